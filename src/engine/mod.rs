@@ -1,0 +1,1 @@
+//! Grains, their neighbours and walls, and the time step.

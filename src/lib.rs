@@ -1,0 +1,21 @@
+//! Sea-ice dynamics by discrete elements, built to be called by a grid model.
+
+mod error;
+
+mod physics;
+
+mod engine;
+
+mod grid;
+
+mod config;
+
+mod io;
+
+mod model;
+
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod cli;
+
+pub use error::{Error, ErrorKind, Result};

@@ -1,0 +1,1 @@
+//! The laws of contact, bonds, ridging and drag, as pure functions.
