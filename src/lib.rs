@@ -1,6 +1,8 @@
 //! Sea-ice dynamics by discrete elements, built to be called by a grid model.
 
 mod error;
+#[cfg(test)]
+mod testing;
 
 mod physics;
 

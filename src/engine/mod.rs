@@ -1,1 +1,115 @@
 //! Grains, their neighbours and walls, and the time step.
+
+mod advance;
+mod cell;
+pub mod drive;
+mod edit;
+mod grains;
+mod lanes;
+mod measure;
+mod neighbours;
+mod ranks;
+mod rules;
+mod stability;
+pub mod sums;
+mod sweep;
+mod table;
+mod tally;
+#[cfg(test)]
+mod tests;
+mod walls;
+
+pub use advance::Break;
+pub use cell::Cell;
+pub use edit::Record;
+pub use grains::{Body, Grain, Tag, map_scale};
+pub use lanes::Instructions;
+pub use measure::Interaction;
+pub use ranks::Ranks;
+pub use rules::{Class, Role, Rules, Swell};
+pub use stability::Limits;
+pub use sweep::Kernel;
+pub use tally::{ACCOUNTS, Account, Totals};
+pub use walls::{Motion, Walls};
+
+use grains::Grains;
+use neighbours::{History, Links, Lists};
+
+/// Where the memory of contacts and bonds is at present.
+#[derive(Clone, Debug)]
+enum Pairs {
+    /// Apart from any list, so that grains can be added, changed and removed.
+    Loose(History),
+    /// In neighbour lists, ready to sweep.
+    Listed(Lists),
+}
+
+/// Grains in a plane, and the laws between them.
+///
+/// Work is shared among the threads of the rayon pool that a method is called in. Slots change
+/// whenever the engine advances or grains are removed; ids do not.
+#[derive(Clone)]
+pub struct Engine {
+    rules: Rules,
+    cell: Cell,
+    walls: Walls,
+    ranks: Ranks,
+    instructions: Instructions,
+    grains: Grains,
+    pairs: Pairs,
+    time: f64,
+    /// The furthest that a grain went in the last step, in m, from which the margin is chosen.
+    stride: f64,
+    breaks: Vec<Break>,
+}
+
+impl Engine {
+    /// An engine with no grains yet.
+    pub fn new(rules: Rules, cell: Cell, walls: Walls, ranks: Ranks) -> Self {
+        let pairs = rules.classes.iter().map(|class| Links::new(class.law.widths().0)).collect();
+        Self {
+            grains: Grains { tilts: rules.swell.tilt.then(Vec::new), ..Grains::default() },
+            pairs: Pairs::Loose(History { pairs, walls: Vec::new() }),
+            rules,
+            cell,
+            walls,
+            ranks,
+            instructions: Instructions::widest(),
+            time: 0.0,
+            stride: 0.0,
+            breaks: Vec::new(),
+        }
+    }
+
+    /// How many grains this rank has.
+    pub fn len(&self) -> usize {
+        self.grains.owned
+    }
+
+    /// A grain, at its place in the periodic cell.
+    pub fn grain(&self, slot: usize) -> Grain {
+        let grain = self.grains.get(slot);
+        Grain { body: self.cell.wrapped(grain.body), ..grain }
+    }
+
+    pub fn grains(&self) -> impl Iterator<Item = Grain> {
+        (0..self.len()).map(|slot| self.grain(slot))
+    }
+
+    /// In s.
+    pub fn time(&self) -> f64 {
+        self.time
+    }
+
+    pub fn cell(&self) -> &Cell {
+        &self.cell
+    }
+
+    pub fn rules(&self) -> &Rules {
+        &self.rules
+    }
+
+    pub fn ranks(&self) -> &Ranks {
+        &self.ranks
+    }
+}

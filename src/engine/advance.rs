@@ -1,0 +1,180 @@
+//! The time loop.
+
+use rayon::prelude::*;
+
+use super::neighbours::{History, Lists, sort_into_strips};
+use super::sweep::{Arrays, Findings, Quanta, Sweep, Tick};
+use super::tally::{Tally, Totals};
+use super::{Engine, Limits, Pairs};
+use crate::physics::wave::ramp;
+use crate::{Error, Result};
+
+/// A bond that broke.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Break {
+    pub time: f64,
+    pub ids: [u64; 2],
+    /// The first grain's, in the plane.
+    pub position: [f64; 2],
+    /// The code of a [`crate::physics::law::Failure`].
+    pub failure: u8,
+}
+
+impl Engine {
+    /// Advances to the time `end` in equal steps. `limits` must be those of the present grains.
+    ///
+    /// After an error the grains are no longer meaningful.
+    pub fn advance(&mut self, end: f64, steps: u64, limits: &Limits) -> Result<Totals> {
+        let (start, step) = (self.time, (end - self.time) / steps as f64);
+        let tally = Tally::new(self.walls.motions.len(), self.rules.groups.len());
+        let blank = Findings { tally, ..Findings::default() };
+        let mut findings = vec![blank; rayon::current_num_threads()];
+        self.stride = self.stride.max(limits.top_speed * step);
+        for index in 0..=steps {
+            let (opens, closes) = (index == 0, index == steps);
+            let tick = Tick {
+                time: self.time,
+                step,
+                elapsed: if opens { 0.0 } else { step },
+                kick: if opens || closes { 0.5 * step } else { step },
+                drift: if closes { 0.0 } else { step },
+            };
+            let speed = self.sweep(tick, limits.quanta, &mut findings);
+            self.stride = speed * step;
+            if self.stride > 0.5 * limits.smallest_radius {
+                self.find_runaway(step)?;
+            }
+            if !closes {
+                self.time =
+                    if index + 1 == steps { end } else { start + (index + 1) as f64 * step };
+                self.cell.deform(step);
+                self.check_lists();
+            }
+        }
+        Ok(Tally::total(findings.into_iter().map(|thread| thread.tally).collect(), &self.ranks))
+    }
+
+    /// Steps every grain once, and returns the top speed.
+    fn sweep(&mut self, tick: Tick, quanta: Quanta, findings: &mut [Findings]) -> f64 {
+        self.list();
+        let Pairs::Listed(lists) = &mut self.pairs else { unreachable!("just listed") };
+        let rules = &self.rules;
+        let sweep = Sweep {
+            arrays: Arrays::new(&mut self.grains, &mut lists.loads),
+            rules,
+            walls: &self.walls,
+            instructions: self.instructions,
+            tick,
+            quanta,
+            turning: [rules.turning_angle.cos(), rules.turning_angle.sin()],
+            sea_state: ramp(tick.time, rules.swell.ramp),
+            shrinks: rules.classes.iter().any(|class| class.law.shrinks()),
+        };
+        match lists.parts.as_mut_slice() {
+            [only] => sweep.run(only, &mut findings[0]),
+            parts => (parts.par_iter_mut().zip(&mut *findings))
+                .for_each(|(part, findings)| sweep.run(part, findings)),
+        }
+
+        let mut fastest: f64 = 0.0;
+        for (part, findings) in lists.parts.iter().zip(findings) {
+            fastest = fastest.max(findings.fastest);
+            for snap in findings.snaps.drain(..) {
+                let slots = snap.slots.map(|slot| slot as usize);
+                for &slot in slots.iter().filter(|slot| part.owned.contains(slot)) {
+                    self.grains.tags[slot].broken += 1;
+                }
+                if rules.notes_breaks && part.owned.contains(&slots[0]) {
+                    self.breaks.push(Break {
+                        time: tick.time,
+                        ids: slots.map(|slot| self.grains.tags[part.source(slot)].id),
+                        position: self.cell.wrapped(self.grains.bodies[slots[0]]).position(),
+                        failure: snap.failure,
+                    });
+                }
+            }
+        }
+        fastest.sqrt()
+    }
+
+    /// Drops the lists if something has moved too far for them.
+    fn check_lists(&mut self) {
+        let Pairs::Listed(lists) = &mut self.pairs else { return };
+        lists.travel += self.stride;
+        let frames = (self.time - lists.built) * self.cell.speed().max(self.walls.top_speed());
+        if lists.travel + frames > lists.margin {
+            lists.travel = lists.furthest(&self.grains.bodies, self.rules.curvature);
+            if lists.travel + frames > 0.9 * lists.margin {
+                self.loosen();
+            }
+        }
+    }
+
+    /// Makes the lists ready for use, with fresh ghosts.
+    pub(super) fn list(&mut self) -> &Lists {
+        if let Pairs::Loose(_) = self.pairs {
+            let radii: f64 = self.grains.bodies.iter().map(|body| body.radius).sum();
+            let radius = radii / self.len().max(1) as f64;
+            // A wider margin means more pairs to sweep, a narrower one more rebuilding.
+            let stride = self.stride.max(1e-5 * radius);
+            let margin = (20.0 * stride * radius).sqrt().min(0.4 * radius);
+            self.arrange();
+            let history = std::mem::take(self.loosen());
+            let frames = (&self.walls, &self.cell, self.time);
+            let lists = Lists::build(&mut self.grains, history, &self.rules, frames, margin);
+            self.pairs = Pairs::Listed(lists);
+        }
+        let Pairs::Listed(lists) = &mut self.pairs else { unreachable!("just listed") };
+        lists.refresh_ghosts(&mut self.grains, &self.cell);
+        lists
+    }
+
+    /// Brings the grains into the cell and into the order of the sweep.
+    pub(super) fn arrange(&mut self) {
+        self.loosen();
+        self.cell.straighten();
+        if self.cell.is_periodic() {
+            self.grains.bodies.iter_mut().for_each(|body| *body = self.cell.wrapped(*body));
+        }
+        let order = sort_into_strips(&self.grains.bodies);
+        self.keep(&order, order.len());
+    }
+
+    /// Takes the memory of pairs out of the lists, and drops those and the ghosts.
+    pub(super) fn loosen(&mut self) -> &mut History {
+        if let Pairs::Listed(lists) = &mut self.pairs {
+            (lists.loads, lists.origins) = Default::default();
+            self.pairs = Pairs::Loose(lists.history(&self.rules, self.grains.owned));
+            self.grains.resize_bodies(self.grains.len());
+        }
+        let Pairs::Loose(history) = &mut self.pairs else { unreachable!("just loosened") };
+        history
+    }
+
+    /// Fails if a grain moves so far in a step that it could pass through another.
+    fn find_runaway(&self, step: f64) -> Result<()> {
+        let speed = |grain: &super::Grain| grain.body.u.hypot(grain.body.v) + 0.0 * grain.body.spin;
+        let tame = |grain: &super::Grain| speed(grain) * step <= 0.5 * grain.body.radius;
+        let Some(grain) =
+            self.grains().filter(|grain| !tame(grain)).min_by_key(|grain| grain.tag.id)
+        else {
+            return Ok(());
+        };
+        Err(Error::unstable(format!(
+            "the run blew up at {:.6} s: grain {}, near x = {:.6e} m, y = {:.6e} m, reached {:.3e} m/s, \
+             which takes it over half its radius in one step of {step:.3e} s. Check the forcing, the \
+             initial velocities and overlaps, or shorten time.step.",
+            self.time,
+            grain.tag.id,
+            grain.body.x,
+            grain.body.y,
+            speed(&grain),
+        )))
+    }
+
+    /// The bonds broken since the last call, in order of time, if the rules ask to note them.
+    pub fn take_breaks(&mut self) -> Vec<Break> {
+        self.breaks.sort_by(|a, b| a.time.total_cmp(&b.time).then(a.ids.cmp(&b.ids)));
+        std::mem::take(&mut self.breaks)
+    }
+}

@@ -1,0 +1,138 @@
+//! What air, water and waves do to each grain, held steady from one sampling to the next.
+
+use super::Engine;
+use super::table::Table;
+use crate::physics::wave::{Wave, righting_stiffness, tilt_inertia};
+
+// Rows of the drive table. The sweep streams through the first twelve.
+pub const WATER: [usize; 2] = [0, 1];
+pub const WATER_SPIN: usize = 2;
+pub const PUSH: [usize; 2] = [3, 4];
+pub const DRAG: usize = 5;
+pub const FREE_SPEED: usize = 6;
+pub const CORIOLIS: usize = 7;
+pub const DRAG_IMPULSE: [usize; 2] = [8, 9];
+pub const CORIOLIS_IMPULSE: [usize; 2] = [10, 11];
+pub const MASS: usize = 12;
+pub const AIR: [usize; 2] = [13, 14];
+pub const DISPLACED: usize = 15;
+pub const ROWS: usize = 16;
+
+/// Rows of the swell table: three for the grain, then six for each wave.
+pub mod swell {
+    pub const RIGHTING: usize = 0;
+    pub const INVERSE_INERTIA: usize = 1;
+    /// Moment of inertia about the vertical over that about a diameter.
+    pub const GYROSCOPIC: usize = 2;
+    pub const FIRST_WAVE: usize = 3;
+
+    pub const PHASE: usize = 0;
+    pub const WAVENUMBER: [usize; 2] = [1, 2];
+    pub const FREQUENCY: usize = 3;
+    /// Amplitudes, over the wavenumber.
+    pub const SLOPE: usize = 4;
+    pub const CURRENT: usize = 5;
+    pub const PER_WAVE: usize = 6;
+}
+
+/// The surroundings of one grain.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Drive {
+    /// Force of the air, in N.
+    pub air: [f64; 2],
+    /// Force of the sloping sea surface, in N.
+    pub slope: [f64; 2],
+    /// In m/s.
+    pub water: [f64; 2],
+    /// Half the water's vorticity, in rad/s.
+    pub water_spin: f64,
+    /// Force of the water over speed squared, in kg/m.
+    pub drag: f64,
+    /// f, in 1/s.
+    pub coriolis: f64,
+    /// Mass of the water that the whole grain would displace, in kg.
+    pub displaced: f64,
+}
+
+/// What the surroundings have given one grain since they were set, in N s.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Impulses {
+    pub air: [f64; 2],
+    pub water: [f64; 2],
+    pub coriolis: [f64; 2],
+    /// From the slope of the sea, or from gravity and buoyancy in a vertical slice.
+    pub gravity: [f64; 2],
+}
+
+impl Engine {
+    /// Sets the surroundings of a grain, and clears its impulses.
+    pub fn set_drive(&mut self, slot: usize, drive: &Drive) {
+        let table = &mut self.grains.drive;
+        if table.rows() == 0 {
+            *table = Table::zeros(ROWS, self.grains.owned);
+        }
+        let wind = drive.air[0] * drive.air[0] + drive.air[1] * drive.air[1];
+        let free_speed = if drive.drag > 0.0 { (wind.sqrt() / drive.drag).sqrt() } else { 0.0 };
+        for axis in 0..2 {
+            table.set(slot, WATER[axis], drive.water[axis]);
+            table.set(slot, PUSH[axis], drive.air[axis] + drive.slope[axis]);
+            table.set(slot, AIR[axis], drive.air[axis]);
+            table.set(slot, DRAG_IMPULSE[axis], 0.0);
+            table.set(slot, CORIOLIS_IMPULSE[axis], 0.0);
+        }
+        table.set(slot, WATER_SPIN, drive.water_spin);
+        table.set(slot, DRAG, drive.drag);
+        table.set(slot, FREE_SPEED, free_speed);
+        table.set(slot, CORIOLIS, drive.coriolis);
+        table.set(slot, MASS, self.grains.tags[slot].mass);
+        table.set(slot, DISPLACED, drive.displaced);
+    }
+
+    /// Leaves the grains to each other.
+    pub fn clear_drive(&mut self) {
+        self.grains.drive = Table::default();
+    }
+
+    /// The impulses on a grain whose surroundings were set `duration` seconds ago.
+    pub fn impulses(&self, slot: usize, duration: f64) -> Impulses {
+        let table = &self.grains.drive;
+        if table.rows() == 0 {
+            return Impulses::default();
+        }
+        let vector = |rows: [usize; 2]| rows.map(|row| table.get(slot, row));
+        let (air, push) = (vector(AIR), vector(PUSH));
+        let mut gravity = [0, 1].map(|axis| (push[axis] - air[axis]) * duration);
+        let mut coriolis = vector(CORIOLIS_IMPULSE);
+        if self.rules.vertical {
+            // A slice does not rotate, and the sweep sums its lift in those rows.
+            gravity[1] += std::mem::take(&mut coriolis[1]);
+        }
+        let air = air.map(|force| force * duration);
+        Impulses { air, water: vector(DRAG_IMPULSE), coriolis, gravity }
+    }
+
+    /// Sets the waves under a grain, as many for every grain, from the densities of ice and water.
+    pub fn set_waves(&mut self, slot: usize, waves: &[Wave], densities: [f64; 2]) {
+        let grain = self.grain(slot);
+        let rows = swell::FIRST_WAVE + swell::PER_WAVE * waves.len();
+        let table = &mut self.grains.swell;
+        if table.rows() != rows {
+            *table = Table::zeros(rows, self.grains.owned);
+        }
+        let radius = grain.body.radius;
+        let inertia = tilt_inertia(grain.disk());
+        table.set(slot, swell::RIGHTING, righting_stiffness(radius, densities[0], densities[1]));
+        table.set(slot, swell::INVERSE_INERTIA, inertia.recip());
+        table.set(slot, swell::GYROSCOPIC, 0.5 * grain.tag.mass * radius * radius / inertia);
+        for (index, wave) in waves.iter().enumerate() {
+            let first = swell::FIRST_WAVE + swell::PER_WAVE * index;
+            let k = wave.wavenumber();
+            table.set(slot, first + swell::PHASE, wave.phase_at(grain.body.position(), self.time));
+            table.set(slot, first + swell::WAVENUMBER[0], k * wave.direction[0]);
+            table.set(slot, first + swell::WAVENUMBER[1], k * wave.direction[1]);
+            table.set(slot, first + swell::FREQUENCY, wave.frequency);
+            table.set(slot, first + swell::SLOPE, wave.slope(radius) / k);
+            table.set(slot, first + swell::CURRENT, wave.current(radius) / k);
+        }
+    }
+}

@@ -1,0 +1,182 @@
+//! Adding, changing and removing grains and their links between runs of steps.
+
+use std::collections::{HashMap, HashSet};
+
+use super::neighbours::{GONE, Search, WallContact, wall_contacts};
+use super::sweep::meet;
+use super::{Cell, Engine, Grain, Pairs, Role};
+use crate::physics::law::MOST_SLOTS;
+
+/// What the pairs of one class, or the wall contacts, remember, by id.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Record {
+    /// Numbers for each pair.
+    pub width: usize,
+    /// The two ids, lower first; for a wall contact the id and the segment.
+    pub ends: Vec<[u64; 2]>,
+    pub values: Vec<f64>,
+}
+
+impl Engine {
+    pub fn add(&mut self, grains: impl IntoIterator<Item = Grain>) {
+        self.loosen();
+        let quantum = self.cell.quantum();
+        for mut grain in grains {
+            (grain.body.x, grain.body.y) = (quantum.snap(grain.body.x), quantum.snap(grain.body.y));
+            self.grains.push(&grain);
+        }
+        self.grains.own_all();
+    }
+
+    /// Replaces a grain by another with its id and kind. Slots stay as they are.
+    pub fn set_grain(&mut self, slot: usize, mut grain: Grain) {
+        self.loosen();
+        let quantum = self.cell.quantum();
+        (grain.body.x, grain.body.y) = (quantum.snap(grain.body.x), quantum.snap(grain.body.y));
+        self.grains.set(slot, &grain);
+    }
+
+    /// Multiplies every velocity and spin by a factor.
+    pub fn scale_motion(&mut self, factor: f64) {
+        for body in &mut self.grains.bodies {
+            (body.u, body.v, body.spin) = (body.u * factor, body.v * factor, body.spin * factor);
+        }
+    }
+
+    /// Removes the grains in these slots, with their contacts and bonds.
+    pub fn remove(&mut self, slots: &[usize]) {
+        if !slots.is_empty() {
+            let gone: HashSet<usize> = slots.iter().copied().collect();
+            let kept = (0..self.grains.len()).filter(|slot| !gone.contains(slot));
+            let kept: Vec<u32> = kept.map(|slot| slot as u32).collect();
+            self.keep(&kept, self.len() - gone.len());
+        }
+    }
+
+    /// Keeps these slots, in this order; the first `owned` of them are this rank's.
+    pub(super) fn keep(&mut self, slots: &[u32], owned: usize) {
+        let mut renumbered = vec![GONE; self.grains.len()];
+        (0..).zip(slots).for_each(|(new, &old)| renumbered[old as usize] = new);
+        self.loosen().renumber(&renumbered);
+        self.grains.pick(slots, owned);
+    }
+
+    /// Starts the contacts or the bonds of grains that lie close together, free of stress, for the
+    /// pairs that remember nothing yet and have a grain that is `chosen`.
+    pub fn begin(&mut self, role: Role, chosen: impl Fn(&Grain) -> bool) {
+        self.arrange();
+        let classes =
+            || self.rules.classes.iter().enumerate().filter(|(_, class)| class.role == role);
+        let Some(gap) = classes().map(|(_, class)| class.law.reach()).reduce(f64::max) else {
+            return;
+        };
+        let Pairs::Loose(history) = &mut self.pairs else { unreachable!("just arranged") };
+        let (grains, curvature) = (&self.grains, self.rules.curvature);
+        // A little more, so that a pair exactly at the gap is left to the law.
+        let margin = 0.5 * gap + 1e-6 * grains.bodies.first().map_or(0.0, |body| body.radius);
+        let search = Search::new(&grains.bodies, margin, &self.cell, curvature);
+        let near = search.pairs(0..grains.len());
+        for (index, class) in classes() {
+            let links = &mut history.pairs[index];
+            let known: HashSet<[u32; 2]> = links.ends.iter().copied().collect();
+            for pair in &near {
+                let mut both = [pair.one, pair.other].map(|slot| (slot, grains.get(slot as usize)));
+                self.cell.shift(&mut both[1].1.body, pair.image.map(f64::from));
+                both.sort_by_key(|(_, grain)| grain.tag.id);
+                let [(one, a), (other, b)] = both;
+                let wanted = [a.tag.kind, b.tag.kind] == class.kinds && (chosen(&a) || chosen(&b));
+                if wanted && !known.contains(&[one, other]) {
+                    let mut memory = [0.0; MOST_SLOTS];
+                    class.law.begin_pair(&meet(&a.body, &b.body, curvature).pair, &mut memory);
+                    links.push([one, other], &memory);
+                }
+            }
+        }
+        if role == Role::Contact {
+            let frames = (&self.walls, &self.cell, self.time);
+            history.walls = wall_contacts(&search, grains, frames, &history.walls);
+            history.walls.retain_mut(|contact| {
+                let grain = grains.get(contact.slot as usize);
+                if !contact.remembers() && chosen(&grain) {
+                    let law = self.rules.wall_law(contact.kind);
+                    contact.begin(&self.walls, law, &grain.body, self.time);
+                }
+                contact.remembers()
+            });
+        }
+    }
+
+    /// Makes the cell deform with this velocity gradient ∂uᵢ/∂xⱼ, and the grains with it.
+    ///
+    /// The sides then change at steady rates, so the gradient drifts as strain builds up; call
+    /// again to hold it.
+    pub fn set_gradient(&mut self, gradient: [[f64; 2]; 2]) {
+        self.loosen();
+        let before = self.cell.gradient();
+        let times = |g: [f64; 2], [x, y]: [f64; 2]| g[0] * x + g[1] * y;
+        for body in &mut self.grains.bodies {
+            let at = body.position();
+            body.u += times(gradient[0], at) - times(before[0], at);
+            body.v += times(gradient[1], at) - times(before[1], at);
+        }
+        self.cell.rates = self.cell.sides.map(|side| gradient.map(|row| times(row, side)));
+    }
+
+    /// All that contacts and bonds remember, sorted by id: a record for each class, then one
+    /// for the walls.
+    pub fn records(&mut self) -> Vec<Record> {
+        self.loosen();
+        let Pairs::Loose(history) = &self.pairs else { unreachable!("just loosened") };
+        let id = |slot: u32| self.grains.tags[slot as usize].id;
+        let sorted = |width: usize, mut pairs: Vec<([u64; 2], &[f64])>| {
+            pairs.sort_unstable_by_key(|&(ends, _)| ends);
+            let values = pairs.iter().flat_map(|(_, memory)| *memory).copied().collect();
+            Record { width, ends: pairs.iter().map(|&(ends, _)| ends).collect(), values }
+        };
+        let mut records = Vec::new();
+        for links in &history.pairs {
+            let own =
+                links.ends.iter().enumerate().filter(|(_, ends)| (ends[0] as usize) < self.len());
+            records.push(sorted(
+                links.width,
+                own.map(|(i, ends)| (ends.map(id), links.memory(i))).collect(),
+            ));
+        }
+        let walls =
+            history.walls.iter().map(|c| ([id(c.slot), u64::from(c.segment)], &c.memory[..]));
+        records.push(sorted(MOST_SLOTS, walls.collect()));
+        records
+    }
+
+    /// Takes up a saved time, cell and memory, in an engine that has just been given the grains.
+    /// Returns false if they do not fit its laws, walls or grains.
+    #[must_use]
+    pub fn resume(&mut self, time: f64, cell: Cell, records: &[Record]) -> bool {
+        (self.time, self.cell) = (time, cell);
+        self.loosen();
+        let Pairs::Loose(history) = &mut self.pairs else { unreachable!("just loosened") };
+        let slots: HashMap<u64, u32> = self.grains.tags.iter().map(|tag| tag.id).zip(0..).collect();
+        let widths = history.pairs.iter().map(|links| links.width).chain([MOST_SLOTS]);
+        if !widths.eq(records.iter().map(|record| record.width)) {
+            return false;
+        }
+        for (class, record) in records.iter().enumerate() {
+            for (&[one, other], values) in
+                record.ends.iter().zip(record.values.chunks(record.width))
+            {
+                let Some(&slot) = slots.get(&one) else { return false };
+                if let Some(links) = history.pairs.get_mut(class) {
+                    let Some(&other) = slots.get(&other) else { return false };
+                    links.push([slot, other], values);
+                } else if (other as usize) < self.walls.segments.len() {
+                    let kind = self.grains.tags[slot as usize].kind;
+                    let memory = std::array::from_fn(|index| values[index]);
+                    history.walls.push(WallContact { slot, segment: other as u32, kind, memory });
+                } else {
+                    return false;
+                }
+            }
+        }
+        true
+    }
+}

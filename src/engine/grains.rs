@@ -1,0 +1,145 @@
+//! Where the grains are kept.
+
+use super::table::Table;
+use crate::physics::{Disk, Real};
+
+/// What the sweep needs of a grain: one cache line.
+///
+/// The position is in the plane. Everything else is a true value, with vectors along the plane's
+/// axes.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[repr(C, align(64))]
+pub struct Body<R = f64> {
+    pub x: R,
+    pub y: R,
+    pub u: R,
+    pub v: R,
+    pub spin: R,
+    pub radius: R,
+    pub thickness: R,
+    /// Zero for a grain whose motion is prescribed.
+    pub inverse_mass: R,
+}
+
+impl Body {
+    pub fn position(&self) -> [f64; 2] {
+        [self.x, self.y]
+    }
+
+    pub fn is_free(&self) -> bool {
+        self.inverse_mass > 0.0
+    }
+}
+
+/// Length in the plane over true length at a point. `curvature` is 1/4R² on a sphere, else zero.
+#[inline(always)]
+pub fn map_scale<R: Real>(x: R, y: R, curvature: f64) -> R {
+    (x * x + y * y) * curvature + 1.0
+}
+
+/// Four numbers that are read and written together.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[repr(C, align(32))]
+pub struct Quad(pub [f64; 4]);
+
+/// The rest of a grain, which the sweep does not read.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Tag {
+    /// Names the grain for as long as it exists. Pairs are oriented by it.
+    pub id: u64,
+    /// In kg.
+    pub mass: f64,
+    /// How many of its bonds have broken.
+    pub broken: u32,
+    /// The group whose motion it follows, counted from 1; zero for none.
+    pub group: u16,
+    /// Its kind of ice.
+    pub kind: u16,
+}
+
+/// One whole grain.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Grain {
+    pub body: Body,
+    pub tag: Tag,
+    /// Slope along x and y, then the rate of each.
+    pub tilt: [f64; 4],
+}
+
+impl Grain {
+    pub fn disk(&self) -> Disk {
+        Disk { radius: self.body.radius, thickness: self.body.thickness, mass: self.tag.mass }
+    }
+}
+
+/// The grains, in the order of the sweep. An index into these arrays is a slot.
+#[derive(Clone, Debug, Default)]
+pub struct Grains {
+    /// Longer than `tags` while the neighbour lists hold ghosts.
+    pub bodies: Vec<Body>,
+    pub tags: Vec<Tag>,
+    /// As long as `bodies`, if grains tilt.
+    pub tilts: Option<Vec<Quad>>,
+    /// The rows of [`super::drive`]; none where nothing but other grains acts.
+    pub drive: Table,
+    /// The rows of [`super::drive::swell`]; none without waves.
+    pub swell: Table,
+    /// How many are this rank's. Those after them are copies of other ranks' grains.
+    pub owned: usize,
+}
+
+impl Grains {
+    /// Without ghosts.
+    pub fn len(&self) -> usize {
+        self.tags.len()
+    }
+
+    pub fn get(&self, slot: usize) -> Grain {
+        let tilt = self.tilts.as_ref().map_or([0.0; 4], |tilts| tilts[slot].0);
+        Grain { body: self.bodies[slot], tag: self.tags[slot], tilt }
+    }
+
+    pub fn set(&mut self, slot: usize, grain: &Grain) {
+        (self.bodies[slot], self.tags[slot]) = (grain.body, grain.tag);
+        if let Some(tilts) = &mut self.tilts {
+            tilts[slot] = Quad(grain.tilt);
+        }
+    }
+
+    pub fn push(&mut self, grain: &Grain) {
+        self.tags.push(grain.tag);
+        self.resize_bodies(self.len());
+        self.set(self.len() - 1, grain);
+    }
+
+    /// Counts every grain as this rank's own.
+    pub fn own_all(&mut self) {
+        self.owned = self.len();
+        self.drive.resize(self.owned);
+        self.swell.resize(self.owned);
+    }
+
+    /// Makes room for ghosts, or drops them.
+    pub fn resize_bodies(&mut self, slots: usize) {
+        self.bodies.resize(slots, Body::default());
+        if let Some(tilts) = &mut self.tilts {
+            tilts.resize(slots, Quad::default());
+        }
+    }
+
+    /// Keeps these slots, in this order; the first `owned` of them are this rank's.
+    pub fn pick(&mut self, slots: &[u32], owned: usize) {
+        fn picked<T: Copy>(items: &[T], slots: &[u32]) -> Vec<T> {
+            // The spare room is for ghosts, and costs nothing until it is touched.
+            let mut picked = Vec::with_capacity(slots.len() + slots.len() / 4 + 64);
+            picked.extend(slots.iter().map(|&slot| items[slot as usize]));
+            picked
+        }
+        self.bodies = picked(&self.bodies, slots);
+        self.tags = picked(&self.tags, slots);
+        self.tilts = self.tilts.as_ref().map(|tilts| picked(tilts, slots));
+        self.drive = self.drive.pick(&slots[..owned]);
+        self.swell = self.swell.pick(&slots[..owned]);
+        self.owned = owned;
+    }
+}

@@ -1,0 +1,166 @@
+//! Vector types for the sweep, chosen for the processor at run time.
+//!
+//! These wrap `std::arch` directly. The sweep's speed rests on loads and stores that transpose
+//! grains into lanes, which the portable vector crates do not offer.
+
+#[cfg(target_arch = "x86_64")]
+mod x86;
+
+use super::table::BATCH;
+use crate::physics::{Memory, Real};
+
+/// A [`Real`] that can be moved to and from memory.
+///
+/// # Safety
+/// Each unsafe method needs its addresses valid for [`Lanes::WIDTH`] numbers, or for four numbers
+/// in each lane, and not in use by another thread.
+pub trait Lanes: Real {
+    const WIDTH: usize;
+
+    unsafe fn load(from: *const f64) -> Self;
+    unsafe fn store(self, to: *mut f64);
+    /// Reads four adjacent numbers for each lane.
+    unsafe fn read_quads(at: impl Fn(usize) -> *mut f64) -> [Self; 4];
+    unsafe fn write_quads(values: [Self; 4], at: impl Fn(usize) -> *mut f64);
+    /// Adds to four adjacent numbers for each lane. Lanes may share an address.
+    unsafe fn add_quads(values: [Self; 4], at: impl Fn(usize) -> *mut f64);
+    fn any(mask: Self::Mask) -> bool;
+
+    /// The lanes, followed by zeros.
+    #[inline(always)]
+    fn spill(self) -> [f64; BATCH] {
+        let mut lanes = [0.0; BATCH];
+        // SAFETY: no type is wider than a batch.
+        unsafe { self.store(lanes.as_mut_ptr()) };
+        lanes
+    }
+}
+
+// SAFETY, for every block: the trait's contract covers the addresses.
+impl Lanes for f64 {
+    const WIDTH: usize = 1;
+
+    #[inline(always)]
+    unsafe fn load(from: *const f64) -> Self {
+        unsafe { *from }
+    }
+
+    #[inline(always)]
+    unsafe fn store(self, to: *mut f64) {
+        unsafe { *to = self }
+    }
+
+    #[inline(always)]
+    unsafe fn read_quads(at: impl Fn(usize) -> *mut f64) -> [Self; 4] {
+        unsafe { *at(0).cast() }
+    }
+
+    #[inline(always)]
+    unsafe fn write_quads(values: [Self; 4], at: impl Fn(usize) -> *mut f64) {
+        unsafe { *at(0).cast() = values }
+    }
+
+    #[inline(always)]
+    unsafe fn add_quads(values: [Self; 4], at: impl Fn(usize) -> *mut f64) {
+        for (i, value) in values.into_iter().enumerate() {
+            unsafe { *at(0).add(i) += value }
+        }
+    }
+
+    #[inline(always)]
+    fn any(mask: bool) -> bool {
+        mask
+    }
+}
+
+/// The rows of some adjacent items of a table.
+pub struct Rows(*mut f64);
+
+impl Rows {
+    /// # Safety
+    /// `first` must come from `RawTable::item` for an item at a multiple of the lane width, no
+    /// other thread may use those items, and only rows that the table has may be asked for.
+    #[inline(always)]
+    pub unsafe fn at(first: *mut f64) -> Self {
+        Self(first)
+    }
+}
+
+impl<V: Lanes> Memory<V> for Rows {
+    #[inline(always)]
+    fn get(&self, row: usize) -> V {
+        // SAFETY: promised to `Rows::at`.
+        unsafe { V::load(self.0.add(row * BATCH)) }
+    }
+
+    #[inline(always)]
+    fn set(&mut self, row: usize, value: V) {
+        // SAFETY: promised to `Rows::at`.
+        unsafe { value.store(self.0.add(row * BATCH)) }
+    }
+}
+
+/// Work that can be done at any lane width.
+pub trait Vectorised {
+    /// Must be `#[inline(always)]`, to be compiled with the instructions of its caller.
+    fn run<V: Lanes>(self);
+}
+
+/// A set of vector instructions that this processor has.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Instructions(Level);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Level {
+    Scalar,
+    #[cfg(target_arch = "x86_64")]
+    Avx2,
+    #[cfg(target_arch = "x86_64")]
+    Avx512,
+}
+
+impl Instructions {
+    /// Every set that this processor has, the widest last. All give the same bits.
+    pub fn available() -> Vec<Self> {
+        let levels = [
+            (Level::Scalar, true),
+            #[cfg(target_arch = "x86_64")]
+            (Level::Avx2, is_x86_feature_detected!("avx2")),
+            #[cfg(target_arch = "x86_64")]
+            (
+                Level::Avx512,
+                is_x86_feature_detected!("avx512f")
+                    && is_x86_feature_detected!("avx512dq")
+                    && is_x86_feature_detected!("avx512vl"),
+            ),
+        ];
+        levels.into_iter().filter(|&(_, found)| found).map(|(level, _)| Self(level)).collect()
+    }
+
+    pub fn widest() -> Self {
+        Self::available().pop().unwrap_or(Self(Level::Scalar))
+    }
+
+    pub fn name(self) -> &'static str {
+        match self.0 {
+            Level::Scalar => "scalar",
+            #[cfg(target_arch = "x86_64")]
+            Level::Avx2 => "AVX2",
+            #[cfg(target_arch = "x86_64")]
+            Level::Avx512 => "AVX-512",
+        }
+    }
+
+    #[inline]
+    pub fn run(self, work: impl Vectorised) {
+        match self.0 {
+            Level::Scalar => work.run::<f64>(),
+            // SAFETY: a level exists only where `available` has found its instructions.
+            #[cfg(target_arch = "x86_64")]
+            Level::Avx2 => unsafe { x86::with_avx2(work) },
+            // SAFETY: as above.
+            #[cfg(target_arch = "x86_64")]
+            Level::Avx512 => unsafe { x86::with_avx512(work) },
+        }
+    }
+}

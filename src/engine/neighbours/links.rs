@@ -1,0 +1,87 @@
+//! What pairs remember, in a form that outlives any one neighbour list.
+
+use crate::physics::law::MOST_SLOTS;
+
+/// Stands for a grain that is gone.
+pub const GONE: u32 = u32::MAX;
+
+/// The pairs of one class that have something in their memory.
+#[derive(Clone, Debug, Default)]
+pub struct Links {
+    /// Slots of memory for each pair.
+    pub width: usize,
+    /// The slot of the grain with the lower id comes first.
+    pub ends: Vec<[u32; 2]>,
+    pub values: Vec<f64>,
+}
+
+impl Links {
+    pub fn new(width: usize) -> Self {
+        Self { width, ..Self::default() }
+    }
+
+    pub fn memory(&self, link: usize) -> &[f64] {
+        &self.values[link * self.width..][..self.width]
+    }
+
+    /// Keeps a pair, unless its memory is blank.
+    #[inline]
+    pub fn push(&mut self, ends: [u32; 2], memory: &[f64]) {
+        if memory[..self.width].iter().any(|&value| value != 0.0) {
+            self.ends.push(ends);
+            self.values.extend_from_slice(&memory[..self.width]);
+        }
+    }
+
+    fn renumber(&mut self, slots: &[u32]) {
+        let mut kept = 0;
+        for link in 0..self.ends.len() {
+            let ends = self.ends[link].map(|slot| slots[slot as usize]);
+            if !ends.contains(&GONE) {
+                self.ends[kept] = ends;
+                if kept < link {
+                    self.values
+                        .copy_within(link * self.width..(link + 1) * self.width, kept * self.width);
+                }
+                kept += 1;
+            }
+        }
+        self.ends.truncate(kept);
+        self.values.truncate(kept * self.width);
+    }
+}
+
+/// A grain near a segment of wall.
+#[derive(Clone, Copy, Debug)]
+pub struct WallContact {
+    pub slot: u32,
+    pub segment: u32,
+    pub kind: u16,
+    pub memory: [f64; MOST_SLOTS],
+}
+
+impl WallContact {
+    #[inline]
+    pub fn remembers(&self) -> bool {
+        self.memory.iter().any(|&value| value != 0.0)
+    }
+}
+
+/// Everything that contacts and bonds remember.
+#[derive(Clone, Debug, Default)]
+pub struct History {
+    /// One for each class.
+    pub pairs: Vec<Links>,
+    pub walls: Vec<WallContact>,
+}
+
+impl History {
+    /// Follows the grains to their new slots, given for each old one.
+    pub fn renumber(&mut self, slots: &[u32]) {
+        self.pairs.iter_mut().for_each(|links| links.renumber(slots));
+        self.walls.retain_mut(|contact| {
+            contact.slot = slots[contact.slot as usize];
+            contact.slot != GONE
+        });
+    }
+}

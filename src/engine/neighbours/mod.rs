@@ -1,0 +1,179 @@
+//! Neighbour lists: who may touch whom until the grains have moved by the margin.
+//!
+//! Each thread gets a [`Part`]: a range of slots, and ghosts of the grains around it. A pair that
+//! crosses between parts, or across a periodic seam, is held by both sides, which find the same
+//! bits for it. Results do not depend on the margin or on when lists are rebuilt.
+
+mod build;
+mod links;
+mod search;
+
+use std::ops::Range;
+
+pub use build::{sort_into_strips, wall_contacts};
+pub use links::{GONE, History, Links, WallContact};
+pub use search::Search;
+
+use super::cell::{Cell, Image};
+use super::grains::{Body, Grains, Quad, map_scale};
+use super::rules::Rules;
+use super::sweep::Loads;
+use super::table::{BATCH, Table};
+use crate::physics::law::MOST_SLOTS;
+
+/// How many grains the sweep moves at a time.
+pub const BLOCK: usize = 128;
+
+/// The pairs of one class in one part, sorted by their earlier slot.
+#[derive(Clone, Debug, Default)]
+pub struct PairList {
+    /// For each batch, the slots of the grains with the lower id, then of the others. The last
+    /// batch is filled up with the part's two spare ghosts.
+    pub ends: Vec<[[u32; BATCH]; 2]>,
+    pub memory: Table,
+    pub len: usize,
+    /// How many batches are done before each block begins, and at the end.
+    pub stops: Vec<u32>,
+}
+
+impl PairList {
+    /// The slots and the memory of each pair.
+    pub fn pairs(&self) -> impl Iterator<Item = ([usize; 2], [f64; MOST_SLOTS])> {
+        (0..self.len).map(|pair| {
+            let mut memory = [0.0; MOST_SLOTS];
+            (0..self.memory.rows()).for_each(|row| memory[row] = self.memory.get(pair, row));
+            (self.ends[pair / BATCH].map(|end| end[pair % BATCH] as usize), memory)
+        })
+    }
+}
+
+/// A part's own copy of a grain.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Ghost {
+    pub source: u32,
+    pub image: Image,
+}
+
+/// One thread's share of the grains.
+#[derive(Clone, Debug, Default)]
+pub struct Part {
+    /// Starts at a whole batch.
+    pub owned: Range<usize>,
+    /// The slot of the first ghost. The two before it are the spares.
+    pub first_ghost: usize,
+    pub ghosts: Vec<Ghost>,
+    /// One for each class.
+    pub lists: Vec<PairList>,
+    pub wall_contacts: Vec<WallContact>,
+    /// The slots and groups of the grains whose motion is prescribed, in order.
+    pub anchors: Vec<(u32, u16)>,
+}
+
+impl Part {
+    /// The slot of the grain that a slot of this part stands for.
+    pub fn source(&self, slot: usize) -> usize {
+        slot.checked_sub(self.first_ghost).map_or(slot, |ghost| self.ghosts[ghost].source as usize)
+    }
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Lists {
+    pub parts: Vec<Part>,
+    pub loads: Loads,
+    /// How far a grain may move before the lists are stale, in m.
+    pub margin: f64,
+    /// Where each grain was when they were built.
+    pub origins: Vec<[f64; 2]>,
+    /// When that was.
+    pub built: f64,
+    /// A bound on how far any grain has moved since, in m.
+    pub travel: f64,
+}
+
+impl Lists {
+    /// Copies the grains to their ghosts.
+    pub fn refresh_ghosts(&mut self, grains: &mut Grains, cell: &Cell) {
+        for part in &self.parts {
+            for (slot, ghost) in (part.first_ghost..).zip(&part.ghosts) {
+                let mut body = grains.bodies[ghost.source as usize];
+                if ghost.image != [0; 2] {
+                    cell.shift(&mut body, ghost.image.map(f64::from));
+                }
+                grains.bodies[slot] = body;
+                self.loads.plane[slot] = Quad::default();
+                if let Some(tilts) = &mut grains.tilts {
+                    tilts[slot] = tilts[ghost.source as usize];
+                }
+            }
+        }
+    }
+
+    /// The furthest that any of these grains has moved since the lists were built, in m.
+    pub fn furthest(&self, bodies: &[Body], curvature: f64) -> f64 {
+        let squared = |(body, [x, y]): (&Body, &[f64; 2])| {
+            let scale = map_scale(body.x, body.y, curvature);
+            ((body.x - x) * (body.x - x) + (body.y - y) * (body.y - y)) / (scale * scale)
+        };
+        bodies.iter().zip(&self.origins).map(squared).fold(0.0, f64::max).sqrt()
+    }
+
+    /// What the pairs remember, each pair once. Slots from `owned` on are other ranks' grains.
+    pub fn history(&self, rules: &Rules, owned: usize) -> History {
+        let links = |(index, class): (usize, &super::rules::Class)| {
+            let mut links = Links::new(class.law.widths().0);
+            let most: usize = self.parts.iter().map(|part| part.lists[index].len).sum();
+            links.ends.reserve(most);
+            links.values.reserve(most * links.width);
+            for part in &self.parts {
+                for (slots, memory) in part.lists[index].pairs() {
+                    let ends = slots.map(|slot| part.source(slot));
+                    if part.owned.contains(&slots[0]) || ends[0] >= owned {
+                        links.push(ends.map(|slot| slot as u32), &memory);
+                    }
+                }
+            }
+            links
+        };
+        let walls = self.parts.iter().flat_map(|part| &part.wall_contacts);
+        History {
+            pairs: rules.classes.iter().enumerate().map(links).collect(),
+            walls: walls.filter(|contact| contact.remembers()).copied().collect(),
+        }
+    }
+}
+
+/// Takes the items of [`bucket`]: counts them on the first pass, and places them on the second.
+struct Buckets<T> {
+    next: Vec<u32>,
+    items: Option<Vec<T>>,
+}
+
+impl<T> Buckets<T> {
+    #[inline]
+    fn put(&mut self, bucket: usize, item: T) {
+        match &mut self.items {
+            None => self.next[bucket + 2] += 1,
+            Some(items) => {
+                items[self.next[bucket + 1] as usize] = item;
+                self.next[bucket + 1] += 1;
+            }
+        }
+    }
+}
+
+/// A counting sort of what `produce` puts, which must be the same both times that it is called.
+/// Returns where each bucket starts, with the end of the last, and the items.
+fn bucket<T: Copy + Default>(
+    buckets: usize,
+    produce: impl Fn(&mut Buckets<T>),
+) -> (Vec<u32>, Vec<T>) {
+    let mut sort = Buckets { next: vec![0; buckets + 2], items: None };
+    produce(&mut sort);
+    for bucket in 1..sort.next.len() {
+        sort.next[bucket] += sort.next[bucket - 1];
+    }
+    sort.items = Some(vec![T::default(); sort.next[buckets + 1] as usize]);
+    produce(&mut sort);
+    sort.next.pop();
+    (sort.next, sort.items.unwrap_or_default())
+}

@@ -1,0 +1,62 @@
+//! Which laws act, and between which grains.
+
+use std::sync::Arc;
+
+use super::sweep::Kernel;
+use super::walls::Motion;
+
+/// The two ways in which grains act on each other. Both may act between one pair.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Role {
+    Contact,
+    Bond,
+}
+
+/// The pairs that share one law with one set of constants. Each class has its own list, so that
+/// the sweep never asks a pair what it is made of.
+#[derive(Clone)]
+pub struct Class {
+    pub role: Role,
+    /// The kinds of ice of the grain with the lower id and of the other.
+    pub kinds: [u16; 2],
+    /// Whether grains that merely lie near each other must be watched.
+    pub watches: bool,
+    pub law: Arc<dyn Kernel>,
+}
+
+/// How waves act.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Swell {
+    pub tilt: bool,
+    pub current: bool,
+    /// Time over which the waves rise to their height, in s.
+    pub ramp: f64,
+}
+
+#[derive(Clone, Default)]
+pub struct Rules {
+    pub classes: Vec<Class>,
+    /// The motion of each group of grains.
+    pub groups: Vec<Motion>,
+    /// 1/4R² on a sphere, else zero.
+    pub curvature: f64,
+    /// Of water drag, in rad.
+    pub turning_angle: f64,
+    /// Whether the plane is a vertical slice, with gravity and buoyancy.
+    pub vertical: bool,
+    pub swell: Swell,
+    /// Whether work and losses are summed.
+    pub ledger: bool,
+    /// Whether each broken bond is noted.
+    pub notes_breaks: bool,
+    /// For the numbers that pairs draw.
+    pub seed: u64,
+}
+
+impl Rules {
+    /// The law between a grain of this kind and a wall: that with a grain like itself.
+    pub fn wall_law(&self, kind: u16) -> &dyn Kernel {
+        let of_kind = |class: &&Class| class.role == Role::Contact && class.kinds == [kind; 2];
+        &*self.classes.iter().find(of_kind).expect("every kind of ice has a contact law").law
+    }
+}

@@ -1,0 +1,253 @@
+//! Moving grains under the loads on them, many grains at a time.
+
+use std::ops::Range;
+
+use super::pairs::read_bodies;
+use super::{Findings, Sweep};
+use crate::engine::drive::{self, swell};
+use crate::engine::grains::{Body, Quad, map_scale};
+use crate::engine::lanes::{Lanes, Rows, Vectorised};
+use crate::engine::table::BATCH;
+use crate::engine::tally::{Account, Tally};
+use crate::physics::buoyancy::{lift, submerged};
+use crate::physics::drag::{Afloat, kick};
+use crate::physics::thickening::shrunk;
+use crate::physics::wave::sin_cos;
+use crate::physics::{Memory, Real};
+
+impl Sweep<'_> {
+    /// Moves some of the part's own slots, starting at a whole batch, and clears their loads.
+    pub(super) fn integrate(&self, slots: Range<usize>, findings: &mut Findings) {
+        let whole = slots.end - slots.len() % BATCH;
+        self.instructions.run(Integration { sweep: self, slots: slots.start..whole, findings });
+        if whole < slots.end {
+            Integration { sweep: self, slots: whole..slots.end, findings }.run::<f64>();
+        }
+    }
+}
+
+struct Integration<'a> {
+    sweep: &'a Sweep<'a>,
+    slots: Range<usize>,
+    findings: &'a mut Findings,
+}
+
+// SAFETY, for every block in this file: the slots are the part's own (see `Arrays`), each run of
+// them starts at a multiple of the lane width, and a table is read only if it has rows.
+impl Vectorised for Integration<'_> {
+    #[inline(always)]
+    fn run<V: Lanes>(self) {
+        let Self { sweep, slots, findings } = self;
+        let (arrays, tick, position) = (sweep.arrays, sweep.tick, sweep.quanta.position);
+        let (curvature, shrinks) = (sweep.rules.curvature, sweep.shrinks && tick.drift > 0.0);
+        let tally = &mut findings.tally;
+        let (mut fastest, mut finite) = (V::zero(), V::zero());
+        for first in slots.step_by(V::WIDTH) {
+            let at = |lane: usize| arrays.bodies.wrapping_add(first + lane);
+            let load = |lane: usize| arrays.loads.wrapping_add(first + lane);
+            let mut body = unsafe { read_bodies::<V>(at) };
+            let [fx, fy, torque, excess] = unsafe { V::read_quads(|lane| load(lane).cast()) };
+            for lane in 0..V::WIDTH {
+                unsafe { *load(lane) = Quad::default() };
+            }
+
+            let mut orbital = [V::zero(); 2];
+            if arrays.swell.rows > 0 {
+                orbital = ride_waves(sweep, first, &body, tally);
+            }
+            if arrays.drive.rows > 0 {
+                drift(sweep, first, &mut body, [fx, fy, torque], orbital, tally);
+            } else {
+                let gain = body.inverse_mass * tick.kick;
+                body.u = body.u + fx * gain;
+                body.v = body.v + fy * gain;
+                body.spin = body.spin + torque * (gain + gain) / (body.radius * body.radius);
+            }
+            if arrays.swell.rows > 0 {
+                turn_phases(sweep, first, &body);
+            }
+            if shrinks && V::any(excess.positive()) {
+                thicken(sweep, first, &mut body, excess, tally);
+            }
+            if sweep.rules.ledger {
+                unsafe { V::zero().store(arrays.pressed.add(first)) };
+            }
+
+            let mut stride = V::of(tick.drift);
+            if curvature > 0.0 {
+                stride = stride * map_scale(body.x, body.y, curvature);
+            }
+            let Body { x, y, u, v, spin, radius, thickness, inverse_mass } = body;
+            let (x, y) = (x + position.round(u * stride), y + position.round(v * stride));
+            unsafe {
+                V::write_quads([x, y, u, v], |lane| at(lane).cast());
+                let rest = |lane: usize| at(lane).cast::<f64>().wrapping_add(4);
+                V::write_quads([spin, radius, thickness, inverse_mass], rest);
+            }
+            let speed = u * u + v * v;
+            (fastest, finite) = (fastest.max(speed), finite + (speed + spin));
+        }
+        findings.fastest = fastest.spill().into_iter().fold(findings.fastest, f64::max);
+        if !finite.spill().iter().sum::<f64>().is_finite() {
+            findings.fastest = f64::INFINITY;
+        }
+    }
+}
+
+#[inline(always)]
+fn enter<V: Lanes>(tally: &mut Tally, account: Account, joules: V) {
+    for lane in joules.spill() {
+        tally.enter(account, lane);
+    }
+}
+
+#[inline(always)]
+fn dot<V: Lanes>(a: [V; 2], b: [V; 2]) -> V {
+    a[0] * b[0] + a[1] * b[1]
+}
+
+#[inline(always)]
+fn vector<V: Lanes>(rows: &Rows, at: [usize; 2]) -> [V; 2] {
+    [rows.get(at[0]), rows.get(at[1])]
+}
+
+#[inline(always)]
+fn accumulate<V: Lanes>(rows: &mut Rows, at: [usize; 2], terms: [V; 2]) {
+    let sums: [V; 2] = vector(rows, at);
+    rows.set(at[0], sums[0] + terms[0]);
+    rows.set(at[1], sums[1] + terms[1]);
+}
+
+/// Kicks grains that air and water act on. `orbital` is the current of the waves.
+#[inline(always)]
+fn drift<V: Lanes>(
+    sweep: &Sweep,
+    first: usize,
+    body: &mut Body<V>,
+    [fx, fy, torque]: [V; 3],
+    orbital: [V; 2],
+    tally: &mut Tally,
+) {
+    let mut rows = unsafe { Rows::at(sweep.arrays.drive.item(first)) };
+    let dt = sweep.tick.kick;
+    let water: [V; 2] = vector(&rows, drive::WATER);
+    let mut push: [V; 2] = vector(&rows, drive::PUSH);
+    let mut afloat = Afloat {
+        mass: rows.get(drive::MASS),
+        radius: body.radius,
+        velocity: [body.u, body.v],
+        spin: body.spin,
+        water: [water[0] + orbital[0], water[1] + orbital[1]],
+        water_spin: rows.get(drive::WATER_SPIN),
+        drag: rows.get(drive::DRAG),
+        free_speed: rows.get(drive::FREE_SPEED),
+        coriolis: rows.get(drive::CORIOLIS),
+    };
+    if sweep.rules.vertical {
+        let wet = submerged(body.y, body.radius);
+        let upward = lift(afloat.mass, rows.get(drive::DISPLACED), wet);
+        (push[1], afloat.drag) = (push[1] + upward, afloat.drag * wet);
+        accumulate(&mut rows, drive::CORIOLIS_IMPULSE, [V::zero(), upward * dt]);
+    }
+    let free = body.inverse_mass.positive();
+    let change = kick(&afloat, [fx + push[0], fy + push[1]], torque, free, sweep.turning, dt);
+    accumulate(&mut rows, drive::DRAG_IMPULSE, change.drag);
+    accumulate(&mut rows, drive::CORIOLIS_IMPULSE, change.coriolis);
+
+    if sweep.rules.ledger {
+        let mean = [body.u + change.velocity[0] * 0.5, body.v + change.velocity[1] * 0.5];
+        let wind = dot(vector(&rows, drive::AIR), mean) * dt;
+        let twist = afloat.mass * body.radius * body.radius * change.spin * 0.5 - torque * dt;
+        let supplied = dot(change.drag, afloat.water) + twist * afloat.water_spin;
+        let received = dot(change.drag, mean) + twist * (body.spin + change.spin * 0.5);
+        enter(tally, Account::Wind, wind.when(free));
+        enter(tally, Account::Gravity, (dot(push, mean) * dt - wind).when(free));
+        enter(tally, Account::Current, supplied.when(free));
+        enter(tally, Account::Drag, (supplied - received).when(free));
+    }
+    body.u = body.u + change.velocity[0];
+    body.v = body.v + change.velocity[1];
+    body.spin = body.spin + change.spin;
+}
+
+/// Tilts grains on the waves, and returns the current of the waves under them.
+#[inline(always)]
+fn ride_waves<V: Lanes>(sweep: &Sweep, first: usize, body: &Body<V>, tally: &mut Tally) -> [V; 2] {
+    let (arrays, tick) = (sweep.arrays, sweep.tick);
+    let rows = unsafe { Rows::at(arrays.swell.item(first)) };
+    let (mut slope, mut current) = ([V::zero(); 2], [V::zero(); 2]);
+    for wave in (swell::FIRST_WAVE..arrays.swell.rows).step_by(swell::PER_WAVE) {
+        let (sine, cosine) = sin_cos::<V>(rows.get(wave + swell::PHASE));
+        let steep = sine * Memory::<V>::get(&rows, wave + swell::SLOPE) * -sweep.sea_state;
+        let swift = cosine * Memory::<V>::get(&rows, wave + swell::CURRENT) * sweep.sea_state;
+        for axis in 0..2 {
+            let k: V = rows.get(wave + swell::WAVENUMBER[axis]);
+            (slope[axis], current[axis]) = (slope[axis] + steep * k, current[axis] + swift * k);
+        }
+    }
+
+    if sweep.rules.swell.tilt {
+        let at = |lane: usize| arrays.tilts.wrapping_add(first + lane).cast();
+        let load = |lane: usize| arrays.tilt_loads.wrapping_add(first + lane).cast();
+        let [sx, sy, rx, ry] = unsafe { V::read_quads(at) };
+        let [mx, my, ..] = unsafe { V::read_quads(load) };
+        unsafe { V::write_quads([V::zero(); 4], load) };
+
+        let righting: V = rows.get(swell::RIGHTING);
+        let buoyancy = [righting * (slope[0] - sx), righting * (slope[1] - sy)];
+        let free = body.inverse_mass.positive();
+        let gain = (Memory::<V>::get(&rows, swell::INVERSE_INERTIA) * tick.kick).when(free);
+        // A spinning disk's rate of tilt precesses (Herman, Eq. 7).
+        let turn = body.spin * Memory::<V>::get(&rows, swell::GYROSCOPIC) * (0.5 * tick.kick);
+        let ahead = [
+            rx + (mx + buoyancy[0]) * gain - turn * ry,
+            ry + (my + buoyancy[1]) * gain + turn * rx,
+        ];
+        let scale = (turn * turn + 1.0).recip();
+        let rate = [(ahead[0] - turn * ahead[1]) * scale, (ahead[1] + turn * ahead[0]) * scale];
+        let tilt = [sx + rate[0] * tick.drift, sy + rate[1] * tick.drift, rate[0], rate[1]];
+        unsafe { V::write_quads(tilt, at) };
+        if sweep.rules.ledger {
+            let work = dot(buoyancy, [rx + rate[0], ry + rate[1]]) * (0.5 * tick.kick);
+            enter(tally, Account::Waves, work);
+        }
+    }
+    if sweep.rules.swell.current { current } else { [V::zero(); 2] }
+}
+
+/// Carries the phase of each wave on to where and when the grains will be next.
+#[inline(always)]
+fn turn_phases<V: Lanes>(sweep: &Sweep, first: usize, body: &Body<V>) {
+    let table = sweep.arrays.swell;
+    let mut rows = unsafe { Rows::at(table.item(first)) };
+    for wave in (swell::FIRST_WAVE..table.rows).step_by(swell::PER_WAVE) {
+        let k = vector(&rows, [wave + swell::WAVENUMBER[0], wave + swell::WAVENUMBER[1]]);
+        let [phase, frequency]: [V; 2] =
+            vector(&rows, [wave + swell::PHASE, wave + swell::FREQUENCY]);
+        let passing = dot(k, [body.u, body.v]) - frequency;
+        rows.set(wave + swell::PHASE, phase + passing * sweep.tick.drift);
+    }
+}
+
+/// Shrinks grains under excess overlap, keeping their volume and their angular momentum.
+#[inline(always)]
+fn thicken<V: Lanes>(
+    sweep: &Sweep,
+    first: usize,
+    body: &mut Body<V>,
+    excess: V,
+    tally: &mut Tally,
+) {
+    let radius = shrunk(body.radius, excess.when(body.inverse_mass.positive()));
+    let ratio = body.radius / radius;
+    let growth = ratio * ratio;
+    if sweep.rules.ledger {
+        let pressed = unsafe { V::load(sweep.arrays.pressed.add(first)) };
+        let rim = body.spin * body.radius;
+        let spun_up = rim * rim * (growth - 1.0) / (body.inverse_mass * 4.0);
+        let lost = pressed * (body.radius - radius) - spun_up;
+        enter(tally, Account::Ridging, lost.when(body.inverse_mass.positive()));
+    }
+    (body.radius, body.thickness, body.spin) =
+        (radius, body.thickness * growth, body.spin * growth);
+}

@@ -1,0 +1,175 @@
+//! One step of one thread's grains, in one pass through memory.
+//!
+//! Grains lie in strips, and pairs are sorted by their earlier grain. Once the pairs of a block of
+//! grains are done, nothing more will read or push those grains, so they are moved at once, while
+//! they are still in the cache.
+
+mod integrate;
+mod pairs;
+mod wall;
+
+pub use pairs::{Kernel, Meeting, meet};
+pub use wall::touch_wall;
+
+use super::grains::{Body, Grains, Quad};
+use super::lanes::Instructions;
+use super::neighbours::{BLOCK, Part};
+use super::rules::Rules;
+use super::sums::Quantum;
+use super::table::RawTable;
+use super::tally::{Account, Tally};
+use super::walls::Walls;
+
+/// What has been summed on each slot so far in a step. All zero between steps.
+#[derive(Clone, Debug, Default)]
+pub struct Loads {
+    /// Force along x and y, torque, and excess overlap.
+    pub plane: Vec<Quad>,
+    /// Moments that raise the tilt along x and y, if grains tilt.
+    pub tilt: Vec<Quad>,
+    /// Normal contact force, if the ledger is on.
+    pub pressed: Vec<f64>,
+}
+
+impl Loads {
+    pub fn zeros(slots: usize, rules: &Rules) -> Self {
+        Self {
+            plane: vec![Quad::default(); slots],
+            tilt: vec![Quad::default(); if rules.swell.tilt { slots } else { 0 }],
+            pressed: vec![0.0; if rules.ledger { slots } else { 0 }],
+        }
+    }
+}
+
+/// The arrays of all grains, shared between threads without their borrows.
+///
+/// A thread touches only the slots of its own [`Part`]: its range and its ghosts. Parts share no
+/// slot, and every index in a part's lists is one of its own. That makes the sweep sound.
+#[derive(Clone, Copy)]
+pub struct Arrays<'a> {
+    bodies: *mut Body,
+    loads: *mut Quad,
+    tilts: *mut Quad,
+    tilt_loads: *mut Quad,
+    pressed: *mut f64,
+    drive: RawTable,
+    swell: RawTable,
+    borrow: std::marker::PhantomData<&'a mut Grains>,
+}
+
+// SAFETY: see the type's documentation.
+unsafe impl Sync for Arrays<'_> {}
+
+impl<'a> Arrays<'a> {
+    pub fn new(grains: &'a mut Grains, loads: &'a mut Loads) -> Self {
+        assert_eq!(grains.bodies.len(), loads.plane.len());
+        Self {
+            bodies: grains.bodies.as_mut_ptr(),
+            loads: loads.plane.as_mut_ptr(),
+            tilts: grains.tilts.as_mut().map_or(std::ptr::null_mut(), Vec::as_mut_ptr),
+            tilt_loads: loads.tilt.as_mut_ptr(),
+            pressed: loads.pressed.as_mut_ptr(),
+            drive: grains.drive.raw(),
+            swell: grains.swell.raw(),
+            borrow: std::marker::PhantomData,
+        }
+    }
+}
+
+/// The times of one sweep, in s.
+///
+/// A run of steps opens and closes with half a kick, so that between runs velocities and
+/// positions belong to the same instant.
+#[derive(Clone, Copy, Debug)]
+pub struct Tick {
+    /// When the forces act.
+    pub time: f64,
+    pub step: f64,
+    /// Since forces were last found.
+    pub elapsed: f64,
+    /// For which the forces change velocities.
+    pub kick: f64,
+    /// For which the new velocities then move the grains.
+    pub drift: f64,
+}
+
+/// The rounding that frees each kind of sum from its order.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Quanta {
+    pub force: Quantum,
+    pub torque: Quantum,
+    pub overlap: Quantum,
+    pub position: Quantum,
+}
+
+/// What every thread needs for a sweep.
+pub struct Sweep<'a> {
+    pub arrays: Arrays<'a>,
+    pub rules: &'a Rules,
+    pub walls: &'a Walls,
+    pub instructions: Instructions,
+    pub tick: Tick,
+    pub quanta: Quanta,
+    /// Cosine and sine of the turning angle.
+    pub turning: [f64; 2],
+    /// Share of their height that the waves have reached.
+    pub sea_state: f64,
+    /// Whether any law shrinks grains.
+    pub shrinks: bool,
+}
+
+/// A bond that has just broken.
+#[derive(Clone, Copy, Debug)]
+pub struct Snap {
+    pub slots: [u32; 2],
+    pub failure: u8,
+}
+
+/// What one thread finds in a sweep.
+#[derive(Clone, Debug, Default)]
+#[repr(align(128))]
+pub struct Findings {
+    pub tally: Tally,
+    pub snaps: Vec<Snap>,
+    /// The largest squared speed; infinite if any motion is not finite.
+    pub fastest: f64,
+}
+
+impl Sweep<'_> {
+    /// Steps the grains of one part. Its ghosts must be fresh.
+    pub fn run(&self, part: &mut Part, findings: &mut Findings) {
+        findings.fastest = 0.0;
+        self.push_walls(part, &mut findings.tally);
+        let mut anchors = part.anchors.iter().peekable();
+        for (block, first) in part.owned.clone().step_by(BLOCK).enumerate() {
+            let end = (first + BLOCK).min(part.owned.end);
+            for (class, list) in self.rules.classes.iter().zip(&mut part.lists) {
+                let batches = list.stops[block] as usize..list.stops[block + 1] as usize;
+                if !batches.is_empty() {
+                    class.law.sweep(self, list, batches, &part.owned, findings);
+                }
+            }
+            while let Some(&(slot, group)) = anchors.next_if(|&&(slot, _)| (slot as usize) < end) {
+                self.hold(slot as usize, usize::from(group), &mut findings.tally);
+            }
+            self.integrate(first..end, findings);
+        }
+    }
+
+    /// Notes the force on a grain whose motion is prescribed, and gives it its next velocity.
+    fn hold(&self, slot: usize, group: usize, tally: &mut Tally) {
+        // SAFETY: an anchor is one of the part's own slots.
+        let (body, Quad([fx, fy, torque, _])) =
+            unsafe { (&mut *self.arrays.bodies.add(slot), *self.arrays.loads.add(slot)) };
+        let Tick { time, kick, drift, .. } = self.tick;
+        let before = [body.u, body.v];
+        if group > 0 {
+            [body.u, body.v] = self.rules.groups[group - 1].velocity(time + 0.5 * drift);
+        }
+        tally.push_group(group, [fx * kick, fy * kick]);
+        if self.rules.ledger {
+            let power = 0.5 * (fx * (before[0] + body.u) + fy * (before[1] + body.v));
+            tally.enter(Account::Boundaries, -(power + torque * body.spin) * kick);
+        }
+    }
+}

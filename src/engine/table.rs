@@ -1,0 +1,67 @@
+//! Numbers for many grains or pairs, laid out for vector loads.
+
+/// How many items lie side by side: the widest vector's worth.
+pub const BATCH: usize = 8;
+
+#[derive(Clone, Copy, Debug, Default)]
+#[repr(C, align(64))]
+struct Row([f64; BATCH]);
+
+/// `rows` numbers for each item. A batch of items keeps each of its rows in one cache line.
+#[derive(Clone, Debug, Default)]
+pub struct Table {
+    rows: usize,
+    data: Vec<Row>,
+}
+
+impl Table {
+    pub fn zeros(rows: usize, items: usize) -> Self {
+        Self { rows, data: vec![Row::default(); rows * items.div_ceil(BATCH)] }
+    }
+
+    pub fn rows(&self) -> usize {
+        self.rows
+    }
+
+    pub fn resize(&mut self, items: usize) {
+        self.data.resize(self.rows * items.div_ceil(BATCH), Row::default());
+    }
+
+    #[inline]
+    pub fn get(&self, item: usize, row: usize) -> f64 {
+        self.data[item / BATCH * self.rows + row].0[item % BATCH]
+    }
+
+    #[inline]
+    pub fn set(&mut self, item: usize, row: usize, value: f64) {
+        self.data[item / BATCH * self.rows + row].0[item % BATCH] = value;
+    }
+
+    /// The table of these items, in this order.
+    pub fn pick(&self, items: &[u32]) -> Self {
+        let mut picked = Self::zeros(self.rows, items.len());
+        for (to, &from) in items.iter().enumerate().take(picked.data.len() * BATCH) {
+            (0..self.rows).for_each(|row| picked.set(to, row, self.get(from as usize, row)));
+        }
+        picked
+    }
+
+    pub fn raw(&mut self) -> RawTable {
+        RawTable { rows: self.rows, data: self.data.as_mut_ptr().cast() }
+    }
+}
+
+/// A table without its borrow, for the sweep.
+#[derive(Clone, Copy, Debug)]
+pub struct RawTable {
+    pub rows: usize,
+    data: *mut f64,
+}
+
+impl RawTable {
+    /// The address of an item's first number; its next lies [`BATCH`] further on.
+    #[inline(always)]
+    pub fn item(self, item: usize) -> *mut f64 {
+        self.data.wrapping_add(item / BATCH * self.rows * BATCH + item % BATCH)
+    }
+}

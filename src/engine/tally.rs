@@ -1,0 +1,73 @@
+//! Running totals of impulse and energy.
+
+use super::ranks::Ranks;
+use super::sums::ExactSum;
+
+/// A line of the energy ledger: work done on the ice, or energy that it has lost.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Account {
+    Wind,
+    Current,
+    Gravity,
+    Waves,
+    Boundaries,
+    Drag,
+    Friction,
+    Damping,
+    Ridging,
+    Fracture,
+}
+
+pub const ACCOUNTS: usize = Account::Fracture as usize + 1;
+
+/// Totals over one call of `advance`.
+#[derive(Clone, Debug, Default)]
+pub struct Totals {
+    /// Impulse of the ice on each wall, the coast first, in N s.
+    pub walls: Vec<[f64; 2]>,
+    /// Impulse of other grains on each group, in N s. Fixed grains in no group come first.
+    pub groups: Vec<[f64; 2]>,
+    /// In J, by [`Account`]; zero unless the ledger is on.
+    pub energy: [f64; ACCOUNTS],
+}
+
+/// One thread's share of the [`Totals`].
+#[derive(Clone, Debug, Default)]
+pub struct Tally {
+    sums: Vec<ExactSum>,
+    walls: usize,
+}
+
+impl Tally {
+    pub fn new(walls: usize, groups: usize) -> Self {
+        Self { sums: vec![ExactSum::default(); ACCOUNTS + 2 * (walls + groups + 1)], walls }
+    }
+
+    #[inline]
+    pub fn enter(&mut self, account: Account, joules: f64) {
+        if joules != 0.0 {
+            self.sums[account as usize].add(joules);
+        }
+    }
+
+    pub fn push_wall(&mut self, wall: usize, impulse: [f64; 2]) {
+        self.sums[ACCOUNTS + 2 * wall].add(impulse[0]);
+        self.sums[ACCOUNTS + 2 * wall + 1].add(impulse[1]);
+    }
+
+    pub fn push_group(&mut self, group: usize, impulse: [f64; 2]) {
+        self.push_wall(self.walls + group, impulse);
+    }
+
+    /// The totals of all threads and ranks.
+    pub fn total(mut threads: Vec<Self>, ranks: &Ranks) -> Totals {
+        let mut all = threads.pop().unwrap_or_default();
+        for thread in &threads {
+            all.sums.iter_mut().zip(&thread.sums).for_each(|(sum, more)| sum.absorb(more));
+        }
+        let values = ranks.total(&all.sums);
+        let mut walls: Vec<[f64; 2]> = values[ACCOUNTS..].chunks(2).map(|v| [v[0], v[1]]).collect();
+        let groups = walls.split_off(all.walls);
+        Totals { walls, groups, energy: std::array::from_fn(|account| values[account]) }
+    }
+}

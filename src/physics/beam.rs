@@ -1,0 +1,185 @@
+//! The bond as an elastic beam (Herman, section 5).
+
+use super::law::{Failure, MOST_SLOTS, Restraint};
+use super::{Disk, Law, Memory, Pair, Real, Response, Stiffness};
+
+/// Distance between the centres at which the bond is slack; zero for no bond.
+const LENGTH: usize = 0;
+const SHEAR: usize = 1;
+const TURN: usize = 2;
+const BEND: usize = 3;
+const TWIST: usize = 4;
+
+/// A beam whose section follows the grains that it joins.
+#[derive(Clone, Copy, Debug)]
+pub struct Beam {
+    /// Grains closer than this are bonded when the ice freezes, in m.
+    pub gap: f64,
+    /// E_b, in Pa.
+    pub young_modulus: f64,
+    /// The range that thickness is drawn from, in m; otherwise the thinner grain's.
+    pub thickness: Option<[f64; 2]>,
+    /// λ_b.
+    pub length_factor: f64,
+    /// λ_R.
+    pub radius_factor: f64,
+    /// λ_ns, normal stiffness over shear stiffness.
+    pub stiffness_ratio: f64,
+    /// In Pa.
+    pub tensile_strength: f64,
+    pub compressive_strength: f64,
+    pub shear_strength: f64,
+    /// Viscous damping, as a share of critical for stretching.
+    pub damping: f64,
+    /// Rate at which stored force decays, in 1/s: Herman's γ_d without its time step.
+    pub relaxation_rate: f64,
+    /// Whether grains freeze together as soon as they touch.
+    pub on_touch: bool,
+    /// Whether grains tilt, so that the bond twists and bends out of the plane.
+    pub tilts: bool,
+}
+
+impl Beam {
+    /// Stiffness in stretch, shear, turn, bend and twist (Eq. 13-17); `normal` is k_n in Pa/m.
+    #[inline(always)]
+    fn section<R: Real>(&self, normal: R, half_width: R, thickness: R) -> [R; 5] {
+        let shear = normal * self.stiffness_ratio.recip();
+        let area = half_width * thickness * 2.0;
+        let inertia_z = area * half_width * half_width * (1.0 / 3.0);
+        let inertia_x = area * thickness * thickness * (1.0 / 12.0);
+        [
+            normal * area,
+            shear * area,
+            normal * inertia_z,
+            normal * inertia_x,
+            shear * (inertia_x + inertia_z),
+        ]
+    }
+
+    /// The code of the first strength that is exceeded, or zero (Eq. 19-22).
+    ///
+    /// Out-of-plane bending takes the whole thickness as its lever, as the paper does.
+    #[inline(always)]
+    fn failure<R: Real>(&self, normal: R, half_width: R, thickness: R, strain: [R; 5]) -> R {
+        let (mut flexure, mut shear) = (strain[TURN].abs() * half_width, strain[SHEAR].abs());
+        if self.tilts {
+            flexure = flexure + strain[BEND].abs() * thickness;
+            shear = shear + strain[TWIST].abs() * half_width;
+        }
+        let tension = (normal * (flexure - strain[LENGTH])).above(R::of(self.tensile_strength));
+        let crushed = (normal * (flexure + strain[LENGTH])).above(R::of(self.compressive_strength));
+        let sheared = (normal * shear).above(R::of(self.shear_strength * self.stiffness_ratio));
+        let other = R::select(crushed, Failure::Compression.code(), Failure::Shear.code());
+        R::select(tension, Failure::Tension.code(), other.when(crushed | sheared))
+    }
+}
+
+impl Law for Beam {
+    const BINDS: bool = true;
+    const SHRINKS: bool = false;
+
+    #[inline(always)]
+    fn slots(&self) -> usize {
+        if self.tilts { 5 } else { 3 }
+    }
+
+    #[inline(always)]
+    fn draws(&self) -> bool {
+        matches!(self.thickness, Some([low, high]) if low < high)
+    }
+
+    #[inline(always)]
+    fn respond<R: Real>(&self, pair: &Pair<R>, memory: &mut impl Memory<R>) -> Response<R> {
+        let thickness = match self.thickness {
+            Some([low, high]) if self.draws() => memory.get(self.slots()) * (high - low) + low,
+            Some([only, _]) => R::of(only),
+            None => pair.thinner(),
+        };
+        let half_width = pair.smaller() * self.radius_factor;
+        let normal =
+            R::of(self.young_modulus / self.length_factor) / (pair.length[0] + pair.length[1]);
+        let stiffness = self.section(normal, half_width, thickness);
+
+        let mut length = memory.get(LENGTH);
+        let rate = [pair.closing, pair.sliding, pair.turning, pair.bending, pair.twisting];
+        let mut strain = [R::zero(); 5];
+        strain[SHEAR] = memory.get(SHEAR) + rate[SHEAR] * pair.elapsed;
+        strain[TURN] = memory.get(TURN) + rate[TURN] * pair.elapsed;
+        if self.tilts {
+            strain[BEND] = memory.get(BEND) + rate[BEND] * pair.elapsed;
+            strain[TWIST] = memory.get(TWIST) + rate[TWIST] * pair.elapsed;
+        }
+        strain[LENGTH] = length - pair.distance;
+        let kept = 1.0 / (1.0 + self.relaxation_rate * pair.elapsed);
+        if self.relaxation_rate > 0.0 {
+            for mode in &mut strain {
+                *mode = *mode * kept;
+            }
+            length = (pair.distance + strain[LENGTH]).when(length.positive());
+        }
+
+        let existed = length.positive();
+        let failure = self.failure(normal, half_width, thickness, strain).when(existed);
+        let holds = existed & !failure.positive();
+        let frozen =
+            if self.on_touch { pair.distance.when(pair.overlap.positive()) } else { R::zero() };
+        memory.set(LENGTH, R::select(holds, length, frozen));
+        memory.set(SHEAR, strain[SHEAR].when(holds));
+        memory.set(TURN, strain[TURN].when(holds));
+        if self.tilts {
+            memory.set(BEND, strain[BEND].when(holds));
+            memory.set(TWIST, strain[TWIST].when(holds));
+        }
+
+        // One time constant damps every mode in proportion to its stiffness.
+        let lag = if self.damping > 0.0 {
+            (pair.reduced_mass() / stiffness[LENGTH]).sqrt() * (2.0 * self.damping)
+        } else {
+            R::zero()
+        };
+        let mut force = [R::zero(); 5];
+        let (mut stored, mut viscous) = (R::zero(), R::zero());
+        for i in 0..5 {
+            force[i] = (stiffness[i] * (strain[i] + lag * rate[i])).when(holds);
+            stored = stored + stiffness[i] * strain[i] * strain[i] * 0.5;
+            viscous = viscous + stiffness[i] * lag * rate[i] * rate[i];
+        }
+        Response {
+            normal: force[LENGTH],
+            tangential: force[SHEAR],
+            moment: force[TURN],
+            bend: force[BEND],
+            twist: force[TWIST],
+            bonded: R::of(1.0).when(holds | frozen.positive()),
+            failure,
+            stored: stored.when(holds),
+            damping: (viscous * pair.elapsed + stored * (1.0 / (kept * kept) - 1.0)).when(existed),
+            fracture: stored.when(failure.positive()),
+            ..Response::none()
+        }
+    }
+
+    fn begin(&self, pair: &Pair<f64>, memory: &mut [f64; MOST_SLOTS]) {
+        if pair.overlap >= -self.gap {
+            memory[LENGTH] = pair.distance;
+        }
+    }
+
+    fn gap(&self) -> f64 {
+        self.gap
+    }
+
+    fn stiffness(&self, disk: Disk) -> Stiffness {
+        let thickness = self.thickness.map_or(disk.thickness, |[_, high]| high);
+        let normal = self.young_modulus / (self.length_factor * 2.0 * disk.radius);
+        let k = self.section(normal, disk.radius * self.radius_factor, thickness);
+        let lag = 2.0 * self.damping * (0.5 * disk.mass / k[LENGTH]).sqrt();
+        let damped = |spring: f64| Restraint { spring, dashpot: spring * lag };
+        Stiffness {
+            normal: damped(k[LENGTH]),
+            tangential: damped(k[SHEAR]),
+            turning: damped(k[TURN]),
+            tilting: damped(k[BEND].max(k[TWIST])),
+        }
+    }
+}

@@ -1,0 +1,115 @@
+//! Drag by air and water, and the Coriolis force (Herman, Eq. 23-29).
+
+use super::Real;
+
+/// One fluid's hold on the ice.
+#[derive(Clone, Copy, Debug)]
+pub struct Fluid {
+    /// In kg/m³.
+    pub density: f64,
+    pub skin: f64,
+    pub form: f64,
+}
+
+impl Fluid {
+    /// Stress over speed squared, in kg/m³, on a grain with `exposed` metres of its edge in the
+    /// fluid (Eq. 28-29).
+    pub fn coefficient(&self, exposed: f64, radius: f64) -> f64 {
+        self.density * (self.skin + self.form * exposed / radius)
+    }
+}
+
+/// A grain in moving water.
+#[derive(Clone, Copy, Debug)]
+pub struct Afloat<R> {
+    /// In kg.
+    pub mass: R,
+    /// In m.
+    pub radius: R,
+    /// In m/s.
+    pub velocity: [R; 2],
+    /// In rad/s.
+    pub spin: R,
+    /// Velocity of the water, in m/s.
+    pub water: [R; 2],
+    /// Half the water's vorticity, in rad/s.
+    pub water_spin: R,
+    /// Force over speed squared, in kg/m.
+    pub drag: R,
+    /// The speed through the water at which drag would balance the wind, in m/s.
+    pub free_speed: R,
+    /// f, in 1/s.
+    pub coriolis: R,
+}
+
+/// What one kick does to a grain afloat.
+#[derive(Clone, Copy, Debug)]
+pub struct Kick<R> {
+    /// Change of velocity, in m/s.
+    pub velocity: [R; 2],
+    /// Change of spin, in rad/s.
+    pub spin: R,
+    /// Impulse from the water, in N s.
+    pub drag: [R; 2],
+    /// Impulse from the Coriolis force, in N s.
+    pub coriolis: [R; 2],
+}
+
+/// Advances a grain for `dt` under `force` and `torque`, water drag and the Coriolis force.
+///
+/// `turning` is the cosine and sine of the turning angle, which takes the sign of f. A grain that
+/// is not `free` keeps its motion and still drags on the water.
+///
+/// Drag and the Coriolis force are taken at the middle of the kick. Where the ice is too light
+/// for that, the kick goes straight to the steady drift instead. Any steady state is exact.
+#[inline(always)]
+pub fn kick<R: Real>(
+    grain: &Afloat<R>,
+    force: [R; 2],
+    torque: R,
+    free: R::Mask,
+    turning: [f64; 2],
+    dt: f64,
+) -> Kick<R> {
+    let [u, v] = grain.velocity;
+    let flow = [grain.water[0] - u, grain.water[1] - v];
+    let speed_squared = flow[0] * flow[0] + flow[1] * flow[1];
+    let linear = grain.drag * speed_squared.sqrt();
+    let sine = R::select(R::zero().above(grain.coriolis), R::of(-turning[1]), R::of(turning[1]));
+    let drag = [
+        linear * (flow[0] * turning[0] - flow[1] * sine),
+        linear * (flow[1] * turning[0] + flow[0] * sine),
+    ];
+    let rotation = grain.mass * grain.coriolis * dt;
+    let impulse =
+        [(force[0] + drag[0]) * dt + rotation * v, (force[1] + drag[1]) * dt - rotation * u];
+    let inertia = linear * dt + grain.mass.max(grain.drag * grain.free_speed * dt);
+    let half = rotation * 0.5;
+    let scale = (inertia * inertia + half * half).recip().when(free);
+    let change = [
+        (impulse[0] * inertia + impulse[1] * half) * scale,
+        (impulse[1] * inertia - impulse[0] * half) * scale,
+    ];
+
+    let lead = grain.spin - grain.water_spin;
+    let square = grain.radius * grain.radius;
+    let resistance = spin_resistance(speed_squared, lead * lead * square) * grain.drag * square;
+    let spin = (torque - resistance * lead) * dt / (grain.mass * square * 0.5 + resistance * dt);
+
+    let added = inertia - grain.mass;
+    Kick {
+        velocity: change,
+        spin: spin.when(free),
+        drag: [drag[0] * dt - added * change[0], drag[1] * dt - added * change[1]],
+        coriolis: [rotation * (v + change[1] * 0.5), -rotation * (u + change[0] * 0.5)],
+    }
+}
+
+/// Torque of quadratic drag on a disk, over (drag · r² · relative spin), in m/s.
+///
+/// The integral over the disk is 3/4 of the drift speed where drift is the faster, and 2/5 of the
+/// rim speed where the rim is. This joins the two to within 5%.
+#[inline(always)]
+pub fn spin_resistance<R: Real>(speed_squared: R, rim_squared: R) -> R {
+    (speed_squared * 0.5625 + rim_squared * 0.16).sqrt()
+}

@@ -1,0 +1,152 @@
+//! A contact law and a ridging law, put together.
+
+use super::law::MOST_SLOTS;
+use super::{Disk, Law, Memory, Pair, Real, Response, Stiffness};
+
+/// The forces between grains that touch.
+pub trait Contact: Copy + Send + Sync + 'static {
+    const SLOTS: usize;
+    /// Whether the contact bonds grains, and so minds the overlap it starts with by itself.
+    const BINDS: bool = false;
+
+    /// The forces, with the normal one held to `cap` if there is one.
+    fn respond<R: Real>(
+        &self,
+        pair: &Pair<R>,
+        cap: Option<R>,
+        memory: &mut impl Memory<R>,
+    ) -> Response<R>;
+
+    /// See [`Law::begin`].
+    fn begin(&self, _pair: &Pair<f64>, _memory: &mut [f64; MOST_SLOTS]) {}
+
+    /// See [`Law::gap`].
+    fn gap(&self) -> f64 {
+        0.0
+    }
+
+    fn stiffness(&self, disk: Disk) -> Stiffness;
+}
+
+/// What becomes of a contact under more load than the ice can bear.
+pub trait Ridging: Copy + Send + Sync + 'static {
+    /// Slots of memory, which follow the contact's.
+    const SLOTS: usize = 0;
+    const SHRINKS: bool = false;
+
+    fn respond<R: Real, C: Contact>(
+        &self,
+        contact: &C,
+        pair: &Pair<R>,
+        memory: &mut impl Memory<R>,
+    ) -> Response<R>;
+
+    /// A bound on any spring that takes the contact's place, in N/m.
+    fn stiffness(&self, _disk: Disk) -> f64 {
+        0.0
+    }
+}
+
+/// Ice that never ridges.
+#[derive(Clone, Copy, Debug)]
+pub struct NoRidging;
+
+impl Ridging for NoRidging {
+    #[inline(always)]
+    fn respond<R: Real, C: Contact>(
+        &self,
+        contact: &C,
+        pair: &Pair<R>,
+        memory: &mut impl Memory<R>,
+    ) -> Response<R> {
+        contact.respond(pair, None, memory)
+    }
+}
+
+/// The whole law of grains that touch.
+#[derive(Clone, Copy, Debug)]
+pub struct Touch<C, G> {
+    pub contact: C,
+    pub ridging: G,
+    /// Whether the overlap that a pair starts with is free of force. The allowance shrinks as
+    /// the grains part and never grows back, so it neither stores nor releases energy.
+    pub forgives: bool,
+}
+
+impl<C: Contact, G: Ridging> Touch<C, G> {
+    const ALLOWANCE: usize = C::SLOTS + G::SLOTS;
+
+    #[inline(always)]
+    fn keeps_allowance(&self) -> bool {
+        self.forgives && !C::BINDS
+    }
+}
+
+impl<C: Contact, G: Ridging> Law for Touch<C, G> {
+    const BINDS: bool = C::BINDS;
+    const SHRINKS: bool = G::SHRINKS;
+
+    fn slots(&self) -> usize {
+        Self::ALLOWANCE + usize::from(self.keeps_allowance())
+    }
+
+    #[inline(always)]
+    fn respond<R: Real>(&self, pair: &Pair<R>, memory: &mut impl Memory<R>) -> Response<R> {
+        let mut pair = *pair;
+        if self.keeps_allowance() {
+            let allowance = memory.get(Self::ALLOWANCE).min(pair.overlap).max(R::zero());
+            memory.set(Self::ALLOWANCE, allowance);
+            pair.overlap = pair.overlap - allowance;
+        }
+        self.ridging.respond(&self.contact, &pair, memory)
+    }
+
+    fn begin(&self, pair: &Pair<f64>, memory: &mut [f64; MOST_SLOTS]) {
+        if self.keeps_allowance() {
+            memory[Self::ALLOWANCE] = pair.overlap.max(0.0);
+        }
+        self.contact.begin(pair, memory);
+    }
+
+    fn gap(&self) -> f64 {
+        self.contact.gap()
+    }
+
+    fn stiffness(&self, disk: Disk) -> Stiffness {
+        let mut bound = self.contact.stiffness(disk);
+        let ridge = self.ridging.stiffness(disk);
+        bound.normal.spring = bound.normal.spring.max(ridge);
+        bound.tangential.spring = bound.tangential.spring.max(ridge);
+        bound
+    }
+}
+
+/// The normal force of an elastic contact that cannot pull, with its share of the response.
+///
+/// `viscous` is the force of any dashpot beside the spring, in N.
+#[inline(always)]
+pub fn press<R: Real>(
+    pair: &Pair<R>,
+    stiffness: R,
+    viscous: Option<R>,
+    cap: Option<R>,
+) -> Response<R> {
+    let mut response = Response::none();
+    let overlap = pair.overlap.max(R::zero());
+    let mut elastic = stiffness * overlap;
+    if let Some(cap) = cap {
+        response.failing = R::of(1.0).when(elastic.above(cap));
+        response.excess = (overlap - cap / stiffness).max(R::zero());
+        elastic = elastic.min(cap);
+    }
+    response.normal = elastic;
+    response.stored = elastic * (overlap + response.excess) * 0.5;
+    if let Some(viscous) = viscous {
+        response.normal = (elastic + viscous).max(R::zero()).when(overlap.positive());
+        if let Some(cap) = cap {
+            response.normal = response.normal.min(cap);
+        }
+        response.damping = (response.normal - elastic) * pair.closing * pair.elapsed;
+    }
+    response
+}
