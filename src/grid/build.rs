@@ -140,9 +140,9 @@ impl Grid {
             sample = self.sea_cells().filter_map(|cell| centres[cell]).collect();
         }
         let plane = Plane::fitted(&sample);
-        for cell in 0..self.len() {
+        for (cell, centre) in centres.iter().enumerate() {
             let Some(quad @ [a, b, c, d]) = self.around(corners, cell) else { continue };
-            let centre = centres[cell].unwrap_or_else(|| mean(&quad));
+            let centre = centre.unwrap_or_else(|| mean(&quad));
             // The cap keeps a cell that bad corners have stretched in the domain, to be refused.
             if plane.excludes(centre, distance(a, c).max(distance(b, d)).min(0.7)) {
                 self.kinds[cell] = match self.kinds[cell] {

@@ -8,6 +8,7 @@ mod coast;
 mod corners;
 mod disk;
 mod export;
+mod fit;
 mod footprint;
 mod gradient;
 mod import;
@@ -15,6 +16,7 @@ mod layout;
 mod locate;
 mod plane;
 mod quad;
+mod scatter;
 mod spec;
 mod stencil;
 #[cfg(test)]
@@ -24,10 +26,12 @@ mod vector;
 
 pub use coast::OpenEdge;
 pub use export::Transfer;
+pub use fit::{fit_areas, spread_width};
 pub use footprint::Footprint;
 pub use layout::{Component, Frame, HostReal, Indexing, Layout, Points, Tile};
 pub use locate::Place;
 pub use plane::{EARTH_RADIUS, Plane};
+pub use scatter::scatter;
 pub use spec::{Coordinates, Fold, GridSpec, MAX_CELLS};
 
 use locate::Finder;

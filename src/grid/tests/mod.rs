@@ -2,6 +2,7 @@
 
 mod geometry;
 mod hosts;
+mod seeding;
 mod transfer;
 
 use rand::{RngExt, SeedableRng};

@@ -204,10 +204,14 @@ fn a_rigid_rotation_of_the_sphere_has_no_strain() {
         for cell in sea_cells(&grid).into_iter().filter(|&cell| grid.scale(grid.centre(cell)) < 3.0)
         {
             let [[ux, uy], [vx, vy]] = gradient[cell].map(|row| vector::scaled(row, EARTH_RADIUS));
-            assert_close(vector::length([ux, vy, uy + vx]), 0.0, 0.03);
+            let [i, j] = grid.topology.index(cell);
+            let is_centred =
+                topology::STEPS.iter().all(|[di, dj]| grid.sea_at([i + di, j + dj]).is_some());
+            let tolerance = if is_centred { 0.005 } else { 0.05 };
+            assert_close(vector::length([ux, vy, uy + vx]), 0.0, tolerance);
             let (longitudes, latitudes) = grid.coordinates();
             let spin = dot([0.6, 0.7, 0.4], plane::direction(longitudes[cell], latitudes[cell]));
-            assert_close(vx - uy, 2.0 * spin, 0.05);
+            assert_close(vx - uy, 2.0 * spin, tolerance);
         }
     }
 }

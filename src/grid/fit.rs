@@ -1,0 +1,272 @@
+//! The ice area of each seeded grain, fitted so that the grains reproduce a concentration field.
+
+use std::f64::consts::PI;
+use std::ops::Range;
+
+use smallvec::SmallVec;
+
+use super::footprint::{Piece, spline_tail};
+use super::{Footprint, Grid, Place};
+
+/// The spline's knot spacing for a vanishing grain, in mean radii.
+const LEAST_WIDTH: f64 = 1.75;
+
+/// The width of a sub-cell, in mean radii.
+const SUBCELL_WIDTH: f64 = 1.5;
+
+/// Below this concentration the gaps between grains are real, so only whole cells are fitted.
+const CLOSE_PACK: f64 = 0.8;
+
+/// The fit changes no area by more than this factor.
+const LARGEST_CHANGE: f64 = 1.8;
+
+const SUBCELL_ROUNDS: usize = 12;
+const CELL_ROUNDS: usize = 4;
+
+/// The share of each round's change that is repeated in the next, which speeds the fit.
+const MOMENTUM: f64 = 0.6;
+
+/// Weights below this are left out of the fit.
+const NEGLIGIBLE: f64 = 3e-4;
+
+/// The `width` of a seeded grain's [`Footprint::Spread`]. `mean_radius` is weighted by area.
+///
+/// It is wide enough to hide the gaps between grains, and a large grain keeps the variance of
+/// its disk.
+pub fn spread_width(radius: f64, mean_radius: f64) -> f64 {
+    (radius * radius + (LEAST_WIDTH * mean_radius).powi(2)).sqrt()
+}
+
+/// Adjusts positive `areas` so that their spread reproduces `concentration`, and its total exactly.
+///
+/// This is a Richardson-Lucy iteration. Close pack is fitted on sub-cells, so that it still reads
+/// evenly once it has drifted. The result does not depend on the order of the grains or on how
+/// they are shared among ranks; `reduce` sums an array over ranks, and every rank must call.
+pub fn fit_areas(
+    grid: &Grid,
+    concentration: &[f64],
+    places: &[Place],
+    widths: &[f64],
+    areas: &mut [f64],
+    mean_radius: f64,
+    reduce: &dyn Fn(&mut [f64]),
+) {
+    let subcells = Subcells::new(grid, concentration, mean_radius);
+    let total = compensated_sum(subcells.ice.iter().copied());
+    if !rescale(areas, total, reduce) {
+        return;
+    }
+    let weights = Weights::new(grid, &subcells, places, widths);
+    let rounder = Rounder::for_sums_below(LARGEST_CHANGE * total);
+    let starts = areas.to_vec();
+    let mut changes = vec![0.0; areas.len()];
+    let mut ratios = vec![1.0; subcells.len()];
+    let mut covered = vec![0.0; subcells.len()];
+
+    for round in 0..=SUBCELL_ROUNDS + CELL_ROUNDS {
+        covered.fill(0.0);
+        for (grain, area) in areas.iter_mut().enumerate() {
+            let row = weights.row(grain);
+            if round > 0 {
+                let ratio: f64 = row.iter().map(|&(k, w)| f64::from(w) * ratios[k as usize]).sum();
+                let fitted = (*area * ratio + MOMENTUM * changes[grain])
+                    .clamp(starts[grain] / LARGEST_CHANGE, starts[grain] * LARGEST_CHANGE);
+                (changes[grain], *area) = (fitted - *area, fitted);
+            }
+            for &(k, weight) in row {
+                covered[k as usize] += rounder.round(f64::from(weight) * *area);
+            }
+        }
+        reduce(&mut covered);
+        subcells.compare(&covered, round < SUBCELL_ROUNDS, &mut ratios);
+    }
+    rescale(areas, total, reduce);
+}
+
+/// Rounds terms to a power-of-two quantum, so that adding them is exact in any order.
+#[derive(Clone, Copy)]
+struct Rounder(f64);
+
+impl Rounder {
+    fn for_sums_below(bound: f64) -> Self {
+        let power_of_two = f64::from_bits(bound.to_bits() & (0x7ff << 52));
+        Self(6.0 * power_of_two)
+    }
+
+    fn round(self, term: f64) -> f64 {
+        (term + self.0) - self.0
+    }
+}
+
+fn compensated_sum(terms: impl Iterator<Item = f64>) -> f64 {
+    let (sum, lost) = terms.fold((0.0, 0.0), |(sum, lost): (f64, f64), term| {
+        let next = sum + term;
+        (next, lost + ((sum.max(term) - next) + sum.min(term)))
+    });
+    sum + lost
+}
+
+/// Scales the areas of all ranks to a total. False if that leaves nothing to fit.
+fn rescale(areas: &mut [f64], total: f64, reduce: &dyn Fn(&mut [f64])) -> bool {
+    // Counting the areas by binary exponent bounds their sum without adding them.
+    let mut counts = vec![0.0; 2047];
+    areas.iter().for_each(|area| counts[(area.abs().to_bits() >> 52).min(2046) as usize] += 1.0);
+    reduce(&mut counts);
+    let bound: f64 = (counts.iter().zip(0u64..))
+        .map(|(count, exponent)| 2.0 * count * f64::from_bits(exponent << 52))
+        .sum();
+    let coarse = Rounder::for_sums_below(bound);
+    let fine = Rounder::for_sums_below(bound * 2f64.powi(-20));
+    let mut sums = [0.0; 2];
+    for &area in areas.iter() {
+        sums[0] += coarse.round(area);
+        sums[1] += fine.round(area - coarse.round(area));
+    }
+    reduce(&mut sums);
+    let sum = sums[0] + sums[1];
+    if sum > 0.0 {
+        areas.iter_mut().for_each(|area| *area *= total / sum);
+    }
+    sum > 0.0 && total > 0.0
+}
+
+/// The cells, those with close pack divided into equal parts.
+struct Subcells {
+    /// The number of each cell's first sub-cell, and then the number of all.
+    firsts: Vec<u32>,
+    divisions: Vec<[u16; 2]>,
+    /// The ice area of each cell.
+    ice: Vec<f64>,
+    /// Whether the cell's ice is too sparse for its grains to be expected to match it.
+    is_sparse: Vec<bool>,
+}
+
+impl Subcells {
+    fn new(grid: &Grid, concentration: &[f64], mean_radius: f64) -> Self {
+        let cover =
+            |cell: usize| if grid.is_sea(cell) { concentration[cell].max(0.0) } else { 0.0 };
+        let cells = 0..grid.len();
+        let ice: Vec<f64> = cells.clone().map(|cell| cover(cell) * grid.cell_area(cell)).collect();
+        // The second term keeps the number of sub-cells within 32 bits.
+        let width = (SUBCELL_WIDTH * mean_radius).max((ice.iter().sum::<f64>() / 5e8).sqrt());
+        let divide = |cell: usize| match cover(cell) {
+            CLOSE_PACK.. => grid.cell_size(cell).map(|size| ((size / width).round() as u16).max(1)),
+            _ => [1, 1],
+        };
+        let divisions: Vec<[u16; 2]> = cells.clone().map(divide).collect();
+        let mut firsts = vec![0];
+        for (cell, &[mx, my]) in divisions.iter().enumerate() {
+            firsts.push(firsts[cell] + u32::from(mx) * u32::from(my));
+        }
+        let is_sparse = |cell: usize| {
+            let reach = 2.0 * spread_width(mean_radius, mean_radius);
+            let [x, y] = grid.cell_size(cell).map(|size| size.max(reach));
+            cover(cell) > 0.0 && cover(cell) * x * y < 0.5 * PI * mean_radius * mean_radius
+        };
+        Self { firsts, divisions, ice, is_sparse: cells.map(is_sparse).collect() }
+    }
+
+    fn len(&self) -> usize {
+        self.firsts[self.ice.len()] as usize
+    }
+
+    fn of(&self, cell: usize) -> Range<usize> {
+        self.firsts[cell] as usize..self.firsts[cell + 1] as usize
+    }
+
+    /// The ratio of the wanted area to the covered one, for each sub-cell or for its whole cell.
+    fn compare(&self, covered: &[f64], by_subcell: bool, ratios: &mut [f64]) {
+        let ratio = |wanted: f64, covered: f64| if covered > 0.0 { wanted / covered } else { 1.0 };
+        for (cell, &ice) in self.ice.iter().enumerate() {
+            let (covered, ratios) = (&covered[self.of(cell)], &mut ratios[self.of(cell)]);
+            if self.is_sparse[cell] {
+                ratios.fill(1.0);
+            } else if by_subcell {
+                let wanted = ice / covered.len() as f64;
+                ratios.iter_mut().zip(covered).for_each(|(out, &area)| *out = ratio(wanted, area));
+            } else {
+                ratios.fill(ratio(ice, covered.iter().sum()));
+            }
+        }
+    }
+}
+
+/// For each grain, the sub-cells under its spline and their weights.
+struct Weights {
+    firsts: Vec<usize>,
+    entries: Vec<(u32, f32)>,
+}
+
+impl Weights {
+    fn new(grid: &Grid, subcells: &Subcells, places: &[Place], widths: &[f64]) -> Self {
+        let mut weights = Self { firsts: vec![0], entries: Vec::new() };
+        for (&place, &width) in places.iter().zip(widths) {
+            let first = weights.entries.len();
+            weights.append(grid, subcells, grid.afloat(place), width);
+            let row = &mut weights.entries[first..];
+            let kept: f32 = row.iter().map(|entry| entry.1).sum();
+            row.iter_mut().for_each(|entry| entry.1 /= kept);
+            weights.firsts.push(weights.entries.len());
+        }
+        weights
+    }
+
+    fn row(&self, grain: usize) -> &[(u32, f32)] {
+        &self.entries[self.firsts[grain]..self.firsts[grain + 1]]
+    }
+
+    fn append(&mut self, grid: &Grid, subcells: &Subcells, place: Place, width: f64) {
+        if grid.is_polar(place, width) {
+            return grid.footprint(place, Footprint::Spread { width }, |cell, weight| {
+                let share = (weight / subcells.of(cell).len() as f64) as f32;
+                self.entries.extend(subcells.of(cell).map(|k| (k as u32, share)));
+            });
+        }
+        let home = grid.topology.index(place.cell);
+        // A spline over very many cells has only small weights, and none of them is negligible.
+        let [dx, dy] = grid.cell_size(place.cell);
+        let [mx, my] = subcells.divisions[place.cell].map(f64::from);
+        let least = NEGLIGIBLE * (2.0 * dx * dy / (mx * my * width * width)).min(1.0);
+
+        grid.spread_along(0, place.cell, home, place.fraction[0], width, |row| {
+            let mut across = (0, Parts::new());
+            grid.spread_along(1, row.cell, row.index, place.fraction[1], width, |column| {
+                let [mx, my] = subcells.divisions[column.cell];
+                if across.0 != mx {
+                    across = (mx, divide(&row, mx));
+                }
+                let range = subcells.of(column.cell);
+                let reversed = grid.topology.resolve(column.index).is_some_and(|(_, r)| r);
+                for (j, y_weight) in divide(&column, my) {
+                    for &(i, x_weight) in &across.1 {
+                        let k = j * usize::from(mx) + i;
+                        let k = if reversed { range.end - 1 - k } else { range.start + k };
+                        if x_weight * y_weight > least {
+                            self.entries.push((k as u32, (x_weight * y_weight) as f32));
+                        }
+                    }
+                }
+            });
+        });
+    }
+}
+
+type Parts = SmallVec<[(usize, f64); 8]>;
+
+/// Shares a piece of the spline among the equal parts of its cell.
+fn divide(piece: &Piece, count: u16) -> Parts {
+    let [low, high] = piece.faces;
+    let step = (high - low) / f64::from(count);
+    let integral = |part: usize| {
+        let x = low + step * part as f64;
+        (0.5 - spline_tail(x.abs())).copysign(x)
+    };
+    let [a, b] = [-1.5, 1.5].map(|end| (end - low) / step);
+    let parts = a.min(b) as usize..(a.max(b) as usize + 1).min(count.into());
+    let mut before = integral(parts.start);
+    let share = |part: usize| {
+        let after = integral(part + 1);
+        (part, (after - std::mem::replace(&mut before, after)).abs())
+    };
+    parts.map(share).collect()
+}

@@ -1,0 +1,235 @@
+//! First positions for grains that stand for a concentration field.
+
+use std::f64::consts::PI;
+
+use rand::{RngExt, SeedableRng};
+use rand_pcg::Pcg64Mcg;
+
+use super::coast::Beyond;
+use super::vector::{along, scaled};
+use super::{Grid, Place};
+
+/// Disks pack more loosely against a wall, as if it stood this many mean radii further in.
+const WALL_LAYER: f64 = 0.17;
+
+/// No centre lies nearer to a side of its cell than this share of the cell.
+const MARGIN: f64 = 1e-4;
+
+/// A radius too large for the ice that is left is drawn again, up to this many times.
+const REDRAWS: usize = 30;
+
+/// Places disks so that they cover `packing * concentration` of the sea, at every scale.
+///
+/// The ice is gathered along a Hilbert curve, and each grain lies near the middle of its stretch,
+/// strictly within a sea cell that has ice. Any ice at all gives at least one grain. Disks may
+/// overlap each other and the coast. `next_radius` is given a cell and must return a positive
+/// true radius; `mean_radius` sizes the allowance for the loose layer along walls.
+pub fn scatter(
+    grid: &Grid,
+    concentration: &[f64],
+    packing: f64,
+    mean_radius: f64,
+    next_radius: impl FnMut(usize) -> f64,
+    seed: u64,
+    emit: impl FnMut(Place, f64),
+) {
+    let budget = |cell: usize| {
+        if !grid.is_sea(cell) || concentration[cell] <= 0.0 {
+            return 0.0;
+        }
+        let size = grid.cell_size(cell);
+        let walls = (0..4).filter(|&side| grid.beyond(cell, side) == Beyond::Wall);
+        let layer: f64 = walls.map(|side| WALL_LAYER * mean_radius / size[1 - side % 2]).sum();
+        packing * grid.cell_area(cell) * concentration[cell].min(1.0 - layer.min(0.75))
+    };
+    let budgets: Vec<f64> = (0..grid.len()).map(budget).collect();
+    let mut sower = Sower {
+        grid,
+        concentration,
+        unassigned: budgets.iter().sum(),
+        budgets,
+        next_radius,
+        emit,
+        random: Pcg64Mcg::seed_from_u64(seed),
+        current: None,
+        following: None,
+        is_first: true,
+    };
+    let extent = [grid.nx() as f64, grid.ny() as f64];
+    sower.follow(Block { entry: [0.0; 2], extent, axis: usize::from(extent[1] > extent[0]) });
+    if let Some(last) = sower.current.take()
+        && (sower.is_first || last.gathered >= 0.5 * disk_area(last.radius))
+    {
+        sower.sow(&last);
+    }
+}
+
+fn disk_area(radius: f64) -> f64 {
+    PI * radius * radius
+}
+
+/// A rectangle in units of cells, which the curve enters at one corner and leaves at the next.
+#[derive(Clone, Copy)]
+struct Block {
+    entry: [f64; 2],
+    /// From the entry to the opposite corner.
+    extent: [f64; 2],
+    /// The axis along which the exit lies from the entry.
+    axis: usize,
+}
+
+impl Block {
+    fn middle(&self) -> [f64; 2] {
+        along(self.entry, 0.5, self.extent)
+    }
+
+    fn is_within_a_cell(&self) -> bool {
+        self.extent.iter().all(|length| length.abs() <= 1.0)
+    }
+
+    /// The parts in the curve's order, kept near square in metres and cut first along cell sides.
+    fn parts(&self, cell_size: [f64; 2]) -> [Option<Block>; 3] {
+        let (a, b) = (self.axis, 1 - self.axis);
+        let half =
+            self.extent.map(|x| if self.is_within_a_cell() { x / 2.0 } else { (x / 2.0).trunc() });
+        let rest = [0, 1].map(|k| self.extent[k] - half[k]);
+        let part = |offset: [f64; 2], extent: [f64; 2], axis: usize| {
+            let entry = along(self.entry, 1.0, [offset[a], offset[b]]);
+            Some(Block { entry, extent: [extent[a], extent[b]], axis })
+        };
+        let (long, wide) = (self.extent[a], self.extent[b]);
+        let is_long = long.abs() * cell_size[a] > 1.5 * wide.abs() * cell_size[b];
+        if half[b] == 0.0 || (half[a] != 0.0 && is_long) {
+            [part([0.0; 2], [half[a], wide], a), part([half[a], 0.0], [rest[a], wide], a), None]
+        } else if half[a] == 0.0 {
+            [part([0.0; 2], [long, half[b]], a), part([0.0, half[b]], [long, rest[b]], a), None]
+        } else {
+            [
+                part([0.0; 2], [half[a], half[b]], b),
+                part([0.0, half[b]], [long, rest[b]], a),
+                part([long, half[b]], [-rest[a], -half[b]], b),
+            ]
+        }
+    }
+}
+
+/// A grain that is still gathering its area.
+struct Growing {
+    radius: f64,
+    gathered: f64,
+    /// The sum of area times position, in cells.
+    moment: [f64; 2],
+    /// Where the curve was when half the area had been gathered.
+    midway: [f64; 2],
+}
+
+impl Growing {
+    fn new(radius: f64, at: [f64; 2]) -> Self {
+        Self { radius, gathered: 0.0, moment: [0.0; 2], midway: at }
+    }
+
+    fn gather(&mut self, area: f64, at: [f64; 2]) {
+        if self.gathered < 0.5 * disk_area(self.radius) {
+            self.midway = at;
+        }
+        self.gathered += area;
+        self.moment = along(self.moment, area, at);
+    }
+}
+
+struct Sower<'a, R, E> {
+    grid: &'a Grid,
+    concentration: &'a [f64],
+    /// The disk area that each cell should hold.
+    budgets: Vec<f64>,
+    /// The disk area for which no radius has been drawn yet.
+    unassigned: f64,
+    next_radius: R,
+    emit: E,
+    random: Pcg64Mcg,
+    current: Option<Growing>,
+    /// The radius of the grain after the current one, once it is needed.
+    following: Option<f64>,
+    is_first: bool,
+}
+
+impl<R: FnMut(usize) -> f64, E: FnMut(Place, f64)> Sower<'_, R, E> {
+    fn follow(&mut self, block: Block) {
+        let middle = block.middle();
+        let cell = middle[1] as usize * self.grid.nx() + middle[0] as usize;
+        if block.is_within_a_cell() {
+            let area = self.budgets[cell] * (block.extent[0] * block.extent[1]).abs();
+            if area == 0.0 || self.gather(cell, area, middle) {
+                return;
+            }
+        }
+        let size = if self.grid.is_sea(cell) { self.grid.cell_size(cell) } else { [1.0; 2] };
+        for part in block.parts(size).into_iter().flatten() {
+            self.follow(part);
+        }
+    }
+
+    /// Gives an area to the current grain and the next, unless it must be divided further.
+    fn gather(&mut self, cell: usize, area: f64, at: [f64; 2]) -> bool {
+        let mut grain = self.current.take().unwrap_or_else(|| Growing::new(self.draw(cell), at));
+        let wanted = disk_area(grain.radius) - grain.gathered;
+        if area <= wanted {
+            grain.gather(area, at);
+        } else {
+            let following = self.following.take().unwrap_or_else(|| self.draw(cell));
+            if area > 0.4 * disk_area(grain.radius.min(following)) {
+                (self.current, self.following) = (Some(grain), Some(following));
+                return false;
+            }
+            grain.gather(wanted, at);
+            self.sow(&grain);
+            grain = Growing::new(following, at);
+            grain.gather(area - wanted, at);
+        }
+        self.current = Some(grain);
+        true
+    }
+
+    fn draw(&mut self, cell: usize) -> f64 {
+        let mut radius = (self.next_radius)(cell);
+        for _ in 0..REDRAWS {
+            if disk_area(radius) <= self.unassigned {
+                break;
+            }
+            radius = radius.min((self.next_radius)(cell));
+        }
+        assert!(radius > 0.0, "a grain's radius must be positive");
+        self.unassigned -= disk_area(radius);
+        radius
+    }
+
+    fn sow(&mut self, grain: &Growing) {
+        let centroid = scaled(grain.moment, 1.0 / grain.gathered);
+        let (at, place) = match self.on_ice(centroid) {
+            Some(place) => (centroid, place),
+            None => (grain.midway, self.place(grain.midway)),
+        };
+        // Open ice has room to stray further, and needs to, or the curve's lattice would show.
+        let cover = self.concentration[place.cell].min(1.0);
+        let reach = grain.radius * (1.0 - 0.7 * cover) / cover.sqrt();
+        let size = self.grid.cell_size(place.cell);
+        let strayed = [0, 1].map(|axis| {
+            let reach = reach.min(size[axis].max(grain.radius)) / size[axis];
+            at[axis] + reach * self.random.random_range(-1.0..1.0)
+        });
+        let place = self.on_ice(strayed).unwrap_or(place);
+        (self.emit)(place, grain.radius);
+        self.is_first = false;
+    }
+
+    fn place(&self, at: [f64; 2]) -> Place {
+        let cell = at[1] as usize * self.grid.nx() + at[0] as usize;
+        Place { cell, fraction: at.map(|x| x.fract().clamp(MARGIN, 1.0 - MARGIN)) }
+    }
+
+    fn on_ice(&self, at: [f64; 2]) -> Option<Place> {
+        let counts = [self.grid.nx() as f64, self.grid.ny() as f64];
+        let is_on_grid = (0..2).all(|axis| (0.0..counts[axis]).contains(&at[axis]));
+        is_on_grid.then(|| self.place(at)).filter(|place| self.budgets[place.cell] > 0.0)
+    }
+}
