@@ -1,6 +1,20 @@
 //! The case file.
 
+mod case;
+pub mod domain;
 pub mod duration;
 pub mod floe_file;
+pub mod forcing;
+pub mod ice;
+pub mod laws;
+pub mod number;
+mod origin;
+pub mod schedule;
 pub mod source;
+#[cfg(test)]
+mod tests;
 pub mod text;
+mod validate;
+
+pub use case::Case;
+pub use origin::nearest;

@@ -1,0 +1,104 @@
+//! The `[grid]` table, walls, and groups of grains that are moved.
+
+use std::path::Path;
+
+use serde::Deserialize;
+
+use super::duration::Duration;
+use super::number::{Region, finite, not_negative, positive};
+use super::origin::Origin;
+use super::source::FileSource;
+use crate::Result;
+
+#[derive(Clone, Debug, Default, Deserialize)]
+#[serde(default)]
+pub struct Domain {
+    #[serde(deserialize_with = "positive")]
+    pub nx: Option<usize>,
+    #[serde(deserialize_with = "positive")]
+    pub ny: Option<usize>,
+    #[serde(deserialize_with = "positive")]
+    pub dx: Option<f64>,
+    #[serde(deserialize_with = "positive")]
+    pub dy: Option<f64>,
+    /// The south-west corner, in m.
+    #[serde(deserialize_with = "finite")]
+    pub origin: [f64; 2],
+    pub periodic: Option<[bool; 2]>,
+    pub edges: Option<Edges>,
+    pub region: Option<Region>,
+    /// Cells whose centres lie in these boxes are land.
+    pub land: Vec<Region>,
+    /// Whether y is height above the water line.
+    pub vertical: bool,
+    #[serde(skip)]
+    pub source: Option<FileSource>,
+    /// The keys of `source`, until they are read.
+    #[serde(flatten)]
+    rest: toml::Table,
+}
+
+const KEYS: [&str; 11] =
+    ["nx", "ny", "dx", "dy", "origin", "periodic", "edges", "region", "land", "vertical", "file"];
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Edges {
+    Closed,
+    Open,
+}
+
+impl Domain {
+    /// Reads the keys that describe the grid's file.
+    pub(super) fn take_source(&mut self, origin: &Origin, folder: &Path) -> Result<()> {
+        let rest = std::mem::take(&mut self.rest);
+        if !rest.contains_key("file") {
+            let unknown = rest.keys().next();
+            return unknown
+                .map_or(Ok(()), |key| Err(origin.unknown(&format!("grid.{key}"), key, &KEYS)));
+        }
+        let mut source: FileSource = serde_path_to_error::deserialize(rest).map_err(|error| {
+            let mut message = error.inner().message().to_owned();
+            if message.starts_with("unknown field") {
+                message += &format!(", `{}`", KEYS[..KEYS.len() - 1].join("`, `"));
+            }
+            origin.explain(&format!("grid.{}", error.path()), &message)
+        })?;
+        source.resolve(folder);
+        self.source = Some(source);
+        Ok(())
+    }
+}
+
+/// A straight wall with two sides.
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Wall {
+    pub name: Option<String>,
+    #[serde(deserialize_with = "finite")]
+    pub from: [f64; 2],
+    #[serde(deserialize_with = "finite")]
+    pub to: [f64; 2],
+    #[serde(default, deserialize_with = "finite")]
+    pub velocity: [f64; 2],
+    #[serde(default, deserialize_with = "finite")]
+    pub initial_velocity: [f64; 2],
+    /// The time over which the velocity goes from the initial one to the final.
+    #[serde(default, deserialize_with = "not_negative")]
+    pub ramp: Duration,
+}
+
+/// Grains whose velocity is prescribed.
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Group {
+    pub name: String,
+    /// Grains that start with their centres here belong to it.
+    pub region: Option<Region>,
+    #[serde(default, deserialize_with = "finite")]
+    pub velocity: [f64; 2],
+    #[serde(default, deserialize_with = "finite")]
+    pub initial_velocity: [f64; 2],
+    #[serde(default, deserialize_with = "not_negative")]
+    pub ramp: Duration,
+}

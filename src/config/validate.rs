@@ -1,0 +1,222 @@
+//! What must hold between the keys of a case.
+
+use super::forcing::{Scalar, SurfaceTilt};
+use super::ice::{Area, Sizes};
+use super::laws::ContactLaw;
+use super::schedule::times_in;
+use super::{Case, nearest};
+use crate::Result;
+
+/// The name of the kind of ice that `[ice]` and `[contact]` describe.
+const DEFAULT_KIND: &str = "default";
+
+/// Each pair of kinds has lists of its own, so there cannot be many.
+const MOST_KINDS: usize = 15;
+
+const MOST_THREADS: usize = 1024;
+
+impl Case {
+    pub(super) fn validate(&self) -> Result<()> {
+        self.validate_grid()?;
+        self.validate_ice()?;
+        self.validate_laws()?;
+        self.validate_bonds()?;
+        self.validate_forcing()?;
+        self.validate_schedule()
+    }
+
+    /// The number of a kind of ice: zero for the default, then in the order of their names.
+    pub(crate) fn kind_number(&self, name: &str) -> std::result::Result<u16, String> {
+        let names = [DEFAULT_KIND].into_iter().chain(self.kinds.keys().map(String::as_str));
+        number_of("kind", name, names.collect())
+    }
+
+    /// The number of a group, counted from 1.
+    pub(crate) fn group_number(&self, name: &str) -> std::result::Result<u16, String> {
+        let names = self.groups.iter().map(|group| group.name.as_str());
+        number_of("group", name, names.collect()).map(|index| index + 1)
+    }
+
+    fn has(&self, key: &str) -> bool {
+        let mut parts = key.split('.');
+        let top = parts.next().and_then(|name| self.table.get(name));
+        top.and_then(|top| parts.try_fold(top, |value, name| value.get(name))).is_some()
+    }
+
+    /// Refuses the first of these keys of a table that is given.
+    fn forbid(&self, table: &str, keys: &[&str], why: &str) -> Result<()> {
+        let given = keys.iter().map(|key| format!("{table}.{key}")).find(|key| self.has(key));
+        given.map_or(Ok(()), |key| Err(self.refuse(&key, why)))
+    }
+
+    /// Refuses the first of these keys of a table that is not given.
+    fn require(&self, table: &str, keys: &[&str], why: &str) -> Result<()> {
+        let absent = keys.iter().map(|key| format!("{table}.{key}")).find(|key| !self.has(key));
+        absent.map_or(Ok(()), |key| Err(self.refuse(&key, format!("this key is needed {why}"))))
+    }
+
+    fn ensure(&self, holds: bool, key: &str, why: &str) -> Result<()> {
+        if holds { Ok(()) } else { Err(self.refuse(key, why)) }
+    }
+
+    fn validate_grid(&self) -> Result<()> {
+        for (index, wall) in self.walls.iter().enumerate() {
+            self.ensure(wall.from != wall.to, &format!("walls[{index}]"), "it has no length")?;
+        }
+        self.ensure(self.groups.len() < 1 << 15, "groups", "there are too many")?;
+        for (index, group) in self.groups.iter().enumerate() {
+            let first = self.group_number(&group.name) == Ok(index as u16 + 1);
+            self.ensure(first, &format!("groups[{index}].name"), "two groups have this name")?;
+        }
+        let Some(grid) = &self.grid else { return Ok(()) };
+        if grid.source.is_some() {
+            let keys = ["nx", "ny", "dx", "dy", "origin", "vertical"];
+            self.forbid("grid", &keys, "grid.file gives the grid, so leave this key out")?;
+        } else if grid.region.is_some() {
+            self.require("grid", &["nx", "ny"], "for a longitude-latitude grid without a file")?;
+            let why = "grid.region without a file makes a longitude-latitude grid, which does not \
+                       take this key";
+            self.forbid("grid", &["dx", "dy", "origin", "vertical"], why)?;
+        } else if ["nx", "ny", "dx", "dy"].iter().any(|key| self.has(&format!("grid.{key}"))) {
+            self.require("grid", &["nx", "ny", "dx", "dy"], "for a plain grid")?;
+        }
+        if grid.vertical {
+            let why = "a vertical slice has no such process";
+            self.forbid("forcing", &["coriolis", "ssh", "growth_rate", "area_rate"], why)?;
+            self.ensure(self.waves.is_none(), "waves", why)?;
+            self.ensure(self.ridging.is_none(), "ridging", why)?;
+        }
+        Ok(())
+    }
+
+    fn validate_ice(&self) -> Result<()> {
+        let ice = &self.ice;
+        if ice.is_listed() {
+            let why = "listed floes do not take this key, which is for seeded ice";
+            self.forbid("ice", &["concentration", "volume", "region", "area"], why)?;
+            let plain = matches!(ice.thickness, None | Some(Scalar::Value([f64::MIN_POSITIVE..])));
+            self.ensure(plain, "ice.thickness", "for listed floes it must be a number above zero")?;
+        } else if ice.concentration.is_some() && ice.volume.is_none() {
+            self.require("ice", &["thickness"], "with ice.concentration, or else ice.volume")?;
+        }
+        if ice.file.is_none() {
+            self.forbid("ice", &["columns", "select"], "this key needs ice.file")?;
+        }
+        if ice.thickness.is_some() {
+            self.forbid("ice", &["volume"], "give ice.thickness or ice.volume, not both")?;
+        }
+        if ice.sizes != Sizes::PowerLaw {
+            self.forbid("ice", &["size_exponent"], "this key needs sizes = \"power-law\"")?;
+        }
+        self.ensure(ice.size_exponent.abs() <= 10.0, "ice.size_exponent", "it must be within ±10")?;
+        if ice.area == Area::Disk {
+            let why = "with area = \"disk\" the concentration is the packing";
+            self.forbid("ice", &["packing"], why)?;
+        }
+        self.ensure(ice.packing >= 0.5, "ice.packing", "it must be at least 0.5")?;
+
+        let water = self.drag.water_density;
+        let sinks = format!("ice must be lighter than the water, which has {water} kg/m³");
+        self.ensure(ice.density < water, "ice.density", &sinks)?;
+        let many = format!("there may be at most {MOST_KINDS}");
+        self.ensure(self.kinds.len() <= MOST_KINDS, "kinds", &many)?;
+        for (name, kind) in &self.kinds {
+            let key = format!("kinds.{name}");
+            self.ensure(name != DEFAULT_KIND, &key, "[ice] and [contact] describe this kind")?;
+            self.ensure(kind.density.unwrap_or(0.0) < water, &format!("{key}.density"), &sinks)?;
+        }
+        Ok(())
+    }
+
+    /// Refuses a key that the table's law does not read.
+    fn only_keys(&self, table: &str, common: &[&str], read: &[&str]) -> Result<()> {
+        let given = self.table.get(table).and_then(toml::Value::as_table);
+        let is_unread = |key: &&String| !common.iter().chain(read).any(|known| known == key);
+        given.and_then(|keys| keys.keys().find(is_unread)).map_or(Ok(()), |key| {
+            let why = format!("{table}.law does not take this key. It takes {}.", read.join(", "));
+            Err(self.refuse(&format!("{table}.{key}"), why))
+        })
+    }
+
+    fn validate_laws(&self) -> Result<()> {
+        let contact = &self.contact;
+        // A law's own constants may stand beside the general ones, so that `law` can be switched.
+        let common = ["law", "friction", "young_modulus", "poisson_ratio", "restitution"];
+        self.only_keys("contact", &common, contact.law.keys())?;
+        if contact.law == ContactLaw::ViscousPlastic {
+            self.require("contact", contact.law.keys(), "by the viscous-plastic law")?;
+        }
+        if contact.stiffness.is_none() {
+            self.forbid("contact", &["damping"], "this key needs contact.stiffness")?;
+        } else {
+            let why = "contact.stiffness and contact.damping take the place of this key";
+            self.forbid("contact", &common[2..], why)?;
+        }
+        self.ensure(contact.restitution >= 1e-3, "contact.restitution", "the least is 0.001")?;
+        match &self.ridging {
+            Some(ridging) => self.only_keys("ridging", &["law"], ridging.law.keys()),
+            None => Ok(()),
+        }
+    }
+
+    fn validate_bonds(&self) -> Result<()> {
+        let Some(bonds) = &self.bonds else { return Ok(()) };
+        self.forbid("bonds", &["between"], "this key belongs in [[bonds.kinds]]")?;
+        for (index, special) in bonds.kinds.iter().enumerate() {
+            let key = format!("bonds.kinds[{index}]");
+            let plain = special.kinds.is_empty()
+                && special.refreeze_at.is_empty()
+                && special.refreeze_every.is_none();
+            self.ensure(plain, &key, "kinds and the times of refreezing belong in [bonds]")?;
+            let key = format!("{key}.between");
+            let names = special.between.as_ref();
+            for name in names.ok_or_else(|| self.refuse(&key, "this key is needed"))? {
+                self.kind_number(name).map_err(|why| self.refuse(&key, why))?;
+            }
+        }
+        Ok(())
+    }
+
+    fn validate_forcing(&self) -> Result<()> {
+        let forcing = &self.forcing;
+        if forcing.wind.is_some() {
+            self.forbid("forcing", &["wind_stress"], "give wind or wind_stress, not both")?;
+        }
+        if forcing.sea_surface_tilt.is_some_and(|tilt| tilt != SurfaceTilt::Ssh) {
+            self.forbid("forcing", &["ssh"], "it is used only with sea_surface_tilt = \"ssh\"")?;
+        }
+        let slow = forcing.coriolis.is_none_or(|f| f.abs() <= 1.0);
+        self.ensure(slow, "forcing.coriolis", "it is f in 1/s, such as 1.46e-4, not a latitude")?;
+        if self.inflow.concentration.is_some() {
+            self.require("inflow", &["thickness"], "with inflow.concentration")?;
+        }
+        if self.waves.as_ref().is_some_and(|waves| waves.height.is_some()) {
+            self.require("waves", &["period", "direction"], "with waves.height")?;
+        }
+        Ok(())
+    }
+
+    fn validate_schedule(&self) -> Result<()> {
+        let (output, coupling) = (&self.output, self.coupling());
+        for (key, every) in [("every", output.every), ("series_every", output.series_every)] {
+            let fits = every.is_none_or(|every| times_in(coupling, every.seconds()).is_some());
+            let why = format!(
+                "it must be a whole number of coupling intervals, which are {coupling} s long, so \
+                 that writing cannot change the run. Change it or time.coupling."
+            );
+            self.ensure(fits, &format!("output.{key}"), &why)?;
+        }
+        if self.time.step.is_some() {
+            self.forbid("time", &["step_fraction"], "give step or step_fraction, not both")?;
+        }
+        let few = self.run.threads.unwrap_or(1) <= MOST_THREADS;
+        self.ensure(few, "run.threads", &format!("there may be at most {MOST_THREADS}"))
+    }
+}
+
+fn number_of(what: &str, name: &str, names: Vec<&str>) -> std::result::Result<u16, String> {
+    names.iter().position(|known| *known == name).map(|index| index as u16).ok_or_else(|| {
+        let hint = nearest(name, names).map(|known| format!(" Did you mean \"{known}\"?"));
+        format!("the case has no {what} \"{name}\".{}", hint.unwrap_or_default())
+    })
+}
