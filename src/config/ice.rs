@@ -6,9 +6,7 @@ use serde::Deserialize;
 
 use super::floe_file::{Columns, Select};
 use super::forcing::{Scalar, Vector};
-use super::number::{
-    Region, Span, finite, not_negative, poisson, positive, positive_share, share,
-};
+use super::number::{Region, Span, finite, not_negative, poisson, positive, positive_share, share};
 
 #[derive(Clone, Debug, Deserialize)]
 #[serde(default, deny_unknown_fields)]

@@ -99,7 +99,9 @@ impl ContactLaw {
     pub fn keys(self) -> &'static [&'static str] {
         match self {
             Self::Linear => &["young_modulus", "poisson_ratio", "restitution", "shear_ratio"],
-            Self::Hertz => &["young_modulus", "poisson_ratio", "restitution", "stiffness", "damping"],
+            Self::Hertz => {
+                &["young_modulus", "poisson_ratio", "restitution", "stiffness", "damping"]
+            }
             Self::ViscousPlastic => &["viscosity", "plastic_limit", "shear_stiffness"],
             Self::FourSense => &[
                 "young_modulus",

@@ -39,7 +39,9 @@ impl Origin {
                 .map(|(key, value)| (join(path, key.get_ref()), key.span().start, value.get_ref()))
                 .collect(),
             DeValue::Array(items) => (items.iter().enumerate())
-                .map(|(index, item)| (format!("{path}[{index}]"), item.span().start, item.get_ref()))
+                .map(|(index, item)| {
+                    (format!("{path}[{index}]"), item.span().start, item.get_ref())
+                })
                 .collect(),
             _ => Vec::new(),
         };
@@ -51,7 +53,8 @@ impl Origin {
 
     /// Notes that a key was given apart from the file.
     pub fn note_override(&mut self, key: &str) {
-        self.lines.retain(|path, _| !path.strip_prefix(key).is_some_and(|r| r.starts_with(['.', '['])));
+        self.lines
+            .retain(|path, _| !path.strip_prefix(key).is_some_and(|r| r.starts_with(['.', '['])));
         self.lines.insert(key.to_owned(), None);
     }
 

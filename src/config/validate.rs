@@ -94,7 +94,7 @@ impl Case {
         if ice.is_listed() {
             let why = "listed floes do not take this key, which is for seeded ice";
             self.forbid("ice", &["concentration", "volume", "region", "area"], why)?;
-            let plain = matches!(ice.thickness, None | Some(Scalar::Value([f64::MIN_POSITIVE..])));
+            let plain = ice.thickness.iter().all(|h| matches!(h, Scalar::Value([h]) if *h > 0.0));
             self.ensure(plain, "ice.thickness", "for listed floes it must be a number above zero")?;
         } else if ice.concentration.is_some() && ice.volume.is_none() {
             self.require("ice", &["thickness"], "with ice.concentration, or else ice.volume")?;
