@@ -1,1 +1,3 @@
 //! The `floelink` command.
+
+pub mod plot;
