@@ -5,7 +5,7 @@ use std::io::{BufWriter, Write};
 use std::path::Path;
 
 use super::canvas::unwritable;
-use super::colour::{INK, LAND, NO_ICE, PAPER, Rgb, SOFT_INK, WATER, mix};
+use super::colour::{INK, LAND, NO_ICE, OUTSIDE, PAPER, Rgb, SKY, SOFT_INK, WATER, mix};
 use super::files::Run;
 use super::floes::{BROKEN, COMPRESSION, FIXED, LOOSE, TENSION, tint};
 use super::sheet::Sheet;
@@ -55,7 +55,8 @@ struct Palette {
 impl Palette {
     fn new(sheet: &Sheet, subjects: &[Subject]) -> Self {
         let shares = |count: usize| (0..count).map(move |k| k as f64 / (count - 1) as f64);
-        let mut colours = vec![LAND, NO_ICE, SOFT_INK, FIXED, COMPRESSION, TENSION, BROKEN];
+        let mut colours =
+            vec![LAND, NO_ICE, OUTSIDE, SKY, SOFT_INK, FIXED, COMPRESSION, TENSION, BROKEN];
         colours.extend(shares(14).map(|share| mix(PAPER, INK, share)));
         colours.extend(shares(14).map(|share| mix(WATER, LOOSE, share)));
         if subjects.contains(&Subject::Clusters) {

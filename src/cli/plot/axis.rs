@@ -57,9 +57,13 @@ impl Axis {
         }
     }
 
-    /// At most about `count` ticks.
+    /// At most about `count` ticks, but the two that it takes to read a scale.
     pub fn ticks(&self, count: f64) -> Ticks {
-        let count = count.max(2.0);
+        let mut tries = (0..4).map(|more| self.round_ticks(count.max(2.0) + f64::from(more)));
+        tries.find(|ticks| ticks.marks.len() >= 2).unwrap_or_else(|| self.round_ticks(6.0))
+    }
+
+    fn round_ticks(&self, count: f64) -> Ticks {
         if self.log && self.high >= 5.0 * self.low {
             return Ticks { marks: self.decades(count), power: 0 };
         }

@@ -155,6 +155,7 @@ impl Canvas {
     }
 
     /// The colour at a point, or that of the paper outside the picture.
+    #[cfg(test)]
     pub fn at(&self, [x, y]: Point) -> Rgb {
         let inside = x >= 0.0 && y >= 0.0 && (x as usize) < self.size[0];
         let pixel = inside.then(|| self.pixels.get(y as usize * self.size[0] + x as usize));

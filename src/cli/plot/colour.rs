@@ -8,8 +8,12 @@ pub const PAPER: Rgb = [255, 255, 255];
 pub const INK: Rgb = [28, 34, 44];
 pub const SOFT_INK: Rgb = [84, 92, 104];
 pub const LAND: Rgb = [150, 150, 150];
+/// Beyond the grid or the region.
+pub const OUTSIDE: Rgb = [236, 231, 221];
 /// Open water among floes.
 pub const WATER: Rgb = [8, 36, 82];
+/// The air in a vertical slice.
+pub const SKY: Rgb = [176, 204, 230];
 /// Sea for which a field has no value.
 pub const NO_ICE: Rgb = [221, 231, 240];
 
@@ -29,7 +33,7 @@ pub fn category(index: usize) -> Rgb {
     colorous::TABLEAU10[index % 10].as_array()
 }
 
-/// A colour map. Lightness changes steadily along each, or along each half of the diverging one.
+/// A colour map. Lightness changes steadily along each, or along each half of a diverging one.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Ramp {
     /// From dark blue to white.
@@ -41,6 +45,8 @@ pub enum Ramp {
     Cividis,
     /// From blue through white to red.
     Diverging,
+    /// The light part of `Diverging`, which stands out against open water.
+    Slope,
 }
 
 impl Ramp {
@@ -53,6 +59,7 @@ impl Ramp {
             Self::Magma => (colorous::MAGMA, share),
             Self::Cividis => (colorous::CIVIDIS, share),
             Self::Diverging => (colorous::RED_BLUE, 1.0 - share),
+            Self::Slope => (colorous::RED_BLUE, 0.85 - 0.7 * share),
         };
         gradient.eval_continuous(share).as_array()
     }
@@ -63,11 +70,13 @@ impl Ramp {
 pub enum Range {
     /// Zero to one.
     Share,
+    /// Up to one: from zero, or in close pack from a tenth that lets leads show.
+    Cover,
     /// The bulk of the values.
     Bulk,
     /// From zero. If much is negative it is `Signed` instead.
     FromZero,
-    /// Even about zero, with the diverging map.
+    /// Even about zero.
     Signed,
     /// Logarithmic, over one to three decades.
     Log,
@@ -97,7 +106,10 @@ impl Scale {
         }
         let reach = high.max(-low);
         let (ramp, axis) = match range {
-            Range::Share => (ramp, Axis::linear(0.0, 1.0)),
+            Range::Cover if low >= 0.5 => {
+                (ramp, Axis::linear((10.0 * low).floor().min(9.0) / 10.0, 1.0))
+            }
+            Range::Share | Range::Cover => (ramp, Axis::linear(0.0, 1.0)),
             Range::Log if high > 0.0 => {
                 let low = quantile(&mut values, 0.05).clamp(1e-3 * high, 0.1 * high);
                 (ramp, Axis { low, high, log: true })
@@ -107,8 +119,11 @@ impl Scale {
             }
             Range::Bulk => (ramp, Axis::linear(low, high)),
             Range::Log | Range::FromZero if -low <= 0.1 * reach => (ramp, Axis::linear(0.0, reach)),
-            _ if reach > 0.0 => (Ramp::Diverging, Axis::linear(-reach, reach)),
-            _ => (Ramp::Diverging, Axis::linear(-1.0, 1.0)),
+            _ => {
+                let reach = if reach > 0.0 { reach } else { 1.0 };
+                let ramp = if range == Range::Signed { ramp } else { Ramp::Diverging };
+                (ramp, Axis::linear(-reach, reach))
+            }
         };
         let exceeded = [axis.share(least) < -1e-9, axis.share(most) > 1.0 + 1e-9];
         Self { ramp, axis, exceeded }

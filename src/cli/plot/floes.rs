@@ -122,8 +122,12 @@ pub fn draw_links(
         let [from, to] = link.ends;
         (0..2).all(|k| (to[k] - from[k]).abs() <= (0.5 * extent[k]).max(3.0 * largest))
     };
-    let marks =
-        [("bond", SOFT_INK), ("compression", COMPRESSION), ("tension", TENSION), ("broke", BROKEN)];
+    let marks = [
+        ("bond", SOFT_INK),
+        ("compression", COMPRESSION),
+        ("tension", TENSION),
+        ("broken", BROKEN),
+    ];
     let mut used = Vec::new();
     for (layer, mark) in marks.into_iter().enumerate() {
         for link in links.iter().filter(is_local) {

@@ -2,7 +2,7 @@
 
 use super::axis::{TICK, View};
 use super::canvas::{Canvas, MIDDLE, Point, Rect, Style, distance};
-use super::colour::{Rgb, contrasting};
+use super::colour::{INK, PAPER, Rgb};
 use crate::grid::Plane;
 
 const LINE: Rgb = [176, 184, 196];
@@ -45,8 +45,8 @@ pub fn graticule(canvas: &mut Canvas, view: &View, plane: &Plane) {
                 places.reverse();
             }
             if let Some(label) = places.into_iter().find(is_free) {
-                let colour = contrasting(canvas.at(label.centre()));
-                canvas.text(&text, label.centre(), MIDDLE, Style { colour, ..style });
+                canvas.shade(label, |_| (PAPER, 0.75));
+                canvas.text(&text, label.centre(), MIDDLE, Style { colour: INK, ..style });
                 labels.push(label);
             }
         }

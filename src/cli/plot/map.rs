@@ -3,16 +3,14 @@
 use std::collections::HashSet;
 
 use super::axis::{TITLE, View, colour_bar};
-use super::canvas::{Canvas, LEFT, Rect, distance};
-use super::colour::{NO_ICE, Rgb, Scale, WATER, contrasting};
+use super::canvas::{Canvas, LEFT, Rect, Style, distance};
+use super::colour::{NO_ICE, Rgb, SKY, Scale, WATER, contrasting};
 use super::files::Run;
 use super::floes::{self, FIXED, LOOSE};
 use super::graticule::graticule;
 use super::mesh::Raster;
 use super::subject::{Subject, velocity};
 use crate::Result;
-
-const SKY: Rgb = [176, 204, 230];
 
 /// With more grains than this, links are too dense to read.
 const MOST_LINKED_GRAINS: usize = 8000;
@@ -73,8 +71,10 @@ impl Map {
         }
         // Over a narrow panel the title starts further left, to keep clear of the bar's units.
         let start = (area.high[0] - TITLE.width(&title)).clamp(area.low[0] - 64.0, area.low[0]);
-        let (title, y) = (TITLE.shortened(&title, area.high[0] - start + 1.0), area.low[1] - 18.0);
-        canvas.text(&title, [start, y], LEFT, TITLE);
+        let (room, y) = (area.high[0] - start, area.low[1] - 18.0);
+        let shrink = (room / TITLE.width(&title)).clamp(0.7, 1.0) as f32;
+        let style = Style { size: shrink * TITLE.size, ..TITLE };
+        canvas.text(&style.shortened(&title, room + 1.0), [start, y], LEFT, style);
         let room = area.size()[0] - TITLE.width(&title) - 12.0;
         floes::draw_key(canvas, &key, [area.high[0], y + 1.0], room);
         Ok(())

@@ -2,7 +2,7 @@
 
 use super::axis::View;
 use super::canvas::{Canvas, Point, Rect, distance, is_finite};
-use super::colour::{LAND, PAPER, Rgb};
+use super::colour::{LAND, OUTSIDE, Rgb};
 use super::files::Records;
 use crate::Result;
 use crate::grid::Plane;
@@ -180,7 +180,7 @@ impl Raster {
         };
         canvas.shade(self.area, |[x, y]| {
             let samples = [[-0.25, -0.25], [0.25, -0.25], [-0.25, 0.25], [0.25, 0.25]]
-                .map(|[dx, dy]| self.cell([x + dx, y + dy]).map_or(PAPER, &mut colour));
+                .map(|[dx, dy]| self.cell([x + dx, y + dy]).map_or(OUTSIDE, &mut colour));
             let sum = |k: usize| samples.iter().map(|sample| u16::from(sample[k])).sum::<u16>();
             ([0, 1, 2].map(|k| (sum(k) / 4) as u8), 1.0)
         });

@@ -16,7 +16,7 @@ const AFTER: Point = [96.0, 52.0];
 const MARGINS: Point = [BEFORE[0] + AFTER[0], BEFORE[1] + AFTER[1]];
 const HEADER: f64 = 76.0;
 /// The least width and height of a map.
-const LEAST: Point = [110.0, 70.0];
+const LEAST: Point = [90.0, 80.0];
 
 pub struct Sheet {
     pub maps: Vec<Map>,

@@ -108,10 +108,10 @@ impl Subject {
         let (ramp, range) = match self {
             Self::Clusters => return Ok(None),
             Self::Floes => (Ramp::Floe, Range::Bulk),
-            Self::Tilt(_) => (Ramp::Diverging, Range::Signed),
+            Self::Tilt(_) => (Ramp::Slope, Range::Signed),
             Self::Speed => (Ramp::Cividis, Range::FromZero),
             Self::Field(name) => match name.as_str() {
-                "concentration" => (Ramp::Ice, Range::Share),
+                "concentration" => (Ramp::Ice, Range::Cover),
                 "damage" => (Ramp::Magma, Range::Share),
                 "shear" | "ridging_rate" => (Ramp::Magma, Range::Log),
                 "pressure" | "shear_stress" => (Ramp::Viridis, Range::FromZero),

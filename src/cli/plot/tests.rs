@@ -170,6 +170,12 @@ fn one_spike_does_not_flatten_a_colour_scale() {
 }
 
 #[test]
+fn concentration_is_magnified_in_close_pack_only() {
+    let low = |values: &[f64]| Scale::fitted(Ramp::Ice, Range::Cover, values.to_vec()).axis.low;
+    assert_eq!([low(&[1.0, 1.0]), low(&[0.85, 1.0]), low(&[0.3, 1.0])], [0.9, 0.8, 0.0]);
+}
+
+#[test]
 fn powers_in_units_are_raised() {
     assert_eq!(["kg m-2 s-1", "m3", "1/s", "1"].map(typeset), ["kg m⁻² s⁻¹", "m³", "1/s", ""]);
 }
@@ -193,15 +199,17 @@ proptest! {
         start in -10.0..10.0f64,
         breadth in -12.0..1.0f64,
         power in -15..15,
+        count in 0.0..12.0,
     ) {
         let unit = 10f64.powi(power);
         let axis = Axis::linear(start * unit, (start + 10f64.powf(breadth)) * unit);
-        let ticks = axis.ticks(6.0);
-        let factor = (-30..30).find(|k| typeset(&format!("e{k}"))[1..] == ticks.caption("").replace("×10", ""));
+        let ticks = axis.ticks(count);
+        let raised = ticks.caption("m").replace("  ×10", "");
+        let left_out = (-30..30).find(|k| typeset(&format!("m{k}")) == raised).unwrap_or(0);
         prop_assert!(ticks.marks.len() >= 2);
         for (value, label) in &ticks.marks {
-            let read = label.replace('−', "-").parse::<f64>().unwrap() * 10f64.powi(factor.unwrap_or(0));
-            prop_assert!((read - value).abs() < 1e-6 * (axis.high - axis.low), "{label} for {value}");
+            let read = label.replace('−', "-").parse::<f64>().unwrap() * 10f64.powi(left_out);
+            prop_assert!((read - value).abs() < 1e-6 * (axis.high - axis.low), "{label}");
         }
     }
 }
