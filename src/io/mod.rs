@@ -1,3 +1,5 @@
 //! Reading and writing files.
 
+pub mod floes;
 pub mod time;
+mod units;

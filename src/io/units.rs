@@ -86,8 +86,8 @@ fn named(name: &str) -> Option<(f64, Dimension)> {
         "°" | "deg" | "degree" => (1f64.to_radians(), ANGLE),
         "%" | "percent" | "percentage" => (0.01, NUMBER),
         "tenth" => (0.1, NUMBER),
-        "fraction" | "frac" | "none" | "nondim" | "nondimensional" | "dimensionles"
-        | "unitles" | "true" | "east" | "north" => (1.0, NUMBER),
+        "fraction" | "frac" | "none" | "nondim" | "nondimensional" | "dimensionles" | "unitles"
+        | "true" | "east" | "north" => (1.0, NUMBER),
         _ => return None,
     })
 }
@@ -99,7 +99,8 @@ mod tests {
 
     #[test]
     fn spellings_give_their_size_in_si() {
-        let speeds = ["m/s", "m s-1", "m s**-1", "meter second-1", "m.s^-1", "ms-1", "M/S", "m s⁻¹"];
+        let speeds =
+            ["m/s", "m s-1", "m s**-1", "meter second-1", "m.s^-1", "ms-1", "M/S", "m s⁻¹"];
         for text in speeds.into_iter().chain(["metres per second", "m_s", "m/sec"]) {
             assert_eq!(factor(text, SPEED), (text != "m_s").then_some(1.0), "{text}");
         }

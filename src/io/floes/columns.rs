@@ -94,11 +94,10 @@ fn matches(headings: &[String], (name, others, mapped): Role) -> Vec<usize> {
         });
     };
     let wanted = plain(&column.name);
-    let tests: [&dyn Fn(&str) -> bool; 3] = [
-        &|heading| heading == column.name,
-        &|heading| plain(heading) == wanted,
-        &|heading| split_units(heading).0 == wanted,
-    ];
+    let tests: [&dyn Fn(&str) -> bool; 3] =
+        [&|heading| heading == column.name, &|heading| plain(heading) == wanted, &|heading| {
+            split_units(heading).0 == wanted
+        }];
     tests.into_iter().map(all).find(|found| !found.is_empty()).unwrap_or_default()
 }
 
@@ -272,7 +271,8 @@ impl Layout {
                 finder.listing()
             ));
         }
-        let selects = |heading: &str| options.select.0.keys().any(|key| plain(key) == plain(heading));
+        let selects =
+            |heading: &str| options.select.0.keys().any(|key| plain(key) == plain(heading));
         let unread: Vec<&str> = (table.headings.iter().enumerate())
             .filter(|(k, name)| !(finder.used.contains(k) || name.is_empty() || selects(name)))
             .map(|(_, name)| name.as_str())

@@ -124,10 +124,17 @@ impl Filter {
             return "there are no rows below the header.".into();
         }
         let holds = |Test { seen, .. }: &Test| {
-            format!("Column \"{}\" holds values such as \"{}\".", seen.heading, seen.values.join("\", \""))
+            format!(
+                "Column \"{}\" holds values such as \"{}\".",
+                seen.heading,
+                seen.values.join("\", \"")
+            )
         };
         let examples: Vec<String> = self.tests.iter().map(holds).collect();
-        format!("ice.select matches no row. {} Write the value as the file does.", examples.join(" "))
+        format!(
+            "ice.select matches no row. {} Write the value as the file does.",
+            examples.join(" ")
+        )
     }
 
     pub fn warnings(&self) -> impl Iterator<Item = String> {
@@ -139,7 +146,9 @@ impl Filter {
             )
         });
         mixed.chain(self.undated.iter().map(|(line, cell)| {
-            format!("rows are left out whose date is not year-month-day, as \"{cell}\" on line {line}")
+            format!(
+                "rows are left out whose date is not year-month-day, as \"{cell}\" on line {line}"
+            )
         }))
     }
 }

@@ -75,7 +75,8 @@ impl<'a> Table<'a> {
                 let known = count_known(&headings);
                 // A title or a comment may name the columns too, so it gives way to a plain line.
                 let is_prose = separator == b' ' && line.contains([',', ';']);
-                let score = 4 * known + 2 * usize::from(!is_comment) + usize::from(separator != b' ');
+                let score =
+                    4 * known + 2 * usize::from(!is_comment) + usize::from(separator != b' ');
                 if known > 0 && !is_prose && best.as_ref().is_none_or(|(most, _)| score > *most) {
                     let table = Self {
                         headings,
@@ -116,7 +117,8 @@ impl<'a> Table<'a> {
         let has_digits_first = |cell: &String| {
             cell.starts_with(|c: char| c.is_ascii_digit()) && !cell.starts_with("1/") && cell != "1"
         };
-        if words.count() > 0 && !cells.iter().any(|cell| is_number(cell) || has_digits_first(cell)) {
+        if words.count() > 0 && !cells.iter().any(|cell| is_number(cell) || has_digits_first(cell))
+        {
             (self.units, self.body) = (cells, rest.into());
             self.first_line += 1;
         }
