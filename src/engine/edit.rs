@@ -2,9 +2,9 @@
 
 use std::collections::{HashMap, HashSet};
 
-use super::neighbours::{GONE, Search, WallContact, wall_contacts};
+use super::neighbours::{GONE, Links, Search, WallContact, wall_contacts};
 use super::sweep::meet;
-use super::{Cell, Engine, Grain, Pairs, Role};
+use super::{Cell, Engine, Grain, Pairs, Role, Rules};
 use crate::physics::law::MOST_SLOTS;
 
 /// What the pairs of one class, or the wall contacts, remember, by id.
@@ -34,6 +34,38 @@ impl Engine {
         let quantum = self.cell.quantum();
         (grain.body.x, grain.body.y) = (quantum.snap(grain.body.x), quantum.snap(grain.body.y));
         self.grains.set(slot, &grain);
+    }
+
+    /// Notes the area of sea that a grain covers, which no force depends on.
+    pub fn set_cover(&mut self, slot: usize, cover: f64) {
+        self.grains.tags[slot].cover = cover;
+    }
+
+    /// Changes to laws that are the same but for slots of memory added at the end.
+    pub fn widen(&mut self, rules: Rules) {
+        for (links, class) in self.loosen().pairs.iter_mut().zip(&rules.classes) {
+            let mut wider = Links::new(class.law.widths().0);
+            for (link, &ends) in links.ends.iter().enumerate() {
+                let mut memory = [0.0; MOST_SLOTS];
+                memory[..links.width].copy_from_slice(links.memory(link));
+                wider.push(ends, &memory);
+            }
+            *links = wider;
+        }
+        self.rules = rules;
+    }
+
+    /// Clears what the contacts of the `chosen` grains remember. Their bonds stay.
+    pub fn forget_contacts(&mut self, chosen: impl Fn(&Grain) -> bool) {
+        self.loosen();
+        let Pairs::Loose(history) = &mut self.pairs else { unreachable!("just loosened") };
+        let kept = |slot: u32| !chosen(&self.grains.get(slot as usize));
+        for (links, class) in history.pairs.iter_mut().zip(&self.rules.classes) {
+            if class.role == Role::Contact {
+                links.retain(|ends| (kept(ends[0]) && kept(ends[1])).then_some(ends));
+            }
+        }
+        history.walls.retain(|contact| kept(contact.slot));
     }
 
     /// Multiplies every velocity and spin by a factor.

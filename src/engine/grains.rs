@@ -49,6 +49,8 @@ pub struct Tag {
     pub id: u64,
     /// In kg.
     pub mass: f64,
+    /// The area of sea that it covered when last tallied, in m².
+    pub cover: f64,
     /// How many of its bonds have broken.
     pub broken: u32,
     /// The group whose motion it follows, counted from 1; zero for none.

@@ -1,8 +1,18 @@
 //! Looking at the forces between grains without changing anything.
 
+use super::sums::Quantum;
 use super::sweep::{Meeting, meet, touch_wall};
 use super::{Engine, Pairs, Role};
 use crate::physics::Response;
+
+/// What a sum over contacts measures, which tells how to round it so that its order is free.
+#[derive(Clone, Copy, Debug)]
+pub enum Unit {
+    Force,
+    Moment,
+    Area,
+    Count,
+}
 
 /// One contact or bond, as one of its grains feels it.
 #[derive(Clone, Copy, Debug)]
@@ -80,6 +90,28 @@ impl Engine {
                 }
             }
         }
+    }
+
+    /// For each grain, the sums of `terms` over its contacts and bonds. Slots may change.
+    pub fn sum_interactions<const N: usize>(
+        &mut self,
+        units: [Unit; N],
+        terms: impl Fn(&Interaction) -> [f64; N],
+    ) -> Vec<[f64; N]> {
+        self.prepare();
+        let limits = self.limits();
+        let quanta = units.map(|unit| match unit {
+            Unit::Force => limits.quanta.force,
+            Unit::Moment => limits.quanta.torque,
+            Unit::Area => Quantum::for_sums_below(256.0 * limits.largest_radius.powi(2)),
+            Unit::Count => Quantum::default(),
+        });
+        let mut sums = vec![[0.0; N]; self.len()];
+        self.interactions(|interaction| {
+            let (sum, terms) = (&mut sums[interaction.slot], terms(interaction));
+            (0..N).for_each(|k| sum[k] += quanta[k].round(terms[k]));
+        });
+        sums
     }
 
     /// The id of the grain in a slot that an [`Interaction`] names.

@@ -24,7 +24,7 @@ pub use cell::Cell;
 pub use edit::Record;
 pub use grains::{Body, Grain, Tag, map_scale};
 pub use lanes::Instructions;
-pub use measure::Interaction;
+pub use measure::{Interaction, Unit};
 pub use ranks::Ranks;
 pub use rules::{Class, Role, Rules, Swell};
 pub use stability::Limits;

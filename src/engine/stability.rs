@@ -21,6 +21,7 @@ pub struct Limits {
     pub step: f64,
     /// In m.
     pub smallest_radius: f64,
+    pub largest_radius: f64,
     /// Of any grain or wall, in m/s.
     pub top_speed: f64,
     pub(super) quanta: Quanta,
@@ -60,6 +61,7 @@ impl Engine {
         Limits {
             step: pace.recip(),
             smallest_radius: inverse_smallest.recip(),
+            largest_radius: largest,
             top_speed: driven.fold(speed_squared.sqrt().max(self.walls.top_speed()), f64::max),
             quanta: Quanta {
                 force: Quantum::for_sums_below(8.0 * force),

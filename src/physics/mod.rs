@@ -12,6 +12,7 @@ pub mod friction_ridging;
 pub mod hertz;
 pub mod law;
 pub mod linear;
+pub mod parting;
 pub mod real;
 pub mod segment;
 pub mod spring;

@@ -34,10 +34,15 @@ impl Links {
     }
 
     fn renumber(&mut self, slots: &[u32]) {
+        self.retain(|ends| Some(ends.map(|slot| slots[slot as usize])).filter(|e| !e.contains(&GONE)));
+    }
+
+    /// Keeps the pairs to which `change` gives ends.
+    #[inline]
+    pub fn retain(&mut self, change: impl Fn([u32; 2]) -> Option<[u32; 2]>) {
         let mut kept = 0;
         for link in 0..self.ends.len() {
-            let ends = self.ends[link].map(|slot| slots[slot as usize]);
-            if !ends.contains(&GONE) {
+            if let Some(ends) = change(self.ends[link]) {
                 self.ends[kept] = ends;
                 if kept < link {
                     self.values

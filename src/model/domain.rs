@@ -1,0 +1,106 @@
+//! From the `[grid]` table, or a host's grid, to the grid that the ice lives on.
+
+use crate::config::Case;
+use crate::config::domain::{Domain, Edges};
+use crate::engine::{Cell, Motion, Walls};
+use crate::grid::{Coordinates, Grid, GridSpec};
+use crate::{Error, Result};
+
+/// The grid of the case, or that of the host with what the case adds to it.
+pub fn grid(case: &Case, host: Option<GridSpec>) -> Result<Grid> {
+    let plain = Domain::default();
+    let table = case.grid.as_ref().unwrap_or(&plain);
+    let from_host = host.is_some();
+    let mut spec = match host {
+        Some(spec) => spec,
+        None => described(case, table).map_err(case.blame("grid"))?,
+    };
+    if !from_host {
+        spec.periodic = table.periodic.unwrap_or(spec.periodic);
+        // A piece of a larger ocean lets ice go; a box keeps it.
+        spec.open = table.source.is_some();
+    }
+    spec.open = table.edges.map_or(spec.open, |edges| edges == Edges::Open);
+    if !table.land.is_empty() {
+        let grid = Grid::new(spec.clone())?;
+        let (x, y) = grid.coordinates();
+        let sea = spec.sea.get_or_insert_with(|| vec![true; x.len()]);
+        for (cell, sea) in sea.iter_mut().enumerate() {
+            *sea &= !table.land.iter().any(|land| land.holds([x[cell], y[cell]], grid.is_geographic()));
+        }
+    }
+    if from_host { Grid::new(spec) } else { Grid::new(spec).map_err(case.blame("grid")) }
+}
+
+fn described(case: &Case, table: &Domain) -> Result<GridSpec> {
+    if let Some(source) = &table.source {
+        return super::sources::read_grid(source, table.region);
+    }
+    let (Some(nx), Some(ny)) = (table.nx, table.ny) else {
+        let lack = if case.grid.is_some() { "[grid] describes no grid" } else { "there is no [grid]" };
+        return Err(Error::case(format!("{lack}. Give nx, ny, dx and dy, or a file.")));
+    };
+    GridSpec::cell_count(nx, ny)?;
+    let lattice = |origin: [f64; 2], spacing: [f64; 2], offset: f64, extra: usize| {
+        [0, 1].map(|axis| {
+            let points = (0..ny + extra).flat_map(|j| (0..nx + extra).map(move |i| [i, j][axis]));
+            points.map(|k| origin[axis] + (k as f64 + offset) * spacing[axis]).collect::<Vec<_>>()
+        })
+    };
+    let spacing = [table.dx, table.dy].map(Option::unwrap_or_default);
+    let coordinates = if let Some(region) = table.region {
+        let [west, east, south, north] = region.0;
+        let span = if east > west { east - west } else { east - west + 360.0 };
+        let spacing = [span / nx as f64, (north - south) / ny as f64];
+        let [longitude, latitude] = lattice([west, south], spacing, 0.5, 0);
+        let corners = Some(lattice([west, south], spacing, 0.0, 1));
+        Coordinates::Geographic { longitude, latitude, corners }
+    } else if table.origin == [0.0; 2] {
+        Coordinates::Uniform { dx: spacing[0], dy: spacing[1] }
+    } else {
+        let [x, y] = lattice(table.origin, spacing, 0.5, 0);
+        Coordinates::Planar { x, y, corners: Some(lattice(table.origin, spacing, 0.0, 1)) }
+    };
+    let mut spec = GridSpec::new(nx, ny, coordinates);
+    spec.detect_topology();
+    Ok(spec)
+}
+
+/// The periodic cell, and the coast with the walls of the case.
+pub fn frame(case: &Case, grid: &Grid) -> (Cell, Walls) {
+    let cell = Cell::new(grid.period());
+    let mut walls = Walls::new(&grid.coast(), cell, grid.curvature());
+    for wall in &case.walls {
+        let [from, to] = [wall.from, wall.to].map(|[x, y]| grid.to_plane(x, y));
+        let motion =
+            Motion { from: wall.initial_velocity, to: wall.velocity, ramp: wall.ramp.seconds() };
+        walls.add_barrier(from, to, motion);
+    }
+    (cell, walls)
+}
+
+/// Refuses what has no meaning on this grid.
+pub fn check(case: &Case, grid: &Grid) -> Result<()> {
+    let walls = case.walls.iter().map(|wall| ("walls", [wall.velocity, wall.initial_velocity]));
+    let groups = case.groups.iter().map(|group| ("groups", [group.velocity, group.initial_velocity]));
+    match walls.chain(groups).find(|(_, velocities)| *velocities != [[0.0; 2]; 2]) {
+        Some((key, _)) if grid.is_geographic() => {
+            Err(case.refuse(key, "these can move only on a flat grid, not on the sphere"))
+        }
+        _ if case.inflow.concentration.is_some() && grid.open_edges().is_empty() => {
+            Err(case.refuse("inflow", "the grid has no open edge for ice to come in by"))
+        }
+        _ => Ok(()),
+    }
+}
+
+/// The median over the sea of a cell's shorter side, and of the side of a square of its area, in m.
+pub fn typical_cell(grid: &Grid) -> [f64; 2] {
+    let median = |of: &dyn Fn(usize) -> f64| {
+        let mut sizes: Vec<f64> = (0..grid.len()).filter(|&cell| grid.is_sea(cell)).map(of).collect();
+        sizes.sort_unstable_by(f64::total_cmp);
+        sizes.get(sizes.len() / 2).copied().unwrap_or(1.0)
+    };
+    let shorter = |cell: usize| grid.cell_size(cell).into_iter().fold(f64::INFINITY, f64::min);
+    [median(&shorter), median(&|cell| grid.cell_area(cell).sqrt())]
+}

@@ -1,0 +1,206 @@
+//! From the constants of a case to the laws that the engine sweeps.
+
+use std::sync::Arc;
+
+use crate::config::Case;
+use crate::config::laws::{self, BondLaw, Bonds, ContactArea, ContactLaw, RidgingLaw, Senses};
+use crate::engine::{Class, Kernel, Motion, Role, Rules, Swell};
+use crate::physics::GRAVITY;
+use crate::physics::beam::Beam;
+use crate::physics::four_sense::{FourSense, Hold};
+use crate::physics::friction_ridging::FrictionRidging;
+use crate::physics::hertz::{Hertz, Viscosity};
+use crate::physics::linear::{Linear, shear_ratio};
+use crate::physics::spring::Dashpot;
+use crate::physics::thickening::Thickening;
+use crate::physics::touch::{Contact, NoRidging, Touch};
+use crate::physics::viscous_plastic::ViscousPlastic;
+
+/// The gap across which grains bond unless the case gives one, as a share of the mean radius.
+const USUAL_GAP: f64 = 0.05;
+
+/// One kind of ice.
+#[derive(Clone, Copy, Debug)]
+pub struct Material {
+    pub density: f64,
+    young_modulus: f64,
+    poisson_ratio: f64,
+    friction: f64,
+}
+
+/// The kinds of ice of a case, by their numbers.
+pub fn materials(case: &Case) -> Vec<Material> {
+    let plain = Material {
+        density: case.ice.density,
+        young_modulus: case.contact.young_modulus,
+        poisson_ratio: case.contact.poisson_ratio,
+        friction: case.contact.friction,
+    };
+    let special = case.kinds.values().map(|kind| Material {
+        density: kind.density.unwrap_or(plain.density),
+        young_modulus: kind.young_modulus.unwrap_or(plain.young_modulus),
+        poisson_ratio: kind.poisson_ratio.unwrap_or(plain.poisson_ratio),
+        friction: kind.friction.unwrap_or(plain.friction),
+    });
+    [plain].into_iter().chain(special).collect()
+}
+
+/// The rules of a case. `forgives` is that of [`Touch`].
+pub fn rules(case: &Case, curvature: f64, mean_radius: f64, forgives: bool) -> Rules {
+    let materials = materials(case);
+    let count = materials.len() as u16;
+    let waves = case.waves.as_ref();
+    let swell = waves.map_or_else(Swell::default, |waves| Swell {
+        tilt: waves.tilt,
+        current: waves.current,
+        ramp: waves.ramp.seconds(),
+    });
+    let mut classes = Vec::new();
+    for kinds in (0..count).flat_map(|first| (0..count).map(move |second| [first, second])) {
+        let law = contact(case, kinds.map(|kind| materials[usize::from(kind)]), forgives);
+        classes.push(Class { role: Role::Contact, kinds, watches: true, law });
+        if let Some(beam) = beam(case, kinds, mean_radius, swell.tilt) {
+            let watches = beam.on_touch;
+            classes.push(Class { role: Role::Bond, kinds, watches, law: Arc::new(beam) });
+        }
+    }
+    let motion = |group: &crate::config::domain::Group| Motion {
+        from: group.initial_velocity,
+        to: group.velocity,
+        ramp: group.ramp.seconds(),
+    };
+    Rules {
+        classes,
+        groups: case.groups.iter().map(motion).collect(),
+        curvature,
+        turning_angle: case.drag.turning_angle.to_radians(),
+        vertical: case.grid.as_ref().is_some_and(|grid| grid.vertical),
+        swell,
+        ledger: case.output.energy,
+        notes_breaks: case.output.bonds,
+        seed: case.ice.seed,
+    }
+}
+
+/// What two kinds of ice make of a contact: springs in series, and the lower friction.
+#[derive(Clone, Copy)]
+struct Mixture {
+    young_modulus: f64,
+    shear_ratio: f64,
+    friction: f64,
+}
+
+fn contact(case: &Case, both: [Material; 2], forgives: bool) -> Arc<dyn Kernel> {
+    let table = &case.contact;
+    let (young, poisson) = (both.map(|ice| ice.young_modulus), both.map(|ice| ice.poisson_ratio));
+    let mixture = Mixture {
+        young_modulus: young[0] * (2.0 * young[1] / (young[0] + young[1])),
+        shear_ratio: table.shear_ratio.unwrap_or(shear_ratio(0.5 * (poisson[0] + poisson[1]))),
+        friction: both[0].friction.min(both[1].friction),
+    };
+    let Mixture { young_modulus, shear_ratio, friction } = mixture;
+    let dashpot = Dashpot::with_restitution(table.restitution);
+    let ridges = Ridges { case, both, mixture, forgives };
+    match table.law {
+        ContactLaw::Linear => ridges.with(Linear { young_modulus, shear_ratio, friction, dashpot }),
+        ContactLaw::Hertz => ridges.with(match table.stiffness {
+            Some(modulus) => {
+                let viscosity = Viscosity::Given(table.damping.unwrap_or_default());
+                Hertz { modulus, viscosity, friction }
+            }
+            None => Hertz::from_materials(young, poisson, table.restitution, friction),
+        }),
+        ContactLaw::ViscousPlastic => ridges.with(ViscousPlastic {
+            viscosity: table.viscosity.unwrap_or_default(),
+            plastic_limit: table.plastic_limit.unwrap_or_default(),
+            shear_stiffness: table.shear_stiffness.unwrap_or_default(),
+            friction,
+        }),
+        ContactLaw::FourSense => ridges.with(FourSense {
+            young_modulus: young,
+            spheres: table.area == ContactArea::Sphere,
+            shear_ratio,
+            alpha: [table.twist_stiffness, table.roll_stiffness],
+            breaking_strain: table.breaking_strain,
+            beta: [table.shear_cohesion, table.twist_cohesion, table.roll_cohesion],
+            friction,
+            rolling_friction: table.rolling_friction,
+            dashpot,
+            initial: holds(table.initial),
+            later: holds(table.later),
+            gap: table.gap,
+        }),
+    }
+}
+
+fn holds(senses: Senses) -> [Hold; 4] {
+    [senses.normal, senses.shear, senses.twist, senses.roll].map(|hold| match hold {
+        laws::Hold::Free => Hold::Free,
+        laws::Hold::Bonded => Hold::Bonded,
+        laws::Hold::Fragile => Hold::Fragile,
+        laws::Hold::Plastic => Hold::Plastic,
+    })
+}
+
+/// Joins a contact law of any type to the ridging law of a case.
+struct Ridges<'a> {
+    case: &'a Case,
+    both: [Material; 2],
+    mixture: Mixture,
+    forgives: bool,
+}
+
+impl Ridges<'_> {
+    fn with<C: Contact>(&self, contact: C) -> Arc<dyn Kernel> {
+        let Self { case, both, mixture, forgives } = *self;
+        let Some(table) = &case.ridging else {
+            return Arc::new(Touch { contact, ridging: NoRidging, forgives });
+        };
+        match table.law {
+            RidgingLaw::Thickening => {
+                let ridging = Thickening { strength: table.strength, exponent: table.exponent };
+                Arc::new(Touch { contact, ridging, forgives })
+            }
+            RidgingLaw::Friction => {
+                let ridging = FrictionRidging {
+                    toughness: table.fracture_toughness,
+                    buoyancy: both.map(|ice| (case.drag.water_density - ice.density) * GRAVITY),
+                    friction: table.friction.unwrap_or(mixture.friction),
+                    shear_modulus: mixture.young_modulus * mixture.shear_ratio,
+                };
+                Arc::new(Touch { contact, ridging, forgives })
+            }
+        }
+    }
+}
+
+/// The bond between two kinds of ice, if they bond.
+fn beam(case: &Case, kinds: [u16; 2], mean_radius: f64, tilts: bool) -> Option<Beam> {
+    let outer = case.bonds.as_ref()?;
+    let joins = |table: &&Bonds| {
+        let named = table.between.iter().flatten().filter_map(|name| case.kind_number(name).ok());
+        let named: Vec<u16> = named.collect();
+        named == kinds || named == [kinds[1], kinds[0]]
+    };
+    let inner = outer.kinds.iter().rfind(joins).unwrap_or(outer);
+    macro_rules! key {
+        ($name:ident) => {
+            inner.$name.or(outer.$name)
+        };
+    }
+    (key!(law) != Some(BondLaw::None)).then(|| Beam {
+        gap: key!(gap).unwrap_or(USUAL_GAP * mean_radius),
+        young_modulus: key!(young_modulus).unwrap_or(case.contact.young_modulus),
+        thickness: key!(thickness).map(|span| span.0),
+        length_factor: key!(length_factor).unwrap_or(1.0),
+        radius_factor: key!(radius_factor).unwrap_or(1.0),
+        stiffness_ratio: key!(stiffness_ratio).unwrap_or(2.5),
+        tensile_strength: key!(tensile_strength).unwrap_or(1e5),
+        compressive_strength: key!(compressive_strength).unwrap_or(1e6),
+        shear_strength: key!(shear_strength).unwrap_or(1e6),
+        damping: key!(damping).unwrap_or(0.0),
+        relaxation_rate: key!(relaxation_time).map_or(0.0, |time| time.seconds().recip()),
+        on_touch: key!(refreeze_on_touch).unwrap_or(false),
+        tilts,
+    })
+}
