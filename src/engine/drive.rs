@@ -111,6 +111,16 @@ impl Engine {
         Impulses { air, water: vector(DRAG_IMPULSE), coriolis, gravity }
     }
 
+    /// The force of the water on a grain over its present speed through it, in kg/s.
+    pub fn linear_drag(&self, slot: usize) -> f64 {
+        let (table, body) = (&self.grains.drive, &self.grains.bodies[slot]);
+        if table.rows() == 0 {
+            return 0.0;
+        }
+        let (u, v) = (table.get(slot, WATER[0]) - body.u, table.get(slot, WATER[1]) - body.v);
+        table.get(slot, DRAG) * (u * u + v * v).sqrt()
+    }
+
     /// Sets the waves under a grain, as many for every grain, from the densities of ice and water.
     pub fn set_waves(&mut self, slot: usize, waves: &[Wave], densities: [f64; 2]) {
         let grain = self.grain(slot);

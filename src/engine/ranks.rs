@@ -40,6 +40,14 @@ impl Ranks {
         sums.iter().map(|sum| ExactSum::from_digits(&sum.digits()).value()).collect()
     }
 
+    /// The exact sum of each column over the rows of all ranks.
+    pub fn sum<const N: usize>(&self, rows: impl Iterator<Item = [f64; N]>) -> [f64; N] {
+        let mut sums = vec![ExactSum::default(); N];
+        rows.for_each(|row| sums.iter_mut().zip(row).for_each(|(sum, term)| sum.add(term)));
+        let totals = self.total(&sums);
+        std::array::from_fn(|column| totals[column])
+    }
+
     /// The rows of all ranks, in the order of the ranks.
     pub fn gather<const N: usize>(&self, rows: Vec<[f64; N]>) -> Vec<[f64; N]> {
         rows

@@ -58,6 +58,13 @@ impl Layout {
         self.lattice(grid, component).len()
     }
 
+    /// A cell beside the point that a place in a raw array stands for.
+    pub fn cell_of(&self, grid: &Grid, component: Component, slot: usize) -> usize {
+        let plain = Self { halo: [0; 2], extra: true, ..*self };
+        let [width, _] = plain.shape(grid, component);
+        (slot / width).min(grid.ny() - 1) * grid.nx() + (slot % width).min(grid.nx() - 1)
+    }
+
     /// Vectors at centres, along the plane's axes, from the raw arrays of their two components.
     ///
     /// A centre takes the mean of its wet points only, so land does not slow the flow beside it.

@@ -34,7 +34,7 @@ pub fn grid(case: &Case, host: Option<GridSpec>) -> Result<Grid> {
 
 fn described(case: &Case, table: &Domain) -> Result<GridSpec> {
     if let Some(source) = &table.source {
-        return super::sources::read_grid(source, table.region);
+        return crate::io::read_grid(source, table.region, crate::grid::MAX_CELLS);
     }
     let (Some(nx), Some(ny)) = (table.nx, table.ny) else {
         let lack = if case.grid.is_some() { "[grid] describes no grid" } else { "there is no [grid]" };

@@ -1,0 +1,152 @@
+//! What the host has set, laid over what the case gives.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use super::fields::{FIELDS, Field, Input};
+use super::sources::{Sources, Values, heading};
+use crate::grid::{Component, Grid, Layout};
+use crate::{Error, Result};
+
+/// An array as the host gave it, over the whole grid and without its land and halos.
+#[derive(Clone, Debug)]
+pub struct Held {
+    pub layout: Layout,
+    pub raw: Arc<Vec<f64>>,
+}
+
+/// The host's fields, by name.
+pub type Hold = BTreeMap<&'static str, Held>;
+
+pub struct Inputs {
+    pub sources: Sources,
+    pub held: Hold,
+}
+
+impl Input {
+    /// The other way to give the same thing.
+    fn rival(self) -> Option<Self> {
+        match self {
+            Self::Wind => Some(Self::WindStress),
+            Self::WindStress => Some(Self::Wind),
+            Self::Thickness => Some(Self::Volume),
+            Self::Volume => Some(Self::Thickness),
+            _ => None,
+        }
+    }
+
+    /// The values that the Earth has room for. One beyond them is a fill value or in other units.
+    fn range(self) -> [f64; 2] {
+        // Concentration that is summed over categories in 4-byte reals may pass 1 by this much.
+        const ROUNDING: f64 = 1e-6;
+        let within = |most: f64| [-most, most];
+        match self {
+            Self::Wind => within(200.0),
+            Self::WindStress => within(200.0),
+            Self::Current | Self::IceVelocity => within(50.0),
+            Self::Ssh => within(500.0),
+            Self::Concentration | Self::InflowConcentration => [0.0, 1.0 + ROUNDING],
+            Self::Thickness | Self::Volume | Self::InflowThickness => [0.0, 900.0],
+            Self::GrowthRate | Self::AreaRate => within(1.0),
+            Self::WaveHeight => [0.0, 50.0],
+            Self::WavePeriod => [0.0, 900.0],
+            Self::WaveDirection => within(720.0),
+        }
+    }
+
+    fn fields(self) -> impl Iterator<Item = &'static Field> {
+        FIELDS.iter().filter(move |field| field.input == Some(self))
+    }
+}
+
+impl Held {
+    /// Refuses a value that the field cannot have.
+    pub fn check(&self, field: &Field, input: Input, grid: &Grid) -> Result<()> {
+        let [low, high] = input.range();
+        let Some(slot) = self.raw.iter().position(|value| !(low..=high).contains(value)) else {
+            return Ok(());
+        };
+        Err(Error::argument(format!(
+            "{} is {:e} at {}, which is sea. It must lie from {low} to {high:.0}, in units of {}. \
+             Check the units, the mask and the array's layout.",
+            field.name,
+            self.raw[slot],
+            grid.describe(self.layout.cell_of(grid, field.component, slot)),
+            field.units
+        )))
+    }
+}
+
+impl Inputs {
+    pub fn hold(&mut self, field: &'static Field, input: Input, held: Held) {
+        for rival in input.rival().into_iter().flat_map(Input::fields) {
+            self.held.remove(rival.name);
+        }
+        self.held.insert(field.name, held);
+    }
+
+    pub fn is_held(&self, input: Input) -> bool {
+        input.fields().any(|field| self.held.contains_key(field.name))
+    }
+
+    /// Whether any part of the input comes from the case.
+    pub fn follows_case(&self, input: Input) -> bool {
+        self.sources.has(input)
+            && !input.fields().all(|field| self.held.contains_key(field.name))
+            && !input.rival().is_some_and(|rival| self.is_held(rival))
+    }
+
+    pub fn has(&self, input: Input) -> bool {
+        self.is_held(input) || self.follows_case(input)
+    }
+
+    pub fn is_steady(&self, input: Input) -> bool {
+        !self.follows_case(input) || self.sources.is_steady(input)
+    }
+
+    /// Fails unless the files that are in use cover these times.
+    pub fn check_span(&self, from: f64, to: f64) -> Result<()> {
+        let used = self.sources.inputs().filter(|&input| !input.is_initial() && self.follows_case(input));
+        used.into_iter().try_for_each(|input| self.sources.check_span(input, from, to))
+    }
+
+    /// The field at a time, if anyone gives it.
+    pub fn at(&mut self, input: Input, grid: &Grid, time: f64) -> Result<Option<Values>> {
+        let from_case =
+            if self.follows_case(input) { self.sources.at(input, grid, time)? } else { None };
+        let parts: Vec<_> = input.fields().map(|field| self.held.get(field.name)).collect();
+        Ok(match parts[..] {
+            [Some(angles)] if input == Input::WaveDirection => {
+                let (x, y): (Vec<f64>, Vec<f64>) =
+                    angles.raw.iter().map(|&angle| heading(angle).into()).unzip();
+                let layout = Layout { frame: angles.layout.frame, ..Layout::default() };
+                Some(layout.to_plane(grid, &x, &y))
+            }
+            [Some(scalar)] => Some(scalar.raw.iter().map(|&value| [value, 0.0]).collect()),
+            [Some(x), Some(y)] if x.layout == y.layout => Some(x.layout.to_plane(grid, &x.raw, &y.raw)),
+            [x, y] if x.or(y).is_some() => Some(mixed(grid, [x, y], from_case)),
+            _ => from_case,
+        })
+    }
+
+    /// As [`Self::at`], for a scalar.
+    pub fn scalar(&mut self, input: Input, grid: &Grid, time: f64) -> Result<Option<Vec<f64>>> {
+        Ok(self.at(input, grid, time)?.map(|values| values.into_iter().map(|[x, _]| x).collect()))
+    }
+}
+
+/// A vector whose components came in different layouts, or one of them from the case.
+fn mixed(grid: &Grid, parts: [Option<&Held>; 2], from_case: Option<Values>) -> Values {
+    let mut sum = from_case.unwrap_or_else(|| vec![[0.0; 2]; grid.len()]);
+    for (axis, Held { layout, raw }) in (0..2).filter_map(|axis| Some((axis, parts[axis]?))) {
+        let zeros = vec![0.0; layout.raw_len(grid, [Component::Y, Component::X][axis])];
+        let [x, y]: [&[f64]; 2] = if axis == 0 { [raw, &zeros] } else { [&zeros, raw] };
+        let part = layout.to_plane(grid, x, y);
+        for cell in (0..grid.len()).filter(|&cell| grid.is_sea(cell)) {
+            let along = grid.frame(layout.frame, cell)[axis];
+            let before = sum[cell][0] * along[0] + sum[cell][1] * along[1];
+            sum[cell] = [0, 1].map(|k| sum[cell][k] - before * along[k] + part[cell][k]);
+        }
+    }
+    sum
+}

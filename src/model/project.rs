@@ -1,0 +1,80 @@
+//! From grains to cells, conserving totals, with the same bits in any order.
+
+use rayon::prelude::*;
+
+use super::Setup;
+use super::state::State;
+use crate::engine::Grain;
+use crate::engine::sums::Quantum;
+use crate::grid::{Footprint, spread_width};
+
+/// Fewer grains than this are not worth another thread's copy of the grid.
+const LEAST_PER_THREAD: usize = 4096;
+
+impl State {
+    /// Calls `visit` with the cells that a grain is shared among, and its share in each.
+    #[inline]
+    pub fn share(&self, setup: &Setup, grain: &Grain, visit: impl FnMut(usize, f64)) {
+        let radius = grain.body.radius;
+        let footprint = match self.scale.spreads {
+            true => Footprint::Spread { width: spread_width(radius, self.scale.mean_radius) },
+            false => Footprint::Disk { radius },
+        };
+        let place = setup.grid.locate_nearest(grain.body.position(), None);
+        setup.grid.footprint(place, footprint, visit);
+    }
+
+    /// For each cell, the sum of its shares of what `amounts` gives for each slot and grain.
+    pub fn project<const N: usize>(
+        &self,
+        setup: &Setup,
+        amounts: impl Fn(usize, &Grain) -> [f64; N] + Sync,
+    ) -> Vec<[f64; N]> {
+        let (engine, ranks) = (&self.engine, self.engine.ranks());
+        let larger = |a: [f64; N], b: [f64; N]| std::array::from_fn(|k| a[k].max(b[k].abs()));
+        let slots = (0..engine.len()).into_par_iter().with_min_len(LEAST_PER_THREAD);
+        let each = slots.map(|slot| amounts(slot, &engine.grain(slot)));
+        let largest = ranks.max(each.fold(|| [0.0; N], larger).reduce(|| [0.0; N], larger));
+        if largest == [0.0; N] {
+            return vec![[0.0; N]; setup.grid.len()];
+        }
+
+        // Each share is split into a coarse part and a fine one, and the sums of both are exact.
+        let count = ranks.tally(engine.len()) as f64;
+        let coarse = largest.map(|amount| Quantum::for_sums_below(8.0 * count * amount));
+        let fine = coarse.map(|quantum| Quantum::for_sums_below(1e3 * count * quantum.size()));
+        let parts = (engine.len() / LEAST_PER_THREAD).clamp(1, rayon::current_num_threads());
+        let sum_part = |part: usize| {
+            let mut sums = vec![[[0.0; N]; 2]; setup.grid.len()];
+            for slot in engine.len() * part / parts..engine.len() * (part + 1) / parts {
+                let grain = engine.grain(slot);
+                let amounts = amounts(slot, &grain);
+                self.share(setup, &grain, |cell, weight| {
+                    let [high, low] = &mut sums[cell];
+                    for k in 0..N {
+                        let share = weight * amounts[k];
+                        let rounded = coarse[k].round(share);
+                        high[k] += rounded;
+                        low[k] += fine[k].round(share - rounded);
+                    }
+                });
+            }
+            sums
+        };
+        let add = |mut sums: Vec<[[f64; N]; 2]>, more: Vec<[[f64; N]; 2]>| {
+            let terms = more.as_flattened().as_flattened();
+            (sums.as_flattened_mut().as_flattened_mut().iter_mut().zip(terms))
+                .for_each(|(sum, term)| *sum += term);
+            sums
+        };
+        let mut sums = (0..parts).into_par_iter().map(sum_part).reduce_with(add).unwrap_or_default();
+        ranks.add(sums.as_flattened_mut().as_flattened_mut());
+        sums.iter().map(|[high, low]| std::array::from_fn(|k| high[k] + low[k])).collect()
+    }
+
+    /// The exact sums over all grains of what `amounts` gives for each slot and grain.
+    pub fn total<const N: usize>(&self, amounts: impl Fn(usize, &Grain) -> [f64; N]) -> [f64; N] {
+        let each = self.engine.grains().enumerate().map(|(slot, grain)| amounts(slot, &grain));
+        self.engine.ranks().sum(each)
+    }
+}

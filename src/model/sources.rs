@@ -1,0 +1,239 @@
+//! The fields that a case gives: constants, formulas and files.
+
+use std::collections::BTreeMap;
+
+use super::cyclone;
+use super::fields::Input;
+use crate::Result;
+use crate::config::Case;
+use crate::config::forcing::Given;
+#[cfg(feature = "netcdf")]
+use crate::io::forcing::Quantity;
+use crate::io::time::{Calendar, Clock};
+use crate::io::{Series, open_series};
+use crate::grid::{Frame, Grid, Layout};
+
+/// The date of a run that neither its case nor its files give one.
+const NO_DATE: &str = "2000-01-01T00:00:00";
+
+/// A field at cell centres. A scalar is the first of each pair; vectors lie along the plane's axes.
+pub type Values = Vec<[f64; 2]>;
+
+enum Source {
+    /// East and north on the sphere.
+    Value([f64; 2]),
+    Cyclone,
+    File(Box<Series>),
+}
+
+pub struct Sources {
+    all: BTreeMap<Input, Source>,
+    pub clock: Clock,
+}
+
+impl Input {
+    /// Its key in a case file.
+    pub(super) fn key(self) -> &'static str {
+        match self {
+            Self::Wind => "forcing.wind",
+            Self::WindStress => "forcing.wind_stress",
+            Self::Current => "forcing.current",
+            Self::Ssh => "forcing.ssh",
+            Self::GrowthRate => "forcing.growth_rate",
+            Self::AreaRate => "forcing.area_rate",
+            Self::Concentration => "ice.concentration",
+            Self::Thickness => "ice.thickness",
+            Self::Volume => "ice.volume",
+            Self::IceVelocity => "ice.velocity",
+            Self::WaveHeight => "waves.height",
+            Self::WavePeriod => "waves.period",
+            Self::WaveDirection => "waves.direction",
+            Self::InflowConcentration => "inflow.concentration",
+            Self::InflowThickness => "inflow.thickness",
+        }
+    }
+
+    /// Whether it describes the ice at the start, and not what acts on it later.
+    pub(super) fn is_initial(self) -> bool {
+        matches!(self, Self::Concentration | Self::Thickness | Self::Volume | Self::IceVelocity)
+    }
+
+    pub(super) fn is_vector(self) -> bool {
+        matches!(
+            self,
+            Self::Wind | Self::WindStress | Self::Current | Self::IceVelocity | Self::WaveDirection
+        )
+    }
+
+    #[cfg(feature = "netcdf")]
+    fn quantity(self) -> Quantity {
+        match self {
+            Self::Wind => Quantity::Wind,
+            Self::WindStress => Quantity::WindStress,
+            Self::Current => Quantity::Current,
+            Self::Ssh => Quantity::Ssh,
+            Self::GrowthRate => Quantity::GrowthRate,
+            Self::AreaRate => Quantity::AreaRate,
+            Self::Concentration | Self::InflowConcentration => Quantity::Concentration,
+            Self::Thickness | Self::InflowThickness => Quantity::Thickness,
+            Self::Volume => Quantity::Volume,
+            Self::IceVelocity => Quantity::IceVelocity,
+            Self::WaveHeight => Quantity::WaveHeight,
+            Self::WavePeriod => Quantity::WavePeriod,
+            Self::WaveDirection => Quantity::WaveDirection,
+        }
+    }
+
+    #[cfg(not(feature = "netcdf"))]
+    fn quantity(self) {}
+}
+
+impl Source {
+    fn open<const N: usize>(case: &Case, grid: &Grid, input: Input, given: &Given<N>) -> Result<Self> {
+        Ok(match given {
+            Given::Value(angle) if input == Input::WaveDirection => Self::Value(heading(angle[0])),
+            Given::Value(value) => Self::Value([0, 1].map(|k| value.get(k).copied().unwrap_or(0.0))),
+            Given::Cyclone if cyclone::gives(input) && !grid.is_geographic() => Self::Cyclone,
+            Given::Cyclone => {
+                let why = "\"cyclone\" gives only wind, current and thickness, on a flat grid";
+                return Err(case.refuse(input.key(), why));
+            }
+            Given::File(source) => {
+                let mut source = source.clone();
+                source.resolve(&case.folder);
+                Self::File(Box::new(open_series(&source, input.quantity(), input.key(), grid)?))
+            }
+        })
+    }
+}
+
+/// The unit vector at an angle in degrees.
+pub fn heading(degrees: f64) -> [f64; 2] {
+    let (sine, cosine) = degrees.to_radians().sin_cos();
+    [cosine, sine]
+}
+
+impl Sources {
+    pub fn open(case: &Case, grid: &Grid) -> Result<Self> {
+        let (ice, forcing, waves) = (&case.ice, &case.forcing, case.waves.as_ref());
+        let vectors = [
+            (Input::Wind, &forcing.wind),
+            (Input::WindStress, &forcing.wind_stress),
+            (Input::Current, &forcing.current),
+            (Input::IceVelocity, &ice.velocity),
+        ];
+        let scalars = [
+            (Input::Ssh, forcing.ssh.as_ref()),
+            (Input::GrowthRate, forcing.growth_rate.as_ref()),
+            (Input::AreaRate, forcing.area_rate.as_ref()),
+            (Input::Concentration, ice.concentration.as_ref()),
+            (Input::Thickness, ice.thickness.as_ref()),
+            (Input::Volume, ice.volume.as_ref()),
+            (Input::WaveHeight, waves.and_then(|waves| waves.height.as_ref())),
+            (Input::WavePeriod, waves.and_then(|waves| waves.period.as_ref())),
+            (Input::WaveDirection, waves.and_then(|waves| waves.direction.as_ref())),
+            (Input::InflowConcentration, case.inflow.concentration.as_ref()),
+            (Input::InflowThickness, case.inflow.thickness.as_ref()),
+        ];
+        let mut all = BTreeMap::new();
+        for (input, given) in vectors.iter().filter_map(|(i, given)| Some((*i, given.as_ref()?))) {
+            all.insert(input, Source::open(case, grid, input, given)?);
+        }
+        for (input, given) in scalars.iter().filter_map(|&(input, given)| Some((input, given?))) {
+            all.insert(input, Source::open(case, grid, input, given)?);
+        }
+        let clock = clock(case, &all)?;
+        Ok(Self { all, clock })
+    }
+
+    pub fn has(&self, input: Input) -> bool {
+        self.all.contains_key(&input)
+    }
+
+    pub fn is_steady(&self, input: Input) -> bool {
+        match self.all.get(&input) {
+            Some(Source::Cyclone) => input != Input::Wind,
+            Some(Source::File(series)) => series.is_steady(),
+            _ => true,
+        }
+    }
+
+    /// Fails unless the files of an input cover these times.
+    pub fn check_span(&self, input: Input, from: f64, to: f64) -> Result<()> {
+        match self.all.get(&input) {
+            Some(Source::File(series)) => series.check_span(&self.clock, from, to),
+            _ => Ok(()),
+        }
+    }
+
+    pub fn inputs(&self) -> impl Iterator<Item = Input> {
+        self.all.keys().copied()
+    }
+
+    /// The field at a time, if the case gives it.
+    pub fn at(&mut self, input: Input, grid: &Grid, time: f64) -> Result<Option<Values>> {
+        let cells = 0..grid.len();
+        let (frame, values): (Frame, Values) = match self.all.get_mut(&input) {
+            None => return Ok(None),
+            Some(Source::Value(value)) => (Frame::EastNorth, vec![*value; grid.len()]),
+            Some(Source::Cyclone) => {
+                let at = |cell| cyclone::value(input, grid.centre(cell), time);
+                (Frame::EastNorth, cells.map(at).collect())
+            }
+            Some(Source::File(series)) => {
+                let parts = series.at(&self.clock, time)?;
+                let at = |cell: usize| [0, 1].map(|k| parts.get(k).map_or(0.0, |part| part[cell]));
+                (Frame::Grid, cells.map(at).collect())
+            }
+        };
+        if !input.is_vector() {
+            let at_sea = |(cell, value)| if grid.is_sea(cell) { value } else { [0.0; 2] };
+            return Ok(Some(values.into_iter().enumerate().map(at_sea).collect()));
+        }
+        let (x, y): (Vec<f64>, Vec<f64>) = values.into_iter().map(|[x, y]| (x, y)).unzip();
+        Ok(Some(Layout { frame, ..Layout::default() }.to_plane(grid, &x, &y)))
+    }
+
+    /// A line on each source.
+    pub fn describe(&self) -> Vec<(&'static str, String)> {
+        let line = |(input, source): (&Input, &Source)| {
+            let text = match source {
+                Source::Value(value) if input.is_vector() => format!("{value:?}"),
+                Source::Value([value, _]) => value.to_string(),
+                Source::Cyclone => "that of the cyclone benchmark".to_owned(),
+                Source::File(series) => series.describe(),
+            };
+            (input.key(), text)
+        };
+        self.all.iter().map(line).collect()
+    }
+
+    pub fn warnings(&self) -> Vec<String> {
+        let of = |source: &Source| match source {
+            Source::File(series) => series.warnings(),
+            _ => Vec::new(),
+        };
+        self.all.values().flat_map(of).collect()
+    }
+}
+
+/// The case's start, or else the first time that all the files which vary have reached.
+fn clock(case: &Case, all: &BTreeMap<Input, Source>) -> Result<Clock> {
+    let firsts = |steady: bool| {
+        all.values().filter_map(move |source| match source {
+            Source::File(series) if series.is_steady() == steady => series.first_time(),
+            _ => None,
+        })
+    };
+    let later = |a: Clock, b: Clock| if a.seconds(b.start).is_some_and(|lag| lag > 0.0) { b } else { a };
+    let first = firsts(false).reduce(later).or_else(|| firsts(true).next());
+    let calendar = match &case.time.calendar {
+        Some(name) => Calendar::parse(name).map_err(case.blame("time.calendar"))?,
+        None => first.map_or_else(Calendar::default, |clock| clock.calendar),
+    };
+    match (&case.time.start, first) {
+        (Some(text), _) => Clock::parse(text, calendar).map_err(case.blame("time.start")),
+        (None, Some(first)) => Clock::new(first.start, calendar).map_err(case.blame("time.calendar")),
+        (None, None) => Clock::parse(NO_DATE, calendar),
+    }
+}

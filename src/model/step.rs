@@ -1,0 +1,209 @@
+//! One coupling interval: windows of steps, between which the grains meet the grid.
+
+use rayon::prelude::*;
+
+use super::Setup;
+use super::budget::Line;
+use super::state::{State, flux};
+use super::surroundings::Surroundings;
+use crate::config::laws::RidgingLaw;
+use crate::engine::{Grain, Limits, Role, Totals, Unit};
+use crate::{Error, Result};
+
+/// The chosen step over the longest stable one. Seeded grains stand for a continuum, and need
+/// only be stable; the collisions of listed floes are resolved, in about 25 steps.
+const SEEDED_FRACTION: f64 = 0.8;
+const LISTED_FRACTION: f64 = 0.15;
+
+/// The longest step under drag or the Coriolis force, in s.
+const LONGEST_DRIVEN_STEP: f64 = 120.0;
+
+const STEPS_IN_A_WAVE: f64 = 20.0;
+
+/// The most that a grain travels in a chosen step, as a share of the smallest radius.
+const LONGEST_STRIDE: f64 = 0.1;
+
+/// Ice is sampled again before it could cross a tenth of a cell at this speed, in m/s.
+const BRISK_DRIFT: f64 = 1.0;
+
+/// More steps than this in one interval would never end.
+const MOST_STEPS: f64 = 1e13;
+
+impl State {
+    /// Advances to the time `end` in steady surroundings.
+    pub fn advance(&mut self, setup: &Setup, around: &Surroundings, end: f64) -> Result<()> {
+        while self.engine.time() < end {
+            let now = self.engine.time();
+            let freezing = next_freezing(setup, now).filter(|&time| time <= end + 1e-9 * (end - now));
+            let stop = freezing.map_or(end, |time| time.min(end));
+            self.window(setup, around, stop)?;
+            if freezing.is_some() && self.engine.time() == stop {
+                self.engine.begin(Role::Bond, |_| true);
+            }
+        }
+        Ok(())
+    }
+
+    /// The step that the case gives or the model chooses, in s, before it is fitted to an interval.
+    pub fn choose_step(&self, setup: &Setup, around: &Surroundings, limits: &Limits) -> Result<f64> {
+        let case = &setup.case;
+        let period = around.shortest_period(setup);
+        if let Some(given) = case.time.step.map(|step| step.seconds()) {
+            let stable = limits.step.min(0.25 * period);
+            if given > stable {
+                let why = format!(
+                    "{given} s is unstable for the ice at {} s. The longest stable step is \
+                     {stable:.3e} s. Shorten it, or leave it out and the model chooses.",
+                    self.engine.time()
+                );
+                return Err(Error::unstable(case.refuse("time.step", why).to_string()));
+            }
+            return Ok(given);
+        }
+        let usual = if case.ice.is_listed() { LISTED_FRACTION } else { SEEDED_FRACTION };
+        let fraction = case.time.step_fraction.unwrap_or(usual);
+        let drives = around.drives(setup);
+        // Wind may speed the ice up within a window.
+        let speed = limits.top_speed + if drives { 0.2 * BRISK_DRIFT } else { 0.0 };
+        let resolved = [
+            if drives { LONGEST_DRIVEN_STEP } else { f64::INFINITY },
+            period / STEPS_IN_A_WAVE,
+            LONGEST_STRIDE * limits.smallest_radius / speed,
+        ];
+        let finer = (fraction / usual).min(1.0);
+        Ok(resolved.into_iter().fold(fraction * limits.step, |step, most| step.min(finer * most)))
+    }
+
+    /// Samples the surroundings, takes steps towards `stop`, and tallies what passed.
+    fn window(&mut self, setup: &Setup, around: &Surroundings, stop: f64) -> Result<()> {
+        let (start, drives) = (self.engine.time(), around.drives(setup));
+        self.sample(setup, around);
+        let limits = self.engine.limits();
+        self.check_room(&limits)?;
+        let left = stop - start;
+        let all_steps = (left / self.choose_step(setup, around, &limits)? - 1e-9).ceil().max(1.0);
+        if all_steps > MOST_STEPS {
+            return Err(Error::unstable(format!(
+                "{left} s would take {all_steps:.1e} steps. Check the stiffness of the ice, and \
+                 the radius and thickness of its smallest grain."
+            )));
+        }
+        let is_local = drives || setup.case.ridging.is_some() || setup.grid.is_open();
+        let reach = (0.1 * setup.cell_width).max(0.2 * self.scale.mean_radius);
+        let longest = if is_local || around.changes_ice() { reach / BRISK_DRIFT } else { left };
+        let steps = (all_steps / (left / longest - 1e-9).ceil().max(1.0)).ceil();
+        let end = if steps == all_steps { stop } else { start + left * (steps / all_steps) };
+        if end <= start {
+            return Err(Error::unstable(format!("the step is too short to count from {start} s")));
+        }
+
+        let totals = self.engine.advance(end, steps as u64, &limits);
+        let totals = totals.inspect_err(|error| self.failure = Some(error.clone()))?;
+        self.steps += steps as u64;
+        self.work += steps * self.count() as f64;
+        self.tally(setup, &totals, drives, end - start);
+        self.reshape(setup, around, end - start).inspect_err(|error| self.failure = Some(error.clone()))
+    }
+
+    /// Refuses a periodic cell in which a grain could touch two copies of another.
+    pub fn check_room(&self, limits: &Limits) -> Result<()> {
+        let cell = self.engine.cell();
+        let narrow = |&axis: &usize| cell.periodic[axis] && cell.widths()[axis] < 4.0 * limits.largest_radius;
+        (0..2).find(narrow).map_or(Ok(()), |axis| {
+            Err(Error::case(format!(
+                "the periodic domain is {:.4e} m across along {}, under twice the diameter of a \
+                 grain of radius {:.4e} m. Use a wider grid or smaller grains.",
+                cell.widths()[axis],
+                ["x", "y"][axis],
+                limits.largest_radius
+            )))
+        })
+    }
+
+    /// Gives each grain the air, water and waves where it now lies.
+    pub fn sample(&mut self, setup: &Setup, around: &Surroundings) {
+        const CHUNK: usize = 1 << 14;
+        let place = |grain: &Grain| setup.grid.locate_nearest(grain.body.position(), None);
+        if around.drives(setup) {
+            for first in (0..self.engine.len()).step_by(CHUNK) {
+                let slots = first..self.engine.len().min(first + CHUNK);
+                let drive = |slot| {
+                    let grain = self.engine.grain(slot);
+                    around.drive(setup, &grain, place(&grain))
+                };
+                let drives: Vec<_> = slots.clone().into_par_iter().with_min_len(1024).map(drive).collect();
+                slots.zip(&drives).for_each(|(slot, drive)| self.engine.set_drive(slot, drive));
+            }
+        } else {
+            self.engine.clear_drive();
+        }
+        if setup.case.waves.is_some() {
+            for slot in 0..self.engine.len() {
+                let grain = self.engine.grain(slot);
+                let densities = [setup.density(&grain), setup.case.drag.water_density];
+                self.engine.set_waves(slot, &around.waves(setup, place(&grain)), densities);
+            }
+        }
+    }
+
+    /// The area that each slot's grain covers: its own, less half of what lies on or under others.
+    pub fn covers(&mut self, setup: &Setup) -> Vec<f64> {
+        let rafts = setup.case.ridging.as_ref().is_some_and(|table| table.law == RidgingLaw::Friction);
+        let rafted = match rafts {
+            true => self.engine.sum_interactions([Unit::Area], |link| {
+                [if link.other.is_some() { 0.5 * link.response.rafted } else { 0.0 }]
+            }),
+            false => Vec::new(),
+        };
+        let cover = |(slot, grain): (usize, Grain)| {
+            (setup.area(&grain) - rafted.get(slot).map_or(0.0, |[area]| *area)).max(0.0)
+        };
+        self.engine.grains().enumerate().map(cover).collect()
+    }
+
+    /// Enters what the last `seconds` of steps exchanged in the fluxes and the ledger.
+    fn tally(&mut self, setup: &Setup, totals: &Totals, drives: bool, seconds: f64) {
+        self.fluxes.seconds += seconds;
+        self.fluxes.holders.resize(totals.walls.len() + totals.groups.len(), [0.0; 2]);
+        for (sum, impulse) in self.fluxes.holders.iter_mut().zip(totals.walls.iter().chain(&totals.groups)) {
+            *sum = [sum[0] + impulse[0], sum[1] + impulse[1]];
+        }
+        self.ledger.enter_totals(totals);
+
+        let covers = if setup.case.ridging.is_some() { self.covers(setup) } else { Vec::new() };
+        if drives || setup.case.ridging.is_some() {
+            let sums = self.project(setup, |slot, grain| {
+                let given = self.engine.impulses(slot, seconds);
+                let ridged = covers.get(slot).map_or(0.0, |cover| grain.tag.cover - cover);
+                let drag = self.engine.linear_drag(slot) * seconds;
+                [given.air[0], given.air[1], -given.water[0], -given.water[1], drag, ridged]
+            });
+            for (cell, sums) in self.fluxes.cells(setup).iter_mut().zip(&sums) {
+                cell[..=flux::RIDGED].iter_mut().zip(sums).for_each(|(sum, more)| *sum += more);
+            }
+            covers.iter().enumerate().for_each(|(slot, &cover)| self.engine.set_cover(slot, cover));
+        }
+        if drives {
+            let sums: [f64; 10] = self.total(|slot, grain| {
+                let given = self.engine.impulses(slot, seconds);
+                let parts = [given.air, given.water, given.coriolis, given.gravity];
+                let all = |axis: usize| parts.iter().map(|part| part[axis]).sum::<f64>();
+                let held = if grain.body.is_free() { [0.0; 2] } else { [-all(0), -all(1)] };
+                std::array::from_fn(|k| if k < 8 { parts[k / 2][k % 2] } else { held[k % 2] })
+            });
+            let lines = [Line::Air, Line::Ocean, Line::Coriolis, Line::Gravity, Line::Held];
+            for (line, impulse) in lines.into_iter().zip(sums.chunks(2)) {
+                self.ledger.enter(line, [impulse[0], impulse[1]]);
+            }
+        }
+    }
+}
+
+/// The first time after `now` at which touching grains freeze together, in s.
+fn next_freezing(setup: &Setup, now: f64) -> Option<f64> {
+    let bonds = setup.case.bonds.as_ref()?;
+    let now = now * (1.0 + 1e-9);
+    let regular = bonds.refreeze_every.map(|every| ((now / every.seconds()).floor() + 1.0) * every.seconds());
+    let listed = bonds.refreeze_at.iter().map(|time| time.seconds());
+    listed.chain(regular).filter(|&time| time > now).reduce(f64::min)
+}

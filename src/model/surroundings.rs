@@ -1,0 +1,224 @@
+//! Air, water and waves at cell centres for one interval, and what they do to a grain.
+
+use std::collections::BTreeMap;
+use std::f64::consts::{SQRT_2, TAU};
+
+use smallvec::SmallVec;
+
+use super::Setup;
+use super::fields::Input;
+use super::inputs::Inputs;
+use super::sources::{Values, heading};
+use crate::config::forcing::SurfaceTilt;
+use crate::engine::Grain;
+use crate::engine::drive::Drive;
+use crate::grid::Place;
+use crate::physics::GRAVITY;
+use crate::physics::drag::Fluid;
+use crate::physics::wave::Wave;
+use crate::{Error, Result};
+
+/// Twice the Earth's rate of rotation, in rad/s.
+const POLAR_CORIOLIS: f64 = 2.0 * 7.292_115e-5;
+
+/// What acts on the ice as it moves.
+const ACTING: [Input; 11] = [
+    Input::Wind,
+    Input::WindStress,
+    Input::Current,
+    Input::Ssh,
+    Input::GrowthRate,
+    Input::AreaRate,
+    Input::WaveHeight,
+    Input::WavePeriod,
+    Input::WaveDirection,
+    Input::InflowConcentration,
+    Input::InflowThickness,
+];
+
+type Stencil = [(usize, f64); 4];
+
+#[derive(Default)]
+pub struct Surroundings {
+    /// What has been sampled; `None` for an input that nobody gives.
+    fields: BTreeMap<Input, Option<Values>>,
+    /// Half the vorticity of the current.
+    water_spin: Vec<f64>,
+    /// Of the sea surface, where `ssh` gives it.
+    slope: Values,
+}
+
+fn sample(field: Option<&Values>, stencil: &Stencil) -> [f64; 2] {
+    let Some(field) = field else { return [0.0; 2] };
+    [0, 1].map(|axis| stencil.iter().map(|&(cell, weight)| weight * field[cell][axis]).sum())
+}
+
+impl Surroundings {
+    /// Samples at a time whatever changes, or has not been sampled since it was set.
+    pub fn update(&mut self, setup: &Setup, inputs: &mut Inputs, time: f64) -> Result<()> {
+        let grid = &setup.grid;
+        for input in ACTING {
+            if self.fields.contains_key(&input) && inputs.is_steady(input) {
+                continue;
+            }
+            let values = inputs.at(input, grid, time)?;
+            match (input, &values) {
+                (Input::Current, Some(current)) => {
+                    let gradients = grid.velocity_gradient(current, &vec![true; grid.len()]);
+                    self.water_spin = gradients.iter().map(|g| 0.5 * (g[1][0] - g[0][1])).collect();
+                }
+                (Input::Ssh, Some(ssh)) => {
+                    self.slope = grid.gradient(&ssh.iter().map(|&[z, _]| z).collect::<Vec<_>>());
+                }
+                _ => {}
+            }
+            self.fields.insert(input, values);
+        }
+        self.check(setup)
+    }
+
+    /// Has an input sampled again, with the one that it may have displaced.
+    pub fn forget(&mut self, input: Input) {
+        let is_air = |input: Input| matches!(input, Input::Wind | Input::WindStress);
+        self.fields.retain(|&known, _| known != input && !(is_air(known) && is_air(input)));
+    }
+
+    pub fn field(&self, input: Input) -> Option<&Values> {
+        self.fields.get(&input)?.as_ref()
+    }
+
+    /// Refuses a field that lacks those it goes with.
+    fn check(&self, setup: &Setup) -> Result<()> {
+        let partners = [
+            (Input::WaveHeight, Input::WavePeriod, "wave_height needs wave_period"),
+            (Input::WaveHeight, Input::WaveDirection, "wave_height needs wave_direction"),
+            (Input::InflowConcentration, Input::InflowThickness, "inflow_concentration needs inflow_thickness"),
+        ];
+        for (given, needed, why) in partners {
+            if self.field(given).is_some() && self.field(needed).is_none() {
+                return Err(Error::argument(format!("{why}. Set it, or give {}.", needed.key())));
+            }
+        }
+        let waves = self.field(Input::WaveHeight).zip(self.field(Input::WavePeriod));
+        let lacks = |(height, period): (&[f64; 2], &[f64; 2])| height[0] > 0.0 && period[0] <= 0.0;
+        match waves.and_then(|(heights, periods)| heights.iter().zip(periods).position(lacks)) {
+            Some(cell) => Err(Error::argument(format!(
+                "wave_period is not above zero in {}, where there are waves",
+                setup.grid.describe(cell)
+            ))),
+            None => Ok(()),
+        }
+    }
+
+    /// Whether anything but grains and walls acts on the ice.
+    pub fn drives(&self, setup: &Setup) -> bool {
+        let (drag, case) = (&setup.case.drag, &setup.case);
+        let feels_air = drag.air_density * (drag.air_skin + drag.air_form) > 0.0;
+        drag.water_skin + drag.water_form > 0.0
+            || (feels_air && (drag.relative_wind || self.field(Input::Wind).is_some()))
+            || [Input::WindStress, Input::Ssh].iter().any(|&input| self.field(input).is_some())
+            || case.forcing.coriolis.is_some_and(|f| f != 0.0)
+            || setup.grid.is_geographic()
+            || setup.is_slice()
+    }
+
+    /// Whether ice can freeze, melt or flow in.
+    pub fn changes_ice(&self) -> bool {
+        let inputs = [Input::GrowthRate, Input::AreaRate, Input::InflowConcentration];
+        inputs.iter().any(|&input| self.field(input).is_some())
+    }
+
+    /// The stress of the air on ice that moves at `velocity`, in Pa. `coefficient` is in kg/m³.
+    fn air_stress(&self, setup: &Setup, at: &Stencil, velocity: [f64; 2], coefficient: f64) -> [f64; 2] {
+        if let Some(stress) = self.field(Input::WindStress) {
+            return sample(Some(stress), at);
+        }
+        let [mut u, mut v] = sample(self.field(Input::Wind), at);
+        if setup.case.drag.relative_wind {
+            (u, v) = (u - velocity[0], v - velocity[1]);
+        }
+        let factor = coefficient * (u * u + v * v).sqrt();
+        [factor * u, factor * v]
+    }
+
+    /// The stress of the air on level ice in a cell, in Pa, and the velocity at which such ice
+    /// drifts when it is too thin to feel the Earth turn.
+    pub fn thin_drift(&self, setup: &Setup, cell: usize) -> ([f64; 2], [f64; 2]) {
+        let (drag, at) = (&setup.case.drag, [(cell, 1.0), (cell, 0.0), (cell, 0.0), (cell, 0.0)]);
+        let water = sample(self.field(Input::Current), &at);
+        let stress = self.air_stress(setup, &at, water, drag.air_density * drag.air_skin);
+        let resistance = (stress[0].hypot(stress[1]) * drag.water_density * drag.water_skin).sqrt();
+        let through = |axis: usize| if resistance > 0.0 { stress[axis] / resistance } else { 0.0 };
+        (stress, [0, 1].map(|axis| water[axis] + through(axis)))
+    }
+
+    pub fn drive(&self, setup: &Setup, grain: &Grain, place: Place) -> Drive {
+        let (drag, body, mass) = (&setup.case.drag, &grain.body, grain.tag.mass);
+        let (at, area, density) = (setup.grid.stencil(place), setup.area(grain), setup.density(grain));
+        let draft = body.thickness * density / drag.water_density;
+        let air = Fluid { density: drag.air_density, skin: drag.air_skin, form: drag.air_form };
+        let sea = Fluid { density: drag.water_density, skin: drag.water_skin, form: drag.water_form };
+        let coefficient = air.coefficient(body.thickness - draft, body.radius);
+        let stress = self.air_stress(setup, &at, [body.u, body.v], coefficient);
+
+        let current = self.field(Input::Current);
+        let water = sample(current, &at);
+        let from_latitude = || POLAR_CORIOLIS * setup.grid.sin_latitude(body.position());
+        let f = setup.case.forcing.coriolis.unwrap_or_else(from_latitude);
+        let slope = match (setup.case.forcing.sea_surface_tilt, self.field(Input::Ssh)) {
+            (Some(SurfaceTilt::Geostrophic), _) | (None, None) => [-f * water[1], f * water[0]],
+            (Some(SurfaceTilt::Ssh) | None, Some(_)) => {
+                sample(Some(&self.slope), &at).map(|slope| -GRAVITY * slope)
+            }
+            _ => [0.0; 2],
+        };
+        // A great circle curves in the plane, and turns a velocity as the Coriolis force does.
+        let metric = -2.0 * setup.grid.curvature() * (body.x * body.v - body.y * body.u);
+        let spin = |_| at.iter().map(|&(cell, weight)| weight * self.water_spin[cell]).sum();
+        Drive {
+            air: stress.map(|component| component * area),
+            slope: slope.map(|component| component * mass),
+            water,
+            water_spin: current.map_or(0.0, spin),
+            drag: area * sea.coefficient(draft, body.radius),
+            coriolis: f + metric,
+            displaced: mass * drag.water_density / density,
+        }
+    }
+
+    /// The waves of the case, then those of the four cells around a place.
+    ///
+    /// Each cell has a plane wave of its own, and these are blended, so that the surface is
+    /// continuous and no wavelength is distorted.
+    pub fn waves(&self, setup: &Setup, place: Place) -> SmallVec<[Wave; 8]> {
+        let components = setup.case.waves.iter().flat_map(|waves| &waves.components);
+        let mut waves: SmallVec<[Wave; 8]> = components
+            .map(|wave| Wave {
+                amplitude: wave.amplitude,
+                frequency: TAU / wave.period.seconds(),
+                direction: heading(wave.direction),
+                phase: wave.phase.to_radians(),
+            })
+            .collect();
+        let fields = [Input::WaveHeight, Input::WavePeriod, Input::WaveDirection];
+        if let [Some(height), Some(period), Some(direction)] = fields.map(|input| self.field(input)) {
+            waves.extend(setup.grid.stencil(place).map(|(cell, weight)| Wave {
+                // The harmonic wave with the energy of a sea of this significant height.
+                amplitude: weight * height[cell][0] / (2.0 * SQRT_2),
+                frequency: if height[cell][0] > 0.0 { TAU / period[cell][0] } else { 1.0 },
+                direction: direction[cell],
+                phase: 0.0,
+            }));
+        }
+        waves
+    }
+
+    /// In s; infinite without waves.
+    pub fn shortest_period(&self, setup: &Setup) -> f64 {
+        let components = setup.case.waves.iter().flat_map(|waves| &waves.components);
+        let fields = self.field(Input::WaveHeight).zip(self.field(Input::WavePeriod));
+        let cells = fields.into_iter().flat_map(|(heights, periods)| heights.iter().zip(periods));
+        let periods = cells.filter(|(height, _)| height[0] > 0.0).map(|(_, period)| period[0]);
+        components.map(|wave| wave.period.seconds()).chain(periods).fold(f64::INFINITY, f64::min)
+    }
+}
