@@ -13,6 +13,7 @@ use super::{Engine, Grain};
 use crate::physics::Stiffness;
 use crate::physics::law::Restraint;
 use crate::physics::wave::tilt_inertia;
+use crate::{Error, Result};
 
 /// What the grains allow at present.
 #[derive(Clone, Copy, Debug)]
@@ -70,6 +71,21 @@ impl Engine {
                 position: self.cell.quantum(),
             },
         }
+    }
+
+    /// Refuses a periodic cell in which a grain could touch two copies of another.
+    pub fn check_room(&self, largest_radius: f64) -> Result<()> {
+        let cell = &self.cell;
+        let narrow = |&axis: &usize| cell.periodic[axis] && cell.widths()[axis] < 4.0 * largest_radius;
+        (0..2).find(narrow).map_or(Ok(()), |axis| {
+            Err(Error::case(format!(
+                "the periodic domain is {:.4e} m across along {}, under twice the diameter of a \
+                 grain of radius {:.4e} m. Use a wider grid or smaller grains.",
+                cell.widths()[axis],
+                ["x", "y"][axis],
+                largest_radius
+            )))
+        })
     }
 
     /// The inverse of a grain's longest stable step, and a force that it will not meet.

@@ -24,6 +24,8 @@ pub enum Line {
     Volume,
     /// Volume that came in and that which went out by open edges, in m³.
     Edges,
+    /// Broken bonds that were counted on grains which are gone.
+    Broken,
     /// Mechanical energy at the start, and that which came and went with ice, in J.
     Energy,
 }
@@ -206,7 +208,7 @@ impl State {
         put("contacts", "1", links.contacts);
         put("failing_contacts", "1", links.failing);
         put("bonds", "1", links.bonds);
-        put("broken_bonds", "1", broken);
+        put("broken_bonds", "1", broken + ledger.line(Line::Broken)[0]);
 
         let cell = self.engine.cell();
         let sea = if self.is_strained(setup) { cell.area() } else { setup.sea_area };

@@ -60,7 +60,7 @@ impl State {
             }
             return Ok(given);
         }
-        let usual = if case.ice.is_listed() { LISTED_FRACTION } else { SEEDED_FRACTION };
+        let usual = if self.scale.spreads { SEEDED_FRACTION } else { LISTED_FRACTION };
         let fraction = case.time.step_fraction.unwrap_or(usual);
         let drives = around.drives(setup);
         // Wind may speed the ice up within a window.
@@ -79,7 +79,7 @@ impl State {
         let (start, drives) = (self.engine.time(), around.drives(setup));
         self.sample(setup, around);
         let limits = self.engine.limits();
-        self.check_room(&limits)?;
+        self.engine.check_room(limits.largest_radius)?;
         let left = stop - start;
         let all_steps = (left / self.choose_step(setup, around, &limits)? - 1e-9).ceil().max(1.0);
         if all_steps > MOST_STEPS {
@@ -102,22 +102,8 @@ impl State {
         self.steps += steps as u64;
         self.work += steps * self.count() as f64;
         self.tally(setup, &totals, drives, end - start);
-        self.reshape(setup, around, end - start).inspect_err(|error| self.failure = Some(error.clone()))
-    }
-
-    /// Refuses a periodic cell in which a grain could touch two copies of another.
-    pub fn check_room(&self, limits: &Limits) -> Result<()> {
-        let cell = self.engine.cell();
-        let narrow = |&axis: &usize| cell.periodic[axis] && cell.widths()[axis] < 4.0 * limits.largest_radius;
-        (0..2).find(narrow).map_or(Ok(()), |axis| {
-            Err(Error::case(format!(
-                "the periodic domain is {:.4e} m across along {}, under twice the diameter of a \
-                 grain of radius {:.4e} m. Use a wider grid or smaller grains.",
-                cell.widths()[axis],
-                ["x", "y"][axis],
-                limits.largest_radius
-            )))
-        })
+        self.reshape(setup, around, end - start);
+        Ok(())
     }
 
     /// Gives each grain the air, water and waves where it now lies.

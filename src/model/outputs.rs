@@ -1,0 +1,176 @@
+//! The fields that can be read back, at cell centres and along the plane's axes.
+
+use std::f64::consts::PI;
+
+use super::Setup;
+use super::fields::Output;
+use super::state::{State, flux};
+use crate::engine::{Interaction, Unit};
+use crate::grid::Transfer;
+
+/// Strain is found from cells with more ice than this. A few stray grains have none.
+const STRAINED_COVER: f64 = 0.01;
+
+pub enum Cells {
+    Scalars(Vec<f64>),
+    Vectors(Vec<[f64; 2]>, Transfer),
+    /// As xx, yy and xy, with the component that is wanted.
+    Tensors(Vec<[f64; 3]>, [usize; 2]),
+}
+
+/// Sums over each cell, found when first needed and kept until the ice changes.
+#[derive(Default)]
+pub struct Projections {
+    /// Area, volume, mass and momentum.
+    stock: Option<Vec<[f64; 5]>>,
+    /// Stress times area, force, bonds, broken bonds.
+    loads: Option<Vec<[f64; 7]>>,
+    bond_virial: Option<Vec<[f64; 3]>>,
+    /// Area times floe diameter, and area.
+    floes: Option<Vec<[f64; 2]>>,
+}
+
+fn ratio(amount: f64, per: f64) -> f64 {
+    if per > 0.0 { amount / per } else { 0.0 }
+}
+
+fn whole_force(link: &Interaction) -> [f64; 2] {
+    let [normal, tangential] = link.forces();
+    [normal[0] + tangential[0], normal[1] + tangential[1]]
+}
+
+impl Projections {
+    fn stock(&mut self, setup: &Setup, state: &State) -> &[[f64; 5]] {
+        self.stock.get_or_insert_with(|| {
+            let mut sums = state.project(setup, |_, grain| {
+                let mass = grain.tag.mass;
+                [grain.tag.cover, setup.volume(grain), mass, mass * grain.body.u, mass * grain.body.v]
+            });
+            for (sums, young) in sums.iter_mut().zip(&state.young) {
+                let [x, y] = young.momentum;
+                let more = [young.area, young.volume, young.volume * setup.densities[0], x, y];
+                sums.iter_mut().zip(more).for_each(|(sum, more)| *sum += more);
+            }
+            sums
+        })
+    }
+
+    fn loads(&mut self, setup: &Setup, state: &mut State) -> &[[f64; 7]] {
+        self.loads.get_or_insert_with(|| {
+            let units = [Unit::Moment, Unit::Moment, Unit::Moment, Unit::Force, Unit::Force, Unit::Count];
+            let sums = state.engine.sum_interactions(units, |link| {
+                let force = whole_force(link);
+                let [xx, yy, xy] = link.virial(force);
+                let bond = if link.other.is_some() { link.response.bonded } else { 0.0 };
+                [xx, yy, xy, force[0], force[1], bond]
+            });
+            state.project(setup, |slot, grain| {
+                std::array::from_fn(|k| sums[slot].get(k).copied().unwrap_or(f64::from(grain.tag.broken)))
+            })
+        })
+    }
+
+    fn bond_virial(&mut self, setup: &Setup, state: &mut State) -> &[[f64; 3]] {
+        self.bond_virial.get_or_insert_with(|| {
+            if !setup.has_bonds() {
+                return vec![[0.0; 3]; setup.grid.len()];
+            }
+            let virial = |link: &Interaction| link.virial(whole_force(link)).map(|x| x * link.response.bonded);
+            let sums = state.engine.sum_interactions([Unit::Moment; 3], virial);
+            state.project(setup, |slot, _| sums[slot])
+        })
+    }
+
+    fn floes(&mut self, setup: &Setup, state: &mut State) -> &[[f64; 2]] {
+        self.floes.get_or_insert_with(|| {
+            let clusters = if setup.has_bonds() { state.clusters(setup) } else { Vec::new() };
+            state.project(setup, |slot, grain| {
+                let area = setup.area(grain);
+                let floe = clusters.get(slot).map_or(area, |cluster| cluster.area);
+                [area * 2.0 * (floe / PI).sqrt(), area]
+            })
+        })
+    }
+
+    pub fn cells(&mut self, setup: &Setup, state: &mut State, output: Output) -> Cells {
+        let grid = &setup.grid;
+        let scalars = |of: &dyn Fn(usize, f64) -> f64| {
+            Cells::Scalars((0..grid.len()).map(|cell| of(cell, grid.cell_area(cell))).collect())
+        };
+        let forces = |of: &dyn Fn(usize, usize) -> f64| {
+            let at = |cell| [0, 1].map(|axis| ratio(of(cell, axis), grid.cell_area(cell)));
+            Cells::Vectors((0..grid.len()).map(at).collect(), Transfer::Conserve)
+        };
+        let stresses = |of: &dyn Fn(usize, usize) -> f64, component: [usize; 2]| {
+            let at = |cell| [0, 1, 2].map(|k| ratio(of(cell, k), grid.cell_area(cell)));
+            Cells::Tensors((0..grid.len()).map(at).collect(), component)
+        };
+        let rate = |state: &State, cell: usize, column: usize| {
+            state.fluxes.cells.get(cell).map_or(0.0, |sums| ratio(sums[column], state.fluxes.seconds))
+        };
+        let per_area = |column: usize| scalars(&|cell, area| ratio(rate(state, cell, column), area));
+        match output {
+            Output::CellArea => scalars(&|_, area| area),
+            Output::OceanDrag => per_area(flux::DRAG),
+            Output::RidgingRate => per_area(flux::RIDGED),
+            Output::AppliedGrowth => per_area(flux::GROWN),
+            Output::AppliedArea => per_area(flux::SPREAD),
+            Output::AirStress => forces(&|cell, axis| rate(state, cell, flux::AIR + axis)),
+            Output::OceanStress => forces(&|cell, axis| rate(state, cell, flux::OCEAN + axis)),
+            Output::Concentration | Output::Thickness | Output::Volume | Output::Mass => {
+                let stock = self.stock(setup, state);
+                scalars(&|cell, area| match (output, stock[cell]) {
+                    (Output::Concentration, [cover, ..]) => ratio(cover.min(area), area),
+                    (Output::Thickness, [cover, volume, ..]) => ratio(volume, cover.min(area)),
+                    (Output::Volume, [_, volume, ..]) => ratio(volume, area),
+                    (_, [_, _, mass, ..]) => ratio(mass, area),
+                })
+            }
+            Output::Velocity => Cells::Vectors(self.velocity(setup, state), Transfer::Mean),
+            Output::Divergence | Output::Shear => {
+                let (velocity, stock) = (self.velocity(setup, state), self.stock(setup, state));
+                let has_ice = |(cell, sums): (usize, &[f64; 5])| sums[0] > STRAINED_COVER * grid.cell_area(cell);
+                let valid: Vec<bool> = stock.iter().enumerate().map(has_ice).collect();
+                let gradients = grid.velocity_gradient(&velocity, &valid);
+                scalars(&|cell, _| match (output, gradients[cell]) {
+                    (Output::Divergence, [[xx, _], [_, yy]]) => xx + yy,
+                    (_, [[xx, xy], [yx, yy]]) => (xx - yy).hypot(xy + yx),
+                })
+            }
+            Output::Stress(component) => {
+                let loads = self.loads(setup, state);
+                stresses(&|cell, k| loads[cell][k], component)
+            }
+            Output::BondStress(component) => {
+                let virial = self.bond_virial(setup, state);
+                stresses(&|cell, k| virial[cell][k], component)
+            }
+            Output::ContactStress(component) => {
+                let bonds = self.bond_virial(setup, state).to_vec();
+                let loads = self.loads(setup, state);
+                stresses(&|cell, k| loads[cell][k] - bonds[cell][k], component)
+            }
+            Output::StressDivergence => {
+                let loads = self.loads(setup, state);
+                forces(&|cell, axis| loads[cell][3 + axis])
+            }
+            Output::Pressure | Output::ShearStress | Output::Damage => {
+                let loads = self.loads(setup, state);
+                scalars(&|cell, area| match (output, loads[cell]) {
+                    (Output::Pressure, [xx, yy, ..]) => ratio(0.0 - 0.5 * (xx + yy), area),
+                    (Output::ShearStress, [xx, yy, xy, ..]) => ratio(xy.hypot(0.5 * (xx - yy)), area),
+                    (_, [.., bonds, broken]) => ratio(broken, bonds + broken),
+                })
+            }
+            Output::FloeDiameter => {
+                let floes = self.floes(setup, state);
+                scalars(&|cell, _| ratio(floes[cell][0], floes[cell][1]))
+            }
+        }
+    }
+
+    fn velocity(&mut self, setup: &Setup, state: &State) -> Vec<[f64; 2]> {
+        let of = |&[_, _, mass, x, y]: &[f64; 5]| [ratio(x, mass), ratio(y, mass)];
+        self.stock(setup, state).iter().map(of).collect()
+    }
+}

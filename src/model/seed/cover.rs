@@ -1,0 +1,189 @@
+//! Grains from fields of concentration and thickness.
+
+use std::f64::consts::PI;
+
+use rand::{RngExt, SeedableRng};
+use rand_pcg::Pcg64Mcg;
+
+use super::relax::relax;
+use super::sizes::{Radii, check_count};
+use crate::config::ice::{Area, Overlap};
+use crate::engine::{Body, Grain, Tag};
+use crate::grid::{Place, fit_areas, scatter, spread_width};
+use crate::model::fields::Input;
+use crate::model::inputs::Inputs;
+use crate::model::sources::Values;
+use crate::model::state::State;
+use crate::model::{Notes, Setup};
+use crate::{Error, Result};
+
+/// Rounds in which the thickness of grains is brought nearer to that of their cells.
+const THICKNESS_ROUNDS: usize = 4;
+
+/// A mismatch between the fields is noted above this share of the ice.
+const NOTABLE: f64 = 1e-3;
+
+pub struct Plan {
+    concentration: Vec<f64>,
+    /// Over the ice, in m.
+    thickness: Vec<f64>,
+    velocity: Option<Values>,
+}
+
+impl Plan {
+    pub fn read(setup: &Setup, inputs: &mut Inputs, velocity: Option<Values>, notes: &mut Notes) -> Result<Self> {
+        let grid = &setup.grid;
+        let per_cell = inputs.has(Input::Volume);
+        let depth = inputs.scalar(if per_cell { Input::Volume } else { Input::Thickness }, grid, 0.0)?;
+        let (mut concentration, mut thickness) = match (inputs.scalar(Input::Concentration, grid, 0.0)?, depth) {
+            (Some(concentration), Some(depth)) => (concentration, depth),
+            (None, None) => (vec![0.0; grid.len()], vec![0.0; grid.len()]),
+            (Some(_), None) => {
+                return Err(Error::argument("concentration is set, but the ice has no thickness. Set it, or give ice.thickness."));
+            }
+            (None, Some(_)) => {
+                return Err(Error::argument("the ice has a thickness but no concentration. Set it, or give ice.concentration or ice.file."));
+            }
+        };
+        let (x, y) = grid.coordinates();
+        let (mut all, mut lost) = ([0.0; 2], [0.0; 2]);
+        for cell in 0..grid.len() {
+            let is_wanted = setup.case.ice.region.is_none_or(|box_| box_.holds([x[cell], y[cell]], grid.is_geographic()));
+            let (cover, depth) = (concentration[cell], thickness[cell]);
+            let has_ice = is_wanted && grid.is_sea(cell) && cover > 0.0 && depth > 0.0;
+            if is_wanted && grid.is_sea(cell) {
+                let amounts = [cover, if per_cell { depth } else { 0.0 }].map(|x| x * grid.cell_area(cell));
+                all = [0, 1].map(|k| all[k] + amounts[k]);
+                lost = [0, 1].map(|k| lost[k] + if has_ice { 0.0 } else { amounts[k] });
+            }
+            concentration[cell] = if has_ice { cover } else { 0.0 };
+            thickness[cell] = if has_ice { depth / if per_cell { cover } else { 1.0 } } else { 0.0 };
+        }
+        for (k, [has, lacks]) in [["area", "thickness"], ["volume", "concentration"]].into_iter().enumerate() {
+            if lost[k] > NOTABLE * all[k] {
+                let percent = 100.0 * lost[k] / all[k];
+                notes.warn(format!("{percent:.1}% of the ice's {has} lies where its {lacks} is zero, and is not seeded"));
+            }
+        }
+        let plan = Self { concentration, thickness, velocity };
+        check_count(setup, plan.count(setup)).map_err(setup.case.blame("ice.radius"))?;
+        Ok(plan)
+    }
+
+    /// The share of the sea that disks cover at concentration 1.
+    fn packing(setup: &Setup) -> f64 {
+        if setup.case.ice.area == Area::Share { setup.case.ice.packing } else { 1.0 }
+    }
+
+    /// About how many grains there will be.
+    fn count(&self, setup: &Setup) -> f64 {
+        let area: f64 = self.concentration.iter().enumerate().map(|(cell, c)| c * setup.grid.cell_area(cell)).sum();
+        area * Self::packing(setup) / (PI * Radii::of(setup).moment(2))
+    }
+
+    pub fn carry_out(self, setup: &Setup) -> Result<State> {
+        let (ice, grid, ranks) = (&setup.case.ice, &setup.grid, &setup.ranks);
+        let mut scale = Radii::of(setup).scale(ice.area == Area::Share);
+        let (disks, count) = self.scatter(setup, scale.mean_radius);
+        let forgives = ice.overlap != Overlap::Keep;
+        let mut state = State::new(setup, scale, forgives);
+        state.engine.check_room(scale.largest_radius).map_err(setup.case.blame("ice.radius"))?;
+        let mut grains: Vec<Grain> = relax(setup, disks, scale.mean_radius)?.grains().collect();
+
+        let places: Vec<Place> = grains.iter_mut().map(|grain| bring_afloat(setup, grain)).collect();
+        let mut areas: Vec<f64> = grains.iter().map(|grain| state.area_of(setup, grain.body.radius)).collect();
+        if scale.spreads && count > 0 {
+            let width = |grain: &Grain| spread_width(grain.body.radius, scale.mean_radius);
+            let widths: Vec<f64> = grains.iter().map(width).collect();
+            let add = |sums: &mut [f64]| ranks.add(sums);
+            fit_areas(grid, &self.concentration, &places, &widths, &mut areas, scale.mean_radius, &add);
+            // A trace of ice makes grains with less than their disks would hold.
+            let [most] = ranks.max([areas.iter().copied().fold(0.0, f64::max)]);
+            scale.smallest_radius = scale.smallest_radius.min((most / state.area_of(setup, 1.0)).sqrt());
+        }
+        drop(places);
+        (state.scale, state.next_id) = (scale, count);
+        state.engine.add(grains.into_iter().zip(areas).map(|(mut grain, area)| {
+            [grain.body.u, grain.body.v] = super::velocity_at(setup, self.velocity.as_ref(), grain.body.position());
+            super::sort(setup, &mut grain, false);
+            setup.grain(grain.body, grain.tag, area)
+        }));
+        self.fit_thickness(setup, &mut state);
+        if scale.spreads {
+            state.merge(setup, false);
+        }
+        Ok(state)
+    }
+
+    /// This rank's share of the disks, and how many all ranks have.
+    fn scatter(&self, setup: &Setup, mean_radius: f64) -> (Vec<Grain>, u64) {
+        let (radii, seed, ranks) = (Radii::of(setup), setup.case.ice.seed, &setup.ranks);
+        let each = self.count(setup) / ranks.count() as f64 + 1.0;
+        let mut random = Pcg64Mcg::seed_from_u64(!seed);
+        let (mut disks, mut id) = (Vec::with_capacity((1.02 * each) as usize), 0);
+        let emit = |place: Place, radius: f64| {
+            if ((id as f64 / each) as usize).min(ranks.count() - 1) == ranks.index() {
+                let [x, y] = setup.grid.position(place);
+                let body = Body { x, y, radius, thickness: 1.0, ..Body::default() };
+                disks.push(Grain { body, tag: Tag { id, ..Tag::default() }, tilt: [0.0; 4] });
+            }
+            id += 1;
+        };
+        let draw = |_| radii.at(random.random());
+        scatter(&setup.grid, &self.concentration, Self::packing(setup), mean_radius, draw, seed, emit);
+        (disks, id)
+    }
+
+    /// Gives grains of unit thickness the thickness of their cells, and the cells' whole volume.
+    fn fit_thickness(&self, setup: &Setup, state: &mut State) {
+        let grid = &setup.grid;
+        let iced = || (0..grid.len()).filter(|&cell| self.concentration[cell] > 0.0);
+        let [thinnest, thickest] = iced().fold([f64::INFINITY, 0.0], |[low, high], cell| {
+            [low.min(self.thickness[cell]), f64::max(high, self.thickness[cell])]
+        });
+        let set = |state: &mut State, thickness: &dyn Fn(&State, &Grain) -> f64| {
+            for slot in 0..state.engine.len() {
+                let Grain { body, tag, .. } = state.engine.grain(slot);
+                let thickness = thickness(state, &state.engine.grain(slot));
+                state.engine.set_grain(slot, setup.grain(Body { thickness, ..body }, tag, tag.cover));
+            }
+        };
+        if thinnest >= thickest {
+            return set(state, &|_, _| thickest);
+        }
+
+        let ice = |cell: usize| self.concentration[cell] * grid.cell_area(cell);
+        let [area, volume] = iced().fold([0.0; 2], |[a, v], cell| [a + ice(cell), v + ice(cell) * self.thickness[cell]]);
+        set(state, &|_, _| volume / area);
+        for _ in 0..THICKNESS_ROUNDS {
+            let has = state.project(setup, |_, grain| [grain.tag.cover, setup.volume(grain)]);
+            set(state, &|state, grain| {
+                let (mut wanted, mut found) = (0.0, 0.0);
+                state.share(setup, grain, |cell, weight| {
+                    let [area, volume] = has[cell];
+                    if area > 0.0 {
+                        wanted += weight * self.concentration[cell] * self.thickness[cell];
+                        found += weight * self.concentration[cell] * volume / area;
+                    }
+                });
+                let factor = if found > 0.0 && wanted > 0.0 { wanted / found } else { 1.0 };
+                (grain.body.thickness * factor).clamp(thinnest, thickest)
+            });
+        }
+        let has = state.total(|_, grain| [grain.tag.cover, setup.volume(grain)]);
+        set(state, &|_, grain| grain.body.thickness * (volume / area) / (has[1] / has[0]));
+    }
+}
+
+/// Puts a relaxed disk at rest, and back at sea if it was pushed out. Returns its place.
+fn bring_afloat(setup: &Setup, grain: &mut Grain) -> Place {
+    let grid = &setup.grid;
+    (grain.body.u, grain.body.v, grain.body.spin) = (0.0, 0.0, 0.0);
+    let point = grain.body.position();
+    grid.locate(point, None).filter(|place| grid.is_sea(place.cell)).unwrap_or_else(|| {
+        let Place { cell, fraction } = grid.locate_nearest(point, None);
+        let place = Place { cell, fraction: fraction.map(|share| share.clamp(0.1, 0.9)) };
+        [grain.body.x, grain.body.y] = grid.position(place);
+        place
+    })
+}

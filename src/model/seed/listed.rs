@@ -1,0 +1,186 @@
+//! Grains that a table or the case gives one by one.
+
+use std::f64::consts::PI;
+
+use super::sizes::check_count;
+use crate::config::floe_file::FloeFile;
+use crate::config::forcing::Given;
+use crate::config::ice::{Block, Lattice, Overlap};
+use crate::engine::{Body, Grain, Role, Tag};
+use crate::io::floes::{Floe, read_floes};
+use crate::model::sources::Values;
+use crate::model::state::{Scale, State};
+use crate::model::{Notes, Setup};
+use crate::{Error, Result};
+
+/// Overlaps up to this share of the smaller radius are taken for those of a pack under load.
+const SLIGHT: f64 = 0.05;
+
+pub struct Plan {
+    /// This rank's share.
+    grains: Vec<Grain>,
+    count: u64,
+}
+
+/// Turns floes into grains, in the order in which they come.
+struct Lister<'a> {
+    setup: &'a Setup,
+    velocity: Option<Values>,
+    plan: Plan,
+    /// How many each rank takes.
+    each: u64,
+}
+
+impl Plan {
+    pub fn read(setup: &Setup, velocity: Option<Values>, notes: &mut Notes) -> Result<Self> {
+        let (case, ice) = (&setup.case, &setup.case.ice);
+        let thickness = match ice.thickness {
+            Some(Given::Value([thickness])) => Some(thickness),
+            _ => None,
+        };
+        let mut table = Vec::new();
+        let path = ice.file.as_ref().map(|file| case.folder.join(file)).unwrap_or_default();
+        if ice.file.is_some() {
+            let options = FloeFile { columns: ice.columns.clone(), select: ice.select.clone(), thickness };
+            let list = read_floes(&path, &options)?;
+            if list.geographic != setup.grid.is_geographic() {
+                let [has, needs] = if list.geographic { [0, 1] } else { [1, 0] }.map(|k| ["longitude and latitude", "x and y"][k]);
+                return Err(Error::file(format!("{}: it gives {has}, but this grid needs {needs}", path.display())));
+            }
+            list.warnings.into_iter().for_each(|warning| notes.warn(warning));
+            table = list.floes;
+        }
+        let in_blocks: f64 = ice.blocks.iter().map(|block| block.columns as f64 * block.rows as f64).sum();
+        let count = (table.len() + ice.floes.len()) as f64 + in_blocks;
+        check_count(setup, count).map_err(case.blame("ice"))?;
+
+        let each = (count as u64).div_ceil(setup.ranks.count() as u64);
+        let plan = Self { grains: Vec::with_capacity(each as usize), count: 0 };
+        let mut lister = Lister { setup, velocity, plan, each };
+        for floe in table {
+            lister.add(&floe).map_err(|why| Error::file(format!("{}:{}: {why}", path.display(), floe.line)))?;
+        }
+        let needs = |key: &str| case.refuse(key, "it needs a thickness, here or as ice.thickness");
+        for (index, typed) in ice.floes.iter().enumerate() {
+            let key = format!("ice.floes[{index}]");
+            let floe = Floe {
+                position: typed.position,
+                radius: typed.radius,
+                thickness: typed.thickness.or(thickness).ok_or_else(|| needs(&key))?,
+                velocity: typed.velocity,
+                spin: typed.spin,
+                fixed: typed.fixed,
+                kind: typed.kind.clone(),
+                group: typed.group.clone(),
+                line: 0,
+            };
+            lister.add(&floe).map_err(|why| case.refuse(&key, why))?;
+        }
+        for (index, block) in ice.blocks.iter().enumerate() {
+            let key = format!("ice.blocks[{index}]");
+            let thickness = block.thickness.or(thickness).ok_or_else(|| needs(&key))?;
+            lister.add_block(block, thickness).map_err(|why| case.refuse(&key, why))?;
+        }
+        Ok(lister.plan)
+    }
+
+    pub fn carry_out(self, setup: &Setup, notes: &mut Notes) -> Result<State> {
+        let (ranks, radii) = (&setup.ranks, || self.grains.iter().map(|grain| grain.body.radius));
+        let [squares, cubes] = ranks.sum(radii().map(|r| [r * r, r * r * r]));
+        let [least, largest_radius] =
+            ranks.max(radii().fold([f64::NEG_INFINITY; 2], |[a, b], r| [a.max(-r), b.max(r)]));
+        let scale = Scale { mean_radius: cubes / squares, smallest_radius: -least, largest_radius, spreads: false };
+        let overlap = setup.case.ice.overlap;
+        let mut state = State::new(setup, scale, overlap == Overlap::Forgive);
+        state.engine.check_room(largest_radius).map_err(setup.case.blame("grid"))?;
+        state.next_id = self.count;
+        state.engine.add(self.grains);
+        if overlap == Overlap::Auto {
+            let deepest = deepest_overlap(&mut state);
+            let percent = 100.0 * deepest;
+            // Floes on the sphere have been observed, and their disks only stand for their shapes.
+            if deepest > SLIGHT || (deepest > 0.0 && setup.grid.is_geographic()) {
+                state.engine.forget_contacts(|_| true);
+                state.forgive(setup, |_| false);
+                notes.inform(format!(
+                    "floes overlap by up to {percent:.0}% of a radius. They start free of force; \
+                     ice.overlap = \"keep\" would let them push."
+                ));
+            } else if deepest > 1e-6 {
+                notes.inform(format!(
+                    "floes overlap by up to {percent:.2}% of a radius, and push from the start. \
+                     ice.overlap = \"forgive\" would start them free of force."
+                ));
+            }
+        }
+        Ok(state)
+    }
+}
+
+/// As a share of the smaller radius.
+fn deepest_overlap(state: &mut State) -> f64 {
+    state.engine.prepare();
+    let mut deepest: f64 = 0.0;
+    state.engine.interactions(|link| {
+        if link.role == Role::Contact {
+            deepest = deepest.max(link.overlap / state.engine.grain(link.slot).body.radius);
+        }
+    });
+    state.engine.ranks().max([deepest])[0]
+}
+
+impl Lister<'_> {
+    fn add(&mut self, floe: &Floe) -> std::result::Result<(), String> {
+        let point = self.setup.grid.to_plane(floe.position[0], floe.position[1]);
+        self.add_at(point, floe)
+    }
+
+    fn add_block(&mut self, block: &Block, thickness: f64) -> std::result::Result<(), String> {
+        let (grid, radius) = (&self.setup.grid, block.radius);
+        if grid.is_geographic() {
+            return Err("a block needs a flat grid".to_owned());
+        }
+        let (kind, velocity) = (block.kind.clone(), block.velocity);
+        let mut floe = Floe { position: block.position, radius, thickness, velocity, spin: 0.0, fixed: false, kind, group: None, line: 0 };
+        let is_hexagonal = block.lattice == Lattice::Hexagonal;
+        let pitch = if is_hexagonal { 3f64.sqrt() } else { 2.0 };
+        for (row, column) in (0..block.rows).flat_map(|row| (0..block.columns).map(move |column| (row, column))) {
+            let steps = [(2 * column + usize::from(is_hexagonal) * (row % 2)) as f64, pitch * row as f64];
+            floe.position = [0, 1].map(|axis| block.position[axis] + steps[axis] * radius);
+            self.add_at(floe.position, &floe)?;
+        }
+        Ok(())
+    }
+
+    fn add_at(&mut self, [x, y]: [f64; 2], floe: &Floe) -> std::result::Result<(), String> {
+        let (setup, grid) = (self.setup, &self.setup.grid);
+        let refuse = |place: &str| format!("the floe at ({}, {}) lies {place}", floe.position[0], floe.position[1]);
+        let place = grid.locate([x, y], None).ok_or_else(|| refuse("outside the grid"))?;
+        if !grid.is_sea(place.cell) && !floe.fixed {
+            return Err(refuse(&format!("on land, in {}", grid.describe(place.cell))));
+        }
+        let id = self.plan.count;
+        let kind = floe.kind.as_ref().map(|name| setup.case.kind_number(name)).transpose()?;
+        let group = floe.group.as_ref().map(|name| setup.case.group_number(name)).transpose()?;
+        self.plan.count += 1;
+        if (id / self.each) as usize != setup.ranks.index() {
+            return Ok(());
+        }
+
+        let [u, v] = match floe.velocity {
+            Some([east, north]) => {
+                let [cosine, sine] = grid.east([x, y]);
+                [east * cosine - north * sine, east * sine + north * cosine]
+            }
+            None if floe.fixed => [0.0; 2],
+            None => super::velocity_at(setup, self.velocity.as_ref(), [x, y]),
+        };
+        let Floe { radius, thickness, spin, .. } = *floe;
+        let body = Body { x, y, u, v, spin, radius, thickness, inverse_mass: if floe.fixed { 0.0 } else { 1.0 } };
+        let tag = Tag { id, kind: kind.unwrap_or(0), group: group.unwrap_or(0), ..Tag::default() };
+        let mut grain = Grain { body, tag, tilt: [0.0; 4] };
+        super::sort(setup, &mut grain, kind.is_some());
+        self.plan.grains.push(setup.grain(grain.body, grain.tag, PI * radius * radius));
+        Ok(())
+    }
+}

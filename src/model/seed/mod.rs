@@ -1,0 +1,101 @@
+//! The ice at the start.
+
+mod cover;
+mod listed;
+mod relax;
+mod sizes;
+
+use rand::RngExt;
+
+pub use sizes::BYTES_PER_GRAIN;
+
+use super::inputs::Inputs;
+use super::state::State;
+use super::young::random;
+use super::{Notes, Setup};
+use crate::Result;
+use crate::config::laws::ContactLaw;
+use crate::engine::{Grain, Role};
+
+/// The fields and the floes that the ice starts from, read but not yet made into grains.
+pub enum Plan {
+    Listed(listed::Plan),
+    Cover(cover::Plan),
+}
+
+impl Plan {
+    pub fn read(setup: &Setup, inputs: &mut Inputs, notes: &mut Notes) -> Result<Self> {
+        use super::fields::Input::{Concentration, IceVelocity};
+        for input in inputs.sources.inputs().filter(|&input| input.is_initial() && inputs.follows_case(input)) {
+            inputs.sources.check_span(input, 0.0, 0.0)?;
+        }
+        let velocity = inputs.at(IceVelocity, &setup.grid, 0.0)?;
+        Ok(if setup.case.ice.is_listed() && !inputs.is_held(Concentration) {
+            Self::Listed(listed::Plan::read(setup, velocity, notes)?)
+        } else {
+            Self::Cover(cover::Plan::read(setup, inputs, velocity, notes)?)
+        })
+    }
+
+    /// Makes the grains, their bonds and their first contacts.
+    pub fn carry_out(self, setup: &Setup, notes: &mut Notes) -> Result<State> {
+        let mut state = match self {
+            Self::Listed(plan) => plan.carry_out(setup, notes)?,
+            Self::Cover(plan) => plan.carry_out(setup)?,
+        };
+        if state.forgives || setup.case.contact.law == ContactLaw::FourSense {
+            state.engine.begin(Role::Contact, |_| true);
+        }
+        if setup.case.bonds.is_some() {
+            state.engine.begin(Role::Bond, |_| true);
+        }
+        for (number, group) in (1..).zip(&setup.case.groups) {
+            let own = state.engine.grains().filter(|grain| grain.tag.group == number).count();
+            if setup.ranks.tally(own) == 0 {
+                let key = format!("groups[{}]", number - 1);
+                return Err(setup.case.refuse(&key, format!("no grain is in group {:?}", group.name)));
+            }
+        }
+        state.open_ledger(setup);
+        Ok(state)
+    }
+}
+
+/// Gives a grain the kind and the group that the case's regions ask for, unless it has them.
+fn sort(setup: &Setup, grain: &mut Grain, has_kind: bool) {
+    let (case, grid) = (&setup.case, &setup.grid);
+    if case.kinds.is_empty() && case.groups.is_empty() {
+        return;
+    }
+    let point = grid.to_geographic(setup.position(grain));
+    let holds = |region: crate::config::number::Region| region.holds(point, grid.is_geographic());
+    let mut drawn: f64 = random([case.ice.seed, 0, grain.tag.id]).random();
+    for (number, kind) in (1..).zip(case.kinds.values()).filter(|_| !has_kind) {
+        if (kind.region.is_some() || kind.share.is_some()) && kind.region.is_none_or(holds) {
+            drawn -= kind.share.unwrap_or(1.0);
+            if drawn < 0.0 {
+                grain.tag.kind = number;
+                break;
+            }
+        }
+    }
+    if grain.tag.group == 0 {
+        let found = case.groups.iter().position(|group| group.region.is_some_and(holds));
+        grain.tag.group = found.map_or(0, |index| index as u16 + 1);
+    }
+    if let Some(group) = grain.tag.group.checked_sub(1).map(|index| &case.groups[usize::from(index)]) {
+        let ramps = group.ramp.seconds() > 0.0;
+        [grain.body.u, grain.body.v] = if ramps { group.initial_velocity } else { group.velocity };
+        grain.body.inverse_mass = 0.0;
+    }
+}
+
+/// The velocity that a field gives at a point; zero without a field.
+fn velocity_at(setup: &Setup, field: Option<&Vec<[f64; 2]>>, point: [f64; 2]) -> [f64; 2] {
+    let Some(field) = field else { return [0.0; 2] };
+    let stencil = setup.grid.stencil(setup.grid.locate_nearest(point, None));
+    let first = field[stencil[0].0];
+    // Taken from one corner, so that a uniform field is exact.
+    let change = |axis: usize| stencil.iter().map(|&(cell, w)| w * (field[cell][axis] - first[axis])).sum::<f64>();
+    [first[0] + change(0), first[1] + change(1)]
+}

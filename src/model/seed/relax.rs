@@ -1,0 +1,55 @@
+//! Spreading scattered disks until they hardly overlap.
+
+use std::sync::Arc;
+
+use crate::Result;
+use crate::engine::{Cell, Class, Engine, Grain, Role, Rules, Walls};
+use crate::model::Setup;
+use crate::physics::parting::Parting;
+
+/// Runs of steps, and the share of their motion that the disks keep after each. They are stopped
+/// often while they overlap deeply, then left to carry a push further.
+const EARLY: (usize, u64, f64) = (4, 5, 0.0);
+const LATE: (u64, f64) = (14, 0.3);
+
+/// A small pack costs little, and gets more of the late runs.
+fn late_runs(count: usize) -> usize {
+    (2_000_000 / count.max(1)).clamp(10, 100)
+}
+
+/// The disks, moved apart. Only their ids, positions and radii mean anything.
+pub fn relax(setup: &Setup, disks: Vec<Grain>, mean_radius: f64) -> Result<Engine> {
+    let grid = &setup.grid;
+    let cell = Cell::new(grid.period());
+    let mut lines = grid.coast();
+    lines.extend(setup.open_edges.iter().map(|edge| {
+        let [from, to] = edge.ends;
+        let sea_on_left = (to[1] - from[1]) * edge.normal[0] > (to[0] - from[0]) * edge.normal[1];
+        if sea_on_left { vec![from, to] } else { vec![to, from] }
+    }));
+    let mut walls = Walls::new(&lines, cell, grid.curvature());
+    for wall in &setup.case.walls {
+        let [from, to] = [wall.from, wall.to].map(|[x, y]| grid.to_plane(x, y));
+        walls.add_barrier(from, to, Default::default());
+    }
+    let class = Class { role: Role::Contact, kinds: [0; 2], watches: true, law: Arc::new(Parting) };
+    let rules = Rules { classes: vec![class], curvature: grid.curvature(), ..Rules::default() };
+    let mut engine = Engine::new(rules, cell, walls, setup.ranks.clone());
+    engine.add(disks.into_iter().map(|mut disk| {
+        // A large disk has more neighbours, and needs the inertia to bear them.
+        disk.tag.mass = disk.body.radius / mean_radius;
+        disk.body.inverse_mass = disk.tag.mass.recip();
+        disk
+    }));
+
+    let mut limits = engine.limits();
+    let count = setup.ranks.tally(engine.len());
+    // A small disk may be thrown from a large one at any speed.
+    limits.smallest_radius = f64::INFINITY;
+    let early = std::iter::repeat_n((EARLY.1, EARLY.2), EARLY.0);
+    for (steps, kept) in early.chain(std::iter::repeat_n(LATE, late_runs(count))).filter(|_| count > 0) {
+        engine.advance(engine.time() + 0.9 * limits.step * steps as f64, steps, &limits)?;
+        engine.scale_motion(kept);
+    }
+    Ok(engine)
+}

@@ -1,0 +1,79 @@
+//! The spread of radii, and how many grains there may be.
+
+use crate::config::ice::Sizes;
+use crate::model::Setup;
+use crate::model::state::Scale;
+use crate::{Error, Result};
+
+/// The most grains on one rank.
+pub const MOST_GRAINS: f64 = 1e8;
+
+/// About what a grain takes at the peak, with its contacts, bonds and drag.
+pub const BYTES_PER_GRAIN: f64 = 700.0;
+
+/// The least that a grain takes, without bonds or drag.
+const LEAST_BYTES_PER_GRAIN: f64 = 300.0;
+
+/// The radii of a case that gives none, as shares of the side of a typical cell.
+const USUAL_RADII: [f64; 2] = [0.15, 0.25];
+
+#[derive(Clone, Copy, Debug)]
+pub struct Radii {
+    sizes: Sizes,
+    range: [f64; 2],
+    exponent: f64,
+}
+
+impl Radii {
+    pub fn of(setup: &Setup) -> Self {
+        let ice = &setup.case.ice;
+        let range = ice.radius.map_or(USUAL_RADII.map(|share| share * setup.cell_side), |span| span.0);
+        Self { sizes: ice.sizes, range, exponent: ice.size_exponent }
+    }
+
+    /// The radius that this share of the grains lie below, in m.
+    pub fn at(&self, share: f64) -> f64 {
+        let ([low, high], power) = (self.range, 1.0 - self.exponent);
+        match self.sizes {
+            Sizes::Uniform => low + share * (high - low),
+            Sizes::PowerLaw if power.abs() < 1e-6 => low * (high / low).powf(share),
+            Sizes::PowerLaw => low * (1.0 + share * ((high / low).powf(power) - 1.0)).powf(power.recip()),
+            Sizes::HopkinsHibler => 0.5 * (low + high) * (0.5 + share).sqrt(),
+        }
+    }
+
+    /// The mean of the radius to a power.
+    pub fn moment(&self, power: i32) -> f64 {
+        // The points crowd towards the largest grains, which are rare but hold much of the area.
+        const POINTS: u32 = 2000;
+        let term = |k: u32| {
+            let rest = (f64::from(k) + 0.5) / f64::from(POINTS);
+            4.0 * rest.powi(3) * self.at(1.0 - rest.powi(4)).powi(power)
+        };
+        (0..POINTS).map(term).sum::<f64>() / f64::from(POINTS)
+    }
+
+    pub fn scale(&self, spreads: bool) -> Scale {
+        let mean_radius = self.moment(3) / self.moment(2);
+        Scale { mean_radius, smallest_radius: self.at(0.0), largest_radius: self.at(1.0), spreads }
+    }
+}
+
+/// Refuses more grains than can be held, before any is made.
+pub fn check_count(setup: &Setup, count: f64) -> Result<()> {
+    let each = count / setup.ranks.count() as f64;
+    // SAFETY: sysconf only reads.
+    let [pages, size] = [libc::_SC_PHYS_PAGES, libc::_SC_PAGESIZE].map(|name| unsafe { libc::sysconf(name) });
+    let memory = if pages > 0 { pages as f64 * size as f64 } else { f64::INFINITY };
+    let why = if each > MOST_GRAINS {
+        format!("at most {MOST_GRAINS:.0e} are allowed on a rank")
+    } else if each * LEAST_BYTES_PER_GRAIN > memory {
+        let [needs, has] = [each * LEAST_BYTES_PER_GRAIN, memory].map(|bytes| bytes / 1e9);
+        format!("they need at least {needs:.0} GB, and this machine has {has:.0} GB")
+    } else {
+        return setup.ranks.agree(Ok(()));
+    };
+    setup.ranks.agree(Err(Error::case(format!(
+        "the ice would be about {count:.2e} grains, but {why}. Use larger grains or less ice."
+    ))))
+}
