@@ -95,6 +95,15 @@ impl Default for Contact {
 }
 
 impl ContactLaw {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Linear => "linear",
+            Self::Hertz => "hertz",
+            Self::ViscousPlastic => "viscous-plastic",
+            Self::FourSense => "four-sense",
+        }
+    }
+
     /// The keys that the law reads, beside `law` and `friction`.
     pub fn keys(self) -> &'static [&'static str] {
         match self {
@@ -202,6 +211,13 @@ pub enum RidgingLaw {
 }
 
 impl RidgingLaw {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Thickening => "thickening",
+            Self::Friction => "friction",
+        }
+    }
+
     /// The keys that the law reads, beside `law`.
     pub fn keys(self) -> &'static [&'static str] {
         match self {

@@ -14,8 +14,8 @@ use crate::{Error, Result};
 pub struct Break {
     pub time: f64,
     pub ids: [u64; 2],
-    /// The first grain's, in the plane.
-    pub position: [f64; 2],
+    /// Where the two grains were, in the plane.
+    pub ends: [[f64; 2]; 2],
     /// The code of a [`crate::physics::law::Failure`].
     pub failure: u8,
 }
@@ -85,10 +85,12 @@ impl Engine {
                     self.grains.tags[slot].broken += 1;
                 }
                 if rules.notes_breaks && part.owned.contains(&slots[0]) {
+                    let [first, second] = slots.map(|slot| self.grains.bodies[slot]);
+                    let [x, y] = self.cell.wrapped(first).position();
                     self.breaks.push(Break {
                         time: tick.time,
                         ids: slots.map(|slot| self.grains.tags[part.source(slot)].id),
-                        position: self.cell.wrapped(self.grains.bodies[slots[0]]).position(),
+                        ends: [[x, y], [x + (second.x - first.x), y + (second.y - first.y)]],
                         failure: snap.failure,
                     });
                 }

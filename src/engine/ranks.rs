@@ -53,6 +53,11 @@ impl Ranks {
         rows
     }
 
+    /// Runs a job, which may call on the ranks, in a pool of threads.
+    pub fn serve<T: Send>(&self, pool: &rayon::ThreadPool, job: impl FnOnce() -> T + Send) -> T {
+        pool.install(job)
+    }
+
     /// An error on all ranks if there is one on any.
     pub fn agree<T>(&self, result: Result<T>) -> Result<T> {
         result

@@ -1,1 +1,341 @@
-//! The model that every front calls.
+//! The model that every front drives: seeding, one coupling interval, fields and budgets.
+
+mod budget;
+mod cyclone;
+mod domain;
+mod exchange;
+mod fields;
+mod floes;
+mod growth;
+mod inputs;
+mod laws;
+mod notes;
+mod outputs;
+mod project;
+mod reshape;
+#[cfg(feature = "netcdf")]
+mod restart;
+mod seed;
+mod sources;
+mod state;
+mod step;
+mod surroundings;
+#[cfg(test)]
+mod tests;
+mod view;
+mod young;
+
+use std::collections::BTreeMap;
+
+pub use budget::Budget;
+pub use exchange::Declaration;
+pub use fields::{FIELDS, Field};
+pub use notes::{Level, Note};
+pub use view::{GrainState, Outlook};
+
+use crate::config::Case;
+use crate::engine::{Grain, Ranks};
+use crate::grid::{Grid, GridSpec, OpenEdge, Tile};
+use crate::io::time::Clock;
+use crate::{Error, Result};
+use fields::Input;
+use inputs::{Hold, Inputs};
+use notes::Notes;
+use outputs::Projections;
+use sources::Sources;
+use state::State;
+use surroundings::Surroundings;
+
+/// What stays the same for the life of a model.
+struct Setup {
+    case: Case,
+    grid: Grid,
+    ranks: Ranks,
+    /// The cells that the host's arrays cover.
+    tile: Tile,
+    /// Of each kind of ice, in kg/m³.
+    densities: Vec<f64>,
+    open_edges: Vec<OpenEdge>,
+    /// Of a typical cell, in m: its shorter side, and the root of its area.
+    cell_width: f64,
+    cell_side: f64,
+    /// In m².
+    sea_area: f64,
+    pool: rayon::ThreadPool,
+}
+
+/// Ice on a grid.
+///
+/// ```
+/// use floelink::{Case, Model};
+///
+/// let case = Case::parse(
+///     "grid = { nx = 4, ny = 4, dx = 1e4, dy = 1e4, periodic = [true, true] }
+///      ice = { concentration = 0.5, thickness = 1.0 }",
+/// )?;
+/// let mut model = Model::new(case)?;
+/// model.set("wind_x", &[10.0; 16])?;
+/// model.step(3600.0)?;
+/// assert!(model.field("ocean_stress_x")?.iter().all(|&stress| stress > 0.0));
+/// # Ok::<(), floelink::Error>(())
+/// ```
+pub struct Model {
+    setup: Setup,
+    inputs: Inputs,
+    around: Surroundings,
+    /// By the stem of a field's name.
+    declarations: BTreeMap<&'static str, Declaration>,
+    /// The ice is seeded when it is first needed, so that a host can give it before.
+    state: Option<State>,
+    projections: Projections,
+    notes: Notes,
+}
+
+/// A model as it was at one moment, with the fields that had been set.
+#[derive(Clone)]
+pub struct Snapshot {
+    state: State,
+    held: Hold,
+    /// Names the model's grid and laws.
+    fingerprint: String,
+}
+
+impl Model {
+    /// A model on the grid of the case.
+    pub fn new(case: Case) -> Result<Self> {
+        Self::build(case, None, Ranks::default(), None)
+    }
+
+    /// A model on the host's grid.
+    pub fn with_grid(case: Case, grid: GridSpec) -> Result<Self> {
+        Self::build(case, Some(grid), Ranks::default(), None)
+    }
+
+    pub(crate) fn build(case: Case, host: Option<GridSpec>, ranks: Ranks, tile: Option<Tile>) -> Result<Self> {
+        let opened = domain::grid(&case, host).and_then(|grid| {
+            domain::check(&case, &grid)?;
+            let sources = Sources::open(&case, &grid)?;
+            let threads = case.run.threads.unwrap_or(1);
+            let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
+            let pool = pool.map_err(|why| case.refuse("run.threads", format!("they cannot be started: {why}")))?;
+            Ok((grid, sources, pool))
+        });
+        let (grid, sources, pool) = ranks.agree(opened)?;
+        let [cell_width, cell_side] = domain::typical_cell(&grid);
+        let setup = Setup {
+            tile: tile.unwrap_or(Tile::whole(&grid)),
+            densities: laws::materials(&case).iter().map(|ice| ice.density).collect(),
+            open_edges: grid.open_edges(),
+            sea_area: (0..grid.len()).filter(|&cell| grid.is_sea(cell)).map(|cell| grid.cell_area(cell)).sum(),
+            case,
+            grid,
+            ranks,
+            cell_width,
+            cell_side,
+            pool,
+        };
+        let mut notes = Notes::default();
+        let excluded = (0..setup.grid.len()).filter(|&cell| setup.grid.excluded(cell)).count();
+        if excluded > 0 {
+            notes.warn(format!("{excluded} sea cells lie opposite the middle of the grid, and can hold no ice"));
+        }
+        Ok(Self {
+            setup,
+            inputs: Inputs { sources, held: Hold::new() },
+            around: Surroundings::default(),
+            declarations: BTreeMap::new(),
+            state: None,
+            projections: Projections::default(),
+            notes,
+        })
+    }
+
+    /// Seeds the ice now if the case gives it, and not when it is first needed.
+    pub fn start(&mut self) -> Result<()> {
+        if self.setup.case.ice.is_listed() || self.inputs.has(Input::Concentration) {
+            self.seed()?;
+        }
+        Ok(())
+    }
+
+    /// Seeds the ice unless that has been done, and refuses ice that has blown up.
+    fn seed(&mut self) -> Result<()> {
+        if self.state.is_none() {
+            let Self { setup, inputs, notes, .. } = self;
+            let plan = setup.ranks.agree(seed::Plan::read(setup, inputs, notes))?;
+            let state = setup.enter(|| {
+                let state = plan.carry_out(setup, notes)?;
+                state.choose_step(setup, &Surroundings::default(), &state.engine.limits())?;
+                Ok(state)
+            });
+            self.state = Some(state?);
+        }
+        match self.state.as_ref().and_then(|state| state.failure.as_ref()) {
+            Some(failure) => Err(failure.clone().at("the model must be restored before it can go on")),
+            None => Ok(()),
+        }
+    }
+
+    /// Does some work on the ice, in the model's own threads.
+    fn work<T: Send>(&mut self, job: impl FnOnce(&Setup, &mut State, &mut Projections) -> T + Send) -> Result<T> {
+        self.seed()?;
+        let Self { setup, state: Some(state), projections, .. } = self else { unreachable!("just seeded") };
+        Ok(setup.enter(|| job(setup, state, projections)))
+    }
+
+    /// Advances the ice. The fields that are means over the interval are then means over this call.
+    pub fn step(&mut self, seconds: f64) -> Result<()> {
+        let start = self.time();
+        if !(seconds.is_finite() && seconds > 0.0 && seconds < 1e12 && start + seconds > start) {
+            return Err(Error::argument(format!(
+                "a step of {seconds:e} s is impossible: it must be above zero and below 1e12 s"
+            )));
+        }
+        let pieces = (seconds / self.setup.case.coupling() - 1e-9).ceil().max(1.0);
+        self.setup.ranks.agree(self.inputs.check_span(start, start + seconds))?;
+        self.seed()?;
+        let Self { setup, inputs, around, state: Some(state), .. } = self else { unreachable!("just seeded") };
+        let mut earlier = Some(std::mem::take(&mut state.fluxes));
+        self.projections = Projections::default();
+        for piece in 1..=pieces as u64 {
+            let end = start + seconds * (piece as f64 / pieces);
+            let middle = 0.5 * (state.engine.time() + end);
+            let sampled = setup.ranks.agree(around.update(setup, inputs, middle));
+            let stepped = sampled.and_then(|()| setup.enter(|| state.advance(setup, around, end)));
+            if let Some(earlier) = earlier.take().filter(|_| state.engine.time() == start) {
+                state.fluxes = earlier;
+            }
+            stepped?;
+        }
+        Ok(())
+    }
+
+    /// Seconds since the start.
+    pub fn time(&self) -> f64 {
+        self.state.as_ref().map_or(0.0, |state| state.engine.time())
+    }
+
+    /// The totals over the domain.
+    pub fn budgets(&mut self) -> Result<Vec<Budget>> {
+        self.work(|setup, state, _| state.budgets(setup))
+    }
+
+    /// One of the [`Self::budgets`].
+    pub fn budget(&mut self, name: &str) -> Result<f64> {
+        let all = self.budgets()?;
+        all.iter().find(|budget| budget.name == name).map(|budget| budget.value).ok_or_else(|| {
+            let near = crate::config::nearest(name, all.iter().map(|budget| budget.name.as_str()));
+            let hint = near.map(|known| format!(" Did you mean \"{known}\"?"));
+            Error::argument(format!("there is no budget {name:?}.{}", hint.unwrap_or_default()))
+        })
+    }
+
+    /// Makes a doubly periodic domain deform, with the ice in it, at the velocity gradient
+    /// `∂u_i/∂x_j` in 1/s. Its sides then move steadily, so call again as strain builds up.
+    ///
+    /// The grid does not deform: from then on only the budgets and the grains mean anything.
+    pub(crate) fn set_strain_rate(&mut self, gradient: [[f64; 2]; 2]) -> Result<()> {
+        if self.setup.grid.period().contains(&None) {
+            return Err(self.setup.case.refuse("grid.periodic", "a strained sample must be periodic both ways"));
+        }
+        self.work(|_, state, _| state.engine.set_gradient(gradient))
+    }
+
+    /// A copy of the model in memory, to go back to with [`Self::rewind`].
+    pub fn snapshot(&mut self) -> Result<Snapshot> {
+        let state = self.work(|_, state, _| state.clone())?;
+        Ok(Snapshot { state, held: self.inputs.held.clone(), fingerprint: self.setup.fingerprint() })
+    }
+
+    /// Goes back to a snapshot of this model. The same calls then give the same bits.
+    pub fn rewind(&mut self, snapshot: &Snapshot) -> Result<()> {
+        if snapshot.fingerprint != self.setup.fingerprint() {
+            return Err(Error::argument("the snapshot is of a model with another grid or other laws"));
+        }
+        self.replace(snapshot.state.clone(), snapshot.held.clone());
+        Ok(())
+    }
+
+    fn replace(&mut self, state: State, held: Hold) {
+        (self.state, self.inputs.held) = (Some(state), held);
+        (self.around, self.projections) = Default::default();
+    }
+
+    /// What the model has had to say since the last call.
+    pub fn take_notes(&mut self) -> Vec<Note> {
+        self.inputs.sources.warnings().into_iter().for_each(|warning| self.notes.warn(warning));
+        self.notes.take()
+    }
+
+    /// The number of cells along x and y of the whole grid.
+    pub fn shape(&self) -> [usize; 2] {
+        [self.setup.grid.nx(), self.setup.grid.ny()]
+    }
+
+    pub(crate) fn case(&self) -> &Case {
+        &self.setup.case
+    }
+
+    pub(crate) fn grid(&self) -> &Grid {
+        &self.setup.grid
+    }
+
+    pub(crate) fn ranks(&self) -> &Ranks {
+        &self.setup.ranks
+    }
+
+    pub(crate) fn clock(&self) -> Clock {
+        self.inputs.sources.clock
+    }
+}
+
+impl Setup {
+    /// Runs a job in the model's own threads.
+    fn enter<T: Send>(&self, job: impl FnOnce() -> T + Send) -> T {
+        self.ranks.serve(&self.pool, job)
+    }
+
+    fn is_slice(&self) -> bool {
+        self.case.grid.as_ref().is_some_and(|grid| grid.vertical)
+    }
+
+    fn has_bonds(&self) -> bool {
+        self.case.bonds.is_some() || self.case.contact.law == crate::config::laws::ContactLaw::FourSense
+    }
+
+    /// Where a grain is in the plane, within the grid's own period.
+    fn position(&self, grain: &Grain) -> [f64; 2] {
+        self.wrapped(grain.body.position())
+    }
+
+    /// A point of the engine's cell, within the grid's own period.
+    fn wrapped(&self, point: [f64; 2]) -> [f64; 2] {
+        let [low, _] = self.grid.bounds();
+        [0, 1].map(|axis| match self.grid.period()[axis] {
+            Some(period) if low[axis] != 0.0 => low[axis] + (point[axis] - low[axis]).rem_euclid(period),
+            _ => point[axis],
+        })
+    }
+
+    /// What must be the same in two models for one to take up the other's ice: a line for each.
+    fn fingerprint(&self) -> String {
+        let (case, grid) = (&self.case, &self.grid);
+        let mask = (0..grid.len()).filter(|&cell| grid.is_sea(cell));
+        let (cells, sum) = mask.fold((0u64, 0u64), |(n, sum), cell| (n + 1, sum.wrapping_mul(31).wrapping_add(cell as u64)));
+        let [[west, south], [east, north]] = grid.bounds();
+        let origin = grid.plane().map_or([west, south], |plane| plane.origin());
+        let lines = [
+            format!("grid: {} by {} cells", grid.nx(), grid.ny()),
+            format!("land mask: {cells} sea cells, code {sum:016x}"),
+            format!("extent: {:.5e} by {:.5e} m, from ({:.4}, {:.4})", east - west, north - south, origin[0], origin[1]),
+            format!("periodic axes: {:?}", grid.period().map(|period| period.is_some())),
+            format!("contact law: {}", case.contact.law.name()),
+            format!("ridging law: {}", case.ridging.as_ref().map_or("none", |table| table.law.name())),
+            format!("bonds: {}", case.bonds.is_some()),
+            format!("tilt: {}", case.waves.as_ref().is_some_and(|waves| waves.tilt)),
+            format!("ice densities: {:?}", self.densities),
+            format!("walls and groups: {} and {}", case.walls.len(), case.groups.len()),
+        ];
+        lines.join("\n")
+    }
+}

@@ -174,3 +174,16 @@ impl Projections {
         self.stock(setup, state).iter().map(of).collect()
     }
 }
+
+impl Cells {
+    /// Divides by a scalar field, and gives zero where that is zero.
+    pub fn divide(&mut self, by: &Self) {
+        let Self::Scalars(by) = by else { return };
+        let (values, width) = match self {
+            Self::Scalars(values) => (values.as_mut_slice(), 1),
+            Self::Vectors(values, _) => (values.as_flattened_mut(), 2),
+            Self::Tensors(values, _) => (values.as_flattened_mut(), 3),
+        };
+        values.iter_mut().enumerate().for_each(|(k, value)| *value = ratio(*value, by[k / width]));
+    }
+}

@@ -10,7 +10,7 @@ use crate::config::forcing::Given;
 #[cfg(feature = "netcdf")]
 use crate::io::forcing::Quantity;
 use crate::io::time::{Calendar, Clock};
-use crate::io::{Series, open_series};
+use crate::io::Series;
 use crate::grid::{Frame, Grid, Layout};
 
 /// The date of a run that neither its case nor its files give one.
@@ -101,7 +101,7 @@ impl Source {
             Given::File(source) => {
                 let mut source = source.clone();
                 source.resolve(&case.folder);
-                Self::File(Box::new(open_series(&source, input.quantity(), input.key(), grid)?))
+                Self::File(Box::new(Series::open(&source, input.quantity(), input.key(), grid)?))
             }
         })
     }

@@ -1,0 +1,195 @@
+//! Fields in and out, in the host's own arrays.
+
+use std::sync::Arc;
+
+use super::fields::{FIELDS, Field, Input, Output};
+use super::inputs::Held;
+use super::outputs::Cells;
+use super::Model;
+use crate::config::forcing::SurfaceTilt;
+use crate::grid::{HostReal, Layout, Tile};
+use crate::{Error, Result};
+
+/// A halo wider than this is a mistake.
+const WIDEST_HALO: usize = 1000;
+
+/// How a host keeps a field.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Declaration {
+    /// The arrangement of its array.
+    pub layout: Layout,
+    /// Whether a stress on the ice or the ocean is per ice area, and not per cell area.
+    pub per_ice_area: bool,
+}
+
+/// An input that has been checked but not yet taken.
+struct Staged(&'static Field, Input, Held);
+
+fn is_flux(output: Option<Output>) -> bool {
+    matches!(output, Some(Output::OceanStress | Output::AirStress | Output::OceanDrag))
+}
+
+impl Model {
+    /// Says how the host keeps a field from now on.
+    ///
+    /// Either component of a vector, or its name without `_x`, declares both. The name `"*"`
+    /// declares every field.
+    pub fn declare(&mut self, name: &str, declaration: Declaration) -> Result<()> {
+        let mut fields: Vec<&Field> = FIELDS.iter().filter(|field| name == "*" || name == field.stem()).collect();
+        if fields.is_empty() {
+            fields.push(Field::named(name)?);
+        }
+        if declaration.per_ice_area && !fields.iter().any(|field| is_flux(field.output)) {
+            return Err(Error::argument(format!(
+                "{name} cannot be per ice area: only ocean_stress, air_stress and ocean_drag can"
+            )));
+        }
+        if let Some(halo) = declaration.layout.halo.into_iter().find(|&halo| halo > WIDEST_HALO) {
+            return Err(Error::argument(format!("{name}: a halo of {halo} is wider than the most, {WIDEST_HALO}")));
+        }
+        self.declarations.extend(fields.iter().map(|field| (field.stem(), declaration)));
+        Ok(())
+    }
+
+    fn declaration(&self, field: &Field) -> Declaration {
+        self.declarations.get(field.stem()).copied().unwrap_or_default()
+    }
+
+    /// The lengths along x and y of the array that a field takes, halos included.
+    pub fn field_shape(&self, name: &str) -> Result<[usize; 2]> {
+        let field = Field::named(name)?;
+        Ok(self.declaration(field).layout.tile_shape(self.setup.tile, field.component))
+    }
+
+    /// Sets a field. It holds until it is set again, and overrides the case.
+    pub fn set<T: HostReal>(&mut self, name: &str, values: &[T]) -> Result<()> {
+        let staged = self.stage(name, values)?;
+        self.take(staged);
+        Ok(())
+    }
+
+    fn stage<T: HostReal>(&self, name: &str, values: &[T]) -> Result<Staged> {
+        let setup = &self.setup;
+        let gathered = self.settable(name).and_then(|(field, input)| {
+            let layout = self.declaration(field).layout;
+            Ok((field, input, layout, layout.gather(&setup.grid, setup.tile, field.component, name, values)?))
+        });
+        let (field, input, layout, mut raw) = setup.ranks.agree(gathered)?;
+        setup.ranks.add(&mut raw);
+        let held = Held { layout, raw: Arc::new(raw) };
+        held.check(field, input, &setup.grid)?;
+        Ok(Staged(field, input, held))
+    }
+
+    fn settable(&self, name: &str) -> Result<(&'static Field, Input)> {
+        let field = Field::named(name)?;
+        let refuse = |why: &str| Err(Error::argument(format!("{name} cannot be set: {why}")));
+        match field.input {
+            None => refuse("it is an output"),
+            Some(input) if input.is_initial() && self.time() > 0.0 => {
+                refuse("it gives the ice before the first step. Change the ice with growth_rate and area_rate.")
+            }
+            Some(Input::WaveHeight | Input::WavePeriod | Input::WaveDirection) if self.setup.case.waves.is_none() => {
+                refuse("the case has no [waves] table. An empty one will do.")
+            }
+            Some(Input::Ssh | Input::GrowthRate | Input::AreaRate) if self.setup.is_slice() => {
+                refuse("a vertical slice has no such process")
+            }
+            Some(input) => Ok((field, input)),
+        }
+    }
+
+    fn take(&mut self, Staged(field, input, held): Staged) {
+        let tilt = self.setup.case.forcing.sea_surface_tilt;
+        if input == Input::Ssh && tilt.is_some_and(|tilt| tilt != SurfaceTilt::Ssh) {
+            self.notes.warn("ssh is set but not used, since forcing.sea_surface_tilt is not \"ssh\"".to_owned());
+        }
+        if input == Input::InflowConcentration && self.setup.open_edges.is_empty() {
+            self.notes.warn("inflow_concentration is set, but the grid has no open edge".to_owned());
+        }
+        if input.is_initial() {
+            (self.state, self.projections) = Default::default();
+        }
+        self.around.forget(input);
+        self.inputs.hold(field, input, held);
+    }
+
+    /// Lets the case give every field again.
+    pub(crate) fn release(&mut self) {
+        (self.inputs.held, self.around) = Default::default();
+    }
+
+    fn gettable(&self, name: &str, length: usize) -> Result<(&'static Field, Output)> {
+        let field = Field::named(name)?;
+        let output = field.output.ok_or_else(|| Error::argument(format!("{name} is an input, and cannot be read back")))?;
+        self.declaration(field).layout.check(&self.setup.grid, self.setup.tile, field.component, name, length)?;
+        Ok((field, output))
+    }
+
+    /// Fills the host's array with a field. Land gets zero, and halos are left as they are.
+    pub fn get<T: HostReal>(&mut self, name: &str, values: &mut [T]) -> Result<()> {
+        let (field, output) = self.setup.ranks.agree(self.gettable(name, values.len()))?;
+        self.export(field, output, (self.declaration(field), self.setup.tile), values)
+    }
+
+    /// A field on the whole grid, at cell centres and along the grid's axes, whatever was declared.
+    pub fn field(&mut self, name: &str) -> Result<Vec<f64>> {
+        let field = Field::named(name)?;
+        let [width, height] = self.field_shape(name)?;
+        let (_, output) = self.gettable(name, width * height)?;
+        let mut values = vec![0.0; self.setup.grid.len()];
+        self.export(field, output, (Declaration::default(), Tile::whole(&self.setup.grid)), &mut values)?;
+        Ok(values)
+    }
+
+    fn export<T: HostReal>(
+        &mut self,
+        field: &Field,
+        output: Output,
+        (declaration, tile): (Declaration, Tile),
+        out: &mut [T],
+    ) -> Result<()> {
+        let cells = if output == Output::CellArea {
+            // A host may ask for this before it has given the ice.
+            Cells::Scalars((0..self.setup.grid.len()).map(|cell| self.setup.grid.cell_area(cell)).collect())
+        } else {
+            self.work(|setup, state, projections| {
+                let mut cells = projections.cells(setup, state, output);
+                if declaration.per_ice_area && is_flux(Some(output)) {
+                    cells.divide(&projections.cells(setup, state, Output::Concentration));
+                }
+                cells
+            })?
+        };
+        let (grid, layout, name) = (&self.setup.grid, declaration.layout, field.name);
+        match cells {
+            Cells::Scalars(values) => layout.export_scalar(grid, tile, name, &values, out),
+            Cells::Vectors(vectors, transfer) => {
+                layout.export_vector(grid, tile, (field.component, transfer), name, &vectors, out)
+            }
+            Cells::Tensors(tensors, component) => layout.export_tensor(grid, tile, component, name, &tensors, out),
+        }
+    }
+
+    /// Sets fields, steps, and gets fields. If any of it is refused, none of it is done.
+    pub fn exchange<T: HostReal>(
+        &mut self,
+        seconds: f64,
+        inputs: &[(&str, &[T])],
+        outputs: &mut [(&str, &mut [T])],
+    ) -> Result<()> {
+        let fit = outputs.iter().try_for_each(|(name, values)| self.gettable(name, values.len()).map(drop));
+        self.setup.ranks.agree(fit)?;
+        let staged: Vec<Staged> = inputs.iter().map(|(name, values)| self.stage(name, values)).collect::<Result<_>>()?;
+        let reseeds = staged.iter().any(|Staged(_, input, _)| input.is_initial());
+        let (held, start) = (self.inputs.held.clone(), self.time());
+        staged.into_iter().for_each(|staged| self.take(staged));
+        self.step(seconds).inspect_err(|_| {
+            if self.time() == start {
+                (self.inputs.held, self.around) = (held, Default::default());
+                self.state.take_if(|_| reseeds);
+            }
+        })?;
+        outputs.iter_mut().try_for_each(|(name, values)| self.get(name, values))
+    }
+}

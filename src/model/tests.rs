@@ -1,0 +1,1 @@
+//! The model against closed forms and conservation laws.
