@@ -1,1 +1,5 @@
-fn main() {}
+//! The `floelink` command.
+
+fn main() -> std::process::ExitCode {
+    floelink::cli::main()
+}

@@ -1,3 +1,73 @@
 //! The `floelink` command.
 
+mod check;
+mod example;
+mod load;
 pub mod plot;
+mod recorder;
+mod run;
+
+use std::io::Write;
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+use crate::Result;
+use crate::engine::Ranks;
+
+/// Sea-ice dynamics by discrete elements.
+#[derive(Debug, Parser)]
+#[command(name = "floelink", version, after_help = "To begin: floelink example cyclone > cyclone.toml && floelink run cyclone.toml --out cyclone")]
+struct Command {
+    #[command(subcommand)]
+    action: Action,
+}
+
+#[derive(Debug, Subcommand)]
+enum Action {
+    /// List the built-in cases, or print one as a commented case file
+    Example(example::Arguments),
+    /// Validate a case, and show its forcing, grains, step, memory and time
+    Check(load::Arguments),
+    /// Run a case, and write NetCDF files and a picture
+    Run(run::Arguments),
+    /// Draw maps, time series and an animation of a run
+    Plot(plot::Arguments),
+}
+
+/// Runs the command with the arguments of the process.
+pub fn main() -> ExitCode {
+    let action = Command::parse().action;
+    let ranks = Ranks::default();
+    let done = |result: Result<()>| result.map(|()| ExitCode::SUCCESS);
+    let outcome = match &action {
+        Action::Example(arguments) => done(example::run(arguments)),
+        Action::Check(arguments) => done(check::run(arguments)),
+        Action::Run(arguments) => run::run(arguments, &ranks),
+        Action::Plot(arguments) => done(plot::run(arguments)),
+    };
+    outcome.unwrap_or_else(|error| {
+        if ranks.index() == 0 {
+            tell(&format!("error: {error}"));
+        }
+        ExitCode::FAILURE
+    })
+}
+
+/// Prints a line. A reader that has closed the pipe is no error.
+fn say(line: &str) {
+    let _ = writeln!(std::io::stdout(), "{line}");
+}
+
+/// Prints a line beside the results.
+fn tell(line: &str) {
+    let _ = writeln!(std::io::stderr(), "{line}");
+}
+
+/// A length of time in the unit that suits it, to three figures.
+fn readable(seconds: f64) -> String {
+    let units = [("d", 86_400.0), ("h", 3600.0), ("min", 60.0)];
+    let (name, size) = units.into_iter().find(|(_, size)| seconds >= 2.0 * size).unwrap_or(("s", 1.0));
+    let rounded: f64 = format!("{:.2e}", seconds / size).parse().unwrap_or(seconds);
+    format!("{rounded} {name}")
+}

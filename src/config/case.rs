@@ -9,7 +9,7 @@ use toml::{Table, Value};
 use super::domain::{Domain, Group, Wall};
 use super::forcing::{Drag, Forcing, Inflow, Waves};
 use super::ice::{Ice, Kind};
-use super::laws::{Bonds, Contact, Ridging};
+use super::laws::{Bonds, Contact, ContactLaw, Ridging};
 use super::origin::Origin;
 use super::schedule::{Output, Run, Time};
 use super::text::read_text;
@@ -72,6 +72,11 @@ impl Case {
     /// The case as TOML, overrides included.
     pub(crate) fn text(&self) -> String {
         self.table.to_string()
+    }
+
+    /// Whether any law can bond grains.
+    pub(crate) fn has_bonds(&self) -> bool {
+        self.bonds.is_some() || self.contact.law == ContactLaw::FourSense
     }
 
     /// An error that names the line of a key.

@@ -62,6 +62,8 @@ impl Default for Output {
 pub struct Run {
     #[serde(deserialize_with = "positive")]
     pub threads: Option<usize>,
+    /// A small forcing file that the command makes if it is not there.
+    pub sample_forcing: Option<std::path::PathBuf>,
 }
 
 /// How many times `part` goes into `whole`, if that is a whole number.

@@ -3,3 +3,15 @@
 pub mod floes;
 pub mod time;
 mod units;
+
+mod absent;
+#[cfg(feature = "cli")]
+pub mod output;
+#[cfg(feature = "netcdf")]
+mod path;
+#[cfg(feature = "netcdf")]
+pub mod restart;
+
+pub use absent::{Series, read_grid};
+#[cfg(feature = "netcdf")]
+pub use path::{local, unwritable};

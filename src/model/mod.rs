@@ -299,10 +299,6 @@ impl Setup {
         self.case.grid.as_ref().is_some_and(|grid| grid.vertical)
     }
 
-    fn has_bonds(&self) -> bool {
-        self.case.bonds.is_some() || self.case.contact.law == crate::config::laws::ContactLaw::FourSense
-    }
-
     /// Where a grain is in the plane, within the grid's own period.
     fn position(&self, grain: &Grain) -> [f64; 2] {
         self.wrapped(grain.body.position())

@@ -72,7 +72,7 @@ impl Projections {
 
     fn bond_virial(&mut self, setup: &Setup, state: &mut State) -> &[[f64; 3]] {
         self.bond_virial.get_or_insert_with(|| {
-            if !setup.has_bonds() {
+            if !setup.case.has_bonds() {
                 return vec![[0.0; 3]; setup.grid.len()];
             }
             let virial = |link: &Interaction| link.virial(whole_force(link)).map(|x| x * link.response.bonded);
@@ -83,7 +83,7 @@ impl Projections {
 
     fn floes(&mut self, setup: &Setup, state: &mut State) -> &[[f64; 2]] {
         self.floes.get_or_insert_with(|| {
-            let clusters = if setup.has_bonds() { state.clusters(setup) } else { Vec::new() };
+            let clusters = if setup.case.has_bonds() { state.clusters(setup) } else { Vec::new() };
             state.project(setup, |slot, grain| {
                 let area = setup.area(grain);
                 let floe = clusters.get(slot).map_or(area, |cluster| cluster.area);

@@ -36,9 +36,11 @@ impl State {
         }
         let growing = if changes { self.freeze_and_melt(setup, around, seconds) } else { Vec::new() };
         self.pass_wind_through(setup, around, seconds);
-        let widened = if shrinks || changes { self.merge(setup, changes) } else { HashSet::new() };
+        let widened = if shrinks || changes { self.merge(setup, changes, changes) } else { HashSet::new() };
         let first_new = self.next_id;
-        self.give_birth(setup, &growing);
+        if changes {
+            self.give_birth(setup, &growing);
+        }
         if !widened.is_empty() {
             self.engine.forget_contacts(|grain| widened.contains(&grain.tag.id));
         }
@@ -85,9 +87,10 @@ impl State {
         setup.case.ice.merge_radius.unwrap_or(MERGE_SHARE * self.scale.smallest_radius)
     }
 
-    /// Gives each grain that is too small to its nearest neighbour of the same kind, or failing
-    /// one to the young ice of its cell. Returns the ids of the grains that grew.
-    pub fn merge(&mut self, setup: &Setup, melts: bool) -> HashSet<u64> {
+    /// Gives each grain that is too small to its nearest neighbour of the same kind. Failing one,
+    /// it stays, or if it `dissolves` joins the young ice of its cell. Returns the ids of the
+    /// grains that grew.
+    pub fn merge(&mut self, setup: &Setup, melts: bool, dissolves: bool) -> HashSet<u64> {
         let least = self.merge_radius(setup);
         let least_area = self.area_of(setup, least);
         let is_thin = |grain: &Grain| melts && grain.body.thickness < THINNEST;
@@ -106,15 +109,18 @@ impl State {
             return HashSet::new();
         }
         small.sort_unstable_by(|a, b| a[0].total_cmp(&b[0]));
-        self.discard(setup, &slots);
 
         let points: Vec<[f64; 2]> = small.iter().map(|row| [row[1], row[2]]).collect();
-        let largest = LARGEST_GROWTH * self.scale.largest_radius;
+        let largest = if dissolves { LARGEST_GROWTH * self.scale.largest_radius } else { f64::INFINITY };
         let takes = |index: usize, grain: &Grain| {
-            grain.body.is_free() && grain.body.radius < largest && f64::from(grain.tag.kind) == small[index][3]
+            grain.body.is_free() && !is_small(grain) && grain.body.radius < largest && f64::from(grain.tag.kind) == small[index][3]
         };
         let mut gifts: BTreeMap<u64, [f64; 4]> = BTreeMap::new();
-        for (row, nearest) in small.iter().zip(self.nearest(setup, &points, takes)) {
+        let nearest = self.nearest(setup, &points, takes);
+        let leaving = small.iter().zip(nearest).filter(|(_, nearest)| dissolves || nearest.is_some());
+        let mut gone = HashSet::new();
+        for (row, nearest) in leaving {
+            gone.insert(row[0] as u64);
             let [_, x, y, _, area, volume, px, py] = *row;
             if let Some((_, id)) = nearest {
                 let gift = gifts.entry(id).or_default();
@@ -125,6 +131,8 @@ impl State {
                 young.momentum = [young.momentum[0] + px, young.momentum[1] + py];
             }
         }
+        let slots: Vec<usize> = slots.into_iter().filter(|&slot| gone.contains(&self.engine.id(slot))).collect();
+        self.discard(setup, &slots);
         for slot in 0..self.engine.len() {
             let mut grain = self.engine.grain(slot);
             let Some(&[area, volume, px, py]) = gifts.get(&grain.tag.id) else { continue };

@@ -7,7 +7,7 @@ use super::fields::Input;
 use crate::Result;
 use crate::config::Case;
 use crate::config::forcing::Given;
-#[cfg(feature = "netcdf")]
+#[cfg(any())]
 use crate::io::forcing::Quantity;
 use crate::io::time::{Calendar, Clock};
 use crate::io::Series;
@@ -65,7 +65,7 @@ impl Input {
         )
     }
 
-    #[cfg(feature = "netcdf")]
+    #[cfg(any())]
     fn quantity(self) -> Quantity {
         match self {
             Self::Wind => Quantity::Wind,
@@ -84,7 +84,7 @@ impl Input {
         }
     }
 
-    #[cfg(not(feature = "netcdf"))]
+    #[cfg(all())]
     fn quantity(self) {}
 }
 

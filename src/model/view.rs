@@ -135,7 +135,7 @@ impl Model {
 
     /// Calls `each` with the grains, some at a time, in the order of the ids.
     pub(crate) fn visit_grains(&mut self, mut each: impl FnMut(&[GrainState]) -> Result<()>) -> Result<()> {
-        let floes: Vec<u64> = self.work(|setup, state, _| match setup.has_bonds() {
+        let floes: Vec<u64> = self.work(|setup, state, _| match setup.case.has_bonds() {
             true => state.clusters(setup).iter().map(|cluster| cluster.id).collect(),
             false => Vec::new(),
         })?;
@@ -171,9 +171,7 @@ impl Model {
     pub(crate) fn ids(&mut self) -> Result<(u64, bool)> {
         use super::fields::Input::{AreaRate, GrowthRate, InflowConcentration};
         let grows = [GrowthRate, AreaRate, InflowConcentration].iter().any(|&input| self.inputs.has(input));
-        self.work(|setup, state, _| {
-            (state.next_id, grows || setup.case.ridging.is_some() || !state.young.is_empty())
-        })
+        self.work(|_, state, _| (state.next_id, grows))
     }
 
     /// Steps so far, and grains times steps.

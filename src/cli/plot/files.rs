@@ -94,7 +94,7 @@ impl Records {
     }
 
     /// One record of a variable that must have `count` values in each. All NaN if it is absent.
-    fn record(&self, name: &str, record: usize, count: usize) -> Result<Vec<f64>> {
+    pub fn record(&self, name: &str, record: usize, count: usize) -> Result<Vec<f64>> {
         let values = self.read(name, record.into())?.unwrap_or_else(|| vec![f64::NAN; count]);
         if values.len() != count {
             let found = values.len();
@@ -162,7 +162,7 @@ impl Run {
         let is_field = |variable: &Variable| {
             variable.dimensions().iter().map(|dimension| dimension.name()).eq(["time", "y", "x"])
         };
-        let names: Vec<_> = fields.file.variables().filter(is_field).map(|v| v.name()).collect();
+        let names: Vec<_> = fields.file.variables().filter(is_field).map(|v| v.name()).filter(|name| name != "cell_area").collect();
         if !fields.ends_without_ice(mesh.len()) {
             fields.drop_unfinished(&names, mesh.len());
         }

@@ -34,7 +34,7 @@ impl Mesh {
             let (x, y) = (read("x", nx)?, read("y", ny)?);
             y.iter().flat_map(|&y| x.iter().map(move |&x| [x, y])).collect()
         };
-        let (mask, areas) = (read("mask", nx * ny)?, read("cell_area", nx * ny)?);
+        let (mask, areas) = (read("mask", nx * ny)?, file.record("cell_area", 0, nx * ny)?);
         let origin = file.number(None, "plane_longitude").zip(file.number(None, "plane_latitude"));
         let plane = origin.map(|(longitude, latitude)| Plane::new(longitude, latitude));
         let corners = if nx * ny == 1 && !file.has("plane_x") && centres[0].iter().all(|&v| v > 0.0)

@@ -110,7 +110,7 @@ impl Plan {
         }));
         self.fit_thickness(setup, &mut state);
         if scale.spreads {
-            state.merge(setup, false);
+            state.merge(setup, false, true);
         }
         Ok(state)
     }

@@ -1,0 +1,217 @@
+//! `floelink run`: a case from its start, or from a restart, to its end.
+
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
+use std::time::Instant;
+
+use indicatif::{ProgressBar, ProgressStyle};
+use signal_hook::consts::{SIGINT, SIGTERM, SIGXFSZ};
+
+use super::load::{self, show_notes};
+use super::recorder::{Recorder, chosen_fields};
+use super::{plot, readable, say, tell};
+use crate::config::duration::Duration;
+use crate::engine::Ranks;
+use crate::io::output::About;
+use crate::io::unwritable;
+use crate::{Error, Model, Result};
+
+/// All that a run may write.
+const FILES: [&str; 7] =
+    ["fields.nc", "grains.nc", "bonds.nc", "series.csv", "restart.nc", "overview.png", "summary.json"];
+
+/// Two times are the same if they differ by less than this share of an interval.
+const SLACK: f64 = 1e-6;
+
+#[derive(Clone, Debug, clap::Args)]
+pub struct Arguments {
+    #[command(flatten)]
+    load: load::Arguments,
+    /// The folder to write to
+    #[arg(long, value_name = "DIR")]
+    out: PathBuf,
+    /// Go on from this restart file, up to the case's time.duration from the first start
+    #[arg(long, value_name = "FILE")]
+    restart: Option<PathBuf>,
+    /// Replace the output of an earlier run in DIR
+    #[arg(long, visible_alias = "force")]
+    overwrite: bool,
+}
+
+pub fn run(arguments: &Arguments, ranks: &Ranks) -> Result<ExitCode> {
+    let (began, out, is_first) = (Instant::now(), &arguments.out, ranks.index() == 0);
+    let on_first = |job: &dyn Fn() -> Result<()>| ranks.agree(if is_first { job() } else { Ok(()) });
+    let case = arguments.load.case(ranks)?;
+    let end = load::duration(&case)?;
+    chosen_fields(&case)?;
+    on_first(&|| refuse_earlier_output(arguments))?;
+
+    let mut model = Model::build(case, None, ranks.clone(), None)?;
+    let started = start(&mut model, arguments.restart.as_deref(), end);
+    show_notes(&mut model);
+    started?;
+    let before = [model.budget("grains")?, model.budget("volume")?];
+    let (effort, start, set_up) = (model.effort(), model.time(), began.elapsed().as_secs_f64());
+
+    let signal = ranks.agree(catch_signals())?;
+    on_first(&|| clear(arguments))?;
+    let about = about(&model, &arguments.load.case);
+    let mut recorder = Recorder::create(&mut model, out, &about)?;
+    let stepping = march(&mut model, &mut recorder, (out, end), &signal)?;
+    drop(recorder);
+    model.save(out.join("restart.nc"))?;
+
+    let (steps, work) = (model.effort().0 - effort.0, model.effort().1 - effort.1);
+    let is_complete = end - model.time() <= SLACK * model.case().coupling().min(end);
+    let budgets: serde_json::Map<_, _> =
+        model.budgets()?.into_iter().map(|budget| (budget.name, budget.value.into())).collect();
+    let summary = serde_json::json!({
+        "version": env!("CARGO_PKG_VERSION"),
+        "complete": is_complete,
+        "grains": before[0] as u64,
+        "final_grains": model.budget("grains")? as u64,
+        "steps": steps,
+        "grain_steps": work,
+        "threads": model.case().run.threads,
+        "ranks": ranks.count(),
+        "simulated_seconds": model.time() - start,
+        "setup_seconds": set_up,
+        "stepping_seconds": stepping,
+        "initial_volume": before[1],
+        "final_volume": budgets["volume"],
+        "outflow_volume": budgets["outflow_volume"],
+        "budgets": budgets,
+    });
+    let (simulated, stopped_at) = (model.time() - start, model.time());
+    let [signal] = ranks.max([signal.load(Ordering::Relaxed) as f64]);
+    drop(model);
+    on_first(&|| {
+        let path = out.join("summary.json");
+        std::fs::write(&path, format!("{summary:#}\n")).map_err(|why| unwritable(&path, why))?;
+        plot::overview(out, &out.join("overview.png"))?;
+        say(&format!(
+            "{} of {} grains in {steps} steps took {}. See {}.",
+            readable(simulated),
+            before[0],
+            readable(stepping),
+            out.join("overview.png").display()
+        ));
+        if !is_complete {
+            let restart = out.join("restart.nc");
+            tell(&format!("Stopped at {stopped_at} s. Go on with --restart {} and another --out.", restart.display()));
+        }
+        Ok(())
+    })?;
+    Ok(if is_complete { ExitCode::SUCCESS } else { ExitCode::from(128 + signal as u8) })
+}
+
+/// Seeds or restores the ice, and finds before the run whatever would stop it later.
+fn start(model: &mut Model, restart: Option<&Path>, end: f64) -> Result<()> {
+    if let Some(path) = restart {
+        model.restore(path)?;
+        model.release();
+        if model.time() >= end * (1.0 - 1e-12) {
+            let why = format!(
+                "the restart is at {} s, and the duration counts from the first start. Make it longer.",
+                model.time()
+            );
+            return Err(model.case().refuse("time.duration", why));
+        }
+    }
+    model.check_span(end)?;
+    model.outlook().map(drop)
+}
+
+/// Steps and writes until the end or a signal. Returns the seconds spent on stepping.
+fn march(model: &mut Model, recorder: &mut Recorder, (out, end): (&Path, f64), signal: &AtomicUsize) -> Result<f64> {
+    let (coupling, output) = (model.case().coupling(), model.case().output.clone());
+    let slack = SLACK * coupling.min(end);
+    let bar = if model.ranks().index() == 0 { ProgressBar::new(1000) } else { ProgressBar::hidden() };
+    if let Ok(style) = ProgressStyle::with_template("{wide_bar} {msg}, {eta} left") {
+        bar.set_style(style);
+    }
+    recorder.record(model)?;
+    recorder.sample(model)?;
+    let (first, mut stepping) = (model.time(), 0.0);
+    while end - model.time() > slack {
+        let now = model.time();
+        let next = ((now / coupling + SLACK).floor() + 1.0) * coupling;
+        let began = Instant::now();
+        model.step(if next > end + slack { end } else { next } - now)?;
+        stepping += began.elapsed().as_secs_f64();
+        bar.suspend(|| show_notes(model));
+
+        let time = model.time();
+        let [stops] = model.ranks().max([signal.load(Ordering::Relaxed) as f64]);
+        let is_last = end - time <= slack || stops > 0.0;
+        let is_due = |every: Option<Duration>| {
+            every.is_some_and(|Duration(every)| ((time + slack) / every).floor() > ((now + slack) / every).floor())
+        };
+        if is_last || is_due(output.every) {
+            recorder.record(model)?;
+        }
+        if is_last || is_due(output.series_every.or(output.every)) {
+            recorder.sample(model)?;
+        }
+        if is_last {
+            break;
+        }
+        if is_due(output.restart_every) {
+            model.save(out.join("restart.nc"))?;
+        }
+        bar.set_position((1000.0 * (time - first) / (end - first)) as u64);
+        bar.set_message(format!("{} of {}", readable(time), readable(end)));
+    }
+    bar.finish_and_clear();
+    Ok(stepping)
+}
+
+/// The number of the first SIGINT or SIGTERM to come. A second SIGINT ends the process at once.
+fn catch_signals() -> Result<Arc<AtomicUsize>> {
+    let (number, has_come) = (Arc::new(AtomicUsize::new(0)), Arc::new(AtomicBool::new(false)));
+    let catch = || -> std::io::Result<()> {
+        // A limit on file size then gives an error, as a full disk does.
+        signal_hook::flag::register(SIGXFSZ, Arc::default())?;
+        signal_hook::flag::register_conditional_default(SIGINT, has_come.clone())?;
+        signal_hook::flag::register(SIGINT, has_come.clone())?;
+        for signal in [SIGINT, SIGTERM] {
+            signal_hook::flag::register_usize(signal, number.clone(), signal as usize)?;
+        }
+        Ok(())
+    };
+    catch().map_err(|why| Error::argument(format!("signals cannot be caught: {why}")))?;
+    Ok(number)
+}
+
+fn refuse_earlier_output(arguments: &Arguments) -> Result<()> {
+    match FILES.iter().find(|name| arguments.out.join(name).exists()) {
+        Some(name) if !arguments.overwrite => Err(Error::file(format!(
+            "{} already holds {name} of an earlier run. Choose another --out, or pass --overwrite.",
+            arguments.out.display()
+        ))),
+        _ => Ok(()),
+    }
+}
+
+/// Makes the folder, without what an earlier run wrote there but for the restart in use.
+fn clear(arguments: &Arguments) -> Result<()> {
+    std::fs::create_dir_all(&arguments.out).map_err(|why| unwritable(&arguments.out, why))?;
+    let restart = arguments.restart.as_ref().and_then(|path| path.canonicalize().ok());
+    let earlier = FILES.iter().map(|name| arguments.out.join(name)).filter(|path| path.is_file());
+    for path in earlier.filter(|path| path.canonicalize().ok() != restart) {
+        std::fs::remove_file(&path).map_err(|why| unwritable(&path, why))?;
+    }
+    Ok(())
+}
+
+fn about(model: &Model, path: &Path) -> About {
+    let name = path.file_stem().unwrap_or_default().to_string_lossy();
+    About {
+        title: model.case().title.clone().unwrap_or_else(|| name.to_string()),
+        case: model.case().text(),
+        history: format!("floelink run {name}, from {} s", model.time()),
+        clock: model.clock(),
+    }
+}

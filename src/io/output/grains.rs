@@ -1,0 +1,72 @@
+//! `grains.nc`: grains on (time, grain), where a grain's index is its id.
+
+use std::path::Path;
+
+use netcdf::{FileMut, Options};
+
+use super::{About, FILL, Records, Variable};
+use crate::Result;
+
+/// How many ids lie together on the disk when their number can grow.
+const CHUNK: usize = 4096;
+
+pub struct GrainsFile {
+    records: Records,
+    /// How many indices have been written.
+    named: usize,
+}
+
+impl GrainsFile {
+    /// A file for `count` ids, or for any number if there `may_be_more`.
+    pub fn create(
+        path: &Path,
+        about: &About,
+        (count, may_be_more): (usize, bool),
+        is_slice: bool,
+        columns: &[Variable],
+    ) -> Result<Self> {
+        // Only NetCDF-4 lets a second dimension grow, or be empty.
+        let grows = may_be_more || count == 0;
+        let define = |file: &mut FileMut| {
+            file.add_dimension("grain", if grows { 0 } else { count })?;
+            if is_slice {
+                file.add_attribute("slice", "vertical")?;
+            }
+            Variable::new("grain", "1", "id of the grain").define(file, &["grain"])?;
+            for column in columns {
+                let mut variable = column.define(file, &["time", "grain"])?;
+                variable.set_fill_value(FILL)?;
+                if grows {
+                    variable.set_chunking(&[1, CHUNK])?;
+                }
+            }
+            Ok(())
+        };
+        let options = if grows { Options::NETCDF4 } else { Options::_64BIT_OFFSET };
+        let mut file = Self { records: Records::create(path, options, about, define)?, named: 0 };
+        file.name_up_to(count)?;
+        Ok(file)
+    }
+
+    fn name_up_to(&mut self, end: usize) -> Result<()> {
+        while self.named < end {
+            let ids = self.named..end.min(self.named + 16 * CHUNK);
+            self.named = ids.end;
+            self.records.put("grain", &ids.clone().map(|id| id as f64).collect::<Vec<_>>(), ids)?;
+        }
+        Ok(())
+    }
+
+    /// Writes a column of the record in hand, for ids that rise. Those left out stay as fill.
+    pub fn put(&mut self, name: &str, ids: &[usize], values: impl Iterator<Item = f64>) -> Result<()> {
+        let (Some(&first), Some(&last)) = (ids.first(), ids.last()) else { return Ok(()) };
+        self.name_up_to(last + 1)?;
+        let mut run = vec![FILL; last + 1 - first];
+        ids.iter().zip(values).for_each(|(id, value)| run[id - first] = value);
+        self.records.put(name, &run, (self.records.finished, first..last + 1))
+    }
+
+    pub fn finish(&mut self, time: f64) -> Result<()> {
+        self.records.finish(time)
+    }
+}
