@@ -23,4 +23,6 @@ pub mod cli;
 pub use config::Case;
 pub use error::{Error, ErrorKind, Result};
 pub use grid::{Component, Coordinates, Fold, Frame, GridSpec, HostReal, Indexing, Layout, Points};
-pub use model::{Budget, Declaration, FIELDS, Field, GrainState, Level, Model, Note, Outlook, Snapshot};
+pub use model::{
+    Budget, Declaration, FIELDS, Field, GrainState, Level, Model, Note, Outlook, Snapshot,
+};

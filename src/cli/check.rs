@@ -13,10 +13,12 @@ const TRIAL_STEPS: [f64; 2] = [2.0, 40.0];
 pub fn run(arguments: &Arguments) -> Result<()> {
     let case = arguments.case(&Ranks::default())?;
     let line = |name: &str, text: String| say(&format!("{name:<22} {text}"));
-    let (duration, threads) = (case.time.duration.map(|time| time.seconds()), case.run.threads.unwrap_or(1));
+    let (duration, threads) =
+        (case.time.duration.map(|time| time.seconds()), case.run.threads.unwrap_or(1));
     recorder::chosen_fields(&case)?;
     let has_ice = case.ice.is_listed() || case.ice.concentration.is_some();
-    let has_grid = case.grid.as_ref().is_some_and(|grid| grid.nx.is_some() || grid.source.is_some());
+    let has_grid =
+        case.grid.as_ref().is_some_and(|grid| grid.nx.is_some() || grid.source.is_some());
     if !has_grid && duration.is_none() {
         say("The keys are valid. The case has no grid, so it is for a host that passes its own.");
         return Ok(());
@@ -26,7 +28,10 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let sea = (0..grid.len()).filter(|&cell| grid.is_sea(cell)).count();
     let place = if grid.is_geographic() { "on the sphere" } else { "flat" };
     let edges = if grid.is_open() { "open" } else { "closed" };
-    line("grid", format!("{} by {} cells, {sea} of them sea; {place}; {edges} edges", grid.nx(), grid.ny()));
+    line(
+        "grid",
+        format!("{} by {} cells, {sea} of them sea; {place}; {edges} edges", grid.nx(), grid.ny()),
+    );
     line("start", format!("{} ({} calendar)", clock.start, clock.calendar.name()));
     model.sources().into_iter().for_each(|(key, text)| line(key, text));
     model.check_span(duration.unwrap_or(0.0))?;
@@ -53,6 +58,9 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let estimate = began.elapsed().as_secs_f64() * duration / timed;
     let steps = (duration / outlook.step).ceil();
     line("duration", format!("{}, about {steps} steps", readable(duration)));
-    line("time", format!("about {} on {threads} thread(s), judged from the first steps", readable(estimate)));
+    line(
+        "time",
+        format!("about {} on {threads} thread(s), judged from the first steps", readable(estimate)),
+    );
     Ok(())
 }

@@ -22,13 +22,20 @@ pub struct Arguments {
 pub fn run(arguments: &Arguments) -> Result<()> {
     let Some(wanted) = &arguments.name else {
         for (name, text) in CASES {
-            say(&format!("{name:<20} {}", text.lines().next().unwrap_or_default().trim_start_matches("# ")));
+            say(&format!(
+                "{name:<20} {}",
+                text.lines().next().unwrap_or_default().trim_start_matches("# ")
+            ));
         }
         return Ok(());
     };
     let (_, text) = CASES.iter().find(|(name, _)| name == wanted).ok_or_else(|| {
-        let hint = nearest(wanted, CASES.iter().map(|(name, _)| *name)).map(|name| format!(" Did you mean {name}?"));
-        Error::argument(format!("there is no example {wanted:?}.{} `floelink example` lists them.", hint.unwrap_or_default()))
+        let hint = nearest(wanted, CASES.iter().map(|(name, _)| *name))
+            .map(|name| format!(" Did you mean {name}?"));
+        Error::argument(format!(
+            "there is no example {wanted:?}.{} `floelink example` lists them.",
+            hint.unwrap_or_default()
+        ))
     })?;
     say(text.trim_end());
     Ok(())

@@ -39,7 +39,8 @@ impl Arguments {
 
 /// How long an offline run lasts, in s.
 pub fn duration(case: &Case) -> Result<f64> {
-    let needed = || case.refuse("time.duration", "this key is needed for a run, as in duration = \"2 d\"");
+    let needed =
+        || case.refuse("time.duration", "this key is needed for a run, as in duration = \"2 d\"");
     case.time.duration.map(|duration| duration.seconds()).ok_or_else(needed)
 }
 

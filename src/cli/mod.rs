@@ -17,7 +17,11 @@ use crate::engine::Ranks;
 
 /// Sea-ice dynamics by discrete elements.
 #[derive(Debug, Parser)]
-#[command(name = "floelink", version, after_help = "To begin: floelink example cyclone > cyclone.toml && floelink run cyclone.toml --out cyclone")]
+#[command(
+    name = "floelink",
+    version,
+    after_help = "To begin: floelink example cyclone > cyclone.toml && floelink run cyclone.toml --out cyclone"
+)]
 struct Command {
     #[command(subcommand)]
     action: Action,
@@ -67,7 +71,8 @@ fn tell(line: &str) {
 /// A length of time in the unit that suits it, to three figures.
 fn readable(seconds: f64) -> String {
     let units = [("d", 86_400.0), ("h", 3600.0), ("min", 60.0)];
-    let (name, size) = units.into_iter().find(|(_, size)| seconds >= 2.0 * size).unwrap_or(("s", 1.0));
+    let (name, size) =
+        units.into_iter().find(|(_, size)| seconds >= 2.0 * size).unwrap_or(("s", 1.0));
     let rounded: f64 = format!("{:.2e}", seconds / size).parse().unwrap_or(seconds);
     format!("{rounded} {name}")
 }

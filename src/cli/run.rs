@@ -19,8 +19,15 @@ use crate::io::unwritable;
 use crate::{Error, Model, Result};
 
 /// All that a run may write.
-const FILES: [&str; 7] =
-    ["fields.nc", "grains.nc", "bonds.nc", "series.csv", "restart.nc", "overview.png", "summary.json"];
+const FILES: [&str; 7] = [
+    "fields.nc",
+    "grains.nc",
+    "bonds.nc",
+    "series.csv",
+    "restart.nc",
+    "overview.png",
+    "summary.json",
+];
 
 /// Two times are the same if they differ by less than this share of an interval.
 const SLACK: f64 = 1e-6;
@@ -42,7 +49,8 @@ pub struct Arguments {
 
 pub fn run(arguments: &Arguments, ranks: &Ranks) -> Result<ExitCode> {
     let (began, out, is_first) = (Instant::now(), &arguments.out, ranks.index() == 0);
-    let on_first = |job: &dyn Fn() -> Result<()>| ranks.agree(if is_first { job() } else { Ok(()) });
+    let on_first =
+        |job: &dyn Fn() -> Result<()>| ranks.agree(if is_first { job() } else { Ok(()) });
     let case = arguments.load.case(ranks)?;
     let end = load::duration(&case)?;
     chosen_fields(&case)?;
@@ -100,7 +108,10 @@ pub fn run(arguments: &Arguments, ranks: &Ranks) -> Result<ExitCode> {
         ));
         if !is_complete {
             let restart = out.join("restart.nc");
-            tell(&format!("Stopped at {stopped_at} s. Go on with --restart {} and another --out.", restart.display()));
+            tell(&format!(
+                "Stopped at {stopped_at} s. Go on with --restart {} and another --out.",
+                restart.display()
+            ));
         }
         Ok(())
     })?;
@@ -125,10 +136,16 @@ fn start(model: &mut Model, restart: Option<&Path>, end: f64) -> Result<()> {
 }
 
 /// Steps and writes until the end or a signal. Returns the seconds spent on stepping.
-fn march(model: &mut Model, recorder: &mut Recorder, (out, end): (&Path, f64), signal: &AtomicUsize) -> Result<f64> {
+fn march(
+    model: &mut Model,
+    recorder: &mut Recorder,
+    (out, end): (&Path, f64),
+    signal: &AtomicUsize,
+) -> Result<f64> {
     let (coupling, output) = (model.case().coupling(), model.case().output.clone());
     let slack = SLACK * coupling.min(end);
-    let bar = if model.ranks().index() == 0 { ProgressBar::new(1000) } else { ProgressBar::hidden() };
+    let bar =
+        if model.ranks().index() == 0 { ProgressBar::new(1000) } else { ProgressBar::hidden() };
     if let Ok(style) = ProgressStyle::with_template("{wide_bar} {msg}, {eta} left") {
         bar.set_style(style);
     }
@@ -147,7 +164,9 @@ fn march(model: &mut Model, recorder: &mut Recorder, (out, end): (&Path, f64), s
         let [stops] = model.ranks().max([signal.load(Ordering::Relaxed) as f64]);
         let is_last = end - time <= slack || stops > 0.0;
         let is_due = |every: Option<Duration>| {
-            every.is_some_and(|Duration(every)| ((time + slack) / every).floor() > ((now + slack) / every).floor())
+            every.is_some_and(|Duration(every)| {
+                ((time + slack) / every).floor() > ((now + slack) / every).floor()
+            })
         };
         if is_last || is_due(output.every) {
             recorder.record(model)?;

@@ -22,14 +22,14 @@ mod walls;
 pub use advance::Break;
 pub use cell::Cell;
 pub use edit::Record;
-pub use grains::{Body, Grain, Tag, map_scale};
+pub use grains::{Body, Grain, Tag};
 pub use lanes::Instructions;
 pub use measure::{Interaction, Unit};
 pub use ranks::Ranks;
 pub use rules::{Class, Role, Rules, Swell};
 pub use stability::Limits;
 pub use sweep::Kernel;
-pub use tally::{ACCOUNTS, Account, Totals};
+pub use tally::{ACCOUNTS, Totals};
 pub use walls::{Motion, Walls};
 
 use grains::Grains;

@@ -76,7 +76,8 @@ impl Engine {
     /// Refuses a periodic cell in which a grain could touch two copies of another.
     pub fn check_room(&self, largest_radius: f64) -> Result<()> {
         let cell = &self.cell;
-        let narrow = |&axis: &usize| cell.periodic[axis] && cell.widths()[axis] < 4.0 * largest_radius;
+        let narrow =
+            |&axis: &usize| cell.periodic[axis] && cell.widths()[axis] < 4.0 * largest_radius;
         (0..2).find(narrow).map_or(Ok(()), |axis| {
             Err(Error::case(format!(
                 "the periodic domain is {:.4e} m across along {}, under twice the diameter of a \

@@ -11,7 +11,9 @@ pub enum Series {}
 
 /// The error for anything that needs NetCDF.
 pub fn without_netcdf(what: &str) -> Error {
-    Error::file(format!("{what} needs NetCDF, and this floelink was built without its netcdf feature"))
+    Error::file(format!(
+        "{what} needs NetCDF, and this floelink was built without its netcdf feature"
+    ))
 }
 
 pub fn read_grid(_: &FileSource, _: Option<Region>, _: usize) -> Result<GridSpec> {

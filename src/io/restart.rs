@@ -30,7 +30,9 @@ struct Checksum {
 impl Checksum {
     fn add(&mut self, values: &[f64]) {
         self.count += values.len();
-        let mix = |hash: u64, value: &f64| (hash.rotate_left(23) ^ value.to_bits()).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+        let mix = |hash: u64, value: &f64| {
+            (hash.rotate_left(23) ^ value.to_bits()).wrapping_mul(0x9e37_79b9_7f4a_7c15)
+        };
         self.hash = values.iter().fold(self.hash, mix);
     }
 
@@ -51,15 +53,22 @@ pub struct Writer {
 
 impl Writer {
     /// `shapes` gives the rows and columns of each table. Empty ones are left out.
-    pub fn create(path: &Path, texts: &[(&str, String)], shapes: &[(String, [usize; 2])]) -> Result<Self> {
+    pub fn create(
+        path: &Path,
+        texts: &[(&str, String)],
+        shapes: &[(String, [usize; 2])],
+    ) -> Result<Self> {
         if path.exists() && !path.is_file() {
-            return Err(Error::file("it is not a plain file, so a restart cannot replace it").at(path.display()));
+            return Err(Error::file("it is not a plain file, so a restart cannot replace it")
+                .at(path.display()));
         }
         let mut draft = path.as_os_str().to_owned();
         draft.push(".part");
         let shapes: Vec<_> = shapes.iter().filter(|(_, [rows, _])| *rows > 0).collect();
-        let tables = shapes.iter().map(|(name, [_, columns])| (name.clone(), *columns, Checksum::default()));
-        let mut writer = Self { file: None, path: path.into(), draft: draft.into(), tables: tables.collect() };
+        let tables =
+            shapes.iter().map(|(name, [_, columns])| (name.clone(), *columns, Checksum::default()));
+        let mut writer =
+            Self { file: None, path: path.into(), draft: draft.into(), tables: tables.collect() };
         let define = || {
             let mut file = netcdf::create_with(super::local(&writer.draft), Options::_64BIT_DATA)?;
             file.add_attribute(VERSION_NAME, VERSION)?;
@@ -91,7 +100,8 @@ impl Writer {
     }
 
     fn put(&mut self, name: &str, values: &[f64], rows: std::ops::Range<usize>) -> Result<()> {
-        let mut variable = self.file.as_mut().and_then(|file| file.variable_mut(name)).expect("it was defined");
+        let mut variable =
+            self.file.as_mut().and_then(|file| file.variable_mut(name)).expect("it was defined");
         variable.put_values(values, (rows, ..)).map_err(|why| super::unwritable(&self.path, why))
     }
 
@@ -99,9 +109,14 @@ impl Writer {
     pub fn finish(mut self) -> Result<()> {
         let checks: Vec<f64> = self.tables.iter().flat_map(|(.., sum)| sum.numbers()).collect();
         self.put(CHECKS, &checks, 0..self.tables.len())?;
-        self.file.take().map_or(Ok(()), netcdf::FileMut::close).map_err(|why| super::unwritable(&self.path, why))?;
+        self.file
+            .take()
+            .map_or(Ok(()), netcdf::FileMut::close)
+            .map_err(|why| super::unwritable(&self.path, why))?;
         let synced = std::fs::File::open(&self.draft).and_then(|file| file.sync_all());
-        synced.and_then(|()| std::fs::rename(&self.draft, &self.path)).map_err(|why| super::unwritable(&self.path, why))
+        synced
+            .and_then(|()| std::fs::rename(&self.draft, &self.path))
+            .map_err(|why| super::unwritable(&self.path, why))
     }
 }
 
@@ -123,9 +138,12 @@ impl Reader {
     pub fn open(path: &Path) -> Result<Self> {
         let fault = |why: String| Error::file(why).at(path.display());
         std::fs::metadata(path).map_err(|why| fault(format!("it cannot be read: {why}")))?;
-        let file = netcdf::open(super::local(path))
-            .map_err(|why| fault(format!("it is not a floelink restart file, or has been cut short ({why})")))?;
-        let version = file.attribute(VERSION_NAME).and_then(|version| f64::try_from(version.value().ok()?).ok());
+        let file = netcdf::open(super::local(path)).map_err(|why| {
+            fault(format!("it is not a floelink restart file, or has been cut short ({why})"))
+        })?;
+        let version = file
+            .attribute(VERSION_NAME)
+            .and_then(|version| f64::try_from(version.value().ok()?).ok());
         match version {
             Some(version) if version == f64::from(VERSION) => {}
             Some(version) => {
@@ -133,19 +151,34 @@ impl Reader {
                     "it has restart format version {version}, and this floelink reads up to {VERSION}. Use a newer one."
                 )));
             }
-            None => return Err(fault("it is not a floelink restart file, or has been cut short".to_owned())),
+            None => {
+                return Err(fault(
+                    "it is not a floelink restart file, or has been cut short".to_owned(),
+                ));
+            }
         }
         let mut reader = Self { file, path: path.into(), checks: BTreeMap::new() };
-        let sums = reader.file.variable(CHECKS).and_then(|table| table.get_values::<f64, _>(..).ok());
-        let names: Vec<String> = reader.file.variables().map(|table| table.name()).filter(|name| name != CHECKS).collect();
-        let sums = sums.filter(|sums| sums.len() == 2 * names.len()).ok_or_else(|| reader.damaged())?;
+        let sums =
+            reader.file.variable(CHECKS).and_then(|table| table.get_values::<f64, _>(..).ok());
+        let names: Vec<String> = reader
+            .file
+            .variables()
+            .map(|table| table.name())
+            .filter(|name| name != CHECKS)
+            .collect();
+        let sums =
+            sums.filter(|sums| sums.len() == 2 * names.len()).ok_or_else(|| reader.damaged())?;
         reader.checks = names.into_iter().zip(sums.as_chunks().0.iter().copied()).collect();
         let is_whole = |(name, [count, _]): (&String, &[f64; 2])| {
             reader.shape(name).map(|length| length as f64).iter().product::<f64>() == *count
         };
         let size = std::fs::metadata(path).map_or(0, |file| file.len()) as f64;
         let values: f64 = reader.checks.values().map(|[count, _]| count).sum();
-        if reader.checks.iter().all(is_whole) && values < 1e3 * size { Ok(reader) } else { Err(reader.damaged()) }
+        if reader.checks.iter().all(is_whole) && values < 1e3 * size {
+            Ok(reader)
+        } else {
+            Err(reader.damaged())
+        }
     }
 
     pub fn fault(&self, why: impl Into<String>) -> Error {
@@ -177,7 +210,9 @@ impl Reader {
         let ([rows, columns], mut sum) = (self.shape(name), Checksum::default());
         let at_once = (CHUNK / columns.max(1)).max(1);
         for first in (0..rows).step_by(at_once) {
-            let values = table.get_values::<f64, _>((first..rows.min(first + at_once), ..)).map_err(|_| self.damaged())?;
+            let values = table
+                .get_values::<f64, _>((first..rows.min(first + at_once), ..))
+                .map_err(|_| self.damaged())?;
             sum.add(&values);
             each(&values);
         }

@@ -142,7 +142,13 @@ impl State {
         });
         let sums = self.engine.ranks().total(&sums);
         let virial = [4, 7, 10].map(|first| [sums[first], sums[first + 1], sums[first + 2]]);
-        Links { elastic_energy: sums[0], contacts: sums[1], failing: sums[2], bonds: sums[3], virial }
+        Links {
+            elastic_energy: sums[0],
+            contacts: sums[1],
+            failing: sums[2],
+            bonds: sums[3],
+            virial,
+        }
     }
 
     /// Kinetic and elastic energy, in J.
@@ -183,7 +189,8 @@ impl State {
         };
         let ledger = &self.ledger;
         let [area, volume, mass, x, y] = self.stock(setup);
-        let [kinetic, broken] = self.total(|_, grain| [kinetic_energy(grain), 0.5 * f64::from(grain.tag.broken)]);
+        let [kinetic, broken] =
+            self.total(|_, grain| [kinetic_energy(grain), 0.5 * f64::from(grain.tag.broken)]);
         put("time", "s", self.engine.time());
         put("grains", "1", self.count() as f64);
         put("steps", "1", self.steps as f64);
@@ -203,7 +210,10 @@ impl State {
         if setup.case.output.energy {
             put("initial_energy", "J", ledger.line(Line::Energy)[0]);
             put("carried_energy", "J", ledger.line(Line::Energy)[1]);
-            ACCOUNT_NAMES.iter().zip(&ledger.0[2 * LINES..]).for_each(|(name, &sum)| put(name, "J", sum));
+            ACCOUNT_NAMES
+                .iter()
+                .zip(&ledger.0[2 * LINES..])
+                .for_each(|(name, &sum)| put(name, "J", sum));
         }
         put("contacts", "1", links.contacts);
         put("failing_contacts", "1", links.failing);
@@ -214,7 +224,8 @@ impl State {
         let sea = if self.is_strained(setup) { cell.area() } else { setup.sea_area };
         put("sea_area", "m2", sea);
         let whole = [0, 1, 2].map(|k| links.virial.iter().map(|part| part[k]).sum());
-        let parts = ["mean_stress", "mean_normal_stress", "mean_tangential_stress", "mean_bond_stress"];
+        let parts =
+            ["mean_stress", "mean_normal_stress", "mean_tangential_stress", "mean_bond_stress"];
         for (name, virial) in parts.iter().zip([whole].iter().chain(&links.virial)) {
             for (suffix, sum) in ["xx", "yy", "xy"].iter().zip(virial) {
                 put(&format!("{name}_{suffix}"), "N m-1", sum / sea);
@@ -239,8 +250,14 @@ impl Setup {
     /// The names of what can hold the ice, in the order of [`super::state::Fluxes::holders`].
     fn holders(&self) -> Vec<String> {
         let walls = (1..).zip(&self.case.walls);
-        let walls = walls.map(|(number, wall)| wall.name.clone().unwrap_or(format!("wall{number}")));
+        let walls =
+            walls.map(|(number, wall)| wall.name.clone().unwrap_or(format!("wall{number}")));
         let groups = self.case.groups.iter().map(|group| group.name.clone());
-        ["coast".to_owned()].into_iter().chain(walls).chain(["fixed".to_owned()]).chain(groups).collect()
+        ["coast".to_owned()]
+            .into_iter()
+            .chain(walls)
+            .chain(["fixed".to_owned()])
+            .chain(groups)
+            .collect()
     }
 }

@@ -26,7 +26,8 @@ pub fn grid(case: &Case, host: Option<GridSpec>) -> Result<Grid> {
         let (x, y) = grid.coordinates();
         let sea = spec.sea.get_or_insert_with(|| vec![true; x.len()]);
         for (cell, sea) in sea.iter_mut().enumerate() {
-            *sea &= !table.land.iter().any(|land| land.holds([x[cell], y[cell]], grid.is_geographic()));
+            *sea &=
+                !table.land.iter().any(|land| land.holds([x[cell], y[cell]], grid.is_geographic()));
         }
     }
     if from_host { Grid::new(spec) } else { Grid::new(spec).map_err(case.blame("grid")) }
@@ -37,7 +38,8 @@ fn described(case: &Case, table: &Domain) -> Result<GridSpec> {
         return crate::io::read_grid(source, table.region, crate::grid::MAX_CELLS);
     }
     let (Some(nx), Some(ny)) = (table.nx, table.ny) else {
-        let lack = if case.grid.is_some() { "[grid] describes no grid" } else { "there is no [grid]" };
+        let lack =
+            if case.grid.is_some() { "[grid] describes no grid" } else { "there is no [grid]" };
         return Err(Error::case(format!("{lack}. Give nx, ny, dx and dy, or a file.")));
     };
     GridSpec::cell_count(nx, ny)?;
@@ -82,7 +84,8 @@ pub fn frame(case: &Case, grid: &Grid) -> (Cell, Walls) {
 /// Refuses what has no meaning on this grid.
 pub fn check(case: &Case, grid: &Grid) -> Result<()> {
     let walls = case.walls.iter().map(|wall| ("walls", [wall.velocity, wall.initial_velocity]));
-    let groups = case.groups.iter().map(|group| ("groups", [group.velocity, group.initial_velocity]));
+    let groups =
+        case.groups.iter().map(|group| ("groups", [group.velocity, group.initial_velocity]));
     match walls.chain(groups).find(|(_, velocities)| *velocities != [[0.0; 2]; 2]) {
         Some((key, _)) if grid.is_geographic() => {
             Err(case.refuse(key, "these can move only on a flat grid, not on the sphere"))
@@ -97,7 +100,8 @@ pub fn check(case: &Case, grid: &Grid) -> Result<()> {
 /// The median over the sea of a cell's shorter side, and of the side of a square of its area, in m.
 pub fn typical_cell(grid: &Grid) -> [f64; 2] {
     let median = |of: &dyn Fn(usize) -> f64| {
-        let mut sizes: Vec<f64> = (0..grid.len()).filter(|&cell| grid.is_sea(cell)).map(of).collect();
+        let mut sizes: Vec<f64> =
+            (0..grid.len()).filter(|&cell| grid.is_sea(cell)).map(of).collect();
         sizes.sort_unstable_by(f64::total_cmp);
         sizes.get(sizes.len() / 2).copied().unwrap_or(1.0)
     };

@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
+use super::Model;
 use super::fields::{FIELDS, Field, Input, Output};
 use super::inputs::Held;
 use super::outputs::Cells;
-use super::Model;
 use crate::config::forcing::SurfaceTilt;
 use crate::grid::{HostReal, Layout, Tile};
 use crate::{Error, Result};
@@ -35,7 +35,8 @@ impl Model {
     /// Either component of a vector, or its name without `_x`, declares both. The name `"*"`
     /// declares every field.
     pub fn declare(&mut self, name: &str, declaration: Declaration) -> Result<()> {
-        let mut fields: Vec<&Field> = FIELDS.iter().filter(|field| name == "*" || name == field.stem()).collect();
+        let mut fields: Vec<&Field> =
+            FIELDS.iter().filter(|field| name == "*" || name == field.stem()).collect();
         if fields.is_empty() {
             fields.push(Field::named(name)?);
         }
@@ -45,7 +46,9 @@ impl Model {
             )));
         }
         if let Some(halo) = declaration.layout.halo.into_iter().find(|&halo| halo > WIDEST_HALO) {
-            return Err(Error::argument(format!("{name}: a halo of {halo} is wider than the most, {WIDEST_HALO}")));
+            return Err(Error::argument(format!(
+                "{name}: a halo of {halo} is wider than the most, {WIDEST_HALO}"
+            )));
         }
         self.declarations.extend(fields.iter().map(|field| (field.stem(), declaration)));
         Ok(())
@@ -72,7 +75,12 @@ impl Model {
         let setup = &self.setup;
         let gathered = self.settable(name).and_then(|(field, input)| {
             let layout = self.declaration(field).layout;
-            Ok((field, input, layout, layout.gather(&setup.grid, setup.tile, field.component, name, values)?))
+            Ok((
+                field,
+                input,
+                layout,
+                layout.gather(&setup.grid, setup.tile, field.component, name, values)?,
+            ))
         });
         let (field, input, layout, mut raw) = setup.ranks.agree(gathered)?;
         setup.ranks.add(&mut raw);
@@ -86,10 +94,12 @@ impl Model {
         let refuse = |why: &str| Err(Error::argument(format!("{name} cannot be set: {why}")));
         match field.input {
             None => refuse("it is an output"),
-            Some(input) if input.is_initial() && self.time() > 0.0 => {
-                refuse("it gives the ice before the first step. Change the ice with growth_rate and area_rate.")
-            }
-            Some(Input::WaveHeight | Input::WavePeriod | Input::WaveDirection) if self.setup.case.waves.is_none() => {
+            Some(input) if input.is_initial() && self.time() > 0.0 => refuse(
+                "it gives the ice before the first step. Change the ice with growth_rate and area_rate.",
+            ),
+            Some(Input::WaveHeight | Input::WavePeriod | Input::WaveDirection)
+                if self.setup.case.waves.is_none() =>
+            {
                 refuse("the case has no [waves] table. An empty one will do.")
             }
             Some(Input::Ssh | Input::GrowthRate | Input::AreaRate) if self.setup.is_slice() => {
@@ -102,10 +112,13 @@ impl Model {
     fn take(&mut self, Staged(field, input, held): Staged) {
         let tilt = self.setup.case.forcing.sea_surface_tilt;
         if input == Input::Ssh && tilt.is_some_and(|tilt| tilt != SurfaceTilt::Ssh) {
-            self.notes.warn("ssh is set but not used, since forcing.sea_surface_tilt is not \"ssh\"".to_owned());
+            self.notes.warn(
+                "ssh is set but not used, since forcing.sea_surface_tilt is not \"ssh\"".to_owned(),
+            );
         }
         if input == Input::InflowConcentration && self.setup.open_edges.is_empty() {
-            self.notes.warn("inflow_concentration is set, but the grid has no open edge".to_owned());
+            self.notes
+                .warn("inflow_concentration is set, but the grid has no open edge".to_owned());
         }
         if input.is_initial() {
             (self.state, self.projections) = Default::default();
@@ -121,8 +134,16 @@ impl Model {
 
     fn gettable(&self, name: &str, length: usize) -> Result<(&'static Field, Output)> {
         let field = Field::named(name)?;
-        let output = field.output.ok_or_else(|| Error::argument(format!("{name} is an input, and cannot be read back")))?;
-        self.declaration(field).layout.check(&self.setup.grid, self.setup.tile, field.component, name, length)?;
+        let output = field.output.ok_or_else(|| {
+            Error::argument(format!("{name} is an input, and cannot be read back"))
+        })?;
+        self.declaration(field).layout.check(
+            &self.setup.grid,
+            self.setup.tile,
+            field.component,
+            name,
+            length,
+        )?;
         Ok((field, output))
     }
 
@@ -138,7 +159,12 @@ impl Model {
         let [width, height] = self.field_shape(name)?;
         let (_, output) = self.gettable(name, width * height)?;
         let mut values = vec![0.0; self.setup.grid.len()];
-        self.export(field, output, (Declaration::default(), Tile::whole(&self.setup.grid)), &mut values)?;
+        self.export(
+            field,
+            output,
+            (Declaration::default(), Tile::whole(&self.setup.grid)),
+            &mut values,
+        )?;
         Ok(values)
     }
 
@@ -151,7 +177,9 @@ impl Model {
     ) -> Result<()> {
         let cells = if output == Output::CellArea {
             // A host may ask for this before it has given the ice.
-            Cells::Scalars((0..self.setup.grid.len()).map(|cell| self.setup.grid.cell_area(cell)).collect())
+            Cells::Scalars(
+                (0..self.setup.grid.len()).map(|cell| self.setup.grid.cell_area(cell)).collect(),
+            )
         } else {
             self.work(|setup, state, projections| {
                 let mut cells = projections.cells(setup, state, output);
@@ -167,7 +195,9 @@ impl Model {
             Cells::Vectors(vectors, transfer) => {
                 layout.export_vector(grid, tile, (field.component, transfer), name, &vectors, out)
             }
-            Cells::Tensors(tensors, component) => layout.export_tensor(grid, tile, component, name, &tensors, out),
+            Cells::Tensors(tensors, component) => {
+                layout.export_tensor(grid, tile, component, name, &tensors, out)
+            }
         }
     }
 
@@ -178,9 +208,12 @@ impl Model {
         inputs: &[(&str, &[T])],
         outputs: &mut [(&str, &mut [T])],
     ) -> Result<()> {
-        let fit = outputs.iter().try_for_each(|(name, values)| self.gettable(name, values.len()).map(drop));
+        let fit = outputs
+            .iter()
+            .try_for_each(|(name, values)| self.gettable(name, values.len()).map(drop));
         self.setup.ranks.agree(fit)?;
-        let staged: Vec<Staged> = inputs.iter().map(|(name, values)| self.stage(name, values)).collect::<Result<_>>()?;
+        let staged: Vec<Staged> =
+            inputs.iter().map(|(name, values)| self.stage(name, values)).collect::<Result<_>>()?;
         let reseeds = staged.iter().any(|Staged(_, input, _)| input.is_initial());
         let (held, start) = (self.inputs.held.clone(), self.time());
         staged.into_iter().for_each(|staged| self.take(staged));

@@ -75,7 +75,8 @@ impl State {
 fn join_pieces(rows: &[[f64; 4]]) -> HashMap<u64, Cluster> {
     let pieces: BTreeMap<u64, f64> = rows.iter().map(|row| (row[2] as u64, row[3])).collect();
     let numbers: HashMap<u64, usize> = pieces.keys().copied().zip(0..).collect();
-    let piece_of: HashMap<u64, usize> = rows.iter().map(|row| (row[0] as u64, numbers[&(row[2] as u64)])).collect();
+    let piece_of: HashMap<u64, usize> =
+        rows.iter().map(|row| (row[0] as u64, numbers[&(row[2] as u64)])).collect();
     let mut sets = Sets::new(pieces.len());
     for row in rows {
         if let Some(&other) = piece_of.get(&(row[1] as u64)) {

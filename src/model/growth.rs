@@ -34,7 +34,9 @@ impl Change {
         let open = (room - area).max(0.0);
         let on_water = |grown: f64| grown.max(0.0) * (open / room) / fresh;
         let (mut spread, grown) = match asked {
-            [Some(spread), Some(grown)] if area + spread.max(0.0) > NOTHING * room => (spread, grown),
+            [Some(spread), Some(grown)] if area + spread.max(0.0) > NOTHING * room => {
+                (spread, grown)
+            }
             [_, Some(grown)] => (on_water(grown), grown),
             [Some(spread), None] if spread < 0.0 && area > 0.0 => (spread, spread * volume / area),
             [Some(spread), None] => (spread, spread.clamp(0.0, open) * fresh),
@@ -63,7 +65,10 @@ impl Change {
 
     /// What becomes of some of the area and volume that was there.
     fn apply(&self, [area, volume]: [f64; 2]) -> [f64; 2] {
-        let left = [area * (1.0 - self.area_lost), volume * (1.0 - self.volume_lost) + area * self.thickening];
+        let left = [
+            area * (1.0 - self.area_lost),
+            volume * (1.0 - self.volume_lost) + area * self.thickening,
+        ];
         if left[0] > NOTHING * area && left[1] > NOTHING * volume { left } else { [0.0; 2] }
     }
 }
@@ -71,7 +76,12 @@ impl Change {
 impl State {
     /// Applies the rates of growth and the inflow for `seconds`. Returns for each cell whether its
     /// young ice has spread.
-    pub fn freeze_and_melt(&mut self, setup: &Setup, around: &Surroundings, seconds: f64) -> Vec<bool> {
+    pub fn freeze_and_melt(
+        &mut self,
+        setup: &Setup,
+        around: &Surroundings,
+        seconds: f64,
+    ) -> Vec<bool> {
         let grid = &setup.grid;
         let present = self.project(setup, |_, grain| {
             let mass = grain.tag.mass;
@@ -85,18 +95,24 @@ impl State {
             let asked = [Input::AreaRate, Input::GrowthRate].map(asked);
             Change::new(has, asked, room, setup.case.ice.new_thickness)
         };
-        let changes: Vec<Change> =
-            (0..grid.len()).map(|cell| if grid.is_sea(cell) { change(cell) } else { Change::default() }).collect();
+        let changes: Vec<Change> = (0..grid.len())
+            .map(|cell| if grid.is_sea(cell) { change(cell) } else { Change::default() })
+            .collect();
         let mut applied = self.change_grains(setup, &changes);
 
         let velocity = |cell: usize| match present[cell] {
-            [area, _, mass, x, y] if area > CLOSE_PACK * grid.cell_area(cell) => [x / mass, y / mass],
+            [area, _, mass, x, y] if area > CLOSE_PACK * grid.cell_area(cell) => {
+                [x / mass, y / mass]
+            }
             _ => around.thin_drift(setup, cell).1,
         };
         for (cell, (young, change)) in self.young.iter_mut().zip(&changes).enumerate() {
             let [area, volume] = change.apply([young.area, young.volume]);
             let (area, volume) = (area + change.new_area, volume + change.new_volume);
-            applied[cell] = [applied[cell][0] + (area - young.area), applied[cell][1] + (volume - young.volume)];
+            applied[cell] = [
+                applied[cell][0] + (area - young.area),
+                applied[cell][1] + (volume - young.volume),
+            ];
             self.ledger.enter(Line::Volume, [0.0, volume - young.volume]);
             (young.area, young.volume) = (area, volume);
         }
@@ -105,8 +121,11 @@ impl State {
             sums[flux::GROWN] += volume;
         }
 
-        let beyond = around.field(Input::InflowConcentration).zip(around.field(Input::InflowThickness));
-        for (edge, (cover, thickness)) in setup.open_edges.iter().filter_map(|edge| Some((edge, beyond?))) {
+        let beyond =
+            around.field(Input::InflowConcentration).zip(around.field(Input::InflowThickness));
+        for (edge, (cover, thickness)) in
+            setup.open_edges.iter().filter_map(|edge| Some((edge, beyond?)))
+        {
             let (cell, [u, v]) = (edge.cell, velocity(edge.cell));
             let young = &mut self.young[cell];
             let swept = -(u * edge.normal[0] + v * edge.normal[1]) * edge.length * seconds;
@@ -119,7 +138,9 @@ impl State {
             }
         }
 
-        for (cell, young) in self.young.iter_mut().enumerate().filter(|(_, young)| **young != Young::default()) {
+        for (cell, young) in
+            self.young.iter_mut().enumerate().filter(|(_, young)| **young != Young::default())
+        {
             let moved = velocity(cell).map(|speed| speed * young.volume * setup.densities[0]);
             self.ledger.enter(Line::Carried, [0, 1].map(|axis| moved[axis] - young.momentum[axis]));
             young.momentum = moved;
@@ -146,23 +167,24 @@ impl State {
 
         let mut gone = Vec::new();
         let ranks = self.engine.ranks().clone();
-        let [grown, x, y] = ranks.sum(after.iter().enumerate().map(|(slot, &[area, volume, spread, grown])| {
-            let mut grain = self.engine.grain(slot);
-            let (had, before) = (setup.volume(&grain), momentum(&grain));
-            if volume == 0.0 {
-                gone.push(slot);
-                return [-had, -before[0], -before[1]];
-            }
-            if spread != 0.0 || grown != 0.0 {
-                let (cover, kept) = (grain.tag.cover, area / (area - spread));
-                setup.fill(&mut grain, area, volume);
-                grain.body.radius *= kept.sqrt();
-                grain.tag.cover = grain.tag.cover.min(cover * kept);
-                self.engine.set_grain(slot, grain);
-            }
-            let now = momentum(&grain);
-            [setup.volume(&grain) - had, now[0] - before[0], now[1] - before[1]]
-        }));
+        let [grown, x, y] =
+            ranks.sum(after.iter().enumerate().map(|(slot, &[area, volume, spread, grown])| {
+                let mut grain = self.engine.grain(slot);
+                let (had, before) = (setup.volume(&grain), momentum(&grain));
+                if volume == 0.0 {
+                    gone.push(slot);
+                    return [-had, -before[0], -before[1]];
+                }
+                if spread != 0.0 || grown != 0.0 {
+                    let (cover, kept) = (grain.tag.cover, area / (area - spread));
+                    setup.fill(&mut grain, area, volume);
+                    grain.body.radius *= kept.sqrt();
+                    grain.tag.cover = grain.tag.cover.min(cover * kept);
+                    self.engine.set_grain(slot, grain);
+                }
+                let now = momentum(&grain);
+                [setup.volume(&grain) - had, now[0] - before[0], now[1] - before[1]]
+            }));
         self.discard(setup, &gone);
         self.ledger.enter(Line::Volume, [0.0, grown]);
         self.ledger.enter(Line::Carried, [x, y]);

@@ -106,7 +106,8 @@ impl Inputs {
 
     /// Fails unless the files that are in use cover these times.
     pub fn check_span(&self, from: f64, to: f64) -> Result<()> {
-        let used = self.sources.inputs().filter(|&input| !input.is_initial() && self.follows_case(input));
+        let used =
+            self.sources.inputs().filter(|&input| !input.is_initial() && self.follows_case(input));
         used.into_iter().try_for_each(|input| self.sources.check_span(input, from, to))
     }
 
@@ -123,7 +124,9 @@ impl Inputs {
                 Some(layout.to_plane(grid, &x, &y))
             }
             [Some(scalar)] => Some(scalar.raw.iter().map(|&value| [value, 0.0]).collect()),
-            [Some(x), Some(y)] if x.layout == y.layout => Some(x.layout.to_plane(grid, &x.raw, &y.raw)),
+            [Some(x), Some(y)] if x.layout == y.layout => {
+                Some(x.layout.to_plane(grid, &x.raw, &y.raw))
+            }
             [x, y] if x.or(y).is_some() => Some(mixed(grid, [x, y], from_case)),
             _ => from_case,
         })

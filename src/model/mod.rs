@@ -111,13 +111,20 @@ impl Model {
         Self::build(case, Some(grid), Ranks::default(), None)
     }
 
-    pub(crate) fn build(case: Case, host: Option<GridSpec>, ranks: Ranks, tile: Option<Tile>) -> Result<Self> {
+    pub(crate) fn build(
+        case: Case,
+        host: Option<GridSpec>,
+        ranks: Ranks,
+        tile: Option<Tile>,
+    ) -> Result<Self> {
         let opened = domain::grid(&case, host).and_then(|grid| {
             domain::check(&case, &grid)?;
             let sources = Sources::open(&case, &grid)?;
             let threads = case.run.threads.unwrap_or(1);
             let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
-            let pool = pool.map_err(|why| case.refuse("run.threads", format!("they cannot be started: {why}")))?;
+            let pool = pool.map_err(|why| {
+                case.refuse("run.threads", format!("they cannot be started: {why}"))
+            })?;
             Ok((grid, sources, pool))
         });
         let (grid, sources, pool) = ranks.agree(opened)?;
@@ -126,7 +133,10 @@ impl Model {
             tile: tile.unwrap_or(Tile::whole(&grid)),
             densities: laws::materials(&case).iter().map(|ice| ice.density).collect(),
             open_edges: grid.open_edges(),
-            sea_area: (0..grid.len()).filter(|&cell| grid.is_sea(cell)).map(|cell| grid.cell_area(cell)).sum(),
+            sea_area: (0..grid.len())
+                .filter(|&cell| grid.is_sea(cell))
+                .map(|cell| grid.cell_area(cell))
+                .sum(),
             case,
             grid,
             ranks,
@@ -137,7 +147,9 @@ impl Model {
         let mut notes = Notes::default();
         let excluded = (0..setup.grid.len()).filter(|&cell| setup.grid.excluded(cell)).count();
         if excluded > 0 {
-            notes.warn(format!("{excluded} sea cells lie opposite the middle of the grid, and can hold no ice"));
+            notes.warn(format!(
+                "{excluded} sea cells lie opposite the middle of the grid, and can hold no ice"
+            ));
         }
         Ok(Self {
             setup,
@@ -171,15 +183,22 @@ impl Model {
             self.state = Some(state?);
         }
         match self.state.as_ref().and_then(|state| state.failure.as_ref()) {
-            Some(failure) => Err(failure.clone().at("the model must be restored before it can go on")),
+            Some(failure) => {
+                Err(failure.clone().at("the model must be restored before it can go on"))
+            }
             None => Ok(()),
         }
     }
 
     /// Does some work on the ice, in the model's own threads.
-    fn work<T: Send>(&mut self, job: impl FnOnce(&Setup, &mut State, &mut Projections) -> T + Send) -> Result<T> {
+    fn work<T: Send>(
+        &mut self,
+        job: impl FnOnce(&Setup, &mut State, &mut Projections) -> T + Send,
+    ) -> Result<T> {
         self.seed()?;
-        let Self { setup, state: Some(state), projections, .. } = self else { unreachable!("just seeded") };
+        let Self { setup, state: Some(state), projections, .. } = self else {
+            unreachable!("just seeded")
+        };
         Ok(setup.enter(|| job(setup, state, projections)))
     }
 
@@ -194,7 +213,9 @@ impl Model {
         let pieces = (seconds / self.setup.case.coupling() - 1e-9).ceil().max(1.0);
         self.setup.ranks.agree(self.inputs.check_span(start, start + seconds))?;
         self.seed()?;
-        let Self { setup, inputs, around, state: Some(state), .. } = self else { unreachable!("just seeded") };
+        let Self { setup, inputs, around, state: Some(state), .. } = self else {
+            unreachable!("just seeded")
+        };
         let mut earlier = Some(std::mem::take(&mut state.fluxes));
         self.projections = Projections::default();
         for piece in 1..=pieces as u64 {
@@ -236,7 +257,10 @@ impl Model {
     /// The grid does not deform: from then on only the budgets and the grains mean anything.
     pub(crate) fn set_strain_rate(&mut self, gradient: [[f64; 2]; 2]) -> Result<()> {
         if self.setup.grid.period().contains(&None) {
-            return Err(self.setup.case.refuse("grid.periodic", "a strained sample must be periodic both ways"));
+            return Err(self
+                .setup
+                .case
+                .refuse("grid.periodic", "a strained sample must be periodic both ways"));
         }
         self.work(|_, state, _| state.engine.set_gradient(gradient))
     }
@@ -244,13 +268,19 @@ impl Model {
     /// A copy of the model in memory, to go back to with [`Self::rewind`].
     pub fn snapshot(&mut self) -> Result<Snapshot> {
         let state = self.work(|_, state, _| state.clone())?;
-        Ok(Snapshot { state, held: self.inputs.held.clone(), fingerprint: self.setup.fingerprint() })
+        Ok(Snapshot {
+            state,
+            held: self.inputs.held.clone(),
+            fingerprint: self.setup.fingerprint(),
+        })
     }
 
     /// Goes back to a snapshot of this model. The same calls then give the same bits.
     pub fn rewind(&mut self, snapshot: &Snapshot) -> Result<()> {
         if snapshot.fingerprint != self.setup.fingerprint() {
-            return Err(Error::argument("the snapshot is of a model with another grid or other laws"));
+            return Err(Error::argument(
+                "the snapshot is of a model with another grid or other laws",
+            ));
         }
         self.replace(snapshot.state.clone(), snapshot.held.clone());
         Ok(())
@@ -308,7 +338,9 @@ impl Setup {
     fn wrapped(&self, point: [f64; 2]) -> [f64; 2] {
         let [low, _] = self.grid.bounds();
         [0, 1].map(|axis| match self.grid.period()[axis] {
-            Some(period) if low[axis] != 0.0 => low[axis] + (point[axis] - low[axis]).rem_euclid(period),
+            Some(period) if low[axis] != 0.0 => {
+                low[axis] + (point[axis] - low[axis]).rem_euclid(period)
+            }
             _ => point[axis],
         })
     }
@@ -317,16 +349,27 @@ impl Setup {
     fn fingerprint(&self) -> String {
         let (case, grid) = (&self.case, &self.grid);
         let mask = (0..grid.len()).filter(|&cell| grid.is_sea(cell));
-        let (cells, sum) = mask.fold((0u64, 0u64), |(n, sum), cell| (n + 1, sum.wrapping_mul(31).wrapping_add(cell as u64)));
+        let (cells, sum) = mask.fold((0u64, 0u64), |(n, sum), cell| {
+            (n + 1, sum.wrapping_mul(31).wrapping_add(cell as u64))
+        });
         let [[west, south], [east, north]] = grid.bounds();
         let origin = grid.plane().map_or([west, south], |plane| plane.origin());
         let lines = [
             format!("grid: {} by {} cells", grid.nx(), grid.ny()),
             format!("land mask: {cells} sea cells, code {sum:016x}"),
-            format!("extent: {:.5e} by {:.5e} m, from ({:.4}, {:.4})", east - west, north - south, origin[0], origin[1]),
+            format!(
+                "extent: {:.5e} by {:.5e} m, from ({:.4}, {:.4})",
+                east - west,
+                north - south,
+                origin[0],
+                origin[1]
+            ),
             format!("periodic axes: {:?}", grid.period().map(|period| period.is_some())),
             format!("contact law: {}", case.contact.law.name()),
-            format!("ridging law: {}", case.ridging.as_ref().map_or("none", |table| table.law.name())),
+            format!(
+                "ridging law: {}",
+                case.ridging.as_ref().map_or("none", |table| table.law.name())
+            ),
             format!("bonds: {}", case.bonds.is_some()),
             format!("tilt: {}", case.waves.as_ref().is_some_and(|waves| waves.tilt)),
             format!("ice densities: {:?}", self.densities),

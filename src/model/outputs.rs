@@ -44,7 +44,13 @@ impl Projections {
         self.stock.get_or_insert_with(|| {
             let mut sums = state.project(setup, |_, grain| {
                 let mass = grain.tag.mass;
-                [grain.tag.cover, setup.volume(grain), mass, mass * grain.body.u, mass * grain.body.v]
+                [
+                    grain.tag.cover,
+                    setup.volume(grain),
+                    mass,
+                    mass * grain.body.u,
+                    mass * grain.body.v,
+                ]
             });
             for (sums, young) in sums.iter_mut().zip(&state.young) {
                 let [x, y] = young.momentum;
@@ -57,7 +63,8 @@ impl Projections {
 
     fn loads(&mut self, setup: &Setup, state: &mut State) -> &[[f64; 7]] {
         self.loads.get_or_insert_with(|| {
-            let units = [Unit::Moment, Unit::Moment, Unit::Moment, Unit::Force, Unit::Force, Unit::Count];
+            let units =
+                [Unit::Moment, Unit::Moment, Unit::Moment, Unit::Force, Unit::Force, Unit::Count];
             let sums = state.engine.sum_interactions(units, |link| {
                 let force = whole_force(link);
                 let [xx, yy, xy] = link.virial(force);
@@ -65,7 +72,9 @@ impl Projections {
                 [xx, yy, xy, force[0], force[1], bond]
             });
             state.project(setup, |slot, grain| {
-                std::array::from_fn(|k| sums[slot].get(k).copied().unwrap_or(f64::from(grain.tag.broken)))
+                std::array::from_fn(|k| {
+                    sums[slot].get(k).copied().unwrap_or(f64::from(grain.tag.broken))
+                })
             })
         })
     }
@@ -75,7 +84,9 @@ impl Projections {
             if !setup.case.has_bonds() {
                 return vec![[0.0; 3]; setup.grid.len()];
             }
-            let virial = |link: &Interaction| link.virial(whole_force(link)).map(|x| x * link.response.bonded);
+            let virial = |link: &Interaction| {
+                link.virial(whole_force(link)).map(|x| x * link.response.bonded)
+            };
             let sums = state.engine.sum_interactions([Unit::Moment; 3], virial);
             state.project(setup, |slot, _| sums[slot])
         })
@@ -106,9 +117,14 @@ impl Projections {
             Cells::Tensors((0..grid.len()).map(at).collect(), component)
         };
         let rate = |state: &State, cell: usize, column: usize| {
-            state.fluxes.cells.get(cell).map_or(0.0, |sums| ratio(sums[column], state.fluxes.seconds))
+            state
+                .fluxes
+                .cells
+                .get(cell)
+                .map_or(0.0, |sums| ratio(sums[column], state.fluxes.seconds))
         };
-        let per_area = |column: usize| scalars(&|cell, area| ratio(rate(state, cell, column), area));
+        let per_area =
+            |column: usize| scalars(&|cell, area| ratio(rate(state, cell, column), area));
         match output {
             Output::CellArea => scalars(&|_, area| area),
             Output::OceanDrag => per_area(flux::DRAG),
@@ -129,7 +145,9 @@ impl Projections {
             Output::Velocity => Cells::Vectors(self.velocity(setup, state), Transfer::Mean),
             Output::Divergence | Output::Shear => {
                 let (velocity, stock) = (self.velocity(setup, state), self.stock(setup, state));
-                let has_ice = |(cell, sums): (usize, &[f64; 5])| sums[0] > STRAINED_COVER * grid.cell_area(cell);
+                let has_ice = |(cell, sums): (usize, &[f64; 5])| {
+                    sums[0] > STRAINED_COVER * grid.cell_area(cell)
+                };
                 let valid: Vec<bool> = stock.iter().enumerate().map(has_ice).collect();
                 let gradients = grid.velocity_gradient(&velocity, &valid);
                 scalars(&|cell, _| match (output, gradients[cell]) {
@@ -158,7 +176,9 @@ impl Projections {
                 let loads = self.loads(setup, state);
                 scalars(&|cell, area| match (output, loads[cell]) {
                     (Output::Pressure, [xx, yy, ..]) => ratio(0.0 - 0.5 * (xx + yy), area),
-                    (Output::ShearStress, [xx, yy, xy, ..]) => ratio(xy.hypot(0.5 * (xx - yy)), area),
+                    (Output::ShearStress, [xx, yy, xy, ..]) => {
+                        ratio(xy.hypot(0.5 * (xx - yy)), area)
+                    }
                     (_, [.., bonds, broken]) => ratio(broken, bonds + broken),
                 })
             }

@@ -67,7 +67,8 @@ impl State {
                 .for_each(|(sum, term)| *sum += term);
             sums
         };
-        let mut sums = (0..parts).into_par_iter().map(sum_part).reduce_with(add).unwrap_or_default();
+        let mut sums =
+            (0..parts).into_par_iter().map(sum_part).reduce_with(add).unwrap_or_default();
         ranks.add(sums.as_flattened_mut().as_flattened_mut());
         sums.iter().map(|[high, low]| std::array::from_fn(|k| high[k] + low[k])).collect()
     }

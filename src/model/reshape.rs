@@ -27,16 +27,19 @@ impl State {
     /// Lets ice leave, freeze, melt, flow in and merge, for the `seconds` just stepped.
     pub fn reshape(&mut self, setup: &Setup, around: &Surroundings, seconds: f64) {
         let case = &setup.case;
-        let shrinks = case.ridging.as_ref().is_some_and(|table| table.law == RidgingLaw::Thickening);
+        let shrinks =
+            case.ridging.as_ref().is_some_and(|table| table.law == RidgingLaw::Thickening);
         let changes = around.changes_ice();
         let energy = (case.output.energy && (shrinks || changes || setup.grid.is_open()))
             .then(|| self.mechanical_energy());
         if setup.grid.is_open() {
             self.let_out(setup);
         }
-        let growing = if changes { self.freeze_and_melt(setup, around, seconds) } else { Vec::new() };
+        let growing =
+            if changes { self.freeze_and_melt(setup, around, seconds) } else { Vec::new() };
         self.pass_wind_through(setup, around, seconds);
-        let widened = if shrinks || changes { self.merge(setup, changes, changes) } else { HashSet::new() };
+        let widened =
+            if shrinks || changes { self.merge(setup, changes, changes) } else { HashSet::new() };
         let first_new = self.next_id;
         if changes {
             self.give_birth(setup, &growing);
@@ -45,7 +48,9 @@ impl State {
             self.engine.forget_contacts(|grain| widened.contains(&grain.tag.id));
         }
         if !widened.is_empty() || self.next_id > first_new {
-            self.forgive(setup, |grain| grain.tag.id >= first_new || widened.contains(&grain.tag.id));
+            self.forgive(setup, |grain| {
+                grain.tag.id >= first_new || widened.contains(&grain.tag.id)
+            });
         }
         if case.bonds.is_some() && self.next_id > first_new {
             self.engine.begin(Role::Bond, |grain| grain.tag.id >= first_new);
@@ -70,7 +75,9 @@ impl State {
 
     /// Removes the grains whose centres have crossed an open edge.
     fn let_out(&mut self, setup: &Setup) {
-        let is_out = |&slot: &usize| setup.grid.locate(self.engine.grain(slot).body.position(), None).is_none();
+        let is_out = |&slot: &usize| {
+            setup.grid.locate(self.engine.grain(slot).body.position(), None).is_none()
+        };
         let slots: Vec<usize> = (0..self.engine.len()).filter(is_out).collect();
         let (volume, [x, y]) = self.discard(setup, &slots);
         self.ledger.enter(Line::Edges, [0.0, volume]);
@@ -95,9 +102,11 @@ impl State {
         let least_area = self.area_of(setup, least);
         let is_thin = |grain: &Grain| melts && grain.body.thickness < THINNEST;
         let is_small = |grain: &Grain| {
-            grain.body.is_free() && (grain.body.radius < least || setup.area(grain) < least_area || is_thin(grain))
+            grain.body.is_free()
+                && (grain.body.radius < least || setup.area(grain) < least_area || is_thin(grain))
         };
-        let slots: Vec<usize> = (0..self.engine.len()).filter(|&slot| is_small(&self.engine.grain(slot))).collect();
+        let slots: Vec<usize> =
+            (0..self.engine.len()).filter(|&slot| is_small(&self.engine.grain(slot))).collect();
         let row = |&slot: &usize| {
             let grain = self.engine.grain(slot);
             let ([x, y], [px, py]) = (setup.position(&grain), momentum(&grain));
@@ -111,13 +120,18 @@ impl State {
         small.sort_unstable_by(|a, b| a[0].total_cmp(&b[0]));
 
         let points: Vec<[f64; 2]> = small.iter().map(|row| [row[1], row[2]]).collect();
-        let largest = if dissolves { LARGEST_GROWTH * self.scale.largest_radius } else { f64::INFINITY };
+        let largest =
+            if dissolves { LARGEST_GROWTH * self.scale.largest_radius } else { f64::INFINITY };
         let takes = |index: usize, grain: &Grain| {
-            grain.body.is_free() && !is_small(grain) && grain.body.radius < largest && f64::from(grain.tag.kind) == small[index][3]
+            grain.body.is_free()
+                && !is_small(grain)
+                && grain.body.radius < largest
+                && f64::from(grain.tag.kind) == small[index][3]
         };
         let mut gifts: BTreeMap<u64, [f64; 4]> = BTreeMap::new();
         let nearest = self.nearest(setup, &points, takes);
-        let leaving = small.iter().zip(nearest).filter(|(_, nearest)| dissolves || nearest.is_some());
+        let leaving =
+            small.iter().zip(nearest).filter(|(_, nearest)| dissolves || nearest.is_some());
         let mut gone = HashSet::new();
         for (row, nearest) in leaving {
             gone.insert(row[0] as u64);
@@ -131,7 +145,8 @@ impl State {
                 young.momentum = [young.momentum[0] + px, young.momentum[1] + py];
             }
         }
-        let slots: Vec<usize> = slots.into_iter().filter(|&slot| gone.contains(&self.engine.id(slot))).collect();
+        let slots: Vec<usize> =
+            slots.into_iter().filter(|&slot| gone.contains(&self.engine.id(slot))).collect();
         self.discard(setup, &slots);
         for slot in 0..self.engine.len() {
             let mut grain = self.engine.grain(slot);
@@ -158,7 +173,8 @@ impl State {
         points: &[[f64; 2]],
         counts: impl Fn(usize, &Grain) -> bool,
     ) -> Vec<Option<(f64, u64)>> {
-        let entries = points.iter().enumerate().map(|(index, &point)| GeomWithData::new(point, index));
+        let entries =
+            points.iter().enumerate().map(|(index, &point)| GeomWithData::new(point, index));
         let tree = RTree::bulk_load(entries.collect());
         // Both negated, so that the largest is the nearest grain with the lowest id.
         let mut best = vec![(f64::NEG_INFINITY, f64::NEG_INFINITY); points.len()];
@@ -168,7 +184,10 @@ impl State {
             let reach = (grain.body.radius + self.scale.mean_radius) * scale;
             for entry in tree.locate_within_distance([x, y], reach * reach) {
                 let [dx, dy] = [entry.geom()[0] - x, entry.geom()[1] - y];
-                let this = (grain.body.radius - (dx * dx + dy * dy).sqrt() / scale, -(grain.tag.id as f64));
+                let this = (
+                    grain.body.radius - (dx * dx + dy * dy).sqrt() / scale,
+                    -(grain.tag.id as f64),
+                );
                 if this > best[entry.data] && counts(entry.data, &grain) {
                     best[entry.data] = this;
                 }
@@ -176,9 +195,15 @@ impl State {
         }
         let mut depths: Vec<f64> = best.iter().map(|&(depth, _)| depth).collect();
         self.engine.ranks().raise(&mut depths);
-        let if_best = |(&(own, id), &depth): (&(f64, f64), &f64)| if own == depth { id } else { f64::NEG_INFINITY };
+        let if_best = |(&(own, id), &depth): (&(f64, f64), &f64)| {
+            if own == depth { id } else { f64::NEG_INFINITY }
+        };
         let mut ids: Vec<f64> = best.iter().zip(&depths).map(if_best).collect();
         self.engine.ranks().raise(&mut ids);
-        depths.iter().zip(ids).map(|(&depth, id)| depth.is_finite().then_some((-depth, -id as u64))).collect()
+        depths
+            .iter()
+            .zip(ids)
+            .map(|(&depth, id)| depth.is_finite().then_some((-depth, -id as u64)))
+            .collect()
     }
 }

@@ -24,14 +24,56 @@ fn grain_row(Grain { body, tag, tilt }: Grain) -> [f64; GRAIN_COLUMNS] {
     let Body { x, y, u, v, spin, radius, thickness, inverse_mass } = body;
     let [broken, group, kind] = [tag.broken, tag.group.into(), tag.kind.into()].map(f64::from);
     let [a, b, c, d] = tilt;
-    [tag.id as f64, x, y, u, v, spin, radius, thickness, inverse_mass, tag.mass, tag.cover, broken, group, kind, a, b, c, d]
+    [
+        tag.id as f64,
+        x,
+        y,
+        u,
+        v,
+        spin,
+        radius,
+        thickness,
+        inverse_mass,
+        tag.mass,
+        tag.cover,
+        broken,
+        group,
+        kind,
+        a,
+        b,
+        c,
+        d,
+    ]
 }
 
 fn row_grain(row: &[f64; GRAIN_COLUMNS]) -> Grain {
-    let [id, x, y, u, v, spin, radius, thickness, inverse_mass, mass, cover, broken, group, kind, tilt @ ..] = *row;
+    let [
+        id,
+        x,
+        y,
+        u,
+        v,
+        spin,
+        radius,
+        thickness,
+        inverse_mass,
+        mass,
+        cover,
+        broken,
+        group,
+        kind,
+        tilt @ ..,
+    ] = *row;
     Grain {
         body: Body { x, y, u, v, spin, radius, thickness, inverse_mass },
-        tag: Tag { id: id as u64, mass, cover, broken: broken as u32, group: group as u16, kind: kind as u16 },
+        tag: Tag {
+            id: id as u64,
+            mass,
+            cover,
+            broken: broken as u32,
+            group: group as u16,
+            kind: kind as u16,
+        },
         tilt,
     }
 }
@@ -41,12 +83,21 @@ fn header(state: &State) -> Vec<f64> {
     let counts = [state.next_id as f64, state.steps as f64, state.work, state.fluxes.seconds];
     let sizes = [scale.mean_radius, scale.smallest_radius, scale.largest_radius];
     let flags = [scale.spreads, state.forgives].map(f64::from);
-    [&[state.engine.time()], &counts[..], &sizes, &flags, cell.sides.as_flattened(), cell.rates.as_flattened()].concat()
+    [
+        &[state.engine.time()],
+        &counts[..],
+        &sizes,
+        &flags,
+        cell.sides.as_flattened(),
+        cell.rates.as_flattened(),
+    ]
+    .concat()
 }
 
 /// A held array, after the four numbers of its layout.
 fn held_row(Held { layout, raw }: &Held) -> Vec<f64> {
-    let codes = [layout.points as u8, layout.indexing as u8, layout.frame as u8, layout.extra.into()];
+    let codes =
+        [layout.points as u8, layout.indexing as u8, layout.frame as u8, layout.extra.into()];
     [&codes.map(f64::from), raw.as_slice()].concat()
 }
 
@@ -66,8 +117,13 @@ impl Model {
     /// Writes a restart file. The path holds either the file that was there or the whole new one.
     pub fn save(&mut self, path: impl AsRef<Path>) -> Result<()> {
         let records = self.work(|_, state, _| state.engine.records())?;
-        let Self { setup, state: Some(state), inputs, .. } = &*self else { unreachable!("just worked on") };
-        let young = state.young.iter().flat_map(|ice| [ice.area, ice.volume, ice.momentum[0], ice.momentum[1]]);
+        let Self { setup, state: Some(state), inputs, .. } = &*self else {
+            unreachable!("just worked on")
+        };
+        let young = state
+            .young
+            .iter()
+            .flat_map(|ice| [ice.area, ice.volume, ice.momentum[0], ice.momentum[1]]);
         let mut small: Vec<(String, usize, Vec<f64>)> = vec![
             ("state".into(), 1, header(state)),
             ("ledger".into(), 1, state.ledger.0.to_vec()),
@@ -75,14 +131,23 @@ impl Model {
             ("fluxes".into(), flux::COLUMNS, state.fluxes.cells.as_flattened().to_vec()),
             ("holders".into(), 2, state.fluxes.holders.as_flattened().to_vec()),
         ];
-        small.extend(inputs.held.iter().map(|(name, held)| (format!("set_{name}"), 1, held_row(held))));
+        small.extend(
+            inputs.held.iter().map(|(name, held)| (format!("set_{name}"), 1, held_row(held))),
+        );
 
         let ranks = &setup.ranks;
         let mut shapes = vec![("grains".to_owned(), [state.count(), GRAIN_COLUMNS])];
         for (class, record) in records.iter().enumerate() {
-            shapes.push((format!("links_{class}"), [ranks.tally(record.ends.len()), 2 + record.width]));
+            shapes.push((
+                format!("links_{class}"),
+                [ranks.tally(record.ends.len()), 2 + record.width],
+            ));
         }
-        shapes.extend(small.iter().map(|(name, width, values)| (name.clone(), [values.len() / width, *width])));
+        shapes.extend(
+            small
+                .iter()
+                .map(|(name, width, values)| (name.clone(), [values.len() / width, *width])),
+        );
         let clock = self.clock();
         let texts = [
             ("model", setup.fingerprint()),
@@ -92,10 +157,16 @@ impl Model {
         ];
         let created = (ranks.index() == 0).then(|| Writer::create(path.as_ref(), &texts, &shapes));
         let mut writer = ranks.agree(created.transpose())?;
-        let mut put = |name: &str, values: &[f64]| writer.as_mut().map_or(Ok(()), |file| file.append(name, values));
+        let mut put = |name: &str, values: &[f64]| {
+            writer.as_mut().map_or(Ok(()), |file| file.append(name, values))
+        };
 
         let ids = (0..state.engine.len()).map(|slot| state.engine.id(slot));
-        state.in_order(ids, |slot| grain_row(state.engine.grain(slot)), |rows| put("grains", rows.as_flattened()))?;
+        state.in_order(
+            ids,
+            |slot| grain_row(state.engine.grain(slot)),
+            |rows| put("grains", rows.as_flattened()),
+        )?;
         for (class, Record { width, ends, values }) in records.iter().enumerate() {
             let row = |link: usize| {
                 let mut row = [0.0; LINK_COLUMNS];
@@ -104,7 +175,8 @@ impl Model {
                 row
             };
             state.in_order(ends.iter().map(|ends| ends[0]), row, |rows| {
-                let values: Vec<f64> = rows.iter().flat_map(|row| &row[..2 + width]).copied().collect();
+                let values: Vec<f64> =
+                    rows.iter().flat_map(|row| &row[..2 + width]).copied().collect();
                 put(&format!("links_{class}"), &values)
             })?;
         }
@@ -118,13 +190,17 @@ impl Model {
         let (setup, path) = (&self.setup, path.as_ref());
         let read = Reader::open(path).and_then(|file| {
             check_fit(setup, &file)?;
-            let clock = Clock::parse(&file.text("start")?, Calendar::parse(&file.text("calendar")?)?)?;
+            let clock =
+                Clock::parse(&file.text("start")?, Calendar::parse(&file.text("calendar")?)?)?;
             let own = self.clock();
             if setup.case.time.start.is_some() && clock != own {
                 return Err(file.fault(format!(
                     "its run began at {} ({}), but time.start is {} ({}). Time counts from the \
                      first start, so keep that or leave it out.",
-                    clock.start, clock.calendar.name(), own.start, own.calendar.name()
+                    clock.start,
+                    clock.calendar.name(),
+                    own.start,
+                    own.calendar.name()
                 )));
             }
             Ok((read_state(setup, &file)?, read_held(setup, &file)?, clock, file))
@@ -144,7 +220,8 @@ fn check_fit(setup: &Setup, file: &Reader) -> Result<()> {
     match saved.lines().zip(own.lines()).find(|(saved, own)| saved != own) {
         Some((saved, own)) => {
             let own = own.split_once(": ").map_or(own, |(_, value)| value);
-            Err(file.fault(format!("it is of another model. It has {saved}, and this one has {own}.")))
+            Err(file
+                .fault(format!("it is of another model. It has {saved}, and this one has {own}.")))
         }
         None => Ok(()),
     }
@@ -154,10 +231,23 @@ fn check_fit(setup: &Setup, file: &Reader) -> Result<()> {
 fn read_state(setup: &Setup, file: &Reader) -> Result<(State, f64, Cell, Vec<Record>)> {
     let odd = |name: &str| file.fault(format!("its table \"{name}\" has the wrong size"));
     let header: [f64; 18] = file.whole("state")?.try_into().map_err(|_| odd("state"))?;
-    let [time, next_id, steps, work, seconds, mean_radius, smallest_radius, largest_radius, spreads, forgives, cell @ ..] = header;
+    let [
+        time,
+        next_id,
+        steps,
+        work,
+        seconds,
+        mean_radius,
+        smallest_radius,
+        largest_radius,
+        spreads,
+        forgives,
+        cell @ ..,
+    ] = header;
     let scale = Scale { mean_radius, smallest_radius, largest_radius, spreads: spreads > 0.0 };
     let mut state = State::new(setup, scale, forgives > 0.0);
-    (state.next_id, state.steps, state.work, state.fluxes.seconds) = (next_id as u64, steps as u64, work, seconds);
+    (state.next_id, state.steps, state.work, state.fluxes.seconds) =
+        (next_id as u64, steps as u64, work, seconds);
     state.ledger.0 = file.whole("ledger")?.try_into().map_err(|_| odd("ledger"))?;
     let young = |&[area, volume, x, y]: &[f64; 4]| Young { area, volume, momentum: [x, y] };
     state.young = file.whole("young")?.as_chunks().0.iter().map(young).collect();
@@ -178,7 +268,8 @@ fn read_state(setup: &Setup, file: &Reader) -> Result<(State, f64, Cell, Vec<Rec
         seen += values.len() / GRAIN_COLUMNS;
     })?;
     let ids: HashSet<u64> = state.engine.grains().map(|grain| grain.tag.id).collect();
-    let widths = state.engine.rules().classes.iter().map(|class| class.law.widths().0).chain([MOST_SLOTS]);
+    let widths =
+        state.engine.rules().classes.iter().map(|class| class.law.widths().0).chain([MOST_SLOTS]);
     let mut records = Vec::new();
     for (class, width) in widths.enumerate() {
         let (name, mut record) = (format!("links_{class}"), Record { width, ..Record::default() });
@@ -195,7 +286,11 @@ fn read_state(setup: &Setup, file: &Reader) -> Result<(State, f64, Cell, Vec<Rec
         records.push(record);
     }
     let [a, b, c, d, rates @ ..] = cell;
-    let cell = Cell { sides: [[a, b], [c, d]], rates: [[rates[0], rates[1]], [rates[2], rates[3]]], ..*state.engine.cell() };
+    let cell = Cell {
+        sides: [[a, b], [c, d]],
+        rates: [[rates[0], rates[1]], [rates[2], rates[3]]],
+        ..*state.engine.cell()
+    };
     Ok((state, time, cell, records))
 }
 
@@ -204,8 +299,11 @@ fn read_held(setup: &Setup, file: &Reader) -> Result<Hold> {
     for field in FIELDS.iter().filter(|field| field.is_input()) {
         let row = file.whole(&format!("set_{}", field.name))?;
         if !row.is_empty() {
-            let fits = |held: &Held| held.raw.len() == held.layout.raw_len(&setup.grid, field.component);
-            let odd = || -> Error { file.fault(format!("its field {} does not fit the grid", field.name)) };
+            let fits =
+                |held: &Held| held.raw.len() == held.layout.raw_len(&setup.grid, field.component);
+            let odd = || -> Error {
+                file.fault(format!("its field {} does not fit the grid", field.name))
+            };
             hold.insert(field.name, row_held(&row).filter(fits).ok_or_else(odd)?);
         }
     }

@@ -7,11 +7,11 @@ use super::fields::Input;
 use crate::Result;
 use crate::config::Case;
 use crate::config::forcing::Given;
+use crate::grid::{Frame, Grid, Layout};
+use crate::io::Series;
 #[cfg(any())]
 use crate::io::forcing::Quantity;
 use crate::io::time::{Calendar, Clock};
-use crate::io::Series;
-use crate::grid::{Frame, Grid, Layout};
 
 /// The date of a run that neither its case nor its files give one.
 const NO_DATE: &str = "2000-01-01T00:00:00";
@@ -89,10 +89,17 @@ impl Input {
 }
 
 impl Source {
-    fn open<const N: usize>(case: &Case, grid: &Grid, input: Input, given: &Given<N>) -> Result<Self> {
+    fn open<const N: usize>(
+        case: &Case,
+        grid: &Grid,
+        input: Input,
+        given: &Given<N>,
+    ) -> Result<Self> {
         Ok(match given {
             Given::Value(angle) if input == Input::WaveDirection => Self::Value(heading(angle[0])),
-            Given::Value(value) => Self::Value([0, 1].map(|k| value.get(k).copied().unwrap_or(0.0))),
+            Given::Value(value) => {
+                Self::Value([0, 1].map(|k| value.get(k).copied().unwrap_or(0.0)))
+            }
             Given::Cyclone if cyclone::gives(input) && !grid.is_geographic() => Self::Cyclone,
             Given::Cyclone => {
                 let why = "\"cyclone\" gives only wind, current and thickness, on a flat grid";
@@ -225,7 +232,8 @@ fn clock(case: &Case, all: &BTreeMap<Input, Source>) -> Result<Clock> {
             _ => None,
         })
     };
-    let later = |a: Clock, b: Clock| if a.seconds(b.start).is_some_and(|lag| lag > 0.0) { b } else { a };
+    let later =
+        |a: Clock, b: Clock| if a.seconds(b.start).is_some_and(|lag| lag > 0.0) { b } else { a };
     let first = firsts(false).reduce(later).or_else(|| firsts(true).next());
     let calendar = match &case.time.calendar {
         Some(name) => Calendar::parse(name).map_err(case.blame("time.calendar"))?,
@@ -233,7 +241,9 @@ fn clock(case: &Case, all: &BTreeMap<Input, Source>) -> Result<Clock> {
     };
     match (&case.time.start, first) {
         (Some(text), _) => Clock::parse(text, calendar).map_err(case.blame("time.start")),
-        (None, Some(first)) => Clock::new(first.start, calendar).map_err(case.blame("time.calendar")),
+        (None, Some(first)) => {
+            Clock::new(first.start, calendar).map_err(case.blame("time.calendar"))
+        }
         (None, None) => Clock::parse(NO_DATE, calendar),
     }
 }

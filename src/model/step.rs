@@ -34,7 +34,8 @@ impl State {
     pub fn advance(&mut self, setup: &Setup, around: &Surroundings, end: f64) -> Result<()> {
         while self.engine.time() < end {
             let now = self.engine.time();
-            let freezing = next_freezing(setup, now).filter(|&time| time <= end + 1e-9 * (end - now));
+            let freezing =
+                next_freezing(setup, now).filter(|&time| time <= end + 1e-9 * (end - now));
             let stop = freezing.map_or(end, |time| time.min(end));
             self.window(setup, around, stop)?;
             if freezing.is_some() && self.engine.time() == stop {
@@ -45,7 +46,12 @@ impl State {
     }
 
     /// The step that the case gives or the model chooses, in s, before it is fitted to an interval.
-    pub fn choose_step(&self, setup: &Setup, around: &Surroundings, limits: &Limits) -> Result<f64> {
+    pub fn choose_step(
+        &self,
+        setup: &Setup,
+        around: &Surroundings,
+        limits: &Limits,
+    ) -> Result<f64> {
         let case = &setup.case;
         let period = around.shortest_period(setup);
         if let Some(given) = case.time.step.map(|step| step.seconds()) {
@@ -117,7 +123,8 @@ impl State {
                     let grain = self.engine.grain(slot);
                     around.drive(setup, &grain, place(&grain))
                 };
-                let drives: Vec<_> = slots.clone().into_par_iter().with_min_len(1024).map(drive).collect();
+                let drives: Vec<_> =
+                    slots.clone().into_par_iter().with_min_len(1024).map(drive).collect();
                 slots.zip(&drives).for_each(|(slot, drive)| self.engine.set_drive(slot, drive));
             }
         } else {
@@ -134,7 +141,8 @@ impl State {
 
     /// The area that each slot's grain covers: its own, less half of what lies on or under others.
     pub fn covers(&mut self, setup: &Setup) -> Vec<f64> {
-        let rafts = setup.case.ridging.as_ref().is_some_and(|table| table.law == RidgingLaw::Friction);
+        let rafts =
+            setup.case.ridging.as_ref().is_some_and(|table| table.law == RidgingLaw::Friction);
         let rafted = match rafts {
             true => self.engine.sum_interactions([Unit::Area], |link| {
                 [if link.other.is_some() { 0.5 * link.response.rafted } else { 0.0 }]
@@ -151,7 +159,9 @@ impl State {
     fn tally(&mut self, setup: &Setup, totals: &Totals, drives: bool, seconds: f64) {
         self.fluxes.seconds += seconds;
         self.fluxes.holders.resize(totals.walls.len() + totals.groups.len(), [0.0; 2]);
-        for (sum, impulse) in self.fluxes.holders.iter_mut().zip(totals.walls.iter().chain(&totals.groups)) {
+        for (sum, impulse) in
+            self.fluxes.holders.iter_mut().zip(totals.walls.iter().chain(&totals.groups))
+        {
             *sum = [sum[0] + impulse[0], sum[1] + impulse[1]];
         }
         self.ledger.enter_totals(totals);
@@ -189,7 +199,8 @@ impl State {
 fn next_freezing(setup: &Setup, now: f64) -> Option<f64> {
     let bonds = setup.case.bonds.as_ref()?;
     let now = now * (1.0 + 1e-9);
-    let regular = bonds.refreeze_every.map(|every| ((now / every.seconds()).floor() + 1.0) * every.seconds());
+    let regular =
+        bonds.refreeze_every.map(|every| ((now / every.seconds()).floor() + 1.0) * every.seconds());
     let listed = bonds.refreeze_at.iter().map(|time| time.seconds());
     listed.chain(regular).filter(|&time| time > now).reduce(f64::min)
 }

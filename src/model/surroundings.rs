@@ -92,7 +92,11 @@ impl Surroundings {
         let partners = [
             (Input::WaveHeight, Input::WavePeriod, "wave_height needs wave_period"),
             (Input::WaveHeight, Input::WaveDirection, "wave_height needs wave_direction"),
-            (Input::InflowConcentration, Input::InflowThickness, "inflow_concentration needs inflow_thickness"),
+            (
+                Input::InflowConcentration,
+                Input::InflowThickness,
+                "inflow_concentration needs inflow_thickness",
+            ),
         ];
         for (given, needed, why) in partners {
             if self.field(given).is_some() && self.field(needed).is_none() {
@@ -129,7 +133,13 @@ impl Surroundings {
     }
 
     /// The stress of the air on ice that moves at `velocity`, in Pa. `coefficient` is in kg/m³.
-    fn air_stress(&self, setup: &Setup, at: &Stencil, velocity: [f64; 2], coefficient: f64) -> [f64; 2] {
+    fn air_stress(
+        &self,
+        setup: &Setup,
+        at: &Stencil,
+        velocity: [f64; 2],
+        coefficient: f64,
+    ) -> [f64; 2] {
         if let Some(stress) = self.field(Input::WindStress) {
             return sample(Some(stress), at);
         }
@@ -154,10 +164,12 @@ impl Surroundings {
 
     pub fn drive(&self, setup: &Setup, grain: &Grain, place: Place) -> Drive {
         let (drag, body, mass) = (&setup.case.drag, &grain.body, grain.tag.mass);
-        let (at, area, density) = (setup.grid.stencil(place), setup.area(grain), setup.density(grain));
+        let (at, area, density) =
+            (setup.grid.stencil(place), setup.area(grain), setup.density(grain));
         let draft = body.thickness * density / drag.water_density;
         let air = Fluid { density: drag.air_density, skin: drag.air_skin, form: drag.air_form };
-        let sea = Fluid { density: drag.water_density, skin: drag.water_skin, form: drag.water_form };
+        let sea =
+            Fluid { density: drag.water_density, skin: drag.water_skin, form: drag.water_form };
         let coefficient = air.coefficient(body.thickness - draft, body.radius);
         let stress = self.air_stress(setup, &at, [body.u, body.v], coefficient);
 
@@ -201,7 +213,8 @@ impl Surroundings {
             })
             .collect();
         let fields = [Input::WaveHeight, Input::WavePeriod, Input::WaveDirection];
-        if let [Some(height), Some(period), Some(direction)] = fields.map(|input| self.field(input)) {
+        if let [Some(height), Some(period), Some(direction)] = fields.map(|input| self.field(input))
+        {
             waves.extend(setup.grid.stencil(place).map(|(cell, weight)| Wave {
                 // The harmonic wave with the energy of a sea of this significant height.
                 amplitude: weight * height[cell][0] / (2.0 * SQRT_2),

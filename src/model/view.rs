@@ -63,9 +63,25 @@ fn row(setup: &Setup, grain: &Grain, floe: u64) -> [f64; 14] {
     let (body, [x, y]) = (&grain.body, setup.position(grain));
     let [cosine, sine] = setup.grid.east([x, y]);
     let [u, v] = [body.u * cosine + body.v * sine, body.v * cosine - body.u * sine];
-    let (id, fixed, kind) = (grain.tag.id as f64, f64::from(!body.is_free()), f64::from(grain.tag.kind));
+    let (id, fixed, kind) =
+        (grain.tag.id as f64, f64::from(!body.is_free()), f64::from(grain.tag.kind));
     let [tilt_x, tilt_y, ..] = grain.tilt;
-    [id, x, y, u, v, body.spin, body.radius, body.thickness, setup.area(grain), tilt_x, tilt_y, floe as f64, fixed, kind]
+    [
+        id,
+        x,
+        y,
+        u,
+        v,
+        body.spin,
+        body.radius,
+        body.thickness,
+        setup.area(grain),
+        tilt_x,
+        tilt_y,
+        floe as f64,
+        fixed,
+        kind,
+    ]
 }
 
 impl State {
@@ -81,11 +97,13 @@ impl State {
         order.sort_unstable();
         let (ranks, mut rest) = (self.engine.ranks(), order.as_slice());
         loop {
-            let [lowest] = ranks.max([rest.first().map_or(f64::NEG_INFINITY, |&(id, _)| -(id as f64))]);
+            let [lowest] =
+                ranks.max([rest.first().map_or(f64::NEG_INFINITY, |&(id, _)| -(id as f64))]);
             if lowest.is_infinite() {
                 return Ok(());
             }
-            let (now, later) = rest.split_at(rest.partition_point(|&(id, _)| id < -lowest as u64 + CHUNK));
+            let (now, later) =
+                rest.split_at(rest.partition_point(|&(id, _)| id < -lowest as u64 + CHUNK));
             let mut rows = ranks.gather(now.iter().map(|&(_, slot)| row(slot as usize)).collect());
             rows.sort_by(|a, b| a[0].total_cmp(&b[0]));
             ranks.agree(each(&rows))?;
@@ -101,15 +119,28 @@ impl State {
                 let grain = self.engine.grain(link.slot);
                 let ([x, y], response) = (setup.position(&grain), &link.response);
                 let other = link.other.map(|slot| self.engine.grain(slot));
-                let length = other.map_or(link.arm, |other| grain.body.radius + other.body.radius - link.overlap);
+                let length = other
+                    .map_or(link.arm, |other| grain.body.radius + other.body.radius - link.overlap);
                 let [dx, dy] = link.normal.map(|part| part * length * setup.grid.scale([x, y]));
                 let ids = [grain.tag.id as f64, other.map_or(-1.0, |other| other.tag.id as f64)];
-                links.push([x, y, x + dx, y + dy, response.bonded, -response.normal, response.tangential, ids[0], ids[1], 0.0]);
+                links.push([
+                    x,
+                    y,
+                    x + dx,
+                    y + dy,
+                    response.bonded,
+                    -response.normal,
+                    response.tangential,
+                    ids[0],
+                    ids[1],
+                    0.0,
+                ]);
             }
         });
         for broken in self.engine.take_breaks() {
             let [[x1, y1], [x2, y2]] = broken.ends.map(|end| {
-                let shift = [0, 1].map(|axis| setup.wrapped(broken.ends[0])[axis] - broken.ends[0][axis]);
+                let shift =
+                    [0, 1].map(|axis| setup.wrapped(broken.ends[0])[axis] - broken.ends[0][axis]);
                 [end[0] + shift[0], end[1] + shift[1]]
             });
             let [one, other] = broken.ids.map(|id| id as f64);
@@ -134,7 +165,10 @@ impl Model {
     }
 
     /// Calls `each` with the grains, some at a time, in the order of the ids.
-    pub(crate) fn visit_grains(&mut self, mut each: impl FnMut(&[GrainState]) -> Result<()>) -> Result<()> {
+    pub(crate) fn visit_grains(
+        &mut self,
+        mut each: impl FnMut(&[GrainState]) -> Result<()>,
+    ) -> Result<()> {
         let floes: Vec<u64> = self.work(|setup, state, _| match setup.case.has_bonds() {
             true => state.clusters(setup).iter().map(|cluster| cluster.id).collect(),
             false => Vec::new(),
@@ -144,7 +178,22 @@ impl Model {
             let grain = state.engine.grain(slot);
             row(setup, &grain, floes.get(slot).copied().unwrap_or(grain.tag.id))
         };
-        let view = |&[id, x, y, u, v, spin, radius, thickness, area, tilt_x, tilt_y, floe, fixed, kind]: &[f64; 14]| GrainState {
+        let view = |&[
+            id,
+            x,
+            y,
+            u,
+            v,
+            spin,
+            radius,
+            thickness,
+            area,
+            tilt_x,
+            tilt_y,
+            floe,
+            fixed,
+            kind,
+        ]: &[f64; 14]| GrainState {
             id: id as u64,
             position: [x, y],
             coordinates: setup.grid.to_geographic([x, y]),
@@ -170,7 +219,8 @@ impl Model {
     /// How many ids have been given out, and whether there may be more.
     pub(crate) fn ids(&mut self) -> Result<(u64, bool)> {
         use super::fields::Input::{AreaRate, GrowthRate, InflowConcentration};
-        let grows = [GrowthRate, AreaRate, InflowConcentration].iter().any(|&input| self.inputs.has(input));
+        let grows =
+            [GrowthRate, AreaRate, InflowConcentration].iter().any(|&input| self.inputs.has(input));
         self.work(|_, state, _| (state.next_id, grows))
     }
 
@@ -194,7 +244,9 @@ impl Model {
         const BYTES_PER_CELL: f64 = 600.0;
         const BYTES_AT_LEAST: f64 = 3e7;
         self.seed()?;
-        let Self { setup, inputs, around, state: Some(state), .. } = self else { unreachable!("just seeded") };
+        let Self { setup, inputs, around, state: Some(state), .. } = self else {
+            unreachable!("just seeded")
+        };
         setup.ranks.agree(around.update(setup, inputs, state.engine.time()))?;
         setup.enter(|| {
             state.sample(setup, around);
@@ -204,7 +256,9 @@ impl Model {
                 radii: [limits.smallest_radius, limits.largest_radius],
                 step: state.choose_step(setup, around, &limits)?.min(setup.case.coupling()),
                 stable_step: limits.step,
-                bytes: BYTES_AT_LEAST + BYTES_PER_GRAIN * grains as f64 + BYTES_PER_CELL * setup.grid.len() as f64,
+                bytes: BYTES_AT_LEAST
+                    + BYTES_PER_GRAIN * grains as f64
+                    + BYTES_PER_CELL * setup.grid.len() as f64,
             })
         })
     }

@@ -37,7 +37,8 @@ impl State {
     /// Young ice is in free drift, so the ocean gets all that the wind gives it.
     pub fn pass_wind_through(&mut self, setup: &Setup, around: &Surroundings, seconds: f64) {
         for (cell, young) in self.young.iter().enumerate().filter(|(_, young)| young.area > 0.0) {
-            let impulse = around.thin_drift(setup, cell).0.map(|stress| stress * young.area * seconds);
+            let impulse =
+                around.thin_drift(setup, cell).0.map(|stress| stress * young.area * seconds);
             let sums = &mut self.fluxes.cells(setup)[cell];
             for axis in 0..2 {
                 sums[flux::AIR + axis] += impulse[axis];
@@ -96,7 +97,8 @@ impl State {
                 continue;
             }
             let mut random = random([setup.case.ice.seed, 2 + day, cell as u64]);
-            let waits = growing.get(cell) == Some(&true) && young.area < 0.5 * setup.grid.cell_area(cell);
+            let waits =
+                growing.get(cell) == Some(&true) && young.area < 0.5 * setup.grid.cell_area(cell);
             while young.area >= unit * least * least {
                 let wanted = unit * (usual * random.random_range(0.8..1.2)).max(least).powi(2);
                 if waits && young.area < wanted {

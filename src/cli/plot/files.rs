@@ -162,7 +162,13 @@ impl Run {
         let is_field = |variable: &Variable| {
             variable.dimensions().iter().map(|dimension| dimension.name()).eq(["time", "y", "x"])
         };
-        let names: Vec<_> = fields.file.variables().filter(is_field).map(|v| v.name()).filter(|name| name != "cell_area").collect();
+        let names: Vec<_> = fields
+            .file
+            .variables()
+            .filter(is_field)
+            .map(|v| v.name())
+            .filter(|name| name != "cell_area")
+            .collect();
         if !fields.ends_without_ice(mesh.len()) {
             fields.drop_unfinished(&names, mesh.len());
         }

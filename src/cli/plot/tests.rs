@@ -37,7 +37,7 @@ fn output(fields: &[(&str, &[[f64; 4]])]) -> TempDir {
     put(&mut file, "x", &["x"], &[50.0, 150.0]);
     put(&mut file, "y", &["y"], &[50.0, 150.0]);
     put(&mut file, "mask", &["y", "x"], &[1.0, 1.0, 1.0, 0.0]);
-    put(&mut file, "cell_area", &["y", "x"], &[1e4; 4]);
+    put(&mut file, "cell_area", &["time", "y", "x"], &vec![1e4; 4 * fields[0].1.len()]);
     for (name, records) in fields {
         put(&mut file, name, &["time", "y", "x"], records.as_flattened());
     }

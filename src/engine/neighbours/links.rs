@@ -34,7 +34,9 @@ impl Links {
     }
 
     fn renumber(&mut self, slots: &[u32]) {
-        self.retain(|ends| Some(ends.map(|slot| slots[slot as usize])).filter(|e| !e.contains(&GONE)));
+        self.retain(|ends| {
+            Some(ends.map(|slot| slots[slot as usize])).filter(|e| !e.contains(&GONE))
+        });
     }
 
     /// Keeps the pairs to which `change` gives ends.

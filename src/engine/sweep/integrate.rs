@@ -13,7 +13,7 @@ use crate::physics::buoyancy::{lift, submerged};
 use crate::physics::drag::{Afloat, kick};
 use crate::physics::thickening::shrunk;
 use crate::physics::wave::sin_cos;
-use crate::physics::{Memory, Real};
+use crate::physics::Memory;
 
 impl Sweep<'_> {
     /// Moves some of the part's own slots, starting at a whole batch, and clears their loads.

@@ -14,10 +14,18 @@ const COLUMNS: [Variable; 10] = [
     Variable::new("y2", "m", "y of the second grain, or of the point on a wall"),
     Variable::new("role", "1", "0 contact, 1 bond, 2 bond that broke since the record before"),
     Variable::new("normal_force", "N", "normal force, tension positive"),
-    Variable::new("tangential_force", "N", "force on the first grain to the left of the line to the second"),
+    Variable::new(
+        "tangential_force",
+        "N",
+        "force on the first grain to the left of the line to the second",
+    ),
     Variable::new("grain1", "1", "id of the first grain"),
     Variable::new("grain2", "1", "id of the second grain; -1 for a wall"),
-    Variable::new("failure", "1", "0 none, 1 tension, 2 compression, 3 shear, 4 twisting, 5 rolling"),
+    Variable::new(
+        "failure",
+        "1",
+        "0 none, 1 tension, 2 compression, 3 shear, 4 twisting, 5 rolling",
+    ),
 ];
 
 pub struct BondsFile {
@@ -30,7 +38,9 @@ impl BondsFile {
         let define = |file: &mut FileMut| {
             file.add_unlimited_dimension("link")?;
             Variable::new("count", "1", "number of links in the record").define(file, &["time"])?;
-            COLUMNS.iter().try_for_each(|column| column.define(file, &["link"])?.set_chunking(&[4096]))
+            COLUMNS
+                .iter()
+                .try_for_each(|column| column.define(file, &["link"])?.set_chunking(&[4096]))
         };
         Ok(Self { records: Records::create(path, Options::NETCDF4, about, define)?, written: 0 })
     }

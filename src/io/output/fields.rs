@@ -18,8 +18,10 @@ const AXES: [Variable; 2] = [
     Variable::new("x", "m", "x of the cell's centre").cf("projection_x_coordinate"),
     Variable::new("y", "m", "y of the cell's centre").cf("projection_y_coordinate"),
 ];
-const INDICES: [Variable; 2] =
-    [Variable::new("x", "1", "index of the cell along x"), Variable::new("y", "1", "index of the cell along y")];
+const INDICES: [Variable; 2] = [
+    Variable::new("x", "1", "index of the cell along x"),
+    Variable::new("y", "1", "index of the cell along y"),
+];
 const PLANE: [Variable; 2] = [
     Variable::new("plane_x", "m", "x of the cell's centre in the plane of the grains"),
     Variable::new("plane_y", "m", "y of the cell's centre in the plane of the grains"),
@@ -33,16 +35,30 @@ const SPHERE: [Variable; 2] = [
 fn coordinates(grid: &Grid) -> Vec<(Variable, Vec<&'static str>, Vec<f64>)> {
     let (nx, given) = (grid.nx(), <[&[f64]; 2]>::from(grid.coordinates()));
     let along = |axis: usize| (0..[nx, grid.ny()][axis]).map(move |k| k * [1, nx][axis]);
-    let on_lines = |cell: usize| given[0][cell] == given[0][cell % nx] && given[1][cell] == given[1][cell / nx * nx];
+    let on_lines = |cell: usize| {
+        given[0][cell] == given[0][cell % nx] && given[1][cell] == given[1][cell / nx * nx]
+    };
     let is_plain = !grid.is_geographic() && (0..grid.len()).all(on_lines);
     let mut all = Vec::new();
     for (axis, dimension) in ["x", "y"].into_iter().enumerate() {
         if is_plain {
-            all.push((AXES[axis], vec![dimension], along(axis).map(|cell| given[axis][cell]).collect()));
+            all.push((
+                AXES[axis],
+                vec![dimension],
+                along(axis).map(|cell| given[axis][cell]).collect(),
+            ));
             continue;
         }
-        all.push((INDICES[axis], vec![dimension], (0..).zip(along(axis)).map(|(k, _)| f64::from(k)).collect()));
-        all.push((PLANE[axis], vec!["y", "x"], (0..grid.len()).map(|cell| grid.centre(cell)[axis]).collect()));
+        all.push((
+            INDICES[axis],
+            vec![dimension],
+            (0..).zip(along(axis)).map(|(k, _)| f64::from(k)).collect(),
+        ));
+        all.push((
+            PLANE[axis],
+            vec!["y", "x"],
+            (0..grid.len()).map(|cell| grid.centre(cell)[axis]).collect(),
+        ));
         if grid.is_geographic() {
             all.push((SPHERE[axis], vec!["y", "x"], given[axis].to_vec()));
         }
@@ -80,7 +96,9 @@ fn define(file: &mut FileMut, grid: &Grid, fields: &[Variable]) -> netcdf::Resul
             variable.put_attribute("coordinates", "longitude latitude")?;
         }
         match field.name {
-            "thickness" => drop(variable.put_attribute("cell_methods", "area: mean where sea_ice")?),
+            "thickness" => {
+                drop(variable.put_attribute("cell_methods", "area: mean where sea_ice")?)
+            }
             "volume" => drop(variable.put_attribute("cell_methods", "area: mean where sea")?),
             _ => {}
         }
@@ -90,12 +108,15 @@ fn define(file: &mut FileMut, grid: &Grid, fields: &[Variable]) -> netcdf::Resul
 
 impl FieldsFile {
     pub fn create(path: &Path, about: &About, grid: &Grid, fields: &[Variable]) -> Result<Self> {
-        let mut records = Records::create(path, Options::_64BIT_OFFSET, about, |file| define(file, grid, fields))?;
+        let mut records = Records::create(path, Options::_64BIT_OFFSET, about, |file| {
+            define(file, grid, fields)
+        })?;
         for (variable, _, mut values) in coordinates(grid) {
             values.iter_mut().filter(|value| !value.is_finite()).for_each(|value| *value = FILL);
             records.put(variable.name, &values, ..)?;
         }
-        let code = |cell| if grid.is_sea(cell) { 1.0 } else { 2.0 * f64::from(!grid.is_land(cell)) };
+        let code =
+            |cell| if grid.is_sea(cell) { 1.0 } else { 2.0 * f64::from(!grid.is_land(cell)) };
         records.put("mask", &(0..grid.len()).map(code).collect::<Vec<_>>(), ..)?;
         Ok(Self { records, dry: (0..grid.len()).map(|cell| !grid.is_sea(cell)).collect() })
     }
@@ -103,7 +124,11 @@ impl FieldsFile {
     /// Writes a field of the record in hand. Only sea cells get values, and a duplicate does not,
     /// so that a sum over the file counts all ice once.
     pub fn put(&mut self, name: &str, mut values: Vec<f64>) -> Result<()> {
-        values.iter_mut().zip(&self.dry).filter(|(_, dry)| **dry).for_each(|(value, _)| *value = FILL);
+        values
+            .iter_mut()
+            .zip(&self.dry)
+            .filter(|(_, dry)| **dry)
+            .for_each(|(value, _)| *value = FILL);
         self.records.put(name, &values, (self.records.finished, .., ..))
     }
 

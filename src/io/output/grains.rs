@@ -58,7 +58,12 @@ impl GrainsFile {
     }
 
     /// Writes a column of the record in hand, for ids that rise. Those left out stay as fill.
-    pub fn put(&mut self, name: &str, ids: &[usize], values: impl Iterator<Item = f64>) -> Result<()> {
+    pub fn put(
+        &mut self,
+        name: &str,
+        ids: &[usize],
+        values: impl Iterator<Item = f64>,
+    ) -> Result<()> {
         let (Some(&first), Some(&last)) = (ids.first(), ids.last()) else { return Ok(()) };
         self.name_up_to(last + 1)?;
         let mut run = vec![FILL; last + 1 - first];

@@ -47,9 +47,17 @@ impl Variable {
         Self { standard_name, ..self }
     }
 
-    fn define<'a>(&self, file: &'a mut FileMut, dimensions: &[&str]) -> netcdf::Result<VariableMut<'a>> {
+    fn define<'a>(
+        &self,
+        file: &'a mut FileMut,
+        dimensions: &[&str],
+    ) -> netcdf::Result<VariableMut<'a>> {
         let mut variable = file.add_variable::<f64>(self.name, dimensions)?;
-        let texts = [("long_name", self.long_name), ("standard_name", self.standard_name), ("units", self.units)];
+        let texts = [
+            ("long_name", self.long_name),
+            ("standard_name", self.standard_name),
+            ("units", self.units),
+        ];
         for (name, text) in texts.into_iter().filter(|(_, text)| !text.is_empty()) {
             variable.put_attribute(name, text)?;
         }
@@ -83,7 +91,8 @@ impl Records {
             file.add_attribute("history", about.history.as_str())?;
             file.add_attribute("floelink_case", about.case.as_str())?;
             file.add_unlimited_dimension("time")?;
-            let mut time = Variable::new("time", "", "time").cf("time").define(&mut file, &["time"])?;
+            let mut time =
+                Variable::new("time", "", "time").cf("time").define(&mut file, &["time"])?;
             let units = format!("seconds since {}", about.clock.start).replace('T', " ");
             time.put_attribute("units", units)?;
             time.put_attribute("calendar", about.clock.calendar.name())?;

@@ -37,7 +37,14 @@ fn values([longitude, latitude]: [f64; 2], seconds: f64) -> [f64; 6] {
         return [wind[0], wind[1], FILL, FILL, FILL, FILL];
     }
     let cover = (1.2 * (y + 1.2 + 0.25 * (2.0 * x).sin())).clamp(0.0, 0.98);
-    [wind[0], wind[1], -0.05, -0.03 * x.cos(), 100.0 * cover, if cover > 0.0 { 0.8 + 0.25 * y } else { 0.0 }]
+    [
+        wind[0],
+        wind[1],
+        -0.05,
+        -0.03 * x.cos(),
+        100.0 * cover,
+        if cover > 0.0 { 0.8 + 0.25 * y } else { 0.0 },
+    ]
 }
 
 pub fn write(path: &Path) -> Result<()> {
@@ -47,19 +54,28 @@ pub fn write(path: &Path) -> Result<()> {
         history: "written for run.sample_forcing".to_owned(),
         clock: Clock::parse("2020-03-01T00:00:00", Calendar::default())?,
     };
-    let axes = [Variable::new("lon", "degrees_east", "longitude"), Variable::new("lat", "degrees_north", "latitude")];
+    let axes = [
+        Variable::new("lon", "degrees_east", "longitude"),
+        Variable::new("lat", "degrees_north", "latitude"),
+    ];
     let define = |file: &mut FileMut| {
         for (axis, length) in axes.iter().zip(SHAPE) {
             file.add_dimension(axis.name, length)?;
             axis.cf(axis.long_name).define(file, &[axis.name])?;
         }
-        FIELDS.iter().try_for_each(|field| field.define(file, &["time", "lat", "lon"])?.set_fill_value(FILL))
+        FIELDS
+            .iter()
+            .try_for_each(|field| field.define(file, &["time", "lat", "lon"])?.set_fill_value(FILL))
     };
     let mut records = Records::create(path, Options::_64BIT_OFFSET, &about, define)?;
-    let lines = [0, 1].map(|axis| (0..SHAPE[axis]).map(|k| SOUTH_WEST[axis] + k as f64 * SPACING[axis]).collect::<Vec<_>>());
+    let lines = [0, 1].map(|axis| {
+        (0..SHAPE[axis]).map(|k| SOUTH_WEST[axis] + k as f64 * SPACING[axis]).collect::<Vec<_>>()
+    });
     axes.iter().zip(&lines).try_for_each(|(axis, line)| records.put(axis.name, line, ..))?;
     for seconds in (0..RECORDS).map(|record| f64::from(record) * RECORD_SECONDS) {
-        let points = lines[1].iter().flat_map(|&latitude| lines[0].iter().map(move |&longitude| [longitude, latitude]));
+        let points = lines[1]
+            .iter()
+            .flat_map(|&latitude| lines[0].iter().map(move |&longitude| [longitude, latitude]));
         let all: Vec<[f64; 6]> = points.map(|point| values(point, seconds)).collect();
         for (index, field) in FIELDS.iter().enumerate() {
             let values: Vec<f64> = all.iter().map(|values| values[index]).collect();

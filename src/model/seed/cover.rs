@@ -31,35 +31,56 @@ pub struct Plan {
 }
 
 impl Plan {
-    pub fn read(setup: &Setup, inputs: &mut Inputs, velocity: Option<Values>, notes: &mut Notes) -> Result<Self> {
+    pub fn read(
+        setup: &Setup,
+        inputs: &mut Inputs,
+        velocity: Option<Values>,
+        notes: &mut Notes,
+    ) -> Result<Self> {
         let grid = &setup.grid;
         let per_cell = inputs.has(Input::Volume);
-        let depth = inputs.scalar(if per_cell { Input::Volume } else { Input::Thickness }, grid, 0.0)?;
-        let (mut concentration, mut thickness) = match (inputs.scalar(Input::Concentration, grid, 0.0)?, depth) {
+        let depth =
+            inputs.scalar(if per_cell { Input::Volume } else { Input::Thickness }, grid, 0.0)?;
+        let (mut concentration, mut thickness) = match (
+            inputs.scalar(Input::Concentration, grid, 0.0)?,
+            depth,
+        ) {
             (Some(concentration), Some(depth)) => (concentration, depth),
             (None, None) => (vec![0.0; grid.len()], vec![0.0; grid.len()]),
             (Some(_), None) => {
-                return Err(Error::argument("concentration is set, but the ice has no thickness. Set it, or give ice.thickness."));
+                return Err(Error::argument(
+                    "concentration is set, but the ice has no thickness. Set it, or give ice.thickness.",
+                ));
             }
             (None, Some(_)) => {
-                return Err(Error::argument("the ice has a thickness but no concentration. Set it, or give ice.concentration or ice.file."));
+                return Err(Error::argument(
+                    "the ice has a thickness but no concentration. Set it, or give ice.concentration or ice.file.",
+                ));
             }
         };
         let (x, y) = grid.coordinates();
         let (mut all, mut lost) = ([0.0; 2], [0.0; 2]);
         for cell in 0..grid.len() {
-            let is_wanted = setup.case.ice.region.is_none_or(|box_| box_.holds([x[cell], y[cell]], grid.is_geographic()));
+            let is_wanted = setup
+                .case
+                .ice
+                .region
+                .is_none_or(|box_| box_.holds([x[cell], y[cell]], grid.is_geographic()));
             let (cover, depth) = (concentration[cell], thickness[cell]);
             let has_ice = is_wanted && grid.is_sea(cell) && cover > 0.0 && depth > 0.0;
             if is_wanted && grid.is_sea(cell) {
-                let amounts = [cover, if per_cell { depth } else { 0.0 }].map(|x| x * grid.cell_area(cell));
+                let amounts =
+                    [cover, if per_cell { depth } else { 0.0 }].map(|x| x * grid.cell_area(cell));
                 all = [0, 1].map(|k| all[k] + amounts[k]);
                 lost = [0, 1].map(|k| lost[k] + if has_ice { 0.0 } else { amounts[k] });
             }
             concentration[cell] = if has_ice { cover } else { 0.0 };
-            thickness[cell] = if has_ice { depth / if per_cell { cover } else { 1.0 } } else { 0.0 };
+            thickness[cell] =
+                if has_ice { depth / if per_cell { cover } else { 1.0 } } else { 0.0 };
         }
-        for (k, [has, lacks]) in [["area", "thickness"], ["volume", "concentration"]].into_iter().enumerate() {
+        for (k, [has, lacks]) in
+            [["area", "thickness"], ["volume", "concentration"]].into_iter().enumerate()
+        {
             if lost[k] > NOTABLE * all[k] {
                 let percent = 100.0 * lost[k] / all[k];
                 notes.warn(format!("{percent:.1}% of the ice's {has} lies where its {lacks} is zero, and is not seeded"));
@@ -77,7 +98,12 @@ impl Plan {
 
     /// About how many grains there will be.
     fn count(&self, setup: &Setup) -> f64 {
-        let area: f64 = self.concentration.iter().enumerate().map(|(cell, c)| c * setup.grid.cell_area(cell)).sum();
+        let area: f64 = self
+            .concentration
+            .iter()
+            .enumerate()
+            .map(|(cell, c)| c * setup.grid.cell_area(cell))
+            .sum();
         area * Self::packing(setup) / (PI * Radii::of(setup).moment(2))
     }
 
@@ -90,21 +116,33 @@ impl Plan {
         state.engine.check_room(scale.largest_radius).map_err(setup.case.blame("ice.radius"))?;
         let mut grains: Vec<Grain> = relax(setup, disks, scale.mean_radius)?.grains().collect();
 
-        let places: Vec<Place> = grains.iter_mut().map(|grain| bring_afloat(setup, grain)).collect();
-        let mut areas: Vec<f64> = grains.iter().map(|grain| state.area_of(setup, grain.body.radius)).collect();
+        let places: Vec<Place> =
+            grains.iter_mut().map(|grain| bring_afloat(setup, grain)).collect();
+        let mut areas: Vec<f64> =
+            grains.iter().map(|grain| state.area_of(setup, grain.body.radius)).collect();
         if scale.spreads && count > 0 {
             let width = |grain: &Grain| spread_width(grain.body.radius, scale.mean_radius);
             let widths: Vec<f64> = grains.iter().map(width).collect();
             let add = |sums: &mut [f64]| ranks.add(sums);
-            fit_areas(grid, &self.concentration, &places, &widths, &mut areas, scale.mean_radius, &add);
+            fit_areas(
+                grid,
+                &self.concentration,
+                &places,
+                &widths,
+                &mut areas,
+                scale.mean_radius,
+                &add,
+            );
             // A trace of ice makes grains with less than their disks would hold.
             let [most] = ranks.max([areas.iter().copied().fold(0.0, f64::max)]);
-            scale.smallest_radius = scale.smallest_radius.min((most / state.area_of(setup, 1.0)).sqrt());
+            scale.smallest_radius =
+                scale.smallest_radius.min((most / state.area_of(setup, 1.0)).sqrt());
         }
         drop(places);
         (state.scale, state.next_id) = (scale, count);
         state.engine.add(grains.into_iter().zip(areas).map(|(mut grain, area)| {
-            [grain.body.u, grain.body.v] = super::velocity_at(setup, self.velocity.as_ref(), grain.body.position());
+            [grain.body.u, grain.body.v] =
+                super::velocity_at(setup, self.velocity.as_ref(), grain.body.position());
             super::sort(setup, &mut grain, false);
             setup.grain(grain.body, grain.tag, area)
         }));
@@ -130,7 +168,15 @@ impl Plan {
             id += 1;
         };
         let draw = |_| radii.at(random.random());
-        scatter(&setup.grid, &self.concentration, Self::packing(setup), mean_radius, draw, seed, emit);
+        scatter(
+            &setup.grid,
+            &self.concentration,
+            Self::packing(setup),
+            mean_radius,
+            draw,
+            seed,
+            emit,
+        );
         (disks, id)
     }
 
@@ -145,7 +191,9 @@ impl Plan {
             for slot in 0..state.engine.len() {
                 let Grain { body, tag, .. } = state.engine.grain(slot);
                 let thickness = thickness(state, &state.engine.grain(slot));
-                state.engine.set_grain(slot, setup.grain(Body { thickness, ..body }, tag, tag.cover));
+                state
+                    .engine
+                    .set_grain(slot, setup.grain(Body { thickness, ..body }, tag, tag.cover));
             }
         };
         if thinnest >= thickest {
@@ -153,7 +201,8 @@ impl Plan {
         }
 
         let ice = |cell: usize| self.concentration[cell] * grid.cell_area(cell);
-        let [area, volume] = iced().fold([0.0; 2], |[a, v], cell| [a + ice(cell), v + ice(cell) * self.thickness[cell]]);
+        let [area, volume] = iced()
+            .fold([0.0; 2], |[a, v], cell| [a + ice(cell), v + ice(cell) * self.thickness[cell]]);
         set(state, &|_, _| volume / area);
         for _ in 0..THICKNESS_ROUNDS {
             let has = state.project(setup, |_, grain| [grain.tag.cover, setup.volume(grain)]);

@@ -41,16 +41,22 @@ impl Plan {
         let mut table = Vec::new();
         let path = ice.file.as_ref().map(|file| case.folder.join(file)).unwrap_or_default();
         if ice.file.is_some() {
-            let options = FloeFile { columns: ice.columns.clone(), select: ice.select.clone(), thickness };
+            let options =
+                FloeFile { columns: ice.columns.clone(), select: ice.select.clone(), thickness };
             let list = read_floes(&path, &options)?;
             if list.geographic != setup.grid.is_geographic() {
-                let [has, needs] = if list.geographic { [0, 1] } else { [1, 0] }.map(|k| ["longitude and latitude", "x and y"][k]);
-                return Err(Error::file(format!("{}: it gives {has}, but this grid needs {needs}", path.display())));
+                let [has, needs] = if list.geographic { [0, 1] } else { [1, 0] }
+                    .map(|k| ["longitude and latitude", "x and y"][k]);
+                return Err(Error::file(format!(
+                    "{}: it gives {has}, but this grid needs {needs}",
+                    path.display()
+                )));
             }
             list.warnings.into_iter().for_each(|warning| notes.warn(warning));
             table = list.floes;
         }
-        let in_blocks: f64 = ice.blocks.iter().map(|block| block.columns as f64 * block.rows as f64).sum();
+        let in_blocks: f64 =
+            ice.blocks.iter().map(|block| block.columns as f64 * block.rows as f64).sum();
         let count = (table.len() + ice.floes.len()) as f64 + in_blocks;
         check_count(setup, count).map_err(case.blame("ice"))?;
 
@@ -58,7 +64,9 @@ impl Plan {
         let plan = Self { grains: Vec::with_capacity(each as usize), count: 0 };
         let mut lister = Lister { setup, velocity, plan, each };
         for floe in table {
-            lister.add(&floe).map_err(|why| Error::file(format!("{}:{}: {why}", path.display(), floe.line)))?;
+            lister
+                .add(&floe)
+                .map_err(|why| Error::file(format!("{}:{}: {why}", path.display(), floe.line)))?;
         }
         let needs = |key: &str| case.refuse(key, "it needs a thickness, here or as ice.thickness");
         for (index, typed) in ice.floes.iter().enumerate() {
@@ -89,7 +97,12 @@ impl Plan {
         let [squares, cubes] = ranks.sum(radii().map(|r| [r * r, r * r * r]));
         let [least, largest_radius] =
             ranks.max(radii().fold([f64::NEG_INFINITY; 2], |[a, b], r| [a.max(-r), b.max(r)]));
-        let scale = Scale { mean_radius: cubes / squares, smallest_radius: -least, largest_radius, spreads: false };
+        let scale = Scale {
+            mean_radius: cubes / squares,
+            smallest_radius: -least,
+            largest_radius,
+            spreads: false,
+        };
         let overlap = setup.case.ice.overlap;
         let mut state = State::new(setup, scale, overlap == Overlap::Forgive);
         state.engine.check_room(largest_radius).map_err(setup.case.blame("grid"))?;
@@ -141,11 +154,24 @@ impl Lister<'_> {
             return Err("a block needs a flat grid".to_owned());
         }
         let (kind, velocity) = (block.kind.clone(), block.velocity);
-        let mut floe = Floe { position: block.position, radius, thickness, velocity, spin: 0.0, fixed: false, kind, group: None, line: 0 };
+        let mut floe = Floe {
+            position: block.position,
+            radius,
+            thickness,
+            velocity,
+            spin: 0.0,
+            fixed: false,
+            kind,
+            group: None,
+            line: 0,
+        };
         let is_hexagonal = block.lattice == Lattice::Hexagonal;
         let pitch = if is_hexagonal { 3f64.sqrt() } else { 2.0 };
-        for (row, column) in (0..block.rows).flat_map(|row| (0..block.columns).map(move |column| (row, column))) {
-            let steps = [(2 * column + usize::from(is_hexagonal) * (row % 2)) as f64, pitch * row as f64];
+        for (row, column) in
+            (0..block.rows).flat_map(|row| (0..block.columns).map(move |column| (row, column)))
+        {
+            let steps =
+                [(2 * column + usize::from(is_hexagonal) * (row % 2)) as f64, pitch * row as f64];
             floe.position = [0, 1].map(|axis| block.position[axis] + steps[axis] * radius);
             self.add_at(floe.position, &floe)?;
         }
@@ -154,7 +180,9 @@ impl Lister<'_> {
 
     fn add_at(&mut self, [x, y]: [f64; 2], floe: &Floe) -> std::result::Result<(), String> {
         let (setup, grid) = (self.setup, &self.setup.grid);
-        let refuse = |place: &str| format!("the floe at ({}, {}) lies {place}", floe.position[0], floe.position[1]);
+        let refuse = |place: &str| {
+            format!("the floe at ({}, {}) lies {place}", floe.position[0], floe.position[1])
+        };
         let place = grid.locate([x, y], None).ok_or_else(|| refuse("outside the grid"))?;
         if !grid.is_sea(place.cell) && !floe.fixed {
             return Err(refuse(&format!("on land, in {}", grid.describe(place.cell))));
@@ -176,7 +204,16 @@ impl Lister<'_> {
             None => super::velocity_at(setup, self.velocity.as_ref(), [x, y]),
         };
         let Floe { radius, thickness, spin, .. } = *floe;
-        let body = Body { x, y, u, v, spin, radius, thickness, inverse_mass: if floe.fixed { 0.0 } else { 1.0 } };
+        let body = Body {
+            x,
+            y,
+            u,
+            v,
+            spin,
+            radius,
+            thickness,
+            inverse_mass: if floe.fixed { 0.0 } else { 1.0 },
+        };
         let tag = Tag { id, kind: kind.unwrap_or(0), group: group.unwrap_or(0), ..Tag::default() };
         let mut grain = Grain { body, tag, tilt: [0.0; 4] };
         super::sort(setup, &mut grain, kind.is_some());

@@ -26,7 +26,11 @@ pub enum Plan {
 impl Plan {
     pub fn read(setup: &Setup, inputs: &mut Inputs, notes: &mut Notes) -> Result<Self> {
         use super::fields::Input::{Concentration, IceVelocity};
-        for input in inputs.sources.inputs().filter(|&input| input.is_initial() && inputs.follows_case(input)) {
+        for input in inputs
+            .sources
+            .inputs()
+            .filter(|&input| input.is_initial() && inputs.follows_case(input))
+        {
             inputs.sources.check_span(input, 0.0, 0.0)?;
         }
         let velocity = inputs.at(IceVelocity, &setup.grid, 0.0)?;
@@ -53,7 +57,9 @@ impl Plan {
             let own = state.engine.grains().filter(|grain| grain.tag.group == number).count();
             if setup.ranks.tally(own) == 0 {
                 let key = format!("groups[{}]", number - 1);
-                return Err(setup.case.refuse(&key, format!("no grain is in group {:?}", group.name)));
+                return Err(setup
+                    .case
+                    .refuse(&key, format!("no grain is in group {:?}", group.name)));
             }
         }
         state.open_ledger(setup);
@@ -83,7 +89,9 @@ fn sort(setup: &Setup, grain: &mut Grain, has_kind: bool) {
         let found = case.groups.iter().position(|group| group.region.is_some_and(holds));
         grain.tag.group = found.map_or(0, |index| index as u16 + 1);
     }
-    if let Some(group) = grain.tag.group.checked_sub(1).map(|index| &case.groups[usize::from(index)]) {
+    if let Some(group) =
+        grain.tag.group.checked_sub(1).map(|index| &case.groups[usize::from(index)])
+    {
         let ramps = group.ramp.seconds() > 0.0;
         [grain.body.u, grain.body.v] = if ramps { group.initial_velocity } else { group.velocity };
         grain.body.inverse_mass = 0.0;
@@ -96,6 +104,8 @@ fn velocity_at(setup: &Setup, field: Option<&Vec<[f64; 2]>>, point: [f64; 2]) ->
     let stencil = setup.grid.stencil(setup.grid.locate_nearest(point, None));
     let first = field[stencil[0].0];
     // Taken from one corner, so that a uniform field is exact.
-    let change = |axis: usize| stencil.iter().map(|&(cell, w)| w * (field[cell][axis] - first[axis])).sum::<f64>();
+    let change = |axis: usize| {
+        stencil.iter().map(|&(cell, w)| w * (field[cell][axis] - first[axis])).sum::<f64>()
+    };
     [first[0] + change(0), first[1] + change(1)]
 }

@@ -47,7 +47,9 @@ pub fn relax(setup: &Setup, disks: Vec<Grain>, mean_radius: f64) -> Result<Engin
     // A small disk may be thrown from a large one at any speed.
     limits.smallest_radius = f64::INFINITY;
     let early = std::iter::repeat_n((EARLY.1, EARLY.2), EARLY.0);
-    for (steps, kept) in early.chain(std::iter::repeat_n(LATE, late_runs(count))).filter(|_| count > 0) {
+    for (steps, kept) in
+        early.chain(std::iter::repeat_n(LATE, late_runs(count))).filter(|_| count > 0)
+    {
         engine.advance(engine.time() + 0.9 * limits.step * steps as f64, steps, &limits)?;
         engine.scale_motion(kept);
     }

@@ -27,7 +27,8 @@ pub struct Radii {
 impl Radii {
     pub fn of(setup: &Setup) -> Self {
         let ice = &setup.case.ice;
-        let range = ice.radius.map_or(USUAL_RADII.map(|share| share * setup.cell_side), |span| span.0);
+        let range =
+            ice.radius.map_or(USUAL_RADII.map(|share| share * setup.cell_side), |span| span.0);
         Self { sizes: ice.sizes, range, exponent: ice.size_exponent }
     }
 
@@ -37,7 +38,9 @@ impl Radii {
         match self.sizes {
             Sizes::Uniform => low + share * (high - low),
             Sizes::PowerLaw if power.abs() < 1e-6 => low * (high / low).powf(share),
-            Sizes::PowerLaw => low * (1.0 + share * ((high / low).powf(power) - 1.0)).powf(power.recip()),
+            Sizes::PowerLaw => {
+                low * (1.0 + share * ((high / low).powf(power) - 1.0)).powf(power.recip())
+            }
             Sizes::HopkinsHibler => 0.5 * (low + high) * (0.5 + share).sqrt(),
         }
     }
@@ -63,7 +66,8 @@ impl Radii {
 pub fn check_count(setup: &Setup, count: f64) -> Result<()> {
     let each = count / setup.ranks.count() as f64;
     // SAFETY: sysconf only reads.
-    let [pages, size] = [libc::_SC_PHYS_PAGES, libc::_SC_PAGESIZE].map(|name| unsafe { libc::sysconf(name) });
+    let [pages, size] =
+        [libc::_SC_PHYS_PAGES, libc::_SC_PAGESIZE].map(|name| unsafe { libc::sysconf(name) });
     let memory = if pages > 0 { pages as f64 * size as f64 } else { f64::INFINITY };
     let why = if each > MOST_GRAINS {
         format!("at most {MOST_GRAINS:.0e} are allowed on a rank")
