@@ -1,0 +1,52 @@
+# make demo | test | bench | validate | install PREFIX=DIR [MPI=1]
+
+CARGO ?= cargo
+TARGET := $(or $(CARGO_TARGET_DIR),target)
+FLOELINK := $(TARGET)/release/floelink
+VENV := $(TARGET)/venv
+BUILD_NEEDS := cc pkg-config netcdf
+
+# The netcdf crate finds the library through nc-config, so a host and floelink share one copy.
+
+.PHONY: build demo test lint bench validate install clean
+
+build:
+	@scripts/setup.sh $(BUILD_NEEDS)
+	$(CARGO) build --release --locked
+
+demo: build
+	@mkdir -p demo
+	$(FLOELINK) example cyclone > demo/cyclone.toml
+	$(FLOELINK) run demo/cyclone.toml --out demo --overwrite
+
+test:
+	@scripts/setup.sh $(BUILD_NEEDS) fortran cmake valgrind mpi
+	$(CARGO) test --locked
+
+lint: $(VENV)/lint
+	@scripts/setup.sh $(BUILD_NEEDS) mpi
+	$(CARGO) fmt --check
+	$(CARGO) clippy --locked --all-targets --all-features -- -D warnings
+	$(CARGO) clippy --locked --no-default-features -- -D warnings
+	$(VENV)/bin/ruff check .
+	$(VENV)/bin/ruff format --check .
+	$(VENV)/bin/mypy benches
+
+bench: build $(VENV)/bench
+	$(VENV)/bin/python benches/bench.py --floelink $(FLOELINK) --out $(TARGET)/bench $(ARGS)
+
+clean:
+	$(CARGO) clean
+	rm -rf demo
+
+$(VENV)/bin/pip:
+	@scripts/setup.sh python
+	python3 -m venv $(VENV)
+
+$(VENV)/lint: | $(VENV)/bin/pip
+	$(VENV)/bin/pip install --quiet ruff mypy numpy
+	@touch $@
+
+$(VENV)/bench: | $(VENV)/bin/pip
+	$(VENV)/bin/pip install --quiet "lammps[mpi]" numpy scipy netCDF4
+	@touch $@
