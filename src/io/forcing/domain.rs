@@ -1,0 +1,189 @@
+//! The model's grid, taken from a file.
+
+use std::cell::RefCell;
+
+use super::Quantity;
+use super::field::land;
+use super::files::Files;
+use super::find::{Found, find};
+use super::recipe::nominal;
+use super::sampler::POLE_HOLE;
+use super::targets::describe;
+use crate::config::number::Region;
+use crate::config::source::FileSource;
+use crate::grid::{Coordinates, GridSpec};
+use crate::io::cf::{
+    Dataset, Datum, Hints, Horizontal, Mask, Mesh, Nodes, Packing, Slice, Space, Variable, Window,
+    is_mask,
+};
+use crate::io::units::{self, AREA};
+use crate::{Error, Result};
+
+/// The most nodes that are searched for those in a region.
+const MOST_SEARCHED: usize = 100_000_000;
+
+/// The cell centres and land of a file, cut to the smallest block that holds the region.
+///
+/// The edges are closed. Seams and folds are found from the coordinates.
+pub fn read_grid(source: &FileSource, region: Option<Region>, most_cells: usize) -> Result<GridSpec> {
+    let read = || {
+        let (files, warnings) = (Files::new(source)?, RefCell::default());
+        let grid_file = files.grid_file.as_ref();
+        let hints = Hints { source, grid_file, key: "grid", component: None, warnings: &warnings };
+        let (variable, quantity) = reference(&files, &hints)?;
+        let file = files.holder(variable)?;
+        let too_large = |[nx, ny]: [usize; 2], most: usize| {
+            file.fault(format!(
+                "the grid has {nx} by {ny} cells, but at most {most} are allowed. Choose a part \
+                 with grid.region, or use a coarser file."
+            ))
+        };
+        let mut lengths: Vec<usize> = variable.dimensions.iter().map(|it| it.1).collect();
+        let last = [lengths.pop().unwrap_or(1), lengths.pop().unwrap_or(1)];
+        if region.is_none() && last[0].saturating_mul(last[1]) > most_cells.max(MOST_SEARCHED) {
+            return Err(too_large(last, most_cells));
+        }
+        let horizontal = Horizontal::of(&file, variable, false, &hints)?;
+        let mesh = &horizontal.mesh;
+        let window = match region {
+            Some(region) => cut(mesh, region).map_err(|why| file.fault(why))?,
+            None => Window::whole(mesh.shape),
+        };
+        if window.count() > most_cells {
+            return Err(too_large([window.columns.len(), window.rows.len()], most_cells));
+        }
+        let mut spec = lay_out(mesh, &window, region);
+        let is_too_far_north = |limit| window.rows.clone().any(|j| mesh.place([0, j])[1] > limit);
+        if horizontal.true_up_to.is_some_and(is_too_far_north) {
+            return Err(file.fault(nominal(&hints)));
+        }
+        let sea = sea(&file, variable, quantity, (&horizontal, &window), &hints)?;
+        spec.area = area(&file, variable, (horizontal.axes, &window), &sea)?;
+        spec.sea = Some(sea);
+        spec.detect_topology();
+        Ok(spec)
+    };
+    read().map_err(|why: Error| why.at("grid"))
+}
+
+/// A variable that lies at the cell centres.
+fn reference<'f>(files: &'f Files, hints: &Hints) -> Result<(&'f Variable, Option<Quantity>)> {
+    use Quantity::{Concentration, Current, Ssh, Thickness, WaveHeight, Wind};
+    if let Some(name) = hints.source.variable.first() {
+        return Ok((files.named(name, &hints.key("variable"))?, None));
+    }
+    let all = files.all();
+    let known = |quantity| match find(&all, quantity, hints) {
+        Ok(Found::Whole(found)) => {
+            let is_centred = |it: &&Variable| it.dimensions == found[0].dimensions;
+            found.iter().all(is_centred).then(|| (found[0], Some(quantity)))
+        }
+        _ => None,
+    };
+    let has_place = |variable: &&&Variable| {
+        variable.is_field()
+            && files.holder(variable).is_ok_and(|it| Horizontal::of(&it, variable, false, hints).is_ok())
+    };
+    ([Concentration, Ssh].into_iter().find_map(known))
+        .or_else(|| all.iter().find(|it| is_mask(it)).map(|mask| (*mask, None)))
+        .or_else(|| [Current, Thickness, WaveHeight, Wind].into_iter().find_map(known))
+        .or_else(|| all.iter().filter(|it| it.count() > 0).find(has_place).map(|it| (*it, None)))
+        .or_else(|| all.iter().filter(|it| it.is_field()).max_by_key(|it| it.count()).map(|it| (*it, None)))
+        .ok_or_else(|| files.fault("there is no map from which to take the grid."))
+}
+
+/// The smallest window that holds a region.
+fn cut(mesh: &Mesh, region: Region) -> std::result::Result<Window, String> {
+    let ([nx, ny], geographic, lap) = (mesh.shape, mesh.is_geographic(), mesh.lap());
+    let (mut columns, mut rows) = (vec![false; lap.unwrap_or(nx)], vec![false; ny]);
+    if let (Nodes::Lines([x, y]), Space::Flat | Space::Sphere) = (&mesh.nodes, &mesh.space) {
+        let [west, _, south, _] = region.0;
+        columns.iter_mut().zip(x).for_each(|(used, &x)| *used = region.holds([x, south], geographic));
+        rows.iter_mut().zip(y).for_each(|(used, &y)| *used = region.holds([west, y], geographic));
+    } else if nx.saturating_mul(ny) > MOST_SEARCHED {
+        return Err(format!("the grid has {nx} by {ny} cells, but at most {MOST_SEARCHED} are searched for a region."));
+    } else {
+        for node in (0..ny).flat_map(|j| (0..nx).map(move |i| [i, j])) {
+            if region.holds(mesh.place(node), geographic) {
+                (columns[node[0]], rows[node[1]]) = (true, true);
+            }
+        }
+        // The seam and the fold can be found only in whole rows.
+        if lap.is_some() && ((columns[0] && columns[nx - 1]) || rows[ny - 1]) {
+            columns.fill(true);
+        }
+    }
+    let wraps = lap.is_some() && matches!(mesh.nodes, Nodes::Lines(_));
+    Window::around(&columns, &rows, wraps).ok_or_else(|| {
+        let [first, last] = [[0, 0], [nx - 1, ny - 1]].map(|it| describe(mesh.place(it), geographic));
+        format!(
+            "grid.region, which is [west, east, south, north], holds no cell. The grid runs from \
+             {first} to {last}."
+        )
+    })
+}
+
+fn lay_out(mesh: &Mesh, window: &Window, region: Option<Region>) -> GridSpec {
+    let geographic = mesh.is_geographic();
+    let places = (0..window.count()).map(|slot| mesh.place(window.node(slot)));
+    let (x, y): (Vec<f64>, Vec<f64>) = places.map(|[x, y]| (x, y)).unzip();
+    let inside = region.map(|it| x.iter().zip(&y).map(|(&x, &y)| it.holds([x, y], geographic)).collect());
+    let coordinates = match geographic {
+        true => Coordinates::Geographic { longitude: x, latitude: y, corners: None },
+        false => Coordinates::Planar { x, y, corners: None },
+    };
+    GridSpec { inside, ..GridSpec::new(window.columns.len(), window.rows.len(), coordinates) }
+}
+
+/// The sea by a mask, or else by the variable's flags, or else by where it has values.
+fn sea(
+    file: &Dataset,
+    variable: &Variable,
+    quantity: Option<Quantity>,
+    (Horizontal { axes, mesh, .. }, window): (&Horizontal, &Window),
+    hints: &Hints,
+) -> Result<Vec<bool>> {
+    // An atmosphere's land mask is wanted here, though its winds are true over land.
+    let quantity = quantity.filter(|it| !it.is_in_air());
+    if let Some(mask) = land(file, variable, (*axes, window), quantity, hints)? {
+        return Ok(mask.land.into_iter().map(|land| !land).collect());
+    }
+    if hints.pick(&hints.source.mask) == Some("none") {
+        return Ok(vec![true; window.count()]);
+    }
+    let (slice, packing) = (Slice::of_mask(file, variable, *axes, hints), Packing::new(variable));
+    let stored = file.map(variable, *axes, &slice.start, window)?;
+    let is_sea = |(slot, stored): (usize, f64)| match packing.decode(stored) {
+        Datum::Value(_) => true,
+        Datum::Land => false,
+        Datum::Missing => {
+            let is_polar = mesh.is_geographic() && mesh.place(window.node(slot))[1] > POLE_HOLE;
+            packing.marks_land() || (is_polar && quantity.is_some_and(Quantity::is_of_ice))
+        }
+    };
+    let sea: Vec<bool> = stored.into_iter().enumerate().map(is_sea).collect();
+    match Mask::doubt(file, variable, *axes, hints) {
+        Some(doubt) if is_mask(variable) || !sea.contains(&false) => Err(file.fault(doubt + ".")),
+        _ => Ok(sea),
+    }
+}
+
+/// The cell areas that a variable names as its measure, if the file has them for all the sea.
+fn area(
+    file: &Dataset,
+    variable: &Variable,
+    (axes, window): ([usize; 2], &Window),
+    sea: &[bool],
+) -> Result<Option<Vec<f64>>> {
+    let find = || {
+        let name = variable.text("cell_measures")?.split_once("area:")?.1.split_whitespace().next()?;
+        let area = file.variable(name).filter(|it| it.dimensions.len() == 2)?;
+        let [x, y] = axes.map(|axis| area.place_of(&variable.dimensions[axis].0));
+        Some((area, [x?, y?], units::factor(area.units()?, AREA)?))
+    };
+    let Some((area, axes, factor)) = find() else { return Ok(None) };
+    let packing = Packing::plain(area);
+    let stored = file.map(area, axes, &[0, 0], window)?;
+    let areas: Vec<f64> = stored.into_iter().map(|it| packing.number(it) * factor).collect();
+    Ok(areas.iter().zip(sea).all(|(&area, &sea)| !sea || area > 0.0).then_some(areas))
+}

@@ -1,0 +1,141 @@
+//! One variable across its files: where it lies, when, and how its numbers are stored.
+
+use std::path::PathBuf;
+
+use super::files::Files;
+use super::timeline::{Timeline, Times};
+use super::{Quantity, find};
+use crate::Result;
+use crate::io::cf::{
+    Dataset, Datum, Hints, Horizontal, Mask, Packing, Slice, TimeAxis, Variable, Window,
+};
+
+/// How one file stores the variable.
+#[derive(Clone, Debug)]
+pub struct Stored {
+    pub path: PathBuf,
+    axes: [usize; 2],
+    slice: Slice,
+    pub packing: Packing,
+    /// To SI units.
+    factor: f64,
+}
+
+#[derive(Clone, Debug)]
+pub struct Field {
+    /// As the first file declares it.
+    pub variable: Variable,
+    pub horizontal: Horizontal,
+    pub files: Vec<Stored>,
+    pub timeline: Timeline,
+    pub units: String,
+}
+
+impl Field {
+    /// `flat` says that the model's grid is not on the sphere.
+    pub fn open(
+        files: &Files,
+        variable: &Variable,
+        quantity: Quantity,
+        flat: bool,
+        hints: &Hints,
+    ) -> Result<Self> {
+        let first = files.holder(variable)?;
+        let horizontal = Horizontal::of(&first, variable, flat, hints)?;
+        let signature = horizontal.signature(&first)?;
+        let units = find::unit(&first, variable, quantity, hints)?.1;
+        let (mut stored, mut times) = (Vec::new(), Vec::new());
+        for path in &files.paths {
+            let file = Dataset::open(path)?;
+            let Some(own) = file.variables.iter().find(|it| it.name == variable.name) else { continue };
+            let places = horizontal.axes.map(|axis| {
+                own.dimensions.iter().position(|it| *it == variable.dimensions[axis])
+            });
+            let is_same = |theirs: Vec<f64>| {
+                let is_close = |(a, b): (&f64, &f64)| {
+                    (a.is_nan() && b.is_nan()) || (a - b).abs() <= 1e-4 + 1e-6 * a.abs()
+                };
+                theirs.len() == signature.len() && theirs.iter().zip(&signature).all(is_close)
+            };
+            let axes = match places {
+                [Some(x), Some(y)] if is_same(horizontal.signature(&file)?) => [x, y],
+                _ => {
+                    return Err(file.fault(format!(
+                        "{} is on another grid than in {}. The files of one field must share \
+                         their grid.",
+                        own.name,
+                        first.path.display()
+                    )));
+                }
+            };
+            let slice = Slice::new(&file, own, axes, quantity.is_in_air(), hints)?;
+            times.push(Times {
+                name: path.display().to_string(),
+                count: slice.time.map_or(1, |place| own.dimensions[place].1),
+                axis: TimeAxis::new(&file, own, &slice, hints)?,
+            });
+            let (packing, factor) = (Packing::new(own), find::unit(&file, own, quantity, hints)?.0);
+            stored.push(Stored { path: path.clone(), axes, slice, packing, factor });
+        }
+        let timeline = Timeline::new(&times, &variable.name, hints)?;
+        Ok(Self { variable: variable.clone(), horizontal, files: stored, timeline, units })
+    }
+
+    /// The levels and other indices that are read, in words.
+    pub fn chosen(&self) -> &[String] {
+        &self.files[0].slice.chosen
+    }
+}
+
+impl Stored {
+    /// A window of one record, in SI units.
+    pub fn read(&self, file: &Dataset, name: &str, index: usize, window: &Window) -> Result<Vec<Datum>> {
+        let variable = file.variable(name).filter(|it| it.dimensions.len() == self.slice.start.len());
+        let variable = variable.ok_or_else(|| file.fault(format!("{name} has changed since the start.")))?;
+        let stored = file.map(variable, self.axes, &self.slice.record(index), window)?;
+        let decode = |stored| match self.packing.decode(stored) {
+            Datum::Value(value) => Datum::Value(value * self.factor),
+            other => other,
+        };
+        Ok(stored.into_iter().map(decode).collect())
+    }
+}
+
+/// Where the file has land on the grid of a variable, as far as anything but the variable tells.
+///
+/// Products leave ice and waves missing on open water or under ice as well as on land, so without
+/// a mask the land is where a field of the ocean is missing.
+pub fn land(
+    file: &Dataset,
+    variable: &Variable,
+    (axes, window): ([usize; 2], &Window),
+    quantity: Option<Quantity>,
+    hints: &Hints,
+) -> Result<Option<Mask>> {
+    let in_air = quantity.is_some_and(Quantity::is_in_air);
+    let mask = Mask::of(file, variable, (axes, window), in_air, hints)?;
+    let is_ocean = matches!(quantity, Some(Quantity::Current | Quantity::Ssh));
+    if mask.is_some() || in_air || is_ocean || hints.component.is_some() || !hints.source.mask.is_empty() {
+        return Ok(mask);
+    }
+    let quiet = Hints { warnings: &Default::default(), ..*hints };
+    let all: Vec<&Variable> = file.variables.iter().collect();
+    for ocean in [Quantity::Ssh, Quantity::Current] {
+        let Ok(find::Found::Whole(found)) = find::find(&all, ocean, &quiet) else { continue };
+        let places = |other: &Variable| axes.map(|axis| other.place_of(&variable.dimensions[axis].0));
+        let [Some(x), Some(y)] = places(found[0]) else { continue };
+        let is_beside = |other: &&Variable| {
+            !places(other).contains(&None) && other.text("coordinates").is_none_or(|it| Some(it) == found[0].text("coordinates"))
+        };
+        if !found.iter().all(is_beside) || found[0].count() == 0 {
+            continue;
+        }
+        let (slice, packing) = (Slice::of_mask(file, found[0], [x, y], hints), Packing::new(found[0]));
+        let stored = file.map(found[0], [x, y], &slice.start, window)?;
+        let land: Vec<bool> = stored.into_iter().map(|it| packing.decode(it).value().is_none()).collect();
+        if land.contains(&true) && land.contains(&false) {
+            return Ok(Some(Mask { name: found[0].name.clone(), land }));
+        }
+    }
+    Ok(None)
+}

@@ -1,0 +1,94 @@
+//! The files of a source, and what they hold between them.
+
+use std::path::{Path, PathBuf};
+
+use crate::config::source::FileSource;
+use crate::io::cf::{Dataset, Variable};
+use crate::{Error, Result};
+
+pub struct Files {
+    pub paths: Vec<PathBuf>,
+    /// Each variable as the first file that has it declares it, and that file.
+    pub variables: Vec<(Variable, usize)>,
+    pub grid_file: Option<Dataset>,
+}
+
+impl Files {
+    pub fn new(source: &FileSource) -> Result<Self> {
+        let mut paths = Vec::new();
+        for pattern in &source.file {
+            for path in expand(pattern)? {
+                if !paths.contains(&path) {
+                    paths.push(path);
+                }
+            }
+        }
+        let mut variables: Vec<(Variable, usize)> = Vec::new();
+        for (index, path) in paths.iter().enumerate() {
+            for variable in Dataset::open(path)?.variables {
+                if variables.iter().all(|(known, _)| known.name != variable.name) {
+                    variables.push((variable, index));
+                }
+            }
+        }
+        if paths.is_empty() {
+            return Err(Error::case("no file is named."));
+        }
+        let grid_file = source.grid_file.as_deref().map(Dataset::open).transpose()?;
+        Ok(Self { paths, variables, grid_file })
+    }
+
+    pub fn all(&self) -> Vec<&Variable> {
+        self.variables.iter().map(|(variable, _)| variable).collect()
+    }
+
+    /// Opens the first file that has a variable.
+    pub fn holder(&self, variable: &Variable) -> Result<Dataset> {
+        let index = self.variables.iter().find(|(known, _)| known.name == variable.name);
+        Dataset::open(&self.paths[index.map_or(0, |(_, index)| *index)])
+    }
+
+    /// The variable that a key names.
+    pub fn named(&self, name: &str, key: &str) -> Result<&Variable> {
+        let all = self.all();
+        let found = (all.iter().find(|it| it.name == name))
+            .or_else(|| all.iter().find(|it| it.plain_name() == name.to_lowercase()));
+        match found {
+            Some(variable) if variable.is_field() => Ok(variable),
+            Some(_) => Err(self.fault(format!("{key} names {name}, which is not a map of numbers."))),
+            None => Err(Dataset::open(&self.paths[0])?.lacks(name, key)),
+        }
+    }
+
+    /// The first file, and how many follow.
+    pub fn describe(&self) -> String {
+        match &self.paths[..] {
+            [first, second] => format!("{} and {}", first.display(), second.display()),
+            [first, _, rest @ ..] => format!("{} and {} more", first.display(), rest.len() + 1),
+            all => all.iter().map(|only| only.display().to_string()).collect(),
+        }
+    }
+
+    pub fn fault(&self, why: impl std::fmt::Display) -> Error {
+        Error::file(format!("{}: {why}", self.describe()))
+    }
+}
+
+/// The files that a path or a glob names, in the order of their names.
+fn expand(pattern: &Path) -> Result<Vec<PathBuf>> {
+    let is_glob = |text: &str| text.contains(['*', '?', '[']);
+    if pattern.exists() || !pattern.to_str().is_some_and(is_glob) {
+        return Ok(vec![pattern.to_owned()]);
+    }
+    // A folder that exists is meant as it is, whatever signs its name has.
+    let folder = pattern.ancestors().find(|folder| folder.is_dir()).unwrap_or("".as_ref());
+    let rest = pattern.strip_prefix(folder).unwrap_or(pattern);
+    let escaped = PathBuf::from(glob::Pattern::escape(&folder.to_string_lossy())).join(rest);
+    let refuse = |why: String| Error::file(format!("{}: {why}.", pattern.display()));
+    let options = glob::MatchOptions { require_literal_leading_dot: true, ..glob::MatchOptions::new() };
+    let found = glob::glob_with(&escaped.to_string_lossy(), options).map_err(|why| refuse(why.to_string()))?;
+    let mut paths: Vec<PathBuf> =
+        found.collect::<std::result::Result<_, _>>().map_err(|why| refuse(why.to_string()))?;
+    paths.sort();
+    if paths.is_empty() { Err(refuse("no file matches".into())) } else { Ok(paths) }
+}

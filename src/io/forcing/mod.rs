@@ -1,0 +1,18 @@
+//! Fields from NetCDF files, each on its own grid and times, brought to the model's.
+
+mod domain;
+mod field;
+mod files;
+mod find;
+mod locate;
+mod quantity;
+mod recipe;
+mod sampler;
+mod series;
+mod stream;
+mod targets;
+mod timeline;
+
+pub use domain::read_grid;
+pub use quantity::Quantity;
+pub use series::Series;

@@ -1,0 +1,260 @@
+//! How a quantity is made from the variables of a source.
+
+use std::cell::RefCell;
+
+use super::field::Field;
+use super::files::Files;
+use super::find::{self, Found};
+use super::sampler::Part;
+use super::Quantity;
+use crate::config::source::{Direction, FileSource, Frame};
+use crate::io::cf::{Hints, Variable, cross, dot, is_nominal};
+use crate::{Error, Result};
+
+/// How the values of the fields are put together.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Blend {
+    /// A scalar as it is, or the components of a vector.
+    Sum,
+    /// Volume over concentration.
+    Quotient,
+    /// Thickness times concentration.
+    Product,
+    /// A vector scaled to length one.
+    Unit,
+}
+
+/// One variable of a recipe.
+#[derive(Clone, Debug)]
+pub struct Ingredient {
+    pub field: Field,
+    /// What the variable holds, which may be other than what is made from it.
+    pub quantity: Quantity,
+    pub part: Part,
+    pub source: FileSource,
+}
+
+#[derive(Clone, Debug)]
+pub struct Recipe {
+    pub ingredients: Vec<Ingredient>,
+    pub blend: Blend,
+}
+
+/// The variables of a quantity, or `None` if the files have nothing of it.
+fn variables<'f>(files: &'f Files, quantity: Quantity, hints: &Hints) -> Result<Option<Vec<&'f Variable>>> {
+    let (given, key) = (&hints.source.variable, hints.key("variable"));
+    if !given.is_empty() {
+        if given.len() != quantity.variables() {
+            let form = ["one name", "two names, as [\"u\", \"v\"]"][quantity.variables() - 1];
+            return Err(Error::case(format!("{key} takes {form}.")));
+        }
+        return given.iter().map(|name| files.named(name, &key)).collect::<Result<_>>().map(Some);
+    }
+    match find::find(&files.all(), quantity, hints).map_err(|why| files.fault(why))? {
+        Found::Whole(variables) => Ok(Some(variables)),
+        Found::Nothing => Ok(None),
+        Found::Half(variable, axis) => {
+            let [has, lacks] = if axis == 0 { ["x or eastward", "y or northward"] } else { ["y or northward", "x or eastward"] };
+            let mut message = format!(
+                "{} is the {has} component of the {}, but the {lacks} component is missing. Add \
+                 its file to {}, or name both in {key}.",
+                variable.name,
+                quantity.name(),
+                hints.key("file")
+            );
+            if files.grid_file.is_none() && is_nominal(&files.holder(variable)?, variable) {
+                message += &format!(" Also, {}", nominal(hints));
+            }
+            Err(files.fault(message))
+        }
+    }
+}
+
+/// Why nominal coordinates are refused, and what to do.
+pub fn nominal(hints: &Hints) -> String {
+    format!(
+        "the longitudes and latitudes are the nominal ones of a tripolar grid, and are wrong in \
+         the Arctic. Name a file with the true, two-dimensional ones in {}; if these are true, \
+         say so by naming them in {} and {}.",
+        hints.key("grid_file"),
+        hints.key("longitude"),
+        hints.key("latitude")
+    )
+}
+
+impl Recipe {
+    /// `None` if the files have nothing of the quantity.
+    pub fn new(files: &Files, quantity: Quantity, flat: bool, hints: &Hints) -> Result<Option<Self>> {
+        check(quantity, hints)?;
+        let Some(variables) = variables(files, quantity, hints)? else { return Ok(None) };
+        let ingredient = |variable: &Variable, quantity, part, hints: &Hints| {
+            let field = Field::open(files, variable, quantity, flat, hints)?;
+            Ok::<_, Error>(Ingredient { field, quantity, part, source: hints.source.clone() })
+        };
+        let (first, key) = (variables[0], hints.key("variable"));
+        let (mut ingredients, mut blend) = (Vec::new(), Blend::Sum);
+        match quantity {
+            _ if variables.len() == 2 => {
+                for (axis, variable) in variables.iter().enumerate() {
+                    let hints = Hints { component: Some(axis), ..*hints };
+                    ingredients.push(ingredient(variable, quantity, Part::Scalar, &hints)?);
+                }
+                let [u, v] = [0, 1].map(|axis| &ingredients[axis].field);
+                let (frame, is_staggered) = frame([u, v], quantity, hints).map_err(|why| files.fault(why))?;
+                for (axis, ingredient) in ingredients.iter_mut().enumerate() {
+                    ingredient.part = Part::Component { axis, frame, is_staggered };
+                }
+            }
+            Quantity::WaveDirection => {
+                let direction = find::direction(first, hints).map_err(|why| files.fault(why))?;
+                let part = Part::Bearing(if direction == Direction::To { 1.0 } else { -1.0 });
+                (ingredients, blend) = (vec![ingredient(first, quantity, part, hints)?], Blend::Unit);
+            }
+            Quantity::Thickness | Quantity::Volume => {
+                let (wants_volume, name) = (quantity == Quantity::Volume, &first.name);
+                let per_cell = find::is_per_cell(first);
+                let [wanted, held] = [wants_volume, !wants_volume]
+                    .map(|volume| if volume { "volume per cell area" } else { "thickness over the ice" });
+                let (is_other, is_given) = (per_cell == Some(!wants_volume), !hints.source.variable.is_empty());
+                if is_other && !is_given {
+                    let (own, how, word) = match wants_volume {
+                        true => (Quantity::Thickness, Blend::Product, "multiplied"),
+                        false => (Quantity::Volume, Blend::Quotient, "divided"),
+                    };
+                    // A concentration of one lets the fill value through unchanged.
+                    let fill = hints.source.fill.iter().map(|_| 1.0).collect();
+                    let missing = hints.source.missing.map(|_| 0.0);
+                    let source = FileSource { units: None, fill, missing, ..hints.source.clone() };
+                    let other = Hints { source: &source, warnings: &RefCell::default(), ..*hints };
+                    let Some(cover) = self::variables(files, Quantity::Concentration, &other)? else {
+                        return Err(files.fault(format!(
+                            "{name} is the {held}, and there is no concentration to turn it into \
+                             the {wanted}. Give the file as ice.{}, or set {key} = \"{name}\" to \
+                             take it as it is.",
+                            own.name()
+                        )));
+                    };
+                    if !wants_volume && first.standard_name() == "sea_ice_thickness" && first.text("cell_methods").is_none() {
+                        hints.warn(format!(
+                            "{name} has the standard name of a thickness, but describes itself as \
+                             the {held}, so it is {word} by {}. Set {key} = \"{name}\" to take it \
+                             as it is",
+                            cover[0].name
+                        ));
+                    }
+                    ingredients.push(ingredient(first, own, Part::Scalar, hints)?);
+                    ingredients.push(ingredient(cover[0], Quantity::Concentration, Part::Scalar, &other)?);
+                    blend = how;
+                } else {
+                    if is_other {
+                        hints.warn(format!(
+                            "{name} is taken as the {wanted}, though it seems to be the {held}. \
+                             Without {key}, it is converted"
+                        ));
+                    } else if per_cell.is_none() && !is_given {
+                        hints.warn(format!(
+                            "{name} is taken as the {wanted}, though it could be the {held}. Set \
+                             {key} = \"{name}\" to confirm it"
+                        ));
+                    }
+                    ingredients.push(ingredient(first, quantity, Part::Scalar, hints)?);
+                }
+            }
+            _ => ingredients.push(ingredient(first, quantity, Part::Scalar, hints)?),
+        }
+        Ok(Some(Self { ingredients, blend }))
+    }
+
+    /// The variables, their units and frame, the grid and the times, in one line.
+    pub fn describe(&self) -> String {
+        let names: Vec<&str> = self.ingredients.iter().map(|it| &*it.field.variable.name).collect();
+        let sign = match self.blend {
+            Blend::Quotient => " / ",
+            Blend::Product => " * ",
+            _ => ", ",
+        };
+        let Ingredient { field, part, .. } = &self.ingredients[0];
+        let mut notes = vec![field.units.clone()];
+        notes.extend_from_slice(field.chosen());
+        match *part {
+            Part::Component { frame, is_staggered, .. } => {
+                let is_grid = frame == Frame::Grid || !field.horizontal.mesh.is_geographic();
+                notes.push(if is_grid { "along the grid" } else { "east and north" }.into());
+                notes.extend(is_staggered.then(|| "staggered".into()));
+            }
+            Part::Bearing(sign) => notes.push(if sign > 0.0 { "towards" } else { "from" }.into()),
+            Part::Scalar => {}
+        }
+        let (grid, times) = (field.horizontal.mesh.describe(), field.timeline.describe());
+        format!("{} ({}); {grid} grid; {times}", names.join(sign), notes.join(", "))
+    }
+}
+
+/// Refuses keys whose values cannot be meant.
+fn check(quantity: Quantity, hints: &Hints) -> Result<()> {
+    let (source, [low, high]) = (hints.source, quantity.limits());
+    let refuse = |key: &str, rule: String| Err(Error::case(format!("{} {rule}.", hints.key(key))));
+    let is_possible = |value: &f64| (low..=high).contains(value);
+    let range = format!("must be from {low} to {high}, in SI units");
+    if !source.fill.iter().all(is_possible) {
+        return refuse("fill", range);
+    }
+    if !source.missing.iter().all(is_possible) {
+        return refuse("missing", range);
+    }
+    if !(source.fill.is_empty() || source.fill == [0.0] || source.fill.len() == quantity.components()) {
+        return refuse("fill", ["takes one number", "takes two numbers"][quantity.components() - 1].into());
+    }
+    if source.reach.is_some_and(|reach| reach.is_nan() || reach < 0.0) {
+        return refuse("reach", "must be a distance in m".into());
+    }
+    if source.max_gap.is_some_and(|gap| gap.seconds() <= 0.0) {
+        return refuse("max_gap", "must be above zero".into());
+    }
+    Ok(())
+}
+
+/// What the components of a vector lie along, and whether they are at different points.
+fn frame([u, v]: [&Field; 2], quantity: Quantity, hints: &Hints) -> Result<(Frame, bool)> {
+    let (mesh, other) = (&u.horizontal.mesh, &v.horizontal.mesh);
+    let middle = mesh.shape.map(|length| length / 2);
+    let differs = |node| (0..2).any(|k| (mesh.place(node)[k] - other.place(node)[k]).abs() > 1e-6);
+    let is_staggered = mesh.shape != other.shape || [[0, 0], middle].into_iter().any(differs);
+    let (names, key) = (find::names(&[&u.variable, &v.variable]), hints.key("frame"));
+    let [stated, implied] = find::frames(&u.variable, quantity);
+    let frame = match (hints.source.frame, stated.or(implied)) {
+        (Some(given), _) => given,
+        _ if mesh.is_aligned() => Frame::Geographic,
+        (_, Some(Frame::Geographic)) if is_staggered || implied == Some(Frame::Grid) => {
+            return Err(Error::file(format!(
+                "{names} are said to be east and north, but components with these names or at \
+                 staggered points lie along the grid as a rule. Set {key} to \"grid\" or \
+                 \"geographic\"."
+            )));
+        }
+        (_, Some(frame)) => frame,
+        (_, None) if is_staggered => Frame::Grid,
+        (_, None) => {
+            return Err(Error::file(format!(
+                "the grid is turned against east, and no standard name says whether {names} lie \
+                 along it or are east and north. Set {key} to \"grid\" or \"geographic\"."
+            )));
+        }
+    };
+    let words = u.variable.description();
+    let says_east = ["eastward", "zonal", "west to east"].iter().any(|word| words.contains(word));
+    if hints.source.frame.is_none() && frame == Frame::Grid && stated.is_none() && says_east {
+        hints.warn(format!(
+            "{names} are described as east and north, but are read along the grid, as the model \
+             that uses these names writes them. Set {key} to choose"
+        ));
+    }
+    let up = if mesh.is_geographic() { mesh.point(middle) } else { [0.0, 0.0, 1.0] };
+    if frame == Frame::Grid && dot(cross(mesh.axis(middle, 0), mesh.axis(middle, 1)), up) < 0.0 {
+        hints.warn(format!(
+            "the grid's y axis lies to the right of its x axis. {names} are read as pointing the \
+             way that the indices rise: check that the file was not flipped or transposed"
+        ));
+    }
+    Ok((frame, is_staggered))
+}

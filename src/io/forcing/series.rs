@@ -1,0 +1,129 @@
+//! A quantity on the model's grid, at any time.
+
+use std::cell::RefCell;
+
+use super::Quantity;
+use super::files::Files;
+use super::recipe::{Blend, Recipe};
+use super::stream::Stream;
+use super::targets::Targets;
+use crate::config::source::FileSource;
+use crate::grid::Grid;
+use crate::io::cf::Hints;
+use crate::io::time::Clock;
+use crate::{Error, Result};
+
+/// A quantity that is read from files as it is needed.
+pub struct Series {
+    quantity: Quantity,
+    key: String,
+    streams: Vec<Stream>,
+    blend: Blend,
+    targets: Targets,
+    description: String,
+    warnings: Vec<String>,
+}
+
+impl Series {
+    /// Finds a quantity in the files of a source. `key` is the source's key in the case.
+    pub fn open(source: &FileSource, quantity: Quantity, key: &str, grid: &Grid) -> Result<Self> {
+        let open = || {
+            let (files, warnings) = (Files::new(source)?, RefCell::default());
+            let grid_file = files.grid_file.as_ref();
+            let hints = Hints { source, grid_file, key, component: None, warnings: &warnings };
+            let recipe = Recipe::new(&files, quantity, !grid.is_geographic(), &hints)?;
+            let recipe = recipe.ok_or_else(|| not_found(&files, quantity, &hints))?;
+            let mut series = Self::new(recipe, quantity, Targets::of(grid), &hints)?;
+            series.description = format!("{}: {}", files.describe(), series.description);
+            Ok(series)
+        };
+        open().map_err(|why: Error| why.at(key))
+    }
+
+    pub(super) fn new(recipe: Recipe, quantity: Quantity, targets: Targets, hints: &Hints) -> Result<Self> {
+        let (description, blend) = (recipe.describe(), recipe.blend);
+        let stream = |ingredient| Stream::new(ingredient, &targets, hints);
+        let streams = recipe.ingredients.into_iter().map(stream).collect::<Result<_>>()?;
+        let (key, warnings) = (hints.key.to_owned(), hints.warnings.borrow().clone());
+        Ok(Self { quantity, key, streams, blend, targets, description, warnings })
+    }
+
+    /// The date of the first record, if the files or the case give one. A steady field may too.
+    pub fn first_time(&self) -> Option<Clock> {
+        let all = self.streams.iter().filter_map(|stream| stream.timeline.first_time().ok()?);
+        all.reduce(|latest, other| if other.start > latest.start { other } else { latest })
+    }
+
+    /// Whether it is the same at all times.
+    pub fn is_steady(&self) -> bool {
+        self.streams.iter().all(|stream| stream.timeline.is_steady())
+    }
+
+    /// Refuses a span of seconds on a clock that has a gap or goes beyond the records.
+    pub fn check_span(&self, clock: &Clock, from: f64, to: f64) -> Result<()> {
+        self.streams.iter().try_for_each(|stream| {
+            let checked = stream.check(clock, [from, to]);
+            checked.map_err(|why| self.placed(why.at(stream.path().display())))
+        })
+    }
+
+    /// Each component at the centre of every cell, in SI units and along the grid's axes.
+    ///
+    /// Land gets zero. The values do not depend on what was asked before.
+    pub fn at(&mut self, clock: &Clock, seconds: f64) -> Result<Vec<Vec<f64>>> {
+        let targets = &self.targets;
+        let parts = self.streams.iter_mut().map(|stream| stream.at(clock, seconds, targets));
+        let parts: Vec<_> = parts.collect::<Result<_>>().map_err(|why| self.placed(why))?;
+        let cells = targets.shape[0] * targets.shape[1];
+        let mut components = vec![vec![0.0; cells]; self.quantity.components()];
+        for (k, target) in targets.points.iter().enumerate() {
+            let (first, second) = (parts[0][k], parts.get(1).map_or([0.0; 2], |part| part[k]));
+            let over = |divisor: f64| first.map(|it| if divisor == 0.0 { 0.0 } else { it / divisor });
+            let value = match self.blend {
+                Blend::Sum => [first[0] + second[0], first[1] + second[1]],
+                Blend::Product if second[0] == 0.0 => [0.0; 2],
+                Blend::Product => [first[0] * second[0], 0.0],
+                Blend::Quotient => over(second[0]),
+                Blend::Unit => over(first[0].hypot(first[1])),
+            };
+            for (component, value) in components.iter_mut().zip(value) {
+                component[target.cell] = value;
+            }
+        }
+        Ok(components)
+    }
+
+    /// What was found, in one line.
+    pub fn describe(&self) -> String {
+        self.description.clone()
+    }
+
+    /// What was assumed, and where values were lacking in the records read so far.
+    pub fn warnings(&self) -> Vec<String> {
+        // The second component of a vector lacks values where the first does.
+        let first = self.streams.iter().find(|stream| stream.warnings().next().is_some());
+        let all = self.warnings.iter().chain(first.into_iter().flat_map(Stream::warnings));
+        let prefix = if self.key.is_empty() { String::new() } else { format!("{}: ", self.key) };
+        all.map(|warning| format!("{prefix}{warning}")).collect()
+    }
+
+    fn placed(&self, error: Error) -> Error {
+        if self.key.is_empty() { error } else { error.at(&self.key) }
+    }
+}
+
+fn not_found(files: &Files, quantity: Quantity, hints: &Hints) -> Error {
+    const MOST: usize = 40;
+    let all = files.all();
+    let mut names: Vec<&str> = all.iter().filter(|it| it.is_field()).map(|it| &*it.name).collect();
+    if names.len() > MOST {
+        names.splice(MOST.., ["…"]);
+    }
+    files.fault(format!(
+        "no variable is known as the {} (standard name {}). Name it in {}. The maps are: {}.",
+        quantity.name(),
+        quantity.standard_names()[0].0[0],
+        hints.key("variable"),
+        if names.is_empty() { "none".into() } else { names.join(", ") }
+    ))
+}
