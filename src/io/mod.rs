@@ -1,6 +1,10 @@
 //! Reading and writing files.
 
+#[cfg(feature = "netcdf")]
+mod cf;
 pub mod floes;
+#[cfg(feature = "netcdf")]
+pub mod forcing;
 pub mod time;
 mod units;
 

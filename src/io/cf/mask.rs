@@ -106,12 +106,12 @@ impl Mask {
     /// The mask of a field within a window.
     ///
     /// A field `in_air` has true values over land, so an atmosphere's mask is not applied to it.
-    pub fn of(
-        file: &Dataset,
+    pub fn of<'d>(
+        file: &'d Dataset,
         field: &Variable,
         (axes, window): ([usize; 2], &Window),
         in_air: bool,
-        hints: &Hints,
+        hints: &Hints<'d>,
     ) -> Result<Option<Self>> {
         let source = hints.source;
         let given = match (hints.pick(&source.mask), hints.pick(&source.land_mask)) {
@@ -129,12 +129,12 @@ impl Mask {
         };
         let centred = stagger::centred(hints.files(file), field);
         let find = |field: &Variable, by_size: bool| {
-            let fit = |holder, mask| {
-                let by_size = by_size && !std::ptr::eq::<Dataset>(holder, file);
+            let fit = |holder: &'d Dataset, mask: &'d Variable| {
+                let by_size = by_size && !std::ptr::eq(holder, file);
                 Some((holder, mask, matching(field, axes, mask, by_size)?))
             };
             if let Some(((holder, mask), rule)) = &given {
-                return Some((fit(*holder, *mask)?, rule.clone()));
+                return Some((fit(holder, mask)?, rule.clone()));
             }
             let all = hints.files(file).flat_map(|it| it.variables.iter().map(move |v| (it, v)));
             let all: Vec<Fit> = all.filter_map(|(holder, mask)| fit(holder, mask)).collect();
