@@ -3,6 +3,7 @@
 mod check;
 mod example;
 mod load;
+pub mod inspect;
 pub mod plot;
 mod recorder;
 mod run;

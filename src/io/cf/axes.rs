@@ -32,7 +32,8 @@ pub struct TimeAxis {
 }
 
 fn counts_time(variable: &Variable) -> bool {
-    variable.is_numeric() && variable.units().is_some_and(|it| it.to_lowercase().contains(" since "))
+    variable.is_numeric()
+        && variable.units().is_some_and(|it| it.to_lowercase().contains(" since "))
 }
 
 /// The variable that holds the times of a field.
@@ -86,7 +87,8 @@ impl Slice {
             let coordinate = coordinate(file, name);
             let is_vertical = role::is_vertical(name, coordinate);
             let given = source.index.get(name).copied().or(source.level.filter(|_| is_vertical));
-            let key = hints.key(&if is_vertical { "level".into() } else { format!("index.{name}") });
+            let key =
+                hints.key(&if is_vertical { "level".into() } else { format!("index.{name}") });
             let index = match given {
                 Some(index) => Some(index),
                 None if is_vertical => surface(file, name, *length, in_air, Some(hints))?,

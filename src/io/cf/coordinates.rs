@@ -41,13 +41,19 @@ pub fn is_nominal(file: &Dataset, field: &Variable) -> bool {
     };
     let is_labelled = |axis: &&Variable| {
         axis.description().contains("nominal")
-            || ["xt_ocean", "xu_ocean", "xt", "xb", "xh", "xq"].contains(&axis.plain_name().as_str())
+            || ["xt_ocean", "xu_ocean", "xt", "xb", "xh", "xq"]
+                .contains(&axis.plain_name().as_str())
     };
     axes.iter().any(is_labelled) && axes.iter().any(reaches_north)
 }
 
 /// Where two of a field's dimensions stand in another variable, which may be of another file.
-pub(super) fn matching(field: &Variable, axes: [usize; 2], other: &Variable, by_size: bool) -> Option<[usize; 2]> {
+pub(super) fn matching(
+    field: &Variable,
+    axes: [usize; 2],
+    other: &Variable,
+    by_size: bool,
+) -> Option<[usize; 2]> {
     let wanted = axes.map(|axis| &field.dimensions[axis]);
     if let [Some(x), Some(y)] = wanted.map(|it| other.dimensions.iter().position(|own| own == it)) {
         return Some([x, y]);
@@ -67,7 +73,10 @@ impl Horizontal {
         let (source, key) = (hints.source, |name| hints.key(name));
         let is_given = !source.longitude.is_empty() || !source.latitude.is_empty();
         let by_map = source.projection.is_some() || !source.x.is_empty() || !source.y.is_empty();
-        if !is_given && (flat || by_map) && let Some(found) = search.on_map(flat)? {
+        if !is_given
+            && (flat || by_map)
+            && let Some(found) = search.on_map(flat)?
+        {
             return Ok(found);
         }
         let mut found = search.on_sphere(2)?;
@@ -150,7 +159,8 @@ impl<'a> Search<'a> {
                 .or_else(|| all.iter().find(|it| self.field.place_of(&it.name).is_some()))
                 .or_else(|| all.first().filter(|_| all.len() == 1))
                 .or_else(|| {
-                    let first = usual.flat_map(|name| all.iter().find(|it| it.plain_name() == name));
+                    let first =
+                        usual.flat_map(|name| all.iter().find(|it| it.plain_name() == name));
                     let centres = first.into_iter().next()?;
                     self.hints.warn(format!(
                         "{} names no coordinates, so {} is taken as its {key}. Set {} to choose",
@@ -203,7 +213,8 @@ impl<'a> Search<'a> {
         if let Some(name) = self.hints.pick([&self.hints.source.x, &self.hints.source.y][axis]) {
             return self.hints.named(self.file, ["x", "y"][axis], name).map(Some);
         }
-        let all = self.hints.files(self.file).flat_map(|it| it.variables.iter().map(move |v| (it, v)));
+        let all =
+            self.hints.files(self.file).flat_map(|it| it.variables.iter().map(move |v| (it, v)));
         let fits = |held: &Held| {
             held.1.is_numeric()
                 && role::axis(held.1) == Some(axis)
@@ -225,11 +236,15 @@ impl<'a> Search<'a> {
                 Some((_, Some(factor))) => *metres = factor,
                 Some((text, None)) if text.starts_with("degree") && !flat => {}
                 Some(_) => return Ok(None),
-                None => self.hints.warn(format!("{} has no units, and is taken as m", variable.name)),
+                None => {
+                    self.hints.warn(format!("{} has no units, and is taken as m", variable.name))
+                }
             }
         }
         let rank = x.1.dimensions.len().clamp(1, 2);
-        let Some(mut found) = self.read([x, y], rank, metres, Space::Flat)? else { return Ok(None) };
+        let Some(mut found) = self.read([x, y], rank, metres, Space::Flat)? else {
+            return Ok(None);
+        };
         let is_angle = x.1.units().is_some_and(|text| text.starts_with("degree"));
         let sample = (metres[0], found.mesh.place([0, 0]));
         match if flat { None } else { Projection::of(self.file, self.field, sample, self.hints)? } {
@@ -268,10 +283,13 @@ impl<'a> Search<'a> {
 
     /// The points of a staggered field, from the coordinates of the centres.
     fn between_centres(&self) -> Result<Option<Horizontal>> {
-        let Some((field, shifts)) = stagger::centred(self.hints.files(self.file), self.field) else {
+        let Some((field, shifts)) = stagger::centred(self.hints.files(self.file), self.field)
+        else {
             return Ok(None);
         };
-        let Some(centres) = Search { field: &field, ..*self }.on_sphere(2)? else { return Ok(None) };
+        let Some(centres) = Search { field: &field, ..*self }.on_sphere(2)? else {
+            return Ok(None);
+        };
         let shape = centres.axes.map(|axis| self.field.dimensions[axis].1);
         let mesh = stagger::shifted(&centres.mesh, shape, centres.axes.map(|axis| shifts[axis]));
         Ok(Some(Horizontal { mesh, ..centres }))
@@ -300,7 +318,8 @@ impl<'a> Search<'a> {
                 file.numbers(variable)?
             } else {
                 let Some(own) = matching(self.field, axes, variable, true) else { return Ok(None) };
-                let (start, packing) = (vec![0; variable.dimensions.len()], Packing::plain(variable));
+                let (start, packing) =
+                    (vec![0; variable.dimensions.len()], Packing::plain(variable));
                 let stored = file.map(variable, own, &start, &Window::whole(shape))?;
                 stored.into_iter().map(|stored| packing.number(stored)).collect()
             };
@@ -311,8 +330,9 @@ impl<'a> Search<'a> {
                 unwrap(&mut values[0]);
             }
             for (axis, (file, variable)) in pair.into_iter().enumerate() {
-                check_line(&values[axis], on_sphere && axis == 1)
-                    .map_err(|why| file.fault(format!("the coordinate {} {why}.", variable.name)))?;
+                check_line(&values[axis], on_sphere && axis == 1).map_err(|why| {
+                    file.fault(format!("the coordinate {} {why}.", variable.name))
+                })?;
             }
             let sense = values.each_ref().map(|line| sense(line));
             (Nodes::Lines(values), sense)
@@ -382,7 +402,9 @@ fn keep_true_points([x, y]: &mut [Vec<f64>; 2], nx: usize, on_sphere: bool) -> b
         let around = [k.wrapping_sub(1), k + 1, k.wrapping_sub(nx), k + nx];
         (x[k] + y[k]).is_nan()
             || (on_sphere && (x[k].abs() > 720.0 || y[k].abs() > 90.001))
-            || (x[k] == y[k] && !(on_sphere && y[k].abs() == 90.0) && around.into_iter().any(repeats))
+            || (x[k] == y[k]
+                && !(on_sphere && y[k].abs() == 90.0)
+                && around.into_iter().any(repeats))
     };
     let blank: Vec<usize> = (0..x.len()).filter(|&k| is_false(k)).collect();
     for &k in &blank {

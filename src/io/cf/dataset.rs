@@ -98,14 +98,16 @@ impl Dataset {
     /// The variable of that name, or else the only one that differs from it just in letter case.
     pub fn variable(&self, name: &str) -> Option<&Variable> {
         self.variables.iter().find(|it| it.name == name).or_else(|| {
-            let mut alike = self.variables.iter().filter(|it| it.plain_name() == name.to_lowercase());
+            let mut alike =
+                self.variables.iter().filter(|it| it.plain_name() == name.to_lowercase());
             alike.next().filter(|_| alike.next().is_none())
         })
     }
 
     /// The variables that run along one dimension only, its own coordinate first.
     pub fn along(&self, dimension: &str) -> Vec<&Variable> {
-        let runs_along = |it: &&Variable| matches!(&it.dimensions[..], [only] if only.0 == dimension);
+        let runs_along =
+            |it: &&Variable| matches!(&it.dimensions[..], [only] if only.0 == dimension);
         let mut all: Vec<_> =
             self.variables.iter().filter(|it| it.is_numeric()).filter(runs_along).collect();
         all.sort_by_key(|it| it.name != dimension);
@@ -125,7 +127,12 @@ impl Dataset {
     }
 
     /// Stored numbers, with the last dimension varying fastest.
-    pub fn stored(&self, variable: &Variable, start: &[usize], count: &[usize]) -> Result<Vec<f64>> {
+    pub fn stored(
+        &self,
+        variable: &Variable,
+        start: &[usize],
+        count: &[usize],
+    ) -> Result<Vec<f64>> {
         let name = &variable.name;
         let total = count.iter().fold(1usize, |total, &length| total.saturating_mul(length));
         if total > MOST_VALUES {
@@ -171,7 +178,8 @@ impl Dataset {
         let mut map = Vec::with_capacity(window.count());
         for row in 0..height {
             for (width, block) in &blocks {
-                let place = |column| if x > y { row * width + column } else { column * height + row };
+                let place =
+                    |column| if x > y { row * width + column } else { column * height + row };
                 map.extend((0..*width).map(|column| block[place(column)]));
             }
         }

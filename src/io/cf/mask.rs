@@ -156,26 +156,37 @@ impl Mask {
                 let node = window.node(slot);
                 let [columns, rows] = [0, 1].map(|k| {
                     let (pair, share) = stagger::between(node[k], shifts[axes[k]], shape[k]);
-                    if share < 0.0 { [pair[0]; 2] } else if share > 1.0 { [pair[1]; 2] } else { pair }
+                    if share < 0.0 {
+                        [pair[0]; 2]
+                    } else if share > 1.0 {
+                        [pair[1]; 2]
+                    } else {
+                        pair
+                    }
                 });
                 rows.iter().any(|j| columns.iter().any(|i| land[j * shape[0] + i]))
             };
             return Ok(Some(Self { name, land: (0..window.count()).map(touches_land).collect() }));
         }
         match given {
-            Some(((holder, mask), _)) => Err(holder.fault(format!(
-                "the mask {} is not on the grid of {}.",
-                mask.name, field.name
-            ))),
+            Some(((holder, mask), _)) => Err(holder
+                .fault(format!("the mask {} is not on the grid of {}.", mask.name, field.name))),
             None => Ok(None),
         }
     }
 
     /// Says how to settle a mask of the field that does not tell which way round it is.
-    pub fn doubt(file: &Dataset, field: &Variable, axes: [usize; 2], hints: &Hints) -> Option<String> {
+    pub fn doubt(
+        file: &Dataset,
+        field: &Variable,
+        axes: [usize; 2],
+        hints: &Hints,
+    ) -> Option<String> {
         let source = hints.source;
         let mut all = hints.files(file).flat_map(|it| &it.variables);
-        let mask = all.find(|it| is_mask(it) && rule(it).is_none() && matching(field, axes, it, true).is_some());
+        let mask = all.find(|it| {
+            is_mask(it) && rule(it).is_none() && matching(field, axes, it, true).is_some()
+        });
         let name = &mask.filter(|_| source.mask.is_empty() && source.land_mask.is_empty())?.name;
         Some(format!(
             "{name} does not say which of its values is land. Set {} = \"{name}\" if it is zero on \

@@ -84,7 +84,8 @@ impl Mesh {
             (Nodes::Lines(_), _) => true,
             (Nodes::Points([x, y]), _) => {
                 let nx = self.shape[0];
-                let is_in_line = |k: usize| (x[k] - x[k % nx]).abs().max((y[k] - y[k - k % nx]).abs());
+                let is_in_line =
+                    |k: usize| (x[k] - x[k % nx]).abs().max((y[k] - y[k - k % nx]).abs());
                 (0..x.len()).all(|node| x[node].is_nan() || is_in_line(node) < 1e-5)
             }
         }
@@ -107,7 +108,8 @@ impl Mesh {
     pub fn step(&self, node: [usize; 2], axis: usize) -> Vector {
         let at = |offset: isize| {
             let mut other = node;
-            other[axis] = node[axis].checked_add_signed(offset).filter(|&k| k < self.shape[axis])?;
+            other[axis] =
+                node[axis].checked_add_signed(offset).filter(|&k| k < self.shape[axis])?;
             Some(self.point(other)).filter(|point| point[0].is_finite())
         };
         let here = self.point(node);

@@ -53,7 +53,8 @@ impl Packing {
     /// For coordinates and masks, whose flags are their values and whose ranges are often stale.
     pub fn plain(variable: &Variable) -> Self {
         let attributes = &variable.attributes;
-        let is_unsigned = variable.text("_unsigned").is_some_and(|it| it.eq_ignore_ascii_case("true"));
+        let is_unsigned =
+            variable.text("_unsigned").is_some_and(|it| it.eq_ignore_ascii_case("true"));
         let (wrap, default_fill) = match variable.storage {
             Storage::Integer { bits, signed } => {
                 let span = 2f64.powi(bits as i32);
@@ -95,7 +96,12 @@ impl Packing {
         }
         let is_packed = matches!(variable.storage, Storage::Integer { .. })
             && (packing.scale, packing.offset) != (1.0, 0.0);
-        let limits = [("valid_range", 0, 0), ("valid_range", 1, 1), ("valid_min", 0, 0), ("valid_max", 0, 1)];
+        let limits = [
+            ("valid_range", 0, 0),
+            ("valid_range", 1, 1),
+            ("valid_min", 0, 0),
+            ("valid_max", 0, 1),
+        ];
         for (name, entry, end) in limits {
             let Some(&limit) = attributes.numbers(name).get(entry) else { continue };
             // The limits should be of the stored type. If they are not, they are unpacked ones,
@@ -112,7 +118,11 @@ impl Packing {
 
     /// An attribute's number as it would be stored in the variable.
     fn as_stored(&self, variable: &Variable, number: f64) -> f64 {
-        if variable.storage == Storage::Single { f64::from(number as f32) } else { self.unsign(number) }
+        if variable.storage == Storage::Single {
+            f64::from(number as f32)
+        } else {
+            self.unsign(number)
+        }
     }
 
     fn unsign(&self, stored: f64) -> f64 {

@@ -151,20 +151,26 @@ impl Projection {
     }
 
     /// The projection, and whether the mapping says all that it needs of the earth's figure.
-    fn from_attributes(mapping: &Variable, metres: f64) -> std::result::Result<(Self, bool), String> {
+    fn from_attributes(
+        mapping: &Variable,
+        metres: f64,
+    ) -> std::result::Result<(Self, bool), String> {
         let number = |names: &[&str]| names.iter().find_map(|name| mapping.attributes.number(name));
         let needed = |names: &[&str]| {
-            number(names).ok_or_else(|| format!("the grid mapping {} lacks {}", mapping.name, names[0]))
+            number(names)
+                .ok_or_else(|| format!("the grid mapping {} lacks {}", mapping.name, names[0]))
         };
         let parallels = mapping.attributes.numbers("standard_parallel");
         let latitude = || needed(&["latitude_of_projection_origin"]);
-        let meridian = || needed(&["longitude_of_projection_origin", "longitude_of_central_meridian"]);
+        let meridian =
+            || needed(&["longitude_of_projection_origin", "longitude_of_central_meridian"]);
         let scales = ["scale_factor_at_projection_origin", "scale_factor_at_central_meridian"];
         let true_scale = || match parallels.first() {
             Some(parallel) => Ok(format!("+lat_ts={parallel}")),
             None => needed(&scales).map(|scale| format!("+k_0={scale}")),
         };
-        let centred = |name| Ok::<_, String>(format!("{name} +lat_0={} +lon_0={}", latitude()?, meridian()?));
+        let centred =
+            |name| Ok::<_, String>(format!("{name} +lat_0={} +lon_0={}", latitude()?, meridian()?));
         let conic = |name| {
             let first = needed(&["standard_parallel"])?;
             let second = parallels.get(1).unwrap_or(&first);
@@ -173,7 +179,8 @@ impl Projection {
         let kind = mapping.text("grid_mapping_name").unwrap_or_default().to_lowercase();
         let core = match kind.as_str() {
             "polar_stereographic" => {
-                let names = ["straight_vertical_longitude_from_pole", "longitude_of_projection_origin"];
+                let names =
+                    ["straight_vertical_longitude_from_pole", "longitude_of_projection_origin"];
                 let pole = 90f64.copysign(latitude()?);
                 format!("stere +lat_0={pole} +lon_0={} {}", needed(&names)?, true_scale()?)
             }
@@ -196,8 +203,12 @@ impl Projection {
         let a = major.unwrap_or(EARTH_RADIUS);
         let flattened = number(&["inverse_flattening"]).filter(|&it| it > 0.0).map(|it| a - a / it);
         let b = number(&["semi_minor_axis", "semiminor_radius"]).or(flattened).unwrap_or(a);
-        let [x, y] = ["false_easting", "false_northing"].map(|it| number(&[it]).unwrap_or(0.0) * metres);
-        Ok((Self::parse(&format!("+proj={core} +a={a} +b={b} +x_0={x} +y_0={y}"))?, major.is_some()))
+        let [x, y] =
+            ["false_easting", "false_northing"].map(|it| number(&[it]).unwrap_or(0.0) * metres);
+        Ok((
+            Self::parse(&format!("+proj={core} +a={a} +b={b} +x_0={x} +y_0={y}"))?,
+            major.is_some(),
+        ))
     }
 }
 

@@ -154,9 +154,9 @@ impl Variable {
     /// Whether the `coordinates` attribute names the other variable.
     pub fn lists(&self, other: &Self) -> bool {
         let names = self.text("coordinates").unwrap_or_default().split([' ', ',']);
-        names.map(|name| name.rsplit('/').next().unwrap_or(name)).any(|name| {
-            other.name.rsplit('/').next() == Some(name)
-        })
+        names
+            .map(|name| name.rsplit('/').next().unwrap_or(name))
+            .any(|name| other.name.rsplit('/').next() == Some(name))
     }
 
     /// Where a dimension stands among those of the variable.

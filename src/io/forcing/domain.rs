@@ -25,7 +25,11 @@ const MOST_SEARCHED: usize = 100_000_000;
 /// The cell centres and land of a file, cut to the smallest block that holds the region.
 ///
 /// The edges are closed. Seams and folds are found from the coordinates.
-pub fn read_grid(source: &FileSource, region: Option<Region>, most_cells: usize) -> Result<GridSpec> {
+pub fn read_grid(
+    source: &FileSource,
+    region: Option<Region>,
+    most_cells: usize,
+) -> Result<GridSpec> {
     let read = || {
         let (files, warnings) = (Files::new(source)?, RefCell::default());
         let grid_file = files.grid_file.as_ref();
@@ -82,13 +86,17 @@ fn reference<'f>(files: &'f Files, hints: &Hints) -> Result<(&'f Variable, Optio
     };
     let has_place = |variable: &&&Variable| {
         variable.is_field()
-            && files.holder(variable).is_ok_and(|it| Horizontal::of(&it, variable, false, hints).is_ok())
+            && files
+                .holder(variable)
+                .is_ok_and(|it| Horizontal::of(&it, variable, false, hints).is_ok())
     };
     ([Concentration, Ssh].into_iter().find_map(known))
         .or_else(|| all.iter().find(|it| is_mask(it)).map(|mask| (*mask, None)))
         .or_else(|| [Current, Thickness, WaveHeight, Wind].into_iter().find_map(known))
         .or_else(|| all.iter().filter(|it| it.count() > 0).find(has_place).map(|it| (*it, None)))
-        .or_else(|| all.iter().filter(|it| it.is_field()).max_by_key(|it| it.count()).map(|it| (*it, None)))
+        .or_else(|| {
+            all.iter().filter(|it| it.is_field()).max_by_key(|it| it.count()).map(|it| (*it, None))
+        })
         .ok_or_else(|| files.fault("there is no map from which to take the grid."))
 }
 
@@ -98,10 +106,15 @@ fn cut(mesh: &Mesh, region: Region) -> std::result::Result<Window, String> {
     let (mut columns, mut rows) = (vec![false; lap.unwrap_or(nx)], vec![false; ny]);
     if let (Nodes::Lines([x, y]), Space::Flat | Space::Sphere) = (&mesh.nodes, &mesh.space) {
         let [west, _, south, _] = region.0;
-        columns.iter_mut().zip(x).for_each(|(used, &x)| *used = region.holds([x, south], geographic));
+        columns
+            .iter_mut()
+            .zip(x)
+            .for_each(|(used, &x)| *used = region.holds([x, south], geographic));
         rows.iter_mut().zip(y).for_each(|(used, &y)| *used = region.holds([west, y], geographic));
     } else if nx.saturating_mul(ny) > MOST_SEARCHED {
-        return Err(format!("the grid has {nx} by {ny} cells, but at most {MOST_SEARCHED} are searched for a region."));
+        return Err(format!(
+            "the grid has {nx} by {ny} cells, but at most {MOST_SEARCHED} are searched for a region."
+        ));
     } else {
         for node in (0..ny).flat_map(|j| (0..nx).map(move |i| [i, j])) {
             if region.holds(mesh.place(node), geographic) {
@@ -115,7 +128,8 @@ fn cut(mesh: &Mesh, region: Region) -> std::result::Result<Window, String> {
     }
     let wraps = lap.is_some() && matches!(mesh.nodes, Nodes::Lines(_));
     Window::around(&columns, &rows, wraps).ok_or_else(|| {
-        let [first, last] = [[0, 0], [nx - 1, ny - 1]].map(|it| describe(mesh.place(it), geographic));
+        let [first, last] =
+            [[0, 0], [nx - 1, ny - 1]].map(|it| describe(mesh.place(it), geographic));
         format!(
             "grid.region, which is [west, east, south, north], holds no cell. The grid runs from \
              {first} to {last}."
@@ -127,7 +141,8 @@ fn lay_out(mesh: &Mesh, window: &Window, region: Option<Region>) -> GridSpec {
     let geographic = mesh.is_geographic();
     let places = (0..window.count()).map(|slot| mesh.place(window.node(slot)));
     let (x, y): (Vec<f64>, Vec<f64>) = places.map(|[x, y]| (x, y)).unzip();
-    let inside = region.map(|it| x.iter().zip(&y).map(|(&x, &y)| it.holds([x, y], geographic)).collect());
+    let inside =
+        region.map(|it| x.iter().zip(&y).map(|(&x, &y)| it.holds([x, y], geographic)).collect());
     let coordinates = match geographic {
         true => Coordinates::Geographic { longitude: x, latitude: y, corners: None },
         false => Coordinates::Planar { x, y, corners: None },
@@ -176,7 +191,8 @@ fn area(
     sea: &[bool],
 ) -> Result<Option<Vec<f64>>> {
     let find = || {
-        let name = variable.text("cell_measures")?.split_once("area:")?.1.split_whitespace().next()?;
+        let name =
+            variable.text("cell_measures")?.split_once("area:")?.1.split_whitespace().next()?;
         let area = file.variable(name).filter(|it| it.dimensions.len() == 2)?;
         let [x, y] = axes.map(|axis| area.place_of(&variable.dimensions[axis].0));
         Some((area, [x?, y?], units::factor(area.units()?, AREA)?))

@@ -47,10 +47,12 @@ impl Field {
         let (mut stored, mut times) = (Vec::new(), Vec::new());
         for path in &files.paths {
             let file = Dataset::open(path)?;
-            let Some(own) = file.variables.iter().find(|it| it.name == variable.name) else { continue };
-            let places = horizontal.axes.map(|axis| {
-                own.dimensions.iter().position(|it| *it == variable.dimensions[axis])
-            });
+            let Some(own) = file.variables.iter().find(|it| it.name == variable.name) else {
+                continue;
+            };
+            let places = horizontal
+                .axes
+                .map(|axis| own.dimensions.iter().position(|it| *it == variable.dimensions[axis]));
             let is_same = |theirs: Vec<f64>| {
                 let is_close = |(a, b): (&f64, &f64)| {
                     (a.is_nan() && b.is_nan()) || (a - b).abs() <= 1e-4 + 1e-6 * a.abs()
@@ -89,9 +91,17 @@ impl Field {
 
 impl Stored {
     /// A window of one record, in SI units.
-    pub fn read(&self, file: &Dataset, name: &str, index: usize, window: &Window) -> Result<Vec<Datum>> {
-        let variable = file.variable(name).filter(|it| it.dimensions.len() == self.slice.start.len());
-        let variable = variable.ok_or_else(|| file.fault(format!("{name} has changed since the start.")))?;
+    pub fn read(
+        &self,
+        file: &Dataset,
+        name: &str,
+        index: usize,
+        window: &Window,
+    ) -> Result<Vec<Datum>> {
+        let variable =
+            file.variable(name).filter(|it| it.dimensions.len() == self.slice.start.len());
+        let variable =
+            variable.ok_or_else(|| file.fault(format!("{name} has changed since the start.")))?;
         let stored = file.map(variable, self.axes, &self.slice.record(index), window)?;
         let decode = |stored| match self.packing.decode(stored) {
             Datum::Value(value) => Datum::Value(value * self.factor),
@@ -115,24 +125,35 @@ pub fn land(
     let in_air = quantity.is_some_and(Quantity::is_in_air);
     let mask = Mask::of(file, variable, (axes, window), in_air, hints)?;
     let is_ocean = matches!(quantity, Some(Quantity::Current | Quantity::Ssh));
-    if mask.is_some() || in_air || is_ocean || hints.component.is_some() || !hints.source.mask.is_empty() {
+    if mask.is_some()
+        || in_air
+        || is_ocean
+        || hints.component.is_some()
+        || !hints.source.mask.is_empty()
+    {
         return Ok(mask);
     }
     let quiet = Hints { warnings: &Default::default(), ..*hints };
     let all: Vec<&Variable> = file.variables.iter().collect();
     for ocean in [Quantity::Ssh, Quantity::Current] {
         let Ok(find::Found::Whole(found)) = find::find(&all, ocean, &quiet) else { continue };
-        let places = |other: &Variable| axes.map(|axis| other.place_of(&variable.dimensions[axis].0));
+        let places =
+            |other: &Variable| axes.map(|axis| other.place_of(&variable.dimensions[axis].0));
         let [Some(x), Some(y)] = places(found[0]) else { continue };
         let is_beside = |other: &&Variable| {
-            !places(other).contains(&None) && other.text("coordinates").is_none_or(|it| Some(it) == found[0].text("coordinates"))
+            !places(other).contains(&None)
+                && other
+                    .text("coordinates")
+                    .is_none_or(|it| Some(it) == found[0].text("coordinates"))
         };
         if !found.iter().all(is_beside) || found[0].count() == 0 {
             continue;
         }
-        let (slice, packing) = (Slice::of_mask(file, found[0], [x, y], hints), Packing::new(found[0]));
+        let (slice, packing) =
+            (Slice::of_mask(file, found[0], [x, y], hints), Packing::new(found[0]));
         let stored = file.map(found[0], [x, y], &slice.start, window)?;
-        let land: Vec<bool> = stored.into_iter().map(|it| packing.decode(it).value().is_none()).collect();
+        let land: Vec<bool> =
+            stored.into_iter().map(|it| packing.decode(it).value().is_none()).collect();
         if land.contains(&true) && land.contains(&false) {
             return Ok(Some(Mask { name: found[0].name.clone(), land }));
         }

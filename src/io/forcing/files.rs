@@ -55,8 +55,24 @@ impl Files {
             .or_else(|| all.iter().find(|it| it.plain_name() == name.to_lowercase()));
         match found {
             Some(variable) if variable.is_field() => Ok(variable),
-            Some(_) => Err(self.fault(format!("{key} names {name}, which is not a map of numbers."))),
+            Some(_) => {
+                Err(self.fault(format!("{key} names {name}, which is not a map of numbers.")))
+            }
             None => Err(Dataset::open(&self.paths[0])?.lacks(name, key)),
+        }
+    }
+
+    /// A sentence that names the variables that could be fields.
+    pub fn listing(&self) -> String {
+        const MOST: usize = 40;
+        let maps = self.variables.iter().filter(|(variable, _)| variable.is_field());
+        let names: Vec<&str> = maps.map(|(variable, _)| &*variable.name).collect();
+        match names.len() {
+            0 => "No variable has two dimensions.".into(),
+            ..=MOST => format!("The maps are: {}.", names.join(", ")),
+            count => {
+                format!("The maps are: {} and {} more.", names[..MOST].join(", "), count - MOST)
+            }
         }
     }
 
@@ -85,8 +101,10 @@ fn expand(pattern: &Path) -> Result<Vec<PathBuf>> {
     let rest = pattern.strip_prefix(folder).unwrap_or(pattern);
     let escaped = PathBuf::from(glob::Pattern::escape(&folder.to_string_lossy())).join(rest);
     let refuse = |why: String| Error::file(format!("{}: {why}.", pattern.display()));
-    let options = glob::MatchOptions { require_literal_leading_dot: true, ..glob::MatchOptions::new() };
-    let found = glob::glob_with(&escaped.to_string_lossy(), options).map_err(|why| refuse(why.to_string()))?;
+    let options =
+        glob::MatchOptions { require_literal_leading_dot: true, ..glob::MatchOptions::new() };
+    let found = glob::glob_with(&escaped.to_string_lossy(), options)
+        .map_err(|why| refuse(why.to_string()))?;
     let mut paths: Vec<PathBuf> =
         found.collect::<std::result::Result<_, _>>().map_err(|why| refuse(why.to_string()))?;
     paths.sort();

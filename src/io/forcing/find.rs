@@ -19,7 +19,8 @@ pub enum Found<'v> {
 pub fn is_per_cell(variable: &Variable) -> Option<bool> {
     let methods = variable.text("cell_methods").unwrap_or_default();
     let (name, words) = (variable.plain_name(), variable.description());
-    let phrases = ["in cell", "cell mean", "cell average", "effective", "volume", "per cell", "per area"];
+    let phrases =
+        ["in cell", "cell mean", "cell average", "effective", "volume", "per cell", "per area"];
     if methods.contains("where sea_ice") {
         Some(false)
     } else if methods.contains("where sea")

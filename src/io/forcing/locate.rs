@@ -28,7 +28,15 @@ pub struct Stencil {
 impl Stencil {
     /// `nodes` are at the fractions (0, 0), (1, 0), (0, 1) and (1, 1).
     fn bilinear(nodes: [Node; 4], fractions: [f64; 2]) -> Self {
-        let [s, t] = fractions.map(|it| if it < SNAP { 0.0 } else if it > 1.0 - SNAP { 1.0 } else { it });
+        let [s, t] = fractions.map(|it| {
+            if it < SNAP {
+                0.0
+            } else if it > 1.0 - SNAP {
+                1.0
+            } else {
+                it
+            }
+        });
         Self { nodes, weights: [(1.0 - s) * (1.0 - t), s * (1.0 - t), (1.0 - s) * t, s * t] }
     }
 
@@ -81,7 +89,12 @@ fn around(line: &[f64], lap: Option<usize>, longitude: f64) -> Option<([usize; 2
     along(&line[..=last], longitude)
 }
 
-fn on_lines(mesh: &Mesh, [x, y]: &[Vec<f64>; 2], lap: Option<usize>, place: [f64; 2]) -> Option<Stencil> {
+fn on_lines(
+    mesh: &Mesh,
+    [x, y]: &[Vec<f64>; 2],
+    lap: Option<usize>,
+    place: [f64; 2],
+) -> Option<Stencil> {
     let (place, is_angle) = match &mesh.space {
         Space::Projected(projection) => (projection.forward(place), projection.is_rotated()),
         space => (place, matches!(space, Space::Sphere)),

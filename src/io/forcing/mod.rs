@@ -10,9 +10,13 @@ mod recipe;
 mod sampler;
 mod series;
 mod stream;
+#[cfg(feature = "cli")]
+mod survey;
 mod targets;
 mod timeline;
 
 pub use domain::read_grid;
 pub use quantity::Quantity;
 pub use series::Series;
+#[cfg(feature = "cli")]
+pub use survey::{Finding, Probe, survey};

@@ -128,132 +128,247 @@ impl Quantity {
     /// CF standard names, the best first.
     pub(super) fn standard_names(self) -> &'static [Names] {
         match self {
-            Self::Wind => const { &[east(&["eastward_wind", "northward_wind"]), grid(&["x_wind", "y_wind"]), grid(&["grid_eastward_wind", "grid_northward_wind"])] },
-            Self::WindStress => const { &[
-                east(&["surface_downward_eastward_stress", "surface_downward_northward_stress"]),
-                grid(&["surface_downward_x_stress", "surface_downward_y_stress"]),
-            ] },
-            Self::Current => const { &[
-                east(&["surface_eastward_sea_water_velocity", "surface_northward_sea_water_velocity"]),
-                east(&["eastward_sea_water_velocity", "northward_sea_water_velocity"]),
-                grid(&["surface_sea_water_x_velocity", "surface_sea_water_y_velocity"]),
-                grid(&["sea_water_x_velocity", "sea_water_y_velocity"]),
-                grid(&["x_sea_water_velocity", "y_sea_water_velocity"]),
-                east(&["surface_geostrophic_eastward_sea_water_velocity", "surface_geostrophic_northward_sea_water_velocity"]),
-            ] },
-            Self::Ssh => const { &[
-                one(&["sea_surface_height_above_geoid"]),
-                one(&["sea_surface_elevation"]),
-                one(&["sea_surface_height"]),
-                one(&["sea_surface_height_above_mean_sea_level"]),
-                one(&["sea_surface_height_above_sea_level"]),
-            ] },
+            Self::Wind => {
+                const {
+                    &[
+                        east(&["eastward_wind", "northward_wind"]),
+                        grid(&["x_wind", "y_wind"]),
+                        grid(&["grid_eastward_wind", "grid_northward_wind"]),
+                    ]
+                }
+            }
+            Self::WindStress => {
+                const {
+                    &[
+                        east(&[
+                            "surface_downward_eastward_stress",
+                            "surface_downward_northward_stress",
+                        ]),
+                        grid(&["surface_downward_x_stress", "surface_downward_y_stress"]),
+                    ]
+                }
+            }
+            Self::Current => {
+                const {
+                    &[
+                        east(&[
+                            "surface_eastward_sea_water_velocity",
+                            "surface_northward_sea_water_velocity",
+                        ]),
+                        east(&["eastward_sea_water_velocity", "northward_sea_water_velocity"]),
+                        grid(&["surface_sea_water_x_velocity", "surface_sea_water_y_velocity"]),
+                        grid(&["sea_water_x_velocity", "sea_water_y_velocity"]),
+                        grid(&["x_sea_water_velocity", "y_sea_water_velocity"]),
+                        east(&[
+                            "surface_geostrophic_eastward_sea_water_velocity",
+                            "surface_geostrophic_northward_sea_water_velocity",
+                        ]),
+                    ]
+                }
+            }
+            Self::Ssh => {
+                const {
+                    &[
+                        one(&["sea_surface_height_above_geoid"]),
+                        one(&["sea_surface_elevation"]),
+                        one(&["sea_surface_height"]),
+                        one(&["sea_surface_height_above_mean_sea_level"]),
+                        one(&["sea_surface_height_above_sea_level"]),
+                    ]
+                }
+            }
             Self::Concentration => const { &[one(&["sea_ice_area_fraction"])] },
             Self::Thickness | Self::Volume => const { &[one(&["sea_ice_thickness"])] },
-            Self::IceVelocity => const { &[
-                east(&["eastward_sea_ice_velocity", "northward_sea_ice_velocity"]),
-                grid(&["sea_ice_x_velocity", "sea_ice_y_velocity"]),
-            ] },
-            Self::GrowthRate => const { &[one(&["tendency_of_sea_ice_thickness_due_to_thermodynamics"])] },
-            Self::AreaRate => const { &[one(&["tendency_of_sea_ice_area_fraction_due_to_thermodynamics"])] },
+            Self::IceVelocity => {
+                const {
+                    &[
+                        east(&["eastward_sea_ice_velocity", "northward_sea_ice_velocity"]),
+                        grid(&["sea_ice_x_velocity", "sea_ice_y_velocity"]),
+                    ]
+                }
+            }
+            Self::GrowthRate => {
+                const { &[one(&["tendency_of_sea_ice_thickness_due_to_thermodynamics"])] }
+            }
+            Self::AreaRate => {
+                const { &[one(&["tendency_of_sea_ice_area_fraction_due_to_thermodynamics"])] }
+            }
             Self::WaveHeight => const { &[one(&["sea_surface_wave_significant_height"])] },
-            Self::WavePeriod => const { &[
-                one(&["sea_surface_wave_period_at_variance_spectral_density_maximum"]),
-                one(&["sea_surface_wave_mean_period"]),
-            ] },
-            Self::WaveDirection => const { &[
-                one(&["sea_surface_wave_from_direction"]),
-                one(&["sea_surface_wave_to_direction"]),
-            ] },
+            Self::WavePeriod => {
+                const {
+                    &[
+                        one(&["sea_surface_wave_period_at_variance_spectral_density_maximum"]),
+                        one(&["sea_surface_wave_mean_period"]),
+                    ]
+                }
+            }
+            Self::WaveDirection => {
+                const {
+                    &[
+                        one(&["sea_surface_wave_from_direction"]),
+                        one(&["sea_surface_wave_to_direction"]),
+                    ]
+                }
+            }
         }
     }
 
     /// Names that products use, in lower case, the best first.
     pub(super) fn usual_names(self) -> &'static [Names] {
         match self {
-            Self::Wind => const { &[
-                either(&["u10", "v10"]),
-                either(&["10u", "10v"]),
-                either(&["u10m", "v10m"]),
-                either(&["u_10", "v_10"]),
-                east(&["u_10_mod", "v_10_mod"]),
-                east(&["uas", "vas"]),
-                east(&["wndewd", "wndnwd"]),
-                east(&["uwind_eastward", "vwind_northward"]),
-                grid(&["x_wind_10m", "y_wind_10m"]),
-                grid(&["exfuwind", "exfvwind"]),
-                grid(&["wind_x", "wind_y"]),
-                either(&["ugrd_10maboveground", "vgrd_10maboveground"]),
-                either(&["uwind", "vwind"]),
-                either(&["uwnd", "vwnd"]),
-                either(&["wind_u", "wind_v"]),
-                either(&["u_wind", "v_wind"]),
-                either(&["air_u", "air_v"]),
-                grid(&["uatm", "vatm"]),
-                either(&["u", "v"]),
-            ] },
-            Self::WindStress => const { &[
-                east(&["tauu", "tauv"]),
-                east(&["iews", "inss"]),
-                east(&["metss", "mntss"]),
-                grid(&["exftaux", "exftauy"]),
-                grid(&["utau", "vtau"]),
-                grid(&["sustr", "svstr"]),
-                grid(&["tauuo", "tauvo"]),
-                grid(&["wind_stress_x", "wind_stress_y"]),
-                either(&["taux", "tauy"]),
-            ] },
-            Self::Current => const { &[
-                east(&["u_eastward", "v_northward"]),
-                east(&["ssu_east", "ssv_north"]),
-                east(&["urot", "vrot"]),
-                east(&["water_u", "water_v"]),
-                either(&["uo", "vo"]),
-                either(&["uos", "vos"]),
-                grid(&["vxo", "vyo"]),
-                either(&["ssu", "ssv"]),
-                grid(&["vozocrtx", "vomecrty"]),
-                grid(&["uvel", "vvel"]),
-                grid(&["uvelmass", "vvelmass"]),
-                grid(&["uocn", "vocn"]),
-                grid(&["current_x", "current_y"]),
-                either(&["u", "v"]),
-            ] },
-            Self::Ssh => const { &[
-                one(&["zos"]), one(&["ssh"]), one(&["zeta"]), one(&["sossheig"]), one(&["surf_el"]),
-                one(&["etan"]), one(&["sea_level"]), one(&["adt"]), one(&["eta"]),
-            ] },
-            Self::Concentration => const { &[
-                one(&["cdr_seaice_conc"]), one(&["ice_conc"]), one(&["siconc"]), one(&["aice"]),
-                one(&["aice_d"]), one(&["siarea"]), one(&["concentration"]), one(&["sic"]),
-                one(&["fice"]), one(&["icec"]), one(&["ci"]), one(&["ileadfra"]),
-                one(&["ice_concentration"]), one(&["sea_ice_concentration"]), one(&["ice_coverage"]),
-            ] },
-            Self::Thickness | Self::Volume => const { &[
-                one(&["sithick"]), one(&["sithic"]), one(&["thickness"]), one(&["ice_thickness"]),
-                one(&["sea_ice_thickness"]), one(&["sit"]), one(&["sivol"]), one(&["sivolu"]),
-                one(&["volume"]), one(&["siheff"]), one(&["heff"]), one(&["hice"]), one(&["hi"]),
-                one(&["hi_d"]),
-            ] },
-            Self::IceVelocity => const { &[
-                east(&["uice_eastward", "vice_northward"]),
-                grid(&["siu", "siv"]),
-                either(&["usi", "vsi"]),
-                grid(&["vxsi", "vysi"]),
-                grid(&["siuice", "sivice"]),
-                grid(&["sivelu", "sivelv"]),
-                grid(&["ice_velocity_x", "ice_velocity_y"]),
-                either(&["uice", "vice"]),
-                grid(&["uvel", "vvel"]),
-                either(&["u", "v"]),
-            ] },
+            Self::Wind => {
+                const {
+                    &[
+                        either(&["u10", "v10"]),
+                        either(&["10u", "10v"]),
+                        either(&["u10m", "v10m"]),
+                        either(&["u_10", "v_10"]),
+                        east(&["u_10_mod", "v_10_mod"]),
+                        east(&["uas", "vas"]),
+                        east(&["wndewd", "wndnwd"]),
+                        east(&["uwind_eastward", "vwind_northward"]),
+                        grid(&["x_wind_10m", "y_wind_10m"]),
+                        grid(&["exfuwind", "exfvwind"]),
+                        grid(&["wind_x", "wind_y"]),
+                        either(&["ugrd_10maboveground", "vgrd_10maboveground"]),
+                        either(&["uwind", "vwind"]),
+                        either(&["uwnd", "vwnd"]),
+                        either(&["wind_u", "wind_v"]),
+                        either(&["u_wind", "v_wind"]),
+                        either(&["air_u", "air_v"]),
+                        grid(&["uatm", "vatm"]),
+                        either(&["u", "v"]),
+                    ]
+                }
+            }
+            Self::WindStress => {
+                const {
+                    &[
+                        east(&["tauu", "tauv"]),
+                        east(&["iews", "inss"]),
+                        east(&["metss", "mntss"]),
+                        grid(&["exftaux", "exftauy"]),
+                        grid(&["utau", "vtau"]),
+                        grid(&["sustr", "svstr"]),
+                        grid(&["tauuo", "tauvo"]),
+                        grid(&["wind_stress_x", "wind_stress_y"]),
+                        either(&["taux", "tauy"]),
+                    ]
+                }
+            }
+            Self::Current => {
+                const {
+                    &[
+                        east(&["u_eastward", "v_northward"]),
+                        east(&["ssu_east", "ssv_north"]),
+                        east(&["urot", "vrot"]),
+                        east(&["water_u", "water_v"]),
+                        either(&["uo", "vo"]),
+                        either(&["uos", "vos"]),
+                        grid(&["vxo", "vyo"]),
+                        either(&["ssu", "ssv"]),
+                        grid(&["vozocrtx", "vomecrty"]),
+                        grid(&["uvel", "vvel"]),
+                        grid(&["uvelmass", "vvelmass"]),
+                        grid(&["uocn", "vocn"]),
+                        grid(&["current_x", "current_y"]),
+                        either(&["u", "v"]),
+                    ]
+                }
+            }
+            Self::Ssh => {
+                const {
+                    &[
+                        one(&["zos"]),
+                        one(&["ssh"]),
+                        one(&["zeta"]),
+                        one(&["sossheig"]),
+                        one(&["surf_el"]),
+                        one(&["etan"]),
+                        one(&["sea_level"]),
+                        one(&["adt"]),
+                        one(&["eta"]),
+                    ]
+                }
+            }
+            Self::Concentration => {
+                const {
+                    &[
+                        one(&["cdr_seaice_conc"]),
+                        one(&["ice_conc"]),
+                        one(&["siconc"]),
+                        one(&["aice"]),
+                        one(&["aice_d"]),
+                        one(&["siarea"]),
+                        one(&["concentration"]),
+                        one(&["sic"]),
+                        one(&["fice"]),
+                        one(&["icec"]),
+                        one(&["ci"]),
+                        one(&["ileadfra"]),
+                        one(&["ice_concentration"]),
+                        one(&["sea_ice_concentration"]),
+                        one(&["ice_coverage"]),
+                    ]
+                }
+            }
+            Self::Thickness | Self::Volume => {
+                const {
+                    &[
+                        one(&["sithick"]),
+                        one(&["sithic"]),
+                        one(&["thickness"]),
+                        one(&["ice_thickness"]),
+                        one(&["sea_ice_thickness"]),
+                        one(&["sit"]),
+                        one(&["sivol"]),
+                        one(&["sivolu"]),
+                        one(&["volume"]),
+                        one(&["siheff"]),
+                        one(&["heff"]),
+                        one(&["hice"]),
+                        one(&["hi"]),
+                        one(&["hi_d"]),
+                    ]
+                }
+            }
+            Self::IceVelocity => {
+                const {
+                    &[
+                        east(&["uice_eastward", "vice_northward"]),
+                        grid(&["siu", "siv"]),
+                        either(&["usi", "vsi"]),
+                        grid(&["vxsi", "vysi"]),
+                        grid(&["siuice", "sivice"]),
+                        grid(&["sivelu", "sivelv"]),
+                        grid(&["ice_velocity_x", "ice_velocity_y"]),
+                        either(&["uice", "vice"]),
+                        grid(&["uvel", "vvel"]),
+                        either(&["u", "v"]),
+                    ]
+                }
+            }
             Self::GrowthRate => const { &[one(&["growth_rate"]), one(&["dvidtt"])] },
-            Self::AreaRate => const { &[one(&["area_rate"]), one(&["sidconcth"]), one(&["daidtt"])] },
-            Self::WaveHeight => const { &[one(&["swh"]), one(&["vhm0"]), one(&["hs"]), one(&["wave_height"])] },
-            Self::WavePeriod => const { &[
-                one(&["pp1d"]), one(&["vtpk"]), one(&["tp"]), one(&["mwp"]), one(&["wave_period"]),
-            ] },
-            Self::WaveDirection => const { &[one(&["mwd"]), one(&["vmdr"]), one(&["wave_direction"])] },
+            Self::AreaRate => {
+                const { &[one(&["area_rate"]), one(&["sidconcth"]), one(&["daidtt"])] }
+            }
+            Self::WaveHeight => {
+                const { &[one(&["swh"]), one(&["vhm0"]), one(&["hs"]), one(&["wave_height"])] }
+            }
+            Self::WavePeriod => {
+                const {
+                    &[
+                        one(&["pp1d"]),
+                        one(&["vtpk"]),
+                        one(&["tp"]),
+                        one(&["mwp"]),
+                        one(&["wave_period"]),
+                    ]
+                }
+            }
+            Self::WaveDirection => {
+                const { &[one(&["mwd"]), one(&["vmdr"]), one(&["wave_direction"])] }
+            }
         }
     }
 }

@@ -2,11 +2,11 @@
 
 use std::cell::RefCell;
 
+use super::Quantity;
 use super::field::Field;
 use super::files::Files;
 use super::find::{self, Found};
 use super::sampler::Part;
-use super::Quantity;
 use crate::config::source::{Direction, FileSource, Frame};
 use crate::io::cf::{Hints, Variable, cross, dot, is_nominal};
 use crate::{Error, Result};
@@ -41,7 +41,11 @@ pub struct Recipe {
 }
 
 /// The variables of a quantity, or `None` if the files have nothing of it.
-fn variables<'f>(files: &'f Files, quantity: Quantity, hints: &Hints) -> Result<Option<Vec<&'f Variable>>> {
+fn variables<'f>(
+    files: &'f Files,
+    quantity: Quantity,
+    hints: &Hints,
+) -> Result<Option<Vec<&'f Variable>>> {
     let (given, key) = (&hints.source.variable, hints.key("variable"));
     if !given.is_empty() {
         if given.len() != quantity.variables() {
@@ -54,7 +58,11 @@ fn variables<'f>(files: &'f Files, quantity: Quantity, hints: &Hints) -> Result<
         Found::Whole(variables) => Ok(Some(variables)),
         Found::Nothing => Ok(None),
         Found::Half(variable, axis) => {
-            let [has, lacks] = if axis == 0 { ["x or eastward", "y or northward"] } else { ["y or northward", "x or eastward"] };
+            let [has, lacks] = if axis == 0 {
+                ["x or eastward", "y or northward"]
+            } else {
+                ["y or northward", "x or eastward"]
+            };
             let mut message = format!(
                 "{} is the {has} component of the {}, but the {lacks} component is missing. Add \
                  its file to {}, or name both in {key}.",
@@ -84,7 +92,12 @@ pub fn nominal(hints: &Hints) -> String {
 
 impl Recipe {
     /// `None` if the files have nothing of the quantity.
-    pub fn new(files: &Files, quantity: Quantity, flat: bool, hints: &Hints) -> Result<Option<Self>> {
+    pub fn new(
+        files: &Files,
+        quantity: Quantity,
+        flat: bool,
+        hints: &Hints,
+    ) -> Result<Option<Self>> {
         check(quantity, hints)?;
         let Some(variables) = variables(files, quantity, hints)? else { return Ok(None) };
         let ingredient = |variable: &Variable, quantity, part, hints: &Hints| {
@@ -100,7 +113,8 @@ impl Recipe {
                     ingredients.push(ingredient(variable, quantity, Part::Scalar, &hints)?);
                 }
                 let [u, v] = [0, 1].map(|axis| &ingredients[axis].field);
-                let (frame, is_staggered) = frame([u, v], quantity, hints).map_err(|why| files.fault(why))?;
+                let (frame, is_staggered) =
+                    frame([u, v], quantity, hints).map_err(|why| files.fault(why))?;
                 for (axis, ingredient) in ingredients.iter_mut().enumerate() {
                     ingredient.part = Part::Component { axis, frame, is_staggered };
                 }
@@ -108,14 +122,17 @@ impl Recipe {
             Quantity::WaveDirection => {
                 let direction = find::direction(first, hints).map_err(|why| files.fault(why))?;
                 let part = Part::Bearing(if direction == Direction::To { 1.0 } else { -1.0 });
-                (ingredients, blend) = (vec![ingredient(first, quantity, part, hints)?], Blend::Unit);
+                (ingredients, blend) =
+                    (vec![ingredient(first, quantity, part, hints)?], Blend::Unit);
             }
             Quantity::Thickness | Quantity::Volume => {
                 let (wants_volume, name) = (quantity == Quantity::Volume, &first.name);
                 let per_cell = find::is_per_cell(first);
-                let [wanted, held] = [wants_volume, !wants_volume]
-                    .map(|volume| if volume { "volume per cell area" } else { "thickness over the ice" });
-                let (is_other, is_given) = (per_cell == Some(!wants_volume), !hints.source.variable.is_empty());
+                let [wanted, held] = [wants_volume, !wants_volume].map(|volume| {
+                    if volume { "volume per cell area" } else { "thickness over the ice" }
+                });
+                let (is_other, is_given) =
+                    (per_cell == Some(!wants_volume), !hints.source.variable.is_empty());
                 if is_other && !is_given {
                     let (own, how, word) = match wants_volume {
                         true => (Quantity::Thickness, Blend::Product, "multiplied"),
@@ -126,7 +143,8 @@ impl Recipe {
                     let missing = hints.source.missing.map(|_| 0.0);
                     let source = FileSource { units: None, fill, missing, ..hints.source.clone() };
                     let other = Hints { source: &source, warnings: &RefCell::default(), ..*hints };
-                    let Some(cover) = self::variables(files, Quantity::Concentration, &other)? else {
+                    let Some(cover) = self::variables(files, Quantity::Concentration, &other)?
+                    else {
                         return Err(files.fault(format!(
                             "{name} is the {held}, and there is no concentration to turn it into \
                              the {wanted}. Give the file as ice.{}, or set {key} = \"{name}\" to \
@@ -134,7 +152,10 @@ impl Recipe {
                             own.name()
                         )));
                     };
-                    if !wants_volume && first.standard_name() == "sea_ice_thickness" && first.text("cell_methods").is_none() {
+                    if !wants_volume
+                        && first.standard_name() == "sea_ice_thickness"
+                        && first.text("cell_methods").is_none()
+                    {
                         hints.warn(format!(
                             "{name} has the standard name of a thickness, but describes itself as \
                              the {held}, so it is {word} by {}. Set {key} = \"{name}\" to take it \
@@ -143,7 +164,12 @@ impl Recipe {
                         ));
                     }
                     ingredients.push(ingredient(first, own, Part::Scalar, hints)?);
-                    ingredients.push(ingredient(cover[0], Quantity::Concentration, Part::Scalar, &other)?);
+                    ingredients.push(ingredient(
+                        cover[0],
+                        Quantity::Concentration,
+                        Part::Scalar,
+                        &other,
+                    )?);
                     blend = how;
                 } else {
                     if is_other {
@@ -202,8 +228,14 @@ fn check(quantity: Quantity, hints: &Hints) -> Result<()> {
     if !source.missing.iter().all(is_possible) {
         return refuse("missing", range);
     }
-    if !(source.fill.is_empty() || source.fill == [0.0] || source.fill.len() == quantity.components()) {
-        return refuse("fill", ["takes one number", "takes two numbers"][quantity.components() - 1].into());
+    if !(source.fill.is_empty()
+        || source.fill == [0.0]
+        || source.fill.len() == quantity.components())
+    {
+        return refuse(
+            "fill",
+            ["takes one number", "takes two numbers"][quantity.components() - 1].into(),
+        );
     }
     if source.reach.is_some_and(|reach| reach.is_nan() || reach < 0.0) {
         return refuse("reach", "must be a distance in m".into());

@@ -25,7 +25,11 @@ const POLE_HOLE_REACH: f64 = 700e3;
 pub enum Part {
     Scalar,
     /// One component of a vector.
-    Component { axis: usize, frame: Frame, is_staggered: bool },
+    Component {
+        axis: usize,
+        frame: Frame,
+        is_staggered: bool,
+    },
     /// A compass direction in radians. Waves travel along it times this sign.
     Bearing(f64),
 }
@@ -96,7 +100,8 @@ impl Sampler {
         for (target, stencil) in stencils.iter().enumerate() {
             let Some(stencil) = stencil else { continue };
             let home = stencil.home();
-            let spacing = last.filter(|it| it.0 == home).map_or_else(|| mesh.spacing(home), |it| it.1);
+            let spacing =
+                last.filter(|it| it.0 == home).map_or_else(|| mesh.spacing(home), |it| it.1);
             last = Some((home, spacing));
             let mut reach = REACH * spacing[0].max(spacing[1]).max(0.0);
             if is_in_pole_hole(quantity, targets, target) {
@@ -134,7 +139,9 @@ impl Sampler {
     fn turns(&self, stencils: &[Option<Stencil>], targets: &Targets) -> Vec<[[f64; 2]; 4]> {
         match self.part {
             Part::Scalar => Vec::new(),
-            Part::Component { axis, frame: Frame::Grid, .. } if self.is_own_grid(stencils, targets) => {
+            Part::Component { axis, frame: Frame::Grid, .. }
+                if self.is_own_grid(stencils, targets) =>
+            {
                 let unit = from_fn(|k| if k == axis { self.mesh.sense[axis] } else { 0.0 });
                 vec![[unit; 4]; stencils.len()]
             }
@@ -175,7 +182,13 @@ impl Sampler {
     }
 
     /// What the value of a node adds at a target. Values that nature forbids are refused.
-    fn share(&self, slot: usize, value: f64, turn: [f64; 2], targets: &Targets) -> Result<[f64; 2], String> {
+    fn share(
+        &self,
+        slot: usize,
+        value: f64,
+        turn: [f64; 2],
+        targets: &Targets,
+    ) -> Result<[f64; 2], String> {
         let [low, high] = self.quantity.limits();
         let place = || describe(self.mesh.place(self.window.node(slot)), targets.geographic);
         // Packing and advection leave values a little outside their bounds.
@@ -249,7 +262,8 @@ impl Sampler {
                 }
             } else if let Some(fill) = self.fill {
                 let is_scalar = self.part == Part::Scalar;
-                values[target] = if is_scalar { [fill[0], 0.0] } else { targets.turned(target, fill) };
+                values[target] =
+                    if is_scalar { [fill[0], 0.0] } else { targets.turned(target, fill) };
             } else if self.may_be_zero(self.home(map, target), knows_land, targets, target) {
                 tally.zeroed += 1;
             } else {
@@ -292,7 +306,11 @@ impl Sampler {
     fn may_be_zero(&self, home: Datum, knows_land: bool, targets: &Targets, target: usize) -> bool {
         match self.quantity {
             Quantity::Wind | Quantity::WindStress | Quantity::Ssh => false,
-            Quantity::Concentration | Quantity::Volume if is_in_pole_hole(self.quantity, targets, target) => false,
+            Quantity::Concentration | Quantity::Volume
+                if is_in_pole_hole(self.quantity, targets, target) =>
+            {
+                false
+            }
             Quantity::Concentration | Quantity::Current => home == Datum::Land || !knows_land,
             _ => true,
         }

@@ -40,7 +40,12 @@ impl Series {
         open().map_err(|why: Error| why.at(key))
     }
 
-    pub(super) fn new(recipe: Recipe, quantity: Quantity, targets: Targets, hints: &Hints) -> Result<Self> {
+    pub(super) fn new(
+        recipe: Recipe,
+        quantity: Quantity,
+        targets: Targets,
+        hints: &Hints,
+    ) -> Result<Self> {
         let (description, blend) = (recipe.describe(), recipe.blend);
         let stream = |ingredient| Stream::new(ingredient, &targets, hints);
         let streams = recipe.ingredients.into_iter().map(stream).collect::<Result<_>>()?;
@@ -78,7 +83,8 @@ impl Series {
         let mut components = vec![vec![0.0; cells]; self.quantity.components()];
         for (k, target) in targets.points.iter().enumerate() {
             let (first, second) = (parts[0][k], parts.get(1).map_or([0.0; 2], |part| part[k]));
-            let over = |divisor: f64| first.map(|it| if divisor == 0.0 { 0.0 } else { it / divisor });
+            let over =
+                |divisor: f64| first.map(|it| if divisor == 0.0 { 0.0 } else { it / divisor });
             let value = match self.blend {
                 Blend::Sum => [first[0] + second[0], first[1] + second[1]],
                 Blend::Product if second[0] == 0.0 => [0.0; 2],
@@ -112,18 +118,12 @@ impl Series {
     }
 }
 
-fn not_found(files: &Files, quantity: Quantity, hints: &Hints) -> Error {
-    const MOST: usize = 40;
-    let all = files.all();
-    let mut names: Vec<&str> = all.iter().filter(|it| it.is_field()).map(|it| &*it.name).collect();
-    if names.len() > MOST {
-        names.splice(MOST.., ["…"]);
-    }
+pub(super) fn not_found(files: &Files, quantity: Quantity, hints: &Hints) -> Error {
     files.fault(format!(
-        "no variable is known as the {} (standard name {}). Name it in {}. The maps are: {}.",
+        "no variable is known as the {} (standard name {}). Name it in {}. {}",
         quantity.name(),
         quantity.standard_names()[0].0[0],
         hints.key("variable"),
-        if names.is_empty() { "none".into() } else { names.join(", ") }
+        files.listing()
     ))
 }

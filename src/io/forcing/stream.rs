@@ -2,12 +2,12 @@
 
 use std::path::Path;
 
+use super::Quantity;
 use super::field::{Stored, land};
 use super::recipe::{Ingredient, nominal};
 use super::sampler::{Part, Sampler, Tally};
 use super::targets::Targets;
 use super::timeline::{Placed, Timeline, bracket};
-use super::Quantity;
 use crate::io::cf::{Dataset, Datum, Hints, Mask, full_key};
 use crate::io::time::Clock;
 use crate::{Error, Result};
@@ -57,7 +57,8 @@ impl Stream {
             }
             _ => {}
         }
-        if horizontal.true_up_to.is_some_and(|it| targets.points.iter().any(|at| at.place[1] > it)) {
+        if horizontal.true_up_to.is_some_and(|it| targets.points.iter().any(|at| at.place[1] > it))
+        {
             return Err(file.fault(nominal(hints)));
         }
         let axes = horizontal.axes;
@@ -173,19 +174,26 @@ impl Stream {
             });
         }
         let has_water = map.iter().filter_map(|datum| datum.value()).any(|value| value <= 1e-6);
-        (self.quantity == Quantity::Concentration && !has_water && self.missing.is_none()).then(|| {
-            format!(
-                "{name} is nowhere zero, and where it is missing is taken as land. If that is \
+        (self.quantity == Quantity::Concentration && !has_water && self.missing.is_none()).then(
+            || {
+                format!(
+                    "{name} is nowhere zero, and where it is missing is taken as land. If that is \
                  open water, set {} = 0",
-                key("missing")
-            )
-        })
+                    key("missing")
+                )
+            },
+        )
     }
 
     fn note(&mut self, subject: &str, tally: Tally) {
         let [missing, reach, fill] = ["missing", "reach", "fill"].map(|it| full_key(&self.key, it));
         let notes = [
-            (tally.in_pole_hole, format!("in the pole hole take the nearest value on its rim. Set {missing} for another")),
+            (
+                tally.in_pole_hole,
+                format!(
+                    "in the pole hole take the nearest value on its rim. Set {missing} for another"
+                ),
+            ),
             (tally.borrowed, format!("take the nearest value. {reach} sets from how far")),
             (tally.zeroed, format!("have none within reach, and get zero. Set {reach} or {fill}")),
         ];

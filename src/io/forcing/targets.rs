@@ -40,7 +40,8 @@ impl Targets {
             let east = axes.map(|axis| axis[0] * east[0] + axis[1] * east[1]);
             Target { cell, place: [x[cell], y[cell]], east }
         };
-        let is_wanted = |&cell: &usize| grid.is_sea(grid.twin(cell)) && (x[cell] + y[cell]).is_finite();
+        let is_wanted =
+            |&cell: &usize| grid.is_sea(grid.twin(cell)) && (x[cell] + y[cell]).is_finite();
         let points = (0..grid.len()).filter(is_wanted).map(target).collect();
         let (geographic, shape) = (grid.is_geographic(), [grid.nx(), grid.ny()]);
         Self { points, geographic, shape, is_probe: false, handedness }
@@ -70,7 +71,8 @@ impl Targets {
 
     /// The unit vector along the model's axes of a direction at a point nearby.
     pub fn carried(&self, target: usize, direction: Vector) -> [f64; 2] {
-        let [u, v] = east_north(self.points[target].place, self.geographic).map(|it| dot(it, direction));
+        let [u, v] =
+            east_north(self.points[target].place, self.geographic).map(|it| dot(it, direction));
         self.turned(target, [u / u.hypot(v), v / u.hypot(v)])
     }
 

@@ -49,12 +49,16 @@ impl Timeline {
     pub fn new(files: &[Times], variable: &str, hints: &Hints) -> Result<Self> {
         let source = hints.source;
         let first = files.iter().find_map(|file| file.axis.as_ref().filter(|_| file.count > 0));
-        let reference = first.map(|axis| Clock { start: axis.clock.date(axis.seconds[0]), ..axis.clock });
+        let reference =
+            first.map(|axis| Clock { start: axis.clock.date(axis.seconds[0]), ..axis.clock });
         let (mut records, mut reach) = (Vec::new(), [f64::MAX, f64::MIN]);
         for (file, times) in files.iter().enumerate() {
             let refuse = |why: String| Error::file(format!("{}: {why}", times.name));
             let (Some(axis), Some(reference)) = (&times.axis, reference) else {
-                if files.len() > 1 && times.count > 0 && (reference.is_some() || source.record.is_none()) {
+                if files.len() > 1
+                    && times.count > 0
+                    && (reference.is_some() || source.record.is_none())
+                {
                     return Err(refuse(format!(
                         "{variable} is in several files, but has no date in this one. Name one \
                          file, or set {} and {}.",
@@ -65,7 +69,8 @@ impl Timeline {
                 records.extend((0..times.count).map(|index| Record { file, index, seconds: 0.0 }));
                 continue;
             };
-            let modern = |it| if it == Calendar::ProlepticGregorian { Calendar::Standard } else { it };
+            let modern =
+                |it| if it == Calendar::ProlepticGregorian { Calendar::Standard } else { it };
             if modern(axis.clock.calendar) != modern(reference.calendar) {
                 return Err(refuse(format!(
                     "its calendar is {}, but that of an earlier file is {}. Set {}.",
@@ -75,12 +80,18 @@ impl Timeline {
                 )));
             }
             let since = |seconds: f64| {
-                let exact = reference.calendar.seconds_between(reference.start, axis.clock.date(seconds));
+                let exact =
+                    reference.calendar.seconds_between(reference.start, axis.clock.date(seconds));
                 (exact / SLACK).round() / SLACK.recip()
             };
             let dated = axis.seconds.iter().enumerate();
-            records.extend(dated.map(|(index, &time)| Record { file, index, seconds: since(time) }));
-            if let Some([from, to]) = axis.bounds.filter(|it| it.iter().all(|end| end.abs() < 1e13)) {
+            records.extend(dated.map(|(index, &time)| Record {
+                file,
+                index,
+                seconds: since(time),
+            }));
+            if let Some([from, to]) = axis.bounds.filter(|it| it.iter().all(|end| end.abs() < 1e13))
+            {
                 reach = [reach[0].min(since(from)), reach[1].max(since(to))];
             }
         }
@@ -99,7 +110,8 @@ impl Timeline {
             )));
         };
         records.iter_mut().for_each(|record| record.seconds -= first.seconds);
-        let mut steps: Vec<f64> = records.windows(2).map(|it| it[1].seconds - it[0].seconds).collect();
+        let mut steps: Vec<f64> =
+            records.windows(2).map(|it| it[1].seconds - it[0].seconds).collect();
         steps.sort_by(f64::total_cmp);
         let usual = steps.get(steps.len().saturating_sub(1) / 2).copied().unwrap_or(0.0);
         let margins = [first.seconds - reach[0], reach[1] - last.seconds]
@@ -132,7 +144,8 @@ impl Timeline {
             return Ok(self.origin.map(|it| Clock { start: it.date(self.shift), ..it }));
         };
         let calendar = self.origin.map_or(Calendar::Standard, |it| it.calendar);
-        let clock = Clock::parse(start, calendar).or_else(|_| Clock::parse(start, Calendar::Standard));
+        let clock =
+            Clock::parse(start, calendar).or_else(|_| Clock::parse(start, Calendar::Standard));
         clock.map(Some).map_err(|why| why.at(full_key(&self.key, "start")))
     }
 
@@ -157,14 +170,18 @@ impl Timeline {
 
     pub fn place(&self, clock: &Clock) -> Result<Placed> {
         let all = self.records.iter().enumerate();
-        let Some(origin) = self.origin.filter(|_| !self.is_steady()) else { return Ok(vec![(0.0, 0)]) };
+        let Some(origin) = self.origin.filter(|_| !self.is_steady()) else {
+            return Ok(vec![(0.0, 0)]);
+        };
         if let Some(start) = &self.start {
-            let start = Clock::parse(start, clock.calendar).map_err(|why| why.at(full_key(&self.key, "start")))?;
+            let start = Clock::parse(start, clock.calendar)
+                .map_err(|why| why.at(full_key(&self.key, "start")))?;
             let offset = clock.calendar.seconds_between(clock.start, start.start);
             return Ok(all.map(|(k, record)| (offset + record.seconds, k)).collect());
         }
         let date = |record: &Record| origin.date(record.seconds + self.shift);
-        let placed: Placed = all.filter_map(|(k, it)| Some((clock.seconds(date(it))?, k))).collect();
+        let placed: Placed =
+            all.filter_map(|(k, it)| Some((clock.seconds(date(it))?, k))).collect();
         if placed.is_empty() {
             return Err(Error::case(format!(
                 "the run's calendar has none of the dates of the records. Move them with {}.",
@@ -183,15 +200,18 @@ impl Timeline {
         let (first, last) = (placed[0].0, placed[placed.len() - 1].0);
         let is_early = from < first - self.margins[0] - SLACK;
         if self.beyond == Beyond::Error && (is_early || to > last + self.margins[1] + SLACK) {
+            let held =
+                format!("the records are from {} to {}", clock.date(first), clock.date(last));
+            if self.key.is_empty() {
+                return Err(Error::argument(format!("{held}, not of {}.", clock.date(from))));
+            }
             let needed = match from == to {
                 true => format!("{} is needed", clock.date(from)),
                 false => format!("the run is from {} to {}", clock.date(from), clock.date(to)),
             };
             return Err(Error::case(format!(
-                "the records are from {} to {}, but {needed}. Change time.start or time.duration, \
-                 add a file, move the records with {}, or set {} = \"hold\".",
-                clock.date(first),
-                clock.date(last),
+                "{held}, but {needed}. Change time.start or time.duration, add a file, move the \
+                 records with {}, or set {} = \"hold\".",
                 key("start"),
                 key("beyond")
             )));
@@ -231,7 +251,12 @@ pub fn bracket(placed: &Placed, seconds: f64) -> ([usize; 2], f64) {
 }
 
 /// Of two files that hold the same time, keeps the later one's record.
-fn without_repeats(records: Vec<Record>, files: &[Times], one_is_held: bool, hints: &Hints) -> Result<Vec<Record>> {
+fn without_repeats(
+    records: Vec<Record>,
+    files: &[Times],
+    one_is_held: bool,
+    hints: &Hints,
+) -> Result<Vec<Record>> {
     let mut kept: Vec<Record> = Vec::with_capacity(records.len());
     let mut overlap = None;
     for record in records {

@@ -1,0 +1,193 @@
+//! `floelink inspect`: what forcing files hold, and their values at a point.
+
+use std::io::Write;
+use std::path::PathBuf;
+
+use serde_json::{Map, Value, json};
+
+use crate::config::nearest;
+use crate::config::source::FileSource;
+use crate::io::forcing::{Finding, Probe, Quantity, survey};
+use crate::{Error, Result};
+
+/// What `floelink inspect` takes.
+#[derive(Clone, Debug, Default, clap::Args)]
+pub struct Arguments {
+    /// NetCDF files or globs, read together as one source
+    #[arg(required = true, value_name = "FILE")]
+    pub files: Vec<PathBuf>,
+    /// Print the values at this longitude and latitude (x and y in m, on a flat grid)
+    #[arg(long, value_name = "LON,LAT", allow_hyphen_values = true, value_parser = place)]
+    pub at: Option<[f64; 2]>,
+    /// The date of those values, such as 2016-02-01T12:00 [default: the first record]
+    #[arg(long, requires = "at")]
+    pub time: Option<String>,
+    /// Print one JSON object
+    #[arg(long)]
+    pub json: bool,
+    /// Look only for this field, such as wind or concentration
+    #[arg(long, value_name = "NAME", value_parser = quantity)]
+    pub field: Option<Quantity>,
+    /// A key of a source, as in a case file: frame=grid; may be repeated
+    #[arg(long, value_name = "KEY=VALUE")]
+    pub set: Vec<String>,
+}
+
+type Findings = Vec<(Quantity, Result<Finding>)>;
+
+fn place(text: &str) -> std::result::Result<[f64; 2], String> {
+    let number = |text: &str| text.trim().parse().ok().filter(|number: &f64| number.is_finite());
+    let pair = text.split_once(',').and_then(|(x, y)| Some([number(x)?, number(y)?]));
+    pair.ok_or_else(|| "write two numbers with a comma between them, such as -15.5,78".into())
+}
+
+fn quantity(name: &str) -> std::result::Result<Quantity, String> {
+    let known = Quantity::ALL.map(Quantity::name);
+    Quantity::ALL.into_iter().find(|quantity| quantity.name() == name).ok_or_else(|| {
+        let near = nearest(name, known).unwrap_or_default();
+        format!("did you mean {near}? The fields are {}", known.join(", "))
+    })
+}
+
+/// Prints what the files hold. Fails if none of it can be read.
+pub fn run(arguments: &Arguments) -> Result<()> {
+    let report = report(arguments)?;
+    match writeln!(std::io::stdout(), "{report}") {
+        Err(cause) if cause.kind() != std::io::ErrorKind::BrokenPipe => {
+            Err(Error::file(format!("the report cannot be written: {cause}")))
+        }
+        _ => Ok(()),
+    }
+}
+
+fn report(arguments: &Arguments) -> Result<String> {
+    let quantities = arguments.field.as_ref().map_or(&Quantity::ALL[..], std::slice::from_ref);
+    let probe = Probe { place: arguments.at, time: arguments.time.as_deref() };
+    let findings = survey(&source(arguments)?, quantities, probe)?;
+    if let Some((_, Err(first))) = findings.first()
+        && findings.iter().all(|(_, finding)| finding.is_err())
+    {
+        let mut reasons = Vec::new();
+        for why in findings.iter().filter_map(|(_, it)| Some(it.as_ref().err()?.to_string())) {
+            if !reasons.contains(&why) {
+                reasons.push(why);
+            }
+        }
+        return Err(Error::new(first.kind(), reasons.join("\n")));
+    }
+    Ok(if arguments.json {
+        format!("{:#}", as_json(&findings, arguments))
+    } else {
+        as_text(&findings)
+    })
+}
+
+fn source(arguments: &Arguments) -> Result<FileSource> {
+    let mut keys = toml::Table::new();
+    for setting in &arguments.set {
+        let refuse = |why: &str| Error::argument(format!("--set {setting}: {why}"));
+        let (key, value) = setting.split_once('=').ok_or_else(|| refuse("write KEY=VALUE."))?;
+        if ["variable", "units", "fill", "missing"].contains(&key.trim())
+            && arguments.field.is_none()
+        {
+            return Err(refuse("say with --field which field this is about."));
+        }
+        let quoted = format!("{key} = {}", toml::Value::from(value));
+        let table = setting.parse::<toml::Table>().or_else(|_| quoted.parse());
+        for (key, value) in table.map_err(|why| refuse(why.message()))? {
+            match (keys.get_mut(&key), value) {
+                (Some(toml::Value::Table(known)), toml::Value::Table(more)) => known.extend(more),
+                (_, value) => _ = keys.insert(key, value),
+            }
+        }
+    }
+    keys.insert("file".into(), "".into());
+    let source: FileSource = serde_path_to_error::deserialize(keys).map_err(|why| {
+        Error::argument(format!("--set {}: {}", why.path(), why.inner().message()))
+    })?;
+    Ok(FileSource { file: arguments.files.clone(), ..source })
+}
+
+/// The values at the probe, unless it is on land.
+fn values(finding: &Finding) -> Option<&[f64]> {
+    finding.values.as_deref().filter(|values| values.iter().all(|value| value.is_finite()))
+}
+
+fn unit(quantity: Quantity) -> &'static str {
+    if quantity == Quantity::WaveDirection { "1" } else { quantity.unit() }
+}
+
+fn as_json(findings: &Findings, arguments: &Arguments) -> Value {
+    let (mut all, mut fields, mut problems) = (Map::new(), Map::new(), Map::new());
+    if let Some(place) = arguments.at {
+        all.insert("at".into(), json!(place));
+    }
+    for (quantity, finding) in findings {
+        let name = quantity.name().to_owned();
+        let finding = match finding {
+            Ok(finding) => finding,
+            Err(why) => {
+                problems.insert(name, json!(why.to_string()));
+                continue;
+            }
+        };
+        if finding.values.is_some() {
+            let value = match values(finding) {
+                Some([only]) => json!(only),
+                pair => json!(pair),
+            };
+            all.insert(name.clone(), value);
+        }
+        let about = json!({
+            "variables": finding.variables,
+            "description": finding.description,
+            "units": unit(*quantity),
+            "extent": finding.extent,
+            "time": finding.time.map(|time| time.to_string()),
+            "warnings": finding.warnings,
+        });
+        fields.insert(name, about);
+    }
+    all.extend([("fields".into(), fields.into()), ("problems".into(), problems.into())]);
+    all.into()
+}
+
+fn as_text(findings: &Findings) -> String {
+    let (mut lines, mut warned) = (Vec::new(), Vec::new());
+    for (quantity, finding) in findings {
+        let name = quantity.name();
+        let finding = match finding {
+            Ok(finding) => finding,
+            Err(why) => {
+                lines.push(format!("{name:15}cannot be read: {why}"));
+                continue;
+            }
+        };
+        let [west, east, south, north] = finding.extent;
+        let [x, y] =
+            if finding.geographic { ["longitude", "latitude"] } else { ["x (m)", "y (m)"] };
+        let mut notes = vec![format!("{x} {west:.2} to {east:.2}, {y} {south:.2} to {north:.2}")];
+        if finding.values.is_some() {
+            let unit = Some(unit(*quantity)).filter(|&it| it != "1").map(|it| format!(" {it}"));
+            let [x, y] =
+                if finding.geographic { ["east", "north"] } else { ["along x", "along y"] };
+            let (unit, short) = (unit.unwrap_or_default(), |value: &f64| *value as f32);
+            let value = match values(finding) {
+                Some([u, v]) => format!("{}{unit} {x}, {}{unit} {y}", short(u), short(v)),
+                Some([only]) => format!("{}{unit}", short(only)),
+                _ => "none (land, or no data)".into(),
+            };
+            let time = finding.time.map_or(String::new(), |time| format!(" on {time}"));
+            notes.push(format!("value{time}: {value}"));
+        }
+        for warning in &finding.warnings {
+            if !warned.contains(&warning) {
+                warned.push(warning);
+                notes.push(format!("warning: {warning}"));
+            }
+        }
+        lines.push(format!("{name:15}{}", finding.description));
+        lines.extend(notes.into_iter().map(|note| format!("{:15}{note}", "")));
+    }
+    lines.join("\n")
+}
