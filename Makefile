@@ -6,8 +6,6 @@ FLOELINK := $(TARGET)/release/floelink
 VENV := $(TARGET)/venv
 BUILD_NEEDS := cc pkg-config netcdf
 
-# The netcdf crate finds the library through nc-config, so a host and floelink share one copy.
-
 .PHONY: build demo test lint bench validate install clean
 
 build:

@@ -21,7 +21,7 @@ pub fn read_grid(_: &FileSource, _: Option<Region>, _: usize) -> Result<GridSpec
 }
 
 impl Series {
-    pub fn open<Q>(_: &FileSource, _: Q, key: &str, _: &Grid) -> Result<Self> {
+    pub fn open(_: &FileSource, (): (), key: &str, _: &Grid) -> Result<Self> {
         Err(without_netcdf(&format!("a file for {key}")))
     }
 

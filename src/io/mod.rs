@@ -8,6 +8,7 @@ pub mod forcing;
 pub mod time;
 mod units;
 
+#[cfg(not(feature = "netcdf"))]
 mod absent;
 #[cfg(feature = "cli")]
 pub mod output;
@@ -16,6 +17,9 @@ mod path;
 #[cfg(feature = "netcdf")]
 pub mod restart;
 
-pub use absent::{Series, read_grid};
+#[cfg(not(feature = "netcdf"))]
+pub use absent::{Series, read_grid, without_netcdf};
+#[cfg(feature = "netcdf")]
+pub use forcing::{Series, read_grid};
 #[cfg(feature = "netcdf")]
 pub use path::{local, unwritable};

@@ -9,7 +9,7 @@ use crate::config::Case;
 use crate::config::forcing::Given;
 use crate::grid::{Frame, Grid, Layout};
 use crate::io::Series;
-#[cfg(any())]
+#[cfg(feature = "netcdf")]
 use crate::io::forcing::Quantity;
 use crate::io::time::{Calendar, Clock};
 
@@ -65,7 +65,7 @@ impl Input {
         )
     }
 
-    #[cfg(any())]
+    #[cfg(feature = "netcdf")]
     fn quantity(self) -> Quantity {
         match self {
             Self::Wind => Quantity::Wind,
@@ -84,7 +84,7 @@ impl Input {
         }
     }
 
-    #[cfg(all())]
+    #[cfg(not(feature = "netcdf"))]
     fn quantity(self) {}
 }
 
