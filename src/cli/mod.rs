@@ -38,6 +38,8 @@ enum Action {
     Run(run::Arguments),
     /// Draw maps, time series and an animation of a run
     Plot(plot::Arguments),
+    /// Show what NetCDF files hold, as floelink reads them
+    Inspect(inspect::Arguments),
 }
 
 /// Runs the command with the arguments of the process.
@@ -50,6 +52,7 @@ pub fn main() -> ExitCode {
         Action::Check(arguments) => done(check::run(arguments)),
         Action::Run(arguments) => run::run(arguments, &ranks),
         Action::Plot(arguments) => done(plot::run(arguments)),
+        Action::Inspect(arguments) => done(inspect::run(arguments)),
     };
     outcome.unwrap_or_else(|error| {
         if ranks.index() == 0 {
