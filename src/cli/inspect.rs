@@ -191,3 +191,73 @@ fn as_text(findings: &Findings) -> String {
     }
     lines.join("\n")
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Two days of ice and wind on four nodes, of which the north-eastern is land.
+    fn inspect(change: impl FnOnce(&mut Arguments)) -> Result<String> {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("a.nc");
+        let mut file = netcdf::create(&path).unwrap();
+        let (map, land) = (["time", "lat", "lon"], f64::NAN);
+        map.iter().for_each(|name| _ = file.add_dimension(name, 2).unwrap());
+        let variables: [(&str, &[&str], &str, &[f64]); 7] = [
+            ("time", &["time"], "days since 2020-01-01", &[0.0, 1.0]),
+            ("lon", &["lon"], "degrees_east", &[350.0, 351.0]),
+            ("lat", &["lat"], "degrees_north", &[70.0, 71.0]),
+            ("siconc", &map, "%", &[50.0, 0.0, 0.0, land, 100.0, 0.0, 0.0, land]),
+            ("u10", &map, "m/s", &[3.0; 8]),
+            ("v10", &map, "m/s", &[-4.0; 8]),
+            ("uo", &map, "m/s", &[0.0; 8]),
+        ];
+        for (name, dimensions, units, values) in variables {
+            let mut variable = file.add_variable::<f64>(name, dimensions).unwrap();
+            variable.put_attribute("units", units).unwrap();
+            variable.put_values(values, ..).unwrap();
+        }
+        file.close().unwrap();
+        let at = Some([-10.0, 70.0]);
+        let mut arguments = Arguments { files: vec![path], at, json: true, ..Arguments::default() };
+        change(&mut arguments);
+        report(&arguments)
+    }
+
+    fn object(change: impl FnOnce(&mut Arguments)) -> Value {
+        serde_json::from_str(&inspect(change).unwrap()).unwrap()
+    }
+
+    #[test]
+    fn values_are_in_si_at_the_time_asked_and_null_on_land() {
+        let sea = object(|it| it.time = Some("2020-01-01T12:00".into()));
+        assert_eq!(sea["concentration"], 0.75);
+        let [u, v] = [0, 1].map(|k| sea["wind"][k].as_f64().unwrap());
+        assert!((u - 3.0).hypot(v + 4.0) < 1e-12);
+        assert!(sea["problems"]["current"].as_str().unwrap().contains("component is missing"));
+        assert_eq!(
+            object(|it| it.at = Some([-9.2, 70.8])).get("concentration"),
+            Some(&Value::Null)
+        );
+        assert!(inspect(|it| it.json = false).unwrap().contains("3 m/s east, -4 m/s north"));
+    }
+
+    #[test]
+    fn keys_of_a_source_can_be_tried() {
+        let set = |it: &mut Arguments| it.set = vec!["units=cm/s".into(), "record=1".into()];
+        assert!(inspect(set).unwrap_err().to_string().contains("--field"));
+        let found = object(|it| {
+            set(it);
+            it.field = Some(Quantity::Wind);
+        });
+        assert!((found["wind"][0].as_f64().unwrap() - 0.03).abs() < 1e-12);
+    }
+
+    #[test]
+    fn a_place_or_a_time_that_the_file_lacks_is_an_error() {
+        let outside = inspect(|it| it.at = Some([70.0, -10.0])).unwrap_err().to_string();
+        assert!(outside.contains("outside the file's grid"), "{outside}");
+        let late = inspect(|it| it.time = Some("2020-01-03".into())).unwrap_err().to_string();
+        assert!(late.contains("to 2020-01-02T00:00:00"), "{late}");
+    }
+}

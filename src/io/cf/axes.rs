@@ -106,6 +106,23 @@ impl Slice {
                 slice.chosen.push(format!("{name} {index}"));
             }
         }
+        let is_free = |name: &str| {
+            field.place_of(name).is_some_and(|it| !horizontal.contains(&it) && time != Some(it))
+        };
+        if let Some(name) = source.index.keys().find(|name| !is_free(name)) {
+            return Err(file.fault(format!(
+                "{} is set, but {} has no such dimension beside those of its map and its time.",
+                hints.key(&format!("index.{name}")),
+                field.name
+            )));
+        }
+        let is_level = |(name, _): &(String, usize)| {
+            is_free(name) && role::is_vertical(name, coordinate(file, name))
+        };
+        if source.level.is_some_and(|level| level > 0) && !field.dimensions.iter().any(is_level) {
+            let key = hints.key("level");
+            return Err(file.fault(format!("{key} is set, but {} has no levels.", field.name)));
+        }
         Ok(slice)
     }
 

@@ -13,6 +13,8 @@ mod stream;
 #[cfg(feature = "cli")]
 mod survey;
 mod targets;
+#[cfg(test)]
+mod tests;
 mod timeline;
 
 pub use domain::read_grid;

@@ -113,6 +113,11 @@ impl Series {
         all.map(|warning| format!("{prefix}{warning}")).collect()
     }
 
+    #[cfg(test)]
+    pub(super) fn values_per_record(&self) -> usize {
+        self.streams.iter().map(|stream| stream.sampler.window.count()).sum()
+    }
+
     fn placed(&self, error: Error) -> Error {
         if self.key.is_empty() { error } else { error.at(&self.key) }
     }

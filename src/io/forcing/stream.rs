@@ -18,7 +18,7 @@ pub struct Stream {
     key: String,
     files: Vec<Stored>,
     pub timeline: Timeline,
-    sampler: Sampler,
+    pub sampler: Sampler,
     mask: Option<Mask>,
     /// Whether the case has a say on the mask.
     is_mask_given: bool,
