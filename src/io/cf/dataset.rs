@@ -76,6 +76,7 @@ impl Dataset {
         plain.take(64).read_to_end(&mut start).map_err(unreadable)?;
         // An absolute path cannot be taken for an address by the library.
         let absolute = std::fs::canonicalize(path).map_err(unreadable)?;
+        super::silence_hdf5();
         let file = netcdf::open(absolute).map_err(|cause| refuse(diagnose(&start, &cause)))?;
         let mut variables = Vec::new();
         match file.root() {

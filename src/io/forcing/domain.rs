@@ -30,11 +30,22 @@ pub fn read_grid(
     region: Option<Region>,
     most_cells: usize,
 ) -> Result<GridSpec> {
+    Ok(read_grid_and_warnings(source, region, most_cells)?.0)
+}
+
+/// Like [`read_grid`], and also says what had to be assumed.
+pub fn read_grid_and_warnings(
+    source: &FileSource,
+    region: Option<Region>,
+    most_cells: usize,
+) -> Result<(GridSpec, Vec<String>)> {
     let read = || {
         let (files, warnings) = (Files::new(source)?, RefCell::default());
         let grid_file = files.grid_file.as_ref();
         let hints = Hints { source, grid_file, key: "grid", component: None, warnings: &warnings };
         let (variable, quantity) = reference(&files, &hints)?;
+        // Which of several fields lends its coordinates is no matter.
+        warnings.take();
         let file = files.holder(variable)?;
         let too_large = |[nx, ny]: [usize; 2], most: usize| {
             file.fault(format!(
@@ -65,7 +76,7 @@ pub fn read_grid(
         spec.area = area(&file, variable, (horizontal.axes, &window), &sea)?;
         spec.sea = Some(sea);
         spec.detect_topology();
-        Ok(spec)
+        Ok((spec, warnings.take().into_iter().map(|it| format!("grid: {it}")).collect()))
     };
     read().map_err(|why: Error| why.at("grid"))
 }
@@ -176,7 +187,19 @@ fn sea(
             packing.marks_land() || (is_polar && quantity.is_some_and(Quantity::is_of_ice))
         }
     };
+    let has_water = stored.iter().any(|&it| packing.number(it) <= 1e-6);
     let sea: Vec<bool> = stored.into_iter().enumerate().map(is_sea).collect();
+    let may_lack_water =
+        quantity.is_some_and(|it| it.is_of_ice() && !has_water || it == Quantity::WaveHeight);
+    if may_lack_water && !packing.marks_land() && sea.contains(&false) {
+        hints.warn(format!(
+            "land is taken to be where {} is missing, though some of that may be sea. Name a {} \
+             or another {} to tell them apart",
+            variable.name,
+            hints.key("mask"),
+            hints.key("variable")
+        ));
+    }
     match Mask::doubt(file, variable, *axes, hints) {
         Some(doubt) if is_mask(variable) || !sea.contains(&false) => Err(file.fault(doubt + ".")),
         _ => Ok(sea),

@@ -77,3 +77,14 @@ fn the_satellite_grid_takes_global_winds_and_currents() {
         assert!(range.contains(&fastest), "{name}: {fastest}");
     }
 }
+
+#[test]
+fn land_that_may_be_open_water_is_pointed_out() {
+    for (lowest, count) in [(0.5, 1), (0.0, 0)] {
+        let folder = Folder::new();
+        let values = [lowest, 0.9, f64::NAN, 0.9, 0.9, f64::NAN];
+        folder.file("a.nc").patch().put("siconc", "lat lon", "", &values);
+        let found = crate::io::forcing::read_grid_and_warnings(&folder.source(""), None, 6);
+        assert_eq!(found.unwrap().1.iter().filter(|it| it.contains("grid.mask")).count(), count);
+    }
+}

@@ -24,6 +24,7 @@ struct Draft(netcdf::FileMut);
 
 impl Folder {
     fn new() -> Self {
+        crate::io::cf::silence_hdf5();
         Self(tempfile::tempdir().unwrap())
     }
 

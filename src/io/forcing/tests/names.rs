@@ -30,7 +30,12 @@ fn components_may_be_in_separate_files_but_both_must_be_there() {
     folder.file("u.nc").patch().put("U_10_MOD", "lat lon", "units=m/s", &[3.0; 6]);
     folder.refuses("", Wind, &patch(), "the y or northward component is missing");
     folder.file("v.nc").patch().put("V_10_MOD", "lat lon", "units=knots", &[3600.0 / 1852.0; 6]);
-    assert_near(&folder.read("", Wind, &patch()).concat(), &[[3.0; 6], [1.0; 6]].concat(), 1e-12);
+    let (grid, wind) = (patch(), folder.read("", Wind, &patch()));
+    for cell in 0..grid.len() {
+        let ([x, y], east) = (grid.axes(cell), grid.east_of_cell(cell));
+        let found = [0, 1].map(|k| wind[0][cell] * x[k] + wind[1][cell] * y[k]);
+        assert_near(&found, &[3.0 * east[0] - east[1], 3.0 * east[1] + east[0]], 1e-12);
+    }
 }
 
 #[test]
