@@ -1,6 +1,6 @@
 //! Which column holds what, and in which units.
 
-use super::table::Table;
+use super::table::{Table, is_no_unit};
 use crate::config::floe_file::{Column, Columns, FloeFile};
 use crate::io::units::{self, ANGLE, AREA, Dimension, LENGTH, SPEED, SPIN};
 
@@ -168,7 +168,7 @@ impl<'a> Finder<'a> {
         let Some(index) = self.index(name)? else { return Ok(None) };
         let heading = self.table.headings[index].clone();
         let given = self.role(name).2.as_ref().and_then(|column| column.units.clone());
-        let below = self.table.units.get(index).filter(|units| !units.is_empty()).cloned();
+        let below = self.table.units.get(index).filter(|units| !is_no_unit(units)).cloned();
         let factor = match given.or_else(|| split_units(&heading).1).or(below) {
             None => 1.0,
             Some(units) if dimension == ANGLE && is_degrees(&units, name) => 1.0,

@@ -25,7 +25,12 @@ pub fn floe(
         match number::parse(cell, mark).map(|value| value * column.factor) {
             Some(value) if value.is_finite() => Ok(Some(value)),
             None if number::is_empty(cell) => Ok(None),
-            _ => Err(refuse(column, "is not a plain number. Units belong in the heading")),
+            _ if cell.starts_with(|c: char| c.is_ascii_digit())
+                && cell.ends_with(char::is_alphabetic) =>
+            {
+                Err(refuse(column, "is not a plain number. Units belong in the heading"))
+            }
+            _ => Err(refuse(column, "is not a plain number, such as -12.5 or 3e4")),
         }
     };
     let lacking = |column: &Numeric, mend: &str| {

@@ -49,11 +49,19 @@ impl Seen {
     }
 }
 
-/// A date that starts with its year, with any of the usual separators.
+const MONTHS: [&str; 12] =
+    ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"];
+
+/// A date whose order is beyond doubt: `2020/04/25`, `25.04.2020` or `25 Apr 2020`.
 fn date(text: &str) -> Option<DateTime> {
-    let (day, time) = text.split_at(text.find([' ', 'T']).unwrap_or(text.len()));
-    let day = day.replace(['/', '.'], "-");
-    (day.find('-') == Some(4)).then(|| DateTime::parse(&(day + time)).ok())?
+    let mut parts = text.splitn(4, [' ', 'T', '-', '/', '.']);
+    let (first, month, last) = (parts.next()?, parts.next()?, parts.next()?);
+    let named = MONTHS.iter().position(|name| month.to_lowercase().starts_with(name));
+    let is_day_first = last.len() == 4 && (named.is_some() || text[first.len()..].starts_with('.'));
+    let (year, day) = if is_day_first { (last, first) } else { (first, last) };
+    let month = named.map_or(month.to_owned(), |index| (index + 1).to_string());
+    let time = parts.next().unwrap_or_default();
+    (year.len() == 4).then(|| DateTime::parse(&format!("{year}-{month}-{day} {time}")).ok())?
 }
 
 impl Wanted {
@@ -65,7 +73,9 @@ impl Wanted {
                 false => DateTime { second: wanted.second, ..found } == wanted,
             })
         };
+        let day = cell.split_once(' ').filter(|(_, time)| time.contains(':'));
         cell.eq_ignore_ascii_case(&self.text)
+            || day.is_some_and(|(day, _)| day == self.text)
             || self.number.is_some_and(|wanted| number::parse(cell, mark) == Some(wanted))
             || self.date.is_some_and(is_then)
     }

@@ -43,6 +43,11 @@ fn clean(cell: &str) -> &str {
     unquoted.map_or(cell, str::trim)
 }
 
+/// Whether a cell in a row of units says nothing.
+pub fn is_no_unit(cell: &str) -> bool {
+    cell.chars().all(|letter| "-–—()[] ".contains(letter))
+}
+
 fn reader(text: &str, separator: u8) -> csv::Reader<&[u8]> {
     let mut builder = ReaderBuilder::new();
     builder.has_headers(false).flexible(true).delimiter(separator).from_reader(text.as_bytes())
@@ -117,7 +122,9 @@ impl<'a> Table<'a> {
         let has_digits_first = |cell: &String| {
             cell.starts_with(|c: char| c.is_ascii_digit()) && !cell.starts_with("1/") && cell != "1"
         };
-        if words.count() > 0 && !cells.iter().any(|cell| is_number(cell) || has_digits_first(cell))
+        let is_dashes = !cells.is_empty() && cells.iter().all(|cell| is_no_unit(cell));
+        if (words.count() > 0 || is_dashes)
+            && !cells.iter().any(|cell| is_number(cell) || has_digits_first(cell))
         {
             (self.units, self.body) = (cells, rest.into());
             self.first_line += 1;
@@ -165,7 +172,8 @@ impl<'a> Table<'a> {
             !cells.is_empty() && cells.iter().enumerate().all(|(k, cell)| row.cell(k) == cell)
         };
         let is_blank = (0..row.record.len()).all(|k| row.cell(k).is_empty());
-        !(is_comment || is_blank || repeats(&self.headings) || repeats(&self.units))
+        let is_fence = row.record.len() == 1 && first == "```";
+        !(is_comment || is_blank || is_fence || repeats(&self.headings) || repeats(&self.units))
     }
 
     fn check_width(&self, row: &Row) -> Result<(), String> {

@@ -35,6 +35,8 @@ fn every_way_of_typing_a_table_gives_the_same_floes() {
         "# x y radius thickness\n 1.5D3  -2.5 10 0.5\n 0  3 20 1\n",
         "x (km)\ty [m]\tdiameter_m\tthickness/cm\n1.5\t-2.5\t20\t50\n0\t3\t40\t100\n",
         "x,y,radius,thickness\nkm,m,m,cm\n1.5,-2.5,10,50\nx,y,radius,thickness\n0,3,20,100\n",
+        "```csv\nx,y,radius,thickness\n-,-,-,-\n1500,-2.5,10,0.5\n0,3,20,1\n```\n",
+        "x,y,radius,thickness\n-,[-],m,cm\n1500,-2.5,10,50\n0,3,20,100\n",
         ",thickness,radius,y,x\n0,0.5,10,-2.5,1500\n1,1,20,3,0\n",
     ];
     for table in tables {
@@ -92,6 +94,21 @@ fn tracked_floes_are_selected_by_day_and_sized_by_area() {
     assert!(all.warnings.iter().any(|warning| warning.contains("several times")));
     let none = read_with(table, &options("area = 'area_km2'", "datetime = 2021-01-01", Some(2.0)));
     assert!(none.unwrap_err().to_string().contains("2020-04-24 12:00:00"));
+}
+
+#[test]
+fn a_day_is_selected_in_any_spelling_that_leaves_no_doubt() {
+    let select = |cell: &str, day: &str| {
+        let table = format!("date,x,y,radius,thickness\n{cell},0,0,1,1\n");
+        read_with(&table, &options("", &format!("date = '{day}'"), None)).is_ok()
+    };
+    for cell in ["2020/4/5", "2020-04-05T12:00:00Z", "05.04.2020 12:00", "5 Apr 2020", "5-APR-2020"]
+    {
+        assert!(select(cell, "2020-04-05") && !select(cell, "2020-05-04"), "{cell}");
+    }
+    let doubtful = "05/04/2020 12:00";
+    assert!(!select(doubtful, "2020-04-05") && !select(doubtful, "2020-05-04"));
+    assert!(select(doubtful, "05/04/2020"));
 }
 
 #[test]
