@@ -69,7 +69,7 @@ impl Files {
         let names: Vec<&str> = maps.map(|(variable, _)| &*variable.name).collect();
         match names.len() {
             0 => "No variable has two dimensions.".into(),
-            ..=MOST => format!("The maps are: {}.", names.join(", ")),
+            1..=MOST => format!("The maps are: {}.", names.join(", ")),
             count => {
                 format!("The maps are: {} and {} more.", names[..MOST].join(", "), count - MOST)
             }

@@ -17,7 +17,7 @@ mod targets;
 mod tests;
 mod timeline;
 
-pub use domain::{read_grid, read_grid_and_warnings};
+pub use domain::*;
 pub use quantity::Quantity;
 pub use series::Series;
 #[cfg(feature = "cli")]

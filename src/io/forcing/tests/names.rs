@@ -31,9 +31,9 @@ fn components_may_be_in_separate_files_but_both_must_be_there() {
     folder.refuses("", Wind, &patch(), "the y or northward component is missing");
     folder.file("v.nc").patch().put("V_10_MOD", "lat lon", "units=knots", &[3600.0 / 1852.0; 6]);
     let (grid, wind) = (patch(), folder.read("", Wind, &patch()));
-    for cell in 0..grid.len() {
+    for (cell, (u, v)) in wind[0].iter().zip(&wind[1]).enumerate() {
         let ([x, y], east) = (grid.axes(cell), grid.east_of_cell(cell));
-        let found = [0, 1].map(|k| wind[0][cell] * x[k] + wind[1][cell] * y[k]);
+        let found = [0, 1].map(|k| u * x[k] + v * y[k]);
         assert_near(&found, &[3.0 * east[0] - east[1], 3.0 * east[1] + east[0]], 1e-12);
     }
 }
