@@ -48,6 +48,7 @@ impl Targets {
     }
 
     /// One point, whose axes are east and north.
+    #[cfg(feature = "cli")]
     pub fn probe(place: [f64; 2], geographic: bool) -> Self {
         let points = vec![Target { cell: 0, place, east: [1.0, 0.0] }];
         Self { points, geographic, shape: [1, 1], is_probe: true, handedness: 1.0 }
