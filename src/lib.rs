@@ -18,6 +18,10 @@ mod model;
 
 #[cfg(feature = "cli")]
 #[doc(hidden)]
+pub mod rheology;
+
+#[cfg(feature = "cli")]
+#[doc(hidden)]
 pub mod cli;
 
 pub use config::Case;

@@ -11,7 +11,7 @@ macro_rules! cases {
 }
 
 /// Each begins with a comment of one line that says what it is.
-const CASES: &[(&str, &str)] = cases!["cyclone", "offline"];
+const CASES: &[(&str, &str)] = cases!["cyclone", "offline", "hopkins-hibler", "cyclone-rheology"];
 
 #[derive(Clone, Debug, clap::Args)]
 pub struct Arguments {

@@ -6,6 +6,7 @@ mod load;
 pub mod inspect;
 pub mod plot;
 mod recorder;
+mod rheology;
 mod run;
 
 use std::io::Write;
@@ -40,6 +41,8 @@ enum Action {
     Plot(plot::Arguments),
     /// Show what NetCDF files hold, as floelink reads them
     Inspect(inspect::Arguments),
+    /// Derive a yield curve, a strength and namelist lines from a case or from a run
+    Rheology(rheology::Arguments),
 }
 
 /// Runs the command with the arguments of the process.
@@ -51,6 +54,7 @@ pub fn main() -> ExitCode {
         Action::Example(arguments) => done(example::run(arguments)),
         Action::Check(arguments) => done(check::run(arguments)),
         Action::Run(arguments) => run::run(arguments, &ranks),
+        Action::Rheology(arguments) => done(rheology::run(arguments, &ranks)),
         Action::Plot(arguments) => done(plot::run(arguments)),
         Action::Inspect(arguments) => done(inspect::run(arguments)),
     };

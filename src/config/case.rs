@@ -11,6 +11,7 @@ use super::forcing::{Drag, Forcing, Inflow, Waves};
 use super::ice::{Ice, Kind};
 use super::laws::{Bonds, Contact, ContactLaw, Ridging};
 use super::origin::Origin;
+use super::rheology::Rheology;
 use super::schedule::{Output, Run, Time};
 use super::text::read_text;
 use crate::{Error, Result};
@@ -35,6 +36,7 @@ pub struct Case {
     pub(crate) groups: Vec<Group>,
     pub(crate) output: Output,
     pub(crate) run: Run,
+    pub(crate) rheology: Rheology,
 
     /// The keys as they were given, overrides included.
     #[serde(skip)]

@@ -9,6 +9,7 @@ pub mod ice;
 pub mod laws;
 pub mod number;
 mod origin;
+pub mod rheology;
 pub mod schedule;
 pub mod source;
 #[cfg(test)]

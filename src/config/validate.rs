@@ -22,6 +22,7 @@ impl Case {
         self.validate_laws()?;
         self.validate_bonds()?;
         self.validate_forcing()?;
+        self.validate_rheology()?;
         self.validate_schedule()
     }
 

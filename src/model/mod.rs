@@ -31,6 +31,8 @@ pub use budget::Budget;
 pub use exchange::Declaration;
 pub use fields::{FIELDS, Field};
 pub use notes::{Level, Note};
+#[cfg(feature = "cli")]
+pub use seed::Radii;
 pub use view::{GrainState, Outlook};
 
 use crate::config::Case;

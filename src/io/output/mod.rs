@@ -47,7 +47,7 @@ impl Variable {
         Self { standard_name, ..self }
     }
 
-    fn define<'a>(
+    pub fn define<'a>(
         &self,
         file: &'a mut FileMut,
         dimensions: &[&str],

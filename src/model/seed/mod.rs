@@ -8,6 +8,8 @@ mod sizes;
 use rand::RngExt;
 
 pub use sizes::BYTES_PER_GRAIN;
+#[cfg(feature = "cli")]
+pub use sizes::Radii;
 
 use super::inputs::Inputs;
 use super::state::State;

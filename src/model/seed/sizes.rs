@@ -1,6 +1,6 @@
 //! The spread of radii, and how many grains there may be.
 
-use crate::config::ice::Sizes;
+use crate::config::ice::{Ice, Sizes};
 use crate::model::Setup;
 use crate::model::state::Scale;
 use crate::{Error, Result};
@@ -20,15 +20,18 @@ const USUAL_RADII: [f64; 2] = [0.15, 0.25];
 #[derive(Clone, Copy, Debug)]
 pub struct Radii {
     sizes: Sizes,
-    range: [f64; 2],
+    pub range: [f64; 2],
     exponent: f64,
 }
 
 impl Radii {
-    pub fn of(setup: &Setup) -> Self {
-        let ice = &setup.case.ice;
-        let range =
-            ice.radius.map_or(USUAL_RADII.map(|share| share * setup.cell_side), |span| span.0);
+    pub(in crate::model) fn of(setup: &Setup) -> Self {
+        Self::new(&setup.case.ice, setup.cell_side)
+    }
+
+    /// The radii of some ice on cells with this side, in m.
+    pub fn new(ice: &Ice, cell_side: f64) -> Self {
+        let range = ice.radius.map_or(USUAL_RADII.map(|share| share * cell_side), |span| span.0);
         Self { sizes: ice.sizes, range, exponent: ice.size_exponent }
     }
 

@@ -1,0 +1,192 @@
+//! A yield curve: the mean stress in each direction, and the shapes fitted to it.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use super::fit::{Fit, Shape, Status, flow_aspect};
+use super::point::{Point, Quantity, Values};
+
+/// A shape fits if the stresses lie within this share of the strength from it.
+const GOOD_RESIDUAL: f64 = 0.04;
+
+/// The strength is measured only if some direction is at least this convergent, in degrees.
+const CONVERGENT: f64 = 135.0;
+
+/// The ice in one direction of strain rate.
+#[derive(Clone, Debug)]
+pub struct Mean {
+    pub values: Values,
+    /// Standard errors of the mean over the samples; NaN with one sample.
+    pub errors: Values,
+    pub samples: usize,
+    /// The change of pressure with time, in N/m/s; NaN if it is not measured.
+    pub pressure_trend: f64,
+}
+
+#[derive(Clone, Debug)]
+pub struct Curve {
+    /// From divergence to convergence.
+    pub means: Vec<Mean>,
+    /// In the order of [`Shape::ALL`].
+    pub shapes: [Option<Fit>; 4],
+    /// The flow rule of the ellipse.
+    pub flow: Option<Fit>,
+    /// The ellipse without tension.
+    pub plain: Option<Fit>,
+}
+
+fn group<'a>(points: &[&'a Point], by: fn(&Point) -> usize) -> Vec<Vec<&'a Point>> {
+    let mut groups = BTreeMap::<usize, Vec<_>>::new();
+    points.iter().for_each(|&point| groups.entry(by(point)).or_default().push(point));
+    groups.into_values().collect()
+}
+
+/// Stresses are brought to unit weight. They are summed first, so weak ice adds little noise.
+fn average(points: &[&Point]) -> Values {
+    let weight: f64 = points.iter().map(|point| point.weight).sum();
+    Values::from_fn(|quantity| {
+        let sum: f64 = points.iter().map(|point| point.values[quantity]).sum();
+        sum / if quantity.is_stress() { weight } else { points.len() as f64 }
+    })
+}
+
+fn pressure_trend(points: &[&Point], mean: &Values) -> f64 {
+    let offset = |point: &Point, quantity| point.values[quantity] - mean[quantity];
+    let moment = |quantity| -> f64 {
+        points.iter().map(|point| offset(point, Quantity::Time) * offset(point, quantity)).sum()
+    };
+    // With one interval of each run, any slope would be that between samples.
+    let runs: BTreeSet<_> = points.iter().map(|p| (p.member, p.sample, p.exchanged)).collect();
+    if points.len() == runs.len() {
+        return f64::NAN;
+    }
+    moment(Quantity::Pressure) / moment(Quantity::Time)
+}
+
+impl Mean {
+    fn new(points: &[&Point], has_history: bool) -> Self {
+        let values = average(points);
+        let samples: Vec<_> = group(points, |p| p.sample).iter().map(|own| average(own)).collect();
+        let count = samples.len() as f64;
+        let errors = Values::from_fn(|quantity| {
+            let squares = samples.iter().map(|own| (own[quantity] - values[quantity]).powi(2));
+            let variance = squares.sum::<f64>() / (count * (count - 1.0));
+            if count > 1.0 { variance.sqrt() } else { f64::NAN }
+        });
+        let pressure_trend = if has_history { pressure_trend(points, &values) } else { f64::NAN };
+        Self { values, errors, samples: samples.len(), pressure_trend }
+    }
+}
+
+impl Curve {
+    /// Averages and fits points. They have a history if those of a sample follow it in time.
+    pub fn new(points: &[&Point], has_history: bool) -> Self {
+        let mut curve = Self::fit(points, has_history);
+        let samples: BTreeSet<usize> = points.iter().map(|point| point.sample).collect();
+        let without = |&sample: &usize| {
+            let rest: Vec<_> = points.iter().copied().filter(|p| p.sample != sample).collect();
+            Self::fit(&rest, false)
+        };
+        let mut partial: Vec<Self> = samples.iter().map(without).collect();
+        for (index, fit) in curve.fits().enumerate() {
+            let same = partial.iter_mut().filter_map(|other| other.fits().nth(index)?.take());
+            let same: Vec<Fit> = same.collect();
+            fit.iter_mut().for_each(|fit| fit.widen(&same));
+        }
+        curve
+    }
+
+    fn fits(&mut self) -> impl Iterator<Item = &mut Option<Fit>> {
+        self.shapes.iter_mut().chain([&mut self.flow, &mut self.plain])
+    }
+
+    fn fit(points: &[&Point], has_history: bool) -> Self {
+        let headings = group(points, |point| point.heading);
+        let means: Vec<Mean> = headings.iter().map(|own| Mean::new(own, has_history)).collect();
+        let stresses: Vec<_> = means.iter().map(|mean| mean.values.stress()).collect();
+        let shapes = Shape::ALL.map(|shape| shape.fit(&stresses, true));
+        let directions = means.iter().map(|mean| mean.values.direction());
+        let flows: Vec<_> = directions.zip(stresses.iter().copied()).collect();
+        let flow = shapes[0].as_ref().map(|ellipse| flow_aspect(ellipse.values(), &flows));
+        let mut curve = Self { means, shapes, flow, plain: Shape::Ellipse.fit(&stresses, false) };
+        if !curve.converges() {
+            let free = curve.fits().flatten().flat_map(|fit| &mut fit.estimates);
+            free.filter(|estimate| {
+                estimate.status == Status::Fitted && estimate.name != "friction"
+            })
+            .for_each(|estimate| estimate.status = Status::Unfixed);
+        }
+        curve
+    }
+
+    fn converges(&self) -> bool {
+        self.means.iter().any(|mean| mean.values.direction() >= CONVERGENT - 1e-6)
+    }
+
+    pub fn ellipse(&self) -> Option<&Fit> {
+        self.shapes[0].as_ref()
+    }
+
+    /// Whether the ice bore no stress at all.
+    pub fn is_slack(&self) -> bool {
+        self.means.iter().all(|mean| mean.values.stress() == [0.0; 2])
+    }
+
+    /// The shape with the least residual, if any fits.
+    pub fn best(&self) -> Option<Shape> {
+        let fitted = Shape::ALL.into_iter().zip(&self.shapes);
+        let good = fitted.filter_map(|(shape, fit)| {
+            let fit = fit.as_ref().filter(|fit| fit.is_fixed() && fit.residual <= GOOD_RESIDUAL)?;
+            Some((shape, fit.residual))
+        });
+        good.min_by(|a, b| a.1.total_cmp(&b.1)).map(|(shape, _)| shape)
+    }
+
+    /// The direction normal to the ellipse at a stress, in degrees.
+    pub fn normal(&self, mean: &Mean) -> Option<f64> {
+        let ellipse = self.ellipse().filter(|fit| fit.is_fixed())?;
+        Some(Shape::Ellipse.normal(ellipse.values(), mean.values.stress()))
+    }
+
+    /// The angle whose tangent is the divergence over the shear at which the pressure neither
+    /// builds up nor decays, in degrees: the first such from the convergent side.
+    pub fn dilatancy(&self) -> Option<f64> {
+        let pair = self.means.windows(2).rfind(|pair| pair[0].pressure_trend < 0.0)?;
+        let [falls, rises] = [0, 1].map(|k| pair[k].pressure_trend);
+        let [from, to] = [0, 1].map(|k| pair[k].values.direction());
+        (rises >= 0.0).then(|| 90.0 - (from + (to - from) * falls / (falls - rises)))
+    }
+
+    /// What a reader must know before trusting the fits.
+    pub fn notes(&self) -> Vec<String> {
+        let Some(ellipse) = self.ellipse() else {
+            let why = match self.means.len() < 3 {
+                true => "a yield curve needs at least three directions",
+                false => "the ice bore no pressure, so it has no yield curve",
+            };
+            return vec![why.to_owned()];
+        };
+        if !self.converges() {
+            return vec![format!(
+                "no direction reaches {CONVERGENT}°, so the strength is not fixed"
+            )];
+        }
+        let mut notes = Vec::new();
+        let percent = 100.0 * ellipse.residual;
+        match self.best() {
+            None => notes.push(format!(
+                "no shape fits with its parameters fixed and a residual within {}% of the \
+                 strength; the ellipse leaves {percent:.1}%",
+                100.0 * GOOD_RESIDUAL
+            )),
+            Some(shape) if ellipse.residual > GOOD_RESIDUAL => notes.push(format!(
+                "the ellipse leaves a residual of {percent:.1}% of the strength; {} fits",
+                shape.name()
+            )),
+            Some(_) => {}
+        }
+        let estimates = [ellipse].into_iter().chain(&self.flow).flat_map(|fit| &fit.estimates);
+        let open = estimates.filter(|estimate| estimate.status == Status::Unfixed);
+        notes.extend(open.map(|open| format!("the data do not fix the ellipse's {}", open.name)));
+        notes
+    }
+}

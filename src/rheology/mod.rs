@@ -1,0 +1,21 @@
+//! The rheology lab: strains samples of a case's ice, or reads a run, and fits continuum laws.
+
+mod analysis;
+mod curve;
+mod fields;
+pub mod fit;
+mod hosts;
+mod journal;
+mod loading;
+mod point;
+mod report;
+mod sample;
+mod sweep;
+
+pub use analysis::{Analysis, Family, Flow};
+pub use curve::{Curve, Mean};
+pub use fields::read_fields;
+pub use hosts::namelists;
+pub use point::{Member, Point, Quantity, Study, Values, label};
+pub use report::{json, write_points};
+pub use sweep::Sweep;

@@ -1,0 +1,165 @@
+//! `rheology.json` and `points.nc`.
+
+use std::path::Path;
+
+use serde_json::{Map, Value, json};
+
+use super::analysis::{Analysis, Family, Flow};
+use super::curve::{Curve, Mean};
+use super::fit::{Fit, Shape, Status};
+use super::point::{Point, Quantity, Settings, Study, label};
+use crate::Result;
+use crate::io::output::{FILL, Variable};
+use crate::io::{local, unwritable};
+
+type Object = Map<String, Value>;
+
+fn settings(settings: &Settings) -> Value {
+    settings.iter().map(|(key, value)| (key.clone(), json!(value))).collect()
+}
+
+/// Each parameter with its error, null where there is none.
+fn fit(fit: Option<&Fit>) -> Value {
+    let Some(fit) = fit else { return Value::Null };
+    let mut object = Object::new();
+    for estimate in &fit.estimates {
+        object.insert(estimate.name.into(), json!(estimate.known()));
+        let error = estimate.known().map(|_| estimate.error);
+        object.insert(format!("{}_error", estimate.name), json!(error));
+    }
+    object.insert("residual".into(), json!(fit.residual));
+    for (name, status) in [("held", Status::Held), ("unfixed", Status::Unfixed)] {
+        let such = fit.estimates.iter().filter(|estimate| estimate.status == status);
+        object.insert(name.into(), such.map(|estimate| estimate.name).collect());
+    }
+    object.into()
+}
+
+fn mean(curve: &Curve, mean: &Mean) -> Value {
+    let (mut object, values) = (Object::new(), &mean.values);
+    object.insert("direction".into(), json!(values.direction()));
+    object.insert("normal_direction".into(), json!(curve.normal(mean)));
+    object.insert("samples".into(), json!(mean.samples));
+    for &quantity in Quantity::ALL.iter().filter(|&&quantity| values[quantity].is_finite()) {
+        let name = quantity.variable().name;
+        object.insert(name.into(), json!(values[quantity]));
+        if quantity.is_stress() {
+            object.insert(format!("{name}_error"), json!(mean.errors[quantity]));
+        }
+    }
+    object.insert("inertial_number".into(), json!(values.inertial_number()));
+    object.insert("pressure_trend".into(), json!(mean.pressure_trend));
+    object.into()
+}
+
+/// The fits of a curve.
+fn shapes(curve: &Curve) -> Object {
+    let mut object = Object::new();
+    for (shape, own) in Shape::ALL.into_iter().zip(&curve.shapes) {
+        let mut own = own.clone();
+        let flow = curve.flow.as_ref().filter(|_| shape == Shape::Ellipse);
+        own.iter_mut().zip(flow).for_each(|(own, flow)| own.estimates.extend(&flow.estimates));
+        let mut entry = fit(own.as_ref());
+        if let Some(flow) = flow {
+            entry["flow_residual"] = json!(flow.residual);
+        }
+        object.insert(shape.name().into(), entry);
+    }
+    object.insert("ellipse_without_tension".into(), fit(curve.plain.as_ref()));
+    object.insert("best_shape".into(), json!(curve.best().map(Shape::name)));
+    object
+}
+
+fn with_curve(mut head: Value, curve: &Curve) -> Value {
+    shapes(curve).into_iter().for_each(|(name, entry)| head[name] = entry);
+    head["directions"] = curve.means.iter().map(|own| mean(curve, own)).collect();
+    head
+}
+
+fn family(family: &Family) -> Value {
+    let head = json!({
+        "settings": settings(&family.settings),
+        "strength_law": fit(family.law.as_ref()),
+        "linear_strength_law": fit(family.hibler.as_ref()),
+        "notes": family.notes,
+    });
+    with_curve(head, &family.curve)
+}
+
+fn flow(flow: &Flow) -> Value {
+    json!({
+        "settings": settings(&flow.settings),
+        "inertial_number": flow.pairs.iter().map(|pair| pair[0]).collect::<Vec<_>>(),
+        "friction": flow.pairs.iter().map(|pair| pair[1]).collect::<Vec<_>>(),
+        "linear": fit(flow.linear.as_ref()),
+        "saturating": fit(flow.saturating.as_ref()),
+    })
+}
+
+/// All fits. `source` says what was studied: the text of a case, or the name of a file.
+pub fn json(study: &Study, analysis: &Analysis, source: &str) -> Value {
+    let mut all = json!({ "version": env!("CARGO_PKG_VERSION") });
+    let mut notes = study.notes.clone();
+    if let [only] = &analysis.families[..] {
+        let curve = if let [curve] = &analysis.curves[..] { curve } else { &only.curve };
+        shapes(curve).into_iter().for_each(|(name, entry)| all[name] = entry);
+        all["strength_law"] = fit(only.law.as_ref());
+        notes.extend(only.notes.clone());
+    }
+    all["notes"] = json!(notes);
+    let member = |index: usize| {
+        let (curve, [concentration, volume]) = (&analysis.curves[index], analysis.states[index]);
+        let head = json!({
+            "settings": settings(&study.members[index].settings),
+            "concentration": concentration,
+            "volume": volume,
+            "dilatancy_angle": curve.dilatancy(),
+            "notes": curve.notes(),
+        });
+        with_curve(head, curve)
+    };
+    all["members"] = (0..study.members.len()).map(member).collect();
+    all["families"] = analysis.families.iter().map(family).collect();
+    all["friction_laws"] = analysis.flows.iter().map(flow).collect();
+    all["source"] = source.into();
+    all
+}
+
+type Column = (Variable, fn(&Point) -> f64);
+
+const LABELS: [Column; 6] = [
+    (Variable::new("member", "1", "place in the members of rheology.json"), |p| p.member as f64),
+    (Variable::new("sample", "1", "sample, or stretch of a run"), |p| p.sample as f64),
+    (Variable::new("exchanged", "1", "1 if the axes were exchanged"), |p| f64::from(p.exchanged)),
+    (Variable::new("used", "1", "1 if the fits take the point"), |p| f64::from(p.used)),
+    (Variable::new("weight", "1", "strength over that of the member"), |p| p.weight),
+    (Variable::new("direction", "degree", "0 is divergence, 90 shear, 180 convergence"), |p| {
+        p.values.direction()
+    }),
+];
+
+/// Writes every point, along one dimension.
+pub fn write_points(study: &Study, source: &str, path: &Path) -> Result<()> {
+    let write = || -> netcdf::Result<()> {
+        let mut file = netcdf::create(local(path))?;
+        file.add_attribute("Conventions", "CF-1.8")?;
+        file.add_attribute("title", "Stress and strain rate of sea ice")?;
+        file.add_attribute("source", concat!("floelink ", env!("CARGO_PKG_VERSION")))?;
+        file.add_attribute("floelink_source", source)?;
+        let members: Vec<_> = study.members.iter().map(|member| label(&member.settings)).collect();
+        file.add_attribute("members", members.join("\n"))?;
+        file.add_dimension("point", study.points.len())?;
+        let mut put = |variable: Variable, of: &dyn Fn(&Point) -> f64| {
+            let values = study.points.iter().map(of).map(|x| if x.is_finite() { x } else { FILL });
+            let mut defined = variable.define(&mut file, &["point"])?;
+            defined.set_fill_value(FILL)?;
+            defined.put_values(&values.collect::<Vec<_>>(), ..)
+        };
+        LABELS.iter().try_for_each(|(variable, of)| put(*variable, of))?;
+        Quantity::ALL
+            .iter()
+            .try_for_each(|&own| put(own.variable(), &|point| point.values[own]))?;
+        file.close()
+    };
+    write().map_err(|why| unwritable(path, why))
+}
