@@ -2,11 +2,14 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::fit::{Fit, Shape, Status, flow_aspect};
+use super::fit::{Estimate, Fit, Shape, Status, flow_aspect};
 use super::point::{Point, Quantity, Values};
 
-/// A shape fits if the stresses lie within this share of the strength from it.
-const GOOD_RESIDUAL: f64 = 0.04;
+/// A shape fits if the stresses lie within this share of the largest shear stress from it.
+const GOOD_MISFIT: f64 = 0.2;
+
+/// Dilatancy needs changes of pressure, either way, of this share of the largest pressure.
+const NOTABLE_CHANGE: f64 = 0.02;
 
 /// The strength is measured only if some direction is at least this convergent, in degrees.
 const CONVERGENT: f64 = 135.0;
@@ -18,8 +21,8 @@ pub struct Mean {
     /// Standard errors of the mean over the samples; NaN with one sample.
     pub errors: Values,
     pub samples: usize,
-    /// The change of pressure with time, in N/m/s; NaN if it is not measured.
-    pub pressure_trend: f64,
+    /// The rise of pressure over the time of the mean, in N/m; NaN if it is not measured.
+    pub pressure_change: f64,
 }
 
 #[derive(Clone, Debug)]
@@ -49,7 +52,7 @@ fn average(points: &[&Point]) -> Values {
     })
 }
 
-fn pressure_trend(points: &[&Point], mean: &Values) -> f64 {
+fn pressure_change(points: &[&Point], mean: &Values) -> f64 {
     let offset = |point: &Point, quantity| point.values[quantity] - mean[quantity];
     let moment = |quantity| -> f64 {
         points.iter().map(|point| offset(point, Quantity::Time) * offset(point, quantity)).sum()
@@ -59,21 +62,26 @@ fn pressure_trend(points: &[&Point], mean: &Values) -> f64 {
     if points.len() == runs.len() {
         return f64::NAN;
     }
-    moment(Quantity::Pressure) / moment(Quantity::Time)
+    let span = (12.0 * moment(Quantity::Time) / points.len() as f64).sqrt();
+    span * moment(Quantity::Pressure) / moment(Quantity::Time)
+}
+
+/// Of the mean of some independent values; NaN if there is only one.
+pub fn standard_error(values: &[f64], mean: f64) -> f64 {
+    let squares: f64 = values.iter().map(|value| (value - mean).powi(2)).sum();
+    let count = values.len() as f64;
+    if count > 1.0 { (squares / (count * (count - 1.0))).sqrt() } else { f64::NAN }
 }
 
 impl Mean {
     fn new(points: &[&Point], has_history: bool) -> Self {
         let values = average(points);
         let samples: Vec<_> = group(points, |p| p.sample).iter().map(|own| average(own)).collect();
-        let count = samples.len() as f64;
-        let errors = Values::from_fn(|quantity| {
-            let squares = samples.iter().map(|own| (own[quantity] - values[quantity]).powi(2));
-            let variance = squares.sum::<f64>() / (count * (count - 1.0));
-            if count > 1.0 { variance.sqrt() } else { f64::NAN }
+        let errors = Values::from_fn(|of| {
+            standard_error(&samples.iter().map(|own| own[of]).collect::<Vec<_>>(), values[of])
         });
-        let pressure_trend = if has_history { pressure_trend(points, &values) } else { f64::NAN };
-        Self { values, errors, samples: samples.len(), pressure_trend }
+        let pressure_change = if has_history { pressure_change(points, &values) } else { f64::NAN };
+        Self { values, errors, samples: samples.len(), pressure_change }
     }
 }
 
@@ -99,9 +107,39 @@ impl Curve {
         self.shapes.iter_mut().chain([&mut self.flow, &mut self.plain])
     }
 
-    fn fit(points: &[&Point], has_history: bool) -> Self {
+    /// Only the means.
+    pub fn unfitted(points: &[&Point], has_history: bool) -> Self {
         let headings = group(points, |point| point.heading);
-        let means: Vec<Mean> = headings.iter().map(|own| Mean::new(own, has_history)).collect();
+        let means = headings.iter().map(|own| Mean::new(own, has_history)).collect();
+        Self { means, shapes: Default::default(), flow: None, plain: None }
+    }
+
+    /// Multiplies every stress.
+    pub fn scale(&mut self, factor: f64) {
+        for values in self.means.iter_mut().flat_map(|mean| [&mut mean.values, &mut mean.errors]) {
+            *values = Values::from_fn(|of| values[of] * if of.is_stress() { factor } else { 1.0 });
+        }
+        let estimates = self.fits().flatten().flat_map(|fit| &mut fit.estimates);
+        estimates.filter(|own| own.name == "strength").for_each(|own| *own = own.times(factor));
+    }
+
+    /// That of the ellipse, or else the pressure in the most convergent direction. That counts as
+    /// fixed only if the direction is isotropic convergence.
+    pub fn strength(&self) -> Option<Estimate> {
+        let fitted = self.ellipse().map(|fit| fit.estimates[0]);
+        fitted.filter(|strength| strength.known().is_some()).or_else(|| {
+            let last = self.means.last().filter(|last| last.values.stress()[0] > 0.0)?;
+            let mut strength =
+                Estimate::measured("strength", last.values.stress()[0], last.errors.stress()[0]);
+            if last.values[Quantity::Shear] > 0.0 {
+                strength.status = Status::Unfixed;
+            }
+            Some(strength)
+        })
+    }
+
+    fn fit(points: &[&Point], has_history: bool) -> Self {
+        let means = Self::unfitted(points, has_history).means;
         let stresses: Vec<_> = means.iter().map(|mean| mean.values.stress()).collect();
         let shapes = Shape::ALL.map(|shape| shape.fit(&stresses, true));
         let directions = means.iter().map(|mean| mean.values.direction());
@@ -126,17 +164,18 @@ impl Curve {
         self.shapes[0].as_ref()
     }
 
-    /// Whether the ice bore no stress at all.
-    pub fn is_slack(&self) -> bool {
-        self.means.iter().all(|mean| mean.values.stress() == [0.0; 2])
+    /// The distance of the stresses from a shape, as a share of the largest shear stress.
+    fn misfit(&self, fit: &Fit) -> f64 {
+        let height = self.means.iter().map(|mean| mean.values.stress()[1]).fold(0.0, f64::max);
+        fit.residual * fit.estimates[0].value / height
     }
 
     /// The shape with the least residual, if any fits.
     pub fn best(&self) -> Option<Shape> {
         let fitted = Shape::ALL.into_iter().zip(&self.shapes);
         let good = fitted.filter_map(|(shape, fit)| {
-            let fit = fit.as_ref().filter(|fit| fit.is_fixed() && fit.residual <= GOOD_RESIDUAL)?;
-            Some((shape, fit.residual))
+            let fit = fit.as_ref().filter(|fit| fit.is_fixed())?;
+            Some((shape, self.misfit(fit))).filter(|&(_, misfit)| misfit <= GOOD_MISFIT)
         });
         good.min_by(|a, b| a.1.total_cmp(&b.1)).map(|(shape, _)| shape)
     }
@@ -148,18 +187,26 @@ impl Curve {
     }
 
     /// The angle whose tangent is the divergence over the shear at which the pressure neither
-    /// builds up nor decays, in degrees: the first such from the convergent side.
+    /// builds up nor decays, in degrees: where the changes, summed from divergence on, are least.
     pub fn dilatancy(&self) -> Option<f64> {
-        let pair = self.means.windows(2).rfind(|pair| pair[0].pressure_trend < 0.0)?;
-        let [falls, rises] = [0, 1].map(|k| pair[k].pressure_trend);
+        let sums = self.means.iter().scan(0.0, |sum, mean| {
+            *sum += mean.pressure_change;
+            Some(*sum)
+        });
+        let (index, least) = sums.clone().enumerate().min_by(|a, b| a.1.total_cmp(&b.1))?;
+        let largest = self.means.iter().map(|mean| mean.values.stress()[0]).fold(0.0, f64::max);
+        let changes = [-least, sums.last()? - least];
+        let pair = self.means.get(index..index + 2)?;
+        let [falls, rises] = [0, 1].map(|k| pair[k].pressure_change);
         let [from, to] = [0, 1].map(|k| pair[k].values.direction());
-        (rises >= 0.0).then(|| 90.0 - (from + (to - from) * falls / (falls - rises)))
+        (changes.iter().all(|&change| change > NOTABLE_CHANGE * largest))
+            .then(|| 90.0 - (from + (to - from) * falls / (falls - rises)))
     }
 
     /// What a reader must know before trusting the fits.
     pub fn notes(&self) -> Vec<String> {
         let Some(ellipse) = self.ellipse() else {
-            let why = match self.means.len() < 3 {
+            let why = match (1..3).contains(&self.means.len()) {
                 true => "a yield curve needs at least three directions",
                 false => "the ice bore no pressure, so it has no yield curve",
             };
@@ -171,18 +218,15 @@ impl Curve {
             )];
         }
         let mut notes = Vec::new();
-        let percent = 100.0 * ellipse.residual;
+        let misfit = self.misfit(ellipse);
+        let misses =
+            format!("the ellipse misses by {:.0}% of the largest shear stress", 100.0 * misfit);
         match self.best() {
-            None => notes.push(format!(
-                "no shape fits with its parameters fixed and a residual within {}% of the \
-                 strength; the ellipse leaves {percent:.1}%",
-                100.0 * GOOD_RESIDUAL
-            )),
-            Some(shape) if ellipse.residual > GOOD_RESIDUAL => notes.push(format!(
-                "the ellipse leaves a residual of {percent:.1}% of the strength; {} fits",
-                shape.name()
-            )),
-            Some(_) => {}
+            None if misfit > GOOD_MISFIT => notes.push(format!("no shape fits; {misses}")),
+            Some(shape) if misfit > GOOD_MISFIT => {
+                notes.push(format!("{misses}, but the {} fits", shape.name()));
+            }
+            _ => {}
         }
         let estimates = [ellipse].into_iter().chain(&self.flow).flat_map(|fit| &fit.estimates);
         let open = estimates.filter(|estimate| estimate.status == Status::Unfixed);

@@ -6,9 +6,7 @@
 
 use std::path::Path;
 
-use super::analysis::Analysis;
-use super::fit::strength_at;
-use super::point::{Member, Point, Quantity, Study, Values};
+use super::point::{Point, Quantity, Settings, Study, Values};
 use crate::io::local;
 use crate::{Error, Result};
 
@@ -23,12 +21,9 @@ const CLASSES: [usize; 2] = [4, 3];
 const LEAST_IN_CLASS: usize = 200;
 
 /// A sector with fewer points is left out.
-const LEAST_IN_SECTOR: usize = 3;
+const LEAST_IN_SECTOR: usize = 10;
 const SECTORS: usize = 12;
 const STRETCHES: usize = 5;
-
-/// Times that the strength law is fitted to even out the strength within classes.
-const ROUNDS: usize = 4;
 
 const NEEDED: [&str; 7] =
     ["concentration", "volume", "divergence", "shear", "stress_xx", "stress_yy", "stress_xy"];
@@ -113,8 +108,13 @@ fn read_points(path: &Path, share: f64, notes: &mut Vec<String>) -> Result<Vec<P
             });
         }
     }
+    let mut counts = [0; SECTORS];
+    points.iter().for_each(|point| counts[point.heading] += 1);
+    points.retain(|point| counts[point.heading] >= LEAST_IN_SECTOR);
     if points.is_empty() {
-        return Err(fault("no ice deforms in it, so it shows no yield curve".to_owned()));
+        return Err(fault(
+            "too few of its cells hold ice that deforms to show a yield curve".into(),
+        ));
     }
     Ok(points)
 }
@@ -141,17 +141,13 @@ fn classes(points: &mut [Point], by: Quantity, most: usize) -> Vec<&mut [Point]>
 }
 
 /// Makes a member of a class, named by its mean state.
-fn enrol(class: &mut [Point], index: usize) -> Member {
-    let mut counts = [0; SECTORS];
-    class.iter().for_each(|point| counts[point.heading] += 1);
-    for point in class.iter_mut() {
-        (point.member, point.used) = (index, counts[point.heading] >= LEAST_IN_SECTOR);
-    }
+fn enrol(class: &mut [Point], index: usize) -> Settings {
+    class.iter_mut().for_each(|point| point.member = index);
     let state = [Quantity::Concentration, Quantity::Volume]
         .map(|of| class.iter().map(|point| point.values[of]).sum::<f64>() / class.len() as f64);
     let keys = ["ice.concentration", "ice.volume"].map(str::to_owned);
     let shown = state.map(|value| toml::Value::from((value * 1e4).round() / 1e4));
-    Member { settings: keys.into_iter().zip(shown).collect(), state: Some(state) }
+    keys.into_iter().zip(shown).collect()
 }
 
 /// Reads the cells of a run that are among the fastest `share` of their record.
@@ -161,17 +157,6 @@ pub fn read_fields(path: &Path, share: f64) -> Result<Study> {
     for cover in classes(&mut study.points, Quantity::Concentration, CLASSES[0]) {
         for class in classes(cover, Quantity::Volume, CLASSES[1]) {
             study.members.push(enrol(class, study.members.len()));
-        }
-    }
-    // Ice that opens is looser than ice that closes, even within a class. Left alone, that would
-    // pass for a feature of the yield curve.
-    for _ in 0..ROUNDS {
-        let law = Analysis::new(&study).families.swap_remove(0).law;
-        let Some(law) = law.filter(|law| law.is_fixed()) else { break };
-        for point in &mut study.points {
-            let own = [Quantity::Concentration, Quantity::Volume].map(|of| point.values[of]);
-            let class = study.members[point.member].state.unwrap_or(own);
-            point.weight = strength_at(law.values(), own) / strength_at(law.values(), class);
         }
     }
     Ok(study)

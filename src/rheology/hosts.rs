@@ -3,7 +3,8 @@
 //! All four take a strength of P* times the volume per cell area times exp(−C (1 − A)), and reach
 //! it as the pressure under isotropic convergence.
 
-use super::analysis::{Analysis, Family};
+use super::analysis::Analysis;
+use super::family::Family;
 use super::fit::{Estimate, Status};
 use super::point::label;
 
@@ -30,7 +31,7 @@ fn of_family(family: &Family) -> Option<String> {
     let (curve, law) = (&family.curve, &family.hibler.as_ref()?.estimates);
     let (ellipse, plain) = (&curve.ellipse()?.estimates, &curve.plain.as_ref()?.estimates);
     let (pstar, cstar, flow) = (law[0], law[2], curve.flow.as_ref()?.estimates[0]);
-    let plain_pstar = Estimate { value: pstar.value * plain[0].value / ellipse[0].value, ..pstar };
+    let plain_pstar = pstar.times(plain[0].value / ellipse[0].value);
     let (fortran, mut text) = (["!", ""], String::new());
 
     text += "\n! CICE, in ice_in\n&dynamics_nml\n  kstrength = 0\n";

@@ -2,6 +2,7 @@
 
 mod analysis;
 mod curve;
+mod family;
 mod fields;
 pub mod fit;
 mod hosts;
@@ -12,10 +13,11 @@ mod report;
 mod sample;
 mod sweep;
 
-pub use analysis::{Analysis, Family, Flow};
+pub use analysis::{Analysis, Flow};
 pub use curve::{Curve, Mean};
+pub use family::Family;
 pub use fields::read_fields;
 pub use hosts::namelists;
-pub use point::{Member, Point, Quantity, Study, Values, label};
+pub use point::{Point, Quantity, Study, Values, label};
 pub use report::{json, write_points};
 pub use sweep::Sweep;

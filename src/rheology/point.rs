@@ -38,7 +38,8 @@ quantities! {
     BondShearStress: "bond_shear_stress", "N m-1", "part of shear_stress from bonds";
     Concentration: "concentration", "1", "area of ice over area of sea, at most 1";
     Volume: "volume", "m", "volume of ice over area of sea";
-    ContactNumber: "contact_number", "1", "contacts and bonds of a grain, on average";
+    ContactNumber: "contact_number", "1", "contacts of a grain, on average";
+    BondNumber: "bond_number", "1", "bonds of a grain, on average";
     FailingShare: "failing_share", "1", "share of the contacts that are at their plastic limit";
     Damage: "damage", "1", "broken share of the bonds";
     GrainMass: "grain_mass", "kg", "mean mass of a grain";
@@ -64,6 +65,11 @@ impl Values {
     /// Pressure and shear stress, in N/m.
     pub fn stress(&self) -> [f64; 2] {
         [self[Quantity::Pressure], self[Quantity::ShearStress]]
+    }
+
+    /// Concentration and volume.
+    pub fn state(&self) -> [f64; 2] {
+        [self[Quantity::Concentration], self[Quantity::Volume]]
     }
 
     /// Of the strain rate, in degrees: 0 is divergence, 90 pure shear and 180 convergence.
@@ -109,7 +115,7 @@ pub struct Point {
     pub exchanged: bool,
     /// Whether the fits take it.
     pub used: bool,
-    /// Its strength over that of its member.
+    /// The multiple of the mean stress that its own is taken to be; 1 as it is measured.
     pub weight: f64,
     pub values: Values,
 }
@@ -123,18 +129,11 @@ pub fn label(settings: &Settings) -> String {
     parts.join(", ").replace(char::is_control, " ")
 }
 
-/// Ice of one kind in one state: a member of a sweep, or a class of the cells of a run.
-#[derive(Clone, Debug, Default)]
-pub struct Member {
-    pub settings: Settings,
-    /// Concentration and volume, if they are not to be taken from the points.
-    pub state: Option<[f64; 2]>,
-}
-
 /// All that was measured.
 #[derive(Clone, Debug, Default)]
 pub struct Study {
-    pub members: Vec<Member>,
+    /// Each is ice of one kind in one state: a member of a sweep, or a class of the cells of a run.
+    pub members: Vec<Settings>,
     pub points: Vec<Point>,
     /// Whether the points are cells of a run.
     pub is_run: bool,

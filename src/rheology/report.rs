@@ -4,8 +4,9 @@ use std::path::Path;
 
 use serde_json::{Map, Value, json};
 
-use super::analysis::{Analysis, Family, Flow};
+use super::analysis::{Analysis, Flow};
 use super::curve::{Curve, Mean};
+use super::family::Family;
 use super::fit::{Fit, Shape, Status};
 use super::point::{Point, Quantity, Settings, Study, label};
 use crate::Result;
@@ -48,7 +49,7 @@ fn mean(curve: &Curve, mean: &Mean) -> Value {
         }
     }
     object.insert("inertial_number".into(), json!(values.inertial_number()));
-    object.insert("pressure_trend".into(), json!(mean.pressure_trend));
+    object.insert("pressure_change".into(), json!(mean.pressure_change));
     object.into()
 }
 
@@ -81,6 +82,12 @@ fn family(family: &Family) -> Value {
         "settings": settings(&family.settings),
         "strength_law": fit(family.law.as_ref()),
         "linear_strength_law": fit(family.hibler.as_ref()),
+        "strengths": family.strengths.iter().map(|own| json!({
+            "concentration": own.concentration,
+            "volume": own.volume,
+            "strength": own.value,
+            "strength_error": own.error,
+        })).collect::<Vec<_>>(),
         "notes": family.notes,
     });
     with_curve(head, &family.curve)
@@ -101,7 +108,10 @@ pub fn json(study: &Study, analysis: &Analysis, source: &str) -> Value {
     let mut all = json!({ "version": env!("CARGO_PKG_VERSION") });
     let mut notes = study.notes.clone();
     if let [only] = &analysis.families[..] {
-        let curve = if let [curve] = &analysis.curves[..] { curve } else { &only.curve };
+        let curve = match &analysis.curves[..] {
+            [curve] if !study.is_run => curve,
+            _ => &only.curve,
+        };
         shapes(curve).into_iter().for_each(|(name, entry)| all[name] = entry);
         all["strength_law"] = fit(only.law.as_ref());
         notes.extend(only.notes.clone());
@@ -110,11 +120,11 @@ pub fn json(study: &Study, analysis: &Analysis, source: &str) -> Value {
     let member = |index: usize| {
         let (curve, [concentration, volume]) = (&analysis.curves[index], analysis.states[index]);
         let head = json!({
-            "settings": settings(&study.members[index].settings),
+            "settings": settings(&study.members[index]),
             "concentration": concentration,
             "volume": volume,
             "dilatancy_angle": curve.dilatancy(),
-            "notes": curve.notes(),
+            "notes": if study.is_run { Vec::new() } else { curve.notes() },
         });
         with_curve(head, curve)
     };
@@ -127,12 +137,11 @@ pub fn json(study: &Study, analysis: &Analysis, source: &str) -> Value {
 
 type Column = (Variable, fn(&Point) -> f64);
 
-const LABELS: [Column; 6] = [
+const LABELS: [Column; 5] = [
     (Variable::new("member", "1", "place in the members of rheology.json"), |p| p.member as f64),
     (Variable::new("sample", "1", "sample, or stretch of a run"), |p| p.sample as f64),
     (Variable::new("exchanged", "1", "1 if the axes were exchanged"), |p| f64::from(p.exchanged)),
     (Variable::new("used", "1", "1 if the fits take the point"), |p| f64::from(p.used)),
-    (Variable::new("weight", "1", "strength over that of the member"), |p| p.weight),
     (Variable::new("direction", "degree", "0 is divergence, 90 shear, 180 convergence"), |p| {
         p.values.direction()
     }),
@@ -146,7 +155,7 @@ pub fn write_points(study: &Study, source: &str, path: &Path) -> Result<()> {
         file.add_attribute("title", "Stress and strain rate of sea ice")?;
         file.add_attribute("source", concat!("floelink ", env!("CARGO_PKG_VERSION")))?;
         file.add_attribute("floelink_source", source)?;
-        let members: Vec<_> = study.members.iter().map(|member| label(&member.settings)).collect();
+        let members: Vec<_> = study.members.iter().map(label).collect();
         file.add_attribute("members", members.join("\n"))?;
         file.add_dimension("point", study.points.len())?;
         let mut put = |variable: Variable, of: &dyn Fn(&Point) -> f64| {

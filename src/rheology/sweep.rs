@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use super::journal::Entry;
 use super::loading::Loading;
-use super::point::{Member, Point, Settings, Study, Values, label};
+use super::point::{Point, Settings, Study, Values, label};
 use super::sample::Recipe;
 use crate::config::rheology::{Measure, Rheology};
 use crate::io::unwritable;
@@ -149,9 +149,8 @@ impl Sweep {
             work();
         });
 
-        let member = |plan: &Plan| Member { settings: plan.settings.clone(), state: None };
-        let mut study =
-            Study { members: self.plans.iter().map(member).collect(), ..Study::default() };
+        let members = self.plans.iter().map(|plan| plan.settings.clone()).collect();
+        let mut study = Study { members, ..Study::default() };
         for (run, result) in self.runs.iter().zip(results) {
             let intervals =
                 result.into_inner().expect("runs are left only after one that failed")?;

@@ -9,6 +9,7 @@ use crate::rheology::fit::{Fit, Shape, friction_at, strength_at};
 use crate::rheology::{Analysis, Curve, Family, Flow, Mean, Quantity, Study, label};
 
 const DIRECTION: &str = "Direction (°): 0 opens, 90 shears, 180 closes";
+const POOLED: &str = "All states, scaled to 1 m of ice at full cover";
 const SHAPE_NAMES: [&str; 4] = ["Ellipse", "Mohr-Coulomb", "Teardrop", "Lens"];
 
 /// Of an arrow, as a share of the largest stress.
@@ -44,8 +45,15 @@ fn invariants(title: &str) -> Panel {
     Panel::new(title, "Pressure (N/m)", "Shear stress (N/m)").equal_aspect()
 }
 
-fn with_shapes(curve: &Curve) -> Panel {
+fn with_shapes(curve: &Curve, cloud: &[[f64; 2]]) -> Panel {
     let mut panel = invariants("Yield curve, and residual of each shape");
+    // A few stray cells must not set the scale.
+    let stresses = curve.means.iter().flat_map(|mean| mean.values.stress());
+    let reach = 2.0 * stresses.map(f64::abs).fold(0.0, f64::max);
+    if !cloud.is_empty() {
+        let near = cloud.iter().copied().filter(|[p, q]| p.hypot(*q) < reach);
+        panel = panel.with(Series::points("Cells", near).colour(9));
+    }
     for (index, fit) in curve.shapes.iter().enumerate() {
         let Some(fit) = fit.as_ref().filter(|fit| fit.is_fixed()) else { continue };
         let name = format!("{} {:.1}%", SHAPE_NAMES[index], 100.0 * fit.residual);
@@ -68,7 +76,7 @@ fn by_direction(panel: Panel, curve: &Curve, lines: &[(&str, Quantity)]) -> Pane
     })
 }
 
-fn details(title: &str, curve: &Curve) -> Figure {
+fn details(title: &str, curve: &Curve, cloud: &[[f64; 2]]) -> Figure {
     let normal = |mean: &Mean| Some([mean.values.direction(), curve.normal(mean)?]);
     let flow = Panel::new("Flow against the ellipse's normal", DIRECTION, "Normal (°)")
         .with(Series::points("Measured", curve.means.iter().filter_map(normal)))
@@ -83,13 +91,14 @@ fn details(title: &str, curve: &Curve) -> Figure {
     ];
     let fabric = [
         ("Contacts of a grain", Quantity::ContactNumber),
+        ("Bonds of a grain", Quantity::BondNumber),
         ("Failing share", Quantity::FailingShare),
         ("Broken share of bonds", Quantity::Damage),
         ("Concentration", Quantity::Concentration),
     ];
     let parts = by_direction(Panel::new("Parts of the stress", DIRECTION, "N/m"), curve, &parts);
     let fabric = by_direction(Panel::new("State of the ice", DIRECTION, ""), curve, &fabric);
-    Figure::new(title, [with_shapes(curve), flow, parts, fabric])
+    Figure::new(title, [with_shapes(curve, cloud), flow, parts, fabric])
 }
 
 fn comparison(curves: &[(String, &Curve)]) -> Figure {
@@ -160,16 +169,18 @@ pub fn draw(study: &Study, analysis: &Analysis, out: &Path) -> Result<()> {
         std::fs::remove_file(&path).map_err(|why| unwritable(&path, why))?;
     }
 
-    let names = study.members.iter().map(|member| label(&member.settings));
+    let names = study.members.iter().map(label);
     let curves: Vec<_> = names.zip(&analysis.curves).collect();
     let main = match (&curves[..], &analysis.families[..]) {
-        ([(name, only)], _) => details(name, only),
-        (_, [only]) => details("All states, scaled to 1 m of ice at full cover", &only.curve),
+        (_, [only]) if study.is_run => details(POOLED, &only.curve, &only.cloud),
+        ([(name, only)], _) => details(name, only, &[]),
+        (_, [only]) => details(POOLED, &only.curve, &[]),
         _ => comparison(&curves),
     };
     main.save(&out.join("yield_curve.png"))?;
-    for (index, (name, curve)) in curves.iter().enumerate().filter(|_| curves.len() > 1) {
-        details(name, curve).save(&member(index))?;
+    let has_members = curves.len() > 1 && !study.is_run;
+    for (index, (name, curve)) in curves.iter().enumerate().filter(|_| has_members) {
+        details(name, curve, &[]).save(&member(index))?;
     }
     let varied: Vec<_> = analysis.families.iter().filter(|own| own.strengths.len() > 1).collect();
     if !varied.is_empty() {

@@ -11,11 +11,12 @@ use indicatif::{ProgressBar, ProgressStyle};
 use super::{say, tell};
 use crate::engine::Ranks;
 use crate::io::unwritable;
-use crate::rheology::{self, Analysis, Curve, Study, Sweep, label};
+use crate::rheology::fit::significant;
+use crate::rheology::{self, Analysis, Curve, Mean, Study, Sweep, label};
 use crate::{Case, Error, Result};
 
 /// The share of a run's cells that is taken unless another is given.
-const USUAL_FASTEST: f64 = 0.2;
+const USUAL_FASTEST: f64 = 0.5;
 
 #[derive(Clone, Debug, clap::Args)]
 pub struct Arguments {
@@ -33,7 +34,7 @@ pub struct Arguments {
     /// Runs at a time [default: the case's run.threads, or all cores]
     #[arg(long, value_name = "N")]
     threads: Option<NonZeroUsize>,
-    /// Of a run, the share of the iced cells to take: those that deform fastest [default: 0.2]
+    /// Of a run, the share of the iced cells to take: those that deform fastest [default: 0.5]
     #[arg(long, value_name = "SHARE")]
     fastest: Option<f64>,
     /// Replace the results of another case in DIR
@@ -144,11 +145,16 @@ fn refuse_other_results(arguments: &Arguments, source: &str) -> Result<()> {
 
 fn describe(curve: &Curve) -> String {
     let (Some(ellipse), Some(flow)) = (curve.ellipse(), &curve.flow) else {
-        return "no ellipse".to_owned();
+        let stress = |mean: &Mean| {
+            let [pressure, shear_stress] = mean.values.stress().map(|x| significant(x, 3));
+            format!("p = {pressure}, q = {shear_stress} N/m at {:.0}°", mean.values.direction())
+        };
+        let few = curve.means.iter().filter(|_| curve.means.len() < 3).map(stress);
+        return few.chain(["no ellipse".to_owned()]).collect::<Vec<_>>().join("; ");
     };
     let [strength, aspect, tension] = [0, 1, 2].map(|index| ellipse.estimates[index]);
     format!(
-        "P = {strength} N/m, e = {aspect}, flow e = {}, tension = {tension}; best shape: {}",
+        "P (N/m) = {strength}, e = {aspect}, flow e = {}, tension = {tension}; best shape: {}",
         flow.estimates[0],
         curve.best().map_or("none", |shape| shape.name())
     )
@@ -159,19 +165,27 @@ fn summarise(study: &Study, analysis: &Analysis) {
         "" => text,
         label => format!("{label}: {text}"),
     };
-    for (member, curve) in study.members.iter().zip(&analysis.curves) {
-        say(&named(&member.settings, describe(curve)));
+    for (member, curve) in study.members.iter().zip(&analysis.curves).filter(|_| !study.is_run) {
+        say(&named(member, describe(curve)));
     }
     study.notes.iter().for_each(|note| tell(&format!("note: {note}")));
     for family in &analysis.families {
-        if let Some(law) = family.law.as_ref().filter(|_| family.strengths.len() > 1) {
-            let [pstar, exponent, cstar] = [0, 1, 2].map(|index| law.estimates[index]);
-            let law = format!("P* = {pstar} N/m², n = {exponent}, C = {cstar}");
+        if study.is_run || family.strengths.len() > 1 {
             say(&named(&family.settings, format!("all states: {}", describe(&family.curve))));
-            say(&named(&family.settings, law));
+            if let Some(law) = &family.law {
+                let [pstar, exponent, cstar] = [0, 1, 2].map(|index| law.estimates[index]);
+                let law = format!("P* (N/m²) = {pstar}, n = {exponent}, C = {cstar}");
+                say(&named(&family.settings, law));
+            }
         }
+    }
+    for (index, family) in analysis.families.iter().enumerate() {
         for note in &family.notes {
-            tell(&format!("note: {}", named(&family.settings, note.clone())));
+            if !analysis.families.iter().all(|other| other.notes.contains(note)) {
+                tell(&format!("note: {}", named(&family.settings, note.clone())));
+            } else if index == 0 {
+                tell(&format!("note: {note}"));
+            }
         }
     }
     for flow in &analysis.flows {

@@ -27,13 +27,15 @@ pub struct Estimate {
     /// One standard error; NaN if there is none.
     pub error: f64,
     pub status: Status,
+    /// The largest error at which it counts as fixed.
+    tolerance: f64,
 }
 
 impl Estimate {
     /// A free parameter, which counts as fixed if its error is at most `tolerance`.
     fn free(name: &'static str, value: f64, error: f64, tolerance: f64) -> Self {
         let status = if error <= tolerance { Status::Fitted } else { Status::Unfixed };
-        Self { name, value, error, status }
+        Self { name, value, error, status, tolerance }
     }
 
     /// A free parameter that is positive, and fixed if its error is at most half of it.
@@ -42,7 +44,25 @@ impl Estimate {
     }
 
     fn held(name: &'static str, value: f64) -> Self {
-        Self { name, value, error: f64::NAN, status: Status::Held }
+        Self { name, value, error: f64::NAN, status: Status::Held, tolerance: f64::INFINITY }
+    }
+
+    /// A positive value that was measured directly. Its error may be unknown.
+    pub(super) fn measured(name: &'static str, value: f64, error: f64) -> Self {
+        Self { error, ..Self::positive(name, value, error.max(0.0)) }
+    }
+
+    /// Raises the error of a fitted parameter to at least this, which may leave it unfixed.
+    pub(super) fn widen(&mut self, error: f64) {
+        if self.status == Status::Fitted {
+            *self = Self::free(self.name, self.value, self.error.max(error), self.tolerance);
+        }
+    }
+
+    pub(super) fn times(self, factor: f64) -> Self {
+        let [value, error, tolerance] =
+            [self.value, self.error, self.tolerance].map(|x| x * factor);
+        Self { value, error, tolerance, ..self }
     }
 
     /// The value, unless the data leave it open.
@@ -55,16 +75,16 @@ impl std::fmt::Display for Estimate {
     fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         match self.status {
             Status::Fitted => {
-                write!(out, "{} ± {}", figures(self.value, 3), figures(self.error, 2))
+                write!(out, "{} ± {}", significant(self.value, 3), significant(self.error, 2))
             }
-            Status::Held => write!(out, "{} (held)", figures(self.value, 3)),
+            Status::Held => write!(out, "{} (held)", significant(self.value, 3)),
             Status::Unfixed => write!(out, "not fixed"),
         }
     }
 }
 
 /// A number to so many significant figures.
-pub fn figures(value: f64, count: usize) -> String {
+pub fn significant(value: f64, count: usize) -> String {
     let text = format!("{value:.*e}", count - 1);
     match text.parse::<f64>() {
         Ok(rounded) if rounded == 0.0 || (1e-4..1e7).contains(&rounded.abs()) => {
@@ -99,8 +119,8 @@ impl Fit {
             let values = || partial.iter().map(|fit| fit.estimates[index].value);
             let mean = values().sum::<f64>() / count;
             let squares: f64 = values().map(|value| (value - mean).powi(2)).sum();
-            if estimate.status == Status::Fitted && count > 1.0 {
-                estimate.error = estimate.error.max((squares * (count - 1.0) / count).sqrt());
+            if count > 1.0 {
+                estimate.widen((squares * (count - 1.0) / count).sqrt());
             }
         }
     }

@@ -10,6 +10,9 @@ use super::{Estimate, Fit};
 /// A tension with a larger error is held at zero.
 const TENSION_TOLERANCE: f64 = 0.1;
 
+/// So it is unless some pressure is below this share of the largest.
+const NEAR_TENSILE_END: f64 = 0.25;
+
 /// The nearest point of a curve is first sought among this many pieces.
 const PIECES: u32 = 64;
 
@@ -103,13 +106,14 @@ impl Shape {
         };
         let plain = solve(misfits, [1.0, form, 0.0], [true, true, false], None);
         let pull = scaled.iter().map(|stress| -stress[0]).fold(0.0, f64::max);
-        let tense = allows_tension.then(|| solve(misfits, [1.0, form, pull], [true; 3], None));
+        let may_pull = allows_tension && scaled.iter().any(|stress| stress[0] < NEAR_TENSILE_END);
+        let tense = may_pull.then(|| solve(misfits, [1.0, form, pull], [true; 3], None));
         let tense = tense.filter(|tense| {
-            let is_fixed = tense.errors[2] <= TENSION_TOLERANCE * (1.0 + tense.values[2]);
+            let is_fixed = tense.errors[2] <= TENSION_TOLERANCE;
             is_fixed && tense.values[2] > 1e-4 && tense.residual < plain.residual
         });
         let tension = tense.as_ref().map_or(Estimate::held("tension", 0.0), |tense| {
-            Estimate::free("tension", tense.values[2], tense.errors[2], f64::INFINITY)
+            Estimate::free("tension", tense.values[2], tense.errors[2], 0.5 + tense.values[2])
         });
         let best = tense.unwrap_or(plain);
         let estimates = vec![
