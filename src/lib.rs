@@ -16,6 +16,9 @@ mod io;
 
 mod model;
 
+#[doc(hidden)]
+pub mod ffi;
+
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod rheology;

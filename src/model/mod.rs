@@ -11,6 +11,7 @@ mod inputs;
 mod laws;
 mod notes;
 mod outputs;
+mod pool;
 mod project;
 mod reshape;
 #[cfg(feature = "netcdf")]
@@ -31,6 +32,7 @@ pub use budget::Budget;
 pub use exchange::Declaration;
 pub use fields::{FIELDS, Field};
 pub use notes::{Level, Note};
+pub use pool::WORKER;
 #[cfg(feature = "cli")]
 pub use seed::Radii;
 pub use view::{GrainState, Outlook};
@@ -63,7 +65,7 @@ struct Setup {
     cell_side: f64,
     /// In m².
     sea_area: f64,
-    pool: rayon::ThreadPool,
+    pool: pool::Pool,
 }
 
 /// Ice on a grid.
@@ -123,7 +125,7 @@ impl Model {
             domain::check(&case, &grid)?;
             let sources = Sources::open(&case, &grid)?;
             let threads = case.run.threads.unwrap_or(1);
-            let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
+            let pool = pool::Pool::new(threads);
             let pool = pool.map_err(|why| {
                 case.refuse("run.threads", format!("they cannot be started: {why}"))
             })?;

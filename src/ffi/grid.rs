@@ -1,0 +1,166 @@
+//! The host's description of its grid.
+
+use std::ffi::c_int;
+
+use super::pointers::{self, choice, natural};
+use crate::{Coordinates, Error, Fold, GridSpec, Result};
+
+/// For `periodic_x`, `periodic_y` and `fold`: found from longitude and latitude; off on a flat grid.
+pub const FLOELINK_AUTO: c_int = 0;
+/// For `periodic_x` and `periodic_y`.
+pub const FLOELINK_ON: c_int = 1;
+/// For `periodic_x`, `periodic_y` and `fold`.
+pub const FLOELINK_OFF: c_int = -1;
+/// The top edge joins cell i to cell nx - 1 - i (MOM, POP, CICE).
+pub const FLOELINK_FOLD_EDGE: c_int = 1;
+/// NEMO's fold about F points.
+pub const FLOELINK_FOLD_F_PIVOT: c_int = 2;
+/// NEMO's fold about T points.
+pub const FLOELINK_FOLD_T_PIVOT: c_int = 3;
+
+/// A host's grid. Start from zeros, then give the size, the cell counts and one of the pairs
+/// `dx, dy`, `x, y` and `longitude, latitude`. With only its size it stands for the case's grid.
+///
+/// Arrays have nx * ny values, x varying fastest, without halos. They are copied.
+#[repr(C)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct HostGrid {
+    /// `sizeof(floelink_grid)`.
+    pub size: usize,
+    /// Cells along x.
+    pub nx: c_int,
+    /// Cells along y.
+    pub ny: c_int,
+    /// The sides of equal cells, in m. The south-west corner is (0, 0).
+    pub dx: f64,
+    pub dy: f64,
+    /// Centres on a plane, in m. They may be NaN on land.
+    pub x: *const f64,
+    pub y: *const f64,
+    /// Centres on the sphere, in degrees. They may be NaN on land.
+    pub longitude: *const f64,
+    pub latitude: *const f64,
+    /// Optional: (nx + 1) * (ny + 1) corners, in the coordinates of the centres.
+    pub corner_x: *const f64,
+    pub corner_y: *const f64,
+    /// Optional: cell areas in m2.
+    pub area: *const f64,
+    /// Optional: 0 or NaN on land, above 0 and at most 1 on sea.
+    pub mask: *const f64,
+    /// `FLOELINK_AUTO`, `FLOELINK_ON` or `FLOELINK_OFF`.
+    pub periodic_x: c_int,
+    pub periodic_y: c_int,
+    /// `FLOELINK_AUTO`, `FLOELINK_OFF` or a `FLOELINK_FOLD_` constant.
+    pub fold: c_int,
+    /// Not 0 if ice may leave by the edges. The case's `grid.edges` overrides it.
+    pub open: c_int,
+}
+
+/// The grid that a host describes; `None` for that of the case.
+pub(super) unsafe fn read(grid: *const HostGrid) -> Result<Option<GridSpec>> {
+    if grid.is_null() {
+        return Ok(None);
+    }
+    // SAFETY: by the contract.
+    let grid = unsafe { pointers::read_struct(grid, "grid") }?;
+    if grid == (HostGrid { size: grid.size, ..HostGrid::default() }) {
+        return Ok(None);
+    }
+    let (nx, ny) = (natural(grid.nx, "grid.nx")?, natural(grid.ny, "grid.ny")?);
+    let cells = GridSpec::cell_count(nx, ny)?;
+    let array = |pointer: *const f64, name: &str, count: usize| {
+        let copy = || {
+            pointers::check(pointer, &format!("grid.{name}"))?;
+            // SAFETY: checked, and by the contract it has this many values.
+            Ok::<_, Error>(unsafe { std::slice::from_raw_parts(pointer, count) }.to_vec())
+        };
+        (!pointer.is_null()).then(copy).transpose()
+    };
+    let pair = |[x, y]: [*const f64; 2], [first, second]: [&str; 2], count: usize| {
+        let arrays = (array(x, first, count)?, array(y, second, count)?);
+        match arrays {
+            (Some(x), Some(y)) => Ok(Some([x, y])),
+            (None, None) => Ok(None),
+            _ => Err(Error::argument(format!("the grid has only one of {first} and {second}"))),
+        }
+    };
+    let corners =
+        pair([grid.corner_x, grid.corner_y], ["corner_x", "corner_y"], (nx + 1) * (ny + 1))?;
+    let planar = pair([grid.x, grid.y], ["x", "y"], cells)?;
+    let spherical = pair([grid.longitude, grid.latitude], ["longitude", "latitude"], cells)?;
+    let coordinates = match (grid.dx != 0.0 || grid.dy != 0.0, planar, spherical) {
+        (true, None, None) if corners.is_none() => {
+            Coordinates::Uniform { dx: grid.dx, dy: grid.dy }
+        }
+        (false, Some([x, y]), None) => Coordinates::Planar { x, y, corners },
+        (false, None, Some([longitude, latitude])) => {
+            Coordinates::Geographic { longitude, latitude, corners }
+        }
+        _ => {
+            return Err(Error::argument(
+                "the grid needs exactly one of: dx and dy; x and y; longitude and latitude. \
+                 Corners go only with the last two.",
+            ));
+        }
+    };
+    let mut spec = GridSpec::new(nx, ny, coordinates);
+    spec.area = array(grid.area, "area", cells)?;
+    spec.sea = array(grid.mask, "mask", cells)?.map(|mask| sea(&mask, nx)).transpose()?;
+    spec.open = grid.open != 0;
+    join_edges(&grid, &mut spec)?;
+    Ok(Some(spec))
+}
+
+fn sea(mask: &[f64], nx: usize) -> Result<Vec<bool>> {
+    match mask.iter().position(|value| !(value.is_nan() || (0.0..=1.0).contains(value))) {
+        Some(cell) => Err(Error::argument(format!(
+            "grid.mask is {:e} in cell (i = {}, j = {}, counted from 0). It must be 0 or NaN on \
+             land, and at most 1 on sea.",
+            mask[cell],
+            cell % nx,
+            cell / nx
+        ))),
+        None => Ok(mask.iter().map(|&value| value > 0.0).collect()),
+    }
+}
+
+fn join_edges(grid: &HostGrid, spec: &mut GridSpec) -> Result<()> {
+    if [grid.periodic_x, grid.periodic_y, grid.fold].contains(&FLOELINK_AUTO) {
+        spec.detect_topology();
+    }
+    let codes = [(grid.periodic_x, "grid.periodic_x"), (grid.periodic_y, "grid.periodic_y")];
+    for (periodic, (code, what)) in spec.periodic.iter_mut().zip(codes) {
+        let options = [
+            (FLOELINK_AUTO, "FLOELINK_AUTO", *periodic),
+            (FLOELINK_ON, "FLOELINK_ON", true),
+            (FLOELINK_OFF, "FLOELINK_OFF", false),
+        ];
+        *periodic = choice(code, what, &options)?;
+    }
+    let folds = [
+        (FLOELINK_AUTO, "FLOELINK_AUTO", if spec.periodic[0] { spec.fold } else { Fold::None }),
+        (FLOELINK_OFF, "FLOELINK_OFF", Fold::None),
+        (FLOELINK_FOLD_EDGE, "FLOELINK_FOLD_EDGE", Fold::Edge),
+        (FLOELINK_FOLD_F_PIVOT, "FLOELINK_FOLD_F_PIVOT", Fold::FPivot),
+        (FLOELINK_FOLD_T_PIVOT, "FLOELINK_FOLD_T_PIVOT", Fold::TPivot),
+    ];
+    spec.fold = choice(grid.fold, "grid.fold", &folds)?;
+    Ok(())
+}
+
+/// A line for the log, from which the host can see that its grid was understood.
+pub(super) fn describe(spec: &GridSpec) -> String {
+    let periodic = match spec.periodic {
+        [false, false] => "not periodic",
+        [true, false] => "periodic along x",
+        [false, true] => "periodic along y",
+        [true, true] => "periodic along x and y",
+    };
+    let fold = match spec.fold {
+        Fold::None => "",
+        Fold::Edge => ", folded at its top edge",
+        Fold::FPivot => ", folded about F points",
+        Fold::TPivot => ", folded about T points",
+    };
+    format!("the host's grid is {} by {} cells, {periodic}{fold}", spec.nx, spec.ny)
+}

@@ -1,0 +1,75 @@
+//! A model's beginning, steps and end.
+
+use std::ffi::{c_char, c_int};
+
+use super::entry::{Handle, call, with_model};
+use super::grid::{self, HostGrid};
+use super::log::Log;
+use super::pointers;
+use crate::engine::Ranks;
+use crate::grid::Tile;
+use crate::{Case, Level, Model, Note, Result};
+
+/// The body of every call that makes a model. `place` gives the ranks that share it and this
+/// rank's tile; after that, an error on any rank is an error on all.
+pub(super) unsafe fn init(
+    case_path: *const c_char,
+    grid: *const HostGrid,
+    model: *mut *mut Handle,
+    place: impl FnOnce() -> Result<(Ranks, Option<Tile>)>,
+) -> c_int {
+    call(|| {
+        // SAFETY: by the contract.
+        let given = unsafe {
+            pointers::put(model, "model", std::ptr::null_mut()).and_then(|()| {
+                Ok((Case::read(pointers::path(case_path, "case_path")?)?, grid::read(grid)?))
+            })
+        };
+        let (ranks, tile) = place()?;
+        let (case, spec) = ranks.agree(given)?;
+        let mut log = Log::default();
+        log.keep(
+            spec.iter().map(|spec| Note { level: Level::Information, text: grid::describe(spec) }),
+        );
+        let mut made = Model::build(case, spec, ranks, tile)?;
+        made.start()?;
+        // SAFETY: by the contract.
+        unsafe { pointers::put(model, "model", Box::into_raw(Box::new(Handle::new(made, log)))) }
+    })
+}
+
+/// Makes a model from a case file, on the host's grid or, if that is NULL, on the case's.
+/// If it fails, `*model` is NULL.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn floelink_init(
+    case_path: *const c_char,
+    grid: *const HostGrid,
+    model: *mut *mut Handle,
+) -> c_int {
+    // SAFETY: by the contract.
+    unsafe { init(case_path, grid, model, || Ok((Ranks::default(), None))) }
+}
+
+/// Advances the ice. Fields that are means over the interval are then means over this call.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn floelink_step(model: *mut Handle, seconds: f64) -> c_int {
+    // SAFETY: by the contract.
+    unsafe { with_model(model, |model| model.step(seconds)) }
+}
+
+/// Frees a model and ends its threads.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn floelink_finalize(model: *mut Handle) -> c_int {
+    call(|| {
+        pointers::check(model, "model")?;
+        // SAFETY: `init` boxed it, and by the contract it has not been freed.
+        drop(unsafe { Box::from_raw(model) });
+        Ok(())
+    })
+}
+
+/// The version of the library, such as "0.1.0".
+#[unsafe(no_mangle)]
+pub extern "C" fn floelink_version() -> *const c_char {
+    concat!(env!("CARGO_PKG_VERSION"), "\0").as_ptr().cast()
+}

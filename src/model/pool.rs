@@ -1,0 +1,42 @@
+//! A model's own threads, which end with it.
+
+use std::thread::{Builder, JoinHandle};
+
+use rayon::{ThreadPool, ThreadPoolBuildError, ThreadPoolBuilder};
+
+/// The name of each of them.
+pub const WORKER: &str = "floelink";
+
+/// Rayon only asks its threads to stop. A host may unload the library next, so this waits for them.
+pub struct Pool {
+    pool: ThreadPool,
+    /// Dropped after `pool`.
+    _threads: Threads,
+}
+
+struct Threads(Vec<JoinHandle<()>>);
+
+impl Pool {
+    pub fn new(count: usize) -> Result<Self, ThreadPoolBuildError> {
+        let mut threads = Threads(Vec::new());
+        let builder = ThreadPoolBuilder::new().num_threads(count).spawn_handler(|thread| {
+            threads.0.push(Builder::new().name(WORKER.to_owned()).spawn(|| thread.run())?);
+            Ok(())
+        });
+        Ok(Self { pool: builder.build()?, _threads: threads })
+    }
+}
+
+impl std::ops::Deref for Pool {
+    type Target = ThreadPool;
+
+    fn deref(&self) -> &ThreadPool {
+        &self.pool
+    }
+}
+
+impl Drop for Threads {
+    fn drop(&mut self) {
+        self.0.drain(..).for_each(|thread| drop(thread.join()));
+    }
+}
