@@ -1,0 +1,313 @@
+!> The C calls behind floelink.f90, which includes this file, and the conversions that they need.
+module floelink_c
+  use, intrinsic :: iso_c_binding
+  use, intrinsic :: iso_fortran_env, only: error_unit, int8
+  implicit none
+
+  integer, parameter :: dp = c_double, sz = c_size_t
+
+  type, bind(c) :: c_grid
+    integer(sz) :: size = 0
+    integer(c_int) :: cells(2) = 0
+    real(dp) :: spacing(2) = 0
+    !> x, y, longitude, latitude, corner_x, corner_y, area, mask
+    type(c_ptr) :: arrays(8) = c_null_ptr
+    integer(c_int) :: periodic(2) = 0, fold = 0, open = 0
+  end type
+
+  type, bind(c) :: c_layout
+    integer(sz) :: size = 0
+    integer(c_int) :: points = 0, indexing = 0, halo(2) = 0, frame = 0, symmetric = 0
+    integer(c_int) :: per_ice_area = 0, reserved = 0
+  end type
+
+  !> The first members of floelink_inputs or floelink_outputs, in the order of the header.
+  type, bind(c) :: c_arrays
+    integer(sz) :: size = 0, count = -1
+    type(c_ptr) :: arrays(16) = c_null_ptr
+  end type
+
+  type, bind(c) :: c_field
+    integer(sz) :: size
+    type(c_ptr) :: name, units, standard_name, meaning
+    integer(c_int) :: is_input, is_output
+  end type
+
+  interface
+    integer(c_int) function c_init(case_path, grid, model) bind(c, name="floelink_init")
+      import
+      character(kind=c_char), intent(in) :: case_path(*)
+      type(c_grid), intent(in) :: grid
+      type(c_ptr), intent(out) :: model
+    end function
+
+    integer(c_int) function c_declare(model, field, layout) bind(c, name="floelink_declare")
+      import
+      type(c_ptr), value :: model
+      character(kind=c_char), intent(in) :: field(*)
+      type(c_layout), intent(in) :: layout
+    end function
+
+    integer(c_int) function c_field_shape(model, field, width, height) &
+      bind(c, name="floelink_field_shape")
+      import
+      type(c_ptr), value :: model
+      character(kind=c_char), intent(in) :: field(*)
+      integer(sz), intent(inout) :: width, height
+    end function
+
+    integer(c_int) function c_check_shape(model, field, width, height) &
+      bind(c, name="floelink_check_shape")
+      import
+      type(c_ptr), value :: model
+      character(kind=c_char), intent(in) :: field(*)
+      integer(sz), value :: width, height
+    end function
+
+    integer(c_int) function c_set(model, field, values, count) bind(c, name="floelink_set")
+      import
+      type(c_ptr), value :: model
+      character(kind=c_char), intent(in) :: field(*)
+      real(dp), intent(in) :: values(*)
+      integer(sz), value :: count
+    end function
+
+    integer(c_int) function c_get(model, field, values, count) bind(c, name="floelink_get")
+      import
+      type(c_ptr), value :: model
+      character(kind=c_char), intent(in) :: field(*)
+      real(dp), intent(inout) :: values(*)
+      integer(sz), value :: count
+    end function
+
+    integer(c_int) function c_set_float(model, field, values, count) &
+      bind(c, name="floelink_set_float")
+      import
+      type(c_ptr), value :: model
+      character(kind=c_char), intent(in) :: field(*)
+      real(c_float), intent(in) :: values(*)
+      integer(sz), value :: count
+    end function
+
+    integer(c_int) function c_get_float(model, field, values, count) &
+      bind(c, name="floelink_get_float")
+      import
+      type(c_ptr), value :: model
+      character(kind=c_char), intent(in) :: field(*)
+      real(c_float), intent(inout) :: values(*)
+      integer(sz), value :: count
+    end function
+
+    integer(c_int) function c_step(model, seconds) bind(c, name="floelink_step")
+      import
+      type(c_ptr), value :: model
+      real(dp), value :: seconds
+    end function
+
+    integer(c_int) function c_exchange(model, seconds, inputs, outputs) &
+      bind(c, name="floelink_exchange")
+      import
+      type(c_ptr), value :: model
+      real(dp), value :: seconds
+      type(c_arrays) :: inputs, outputs
+    end function
+
+    integer(c_int) function c_save(model, path) bind(c, name="floelink_save")
+      import
+      type(c_ptr), value :: model
+      character(kind=c_char), intent(in) :: path(*)
+    end function
+
+    integer(c_int) function c_restore(model, path) bind(c, name="floelink_restore")
+      import
+      type(c_ptr), value :: model
+      character(kind=c_char), intent(in) :: path(*)
+    end function
+
+    integer(c_int) function c_take_snapshot(model, snapshot) bind(c, name="floelink_take_snapshot")
+      import
+      type(c_ptr), value :: model
+      type(c_ptr), intent(out) :: snapshot
+    end function
+
+    integer(c_int) function c_rewind(model, snapshot) bind(c, name="floelink_rewind")
+      import
+      type(c_ptr), value :: model, snapshot
+    end function
+
+    integer(c_int) function c_free_snapshot(snapshot) bind(c, name="floelink_free_snapshot")
+      import
+      type(c_ptr), value :: snapshot
+    end function
+
+    integer(c_int) function c_time(model, seconds) bind(c, name="floelink_time")
+      import
+      type(c_ptr), value :: model
+      real(dp), intent(inout) :: seconds
+    end function
+
+    integer(c_int) function c_budget(model, name, total) bind(c, name="floelink_budget")
+      import
+      type(c_ptr), value :: model
+      character(kind=c_char), intent(in) :: name(*)
+      real(dp), intent(inout) :: total
+    end function
+
+    integer(c_int) function c_budget_count(model, count) bind(c, name="floelink_budget_count")
+      import
+      type(c_ptr), value :: model
+      integer(sz), intent(inout) :: count
+    end function
+
+    integer(c_int) function c_budget_info(model, index, name, units) &
+      bind(c, name="floelink_budget_info")
+      import
+      type(c_ptr), value :: model
+      integer(sz), value :: index
+      type(c_ptr), intent(out) :: name, units
+    end function
+
+    integer(c_int) function c_grain_count(model, count) bind(c, name="floelink_grain_count")
+      import
+      type(c_ptr), value :: model
+      integer(sz), intent(inout) :: count
+    end function
+
+    integer(c_int) function c_get_grains(model, property, values, count) &
+      bind(c, name="floelink_get_grains")
+      import
+      type(c_ptr), value :: model
+      character(kind=c_char), intent(in) :: property(*)
+      real(dp), intent(out) :: values(*)
+      integer(sz), value :: count
+    end function
+
+    integer(c_int) function c_set_log(model, callback, context) bind(c, name="floelink_set_log")
+      import
+      type(c_ptr), value :: model, context
+      type(c_funptr), value :: callback
+    end function
+
+    integer(c_int) function c_finalize(model) bind(c, name="floelink_finalize")
+      import
+      type(c_ptr), value :: model
+    end function
+
+    integer(c_int) function c_field_count(count) bind(c, name="floelink_field_count")
+      import
+      integer(sz), intent(out) :: count
+    end function
+
+    integer(c_int) function c_field_info(index, info) bind(c, name="floelink_field_info")
+      import
+      integer(sz), value :: index
+      type(c_field), intent(inout) :: info
+    end function
+
+    integer(c_int) function c_refuse(message) bind(c, name="floelink_refuse")
+      import
+      character(kind=c_char), intent(in) :: message(*)
+    end function
+
+    type(c_ptr) function c_last_error() bind(c, name="floelink_last_error")
+      import
+    end function
+
+    type(c_ptr) function c_version() bind(c, name="floelink_version")
+      import
+    end function
+
+    integer(sz) function c_length(text) bind(c, name="strlen")
+      import
+      type(c_ptr), value :: text
+    end function
+  end interface
+
+contains
+
+  function floelink_last_error() result(text)
+    character(:), allocatable :: text
+
+    text = from_c(c_last_error())
+  end function
+
+  function floelink_version() result(text)
+    character(:), allocatable :: text
+
+    text = from_c(c_version())
+  end function
+
+  integer function refuse(message)
+    character(*), intent(in) :: message
+
+    refuse = c_refuse(c_text(message))
+  end function
+
+  subroutine finish(code, stat)
+    integer, intent(in) :: code
+    integer, intent(out), optional :: stat
+
+    if (present(stat)) then
+      stat = code
+    else if (code /= 0) then
+      write (error_unit, "(2a)") "floelink: ", floelink_last_error()
+      flush (error_unit)
+      error stop 1
+    end if
+  end subroutine
+
+  real(dp) function number(given, name, code)
+    class(*), intent(in) :: given
+    character(*), intent(in) :: name
+    integer, intent(inout) :: code
+
+    number = 0
+    select type (given)
+    type is (real(dp)); number = given
+    type is (real(c_float)); number = given
+    type is (integer(c_int32_t)); number = given
+    type is (integer(c_int64_t)); number = real(given, dp)
+    class default; code = refuse(name//" must be a real or an integer of 4 or 8 bytes")
+    end select
+  end function
+
+  subroutine widen(array, name, values, code)
+    use, intrinsic :: ieee_exceptions
+    class(*), intent(in) :: array(:, :)
+    character(*), intent(in) :: name
+    real(dp), allocatable, intent(out) :: values(:, :)
+    integer, intent(inout) :: code
+    type(ieee_status_type) :: status
+
+    ! Widening a signalling NaN on land would trip the host's trap.
+    call ieee_get_status(status)
+    if (ieee_support_halting(ieee_invalid)) call ieee_set_halting_mode(ieee_invalid, .false.)
+    allocate (values(size(array, 1), size(array, 2)))
+    select type (array)
+    type is (real(dp)); values(:, :) = array
+    type is (real(c_float)); values(:, :) = array
+    type is (integer(c_int32_t)); values(:, :) = array
+    type is (integer(int8)); values(:, :) = array
+    type is (logical); values(:, :) = merge(1, 0, array)
+    class default; code = refuse(name//" must be real, integer or logical")
+    end select
+    call ieee_set_status(status)
+  end subroutine
+
+  pure function c_text(text)
+    character(*), intent(in) :: text
+    character(len_trim(text) + 1, c_char) :: c_text
+
+    c_text = trim(text)//c_null_char
+  end function
+
+  function from_c(pointer) result(text)
+    type(c_ptr), intent(in) :: pointer
+    character(:), allocatable :: text
+    character(kind=c_char), pointer :: letters(:)
+
+    call c_f_pointer(pointer, letters, [c_length(pointer)])
+    allocate (character(size(letters)) :: text)
+    if (size(letters) > 0) text = transfer(letters, text)
+  end function
+end module

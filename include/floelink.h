@@ -1,0 +1,352 @@
+/* floelink: sea-ice dynamics by discrete elements. The manual is docs/coupling.md.
+ *
+ * Every call that returns an int gives 0 or a FLOELINK_ERROR_ code, and floelink_last_error says
+ * why. Arrays have x varying fastest. Structs begin with their own size, so that they can grow. */
+
+#ifndef FLOELINK_H
+#define FLOELINK_H
+
+/* Made from src/ffi by `make header`. */
+
+#include <stddef.h>
+
+// As the `count` of an exchange whose arrays differ in length: each has the shape that its field
+// is declared with. The host vouches for that, as by `floelink_check_shape`.
+#define FLOELINK_AS_DECLARED ((size_t)-1)
+
+// The call succeeded.
+#define FLOELINK_OK 0
+
+// The call was given a value that it cannot take. The model is as it was.
+#define FLOELINK_ERROR_ARGUMENT 1
+
+// The case file is malformed or asks for something impossible.
+#define FLOELINK_ERROR_CASE 2
+
+// A file cannot be read or written, or does not hold what is needed.
+#define FLOELINK_ERROR_FILE 3
+
+// The time step is unstable, or the run blew up.
+#define FLOELINK_ERROR_UNSTABLE 4
+
+// A fault in floelink itself. The model can only be restored, rewound or finalized.
+#define FLOELINK_ERROR_INTERNAL 5
+
+// Both components of a vector are at the cell's centre.
+#define FLOELINK_A_GRID 0
+
+// Both are at a corner.
+#define FLOELINK_B_GRID 1
+
+// Each is on the face that it crosses.
+#define FLOELINK_C_GRID 2
+
+// A face or corner has the index of the cell before it (MOM6, NEMO).
+#define FLOELINK_NORTH_EAST 0
+
+// A face or corner has the index of the cell after it (ROMS, MITgcm).
+#define FLOELINK_SOUTH_WEST 1
+
+// Components are along the grid's axes.
+#define FLOELINK_ALONG_GRID 0
+
+// Components are east and north.
+#define FLOELINK_EAST_NORTH 1
+
+// For `periodic_x`, `periodic_y` and `fold`: found from longitude and latitude; off on a flat grid.
+#define FLOELINK_AUTO 0
+
+// For `periodic_x` and `periodic_y`.
+#define FLOELINK_ON 1
+
+// For `periodic_x`, `periodic_y` and `fold`.
+#define FLOELINK_OFF -1
+
+// The top edge joins cell i to cell nx - 1 - i (MOM, POP, CICE).
+#define FLOELINK_FOLD_EDGE 1
+
+// NEMO's fold about F points.
+#define FLOELINK_FOLD_F_PIVOT 2
+
+// NEMO's fold about T points.
+#define FLOELINK_FOLD_T_PIVOT 3
+
+// A choice that the model made.
+#define FLOELINK_INFORMATION 0
+
+// Something that may make the results other than expected.
+#define FLOELINK_WARNING 1
+
+// Ice on a grid. Calls on one model from several threads take turns.
+typedef struct floelink_model floelink_model;
+
+// A copy of a model in memory.
+typedef struct floelink_snapshot floelink_snapshot;
+
+// The fields that `floelink_exchange` sets. Start from zeros: NULL members are skipped.
+typedef struct floelink_inputs {
+    // `sizeof(floelink_inputs)`.
+    size_t size;
+    // The length of every array, or `FLOELINK_AS_DECLARED`.
+    size_t count;
+    const double *wind_x;
+    const double *wind_y;
+    const double *wind_stress_x;
+    const double *wind_stress_y;
+    const double *current_x;
+    const double *current_y;
+    const double *ssh;
+    const double *growth_rate;
+    const double *area_rate;
+    const double *wave_height;
+    const double *wave_period;
+    const double *wave_direction;
+    const double *inflow_concentration;
+    const double *inflow_thickness;
+    // The initial ice, from here on: only before the first step.
+    const double *concentration;
+    const double *thickness;
+    const double *volume;
+    const double *ice_velocity_x;
+    const double *ice_velocity_y;
+} floelink_inputs;
+
+// The arrays that `floelink_exchange` fills. Start from zeros: NULL members are skipped.
+typedef struct floelink_outputs {
+    // `sizeof(floelink_outputs)`.
+    size_t size;
+    // The length of every array, or `FLOELINK_AS_DECLARED`.
+    size_t count;
+    double *concentration;
+    double *thickness;
+    double *volume;
+    double *mass;
+    double *ice_velocity_x;
+    double *ice_velocity_y;
+    double *ocean_stress_x;
+    double *ocean_stress_y;
+    double *air_stress_x;
+    double *air_stress_y;
+    double *ocean_drag;
+    double *stress_divergence_x;
+    double *stress_divergence_y;
+    double *applied_growth_rate;
+    double *applied_area_rate;
+    double *floe_diameter;
+    double *stress_xx;
+    double *stress_yy;
+    double *stress_xy;
+    double *divergence;
+    double *shear;
+    double *damage;
+    double *ridging_rate;
+    double *cell_area;
+} floelink_outputs;
+
+// How a host keeps a field. Zeros mean: at centres, without halo, along the grid, per cell area.
+typedef struct floelink_layout {
+    // `sizeof(floelink_layout)`.
+    size_t size;
+    // `FLOELINK_A_GRID`, `FLOELINK_B_GRID` or `FLOELINK_C_GRID`. Scalars are always at centres.
+    int points;
+    // `FLOELINK_NORTH_EAST` or `FLOELINK_SOUTH_WEST`.
+    int indexing;
+    // The width of the halo on both sides. Halos are neither read nor written.
+    int halo_x;
+    int halo_y;
+    // `FLOELINK_ALONG_GRID` or `FLOELINK_EAST_NORTH`.
+    int frame;
+    // Not 0 if a staggered array holds both bounding faces, and so is one longer.
+    int symmetric;
+    // Not 0 if `ocean_stress`, `air_stress` or `ocean_drag` is per ice area.
+    int per_ice_area;
+    // Leave it 0.
+    int reserved;
+} floelink_layout;
+
+// A host's grid. Start from zeros, then give the size, the cell counts and one of the pairs
+// `dx, dy`, `x, y` and `longitude, latitude`. With only its size it stands for the case's grid.
+//
+// Arrays have nx * ny values, x varying fastest, without halos. They are copied.
+typedef struct floelink_grid {
+    // `sizeof(floelink_grid)`.
+    size_t size;
+    // Cells along x.
+    int nx;
+    // Cells along y.
+    int ny;
+    // The sides of equal cells, in m. The south-west corner is (0, 0).
+    double dx;
+    double dy;
+    // Centres on a plane, in m. They may be NaN on land.
+    const double *x;
+    const double *y;
+    // Centres on the sphere, in degrees. They may be NaN on land.
+    const double *longitude;
+    const double *latitude;
+    // Optional: (nx + 1) * (ny + 1) corners, in the coordinates of the centres.
+    const double *corner_x;
+    const double *corner_y;
+    // Optional: cell areas in m2.
+    const double *area;
+    // Optional: 0 or NaN on land, above 0 and at most 1 on sea.
+    const double *mask;
+    // `FLOELINK_AUTO`, `FLOELINK_ON` or `FLOELINK_OFF`.
+    int periodic_x;
+    int periodic_y;
+    // `FLOELINK_AUTO`, `FLOELINK_OFF` or a `FLOELINK_FOLD_` constant.
+    int fold;
+    // Not 0 if ice may leave by the edges. The case's `grid.edges` overrides it.
+    int open;
+} floelink_grid;
+
+// Takes one line of the log. The text is valid until it returns.
+typedef void (*floelink_log_callback)(int level, const char *text, void *context);
+
+// What a field is. The host sets `size`; the texts are valid for ever.
+typedef struct floelink_field {
+    // `sizeof(floelink_field)`.
+    size_t size;
+    const char *name;
+    // As UDUNITS spells them.
+    const char *units;
+    // From the CF table; empty if that has none.
+    const char *standard_name;
+    // One line.
+    const char *meaning;
+    // 1 if it can be set.
+    int is_input;
+    // 1 if it can be got.
+    int is_output;
+} floelink_field;
+
+#ifdef __cplusplus
+extern "C" {
+#endif // __cplusplus
+
+// The message of the last call that failed in this thread; empty if none has.
+// It is valid until the next one fails.
+const char *floelink_last_error(void);
+
+// For bindings to other languages: makes a message this thread's last error, and returns
+// `FLOELINK_ERROR_ARGUMENT`.
+int floelink_refuse(const char *message);
+
+// Sets fields, steps, and gets fields. If any of it is refused, none of it is done.
+// An array may be both an input and an output.
+int floelink_exchange(struct floelink_model *model,
+                      double seconds,
+                      const struct floelink_inputs *inputs,
+                      struct floelink_outputs *outputs);
+
+// Says how the host keeps a field from now on, in place of any earlier declaration.
+// "current", "current_x" and "current_y" each declare both components; "*" declares every field.
+int floelink_declare(struct floelink_model *model,
+                     const char *field,
+                     const struct floelink_layout *layout);
+
+// The lengths along x and y of the array that a field takes as declared, halos included.
+int floelink_field_shape(struct floelink_model *model,
+                         const char *field,
+                         size_t *width,
+                         size_t *height);
+
+// Fails unless a field takes an array of these lengths. A count alone cannot tell x from y.
+int floelink_check_shape(struct floelink_model *model,
+                         const char *field,
+                         size_t width,
+                         size_t height);
+
+// Sets a field. It holds until it is set again, and overrides the case. Land is not read.
+int floelink_set(struct floelink_model *model,
+                 const char *field,
+                 const double *values,
+                 size_t count);
+
+// Fills an array with a field. Land gets zero.
+int floelink_get(struct floelink_model *model, const char *field, double *values, size_t count);
+
+// `floelink_set` for 4-byte reals.
+int floelink_set_float(struct floelink_model *model,
+                       const char *field,
+                       const float *values,
+                       size_t count);
+
+// `floelink_get` for 4-byte reals.
+int floelink_get_float(struct floelink_model *model,
+                       const char *field,
+                       float *values,
+                       size_t count);
+
+// Makes a model from a case file, on the host's grid or, if that is NULL, on the case's.
+// If it fails, `*model` is NULL.
+int floelink_init(const char *case_path,
+                  const struct floelink_grid *grid,
+                  struct floelink_model **model);
+
+// Advances the ice. Fields that are means over the interval are then means over this call.
+int floelink_step(struct floelink_model *model, double seconds);
+
+// Frees a model and ends its threads.
+int floelink_finalize(struct floelink_model *model);
+
+// The version of the library, such as "0.1.0".
+const char *floelink_version(void);
+
+// Sends the log to a callback, beginning with the lines that have waited since `floelink_init`.
+// It is called at the end of a call on the model, in the caller's thread. NULL stops it.
+int floelink_set_log(struct floelink_model *model, floelink_log_callback callback, void *context);
+
+// The number of fields.
+int floelink_field_count(size_t *count);
+
+// Describes the field with an index, from 0.
+int floelink_field_info(size_t index, struct floelink_field *info);
+
+// Seconds since the start of the run.
+int floelink_time(struct floelink_model *model, double *seconds);
+
+// A total over the domain, such as "volume" or "ocean_impulse_x".
+int floelink_budget(struct floelink_model *model, const char *name, double *value);
+
+// The number of budgets that this model keeps.
+int floelink_budget_count(struct floelink_model *model, size_t *count);
+
+// The name and units of the budget with an index, from 0. They last as long as the model.
+int floelink_budget_info(struct floelink_model *model,
+                         size_t index,
+                         const char **name,
+                         const char **units);
+
+// The number of grains, which changes as ice freezes, melts and crosses open edges.
+int floelink_grain_count(struct floelink_model *model, size_t *count);
+
+// Fills an array with one property of every grain, in the order of their ids: "id", "x", "y",
+// "u", "v", "spin", "radius", "thickness", "area", "tilt_x", "tilt_y", "floe", "fixed" or "kind".
+// On the sphere, x and y are longitude and latitude, and u and v are east and north.
+int floelink_get_grains(struct floelink_model *model,
+                        const char *property,
+                        double *values,
+                        size_t count);
+
+// Writes a restart file. The path holds either the file that was there or the whole new one.
+int floelink_save(struct floelink_model *model, const char *path);
+
+// Takes up the ice, the time and the set fields of a restart file. If that fails, the model is
+// as it was.
+int floelink_restore(struct floelink_model *model, const char *path);
+
+// Copies a model in memory. If it fails, `*snapshot` is NULL.
+int floelink_take_snapshot(struct floelink_model *model, struct floelink_snapshot **snapshot);
+
+// Goes back to a snapshot, which can be used again. The same calls then give the same bits.
+int floelink_rewind(struct floelink_model *model, const struct floelink_snapshot *snapshot);
+
+// Frees a snapshot, before or after its model.
+int floelink_free_snapshot(struct floelink_snapshot *snapshot);
+
+#ifdef __cplusplus
+}  // extern "C"
+#endif  // __cplusplus
+
+#endif  /* FLOELINK_H */
