@@ -6,7 +6,7 @@ FLOELINK := $(TARGET)/release/floelink
 VENV := $(TARGET)/venv
 BUILD_NEEDS := cc pkg-config netcdf
 
-.PHONY: build demo test lint bench validate install clean
+.PHONY: build demo test lint bench validate install header clean
 
 build:
 	@scripts/setup.sh $(BUILD_NEEDS)
@@ -32,6 +32,18 @@ lint: $(VENV)/lint
 
 bench: build $(VENV)/bench
 	$(VENV)/bin/python benches/bench.py --floelink $(FLOELINK) --out $(TARGET)/bench $(ARGS)
+
+# PROFILE is cargo's. BUILD=no installs what has been built, as for `sudo make install`.
+PROFILE ?= release
+install:
+ifneq ($(BUILD),no)
+	@scripts/setup.sh $(BUILD_NEEDS) $(if $(filter none,$(FC)),,fortran) $(if $(filter 1,$(MPI)),mpi)
+	$(CARGO) build --profile $(PROFILE) --locked $(if $(filter 1,$(MPI)),--features mpi)
+endif
+	@scripts/install.sh "$(TARGET)/$(PROFILE:dev=debug)"
+
+header:
+	FLOELINK_WRITE_HEADER=1 $(CARGO) test --locked --test hosts header::
 
 clean:
 	$(CARGO) clean
