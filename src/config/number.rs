@@ -118,6 +118,8 @@ pub struct Region(pub [f64; 4]);
 
 impl Region {
     /// Whether the box holds a point. A box on the sphere runs eastwards from its west side.
+    // Inlined, it would work on an absent region ahead of time, which valgrind reports.
+    #[inline(never)]
     pub fn holds(&self, [x, y]: [f64; 2], geographic: bool) -> bool {
         let [west, east, south, north] = self.0;
         let across = if geographic {

@@ -62,10 +62,14 @@ fn on_parallels(spec: &GridSpec) -> Option<Vec<Point>> {
             }
         }
     }
-    let row = |&latitude: &Option<f64>| {
-        meridians.iter().map(move |&longitude| Some(direction(longitude?, latitude?)))
-    };
+    let row = |latitude| meridians.iter().map(move |longitude| crossing(longitude, latitude));
     Some(parallels.iter().flat_map(row).collect())
+}
+
+/// Inlined, it would take the sine of an absent latitude ahead of time, which valgrind reports.
+#[inline(never)]
+fn crossing(longitude: &Option<f64>, latitude: &Option<f64>) -> Point {
+    Some(direction((*longitude)?, (*latitude)?))
 }
 
 /// Faces midway between centres along one axis, and half a step beyond the last known ones.

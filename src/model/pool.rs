@@ -38,5 +38,8 @@ impl std::ops::Deref for Pool {
 impl Drop for Threads {
     fn drop(&mut self) {
         self.0.drain(..).for_each(|thread| drop(thread.join()));
+        // Rayon's queues free what a thread leaves only some epochs later. Until then valgrind
+        // takes it for lost.
+        (0..8).for_each(|_| crossbeam_epoch::pin().flush());
     }
 }
