@@ -1,0 +1,136 @@
+! Every call of the Fortran module, built with traps and all checks, and with NaN on land and in halos.
+module listening
+  implicit none
+  character(:), allocatable :: heard
+contains
+  subroutine hear(level, text)
+    integer, intent(in) :: level
+    character(*), intent(in) :: text
+
+    if (level == 0 .and. .not. allocated(heard)) heard = text
+  end subroutine
+end module
+
+program strict
+  use, intrinsic :: ieee_arithmetic
+  use, intrinsic :: iso_fortran_env, only: sp => real32, dp => real64, int32, int64
+  use floelink
+  use listening
+  implicit none
+  integer, parameter :: nx = 6, ny = 5
+  real(dp), parameter :: nan = transfer(int(z"7FF4000000000000", int64), 1.0_dp)
+  real(sp), parameter :: short_nan = transfer(int(z"7FA00000", int32), 1.0_sp)
+  character(24), parameter :: names(16) = [character(24) :: "concentration", "thickness", &
+    "volume", "mass", "ice_velocity_x", "ice_velocity_y", "ocean_stress_x", "ocean_stress_y", &
+    "air_stress_x", "air_stress_y", "ocean_drag", "stress_divergence_x", "stress_divergence_y", &
+    "applied_growth_rate", "applied_area_rate", "floe_diameter"]
+
+  type(floelink_model) :: ice, twin
+  type(floelink_snapshot) :: snapshot
+  type(floelink_field), allocatable :: fields(:)
+  type(floelink_total), allocatable :: totals(:)
+  real(sp) :: lon(0:nx + 1, 0:ny + 1), lat(0:nx + 1, 0:ny + 1), short(nx, ny)
+  real(dp) :: u(-2:nx + 2, -1:ny + 2), v(-1:nx + 2, -2:ny + 2), given(5, nx, ny)
+  real(dp) :: out(nx, ny, 16), one(nx, ny)
+  real(dp), allocatable :: area(:), thickness(:)
+  logical :: sea(nx, ny), halting(3)
+  integer :: i, j, k, stat
+
+  sea = .true.
+  sea(1, 1) = .false.
+  sea(3, 3) = .false.
+  lon = short_nan
+  lat = short_nan
+  u = nan
+  v = nan
+  given = nan
+  do j = 1, ny
+    do i = 1, nx
+      if (i + j > 2) lon(i, j) = 10 + 0.3*i
+      if (i + j > 2) lat(i, j) = 75 + 0.08*j
+      if (sea(i, j)) given(:, i, j) = [12.0_dp, -3.0_dp, 0.01_dp*i, -1e-6_dp, -2e-7_dp]
+      if (sea(i, j)) u(i, j) = 0.1_dp
+      if (sea(i, j)) v(i, j) = -0.05_dp
+    end do
+  end do
+
+  call ice%step(1, stat)
+  call holds(stat == floelink_error_argument, "a step before init is refused")
+  call ice%init("pack.toml", longitude=lon, latitude=lat, mask=sea, stat=stat)
+  call holds(index(floelink_last_error(), "mask is 6 by 5") == 1 .and. stat /= 0, "grid shapes")
+  call begin(ice)
+  call begin(twin)
+  call ice%init("pack.toml", stat=stat)
+  call holds(stat == floelink_error_argument, "a second init is refused")
+  call ice%set_log(hear)
+  call holds(index(heard, "6 by 5") > 0, "the log")
+  call holds(all(ice%field_shape("current_x") == shape(u)), "the declared shape")
+  call ice%set("ssh", transpose(given(3, :, :)), stat)
+  call holds(index(floelink_last_error(), "5 by 6") > 0 .and. stat /= 0, "a transposed array")
+  if (command_argument_count() > 0) call ice%set("wnd_x", given(1, :, :))
+
+  call ice%take_snapshot(snapshot)
+  call ice%exchange(600.0, wind_x=given(1, :, :), wind_y=given(2, :, :), current_x=u, current_y=v, &
+    ssh=given(3, :, :), growth_rate=given(4, :, :), area_rate=given(5, :, :), &
+    concentration=out(:, :, 1), thickness=out(:, :, 2), volume=out(:, :, 3), mass=out(:, :, 4), &
+    ice_velocity_x=out(:, :, 5), ice_velocity_y=out(:, :, 6), ocean_stress_x=out(:, :, 7), &
+    ocean_stress_y=out(:, :, 8), air_stress_x=out(:, :, 9), air_stress_y=out(:, :, 10), &
+    ocean_drag=out(:, :, 11), stress_divergence_x=out(:, :, 12), &
+    stress_divergence_y=out(:, :, 13), applied_growth_rate=out(:, :, 14), &
+    applied_area_rate=out(:, :, 15), floe_diameter=out(:, :, 16))
+  call twin%set("wind_x", given(1, :, :))
+  call twin%set("wind_y", merge(-3.0_sp, short_nan, sea))
+  call twin%set("current_x", u)
+  call twin%set("current_y", v)
+  call twin%set("ssh", given(3, :, :))
+  call twin%set("growth_rate", given(4, :, :))
+  call twin%set("area_rate", given(5, :, :))
+  call twin%step(600.0_dp)
+  do k = 1, size(names)
+    call twin%get(names(k), one)
+    call holds(all(one == out(:, :, k)) .and. any(one /= 0), names(k))
+  end do
+  call twin%get("mass", short)
+  call holds(all(short == real(out(:, :, 4), sp)) .and. short(3, 3) == 0, "4-byte reals")
+
+  call ice%save("fortran.nc")
+  call ice%rewind(snapshot)
+  call snapshot%free()
+  call holds(ice%time() == 0, "rewinding")
+  call ice%restore("fortran.nc")
+  call holds(ice%time() == 600, "restoring")
+  call twin%exchange(60, wind_stress_x=0*out(:, :, 1) + 0.3_dp, wind_stress_y=0*out(:, :, 1), &
+                     air_stress_x=out(:, :, 9), air_stress_y=out(:, :, 10))
+  call holds(all(out(:, :, 9) > 100*abs(out(:, :, 10)) .eqv. sea), "wind stress")
+
+  call ice%get_grains("area", area)
+  call ice%get_grains("thickness", thickness)
+  call holds(abs(sum(area*thickness)/ice%budget("volume") - 1) < 1e-12_dp, "the grains' volume")
+  call ice%budgets(totals)
+  call holds(totals(1)%name//totals(1)%units == "times" .and. totals(1)%value == 600, "budgets")
+  call floelink_fields(fields)
+  call holds(fields(1)%name//fields(1)%units == "wind_xm s-1" .and. fields(1)%is_input, "fields")
+  call ice%finalize()
+  call twin%finalize()
+
+  call ieee_get_halting_mode([ieee_invalid, ieee_divide_by_zero, ieee_overflow], halting)
+  call holds(all(halting .eqv. ieee_support_halting(ieee_invalid)), "the traps are back")
+  print "(a)", floelink_version()
+
+contains
+
+  subroutine begin(model)
+    type(floelink_model), intent(inout) :: model
+
+    call model%init("pack.toml", longitude=lon(1:nx, 1:ny), latitude=lat(1:nx, 1:ny), mask=sea)
+    call model%declare("current", points=floelink_c_grid, halo=2, symmetric=.true.)
+  end subroutine
+
+  subroutine holds(fact, what)
+    logical, intent(in) :: fact
+    character(*), intent(in) :: what
+
+    if (.not. fact) print "(3a)", what, " fails. ", floelink_last_error()
+    if (.not. fact) error stop 2
+  end subroutine
+end program
