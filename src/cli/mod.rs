@@ -2,8 +2,9 @@
 
 mod check;
 mod example;
-mod load;
 pub mod inspect;
+mod launch;
+mod load;
 pub mod plot;
 mod recorder;
 mod rheology;
@@ -15,7 +16,6 @@ use std::process::ExitCode;
 use clap::{Parser, Subcommand};
 
 use crate::Result;
-use crate::engine::Ranks;
 
 /// Sea-ice dynamics by discrete elements.
 #[derive(Debug, Parser)]
@@ -47,23 +47,26 @@ enum Action {
 
 /// Runs the command with the arguments of the process.
 pub fn main() -> ExitCode {
+    crate::io::skip_hdf5_exit();
     let action = Command::parse().action;
-    let ranks = Ranks::default();
     let done = |result: Result<()>| result.map(|()| ExitCode::SUCCESS);
     let outcome = match &action {
         Action::Example(arguments) => done(example::run(arguments)),
         Action::Check(arguments) => done(check::run(arguments)),
-        Action::Run(arguments) => run::run(arguments, &ranks),
-        Action::Rheology(arguments) => done(rheology::run(arguments, &ranks)),
+        Action::Rheology(arguments) => done(rheology::run(arguments, &Default::default())),
+        Action::Run(arguments) => launch::with_ranks(|ranks| {
+            let report = |error| if ranks.index() == 0 { fail(error) } else { ExitCode::FAILURE };
+            run::run(arguments, ranks).unwrap_or_else(report)
+        }),
         Action::Plot(arguments) => done(plot::run(arguments)),
         Action::Inspect(arguments) => done(inspect::run(arguments)),
     };
-    outcome.unwrap_or_else(|error| {
-        if ranks.index() == 0 {
-            tell(&format!("error: {error}"));
-        }
-        ExitCode::FAILURE
-    })
+    outcome.unwrap_or_else(fail)
+}
+
+fn fail(error: crate::Error) -> ExitCode {
+    tell(&format!("error: {error}"));
+    ExitCode::FAILURE
 }
 
 /// Prints a line. A reader that has closed the pipe is no error.

@@ -50,6 +50,8 @@ pub struct Recorder {
     bonds: Option<BondsFile>,
     series: Option<(csv::Writer<File>, PathBuf)>,
     has_heading: bool,
+    /// Spent on finding the fields, apart from writing them.
+    pub field_seconds: f64,
 }
 
 /// The fields that the case lists, or else all that can differ from zero and from each other.
@@ -95,6 +97,7 @@ impl Recorder {
             bonds: None,
             series: None,
             has_heading: false,
+            field_seconds: 0.0,
         };
         let mut open = || {
             let describe = |field: &&Field| {
@@ -141,7 +144,9 @@ impl Recorder {
             ranks.agree(self.bonds.as_mut().map_or(Ok(()), |file| file.append(time, &links)))?;
         }
         for name in &self.names {
+            let began = std::time::Instant::now();
             let values = model.field(name)?;
+            self.field_seconds += began.elapsed().as_secs_f64();
             ranks.agree(self.fields.as_mut().map_or(Ok(()), |file| file.put(name, values)))?;
         }
         ranks.agree(self.fields.as_mut().map_or(Ok(()), |file| file.finish(time)))

@@ -13,7 +13,7 @@ use super::load::{self, show_notes};
 use super::recorder::{Recorder, chosen_fields};
 use super::{plot, readable, say, tell};
 use crate::config::duration::Duration;
-use crate::engine::Ranks;
+use crate::engine::{Instructions, Ranks};
 use crate::io::output::About;
 use crate::io::unwritable;
 use crate::{Error, Model, Result};
@@ -67,7 +67,8 @@ pub fn run(arguments: &Arguments, ranks: &Ranks) -> Result<ExitCode> {
     on_first(&|| clear(arguments))?;
     let about = about(&model, &arguments.load.case);
     let mut recorder = Recorder::create(&mut model, out, &about)?;
-    let stepping = march(&mut model, &mut recorder, (out, end), &signal)?;
+    let Cost { stepping, traffic } = march(&mut model, &mut recorder, (out, end), &signal)?;
+    let field_seconds = recorder.field_seconds;
     drop(recorder);
     model.save(out.join("restart.nc"))?;
 
@@ -75,7 +76,7 @@ pub fn run(arguments: &Arguments, ranks: &Ranks) -> Result<ExitCode> {
     let is_complete = end - model.time() <= SLACK * model.case().coupling().min(end);
     let budgets: serde_json::Map<_, _> =
         model.budgets()?.into_iter().map(|budget| (budget.name, budget.value.into())).collect();
-    let summary = serde_json::json!({
+    let mut summary = serde_json::json!({
         "version": env!("CARGO_PKG_VERSION"),
         "complete": is_complete,
         "grains": before[0] as u64,
@@ -87,6 +88,14 @@ pub fn run(arguments: &Arguments, ranks: &Ranks) -> Result<ExitCode> {
         "simulated_seconds": model.time() - start,
         "setup_seconds": set_up,
         "stepping_seconds": stepping,
+        "field_seconds": field_seconds,
+        "instructions": Instructions::widest().name(),
+        "traffic": {
+            "neighbour_messages": traffic[0],
+            "neighbour_bytes": traffic[1],
+            "collective_calls": traffic[2],
+            "collective_bytes": traffic[3],
+        },
         "initial_volume": before[1],
         "final_volume": budgets["volume"],
         "outflow_volume": budgets["outflow_volume"],
@@ -95,10 +104,13 @@ pub fn run(arguments: &Arguments, ranks: &Ranks) -> Result<ExitCode> {
     let (simulated, stopped_at) = (model.time() - start, model.time());
     let [signal] = ranks.max([signal.load(Ordering::Relaxed) as f64]);
     drop(model);
+    let drawn = on_first(&|| plot::overview(out, &out.join("overview.png")));
+    summary["peak_memory_bytes"] =
+        Some(ranks.max([peak_memory()])[0]).filter(|&bytes| bytes > 0.0).into();
     on_first(&|| {
         let path = out.join("summary.json");
         std::fs::write(&path, format!("{summary:#}\n")).map_err(|why| unwritable(&path, why))?;
-        plot::overview(out, &out.join("overview.png"))?;
+        drawn.clone()?;
         say(&format!(
             "{} of {} grains in {steps} steps took {}. See {}.",
             readable(simulated),
@@ -135,13 +147,22 @@ fn start(model: &mut Model, restart: Option<&Path>, end: f64) -> Result<()> {
     model.outlook().map(drop)
 }
 
-/// Steps and writes until the end or a signal. Returns the seconds spent on stepping.
+/// What the steps have cost this rank.
+#[derive(Default)]
+struct Cost {
+    /// In s.
+    stepping: f64,
+    /// As [`Ranks::traffic`].
+    traffic: [u64; 4],
+}
+
+/// Steps and writes until the end or a signal.
 fn march(
     model: &mut Model,
     recorder: &mut Recorder,
     (out, end): (&Path, f64),
     signal: &AtomicUsize,
-) -> Result<f64> {
+) -> Result<Cost> {
     let (coupling, output) = (model.case().coupling(), model.case().output.clone());
     let slack = SLACK * coupling.min(end);
     let bar =
@@ -151,13 +172,15 @@ fn march(
     }
     recorder.record(model)?;
     recorder.sample(model)?;
-    let (first, mut stepping) = (model.time(), 0.0);
+    let (first, mut cost) = (model.time(), Cost::default());
+    recorder.field_seconds = 0.0;
     while end - model.time() > slack {
         let now = model.time();
         let next = ((now / coupling + SLACK).floor() + 1.0) * coupling;
-        let began = Instant::now();
+        let (began, sent) = (Instant::now(), model.ranks().traffic());
         model.step(if next > end + slack { end } else { next } - now)?;
-        stepping += began.elapsed().as_secs_f64();
+        cost.stepping += began.elapsed().as_secs_f64();
+        (0..4).for_each(|k| cost.traffic[k] += model.ranks().traffic()[k] - sent[k]);
         bar.suspend(|| show_notes(model));
 
         let time = model.time();
@@ -184,7 +207,7 @@ fn march(
         bar.set_message(format!("{} of {}", readable(time), readable(end)));
     }
     bar.finish_and_clear();
-    Ok(stepping)
+    Ok(cost)
 }
 
 /// The number of the first SIGINT or SIGTERM to come. A second SIGINT ends the process at once.
@@ -233,4 +256,12 @@ fn about(model: &Model, path: &Path) -> About {
         history: format!("floelink run {name}, from {} s", model.time()),
         clock: model.clock(),
     }
+}
+
+/// The most memory that this process has held, in bytes; zero where the system does not tell.
+fn peak_memory() -> f64 {
+    let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
+    let line = status.lines().find_map(|line| line.strip_prefix("VmHWM:"));
+    line.and_then(|line| line.trim_end_matches("kB").trim().parse().ok())
+        .map_or(0.0, |kb: f64| 1024.0 * kb)
 }

@@ -9,6 +9,9 @@ use super::{Engine, Limits, Pairs};
 use crate::physics::wave::ramp;
 use crate::{Error, Result};
 
+/// Air and water act at least once in this many steps.
+const MOST_STEPS_UNDRIVEN: u64 = 16;
+
 /// A bond that broke.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Break {
@@ -29,25 +32,26 @@ impl Engine {
         let tally = Tally::new(self.walls.motions.len(), self.rules.groups.len());
         let blank = Findings { tally, ..Findings::default() };
         let mut findings = vec![blank; rayon::current_num_threads()];
+        let every = ((limits.slow_span / step) as u64).clamp(1, MOST_STEPS_UNDRIVEN);
+        self.refresh_halo();
         self.stride = self.stride.max(limits.top_speed * step);
         for index in 0..=steps {
-            let (opens, closes) = (index == 0, index == steps);
-            let tick = Tick {
-                time: self.time,
-                step,
-                elapsed: if opens { 0.0 } else { step },
-                kick: if opens || closes { 0.5 * step } else { step },
-                drift: if closes { 0.0 } else { step },
-            };
-            let speed = self.sweep(tick, limits.quanta, &mut findings);
-            self.stride = speed * step;
-            if self.stride > 0.5 * limits.smallest_radius {
-                self.find_runaway(step)?;
+            let (tick, closes) =
+                (Tick::new(self.time, step, [index, steps, every]), index == steps);
+            let mut outcome = Ok(());
+            if !self.halo.has_failed() {
+                self.stride = self.sweep(tick, limits.quanta, &mut findings) * step;
+                if self.stride > 0.5 * limits.smallest_radius {
+                    outcome = self.find_runaway(step);
+                }
             }
-            if !closes {
+            if !closes && outcome.is_ok() {
                 self.time =
                     if index + 1 == steps { end } else { start + (index + 1) as f64 * step };
                 self.cell.deform(step);
+            }
+            self.end_step(outcome, limits, step, closes)?;
+            if !closes && !self.halo.has_failed() {
                 self.check_lists();
             }
         }
@@ -116,7 +120,7 @@ impl Engine {
     pub(super) fn list(&mut self) -> &Lists {
         if let Pairs::Loose(_) = self.pairs {
             let radii: f64 = self.grains.bodies.iter().map(|body| body.radius).sum();
-            let radius = radii / self.len().max(1) as f64;
+            let radius = radii / self.grains.len().max(1) as f64;
             // A wider margin means more pairs to sweep, a narrower one more rebuilding.
             let stride = self.stride.max(1e-5 * radius);
             let margin = (20.0 * stride * radius).sqrt().min(0.4 * radius);
@@ -138,8 +142,10 @@ impl Engine {
         if self.cell.is_periodic() {
             self.grains.bodies.iter_mut().for_each(|body| *body = self.cell.wrapped(*body));
         }
-        let order = sort_into_strips(&self.grains.bodies);
-        self.keep(&order, order.len());
+        let owned = self.len();
+        let mut order = sort_into_strips(&self.grains.bodies[..owned]);
+        order.extend(owned as u32..self.grains.len() as u32);
+        self.keep(&order, owned);
     }
 
     /// Takes the memory of pairs out of the lists, and drops those and the ghosts.

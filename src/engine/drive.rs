@@ -18,6 +18,11 @@ pub const AIR: [usize; 2] = [13, 14];
 pub const DISPLACED: usize = 15;
 pub const ROWS: usize = 16;
 
+/// Where steps are short, the surroundings act once in several: so seldom that a kick changes a
+/// velocity by this much, in m/s, or by this share.
+const SLOW_SPEED: f64 = 5e-4;
+const SLOW_SHARE: f64 = 2e-3;
+
 /// Rows of the swell table: three for the grain, then six for each wave.
 pub mod swell {
     pub const RIGHTING: usize = 0;
@@ -119,6 +124,21 @@ impl Engine {
         }
         let (u, v) = (table.get(slot, WATER[0]) - body.u, table.get(slot, WATER[1]) - body.v);
         table.get(slot, DRAG) * (u * u + v * v).sqrt()
+    }
+
+    /// The inverse of the longest time for which a grain's surroundings may act in one kick.
+    pub(super) fn slow_pace(&self, slot: usize) -> f64 {
+        let (table, body) = (&self.grains.drive, &self.grains.bodies[slot]);
+        if table.rows() == 0 || self.rules.vertical || self.grains.swell.rows() > 0 {
+            return f64::INFINITY;
+        }
+        let (row, length) =
+            (|row: usize| table.get(slot, row), |x: f64, y: f64| (x * x + y * y).sqrt());
+        let speed = length(row(WATER[0]) - body.u, row(WATER[1]) - body.v).max(row(FREE_SPEED));
+        let braking = row(DRAG) * speed * body.inverse_mass;
+        let pushing = length(row(PUSH[0]), row(PUSH[1])) * body.inverse_mass;
+        (pushing.max(braking * speed) / SLOW_SPEED)
+            .max(braking.max(row(CORIOLIS).abs()) / SLOW_SHARE)
     }
 
     /// Sets the waves under a grain, as many for every grain, from the densities of ice and water.

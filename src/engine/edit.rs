@@ -20,12 +20,24 @@ pub struct Record {
 impl Engine {
     pub fn add(&mut self, grains: impl IntoIterator<Item = Grain>) {
         self.loosen();
-        let quantum = self.cell.quantum();
+        let (quantum, copies) = (self.cell.quantum(), self.len() as u32..self.grains.len() as u32);
+        self.halo.is_current = false;
         for mut grain in grains {
             (grain.body.x, grain.body.y) = (quantum.snap(grain.body.x), quantum.snap(grain.body.y));
             self.grains.push(&grain);
         }
         self.grains.own_all();
+        if !copies.is_empty() {
+            let (before, after) = (0..copies.start, copies.end..self.len() as u32);
+            let owned = self.len() - copies.len();
+            self.keep(&before.chain(after).chain(copies).collect::<Vec<_>>(), owned);
+        }
+    }
+
+    /// Takes copies of other ranks' grains, for [`Engine::resume`] to find the links to them.
+    pub fn add_copies(&mut self, grains: &[Grain]) {
+        self.loosen();
+        grains.iter().for_each(|grain| self.grains.push(grain));
     }
 
     /// Replaces a grain by another with its id and kind. Slots stay as they are.
@@ -33,6 +45,7 @@ impl Engine {
         self.loosen();
         let quantum = self.cell.quantum();
         (grain.body.x, grain.body.y) = (quantum.snap(grain.body.x), quantum.snap(grain.body.y));
+        self.halo.is_current = false;
         self.grains.set(slot, &grain);
     }
 
@@ -78,6 +91,7 @@ impl Engine {
     /// Removes the grains in these slots, with their contacts and bonds.
     pub fn remove(&mut self, slots: &[usize]) {
         if !slots.is_empty() {
+            self.halo.is_current = false;
             let gone: HashSet<usize> = slots.iter().copied().collect();
             let kept = (0..self.grains.len()).filter(|slot| !gone.contains(slot));
             let kept: Vec<u32> = kept.map(|slot| slot as u32).collect();
@@ -89,6 +103,7 @@ impl Engine {
     pub(super) fn keep(&mut self, slots: &[u32], owned: usize) {
         let mut renumbered = vec![GONE; self.grains.len()];
         (0..).zip(slots).for_each(|(new, &old)| renumbered[old as usize] = new);
+        self.halo.renumber(&renumbered);
         self.loosen().renumber(&renumbered);
         self.grains.pick(slots, owned);
     }
@@ -96,6 +111,7 @@ impl Engine {
     /// Starts the contacts or the bonds of grains that lie close together, free of stress, for the
     /// pairs that remember nothing yet and have a grain that is `chosen`.
     pub fn begin(&mut self, role: Role, chosen: impl Fn(&Grain) -> bool) {
+        self.refresh_halo();
         self.arrange();
         let classes =
             || self.rules.classes.iter().enumerate().filter(|(_, class)| class.role == role);
@@ -111,7 +127,9 @@ impl Engine {
         for (index, class) in classes() {
             let links = &mut history.pairs[index];
             let known: HashSet<[u32; 2]> = links.ends.iter().copied().collect();
-            for pair in &near {
+            for pair in
+                near.iter().filter(|pair| (pair.one.min(pair.other) as usize) < grains.owned)
+            {
                 let mut both = [pair.one, pair.other].map(|slot| (slot, grains.get(slot as usize)));
                 self.cell.shift(&mut both[1].1.body, pair.image.map(f64::from));
                 both.sort_by_key(|(_, grain)| grain.tag.id);
@@ -157,6 +175,7 @@ impl Engine {
     /// All that contacts and bonds remember, sorted by id: a record for each class, then one
     /// for the walls.
     pub fn records(&mut self) -> Vec<Record> {
+        self.refresh_halo();
         self.loosen();
         let Pairs::Loose(history) = &self.pairs else { unreachable!("just loosened") };
         let id = |slot: u32| self.grains.tags[slot as usize].id;

@@ -26,6 +26,17 @@ impl Body {
         [self.x, self.y]
     }
 
+    pub fn numbers(&self) -> [f64; 8] {
+        [self.x, self.y, self.u, self.v, self.spin, self.radius, self.thickness, self.inverse_mass]
+    }
+
+    /// From the first eight of some numbers.
+    pub fn from_numbers(numbers: &[f64]) -> Self {
+        let [x, y, u, v, spin, radius, thickness, inverse_mass] =
+            std::array::from_fn(|k| numbers[k]);
+        Self { x, y, u, v, spin, radius, thickness, inverse_mass }
+    }
+
     pub fn is_free(&self) -> bool {
         self.inverse_mass > 0.0
     }
@@ -69,6 +80,49 @@ pub struct Grain {
 }
 
 impl Grain {
+    /// How many numbers it is sent and saved as.
+    pub const NUMBERS: usize = 18;
+
+    /// The id, the body, the rest of the tag, and the tilt.
+    pub fn numbers(&self) -> [f64; Self::NUMBERS] {
+        let (tag, [x, y, u, v, spin, radius, thickness, inverse_mass]) =
+            (self.tag, self.body.numbers());
+        let [broken, group, kind] = [tag.broken, tag.group.into(), tag.kind.into()].map(f64::from);
+        let ([a, b, c, d], id) = (self.tilt, tag.id as f64);
+        [
+            id,
+            x,
+            y,
+            u,
+            v,
+            spin,
+            radius,
+            thickness,
+            inverse_mass,
+            tag.mass,
+            tag.cover,
+            broken,
+            group,
+            kind,
+            a,
+            b,
+            c,
+            d,
+        ]
+    }
+
+    pub fn from_numbers(numbers: &[f64]) -> Self {
+        let [mass, cover, broken, group, kind, tilt @ ..]: [f64; 9] =
+            std::array::from_fn(|k| numbers[9 + k]);
+        let (id, broken, group, kind) =
+            (numbers[0] as u64, broken as u32, group as u16, kind as u16);
+        Self {
+            body: Body::from_numbers(&numbers[1..]),
+            tag: Tag { id, mass, cover, broken, group, kind },
+            tilt,
+        }
+    }
+
     pub fn disk(&self) -> Disk {
         Disk { radius: self.body.radius, thickness: self.body.thickness, mass: self.tag.mass }
     }
@@ -94,6 +148,11 @@ impl Grains {
     /// Without ghosts.
     pub fn len(&self) -> usize {
         self.tags.len()
+    }
+
+    /// How many of a grain's numbers change in a step.
+    pub fn moving_numbers(&self) -> usize {
+        if self.tilts.is_some() { 12 } else { 8 }
     }
 
     pub fn get(&self, slot: usize) -> Grain {

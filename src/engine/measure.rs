@@ -50,6 +50,7 @@ impl Interaction {
 impl Engine {
     /// Makes ready for [`Engine::interactions`]. Slots may change.
     pub fn prepare(&mut self) {
+        self.refresh_halo();
         self.list();
     }
 

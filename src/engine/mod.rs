@@ -5,6 +5,7 @@ mod cell;
 pub mod drive;
 mod edit;
 mod grains;
+mod halo;
 mod lanes;
 mod measure;
 mod neighbours;
@@ -33,6 +34,7 @@ pub use tally::{ACCOUNTS, Totals};
 pub use walls::{Motion, Walls};
 
 use grains::Grains;
+use halo::Halo;
 use neighbours::{History, Links, Lists};
 
 /// Where the memory of contacts and bonds is at present.
@@ -47,13 +49,15 @@ enum Pairs {
 /// Grains in a plane, and the laws between them.
 ///
 /// Work is shared among the threads of the rayon pool that a method is called in. Slots change
-/// whenever the engine advances or grains are removed; ids do not.
+/// whenever the engine advances or grains are removed; ids do not. Every method that looks at
+/// pairs, `advance` and `limits` are collective over the ranks.
 #[derive(Clone)]
 pub struct Engine {
     rules: Rules,
     cell: Cell,
     walls: Walls,
     ranks: Ranks,
+    halo: Halo,
     instructions: Instructions,
     grains: Grains,
     pairs: Pairs,
@@ -74,6 +78,7 @@ impl Engine {
             cell,
             walls,
             ranks,
+            halo: Halo::default(),
             instructions: Instructions::widest(),
             time: 0.0,
             stride: 0.0,

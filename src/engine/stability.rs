@@ -25,6 +25,8 @@ pub struct Limits {
     pub largest_radius: f64,
     /// Of any grain or wall, in m/s.
     pub top_speed: f64,
+    /// The longest time for which air, water and the Coriolis force may act in one kick, in s.
+    pub(super) slow_span: f64,
     pub(super) quanta: Quanta,
 }
 
@@ -49,21 +51,22 @@ fn combine(a: Stiffness, b: Stiffness, with: fn(f64, f64) -> f64) -> Stiffness {
 
 impl Engine {
     pub fn limits(&self) -> Limits {
-        let larger = |a: [f64; 5], b: [f64; 5]| std::array::from_fn(|i| a[i].max(b[i]));
+        let larger = |a: [f64; 6], b: [f64; 6]| std::array::from_fn(|i| a[i].max(b[i]));
         let demands = (0..self.len()).into_par_iter().with_min_len(2048).map(|slot| {
             let grain = self.grains.get(slot);
             let (pace, force) = self.demand(slot, &grain);
             let (radius, u, v) = (grain.body.radius, grain.body.u, grain.body.v);
-            [pace, force, radius, radius.recip(), u * u + v * v]
+            [pace, force, radius, radius.recip(), u * u + v * v, self.slow_pace(slot)]
         });
-        let [pace, force, largest, inverse_smallest, speed_squared] =
-            self.ranks.max(demands.reduce(|| [0.0; 5], larger));
+        let [pace, force, largest, inverse_smallest, speed_squared, slow_pace] =
+            self.ranks.max(demands.reduce(|| [0.0; 6], larger));
         let driven = self.rules.groups.iter().map(|motion| motion.top_speed());
         Limits {
             step: pace.recip(),
             smallest_radius: inverse_smallest.recip(),
             largest_radius: largest,
             top_speed: driven.fold(speed_squared.sqrt().max(self.walls.top_speed()), f64::max),
+            slow_span: slow_pace.recip(),
             quanta: Quanta {
                 force: Quantum::for_sums_below(8.0 * force),
                 torque: Quantum::for_sums_below(8.0 * force * largest),

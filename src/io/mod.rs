@@ -19,6 +19,8 @@ pub mod restart;
 
 #[cfg(not(feature = "netcdf"))]
 pub use absent::{Series, read_grid, without_netcdf};
+#[cfg(feature = "cli")]
+pub use cf::skip_hdf5_exit;
 #[cfg(feature = "netcdf")]
 pub use forcing::{Series, read_grid};
 #[cfg(feature = "netcdf")]

@@ -10,5 +10,7 @@ pub fn local(path: &Path) -> PathBuf {
 }
 
 pub fn unwritable(path: &Path, why: impl std::fmt::Display) -> Error {
-    Error::file(format!("{}: cannot be written: {why}", path.display()))
+    // HDF5 does not pass on what the system told it.
+    let hint = if why.to_string().contains("HDF error") { ". The disk may be full." } else { "" };
+    Error::file(format!("{}: cannot be written: {why}{hint}", path.display()))
 }

@@ -29,6 +29,18 @@ fn is_flux(output: Option<Output>) -> bool {
     matches!(output, Some(Output::OceanStress | Output::AirStress | Output::OceanDrag))
 }
 
+/// A number that tells which field this is and how its values are read, whatever its halo.
+fn held_code(field: &Field, layout: Layout) -> f64 {
+    let index = FIELDS.iter().position(|known| known.name == field.name).unwrap_or(0);
+    let digits = [
+        layout.points as usize,
+        layout.indexing as usize,
+        layout.frame as usize,
+        layout.extra.into(),
+    ];
+    digits.into_iter().fold(index, |code, digit| 4 * code + digit) as f64
+}
+
 impl Model {
     /// Says how the host keeps a field from now on.
     ///
@@ -83,6 +95,8 @@ impl Model {
             ))
         });
         let (field, input, layout, mut raw) = setup.ranks.agree(gathered)?;
+        let code = held_code(field, layout);
+        setup.ranks.check_same(code, "the field that they set, or its declaration")?;
         setup.ranks.add(&mut raw);
         let held = Held { layout, raw: Arc::new(raw) };
         held.check(field, input, &setup.grid)?;
@@ -150,7 +164,12 @@ impl Model {
     /// Fills the host's array with a field. Land gets zero, and halos are left as they are.
     pub fn get<T: HostReal>(&mut self, name: &str, values: &mut [T]) -> Result<()> {
         let (field, output) = self.setup.ranks.agree(self.gettable(name, values.len()))?;
-        self.export(field, output, (self.declaration(field), self.setup.tile), values)
+        let declaration = self.declaration(field);
+        let code = held_code(field, Layout::default()) + f64::from(declaration.per_ice_area);
+        self.setup
+            .ranks
+            .check_same(code, "the field that they get, or whether it is per ice area")?;
+        self.export(field, output, (declaration, self.setup.tile), values)
     }
 
     /// A field on the whole grid, at cell centres and along the grid's axes, whatever was declared.
@@ -212,6 +231,8 @@ impl Model {
             .iter()
             .try_for_each(|(name, values)| self.gettable(name, values.len()).map(drop));
         self.setup.ranks.agree(fit)?;
+        let counts = (inputs.len() * FIELDS.len() + outputs.len()) as f64;
+        self.setup.ranks.check_same(counts, "the fields that they exchange")?;
         let staged: Vec<Staged> =
             inputs.iter().map(|(name, values)| self.stage(name, values)).collect::<Result<_>>()?;
         let reseeds = staged.iter().any(|Staged(_, input, _)| input.is_initial());

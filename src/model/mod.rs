@@ -21,8 +21,8 @@ mod sources;
 mod state;
 mod step;
 mod surroundings;
-#[cfg(test)]
-mod tests;
+#[cfg(feature = "mpi")]
+mod tiles;
 mod view;
 mod young;
 
@@ -209,11 +209,13 @@ impl Model {
     /// Advances the ice. The fields that are means over the interval are then means over this call.
     pub fn step(&mut self, seconds: f64) -> Result<()> {
         let start = self.time();
-        if !(seconds.is_finite() && seconds > 0.0 && seconds < 1e12 && start + seconds > start) {
-            return Err(Error::argument(format!(
+        let is_possible = seconds > 0.0 && seconds < 1e12 && start + seconds > start;
+        self.setup.ranks.agree(is_possible.then_some(()).ok_or_else(|| {
+            Error::argument(format!(
                 "a step of {seconds:e} s is impossible: it must be above zero and below 1e12 s"
-            )));
-        }
+            ))
+        }))?;
+        self.setup.ranks.check_same(seconds, "the length of the step")?;
         let pieces = (seconds / self.setup.case.coupling() - 1e-9).ceil().max(1.0);
         self.setup.ranks.agree(self.inputs.check_span(start, start + seconds))?;
         self.seed()?;

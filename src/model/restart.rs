@@ -10,73 +10,14 @@ use super::fields::FIELDS;
 use super::inputs::{Held, Hold};
 use super::state::{Scale, State, Young, flux};
 use super::{Model, Setup};
-use crate::engine::{Body, Cell, Grain, Record, Tag};
+use crate::engine::{Cell, Grain, Record};
 use crate::grid::{Frame, Indexing, Layout, Points};
 use crate::io::restart::{Reader, Writer};
 use crate::io::time::{Calendar, Clock};
 use crate::physics::law::MOST_SLOTS;
 use crate::{Error, Result};
 
-const GRAIN_COLUMNS: usize = 18;
 const LINK_COLUMNS: usize = 2 + MOST_SLOTS;
-
-fn grain_row(Grain { body, tag, tilt }: Grain) -> [f64; GRAIN_COLUMNS] {
-    let Body { x, y, u, v, spin, radius, thickness, inverse_mass } = body;
-    let [broken, group, kind] = [tag.broken, tag.group.into(), tag.kind.into()].map(f64::from);
-    let [a, b, c, d] = tilt;
-    [
-        tag.id as f64,
-        x,
-        y,
-        u,
-        v,
-        spin,
-        radius,
-        thickness,
-        inverse_mass,
-        tag.mass,
-        tag.cover,
-        broken,
-        group,
-        kind,
-        a,
-        b,
-        c,
-        d,
-    ]
-}
-
-fn row_grain(row: &[f64; GRAIN_COLUMNS]) -> Grain {
-    let [
-        id,
-        x,
-        y,
-        u,
-        v,
-        spin,
-        radius,
-        thickness,
-        inverse_mass,
-        mass,
-        cover,
-        broken,
-        group,
-        kind,
-        tilt @ ..,
-    ] = *row;
-    Grain {
-        body: Body { x, y, u, v, spin, radius, thickness, inverse_mass },
-        tag: Tag {
-            id: id as u64,
-            mass,
-            cover,
-            broken: broken as u32,
-            group: group as u16,
-            kind: kind as u16,
-        },
-        tilt,
-    }
-}
 
 fn header(state: &State) -> Vec<f64> {
     let (scale, cell) = (state.scale, state.engine.cell());
@@ -136,7 +77,7 @@ impl Model {
         );
 
         let ranks = &setup.ranks;
-        let mut shapes = vec![("grains".to_owned(), [state.count(), GRAIN_COLUMNS])];
+        let mut shapes = vec![("grains".to_owned(), [state.count(), Grain::NUMBERS])];
         for (class, record) in records.iter().enumerate() {
             shapes.push((
                 format!("links_{class}"),
@@ -164,7 +105,7 @@ impl Model {
         let ids = (0..state.engine.len()).map(|slot| state.engine.id(slot));
         state.in_order(
             ids,
-            |slot| grain_row(state.engine.grain(slot)),
+            |slot| state.engine.grain(slot).numbers(),
             |rows| put("grains", rows.as_flattened()),
         )?;
         for (class, Record { width, ends, values }) in records.iter().enumerate() {
@@ -206,7 +147,8 @@ impl Model {
             Ok((read_state(setup, &file)?, read_held(setup, &file)?, clock, file))
         });
         let ((mut state, time, cell, records), held, clock, file) = setup.ranks.agree(read)?;
-        if !setup.enter(|| state.engine.resume(time, cell, &records)) {
+        let fits = setup.enter(|| state.engine.resume(time, cell, &records));
+        if setup.ranks.tally(usize::from(!fits)) > 0 {
             return Err(file.fault("its contacts and bonds do not fit the laws of this case"));
         }
         self.replace(state, held);
@@ -263,14 +205,16 @@ fn read_state(setup: &Setup, file: &Reader) -> Result<(State, f64, Cell, Vec<Rec
     let own = count * ranks.index() / ranks.count()..count * (ranks.index() + 1) / ranks.count();
     let mut seen = 0;
     file.stream("grains", |values| {
-        let rows = (seen..).zip(values.as_chunks().0).filter(|(row, _)| own.contains(row));
-        state.engine.add(rows.map(|(_, row)| row_grain(row)));
-        seen += values.len() / GRAIN_COLUMNS;
+        let rows =
+            (seen..).zip(values.chunks_exact(Grain::NUMBERS)).filter(|(row, _)| own.contains(row));
+        state.engine.add(rows.map(|(_, row)| Grain::from_numbers(row)));
+        seen += values.len() / Grain::NUMBERS;
     })?;
     let ids: HashSet<u64> = state.engine.grains().map(|grain| grain.tag.id).collect();
     let widths =
         state.engine.rules().classes.iter().map(|class| class.law.widths().0).chain([MOST_SLOTS]);
-    let mut records = Vec::new();
+    let (mut records, mut partners) = (Vec::new(), HashSet::new());
+    let pairs = state.engine.rules().classes.len();
     for (class, width) in widths.enumerate() {
         let (name, mut record) = (format!("links_{class}"), Record { width, ..Record::default() });
         let [rows, columns] = file.shape(&name);
@@ -278,12 +222,30 @@ fn read_state(setup: &Setup, file: &Reader) -> Result<(State, f64, Cell, Vec<Rec
             return Err(file.fault("its contacts and bonds do not fit the laws of this case"));
         }
         file.stream(&name, |values| {
-            for row in values.chunks(columns).filter(|row| ids.contains(&(row[0] as u64))) {
+            let is_own = |id: f64| ids.contains(&(id as u64));
+            for row in values
+                .chunks(columns)
+                .filter(|row| is_own(row[0]) || (class < pairs && is_own(row[1])))
+            {
+                partners.extend(
+                    row[..2]
+                        .iter()
+                        .filter(|&&id| class < pairs && !is_own(id))
+                        .map(|&id| id as u64),
+                );
                 record.ends.push([row[0] as u64, row[1] as u64]);
                 record.values.extend_from_slice(&row[2..]);
             }
         })?;
         records.push(record);
+    }
+    if !partners.is_empty() {
+        file.stream("grains", |values| {
+            let rows = values
+                .chunks_exact(Grain::NUMBERS)
+                .filter(|row| partners.contains(&(row[0] as u64)));
+            state.engine.add_copies(&rows.map(Grain::from_numbers).collect::<Vec<_>>());
+        })?;
     }
     let [a, b, c, d, rates @ ..] = cell;
     let cell = Cell {

@@ -57,9 +57,11 @@ impl State {
         if let Some(given) = case.time.step.map(|step| step.seconds()) {
             let stable = limits.step.min(0.25 * period);
             if given > stable {
+                // Rounded down, so that the value shown is one that is taken.
+                let shown = 0.999 * stable;
                 let why = format!(
                     "{given} s is unstable for the ice at {} s. The longest stable step is \
-                     {stable:.3e} s. Shorten it, or leave it out and the model chooses.",
+                     {shown:.3e} s. Shorten it, or leave it out and the model chooses.",
                     self.engine.time()
                 );
                 return Err(Error::unstable(case.refuse("time.step", why).to_string()));

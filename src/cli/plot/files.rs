@@ -9,6 +9,9 @@ use super::mesh::Mesh;
 use crate::io::time::{Calendar, Clock};
 use crate::{Error, Result};
 
+/// More grains than this are finer than a pixel, and are not read.
+const MOST_GRAINS: usize = 2_000_000;
+
 /// A file of records in time.
 pub struct Records {
     path: PathBuf,
@@ -177,7 +180,8 @@ impl Run {
         }
         let [grains, bonds] =
             ["grains.nc", "bonds.nc"].map(|name| Records::open_if_present(dir.join(name)));
-        let mut grains = grains.filter(|grains| grains.length("grain") > 0);
+        let mut grains =
+            grains.filter(|grains| (1..=MOST_GRAINS).contains(&grains.length("grain")));
         if let Some(file) = grains.as_mut().filter(|_| !fields.ends_without_ice(mesh.len())) {
             let names = ["x", "y", "radius", "thickness", "floe"].map(String::from);
             file.drop_unfinished(&names, file.length("grain"));

@@ -130,7 +130,7 @@ impl Lists {
             }
             slots = part.first_ghost + part.ghosts.len();
         }
-        let origins = grains.bodies[..grains.owned].iter().map(Body::position).collect();
+        let origins = grains.bodies.iter().map(Body::position).collect();
         grains.resize_bodies(slots);
         for part in &parts {
             let spare = Body { radius: 1.0, thickness: 1.0, inverse_mass: 1.0, ..Body::default() };

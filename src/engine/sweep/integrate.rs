@@ -9,11 +9,11 @@ use crate::engine::grains::{Body, Quad, map_scale};
 use crate::engine::lanes::{Lanes, Rows, Vectorised};
 use crate::engine::table::BATCH;
 use crate::engine::tally::{Account, Tally};
+use crate::physics::Memory;
 use crate::physics::buoyancy::{lift, submerged};
 use crate::physics::drag::{Afloat, kick};
 use crate::physics::thickening::shrunk;
 use crate::physics::wave::sin_cos;
-use crate::physics::Memory;
 
 impl Sweep<'_> {
     /// Moves some of the part's own slots, starting at a whole batch, and clears their loads.
@@ -55,13 +55,16 @@ impl Vectorised for Integration<'_> {
             if arrays.swell.rows > 0 {
                 orbital = ride_waves(sweep, first, &body, tally);
             }
-            if arrays.drive.rows > 0 {
-                drift(sweep, first, &mut body, [fx, fy, torque], orbital, tally);
-            } else {
+            let mut loads = [fx, fy, torque];
+            if arrays.drive.rows == 0 || tick.slow_kick.is_some() {
                 let gain = body.inverse_mass * tick.kick;
                 body.u = body.u + fx * gain;
                 body.v = body.v + fy * gain;
                 body.spin = body.spin + torque * (gain + gain) / (body.radius * body.radius);
+                loads = [V::zero(); 3];
+            }
+            if arrays.drive.rows > 0 && tick.slow_kick != Some(0.0) {
+                drift(sweep, first, &mut body, loads, orbital, tally);
             }
             if arrays.swell.rows > 0 {
                 turn_phases(sweep, first, &body);
@@ -129,7 +132,7 @@ fn drift<V: Lanes>(
     tally: &mut Tally,
 ) {
     let mut rows = unsafe { Rows::at(sweep.arrays.drive.item(first)) };
-    let dt = sweep.tick.kick;
+    let dt = sweep.tick.slow_kick.unwrap_or(sweep.tick.kick);
     let water: [V; 2] = vector(&rows, drive::WATER);
     let mut push: [V; 2] = vector(&rows, drive::PUSH);
     let mut afloat = Afloat {

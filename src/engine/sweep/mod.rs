@@ -91,6 +91,29 @@ pub struct Tick {
     pub kick: f64,
     /// For which the new velocities then move the grains.
     pub drift: f64,
+    /// For which air, water and the Coriolis force act, if they act apart from the other forces.
+    /// It is then zero in most sweeps.
+    pub slow_kick: Option<f64>,
+}
+
+impl Tick {
+    /// The sweep with this index, of a run of `steps` with slow kicks `every` so many.
+    pub fn new(time: f64, step: f64, [index, steps, every]: [u64; 3]) -> Self {
+        // A kick spans half the time since the one before and half that until the next.
+        let span = |every: u64| {
+            let is_due = index % every == 0 || index == steps;
+            let before = if index == 0 { 0 } else { (index - 1) % every + 1 };
+            if is_due { 0.5 * step * (before + every.min(steps - index)) as f64 } else { 0.0 }
+        };
+        Self {
+            time,
+            step,
+            elapsed: if index == 0 { 0.0 } else { step },
+            kick: span(1),
+            drift: if index == steps { 0.0 } else { step },
+            slow_kick: (every > 1).then(|| span(every)),
+        }
+    }
 }
 
 /// The rounding that frees each kind of sum from its order.

@@ -20,7 +20,7 @@ pub use dataset::{Dataset, Window};
 pub use mask::{Mask, is_mask};
 pub use mesh::{Mesh, Nodes, Space, Vector, cross, distance, dot, east_north, embed};
 pub use packing::{Datum, Packing};
-pub use quiet::silence_hdf5;
+pub use quiet::*;
 pub use variable::Variable;
 
 use crate::config::source::FileSource;

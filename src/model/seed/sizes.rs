@@ -78,9 +78,9 @@ pub fn check_count(setup: &Setup, count: f64) -> Result<()> {
         let [needs, has] = [each * LEAST_BYTES_PER_GRAIN, memory].map(|bytes| bytes / 1e9);
         format!("they need at least {needs:.0} GB, and this machine has {has:.0} GB")
     } else {
-        return setup.ranks.agree(Ok(()));
+        return Ok(());
     };
-    setup.ranks.agree(Err(Error::case(format!(
+    Err(Error::case(format!(
         "the ice would be about {count:.2e} grains, but {why}. Use larger grains or less ice."
-    ))))
+    )))
 }

@@ -1,0 +1,36 @@
+//! Joining the other ranks, when `mpirun` has started several.
+
+use crate::Result;
+use crate::engine::Ranks;
+
+/// Where the launchers of Open MPI, MPICH and Slurm put the number of ranks.
+const SIZES: [&str; 3] = ["OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "SLURM_STEP_NUM_TASKS"];
+
+/// Runs a job on all the ranks that were started together, or else alone.
+pub fn with_ranks<T>(job: impl FnOnce(&Ranks) -> T) -> Result<T> {
+    let is_several = |name: &&str| {
+        std::env::var(name).is_ok_and(|size| size.parse().is_ok_and(|size: u32| size > 1))
+    };
+    match SIZES.into_iter().find(is_several) {
+        Some(variable) => together(variable, job),
+        None => Ok(job(&Ranks::default())),
+    }
+}
+
+#[cfg(feature = "mpi")]
+fn together<T>(_variable: &str, job: impl FnOnce(&Ranks) -> T) -> Result<T> {
+    // MPI ends when this is dropped. After a panic the other ranks would never join in that.
+    let universe =
+        std::mem::ManuallyDrop::new(mpi::initialize_with_threading(mpi::Threading::Serialized));
+    let outcome = Ranks::of_world().map(|ranks| job(&ranks));
+    drop(std::mem::ManuallyDrop::into_inner(universe));
+    outcome
+}
+
+#[cfg(not(feature = "mpi"))]
+fn together<T>(variable: &str, _job: impl FnOnce(&Ranks) -> T) -> Result<T> {
+    Err(crate::Error::argument(format!(
+        "this floelink was built without MPI, so every rank would run the whole case. Install it \
+         with `make install MPI=1`, or unset {variable} for separate runs."
+    )))
+}

@@ -1,1 +1,0 @@
-//! The model against closed forms and conservation laws.

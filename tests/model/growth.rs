@@ -1,0 +1,99 @@
+//! Freezing, melting and inflow.
+
+use std::f64::consts::TAU;
+
+use super::{
+    assert_momentum_closes, assert_near, assert_volume_closes, budgets, integral, model, with,
+};
+
+const HALF_FROZEN: &str = "
+    grid = { nx = 6, ny = 6, dx = 1e4, dy = 1e4, periodic = [true, true] }
+    ice = { concentration = 0.5, thickness = 1.0 }";
+
+#[test]
+fn both_rates_are_applied_as_given_and_read_back() {
+    for (growth, spread) in [(2e-6, 0.0), (2e-6, 3e-6), (-2e-6, -1e-6), (0.0, 2e-6)] {
+        let mut model = model(HALF_FROZEN);
+        model.set("growth_rate", &[growth; 36]).unwrap();
+        model.set("area_rate", &[spread; 36]).unwrap();
+        model.step(5e4).unwrap();
+        assert_near(integral(&mut model, "volume"), 36e8 * (0.5 + 5e4 * growth), 1e-10);
+        assert_near(model.budget("area").unwrap(), 36e8 * (0.5 + 5e4 * spread), 1e-10);
+        assert!((integral(&mut model, "applied_growth_rate") / 36e8 - growth).abs() < 1e-15);
+        assert!((integral(&mut model, "applied_area_rate") / 36e8 - spread).abs() < 1e-15);
+        assert!(model.budget("kinetic_energy").unwrap() < 1e-6, "new grains must not burst");
+    }
+}
+
+/// With dA/dt = (1 − A) g / h₀, open water falls as exp(−g t / h₀).
+#[test]
+fn growth_alone_closes_open_water_as_in_hiblers_model() {
+    let mut model = with(
+        HALF_FROZEN,
+        &["ice.concentration=0", "forcing.growth_rate=1e-6", "ice.new_thickness=0.1"],
+    );
+    model.step(1e5).unwrap();
+    assert_near(model.budget("area").unwrap(), 36e8 * (1.0 - (-1.0f64).exp()), 0.01);
+    assert_near(model.budget("volume").unwrap(), 36e8 * 0.1, 1e-12);
+    assert!(model.budget("grains").unwrap() > 100.0);
+}
+
+#[test]
+fn no_more_melts_than_there_is() {
+    let mut model = with(HALF_FROZEN, &["forcing.growth_rate=-1e-4"]);
+    model.step(2e4).unwrap();
+    assert_eq!(budgets(&mut model, ["grains", "volume", "area"]), [0.0; 3]);
+    assert_near(integral(&mut model, "applied_growth_rate") * 2e4, -18e8, 1e-12);
+}
+
+#[test]
+fn ice_flows_in_at_the_concentration_that_waits_beyond_the_edge() {
+    let mut model = model(
+        "grid = { nx = 12, ny = 4, dx = 5e3, dy = 5e3, periodic = [false, true], edges = 'open' }
+         forcing.current = [0.5, 0.0]
+         inflow = { concentration = 0.4, thickness = 1.5 }",
+    );
+    model.step(3e5).unwrap();
+    assert_near(model.budget("inflow_volume").unwrap(), 0.5 * 3e5 * 2e4 * 0.4 * 1.5, 0.01);
+    let cover = model.field("concentration").unwrap();
+    let inner = cover.chunks(12).flat_map(|row| &row[2..10]);
+    assert_near(inner.sum::<f64>() / 32.0, 0.4, 0.05);
+    assert_volume_closes(&mut model, 1e9, 1e-12);
+}
+
+#[test]
+fn a_season_from_open_water_and_back_closes_its_budgets_with_bounded_cost() {
+    let mut model = model(
+        "grid = { nx = 8, ny = 8, dx = 2e4, dy = 2e4, land = [[6e4, 1e5, 6e4, 8e4]] }
+         time.coupling = '1 h'
+         bonds = { tensile_strength = 1e4 }
+         ridging = {}
+         forcing.coriolis = 1.4e-4",
+    );
+    let (mut applied, mut peak, mut most, mut shortest) = (0.0, 0.0, 0.0, f64::INFINITY);
+    for day in (0..90).map(f64::from) {
+        let (sine, cosine) = (TAU * day / 7.0).sin_cos();
+        let wind = 8.0 + 7.0 * (TAU * day / 5.0).sin();
+        let rates = [
+            ("wind_x", wind * cosine),
+            ("wind_y", wind * sine),
+            ("growth_rate", if day < 50.0 { 2e-7 } else { -6e-7 }),
+        ];
+        rates.into_iter().for_each(|(name, value)| model.set(name, &[value; 64]).unwrap());
+        model.set("area_rate", &[if day < 50.0 { 1e-6 } else { -3e-7 }; 64]).unwrap();
+        model.step(86_400.0).unwrap();
+        applied += 86_400.0 * integral(&mut model, "applied_growth_rate");
+        let [volume, grains] = budgets(&mut model, ["volume", "grains"]);
+        (peak, most) = (volume.max(peak), grains.max(most));
+        shortest = shortest.min(model.outlook().unwrap().step);
+        assert!((applied - volume).abs() <= 1e-10 * peak);
+    }
+    println!("{most} grains at most, steps of {shortest} s at least, out by {:e}", applied / peak);
+    assert_near(peak, 62.0 * 4e8 * 2e-7 * 50.0 * 86_400.0, 1e-9);
+    assert_eq!(budgets(&mut model, ["grains", "volume"]), [0.0; 2]);
+    assert_volume_closes(&mut model, peak, 1e-10);
+    assert_momentum_closes(&mut model);
+    // No grain has under half the smallest radius, 3 km, so the sea holds at most this many.
+    assert!(most < 62.0 * 4e8 * 0.85 / (0.5 * TAU * 1500.0 * 1500.0));
+    assert!(shortest > 3.0);
+}

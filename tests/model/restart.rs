@@ -1,0 +1,125 @@
+//! Saving and restoring.
+
+use super::{STORM, everything, model, with};
+
+/// Floes that a moving wall crushes, under waves.
+const CRUSH: &str = "
+    grid = { nx = 4, ny = 4, dx = 25.0, dy = 25.0, periodic = [false, true] }
+    ice = { concentration = 0.82, area = 'disk', thickness = 0.3, radius = [3.0, 5.0] }
+    walls = [{ from = [0.5, 0.0], to = [0.5, 100.0], velocity = [1.0, 0.0], ramp = 1.0 }]";
+
+#[test]
+fn a_split_run_has_the_bits_of_an_unbroken_one_for_every_law() {
+    let friction = "ridging={ law = 'friction', fracture_toughness = 3e5 }";
+    let laws: [(&str, f64, &[&str]); 7] = [
+        (
+            STORM,
+            1500.0,
+            &["forcing.growth_rate=3e-6", "inflow={ concentration = 0.5, thickness = 1.0 }"],
+        ),
+        (CRUSH, 4.0, &[friction, "output.energy=true"]),
+        (CRUSH, 4.0, &["contact.law='hertz'", "ridging.law='thickening'"]),
+        (
+            CRUSH,
+            4.0,
+            &[
+                "contact={ law = 'viscous-plastic', viscosity = 1e5, plastic_limit = 1e4, shear_stiffness = 1e6 }",
+            ],
+        ),
+        (
+            CRUSH,
+            4.0,
+            &[
+                "contact={ law = 'four-sense', gap = 0.2, initial = { normal = 'fragile', shear = 'plastic', roll = 'bonded' } }",
+            ],
+        ),
+        (
+            CRUSH,
+            4.0,
+            &[
+                "bonds={ thickness = [0.1, 0.3], refreeze_every = 1.5 }",
+                "waves.components=[{ amplitude = 0.2, period = 6.0 }]",
+            ],
+        ),
+        (
+            CRUSH,
+            4.0,
+            &[
+                "bonds={ refreeze_on_touch = true, damping = 0.1 }",
+                "kinds.old={ share = 0.5, density = 880.0 }",
+                friction,
+            ],
+        ),
+    ];
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("restart.nc");
+    for (case, seconds, overrides) in laws {
+        let mut unbroken = with(case, overrides);
+        let cells = unbroken.shape().iter().product();
+        unbroken.set("current_y", &vec![0.07f32; cells]).unwrap();
+        unbroken.step(seconds).unwrap();
+        assert!(unbroken.budget("contacts").unwrap() > 0.0, "{overrides:?}");
+        let mut second = with(case, overrides);
+        unbroken.save(&path).unwrap();
+        second.restore(&path).unwrap();
+        assert!(everything(&mut unbroken) == everything(&mut second), "{overrides:?}");
+
+        let mut never_saved = with(case, overrides);
+        never_saved.set("current_y", &vec![0.07f32; cells]).unwrap();
+        never_saved.step(seconds).unwrap();
+        never_saved.step(seconds).unwrap();
+        second.step(seconds).unwrap();
+        assert!(everything(&mut never_saved) == everything(&mut second), "{overrides:?}");
+    }
+}
+
+#[test]
+fn a_cut_damaged_or_foreign_restart_is_refused_by_name_and_changes_nothing() {
+    let folder = tempfile::tempdir().unwrap();
+    let (good, bad) = (folder.path().join("good.nc"), folder.path().join("bad.nc"));
+    let mut model = model(STORM);
+    model.step(300.0).unwrap();
+    model.save(&good).unwrap();
+    model.step(300.0).unwrap();
+    let (bytes, before) = (std::fs::read(&good).unwrap(), everything(&mut model));
+    let mut refuses = |cause: &str| {
+        let message = model.restore(&bad).unwrap_err().to_string();
+        assert!(message.contains("bad.nc") && message.contains(cause), "{message}");
+    };
+
+    refuses("cannot be read");
+    for length in [0, 3, 100, 3000, bytes.len() / 2, bytes.len() - 8] {
+        std::fs::write(&bad, &bytes[..length]).unwrap();
+        refuses("restart file");
+    }
+    let mut flipped = bytes.clone();
+    flipped[bytes.len() / 2] ^= 1;
+    std::fs::write(&bad, flipped).unwrap();
+    refuses("checksums");
+    netcdf::create(&bad).unwrap().add_attribute("title", "an ocean").unwrap();
+    refuses("not a floelink restart");
+    netcdf::create(&bad).unwrap().add_attribute("floelink_restart_version", 99).unwrap();
+    refuses("version 99");
+    for (change, cause) in [
+        ("grid.nx=15", "15 by 12"),
+        ("grid.land=[]", "land mask"),
+        ("contact.law='hertz'", "hertz"),
+    ] {
+        with(STORM, &[change]).save(&bad).unwrap();
+        refuses(cause);
+    }
+    assert!(before == everything(&mut model));
+}
+
+#[test]
+fn a_save_that_fails_leaves_the_earlier_file_whole() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("restart.nc");
+    let mut model = model(STORM);
+    model.save(&path).unwrap();
+    model.step(60.0).unwrap();
+    std::fs::create_dir(folder.path().join("restart.nc.part")).unwrap();
+    assert!(model.save(&path).unwrap_err().to_string().contains("cannot be written"));
+    model.restore(&path).unwrap();
+    assert_eq!(model.time(), 0.0);
+}
