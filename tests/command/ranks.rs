@@ -1,0 +1,102 @@
+//! The same bits on any number of ranks.
+
+use std::process::Output;
+
+use super::{FLOELINK, Folder, bits, complaint, printed, svalbard};
+
+fn mpirun(folder: &Folder, ranks: u32, arguments: &[&str]) -> Output {
+    let mut command = folder.command("mpirun", &["-n", &ranks.to_string(), FLOELINK, "run", "case.toml"]);
+    let settings = [
+        ("OMPI_ALLOW_RUN_AS_ROOT", "1"),
+        ("OMPI_ALLOW_RUN_AS_ROOT_CONFIRM", "1"),
+        ("OMPI_MCA_rmaps_base_oversubscribe", "1"),
+        ("OMPI_MCA_hwloc_base_binding_policy", "none"),
+        ("OMPI_MCA_mpi_yield_when_idle", "1"),
+        ("MPIEXEC_TIMEOUT", "600"),
+    ];
+    command.args(arguments).envs(settings).output().unwrap()
+}
+
+/// Compares runs on several counts of ranks and threads, and one that is split between two counts,
+/// with a serial one. `FLOELINK_ALL_RANKS` asks for every count, and four times the length.
+fn compare(folder: &Folder, settings: &[&str], seconds: f64, counts: [(u32, &str); 2]) {
+    let is_full = std::env::var_os("FLOELINK_ALL_RANKS").is_some();
+    let all = [1, 2, 3, 4, 6].into_iter().flat_map(|ranks| [(ranks, "1"), (ranks, "2")]);
+    let runs: Vec<_> = if is_full { all.collect() } else { counts.to_vec() };
+    let seconds = if is_full { 4.0 * seconds } else { seconds };
+    let [half, whole] = [0.5, 1.0].map(|share| format!("time.duration={}", share * seconds));
+    let set: Vec<&str> = settings.iter().flat_map(|setting| ["--set", setting]).collect();
+    folder.run("serial", &[&set[..], &["--set", &whole]].concat());
+    let assert_same = |out: &str, last_only: bool| {
+        for name in ["fields.nc", "grains.nc", "restart.nc"] {
+            let [ours, serial] = [out, "serial"].map(|out| bits(&folder.path(out).join(name), last_only));
+            let differing = ours.iter().zip(&serial).find(|(ours, serial)| ours != serial);
+            assert!(ours == serial, "{out}/{name} differs in {:?}", differing.map(|(ours, _)| &ours.0));
+        }
+    };
+    for (ranks, threads) in runs {
+        let out = format!("{ranks}x{threads}");
+        printed(mpirun(folder, ranks, &[&set[..], &["--set", &whole, "--threads", threads, "--out", &out]].concat()));
+        assert_same(&out, false);
+    }
+    printed(mpirun(folder, counts[0].0, &[&set[..], &["--set", &half, "--out", "half"]].concat()));
+    let rest = [&set[..], &["--set", &whole, "--restart", "half/restart.nc"]].concat();
+    printed(mpirun(folder, counts[1].0, &[&rest[..], &["--out", "rest"]].concat()));
+    assert_same("rest", true);
+    folder.run("alone", &rest);
+    assert_same("alone", true);
+}
+
+#[test]
+fn the_cyclone_has_the_same_bits() {
+    let coarse = ["grid={ nx = 16, ny = 16, dx = 32e3, dy = 32e3 }", "bonds.tensile_strength=3e3", "ridging.strength=5e3"];
+    compare(&Folder::of_example("cyclone"), &coarse, 14_400.0, [(2, "2"), (3, "1")]);
+}
+
+#[test]
+fn svalbard_has_the_same_bits() {
+    if let Some(folder) = svalbard() {
+        compare(&folder, &["forcing.wind=[20.0, 10.0]"], 14_400.0, [(4, "1"), (2, "1")]);
+    }
+}
+
+#[test]
+fn ice_that_waves_break_has_the_same_bits() {
+    let folder = Folder::new(
+        "time.coupling = 1.0
+         grid = { nx = 12, ny = 4, dx = 25.0, dy = 25.0, periodic = [true, true] }
+         ice = { concentration = 0.83, area = 'disk', thickness = 0.5, radius = [2.0, 4.0], velocity = [2.0, 1.0] }
+         bonds = { thickness = [0.2, 0.4], tensile_strength = 8e3, refreeze_every = 3.0 }
+         ridging = { law = 'friction', fracture_toughness = 2e4 }
+         waves.components = [{ amplitude = 0.6, period = 6.0, direction = 20.0 }]
+         output = { energy = true, bonds = true }",
+    );
+    compare(&folder, &[], 4.0, [(3, "1"), (6, "1")]);
+}
+
+#[test]
+fn ice_that_grows_and_flows_in_has_the_same_bits() {
+    let folder = Folder::new(
+        "grid = { nx = 12, ny = 8, dx = 5e3, dy = 5e3, edges = 'open', land = [[3e4, 4e4, 1e4, 3e4]] }
+         ice = { concentration = 0.0, thickness = 0.0, new_thickness = 0.05 }
+         bonds.tensile_strength = 5e3
+         ridging.strength = 2e3
+         forcing = { wind = [20.0, 3.0], growth_rate = 1e-5 }
+         inflow = { concentration = 0.7, thickness = 0.5 }",
+    );
+    compare(&folder, &[], 12_000.0, [(2, "1"), (4, "2")]);
+}
+
+#[test]
+fn a_blow_up_on_one_rank_stops_them_all() {
+    let folder = Folder::new(
+        "time = { step = 5.0, duration = 600.0 }
+         grid = { nx = 2, ny = 2, dx = 1e5, dy = 1e5 }
+         ice.floes = [{ position = [5e4, 5e4], radius = 1e4, thickness = 9.0 }, { position = [9e4, 9e4], radius = 90.0, thickness = 1.0 }]
+         contact.young_modulus = 1e3
+         drag.water_skin = 0.0
+         forcing.wind_stress = [100.0, 0.0]",
+    );
+    let message = complaint(mpirun(&folder, 3, &["--out", "out"]));
+    assert_eq!(message.matches("error: the run blew up").count(), 1, "{message}");
+}
