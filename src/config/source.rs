@@ -112,11 +112,6 @@ pub enum Beyond {
 }
 
 impl FileSource {
-    /// A source that leaves everything to its file.
-    pub fn new(file: impl Into<PathBuf>) -> Self {
-        Self { file: vec![file.into()], ..Self::default() }
-    }
-
     /// Makes relative paths start at `base`, the folder of the case file.
     pub fn resolve(&mut self, base: &Path) {
         for path in self.file.iter_mut().chain(&mut self.grid_file) {

@@ -16,7 +16,7 @@ pub fn without_netcdf(what: &str) -> Error {
     ))
 }
 
-pub fn read_grid(_: &FileSource, _: Option<Region>, _: usize) -> Result<GridSpec> {
+pub fn read_grid(_: &FileSource, _: Option<Region>, _: usize) -> Result<(GridSpec, Vec<String>)> {
     Err(without_netcdf("grid.file"))
 }
 

@@ -4,8 +4,9 @@ use std::path::{Path, PathBuf};
 
 use crate::Error;
 
-/// The path in a form that the library cannot take for a web address.
+/// Readies the library to open a path, and gives that in a form which is no web address.
 pub fn local(path: &Path) -> PathBuf {
+    super::cf::silence_hdf5();
     std::path::absolute(path).unwrap_or_else(|_| path.into())
 }
 

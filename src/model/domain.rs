@@ -1,19 +1,20 @@
 //! From the `[grid]` table, or a host's grid, to the grid that the ice lives on.
 
+use super::Notes;
 use crate::config::Case;
 use crate::config::domain::{Domain, Edges};
 use crate::engine::{Cell, Motion, Walls};
-use crate::grid::{Coordinates, Grid, GridSpec};
+use crate::grid::{Coordinates, Grid, GridSpec, MAX_CELLS};
 use crate::{Error, Result};
 
 /// The grid of the case, or that of the host with what the case adds to it.
-pub fn grid(case: &Case, host: Option<GridSpec>) -> Result<Grid> {
+pub fn grid(case: &Case, host: Option<GridSpec>, notes: &mut Notes) -> Result<Grid> {
     let plain = Domain::default();
     let table = case.grid.as_ref().unwrap_or(&plain);
     let from_host = host.is_some();
     let mut spec = match host {
         Some(spec) => spec,
-        None => described(case, table).map_err(case.blame("grid"))?,
+        None => described(case, table, notes).map_err(case.blame("grid"))?,
     };
     if !from_host {
         spec.periodic = table.periodic.unwrap_or(spec.periodic);
@@ -33,9 +34,11 @@ pub fn grid(case: &Case, host: Option<GridSpec>) -> Result<Grid> {
     if from_host { Grid::new(spec) } else { Grid::new(spec).map_err(case.blame("grid")) }
 }
 
-fn described(case: &Case, table: &Domain) -> Result<GridSpec> {
+fn described(case: &Case, table: &Domain, notes: &mut Notes) -> Result<GridSpec> {
     if let Some(source) = &table.source {
-        return crate::io::read_grid(source, table.region, crate::grid::MAX_CELLS);
+        let (spec, warnings) = crate::io::read_grid(source, table.region, MAX_CELLS)?;
+        warnings.into_iter().for_each(|warning| notes.warn(warning));
+        return Ok(spec);
     }
     let (Some(nx), Some(ny)) = (table.nx, table.ny) else {
         let lack =

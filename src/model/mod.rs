@@ -121,7 +121,8 @@ impl Model {
         ranks: Ranks,
         tile: Option<Tile>,
     ) -> Result<Self> {
-        let opened = domain::grid(&case, host).and_then(|grid| {
+        let mut notes = Notes::default();
+        let opened = domain::grid(&case, host, &mut notes).and_then(|grid| {
             domain::check(&case, &grid)?;
             let sources = Sources::open(&case, &grid)?;
             let threads = case.run.threads.unwrap_or(1);
@@ -148,7 +149,6 @@ impl Model {
             cell_side,
             pool,
         };
-        let mut notes = Notes::default();
         let excluded = (0..setup.grid.len()).filter(|&cell| setup.grid.excluded(cell)).count();
         if excluded > 0 {
             notes.warn(format!(

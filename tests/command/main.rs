@@ -55,7 +55,8 @@ impl Folder {
     #[track_caller]
     fn run(&self, out: &str, more: &[&str]) -> Value {
         self.succeeds(&[&["run", "case.toml", "--threads", "1", "--out", out], more].concat());
-        serde_json::from_str(&std::fs::read_to_string(self.path(out).join("summary.json")).unwrap()).unwrap()
+        serde_json::from_str(&std::fs::read_to_string(self.path(out).join("summary.json")).unwrap())
+            .unwrap()
     }
 }
 
@@ -74,7 +75,8 @@ fn complaint(output: Output) -> String {
 
 /// A whole variable, with NaN for fill.
 fn read(path: &Path, name: &str) -> Vec<f64> {
-    let values: Vec<f64> = netcdf::open(path).unwrap().variable(name).unwrap().get_values(..).unwrap();
+    let values: Vec<f64> =
+        netcdf::open(path).unwrap().variable(name).unwrap().get_values(..).unwrap();
     values.into_iter().map(|value| if value > 1e30 { f64::NAN } else { value }).collect()
 }
 
@@ -83,7 +85,8 @@ fn bits(path: &Path, last_only: bool) -> Vec<(String, Vec<u64>)> {
     let file = netcdf::open(path).unwrap();
     let of = |variable: netcdf::Variable| {
         let values: Vec<f64> = variable.get_values(..).unwrap();
-        let records = variable.dimensions().first().filter(|first| last_only && first.name() == "time");
+        let records =
+            variable.dimensions().first().filter(|first| last_only && first.name() == "time");
         let skipped = records.map_or(0, |time| values.len() - values.len() / time.len());
         (variable.name(), values[skipped..].iter().map(|value| value.to_bits()).collect())
     };

@@ -13,9 +13,12 @@ fn page(name: &str) -> String {
 fn keys_in(source: &str) -> BTreeSet<String> {
     let (mut keys, mut is_read, mut skips) = (BTreeSet::new(), false, false);
     for line in source.lines() {
-        is_read = (is_read && line != "}") || (line.starts_with("#[derive") && line.contains("Deserialize"));
+        is_read = (is_read && line != "}")
+            || (line.starts_with("#[derive") && line.contains("Deserialize"));
         let declared = line.strip_prefix("    pub ").or(line.strip_prefix("    pub(crate) "));
-        if let Some((key, _)) = declared.and_then(|rest| rest.split_once(':')).filter(|_| is_read && !skips) {
+        if let Some((key, _)) =
+            declared.and_then(|rest| rest.split_once(':')).filter(|_| is_read && !skips)
+        {
             keys.insert(key.to_owned());
         }
         skips = line.contains("serde(skip)");
@@ -26,12 +29,17 @@ fn keys_in(source: &str) -> BTreeSet<String> {
 #[test]
 fn the_reference_lists_every_key_of_a_case() {
     let manual = ["docs/case-file.md", "docs/forcing.md", "docs/rheology.md"].map(page).concat();
-    let sources = std::fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("src/config")).unwrap();
+    let sources =
+        std::fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("src/config")).unwrap();
     let keys: BTreeSet<String> = sources
-        .flat_map(|entry| keys_in(&std::fs::read_to_string(entry.unwrap().path()).unwrap_or_default()))
+        .flat_map(|entry| {
+            keys_in(&std::fs::read_to_string(entry.unwrap().path()).unwrap_or_default())
+        })
         .collect();
     assert!(keys.len() > 100 && keys.contains("young_modulus"));
-    let is_listed = |key: &&String| ["`{}`", "[{}]", ".{}]"].iter().any(|form| manual.contains(&form.replace("{}", key)));
+    let is_listed = |key: &&String| {
+        ["`{}`", "[{}]", ".{}]"].iter().any(|form| manual.contains(&form.replace("{}", key)))
+    };
     let missing: Vec<_> = keys.iter().filter(|key| !is_listed(key)).collect();
     assert!(missing.is_empty(), "{missing:?}");
 }
@@ -42,12 +50,20 @@ fn the_reference_lists_every_field_and_budget() {
     for field in FIELDS {
         let way = [("in", field.is_input()), ("out", field.is_output())];
         let way: Vec<_> = way.into_iter().filter(|&(_, goes)| goes).map(|(name, _)| name).collect();
-        let row = format!("| `{}` | {} | {} | {} |", field.name, way.join(", "), field.units, field.meaning);
+        let row = format!(
+            "| `{}` | {} | {} | {} |",
+            field.name,
+            way.join(", "),
+            field.units,
+            field.meaning
+        );
         assert!(manual.contains(&row), "{row}");
     }
-    let case = Case::parse("grid = { nx = 1, ny = 1, dx = 1.0, dy = 1.0 }\noutput.energy = true").unwrap();
+    let case =
+        Case::parse("grid = { nx = 1, ny = 1, dx = 1.0, dy = 1.0 }\noutput.energy = true").unwrap();
     for budget in Model::new(case).unwrap().budgets().unwrap() {
-        let stem = ["_x", "_y", "_xx", "_yy", "_xy"].iter().find_map(|end| budget.name.strip_suffix(end));
+        let stem =
+            ["_x", "_y", "_xx", "_yy", "_xy"].iter().find_map(|end| budget.name.strip_suffix(end));
         assert!(manual.contains(&format!("`{}", stem.unwrap_or(&budget.name))), "{}", budget.name);
     }
 }
@@ -55,8 +71,12 @@ fn the_reference_lists_every_field_and_budget() {
 #[test]
 fn the_cases_in_the_manual_are_valid_and_those_without_files_run() {
     let mut count = 0;
-    for name in ["README.md", "docs/case-file.md", "docs/running.md", "docs/forcing.md", "docs/rheology.md"] {
-        for block in page(name).split("```toml\n").skip(1).filter_map(|rest| rest.split("```").next()) {
+    for name in
+        ["README.md", "docs/case-file.md", "docs/running.md", "docs/forcing.md", "docs/rheology.md"]
+    {
+        for block in
+            page(name).split("```toml\n").skip(1).filter_map(|rest| rest.split("```").next())
+        {
             let case = Case::parse(block).unwrap_or_else(|error| panic!("{name}: {error}"));
             if block.contains("nx =") && !block.contains("file =") {
                 Model::new(case).unwrap().step(0.01).unwrap();

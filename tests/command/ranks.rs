@@ -5,7 +5,8 @@ use std::process::Output;
 use super::{FLOELINK, Folder, bits, complaint, printed, svalbard};
 
 fn mpirun(folder: &Folder, ranks: u32, arguments: &[&str]) -> Output {
-    let mut command = folder.command("mpirun", &["-n", &ranks.to_string(), FLOELINK, "run", "case.toml"]);
+    let mut command =
+        folder.command("mpirun", &["-n", &ranks.to_string(), FLOELINK, "run", "case.toml"]);
     let settings = [
         ("OMPI_ALLOW_RUN_AS_ROOT", "1"),
         ("OMPI_ALLOW_RUN_AS_ROOT_CONFIRM", "1"),
@@ -29,14 +30,23 @@ fn compare(folder: &Folder, settings: &[&str], seconds: f64, counts: [(u32, &str
     folder.run("serial", &[&set[..], &["--set", &whole]].concat());
     let assert_same = |out: &str, last_only: bool| {
         for name in ["fields.nc", "grains.nc", "restart.nc"] {
-            let [ours, serial] = [out, "serial"].map(|out| bits(&folder.path(out).join(name), last_only));
+            let [ours, serial] =
+                [out, "serial"].map(|out| bits(&folder.path(out).join(name), last_only));
             let differing = ours.iter().zip(&serial).find(|(ours, serial)| ours != serial);
-            assert!(ours == serial, "{out}/{name} differs in {:?}", differing.map(|(ours, _)| &ours.0));
+            assert!(
+                ours == serial,
+                "{out}/{name} differs in {:?}",
+                differing.map(|(ours, _)| &ours.0)
+            );
         }
     };
     for (ranks, threads) in runs {
         let out = format!("{ranks}x{threads}");
-        printed(mpirun(folder, ranks, &[&set[..], &["--set", &whole, "--threads", threads, "--out", &out]].concat()));
+        printed(mpirun(
+            folder,
+            ranks,
+            &[&set[..], &["--set", &whole, "--threads", threads, "--out", &out]].concat(),
+        ));
         assert_same(&out, false);
     }
     printed(mpirun(folder, counts[0].0, &[&set[..], &["--set", &half, "--out", "half"]].concat()));
@@ -49,7 +59,11 @@ fn compare(folder: &Folder, settings: &[&str], seconds: f64, counts: [(u32, &str
 
 #[test]
 fn the_cyclone_has_the_same_bits() {
-    let coarse = ["grid={ nx = 16, ny = 16, dx = 32e3, dy = 32e3 }", "bonds.tensile_strength=3e3", "ridging.strength=5e3"];
+    let coarse = [
+        "grid={ nx = 16, ny = 16, dx = 32e3, dy = 32e3 }",
+        "bonds.tensile_strength=3e3",
+        "ridging.strength=5e3",
+    ];
     compare(&Folder::of_example("cyclone"), &coarse, 14_400.0, [(2, "2"), (3, "1")]);
 }
 

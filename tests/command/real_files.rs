@@ -9,7 +9,8 @@ fn svalbard_is_seeded_as_its_file_says_and_keeps_its_volume() {
     let file = netcdf::open(real_data().unwrap().join("arctic20_barents_ice_current.nc")).unwrap();
     let [cover, volume] = ["aice", "hice"].map(|name| {
         let variable = file.variable(name).unwrap();
-        let number = |name| f64::try_from(variable.attribute_value(name).unwrap().unwrap()).unwrap();
+        let number =
+            |name| f64::try_from(variable.attribute_value(name).unwrap().unwrap()).unwrap();
         let (scale, offset) = (number("scale_factor"), number("add_offset"));
         let packed: Vec<f64> = variable.get_values((0, .., ..)).unwrap();
         packed.into_iter().map(|value| (value * scale + offset).max(0.0)).collect::<Vec<_>>()
@@ -17,11 +18,13 @@ fn svalbard_is_seeded_as_its_file_says_and_keeps_its_volume() {
     let mask: Vec<f64> = file.variable("mask").unwrap().get_values(..).unwrap();
 
     let fields = folder.path("out/fields.nc");
-    let [areas, our_cover, our_volume] = ["cell_area", "concentration", "volume"].map(|name| read(&fields, name));
+    let [areas, our_cover, our_volume] =
+        ["cell_area", "concentration", "volume"].map(|name| read(&fields, name));
     let sea = || (0..mask.len()).filter(|&cell| mask[cell] > 0.0);
     assert!((0..mask.len()).all(|cell| our_cover[cell].is_nan() == (mask[cell] == 0.0)));
     let total = |field: &[f64]| sea().map(|cell| field[cell] * areas[cell]).sum::<f64>();
-    let errors = [total(&our_cover) / total(&cover) - 1.0, total(&our_volume) / total(&volume) - 1.0];
+    let errors =
+        [total(&our_cover) / total(&cover) - 1.0, total(&our_volume) / total(&volume) - 1.0];
     let iced: Vec<usize> = sea().filter(|&cell| cover[cell] > 0.001).collect();
     let square: f64 = iced.iter().map(|&cell| (our_cover[cell] - cover[cell]).powi(2)).sum();
     let rms = (square / iced.len() as f64).sqrt();

@@ -32,8 +32,14 @@ fn a_run_writes_the_first_and_last_state_and_every_one_asked_for() {
 
 #[test]
 fn grains_are_written_in_the_order_of_their_table() {
-    let folder = Folder::new("time.duration = 10\ngrid = { nx = 2, ny = 2, dx = 1e3, dy = 1e3 }\nice.file = 'floes.csv'");
-    std::fs::write(folder.path("floes.csv"), "x,y,radius,thickness\n1500,1900,30,1\n100,100,10,1\n900,50,20,1\n").unwrap();
+    let folder = Folder::new(
+        "time.duration = 10\ngrid = { nx = 2, ny = 2, dx = 1e3, dy = 1e3 }\nice.file = 'floes.csv'",
+    );
+    std::fs::write(
+        folder.path("floes.csv"),
+        "x,y,radius,thickness\n1500,1900,30,1\n100,100,10,1\n900,50,20,1\n",
+    )
+    .unwrap();
     folder.run("out", &[]);
     assert_eq!(read(&folder.path("out/grains.nc"), "radius"), [30.0, 10.0, 20.0, 30.0, 10.0, 20.0]);
 }
@@ -60,16 +66,30 @@ fn the_offline_example_makes_its_forcing_and_restarts_to_the_same_bits() {
     folder.run("first", &[&coarse[..], &[&short(5)]].concat());
     folder.run("second", &[&coarse[..], &[&short(8), "--restart", "first/restart.nc"]].concat());
     for name in ["fields.nc", "grains.nc", "restart.nc"] {
-        assert!(bits(&folder.path("whole").join(name), true) == bits(&folder.path("second").join(name), true), "{name}");
+        assert!(
+            bits(&folder.path("whole").join(name), true)
+                == bits(&folder.path("second").join(name), true),
+            "{name}"
+        );
     }
 }
 
 /// A run without end, once it has written a few records and a restart.
 fn endless(folder: &Folder) -> Child {
-    let settings = ["--set", "time.duration='9999 d'", "--set", "output={ every = '1 h', restart_every = '5 min' }"];
-    let mut command = folder.command(FLOELINK, &["run", "case.toml", "--threads", "1", "--out", "out"]);
-    let mut child = command.args(settings).stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap();
-    while std::fs::read_to_string(folder.path("out/series.csv")).map_or(0, |text| text.lines().count()) < 4 {
+    let settings = [
+        "--set",
+        "time.duration='9999 d'",
+        "--set",
+        "output={ every = '1 h', restart_every = '5 min' }",
+    ];
+    let mut command =
+        folder.command(FLOELINK, &["run", "case.toml", "--threads", "1", "--out", "out"]);
+    let mut child =
+        command.args(settings).stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap();
+    while std::fs::read_to_string(folder.path("out/series.csv"))
+        .map_or(0, |text| text.lines().count())
+        < 4
+    {
         assert!(child.try_wait().unwrap().is_none());
         std::thread::sleep(Duration::from_millis(5));
     }
@@ -81,7 +101,9 @@ fn goes_on_from_its_restart(folder: &Folder) -> f64 {
     let end = format!("time.duration={}", time + 600.0);
     folder.run("rest", &["--restart", "out/restart.nc", "--set", &end]);
     folder.run("whole", &["--set", &end]);
-    assert!(bits(&folder.path("rest/restart.nc"), true) == bits(&folder.path("whole/restart.nc"), true));
+    assert!(
+        bits(&folder.path("rest/restart.nc"), true) == bits(&folder.path("whole/restart.nc"), true)
+    );
     time
 }
 
@@ -110,7 +132,11 @@ fn a_killed_run_leaves_its_records_and_its_last_restart_whole() {
     child.wait().unwrap();
     let volumes = read(&folder.path("out/fields.nc"), "volume");
     assert!(volumes.len() >= 3 * 30);
-    assert!(volumes.chunks(30).all(|record| (record.iter().sum::<f64>() / (30.0 * 0.45) - 1.0).abs() < 1e-12));
+    assert!(
+        volumes
+            .chunks(30)
+            .all(|record| (record.iter().sum::<f64>() / (30.0 * 0.45) - 1.0).abs() < 1e-12)
+    );
     goes_on_from_its_restart(&folder);
 }
 
@@ -118,7 +144,8 @@ fn a_killed_run_leaves_its_records_and_its_last_restart_whole() {
 fn a_file_that_cannot_grow_gives_an_error_that_names_it() {
     for growth in ["forcing.coriolis=0", "forcing.growth_rate=1e-7"] {
         let folder = Folder::new(SMALL);
-        let script = format!("ulimit -f 60; exec '{FLOELINK}' run case.toml --out out --set {growth}");
+        let script =
+            format!("ulimit -f 60; exec '{FLOELINK}' run case.toml --out out --set {growth}");
         let message = complaint(folder.command("sh", &["-c", &script]).output().unwrap());
         assert!(message.contains(".nc: cannot be written"), "{message}");
     }

@@ -46,18 +46,21 @@ fn in_a_closed_sea_the_area_that_is_lost_is_what_has_ridged() {
 fn ice_at_rest_against_a_coast_bears_the_wind_upstream() {
     let mut model = model(
         "grid = { nx = 12, ny = 8, dx = 2e3, dy = 2e3, periodic = [false, true] }
-         ice = { concentration = 1.0, thickness = 1.0 }
+         ice = { concentration = 1.0, thickness = 1.0, region = [4e3, 24e3, 0.0, 16e3] }
          forcing.wind_stress = [0.1, 0.0]",
     );
-    model.step(30_000.0).unwrap();
+    model.step(60_000.0).unwrap();
     model.step(600.0).unwrap();
-    let push = 0.1 * 24e3 * 16e3;
+    let push = 0.1 * 20e3 * 16e3;
     assert_near(model.budget("force_on_coast_x").unwrap(), push, 0.01);
     assert_near(integral(&mut model, "stress_divergence_x"), -push, 0.02);
-    let stress = model.field("stress_xx").unwrap();
-    for column in [3, 6, 9] {
-        let mean = stress.iter().skip(column).step_by(12).sum::<f64>() / 8.0;
-        assert_near(mean, -0.1 * 2e3 * (column as f64 + 0.5), 0.05);
+    let [stress, volume] = ["stress_xx", "volume"].map(|name| model.field(name).unwrap());
+    let mean =
+        |field: &[f64], column: usize| field.iter().skip(column).step_by(12).sum::<f64>() / 8.0;
+    for column in [5, 7, 9] {
+        let upwind =
+            (0..column).map(|k| mean(&volume, k)).sum::<f64>() + 0.5 * mean(&volume, column);
+        assert_near(mean(&stress, column), -0.1 * 2e3 * upwind, 0.05);
     }
 }
 

@@ -64,8 +64,9 @@ fn ice_flows_in_at_the_concentration_that_waits_beyond_the_edge() {
 #[test]
 fn a_season_from_open_water_and_back_closes_its_budgets_with_bounded_cost() {
     let mut model = model(
-        "grid = { nx = 8, ny = 8, dx = 2e4, dy = 2e4, land = [[6e4, 1e5, 6e4, 8e4]] }
+        "grid = { nx = 5, ny = 5, dx = 4e4, dy = 4e4, land = [[8e4, 12e4, 8e4, 12e4]] }
          time.coupling = '1 h'
+         contact.young_modulus = 5e6
          bonds = { tensile_strength = 1e4 }
          ridging = {}
          forcing.coriolis = 1.4e-4",
@@ -79,8 +80,8 @@ fn a_season_from_open_water_and_back_closes_its_budgets_with_bounded_cost() {
             ("wind_y", wind * sine),
             ("growth_rate", if day < 50.0 { 2e-7 } else { -6e-7 }),
         ];
-        rates.into_iter().for_each(|(name, value)| model.set(name, &[value; 64]).unwrap());
-        model.set("area_rate", &[if day < 50.0 { 1e-6 } else { -3e-7 }; 64]).unwrap();
+        rates.into_iter().for_each(|(name, value)| model.set(name, &[value; 25]).unwrap());
+        model.set("area_rate", &[if day < 50.0 { 1e-6 } else { -3e-7 }; 25]).unwrap();
         model.step(86_400.0).unwrap();
         applied += 86_400.0 * integral(&mut model, "applied_growth_rate");
         let [volume, grains] = budgets(&mut model, ["volume", "grains"]);
@@ -89,11 +90,11 @@ fn a_season_from_open_water_and_back_closes_its_budgets_with_bounded_cost() {
         assert!((applied - volume).abs() <= 1e-10 * peak);
     }
     println!("{most} grains at most, steps of {shortest} s at least, out by {:e}", applied / peak);
-    assert_near(peak, 62.0 * 4e8 * 2e-7 * 50.0 * 86_400.0, 1e-9);
+    assert_near(peak, 24.0 * 16e8 * 2e-7 * 50.0 * 86_400.0, 1e-9);
     assert_eq!(budgets(&mut model, ["grains", "volume"]), [0.0; 2]);
     assert_volume_closes(&mut model, peak, 1e-10);
     assert_momentum_closes(&mut model);
-    // No grain has under half the smallest radius, 3 km, so the sea holds at most this many.
-    assert!(most < 62.0 * 4e8 * 0.85 / (0.5 * TAU * 1500.0 * 1500.0));
-    assert!(shortest > 3.0);
+    // No grain has under half the smallest radius, 6 km, so the sea holds at most this many.
+    assert!(most < 24.0 * 16e8 * 0.85 / (0.5 * TAU * 3e3 * 3e3));
+    assert!(shortest > 12.0);
 }

@@ -44,7 +44,8 @@ impl<L: Law + Copy> Kernel for L {
     ) {
         let work = Pairs { law: self, sweep, list, batches, owned, findings };
         if sweep.rules.ledger {
-            sweep.instructions.run(WithLedger::<L, true>(work));
+            // The ledger takes its terms one at a time, so lanes would gain little.
+            WithLedger::<L, true>(work).run::<f64>();
         } else {
             sweep.instructions.run(WithLedger::<L, false>(work));
         }

@@ -25,16 +25,8 @@ const MOST_SEARCHED: usize = 100_000_000;
 /// The cell centres and land of a file, cut to the smallest block that holds the region.
 ///
 /// The edges are closed. Seams and folds are found from the coordinates.
+/// Also returns what had to be assumed.
 pub fn read_grid(
-    source: &FileSource,
-    region: Option<Region>,
-    most_cells: usize,
-) -> Result<GridSpec> {
-    Ok(read_grid_and_warnings(source, region, most_cells)?.0)
-}
-
-/// Like [`read_grid`], and also says what had to be assumed.
-pub fn read_grid_and_warnings(
     source: &FileSource,
     region: Option<Region>,
     most_cells: usize,

@@ -84,7 +84,7 @@ fn land_that_may_be_open_water_is_pointed_out() {
         let folder = Folder::new();
         let values = [lowest, 0.9, f64::NAN, 0.9, 0.9, f64::NAN];
         folder.file("a.nc").patch().put("siconc", "lat lon", "", &values);
-        let found = crate::io::forcing::read_grid_and_warnings(&folder.source(""), None, 6);
+        let found = crate::io::forcing::read_grid(&folder.source(""), None, 6);
         assert_eq!(found.unwrap().1.iter().filter(|it| it.contains("grid.mask")).count(), count);
     }
 }

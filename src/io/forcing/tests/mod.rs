@@ -10,7 +10,7 @@ use std::path::{Path, PathBuf};
 
 use netcdf::{AttributeValue, NcTypeDescriptor};
 
-use super::{Quantity, Series, read_grid};
+use super::{Quantity, Series};
 use crate::Result;
 use crate::config::source::FileSource;
 use crate::grid::{Coordinates, Grid, GridSpec};
@@ -179,7 +179,7 @@ fn real(name: &str) -> Option<FileSource> {
         eprintln!("skipped: {} is absent", folder.display());
         return None;
     }
-    Some(FileSource::new(folder.join(name)))
+    Some(FileSource { file: vec![folder.join(name)], ..FileSource::default() })
 }
 
 #[test]
@@ -188,4 +188,12 @@ fn a_series_can_move_to_another_thread() {
     folder.file("a.nc").patch().put("zos", "lat lon", "units=m", &[0.5; 6]);
     let mut series = folder.open("", Quantity::Ssh, &patch()).unwrap();
     assert_eq!(std::thread::spawn(move || first(&mut series)).join().unwrap(), [[0.5; 6]]);
+}
+
+fn read_grid(
+    source: &FileSource,
+    region: Option<crate::config::number::Region>,
+    most_cells: usize,
+) -> crate::Result<crate::grid::GridSpec> {
+    Ok(super::read_grid(source, region, most_cells)?.0)
 }
