@@ -86,3 +86,18 @@ fn the_cases_in_the_manual_are_valid_and_those_without_files_run() {
     }
     assert!(count > 0);
 }
+
+#[test]
+fn folders_use_only_those_above_them() {
+    fn sources(folder: &Path) -> String {
+        let read = |path: std::path::PathBuf| if path.is_dir() { sources(&path) } else { std::fs::read_to_string(path).unwrap() };
+        std::fs::read_dir(folder).unwrap().map(|entry| read(entry.unwrap().path())).collect()
+    }
+    let order = ["physics", "engine", "grid", "config", "io", "model", "ffi", "rheology", "cli"];
+    for (place, name) in order.iter().enumerate() {
+        let text = sources(&Path::new(env!("CARGO_MANIFEST_DIR")).join("src").join(name));
+        for below in &order[place + 1..] {
+            assert!(!text.contains(&format!("crate::{below}::")), "{name} uses {below}");
+        }
+    }
+}

@@ -1,0 +1,91 @@
+"""Starting floelink and LAMMPS, and reading what they report."""
+
+import json
+import os
+import re
+import subprocess
+import sys
+import time
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import netCDF4
+import numpy as np
+from lammps_peer import write_grains
+
+MPIRUN = ["mpirun", "--oversubscribe"]
+AS_ROOT = {"OMPI_ALLOW_RUN_AS_ROOT": "1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1"}
+
+
+@dataclass
+class Run:
+    folder: Path
+    summary: dict[str, Any]
+
+    def number(self, name: str) -> float:
+        return float(self.summary[name])
+
+    @property
+    def seconds(self) -> float:
+        return self.number("stepping_seconds")
+
+    @property
+    def megabytes(self) -> float:
+        return self.number("peak_memory_bytes") / 1e6
+
+    @property
+    def rate(self) -> float:
+        return self.number("grain_steps") / self.seconds
+
+    @property
+    def contacts_each(self) -> float:
+        return float(self.summary["budgets"]["contacts"]) / self.number("grains")
+
+    def last(self, file: str, name: str) -> np.ndarray:
+        with netCDF4.Dataset(self.folder / file) as data:
+            return np.asarray(np.ma.filled(data[name][-1], np.nan))
+
+
+@dataclass
+class Bench:
+    floelink: Path
+    out: Path
+    repeats: int
+    data: Path | None
+
+    def example(self, name: str) -> str:
+        return subprocess.check_output([self.floelink, "example", name], text=True)
+
+    def run(self, case: str, *settings: str, threads: int = 1, ranks: int = 1) -> Run:
+        self.out.mkdir(parents=True, exist_ok=True)
+        for tiles in re.findall(r"tiles(\d+)/grains.csv", case):
+            if not (self.out / f"tiles{tiles}/grains.csv").exists():
+                write_grains(int(tiles), self.out / f"tiles{tiles}")
+        (self.out / "case.toml").write_text(case)
+        command = [*MPIRUN, "-n", str(ranks)] if ranks > 1 else []
+        command += [str(self.floelink), "run", "case.toml", "--out", "run", "--overwrite"]
+        command += [f"--threads={threads}", *(f"--set={setting}" for setting in settings)]
+        done = subprocess.run(
+            command, cwd=self.out, env=os.environ | AS_ROOT, capture_output=True, text=True
+        )
+        if done.returncode:
+            sys.exit(f"floelink failed:\n{done.stderr}")
+        return Run(self.out / "run", json.loads((self.out / "run/summary.json").read_text()))
+
+    def lammps(self, workload: str, tiles: int, steps: int, ranks: int = 1) -> float:
+        command = [sys.executable, str(Path(__file__).with_name("lammps_peer.py")), workload]
+        command += [f"--tiles={tiles}", f"--steps={steps}", f"--ranks={ranks}"]
+        command += [f"--lmp={Path(sys.executable).with_name('lmp')}"]
+        command += [f"--out={self.out / f'tiles{tiles}'}"]
+        return float(subprocess.check_output(command, text=True))
+
+    def bandwidth(self) -> float:
+        """Bytes a second that one core reads and writes as it changes a large array in place."""
+        values = np.ones(1 << 26)
+        times = []
+        for _ in range(5):
+            began = time.perf_counter()
+            values += 1.0
+            times.append(time.perf_counter() - began)
+        return 2 * values.nbytes / min(times)

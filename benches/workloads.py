@@ -1,0 +1,89 @@
+"""The case files of the benchmark."""
+
+STEP = 0.05  # s
+
+NO_DRAG = "[drag]\nair_skin = 0.0\nwater_skin = 0.0\n"
+
+BONDS = f"""{NO_DRAG}[bonds]
+gap = 10.0
+tensile_strength = inf
+compressive_strength = inf
+shear_strength = inf
+"""
+
+COUPLED = "[forcing]\nwind = [10.0, 0.0]\ncurrent = [0.0, 0.1]\ncoriolis = 1.4e-4\n"
+
+
+def pack(tiles: int, steps: int, physics: str = NO_DRAG, grains: bool = False, corner: bool = False) -> str:
+    """Copies of the tile: periodic, or in one `corner` of a closed box with four times their area."""
+    cells, periodic = (20 * tiles, "false") if corner else (10 * tiles, "true")
+    output = "every = 30.0" if physics == COUPLED else 'fields = ["concentration"]'
+    return f"""[time]
+duration = {steps * STEP}
+step = {STEP}
+[grid]
+nx = {cells}
+ny = {cells}
+dx = 1000.0
+dy = 1000.0
+periodic = [{periodic}, {periodic}]
+[ice]
+file = "tiles{tiles}/grains.csv"
+overlap = "{"forgive" if corner else "keep"}"
+[contact]
+restitution = 1.0
+[output]
+grains = {str(grains).lower()}
+{output}
+{physics}"""
+
+
+def seeded(cells: int, steps: int, sizes: str = "radius = [50.0, 150.0]", grains: bool = False) -> str:
+    """A full periodic pack on cells of 1 km, seeded by floelink."""
+    step = STEP if "power-law" not in sizes else 0.1 * STEP
+    return f"""[time]
+duration = {steps * step}
+step = {step}
+[grid]
+nx = {cells}
+ny = {cells}
+dx = 1000.0
+dy = 1000.0
+periodic = [true, true]
+[ice]
+concentration = 1.0
+thickness = 1.0
+{sizes}
+[contact]
+restitution = 1.0
+[output]
+grains = {str(grains).lower()}
+fields = ["concentration"]
+{NO_DRAG}"""
+
+
+def cyclone(example: str, cells: int, duration: str) -> str:
+    """The built-in case on a finer grid, with a little over one grain for each cell."""
+    side = 512e3 / cells
+    return (
+        example.replace("= 64", f"= {cells}")
+        .replace("= 8000.0", f"= {side}")
+        .replace('"2 d"', f'"{duration}"')
+        .replace("seed = 1", f"radius = [{0.35 * side}, {0.6 * side}]\nseed = 1")
+    )
+
+
+def arctic(data: str) -> str:
+    return f"""[time]
+duration = "1 d"
+[grid]
+file = "{data}/nsidc_cdr_conc_north.nc"
+[ice]
+concentration = {{ file = "{data}/nsidc_cdr_conc_north.nc" }}
+thickness = 1.5
+[ridging]
+law = "thickening"
+[forcing]
+wind = {{ file = "{data}/core2_?10_noleap.nc", start = 2021-12-31 }}
+current = {{ file = "{data}/pop_global_current_cm_s.nc" }}
+"""
