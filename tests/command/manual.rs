@@ -90,7 +90,9 @@ fn the_cases_in_the_manual_are_valid_and_those_without_files_run() {
 #[test]
 fn folders_use_only_those_above_them() {
     fn sources(folder: &Path) -> String {
-        let read = |path: std::path::PathBuf| if path.is_dir() { sources(&path) } else { std::fs::read_to_string(path).unwrap() };
+        let read = |path: std::path::PathBuf| {
+            if path.is_dir() { sources(&path) } else { std::fs::read_to_string(path).unwrap() }
+        };
         std::fs::read_dir(folder).unwrap().map(|entry| read(entry.unwrap().path())).collect()
     }
     let order = ["physics", "engine", "grid", "config", "io", "model", "ffi", "rheology", "cli"];

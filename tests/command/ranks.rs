@@ -20,14 +20,20 @@ fn mpirun(folder: &Folder, ranks: u32, arguments: &[&str]) -> Output {
 
 /// Compares runs on several counts of ranks and threads, and one that is split between two counts,
 /// with a serial one. `FLOELINK_ALL_RANKS` asks for every count, and four times the length.
-fn compare(folder: &Folder, settings: &[&str], seconds: f64, counts: [(u32, &str); 2]) {
+/// Returns the final budgets.
+fn compare(
+    folder: &Folder,
+    settings: &[&str],
+    seconds: f64,
+    counts: [(u32, &str); 2],
+) -> impl Fn(&str) -> f64 + use<> {
     let is_full = std::env::var_os("FLOELINK_ALL_RANKS").is_some();
     let all = [1, 2, 3, 4, 6].into_iter().flat_map(|ranks| [(ranks, "1"), (ranks, "2")]);
     let runs: Vec<_> = if is_full { all.collect() } else { counts.to_vec() };
     let seconds = if is_full { 4.0 * seconds } else { seconds };
     let [half, whole] = [0.5, 1.0].map(|share| format!("time.duration={}", share * seconds));
     let set: Vec<&str> = settings.iter().flat_map(|setting| ["--set", setting]).collect();
-    folder.run("serial", &[&set[..], &["--set", &whole]].concat());
+    let summary = folder.run("serial", &[&set[..], &["--set", &whole]].concat());
     let assert_same = |out: &str, last_only: bool| {
         for name in ["fields.nc", "grains.nc", "restart.nc"] {
             let [ours, serial] =
@@ -55,6 +61,7 @@ fn compare(folder: &Folder, settings: &[&str], seconds: f64, counts: [(u32, &str
     assert_same("rest", true);
     folder.run("alone", &rest);
     assert_same("alone", true);
+    move |name| summary["budgets"][name].as_f64().unwrap()
 }
 
 #[test]
@@ -64,13 +71,16 @@ fn the_cyclone_has_the_same_bits() {
         "bonds.tensile_strength=3e3",
         "ridging.strength=5e3",
     ];
-    compare(&Folder::of_example("cyclone"), &coarse, 14_400.0, [(2, "2"), (3, "1")]);
+    let budget = compare(&Folder::of_example("cyclone"), &coarse, 14_400.0, [(2, "2"), (3, "1")]);
+    assert!(["broken_bonds", "failing_contacts"].into_iter().all(|name| budget(name) > 0.0));
 }
 
 #[test]
 fn svalbard_has_the_same_bits() {
     if let Some(folder) = svalbard() {
-        compare(&folder, &["forcing.wind=[20.0, 10.0]"], 14_400.0, [(4, "1"), (2, "1")]);
+        let budget =
+            compare(&folder, &["forcing.wind=[20.0, 10.0]"], 14_400.0, [(4, "1"), (2, "1")]);
+        assert!(["outflow_volume", "contacts"].into_iter().all(|name| budget(name) > 0.0));
     }
 }
 
@@ -85,7 +95,8 @@ fn ice_that_waves_break_has_the_same_bits() {
          waves.components = [{ amplitude = 0.6, period = 6.0, direction = 20.0 }]
          output = { energy = true, bonds = true }",
     );
-    compare(&folder, &[], 4.0, [(3, "1"), (6, "1")]);
+    let budget = compare(&folder, &[], 4.0, [(3, "1"), (6, "1")]);
+    assert!(["broken_bonds", "wave_work"].into_iter().all(|name| budget(name) > 0.0));
 }
 
 #[test]
@@ -98,7 +109,10 @@ fn ice_that_grows_and_flows_in_has_the_same_bits() {
          forcing = { wind = [20.0, 3.0], growth_rate = 1e-5 }
          inflow = { concentration = 0.7, thickness = 0.5 }",
     );
-    compare(&folder, &[], 12_000.0, [(2, "1"), (4, "2")]);
+    let budget = compare(&folder, &[], 12_000.0, [(2, "1"), (4, "2")]);
+    assert!(
+        ["inflow_volume", "outflow_volume", "bonds"].into_iter().all(|name| budget(name) > 0.0)
+    );
 }
 
 #[test]

@@ -100,3 +100,24 @@ fn one_component_that_the_host_sets_leaves_the_other_to_the_case() {
     assert_near(integral(&mut model, "air_stress_x"), expected, 1e-9);
     assert_near(integral(&mut model, "air_stress_y"), expected, 1e-9);
 }
+
+/// From rest, w = W tanh(t c W / m) with W² = τ / c. The surroundings act in one step of many here.
+#[test]
+fn a_small_floe_spins_up_as_quadratic_drag_says_and_keeps_its_budget() {
+    let mut model = model(
+        "grid = { nx = 1, ny = 1, dx = 1e3, dy = 1e3 }
+         ice.floes = [{ position = [100.0, 500.0], radius = 10.0, thickness = 1.0 }]
+         forcing.wind_stress = [0.2, 0.0]",
+    );
+    let (c, seconds) = (1026.0 * 5.5e-3, 700.3);
+    model.step(seconds).unwrap();
+    let steady = f64::sqrt(0.2 / c);
+    assert_near(
+        model.grains().unwrap()[0].velocity[0],
+        steady * (seconds * c * steady / 900.0).tanh(),
+        1e-6,
+    );
+    let [momentum, air, ocean] =
+        super::budgets(&mut model, ["momentum_x", "air_impulse_x", "ocean_impulse_x"]);
+    assert_near(air + ocean, momentum, 1e-11);
+}
