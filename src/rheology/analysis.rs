@@ -7,9 +7,16 @@ use super::point::{Point, Quantity, Settings, Study};
 
 /// Members that differ only in these keys are the same ice in different states.
 const STATE_KEYS: [&str; 3] = ["ice.concentration", "ice.thickness", "ice.volume"];
+const RATE_KEY: &str = "rheology.rate";
 
 /// Above this inertial number the stress depends on the inertia of the grains.
 const QUASI_STATIC: f64 = 1e-2;
+
+/// Unless the rate is swept, a friction law needs flows that have been sheared this far.
+const STEADY_STRAIN: f64 = 0.2;
+
+/// States whose aspect ratios differ by more than this factor do not share a shape.
+const ALIKE: f64 = 1.5;
 
 /// One kind of ice in pure shear, over its rates and states.
 #[derive(Clone, Debug)]
@@ -72,7 +79,14 @@ impl Analysis {
         let families = kinds(study, &STATE_KEYS).into_iter();
         analysis.families =
             families.map(|(settings, own)| analysis.family(settings, &own, &points)).collect();
-        let flows = kinds(study, &[&STATE_KEYS[..], &["rheology.rate"]].concat()).into_iter();
+        let sweeps_rate = study.members.iter().flatten().any(|(key, _)| key == RATE_KEY);
+        let strain = |point: &Point| point.values[Quantity::Shear] * point.values[Quantity::Time];
+        let is_steady = |&member: &usize| {
+            sweeps_rate || points[member].iter().any(|point| strain(point) >= STEADY_STRAIN)
+        };
+        let mut flows = kinds(study, &[&STATE_KEYS[..], &[RATE_KEY]].concat());
+        flows.iter_mut().for_each(|(_, own)| own.retain(is_steady));
+        let flows = flows.into_iter();
         analysis.flows =
             flows.filter_map(|(settings, own)| analysis.flow(settings, &own)).collect();
         analysis
@@ -81,6 +95,15 @@ impl Analysis {
     fn family(&self, settings: Settings, members: &[usize], points: &[Vec<&Point>]) -> Family {
         let each = members.iter().map(|&member| (&points[member][..], self.states[member]));
         let mut family = Family::new(settings, each);
+        let aspect = |&member: &usize| self.curves[member].ellipse()?.estimates[1].known();
+        let aspects = members.iter().filter_map(aspect);
+        let [low, high] = aspects.fold([f64::INFINITY, 0.0], |[a, b], e| [e.min(a), e.max(b)]);
+        if high > ALIKE * low {
+            family.notes.push(format!(
+                "the shape changes with the state: the members' own aspect ratios run from \
+                 {low:.1} to {high:.1}"
+            ));
+        }
         let strengths = members.iter().zip(&family.strengths);
         let strongest = strengths.max_by(|a, b| a.1.value.total_cmp(&b.1.value));
         let sheared = strongest.and_then(|(&member, _)| self.in_shear(member));

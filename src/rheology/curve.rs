@@ -8,6 +8,9 @@ use super::point::{Point, Quantity, Values};
 /// A shape fits if the stresses lie within this share of the largest shear stress from it.
 const GOOD_MISFIT: f64 = 0.2;
 
+/// A strength more than this many times the largest pressure is noted.
+const FAR_BEYOND: f64 = 1.2;
+
 /// Dilatancy needs changes of pressure, either way, of this share of the largest pressure.
 const NOTABLE_CHANGE: f64 = 0.02;
 
@@ -166,8 +169,11 @@ impl Curve {
 
     /// The distance of the stresses from a shape, as a share of the largest shear stress.
     fn misfit(&self, fit: &Fit) -> f64 {
-        let height = self.means.iter().map(|mean| mean.values.stress()[1]).fold(0.0, f64::max);
-        fit.residual * fit.estimates[0].value / height
+        fit.residual * fit.estimates[0].value / self.largest()[1] }
+
+    /// Pressure and shear stress, each at its largest.
+    fn largest(&self) -> [f64; 2] {
+        [0, 1].map(|k| self.means.iter().map(|mean| mean.values.stress()[k]).fold(0.0, f64::max))
     }
 
     /// The shape with the least residual, if any fits.
@@ -194,7 +200,7 @@ impl Curve {
             Some(*sum)
         });
         let (index, least) = sums.clone().enumerate().min_by(|a, b| a.1.total_cmp(&b.1))?;
-        let largest = self.means.iter().map(|mean| mean.values.stress()[0]).fold(0.0, f64::max);
+        let [largest, _] = self.largest();
         let changes = [-least, sums.last()? - least];
         let pair = self.means.get(index..index + 2)?;
         let [falls, rises] = [0, 1].map(|k| pair[k].pressure_change);
@@ -227,6 +233,13 @@ impl Curve {
                 notes.push(format!("{misses}, but the {} fits", shape.name()));
             }
             _ => {}
+        }
+        let beyond = ellipse.estimates[0].known().map(|strength| strength / self.largest()[0]);
+        if let Some(times) = beyond.filter(|&times| times > FAR_BEYOND) {
+            notes.push(format!(
+                "the strength is extrapolated to {times:.1} times the largest mean pressure, and \
+                 so depends on the shape assumed"
+            ));
         }
         let estimates = [ellipse].into_iter().chain(&self.flow).flat_map(|fit| &fit.estimates);
         let open = estimates.filter(|estimate| estimate.status == Status::Unfixed);

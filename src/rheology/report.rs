@@ -149,8 +149,9 @@ const LABELS: [Column; 5] = [
 
 /// Writes every point, along one dimension.
 pub fn write_points(study: &Study, source: &str, path: &Path) -> Result<()> {
-    let write = || -> netcdf::Result<()> {
-        let mut file = netcdf::create(local(path))?;
+    // Renamed when whole: an earlier file cannot be overwritten while someone has it open.
+    let draft = path.with_extension("nc.part");
+    let write = || -> netcdf::Result<()> { let mut file = netcdf::create(local(&draft))?;
         file.add_attribute("Conventions", "CF-1.8")?;
         file.add_attribute("title", "Stress and strain rate of sea ice")?;
         file.add_attribute("source", concat!("floelink ", env!("CARGO_PKG_VERSION")))?;
@@ -170,5 +171,6 @@ pub fn write_points(study: &Study, source: &str, path: &Path) -> Result<()> {
             .try_for_each(|&own| put(own.variable(), &|point| point.values[own]))?;
         file.close()
     };
-    write().map_err(|why| unwritable(path, why))
+    write().map_err(|why| unwritable(path, why))?;
+ std::fs::rename(&draft, path).map_err(|why| unwritable(path, why))
 }
