@@ -49,6 +49,11 @@ module history
       real(c_double), intent(in) :: values(*)
     end function
 
+    integer(c_int) function nc_enddef(file) bind(c)
+      import
+      integer(c_int), value :: file
+    end function
+
     integer(c_int) function nc_close(file) bind(c)
       import
       integer(c_int), value :: file
@@ -74,6 +79,7 @@ contains
     ids(2) = define("u", "m s-1", axes)
     ids(3) = define("v", "m s-1", axes)
     ids(4) = define("concentration", "1", axes)
+    call check(nc_enddef(file))
     call put(x_id, [0], [nx], [((k - 0.5_dp)*dx, k=1, nx)])
     call put(y_id, [0], [ny], [((k - 0.5_dp)*dy, k=1, ny)])
   end subroutine
