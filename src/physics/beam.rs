@@ -138,11 +138,15 @@ impl Law for Beam {
             R::zero()
         };
         let mut force = [R::zero(); 5];
-        let (mut stored, mut viscous) = (R::zero(), R::zero());
+        let mut viscous = [R::zero(); 5];
+        let (mut stored, mut power, mut unspent) = (R::zero(), R::zero(), R::zero());
         for i in 0..5 {
             force[i] = (stiffness[i] * (strain[i] + lag * rate[i])).when(holds);
             stored = stored + stiffness[i] * strain[i] * strain[i] * 0.5;
-            viscous = viscous + stiffness[i] * lag * rate[i] * rate[i];
+            viscous[i] = (stiffness[i] * lag * rate[i]).when(holds);
+            power = power + viscous[i] * rate[i];
+            // The force of the step in which a bond breaks never acts.
+            unspent = unspent + stiffness[i] * strain[i] * rate[i] * (0.5 * pair.elapsed);
         }
         Response {
             normal: force[LENGTH],
@@ -152,9 +156,10 @@ impl Law for Beam {
             twist: force[TWIST],
             bonded: R::of(1.0).when(holds | frozen.positive()),
             failure,
+            viscous: [viscous[LENGTH], viscous[SHEAR], viscous[TURN]],
             stored: stored.when(holds),
-            damping: (viscous * pair.elapsed + stored * (1.0 / (kept * kept) - 1.0)).when(existed),
-            fracture: stored.when(failure.positive()),
+            damping: (power * pair.elapsed + stored * (1.0 / (kept * kept) - 1.0)).when(existed),
+            fracture: (stored - unspent).when(failure.positive()),
             ..Response::none()
         }
     }

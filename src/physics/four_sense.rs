@@ -183,6 +183,9 @@ impl Contact for FourSense {
         memory.set(BEND_MOMENT, roll[1]);
 
         let lost = shear_loss + twist_loss + roll_loss;
+        // The pull of the step in which the contact breaks never acts.
+        let snapped =
+            energy(load[NORMAL], k_n) + load[NORMAL] * pair.closing * (0.5 * pair.elapsed);
         let mut bonded = self.is_bonded(&stages, NORMAL);
         for sense in [SHEAR, TWIST, ROLL] {
             bonded = bonded | self.is_bonded(&stages, sense);
@@ -201,7 +204,7 @@ impl Contact for FourSense {
                 + energy(twist, k_w)
                 + energy(roll[0].norm(roll[1]), k_r),
             friction: lost.when(!broke) + pull * yielded,
-            fracture: (lost + energy(load[NORMAL], k_n).when(holds)).when(broke),
+            fracture: (lost + snapped.when(holds)).when(broke),
             ..response
         }
     }

@@ -55,7 +55,10 @@ impl Ridging for FrictionRidging {
         memory.set(along, force[0]);
         memory.set(across, force[1]);
 
-        let crushed = whole.stored.when(ridging & !was_ridging);
+        // The force of the step in which the contact fails never acts, so its work is left out.
+        let unspent = (whole.normal - whole.viscous[0]) * stretch[0]
+            + (whole.tangential - whole.viscous[1]) * stretch[1];
+        let crushed = (whole.stored - unspent * 0.5).when(ridging & !was_ridging);
         Response {
             normal: R::select(intact, whole.normal, force[0]),
             tangential: R::select(intact, whole.tangential, force[1]),
@@ -67,10 +70,15 @@ impl Ridging for FrictionRidging {
             failing: R::select(intact, whole.failing, R::of(1.0).when(ridging)),
             bonded: whole.bonded.when(intact),
             failure: whole.failure.when(!was_ridging),
+            viscous: [
+                whole.viscous[0].when(intact),
+                whole.viscous[1].when(intact),
+                whole.viscous[2].when(intact),
+            ],
             stored: R::select(intact, whole.stored, energy(force[0].norm(force[1]), k_t)),
             friction: whole.friction.when(!was_ridging),
-            damping: whole.damping.when(!was_ridging),
-            ridging: whole.ridging.when(!was_ridging) + crushed + lost,
+            damping: whole.damping.when(intact),
+            ridging: whole.ridging.when(intact) + crushed + lost,
             fracture: whole.fracture.when(!was_ridging),
         }
     }

@@ -123,8 +123,8 @@ impl Contact for Hertz {
 
         response.tangential = (spring + gamma_t * pair.sliding).within(limit);
         response.friction = lost + energy(before, k_before) - energy(kept, k_t);
-        response.damping =
-            response.damping + (response.tangential - spring) * pair.sliding * pair.elapsed;
+        response.viscous[1] = response.tangential - spring;
+        response.damping = response.damping + response.viscous[1] * pair.sliding * pair.elapsed;
         response.stored = self.normal_energy(overlap, x, h, cap) + energy(spring, k_t);
         response
     }

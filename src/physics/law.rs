@@ -89,6 +89,8 @@ pub struct Response<R> {
     pub bonded: R,
     /// The code of a [`Failure`] in the step where a bond breaks.
     pub failure: R,
+    /// The parts of `normal`, `tangential` and `moment` that no spring bears.
+    pub viscous: [R; 3],
     /// Elastic energy, in J.
     pub stored: R,
     /// Energy lost to sliding in this step, in J.
@@ -116,6 +118,7 @@ impl<R: Real> Response<R> {
             failing: zero,
             bonded: zero,
             failure: zero,
+            viscous: [zero; 3],
             stored: zero,
             friction: zero,
             damping: zero,

@@ -146,7 +146,8 @@ pub fn press<R: Real>(
         if let Some(cap) = cap {
             response.normal = response.normal.min(cap);
         }
-        response.damping = (response.normal - elastic) * pair.closing * pair.elapsed;
+        response.viscous[0] = response.normal - elastic;
+        response.damping = response.viscous[0] * pair.closing * pair.elapsed;
     }
     response
 }

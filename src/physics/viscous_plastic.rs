@@ -39,6 +39,7 @@ impl Contact for ViscousPlastic {
         }
         let failing = viscous.above(limit);
         response.normal = viscous.min(limit);
+        response.viscous[0] = response.normal;
         response.failing = R::of(1.0).when(failing);
         let work = response.normal * pair.closing * pair.elapsed;
         response.ridging = work.when(failing);

@@ -51,6 +51,7 @@ impl Vectorised for Integration<'_> {
                 unsafe { *load(lane) = Quad::default() };
             }
 
+            let before = [body.u, body.v, body.spin];
             let mut orbital = [V::zero(); 2];
             if arrays.swell.rows > 0 {
                 orbital = ride_waves(sweep, first, &body, tally);
@@ -69,11 +70,12 @@ impl Vectorised for Integration<'_> {
             if arrays.swell.rows > 0 {
                 turn_phases(sweep, first, &body);
             }
+            let pressed = match sweep.rules.ledger {
+                true => settle_damping(sweep, first, &body, before, tally),
+                false => V::zero(),
+            };
             if shrinks && V::any(excess.positive()) {
-                thicken(sweep, first, &mut body, excess, tally);
-            }
-            if sweep.rules.ledger {
-                unsafe { V::zero().store(arrays.pressed.add(first)) };
+                thicken(sweep, &mut body, excess, pressed, tally);
             }
 
             let mut stride = V::of(tick.drift);
@@ -232,20 +234,38 @@ fn turn_phases<V: Lanes>(sweep: &Sweep, first: usize, body: &Body<V>) {
     }
 }
 
+/// Pairs enter the work of their dashpots at the speeds `before` the kick, but it is done at the
+/// mean speeds over the kick. Enters the difference, and returns the elastic push on each grain.
+#[inline(always)]
+fn settle_damping<V: Lanes>(
+    sweep: &Sweep,
+    first: usize,
+    body: &Body<V>,
+    before: [V; 3],
+    tally: &mut Tally,
+) -> V {
+    let at = |lane: usize| sweep.arrays.ledger.wrapping_add(first + lane).cast();
+    let [fx, fy, torque, pressed] = unsafe { V::read_quads(at) };
+    unsafe { V::write_quads([V::zero(); 4], at) };
+    let change = [body.u - before[0], body.v - before[1]];
+    let power = dot([fx, fy], change) + torque * (body.spin - before[2]);
+    enter(tally, Account::Damping, power * (-0.5 * sweep.tick.kick));
+    pressed
+}
+
 /// Shrinks grains under excess overlap, keeping their volume and their angular momentum.
 #[inline(always)]
 fn thicken<V: Lanes>(
     sweep: &Sweep,
-    first: usize,
     body: &mut Body<V>,
     excess: V,
+    pressed: V,
     tally: &mut Tally,
 ) {
     let radius = shrunk(body.radius, excess.when(body.inverse_mass.positive()));
     let ratio = body.radius / radius;
     let growth = ratio * ratio;
     if sweep.rules.ledger {
-        let pressed = unsafe { V::load(sweep.arrays.pressed.add(first)) };
         let rim = body.spin * body.radius;
         let spun_up = rim * rim * (growth - 1.0) / (body.inverse_mass * 4.0);
         let lost = pressed * (body.radius - radius) - spun_up;

@@ -27,8 +27,9 @@ pub struct Loads {
     pub plane: Vec<Quad>,
     /// Moments that raise the tilt along x and y, if grains tilt.
     pub tilt: Vec<Quad>,
-    /// Normal contact force, if the ledger is on.
-    pub pressed: Vec<f64>,
+    /// If the ledger is on: the viscous force along x and y, its torque, and the elastic push of
+    /// contacts.
+    pub ledger: Vec<Quad>,
 }
 
 impl Loads {
@@ -36,7 +37,7 @@ impl Loads {
         Self {
             plane: vec![Quad::default(); slots],
             tilt: vec![Quad::default(); if rules.swell.tilt { slots } else { 0 }],
-            pressed: vec![0.0; if rules.ledger { slots } else { 0 }],
+            ledger: vec![Quad::default(); if rules.ledger { slots } else { 0 }],
         }
     }
 }
@@ -51,7 +52,7 @@ pub struct Arrays<'a> {
     loads: *mut Quad,
     tilts: *mut Quad,
     tilt_loads: *mut Quad,
-    pressed: *mut f64,
+    ledger: *mut Quad,
     drive: RawTable,
     swell: RawTable,
     borrow: std::marker::PhantomData<&'a mut Grains>,
@@ -68,7 +69,7 @@ impl<'a> Arrays<'a> {
             loads: loads.plane.as_mut_ptr(),
             tilts: grains.tilts.as_mut().map_or(std::ptr::null_mut(), Vec::as_mut_ptr),
             tilt_loads: loads.tilt.as_mut_ptr(),
-            pressed: loads.pressed.as_mut_ptr(),
+            ledger: loads.ledger.as_mut_ptr(),
             drive: grains.drive.raw(),
             swell: grains.swell.raw(),
             borrow: std::marker::PhantomData,

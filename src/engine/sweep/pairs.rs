@@ -225,16 +225,23 @@ impl<L: Law + Copy, const LEDGER: bool> Vectorised for WithLedger<'_, L, LEDGER>
                     let Response { friction, damping, ridging, fracture, normal, .. } = response;
                     let lost =
                         [friction.spill(), damping.spill(), ridging.spill(), fracture.spill()];
-                    let pressed = quanta.force.round(normal).spill();
                     for lane in 0..V::WIDTH {
                         // A pair that two parts both hold is entered by its first grain's.
                         if owned.contains(&a(lane)) {
                             enter_losses(&mut findings.tally, lost.map(|loss| loss[lane]));
                         }
-                        if L::SHRINKS {
-                            unsafe { *arrays.pressed.add(a(lane)) += pressed[lane] };
-                            unsafe { *arrays.pressed.add(b(lane)) += pressed[lane] };
-                        }
+                    }
+                    let [along, across, moment] = response.viscous;
+                    let [fx, fy] = meeting.vector(-along, across);
+                    let (fx, fy) = (quanta.force.round(fx), quanta.force.round(fy));
+                    let one = quanta.torque.round(meeting.arm[0] * across + moment);
+                    let other = quanta.torque.round(meeting.arm[1] * across - moment);
+                    let pressed =
+                        if L::SHRINKS { quanta.force.round(normal - along) } else { V::zero() };
+                    let at = |slot: usize| arrays.ledger.wrapping_add(slot).cast();
+                    unsafe {
+                        V::add_quads([fx, fy, one, pressed], |lane| at(a(lane)));
+                        V::add_quads([-fx, -fy, other, pressed], |lane| at(b(lane)));
                     }
                 }
             }

@@ -99,7 +99,11 @@ impl Sweep<'_> {
                 tally.enter(Account::Boundaries, (force[0] * u + force[1] * v) * tick.kick);
                 let Response { friction, damping, ridging, fracture, .. } = response;
                 enter_losses(tally, [friction, damping, ridging, fracture]);
-                unsafe { *arrays.pressed.add(slot) += quanta.force.round(response.normal) };
+                let [along, across, moment] = response.viscous;
+                let [fx, fy] = meeting.vector(-along, across).map(|part| quanta.force.round(part));
+                let torque = quanta.torque.round(meeting.arm[0] * across + moment);
+                let pressed = quanta.force.round(response.normal - along);
+                add(unsafe { &mut *arrays.ledger.add(slot) }, [fx, fy, torque, pressed]);
             }
         }
     }
