@@ -11,7 +11,19 @@ macro_rules! cases {
 }
 
 /// Each begins with a comment of one line that says what it is.
-const CASES: &[(&str, &str)] = cases!["cyclone", "offline", "hopkins-hibler", "cyclone-rheology"];
+const CASES: &[(&str, &str)] = cases![
+    "cyclone",
+    "offline",
+    "strait",
+    "sample-tension",
+    "sample-compression",
+    "sample-shear",
+    "two-floes",
+    "wave-row",
+    "wave-sheet",
+    "hopkins-hibler",
+    "cyclone-rheology"
+];
 
 #[derive(Clone, Debug, clap::Args)]
 pub struct Arguments {
