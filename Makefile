@@ -28,7 +28,7 @@ lint: $(VENV)/lint
 	$(CARGO) clippy --locked --no-default-features -- -D warnings
 	$(VENV)/bin/ruff check .
 	$(VENV)/bin/ruff format --check .
-	$(VENV)/bin/mypy benches
+	$(VENV)/bin/mypy benches validation
 
 bench: build $(VENV)/bench
 	$(VENV)/bin/python benches/bench.py --floelink $(FLOELINK) --out $(TARGET)/bench $(ARGS)
@@ -45,6 +45,9 @@ endif
 header:
 	FLOELINK_WRITE_HEADER=1 $(CARGO) test --locked --test hosts header::
 
+validate: build $(VENV)/validate
+	$(VENV)/bin/python validation/validate.py --floelink $(FLOELINK) --out $(TARGET)/validation $(ARGS)
+
 clean:
 	$(CARGO) clean
 	rm -rf demo
@@ -54,9 +57,13 @@ $(VENV)/bin/pip:
 	python3 -m venv $(VENV)
 
 $(VENV)/lint: | $(VENV)/bin/pip
-	$(VENV)/bin/pip install --quiet ruff mypy numpy
+	$(VENV)/bin/pip install --quiet ruff mypy numpy netCDF4 matplotlib
 	@touch $@
 
 $(VENV)/bench: | $(VENV)/bin/pip
 	$(VENV)/bin/pip install --quiet "lammps[mpi]" numpy scipy netCDF4
+	@touch $@
+
+$(VENV)/validate: | $(VENV)/bin/pip
+	$(VENV)/bin/pip install --quiet numpy netCDF4 matplotlib
 	@touch $@
