@@ -85,5 +85,7 @@ def validate(bench: Bench) -> None:
         share.set_ylabel("bonds broken (%), dotted")
         run.draw(axes[1, column], unit=1e3)
         axes[1, column].set(xlabel="km", ylabel="km")
-    axes[0, 0].legend(loc="lower left")
+    figure.legend(
+        *axes[0, 0].get_legend_handles_labels(), loc="outside upper center", ncols=3
+    )
     bench.save(figure, "sample")

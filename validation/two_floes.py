@@ -10,8 +10,8 @@ TOUGHNESS = 1285e3
 
 
 def validate(bench: Bench) -> None:
-    figure = sheet(12, 7)
-    axes = figure.subplot_mosaic("AB;CC;DD", height_ratios=[2.2, 1, 1])
+    figure = sheet(10, 8)
+    axes = figure.subplot_mosaic("AB;CC;DD", height_ratios=[1.7, 1, 1])
     thickness = np.array([RADIUS * (2 + np.sqrt(3) * (rows - 1)) for rows in ROWS])
     peaks = []
     for rows, h in zip(ROWS, thickness, strict=True):
@@ -19,6 +19,9 @@ def validate(bench: Bench) -> None:
         lowest = -np.sqrt(3) * RADIUS * (0.934 * rows - 0.5)
         settings = [f"ice.blocks[{floe}].rows={rows}" for floe in (0, 1)]
         settings += [f"ice.blocks[{floe}].position[1]={lowest:.4f}" for floe in (0, 1)]
+        if rows > 15:
+            # The thickest floes fail later.
+            settings.append("time.duration=2.5")
         run = bench.run(f"two-floes-{rows}", "two-floes", *settings)
         distance, force = SPEED * run.series("time"), run.series("force_on_right_x")
         peak, at = force.max(), distance[force.argmax()]
@@ -34,7 +37,7 @@ def validate(bench: Bench) -> None:
             picture = axes["C" if rows == 5 else "D"]
             run.draw(picture)
             picture.axhline(0, color="k", linewidth=0.5)
-            picture.set(ylim=(-0.45, 0.2), ylabel=f"{h:.2f} m thick")
+            picture.set(ylim=(-0.75, 0.2), ylabel=f"{h:.2f} m thick")
 
     exponent, level = np.polyfit(np.log(thickness), np.log(peaks), 1)
     local = np.diff(np.log(peaks)) / np.diff(np.log(thickness))
@@ -51,5 +54,8 @@ def validate(bench: Bench) -> None:
         thickness, TOUGHNESS * thickness**1.5 / 1e3, "k--", label="K h^1.5"
     )
     axes["B"].set(xlabel="thickness (m)", ylabel="peak (kN/m)")
+    axes["B"].set_xticks(thickness, [f"{h:.2f}" for h in thickness])
+    axes["B"].minorticks_off()
+    axes["B"].set_yticks([20, 50, 100, 200, 500], ["20", "50", "100", "200", "500"])
     axes["B"].legend()
     bench.save(figure, "two-floes")

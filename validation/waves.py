@@ -17,7 +17,7 @@ SPRING = 9e9 / (2 * RADIUS) * BOND_INERTIA
 STRESS_PER_TILT = SPRING * 0.8 / BOND_INERTIA
 
 PERIODS = (25, 40, 45, 50, 60, 75)
-RELAXED_PERIODS = (15, 20, 25)
+RELAXED_PERIODS = (20, 25, 27, 30)
 
 
 def closed_form() -> tuple[float, float]:
