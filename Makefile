@@ -5,12 +5,13 @@ TARGET := $(or $(CARGO_TARGET_DIR),target)
 FLOELINK := $(TARGET)/release/floelink
 VENV := $(TARGET)/venv
 BUILD_NEEDS := cc pkg-config netcdf
+WITH_MPI := $(if $(filter 1,$(MPI)),mpi)
 
 .PHONY: build demo test lint bench validate install header clean
 
 build:
-	@scripts/setup.sh $(BUILD_NEEDS)
-	$(CARGO) build --release --locked
+	@scripts/setup.sh $(BUILD_NEEDS) $(WITH_MPI)
+	$(CARGO) build --release --locked $(addprefix --features ,$(WITH_MPI))
 
 demo: build
 	@mkdir -p demo
@@ -19,7 +20,7 @@ demo: build
 
 test:
 	@scripts/setup.sh $(BUILD_NEEDS) fortran cmake valgrind mpi
-	$(CARGO) test --locked
+	$(CARGO) test --locked --features mpi
 
 lint: $(VENV)/lint
 	@scripts/setup.sh $(BUILD_NEEDS) mpi
@@ -30,6 +31,7 @@ lint: $(VENV)/lint
 	$(VENV)/bin/ruff format --check .
 	$(VENV)/bin/mypy benches validation
 
+# ARGS names the parts to run. The part `ranks` needs MPI=1.
 bench: build $(VENV)/bench
 	$(VENV)/bin/python benches/bench.py --floelink $(FLOELINK) --out $(TARGET)/bench $(ARGS)
 
@@ -37,13 +39,13 @@ bench: build $(VENV)/bench
 PROFILE ?= release
 install:
 ifneq ($(BUILD),no)
-	@scripts/setup.sh $(BUILD_NEEDS) $(if $(filter none,$(FC)),,fortran) $(if $(filter 1,$(MPI)),mpi)
-	$(CARGO) build --profile $(PROFILE) --locked $(if $(filter 1,$(MPI)),--features mpi)
+	@scripts/setup.sh $(BUILD_NEEDS) $(if $(filter none,$(FC)),,fortran) $(WITH_MPI)
+	$(CARGO) build --profile $(PROFILE) --locked $(addprefix --features ,$(WITH_MPI))
 endif
 	@scripts/install.sh "$(TARGET)/$(PROFILE:dev=debug)"
 
 header:
-	FLOELINK_WRITE_HEADER=1 $(CARGO) test --locked --test hosts header::
+	FLOELINK_WRITE_HEADER=1 $(CARGO) test --locked --features mpi --test hosts header::
 
 validate: build $(VENV)/validate
 	$(VENV)/bin/python validation/validate.py --floelink $(FLOELINK) --out $(TARGET)/validation $(ARGS)

@@ -71,18 +71,25 @@ contains
   !> Makes the model. Give the grid by nx, ny, dx and dy; by x and y; or by longitude and latitude.
   !> Without any, it is the case's. Numbers may be reals of either size or integers, and the mask
   !> logical too. Arrays have no halos.
+  !>
+  !> With an MPI communicator `comm`, nx and ny are those of the whole grid, and all arrays cover
+  !> this rank's tile. That begins at the cell `tile_start`, counted from 1, and has `tile_size`
+  !> cells, or as many as the arrays.
   subroutine init(self, case_path, nx, ny, dx, dy, x, y, longitude, latitude, corner_x, corner_y, &
-                  area, mask, periodic_x, periodic_y, fold, open, stat)
+                  area, mask, periodic_x, periodic_y, fold, open, comm, tile_start, tile_size, stat)
     class(floelink_model), intent(inout) :: self
     character(*), intent(in) :: case_path
-    integer, intent(in), optional :: nx, ny, fold
+    integer, intent(in), optional :: nx, ny, fold, comm, tile_start(2), tile_size(2)
     class(*), intent(in), optional :: dx, dy
     class(*), intent(in), optional, dimension(:, :) :: x, y, longitude, latitude, corner_x, &
       corner_y, area, mask
     logical, intent(in), optional :: periodic_x, periodic_y, open
     integer, intent(out), optional :: stat
     type(c_grid) :: grid
+    type(c_tile) :: tile
+    type(c_ptr) :: unmade
     type(table), target :: copies(8)
+    character(:, c_char), allocatable, target :: refusal
     integer :: code
 
     code = 0
@@ -90,6 +97,10 @@ contains
     grid%size = c_sizeof(grid)
     if (present(nx)) grid%cells(1) = nx
     if (present(ny)) grid%cells(2) = ny
+    tile%size = c_sizeof(tile)
+    if (.not. present(comm)) tile%cells = grid%cells
+    if (present(tile_start)) tile%first = tile_start - 1
+    if (present(tile_size)) tile%cells = tile_size
     if (present(dx)) grid%spacing(1) = number(dx, "dx", code)
     if (present(dy)) grid%spacing(2) = number(dy, "dy", code)
     if (present(x)) call take(1, "x", x, 0)
@@ -104,7 +115,18 @@ contains
     if (present(periodic_y)) grid%periodic(2) = merge(1, floelink_off, periodic_y)
     if (present(fold)) grid%fold = fold
     if (present(open)) grid%open = merge(1, 0, open)
-    if (code == 0) code = c_init(c_text(case_path), grid, self%handle)
+    if (.not. present(comm)) then
+      grid%cells = tile%cells
+      if (code == 0 .and. any(tile%first /= 0)) code = refuse("a tile needs comm")
+      if (code == 0) code = c_init(c_text(case_path), grid, self%handle)
+    else if (code == 0) then
+      code = c_init_mpi(c_text(case_path), grid, tile, comm, self%handle)
+    else
+      ! The other ranks are waiting, and must hear of it.
+      refusal = floelink_last_error()//c_null_char
+      tile%refusal = c_loc(refusal)
+      code = c_init_mpi(c_text(case_path), grid, tile, comm, unmade)
+    end if
     call finish(code, stat)
 
   contains
@@ -115,10 +137,10 @@ contains
       class(*), intent(in) :: array(:, :)
       character(200) :: message
 
-      where (grid%cells == 0) grid%cells = shape(array) - extra
-      if (code == 0 .and. (any(shape(array) /= grid%cells + extra) .or. size(array) == 0)) then
+      where (tile%cells == 0) tile%cells = shape(array) - extra
+      if (code == 0 .and. (any(shape(array) /= tile%cells + extra) .or. size(array) == 0)) then
         write (message, "(a, 4(a, i0))") name, " is ", size(array, 1), " by ", size(array, 2), &
-          ", but the grid needs ", grid%cells(1) + extra, " by ", grid%cells(2) + extra
+          ", but the grid needs ", tile%cells(1) + extra, " by ", tile%cells(2) + extra
         code = refuse(message)
       end if
       if (code == 0) call widen(array, name, copies(slot)%values, code)

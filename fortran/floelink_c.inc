@@ -15,6 +15,12 @@ module floelink_c
     integer(c_int) :: periodic(2) = 0, fold = 0, open = 0
   end type
 
+  type, bind(c) :: c_tile
+    integer(sz) :: size = 0
+    integer(c_int) :: first(2) = 0, cells(2) = 0
+    type(c_ptr) :: refusal = c_null_ptr
+  end type
+
   type, bind(c) :: c_layout
     integer(sz) :: size = 0
     integer(c_int) :: points = 0, indexing = 0, halo(2) = 0, frame = 0, symmetric = 0
@@ -39,6 +45,16 @@ module floelink_c
       character(kind=c_char), intent(in) :: case_path(*)
       type(c_grid), intent(in) :: grid
       type(c_ptr), intent(out) :: model
+    end function
+
+    integer(c_int) function c_init_mpi(case_path, grid, tile, communicator, model) &
+      bind(c, name="floelink_init_mpi_fortran")
+      import
+      character(kind=c_char), intent(in) :: case_path(*)
+      type(c_grid), intent(in) :: grid
+      type(c_tile), intent(in) :: tile
+      integer(c_int), value :: communicator
+      type(c_ptr), intent(inout) :: model
     end function
 
     integer(c_int) function c_declare(model, field, layout) bind(c, name="floelink_declare")

@@ -1,6 +1,7 @@
-!> The grid, and all that depends on how it is shared out. Here one process holds every row.
+!> The grid, and this process's share of it.
 module domain
   use, intrinsic :: iso_fortran_env, only: dp => real64
+  use rows
   implicit none
 
   integer, parameter :: nx = 24, ny = 44, halo = 1
@@ -13,12 +14,12 @@ module domain
 contains
 
   subroutine start_domain()
-    first = 1
-    last = ny
-    is_root = .true.
-  end subroutine
+    integer :: rank, ranks
 
-  subroutine stop_domain()
+    call start_rows(rank, ranks)
+    first = ny*rank/ranks + 1
+    last = ny*(rank + 1)/ranks
+    is_root = rank == 0
   end subroutine
 
   !> A channel, periodic along x, with a shore to the north and a cape on the southern one.
@@ -36,8 +37,9 @@ contains
   end subroutine
 
   subroutine fill_halo(array)
-    real(dp), intent(inout) :: array(1 - halo:, first - halo:)
+    real(dp), intent(inout), contiguous :: array(1 - halo:, first - halo:)
 
+    call swap_rows(array, halo)
     array(1 - halo:0, :) = array(nx - halo + 1:nx, :)
     array(nx + 1:, :) = array(1:halo, :)
   end subroutine
@@ -49,5 +51,6 @@ contains
 
     whole = 0
     whole(:, first:last) = array(1:nx, first:last)
+    call add_rows(whole)
   end function
 end module

@@ -24,8 +24,9 @@ program ocean
   call make(cover)
   call make(open_water)
 
-  call ice%init("ice.toml", dx=dx, dy=dy, periodic_x=.true., &
-                mask=reshape([((is_sea(i, j), i=1, nx), j=1, ny)], [nx, ny]))
+  call ice%init("ice.toml", nx=nx, ny=ny, dx=dx, dy=dy, periodic_x=.true., &
+                mask=reshape([((is_sea(i, j), i=1, nx), j=first, last)], [nx, last - first + 1]), &
+                comm=communicator, tile_start=[1, first])
   call ice%declare("*", points=floelink_c_grid, indexing=floelink_north_east, halo=halo)
 
   call open_history("ocean.nc")
@@ -56,7 +57,7 @@ program ocean
     print "(a, 2es23.14)", "the ice lost (N s):    ", lost
   end if
   call ice%finalize()
-  call stop_domain()
+  call stop_rows()
 
 contains
 

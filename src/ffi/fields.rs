@@ -142,8 +142,10 @@ pub unsafe extern "C" fn floelink_declare(
     // SAFETY: by the contract.
     unsafe {
         with_model(model, |model| {
-            let declaration = pointers::read_struct(layout, "layout")?.declaration()?;
-            model.declare(&pointers::text(field, "field")?, declaration)
+            let declared = pointers::read_struct(layout, "layout").and_then(|layout| {
+                model.declare(&pointers::text(field, "field")?, layout.declaration()?)
+            });
+            model.ranks().agree(declared)
         })
     }
 }

@@ -3,6 +3,8 @@
 use std::ffi::c_int;
 
 use super::pointers::{self, choice, natural};
+use crate::engine::Ranks;
+use crate::grid::Tile;
 use crate::{Coordinates, Error, Fold, GridSpec, Result};
 
 /// For `periodic_x`, `periodic_y` and `fold`: found from longitude and latitude; off on a flat grid.
@@ -57,7 +59,29 @@ pub struct HostGrid {
 }
 
 /// The grid that a host describes; `None` for that of the case.
-pub(super) unsafe fn read(grid: *const HostGrid) -> Result<Option<GridSpec>> {
+pub(super) unsafe fn read(
+    grid: *const HostGrid,
+    ranks: &Ranks,
+    tile: Option<Tile>,
+) -> Result<Option<GridSpec>> {
+    // SAFETY: by the contract.
+    let given = ranks.agree(unsafe { read_arrays(grid, tile) })?;
+    ranks.check_same(f64::from(given.is_some()), "whether they pass a grid")?;
+    let Some((grid, mut spec)) = given else { return Ok(None) };
+    if let Some(tile) = tile {
+        spec = crate::model::join_tiles(spec, ranks, tile)?;
+    }
+    for code in [grid.periodic_x, grid.periodic_y, grid.fold] {
+        ranks.check_same(code.into(), "how the grid's edges are joined")?;
+    }
+    join_edges(&grid, &mut spec)?;
+    Ok(Some(spec))
+}
+
+unsafe fn read_arrays(
+    grid: *const HostGrid,
+    tile: Option<Tile>,
+) -> Result<Option<(HostGrid, GridSpec)>> {
     if grid.is_null() {
         return Ok(None);
     }
@@ -67,7 +91,9 @@ pub(super) unsafe fn read(grid: *const HostGrid) -> Result<Option<GridSpec>> {
         return Ok(None);
     }
     let (nx, ny) = (natural(grid.nx, "grid.nx")?, natural(grid.ny, "grid.ny")?);
-    let cells = GridSpec::cell_count(nx, ny)?;
+    GridSpec::cell_count(nx, ny)?;
+    let [width, height] = tile.map_or([nx, ny], |tile| tile.size);
+    let cells = GridSpec::cell_count(width, height).map_err(|error| error.at("the tile"))?;
     let array = |pointer: *const f64, name: &str, count: usize| {
         let copy = || {
             pointers::check(pointer, &format!("grid.{name}"))?;
@@ -85,7 +111,7 @@ pub(super) unsafe fn read(grid: *const HostGrid) -> Result<Option<GridSpec>> {
         }
     };
     let corners =
-        pair([grid.corner_x, grid.corner_y], ["corner_x", "corner_y"], (nx + 1) * (ny + 1))?;
+        pair([grid.corner_x, grid.corner_y], ["corner_x", "corner_y"], (width + 1) * (height + 1))?;
     let planar = pair([grid.x, grid.y], ["x", "y"], cells)?;
     let spherical = pair([grid.longitude, grid.latitude], ["longitude", "latitude"], cells)?;
     let coordinates = match (grid.dx != 0.0 || grid.dy != 0.0, planar, spherical) {
@@ -105,10 +131,9 @@ pub(super) unsafe fn read(grid: *const HostGrid) -> Result<Option<GridSpec>> {
     };
     let mut spec = GridSpec::new(nx, ny, coordinates);
     spec.area = array(grid.area, "area", cells)?;
-    spec.sea = array(grid.mask, "mask", cells)?.map(|mask| sea(&mask, nx)).transpose()?;
+    spec.sea = array(grid.mask, "mask", cells)?.map(|mask| sea(&mask, width)).transpose()?;
     spec.open = grid.open != 0;
-    join_edges(&grid, &mut spec)?;
-    Ok(Some(spec))
+    Ok(Some((grid, spec)))
 }
 
 fn sea(mask: &[f64], nx: usize) -> Result<Vec<bool>> {

@@ -21,12 +21,13 @@ pub(super) unsafe fn init(
     call(|| {
         // SAFETY: by the contract.
         let given = unsafe {
-            pointers::put(model, "model", std::ptr::null_mut()).and_then(|()| {
-                Ok((Case::read(pointers::path(case_path, "case_path")?)?, grid::read(grid)?))
-            })
+            pointers::put(model, "model", std::ptr::null_mut())
+                .and_then(|()| Case::read(pointers::path(case_path, "case_path")?))
         };
         let (ranks, tile) = place()?;
-        let (case, spec) = ranks.agree(given)?;
+        let case = ranks.agree(given)?;
+        // SAFETY: by the contract.
+        let spec = unsafe { grid::read(grid, &ranks, tile) }?;
         let mut log = Log::default();
         log.keep(
             spec.iter().map(|spec| Note { level: Level::Information, text: grid::describe(spec) }),

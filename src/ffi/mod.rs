@@ -21,6 +21,7 @@ mod panics;
 mod pointers;
 mod query;
 mod restart;
+mod tile;
 
 pub use entry::*;
 pub use exchange::*;
@@ -30,3 +31,4 @@ pub use life::*;
 pub use log::*;
 pub use query::*;
 pub use restart::*;
+pub use tile::*;

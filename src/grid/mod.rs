@@ -214,6 +214,19 @@ impl Grid {
         self.plane().map_or(point, |plane| plane.geographic(point))
     }
 
+    /// Longitude and latitude of a cell's corners, anticlockwise and on the centre's own lap.
+    pub fn geographic_corners(&self, cell: usize) -> [[f64; 2]; 4] {
+        let mut corners = self.quad(cell).0.map(|corner| {
+            let [longitude, latitude] = self.to_geographic(corner);
+            let laps = ((self.coordinates[0][cell] - longitude) / 360.0).round();
+            [longitude + 360.0 * laps, latitude]
+        });
+        if self.handedness < 0.0 {
+            corners.reverse();
+        }
+        corners
+    }
+
     /// Unit vector towards the east; north is to its left. On a flat grid it is the x axis.
     pub fn east(&self, point: [f64; 2]) -> [f64; 2] {
         self.plane().map_or([1.0, 0.0], |plane| plane.east(point))

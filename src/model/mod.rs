@@ -21,7 +21,6 @@ mod sources;
 mod state;
 mod step;
 mod surroundings;
-#[cfg(feature = "mpi")]
 mod tiles;
 mod view;
 mod young;
@@ -35,6 +34,7 @@ pub use notes::{Level, Note};
 pub use pool::WORKER;
 #[cfg(feature = "cli")]
 pub use seed::Radii;
+pub(crate) use tiles::join_tiles;
 pub use view::{GrainState, Outlook};
 
 use crate::config::Case;
@@ -133,6 +133,7 @@ impl Model {
             Ok((grid, sources, pool))
         });
         let (grid, sources, pool) = ranks.agree(opened)?;
+        tile.map_or(Ok(()), |tile| tiles::check_cover(&grid, &ranks, tile))?;
         let [cell_width, cell_side] = domain::typical_cell(&grid);
         let setup = Setup {
             tile: tile.unwrap_or(Tile::whole(&grid)),

@@ -1,29 +1,8 @@
 //! A grid of which each rank of the host holds a tile.
 
-use super::Model;
-use crate::config::Case;
 use crate::engine::Ranks;
 use crate::grid::{Coordinates, Grid, GridSpec, Tile};
 use crate::{Error, Result};
-
-impl Model {
-    /// A model that the ranks share, each with the arrays of its own tile.
-    ///
-    /// `local` has the size of the whole grid, but arrays that cover only the tile. Cells in no
-    /// tile are land. Without it the grid is that of the case.
-    pub(crate) fn on_tiles(
-        case: Case,
-        local: Option<GridSpec>,
-        ranks: Ranks,
-        tile: Tile,
-    ) -> Result<Self> {
-        ranks.check_same(f64::from(local.is_some()), "whether they pass a grid")?;
-        let whole = local.map(|local| assemble(local, &ranks, tile)).transpose()?;
-        let model = Self::build(case, whole, ranks, Some(tile))?;
-        check_cover(model.grid(), model.ranks(), tile)?;
-        Ok(model)
-    }
-}
 
 fn check_fit([nx, ny]: [usize; 2], Tile { origin, size }: Tile) -> Result<()> {
     if origin[0].saturating_add(size[0]) <= nx && origin[1].saturating_add(size[1]) <= ny {
@@ -37,12 +16,13 @@ fn check_fit([nx, ny]: [usize; 2], Tile { origin, size }: Tile) -> Result<()> {
 
 /// The index in the whole grid of each point of a tile: its cells, or with `extra` 1 their corners.
 fn points(nx: usize, Tile { origin, size }: Tile, extra: usize) -> Vec<usize> {
-    let [width, height] = size.map(|length| if size.contains(&0) { 0 } else { length + extra });
+    let [width, height] = size.map(|length| length + extra);
     let row = |j: usize| (0..width).map(move |i| (origin[1] + j) * (nx + extra) + origin[0] + i);
     (0..height).flat_map(row).collect()
 }
 
-fn assemble(mut spec: GridSpec, ranks: &Ranks, tile: Tile) -> Result<GridSpec> {
+/// The whole grid, from one whose arrays cover only each rank's tile. Cells in no tile are land.
+pub fn join_tiles(mut spec: GridSpec, ranks: &Ranks, tile: Tile) -> Result<GridSpec> {
     let (nx, ny) = (spec.nx, spec.ny);
     ranks.agree(GridSpec::cell_count(nx, ny).and_then(|_| check_fit([nx, ny], tile)))?;
     let (kind, spacing, mut arrays) = match &mut spec.coordinates {
@@ -53,9 +33,8 @@ fn assemble(mut spec: GridSpec, ranks: &Ranks, tile: Tile) -> Result<GridSpec> {
         }
     };
     arrays.extend(spec.area.iter_mut().map(|area| (area, 0)));
-    let counts = [nx, ny, kind, arrays.len(), spec.fold as usize].map(|count| count as f64);
-    let flags = [spec.periodic[0], spec.periodic[1], spec.open].map(f64::from);
-    for number in counts.into_iter().chain(flags).chain(spacing) {
+    let counts = [nx, ny, kind, arrays.len(), spec.open.into()].map(|count| count as f64);
+    for number in counts.into_iter().chain(spacing) {
         ranks.check_same(
             number,
             "the size, kind or edges of the grid, or in which of its arrays they pass",
@@ -98,7 +77,7 @@ fn with_corners<'a>(
 }
 
 /// Fails unless every sea cell lies in one tile.
-fn check_cover(grid: &Grid, ranks: &Ranks, tile: Tile) -> Result<()> {
+pub fn check_cover(grid: &Grid, ranks: &Ranks, tile: Tile) -> Result<()> {
     ranks.agree(check_fit([grid.nx(), grid.ny()], tile))?;
     let mut tiles = vec![0.0; grid.len()];
     points(grid.nx(), tile, 0).into_iter().for_each(|cell| tiles[cell] = 1.0);

@@ -169,7 +169,8 @@ impl Curve {
 
     /// The distance of the stresses from a shape, as a share of the largest shear stress.
     fn misfit(&self, fit: &Fit) -> f64 {
-        fit.residual * fit.estimates[0].value / self.largest()[1] }
+        fit.residual * fit.estimates[0].value / self.largest()[1]
+    }
 
     /// Pressure and shear stress, each at its largest.
     fn largest(&self) -> [f64; 2] {

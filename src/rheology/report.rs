@@ -151,7 +151,8 @@ const LABELS: [Column; 5] = [
 pub fn write_points(study: &Study, source: &str, path: &Path) -> Result<()> {
     // Renamed when whole: an earlier file cannot be overwritten while someone has it open.
     let draft = path.with_extension("nc.part");
-    let write = || -> netcdf::Result<()> { let mut file = netcdf::create(local(&draft))?;
+    let write = || -> netcdf::Result<()> {
+        let mut file = netcdf::create(local(&draft))?;
         file.add_attribute("Conventions", "CF-1.8")?;
         file.add_attribute("title", "Stress and strain rate of sea ice")?;
         file.add_attribute("source", concat!("floelink ", env!("CARGO_PKG_VERSION")))?;
@@ -172,5 +173,5 @@ pub fn write_points(study: &Study, source: &str, path: &Path) -> Result<()> {
         file.close()
     };
     write().map_err(|why| unwritable(path, why))?;
- std::fs::rename(&draft, path).map_err(|why| unwritable(path, why))
+    std::fs::rename(&draft, path).map_err(|why| unwritable(path, why))
 }

@@ -3,6 +3,9 @@
 
 mod manual;
 #[cfg(feature = "mpi")]
+#[path = "../common/mpirun.rs"]
+mod mpirun;
+#[cfg(feature = "mpi")]
 mod ranks;
 mod real_files;
 mod running;

@@ -7,15 +7,7 @@ use super::{FLOELINK, Folder, bits, complaint, printed, svalbard};
 fn mpirun(folder: &Folder, ranks: u32, arguments: &[&str]) -> Output {
     let mut command =
         folder.command("mpirun", &["-n", &ranks.to_string(), FLOELINK, "run", "case.toml"]);
-    let settings = [
-        ("OMPI_ALLOW_RUN_AS_ROOT", "1"),
-        ("OMPI_ALLOW_RUN_AS_ROOT_CONFIRM", "1"),
-        ("OMPI_MCA_rmaps_base_oversubscribe", "1"),
-        ("OMPI_MCA_hwloc_base_binding_policy", "none"),
-        ("OMPI_MCA_mpi_yield_when_idle", "1"),
-        ("MPIEXEC_TIMEOUT", "600"),
-    ];
-    command.args(arguments).envs(settings).output().unwrap()
+    command.args(arguments).envs(super::mpirun::SETTINGS).output().unwrap()
 }
 
 /// Compares runs on several counts of ranks and threads, and one that is split between two counts,

@@ -8,7 +8,6 @@ use tempfile::TempDir;
 use crate::support::{assert_near, free_drift, root};
 
 const DEBUG: &str = "-ffpe-trap=invalid,zero,overflow -fcheck=all -std=f2008";
-#[allow(unexpected_cfgs)]
 const HAS_MPI: bool = cfg!(feature = "mpi");
 const FLAGS: &str = "$(pkg-config --static --cflags --libs floelink)";
 
@@ -40,6 +39,7 @@ impl Site {
             .current_dir(self.0.path())
             .env("CHECKOUT", root())
             .env("PKG_CONFIG_PATH", self.0.path().join("prefix/lib/pkgconfig"))
+            .envs(crate::mpirun::SETTINGS)
             .env_remove("MAKEFLAGS")
             .output()
             .unwrap();
@@ -101,6 +101,12 @@ fn the_ocean_gains_what_the_ice_loses_and_rises_at_the_ice_edge() {
         .map(|word| numbers(printed.lines().find(|line| line.contains(word)).unwrap()));
     (0..2).for_each(|axis| assert_near(gained[axis], lost[axis], 1e-10));
 
+    if HAS_MPI {
+        site.run(
+            "mv ocean.nc serial.nc && make -s run-mpi RANKS=3 FFLAGS= && cmp ocean.nc serial.nc",
+        );
+    }
+
     let file = netcdf::open(site.0.path().join("ocean.nc")).unwrap();
     let along_y = |name: &str| -> Vec<f64> {
         let last = file.variable(name).unwrap().get_values::<f64, _>((7, .., ..)).unwrap();
@@ -140,4 +146,14 @@ fn the_whole_programs_and_subroutines_of_the_manual_compile() {
         compiled += 1;
     }
     assert!(compiled >= 7);
+}
+
+#[test]
+#[cfg(feature = "mpi")]
+fn ranks_on_uneven_tiles_get_the_serial_bits_and_each_others_errors() {
+    let site = Site::new(&["tests/hosts/tiles.c"]);
+    site.run(
+        "printf 'ice.thickness = 0.5\nbonds = {}\nridging = {}\nrun.threads = 2' > tiles.toml",
+    );
+    site.run(&format!("mpicc -Wall -Werror tiles.c {FLAGS} && mpirun -n 3 ./a.out"));
 }

@@ -8,6 +8,8 @@ mod errors;
 mod header;
 mod installed;
 mod layouts;
+#[path = "../common/mpirun.rs"]
+mod mpirun;
 mod silence;
 mod sphere;
 mod support;

@@ -101,6 +101,13 @@ impl Ranks {
         Self { world: (count > 1).then(|| Arc::new(world)) }
     }
 
+    #[cfg(not(feature = "mpi"))]
+    pub fn of_handle(_handle: i32) -> Result<Self> {
+        Err(Error::argument(
+            "this floelink was built without MPI. Install it with `make install MPI=1`.",
+        ))
+    }
+
     /// Which rank this is, from 0.
     pub fn index(&self) -> usize {
         self.world.as_ref().map_or(0, |world| world.index)

@@ -31,6 +31,9 @@ const SPHERE: [Variable; 2] = [
     Variable::new("latitude", "degrees_north", "latitude").cf("latitude"),
 ];
 
+/// From these, other tools find the areas of cells.
+const BOUNDS: [&str; 2] = ["longitude_bounds", "latitude_bounds"];
+
 /// The coordinates of a grid: each variable with its dimensions and values.
 fn coordinates(grid: &Grid) -> Vec<(Variable, Vec<&'static str>, Vec<f64>)> {
     let (nx, given) = (grid.nx(), <[&[f64]; 2]>::from(grid.coordinates()));
@@ -78,8 +81,20 @@ fn define(file: &mut FileMut, grid: &Grid, fields: &[Variable]) -> netcdf::Resul
         if variable.standard_name.starts_with("projection") {
             defined.put_attribute("axis", variable.name.to_uppercase())?;
         }
+        if variable.name.starts_with("plane") && grid.is_geographic() {
+            defined.put_attribute("coordinates", "longitude latitude")?;
+        }
+        if let Some(axis) = SPHERE.iter().position(|known| known.name == variable.name) {
+            defined.put_attribute("bounds", BOUNDS[axis])?;
+        }
         if values.iter().any(|value| !value.is_finite()) {
             defined.set_fill_value(FILL)?;
+        }
+    }
+    if grid.is_geographic() {
+        file.add_dimension("corner", 4)?;
+        for name in BOUNDS {
+            file.add_variable::<f64>(name, &["y", "x", "corner"])?;
         }
     }
     let mut mask = file.add_variable::<i8>("mask", &["y", "x"])?;
@@ -114,6 +129,12 @@ impl FieldsFile {
         for (variable, _, mut values) in coordinates(grid) {
             values.iter_mut().filter(|value| !value.is_finite()).for_each(|value| *value = FILL);
             records.put(variable.name, &values, ..)?;
+        }
+        for (axis, name) in BOUNDS.into_iter().enumerate().filter(|_| grid.is_geographic()) {
+            let corners = (0..grid.len()).flat_map(|cell| grid.geographic_corners(cell));
+            let values =
+                corners.map(|corner| if corner[axis].is_finite() { corner[axis] } else { FILL });
+            records.put(name, &values.collect::<Vec<_>>(), ..)?;
         }
         let code =
             |cell| if grid.is_sea(cell) { 1.0 } else { 2.0 * f64::from(!grid.is_land(cell)) };

@@ -27,6 +27,7 @@ impl GrainsFile {
     ) -> Result<Self> {
         // Only NetCDF-4 lets a second dimension grow, or be empty.
         let grows = may_be_more || count == 0;
+        let is_coordinate = |column: &Variable| column.units.starts_with("degrees_");
         let define = |file: &mut FileMut| {
             file.add_dimension("grain", if grows { 0 } else { count })?;
             if is_slice {
@@ -36,6 +37,9 @@ impl GrainsFile {
             for column in columns {
                 let mut variable = column.define(file, &["time", "grain"])?;
                 variable.set_fill_value(FILL)?;
+                if columns.iter().any(is_coordinate) && !is_coordinate(column) {
+                    variable.put_attribute("coordinates", "longitude latitude")?;
+                }
                 if grows {
                     variable.set_chunking(&[1, CHUNK])?;
                 }

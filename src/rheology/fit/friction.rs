@@ -47,6 +47,10 @@ pub fn saturating_friction(pairs: &[[f64; 2]]) -> Option<Fit> {
     let middle = Estimate::positive("inertial_number", middle, middle * best.errors[2]);
     // Without the bend, nothing is known of where the friction levels off.
     let limit_error = middle.known().map_or(f64::INFINITY, |_| best.errors[1]);
-    let estimates = vec![ Estimate::positive("static", rest, best.errors[0]), Estimate::positive("limit", limit, limit_error), middle, ];
+    let estimates = vec![
+        Estimate::positive("static", rest, best.errors[0]),
+        Estimate::positive("limit", limit, limit_error),
+        middle,
+    ];
     Some(Fit { estimates, residual: best.residual })
 }

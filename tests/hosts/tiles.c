@@ -1,0 +1,90 @@
+/* Three ranks on uneven tiles of a lon-lat grid get the bits of one process that holds it all.
+ * The north-east tile is all land and has no rank, and the ice starts in the first tile alone. */
+#include <floelink.h>
+#include <math.h>
+#include <mpi.h>
+#include <stdio.h>
+#include <string.h>
+
+enum { NX = 14, NY = 10, CUT_X = 9, CUT_Y = 6 };
+
+#define CHECK(holds)                                                        \
+    if (!(holds)) {                                                         \
+        printf("line %d: %s\n", __LINE__, floelink_last_error());           \
+        MPI_Abort(MPI_COMM_WORLD, 1);                                       \
+    }
+
+typedef double Map[NX * NY];
+
+static double longitude(int i, int j) { return 175.0 + 0.5 * i + 0.02 * j; }
+static double latitude(int i, int j) { return 74.0 + 0.15 * j + 0.002 * i; }
+static double sea(int i, int j) { return i < CUT_X || j < CUT_Y; }
+static double cover(int i, int j) { return i < CUT_X && j < CUT_Y ? 0.95 : 0.0; }
+static double wind(int i, int j) { return sea(i, j) ? 14.0 + 0.3 * i - 0.5 * j : NAN; }
+/* Land that is in no tile has no coordinates. */
+static double east(int i, int j) { return sea(i, j) ? longitude(i, j) : NAN; }
+static double north(int i, int j) { return sea(i, j) ? latitude(i, j) : NAN; }
+
+static double *fill(double *values, floelink_tile tile, double (*at)(int, int)) {
+    for (int k = 0; k < tile.nx * tile.ny; k++)
+        values[k] = at(tile.first_x + k % tile.nx, tile.first_y + k / tile.nx);
+    return values;
+}
+
+static int start(floelink_tile tile, int is_shared, floelink_model **model) {
+    Map x, y, mask;
+    floelink_grid grid = {.size = sizeof grid, .nx = NX, .ny = NY};
+    grid.longitude = fill(x, tile, east);
+    grid.latitude = fill(y, tile, north);
+    grid.mask = fill(mask, tile, sea);
+    return is_shared ? floelink_init_mpi("tiles.toml", &grid, &tile, MPI_COMM_WORLD, model)
+                     : floelink_init("tiles.toml", &grid, model);
+}
+
+static void run(floelink_model *model, floelink_tile tile, double *stress) {
+    Map values;
+    floelink_layout faces = {.size = sizeof faces, .points = FLOELINK_C_GRID};
+    floelink_inputs in = {.size = sizeof in, .count = tile.nx * tile.ny};
+    floelink_outputs out = {.size = sizeof out, .count = in.count, .ocean_stress_x = stress};
+    CHECK(!floelink_declare(model, "*", &faces));
+    CHECK(!floelink_set(model, "concentration", fill(values, tile, cover), in.count));
+    in.wind_x = in.wind_y = fill(values, tile, wind);
+    for (int hour = 0; hour < 3; hour++) CHECK(!floelink_exchange(model, 3600.0, &in, &out));
+}
+
+static int says(int code, const char *words) { return code && strstr(floelink_last_error(), words); }
+
+int main(int count, char **arguments) {
+    const floelink_tile all = {sizeof all, 0, 0, NX, NY, NULL};
+    const floelink_tile tiles[] = {{sizeof all, 0, 0, CUT_X, CUT_Y, NULL},
+                                   {sizeof all, CUT_X, 0, NX - CUT_X, CUT_Y, NULL},
+                                   {sizeof all, 0, CUT_Y, CUT_X, NY - CUT_Y, NULL}};
+    floelink_model *shared, *alone;
+    Map ours, whole;
+    int rank;
+    if (!says(start(all, 1, &shared), "MPI is not running")) return 1;
+    MPI_Init(&count, &arguments);
+    MPI_Comm_rank(MPI_COMM_WORLD, &rank);
+    floelink_tile tile = tiles[rank], wrong = tile;
+
+    wrong.nx += rank == 0;
+    CHECK(says(start(wrong, 1, &shared), "2 tiles"));
+    CHECK(!start(tile, 1, &shared) && !start(all, 0, &alone));
+    run(shared, tile, ours);
+    run(alone, all, whole);
+    CHECK(whole[2 * NX + CUT_X] > 0.0);
+    for (int k = 0; k < tile.nx * tile.ny; k++)
+        CHECK(ours[k] == whole[(tile.first_y + k / tile.nx) * NX + tile.first_x + k % tile.nx]);
+
+    size_t cells = tile.nx * tile.ny;
+    ours[0] = rank == 2 ? NAN : 0.0;
+    CHECK(says(floelink_set(shared, "current_x", ours, cells), "j = 6"));
+    CHECK(says(floelink_get(shared, "mass", rank == 1 ? NULL : ours, cells), "null"));
+    CHECK(says(floelink_get(shared, rank ? "mass" : "volume", ours, cells), "ranks differ"));
+    CHECK(says(floelink_step(shared, 60.0 + rank), "ranks differ"));
+    CHECK(says(floelink_save(shared, "no/such/folder.nc"), "cannot be written"));
+    CHECK(!floelink_step(shared, 60.0));
+    CHECK(!floelink_finalize(alone));
+    MPI_Finalize();
+    return floelink_finalize(shared);
+}
