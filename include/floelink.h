@@ -14,6 +14,10 @@
 // is declared with. The host vouches for that, as by `floelink_check_shape`.
 #define FLOELINK_AS_DECLARED ((size_t)-1)
 
+// `floelink_init_mpi_fortran` with an `MPI_Comm`. It is a macro so that this header needs no mpi.h.
+#define floelink_init_mpi(case_path, grid, tile, communicator, model) \
+    floelink_init_mpi_fortran(case_path, grid, tile, (int)MPI_Comm_c2f(communicator), model)
+
 // The call succeeded.
 #define FLOELINK_OK 0
 
@@ -220,6 +224,20 @@ typedef struct floelink_field {
     int is_output;
 } floelink_field;
 
+// The cells of the whole grid that one rank's arrays cover, without halos.
+typedef struct floelink_tile {
+    // `sizeof(floelink_tile)`.
+    size_t size;
+    // The index in the whole grid of its first cell, counted from 0.
+    int first_x;
+    int first_y;
+    // Its cells along x and y.
+    int nx;
+    int ny;
+    // NULL. A binding to another language may put an error here, which then fails every rank.
+    const char *refusal;
+} floelink_tile;
+
 #ifdef __cplusplus
 extern "C" {
 #endif // __cplusplus
@@ -344,6 +362,17 @@ int floelink_rewind(struct floelink_model *model, const struct floelink_snapshot
 
 // Frees a snapshot, before or after its model.
 int floelink_free_snapshot(struct floelink_snapshot *snapshot);
+
+// `floelink_init` for all ranks of a communicator, given by its Fortran handle. From C, call
+// `floelink_init_mpi`.
+//
+// The grid has the nx and ny of the whole, but its arrays cover only this rank's tile, and so do
+// those of every later call. Cells in no tile are land. All ranks must make the same calls.
+int floelink_init_mpi_fortran(const char *case_path,
+                              const struct floelink_grid *grid,
+                              const struct floelink_tile *tile,
+                              int communicator,
+                              struct floelink_model **model);
 
 #ifdef __cplusplus
 }  // extern "C"

@@ -62,7 +62,7 @@ int main(int count, char **arguments) {
     floelink_model *shared, *alone;
     Map ours, whole;
     int rank;
-    if (!says(start(all, 1, &shared), "MPI is not running")) return 1;
+    if (!says(floelink_init_mpi_fortran("tiles.toml", NULL, &all, 0, &shared), "not running")) return 1;
     MPI_Init(&count, &arguments);
     MPI_Comm_rank(MPI_COMM_WORLD, &rank);
     floelink_tile tile = tiles[rank], wrong = tile;
