@@ -1,5 +1,10 @@
 //! Sea-ice dynamics by discrete elements, built to be called by a grid model.
 
+#![cfg_attr(
+    not(feature = "cli"),
+    allow(dead_code, unused_imports, reason = "much is there for the command and its files alone")
+)]
+
 mod error;
 #[cfg(test)]
 mod testing;

@@ -255,13 +255,7 @@ fn settle_damping<V: Lanes>(
 
 /// Shrinks grains under excess overlap, keeping their volume and their angular momentum.
 #[inline(always)]
-fn thicken<V: Lanes>(
-    sweep: &Sweep,
-    body: &mut Body<V>,
-    excess: V,
-    pressed: V,
-    tally: &mut Tally,
-) {
+fn thicken<V: Lanes>(sweep: &Sweep, body: &mut Body<V>, excess: V, pressed: V, tally: &mut Tally) {
     let radius = shrunk(body.radius, excess.when(body.inverse_mass.positive()));
     let ratio = body.radius / radius;
     let growth = ratio * ratio;

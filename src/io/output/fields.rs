@@ -110,12 +110,9 @@ fn define(file: &mut FileMut, grid: &Grid, fields: &[Variable]) -> netcdf::Resul
         if grid.is_geographic() {
             variable.put_attribute("coordinates", "longitude latitude")?;
         }
-        match field.name {
-            "thickness" => {
-                drop(variable.put_attribute("cell_methods", "area: mean where sea_ice")?)
-            }
-            "volume" => drop(variable.put_attribute("cell_methods", "area: mean where sea")?),
-            _ => {}
+        let means = [("thickness", "sea_ice"), ("volume", "sea")];
+        if let Some((_, over)) = means.into_iter().find(|(name, _)| *name == field.name) {
+            variable.put_attribute("cell_methods", format!("area: mean where {over}"))?;
         }
     }
     Ok(())
