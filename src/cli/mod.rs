@@ -53,7 +53,7 @@ pub fn main() -> ExitCode {
     let outcome = match &action {
         Action::Example(arguments) => done(example::run(arguments)),
         Action::Check(arguments) => done(check::run(arguments)),
-        Action::Rheology(arguments) => done(rheology::run(arguments, &Default::default())),
+        Action::Rheology(arguments) => done(rheology::run(arguments)),
         Action::Run(arguments) => launch::with_ranks(|ranks| {
             let report = |error| if ranks.index() == 0 { fail(error) } else { ExitCode::FAILURE };
             run::run(arguments, ranks).unwrap_or_else(report)

@@ -8,6 +8,9 @@ use super::point::{Point, Quantity, Values};
 /// A shape fits if the stresses lie within this share of the largest shear stress from it.
 const GOOD_MISFIT: f64 = 0.2;
 
+/// A flow rule fits if it gives the stresses within this share of the strength.
+const GOOD_FLOW_RESIDUAL: f64 = 0.1;
+
 /// A strength more than this many times the largest pressure is noted.
 const FAR_BEYOND: f64 = 1.2;
 
@@ -234,6 +237,10 @@ impl Curve {
                 notes.push(format!("{misses}, but the {} fits", shape.name()));
             }
             _ => {}
+        }
+        if let Some(flow) = self.flow.as_ref().filter(|flow| flow.residual > GOOD_FLOW_RESIDUAL) {
+            let percent = 100.0 * flow.residual;
+            notes.push(format!("the elliptic flow rule misses by {percent:.0}% of the strength"));
         }
         let beyond = ellipse.estimates[0].known().map(|strength| strength / self.largest()[0]);
         if let Some(times) = beyond.filter(|&times| times > FAR_BEYOND) {

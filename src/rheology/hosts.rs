@@ -31,7 +31,9 @@ fn of_family(family: &Family) -> Option<String> {
     let (curve, law) = (&family.curve, &family.hibler.as_ref()?.estimates);
     let (ellipse, plain) = (&curve.ellipse()?.estimates, &curve.plain.as_ref()?.estimates);
     let (pstar, cstar, flow) = (law[0], law[2], curve.flow.as_ref()?.estimates[0]);
-    let plain_pstar = pstar.times(plain[0].value / ellipse[0].value);
+    // Where no ellipse fixes the strength, P* is a measured pressure and holds for every model.
+    let both = plain[0].known().zip(ellipse[0].known());
+    let plain_pstar = pstar.times(both.map_or(1.0, |(plain, full)| plain / full));
     let (fortran, mut text) = (["!", ""], String::new());
 
     text += "\n! CICE, in ice_in\n&dynamics_nml\n  kstrength = 0\n";

@@ -144,7 +144,8 @@ fn strength(families: &[&Family]) -> Figure {
 
 fn friction(flows: &[Flow]) -> Figure {
     let mut panel =
-        Panel::new("In pure shear", "Inertial number", "Shear stress / pressure").log_x();
+        Panel::new("In shear at constant area", "Inertial number", "Shear stress / pressure")
+            .log_x();
     for (index, flow) in flows.iter().enumerate() {
         let numbers = || between(flow.pairs.iter().map(|pair| pair[0].ln())).map(f64::exp);
         if let Some(law) = flow.saturating.as_ref().filter(|fit| fit.is_fixed()) {

@@ -9,7 +9,6 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use indicatif::{ProgressBar, ProgressStyle};
 
 use super::{say, tell};
-use crate::engine::Ranks;
 use crate::io::unwritable;
 use crate::rheology::fit::significant;
 use crate::rheology::{self, Analysis, Curve, Mean, Study, Sweep, label};
@@ -42,10 +41,7 @@ pub struct Arguments {
     overwrite: bool,
 }
 
-pub fn run(arguments: &Arguments, ranks: &Ranks) -> Result<()> {
-    if ranks.count() > 1 {
-        return Err(Error::argument("rheology runs on threads. Start it without mpirun."));
-    }
+pub fn run(arguments: &Arguments) -> Result<()> {
     let (input, out) = (&arguments.case, &arguments.out);
     let (study, source) = if input.is_dir() {
         of_run(arguments, &input.join("fields.nc"))?
