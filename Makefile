@@ -7,7 +7,7 @@ VENV := $(TARGET)/venv
 BUILD_NEEDS := cc pkg-config netcdf
 WITH_MPI := $(if $(filter 1,$(MPI)),mpi)
 
-.PHONY: build demo test lint bench validate install header clean
+.PHONY: build demo test lint bench validate validate-rheology install header clean
 
 build:
 	@scripts/setup.sh $(BUILD_NEEDS) $(WITH_MPI)
@@ -49,6 +49,11 @@ header:
 
 validate: build $(VENV)/validate
 	$(VENV)/bin/python validation/validate.py --floelink $(FLOELINK) --out $(TARGET)/validation $(ARGS)
+
+validate: validate-rheology
+
+validate-rheology: build $(VENV)/validate
+	$(VENV)/bin/python validation/hopkins_hibler.py --floelink $(FLOELINK) --out $(TARGET)/validation/rheology
 
 clean:
 	$(CARGO) clean
