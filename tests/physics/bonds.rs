@@ -126,6 +126,20 @@ fn a_damped_bond_rings_down_at_its_share_of_critical_and_holds_a_static_load() {
 }
 
 #[test]
+fn a_steady_wind_does_not_pump_an_undamped_bond() {
+    let floes = [first(), floe(3.05, 0.0, 3.0).fixed()];
+    let period = std::f64::consts::TAU * (floes[0].mass() / (NORMAL * AREA)).sqrt();
+    // A load put on at once swings the bond to twice its stretch at rest, and no further.
+    let most = 2.0 * (0.1 * 4.0 * std::f64::consts::PI).powi(2) / (NORMAL * AREA);
+    for steps in [12.0, 16.0, 32.0] {
+        let step = format!("time.step={:?}", period / steps);
+        let wind = "forcing.wind_stress=[-0.1, 0.0]";
+        let mut model = scene(&floes, &[BEAM, wind, "contact.young_modulus=1e3", &step]);
+        assert!(model.run(100.0 * period).energy() < 1.05 * most, "{steps}");
+    }
+}
+
+#[test]
 fn a_relaxing_bond_is_a_maxwell_body_at_any_step() {
     for step in ["time.step=1e-3", "time.step=1e-4"] {
         let mut model = pair(first().moving(-1e-4, 0.0), &["bonds.relaxation_time=0.5", step]);
