@@ -54,7 +54,8 @@ fn scattered(keys: &str) -> floelink::Model {
 
 #[test]
 fn radii_follow_the_chosen_distribution() {
-    let spreads: [(&str, fn(f64) -> f64); 4] = [
+    type ShareBelow = fn(f64) -> f64;
+    let spreads: [(&str, ShareBelow); 4] = [
         ("radius = [20.0, 80.0]", |r| (r - 20.0) / 60.0),
         ("radius = [25.0, 200.0]\nsizes = 'power-law'\nsize_exponent = 2.5", |r| {
             (1.0 - (r / 25.0).powf(-1.5)) / (1.0 - 8f64.powf(-1.5))

@@ -17,9 +17,9 @@ fn imbalance(model: &mut Model) -> f64 {
     ((given.iter().sum::<f64>() - lost - model.energy()) / gains).abs()
 }
 
-/// Checks the ledger at the step that the model chooses and at an eighth of it.
+/// Checks the ledger at the step that the model chooses and at a quarter of it.
 fn closes(what: &str, usual: f64, run: impl Fn(&str) -> Model) -> Result<(), String> {
-    let [coarse, fine] = [usual, usual / 8.0]
+    let [coarse, fine] = [usual, usual / 4.0]
         .map(|share| imbalance(&mut run(&format!("time.step_fraction={share}"))));
     let report = format!("{what}: {coarse:.1e}, then {fine:.1e}");
     println!("{report}");
