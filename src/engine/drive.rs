@@ -16,10 +16,12 @@ pub const CORIOLIS_IMPULSE: [usize; 2] = [10, 11];
 pub const MASS: usize = 12;
 pub const AIR: [usize; 2] = [13, 14];
 pub const DISPLACED: usize = 15;
-pub const ROWS: usize = 16;
+/// The acceleration at the last slow kick, which acts until the next.
+pub const HELD: [usize; 2] = [16, 17];
+pub const ROWS: usize = 18;
 
-/// Where steps are short, the surroundings act once in several: so seldom that a kick changes a
-/// velocity by this much, in m/s, or by this share.
+/// Where steps are short, the surroundings are worked out once in several: so seldom that they
+/// change a velocity by this much, in m/s, or by this share.
 const SLOW_SPEED: f64 = 5e-4;
 const SLOW_SHARE: f64 = 2e-3;
 

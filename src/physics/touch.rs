@@ -68,8 +68,8 @@ impl Ridging for NoRidging {
 pub struct Touch<C, G> {
     pub contact: C,
     pub ridging: G,
-    /// Whether the overlap that a pair starts with is free of force. The allowance shrinks as
-    /// the grains part and never grows back, so it neither stores nor releases energy.
+    /// Whether the overlap that a pair starts with is free of force. The allowance lasts until
+    /// the grains have parted, so it neither stores nor releases energy.
     pub forgives: bool,
 }
 
@@ -94,7 +94,7 @@ impl<C: Contact, G: Ridging> Law for Touch<C, G> {
     fn respond<R: Real>(&self, pair: &Pair<R>, memory: &mut impl Memory<R>) -> Response<R> {
         let mut pair = *pair;
         if self.keeps_allowance() {
-            let allowance = memory.get(Self::ALLOWANCE).min(pair.overlap).max(R::zero());
+            let allowance = memory.get(Self::ALLOWANCE).when(pair.overlap.positive());
             memory.set(Self::ALLOWANCE, allowance);
             pair.overlap = pair.overlap - allowance;
         }

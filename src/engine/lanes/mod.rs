@@ -26,6 +26,17 @@ pub trait Lanes: Real {
     unsafe fn add_quads(values: [Self; 4], at: impl Fn(usize) -> *mut f64);
     fn any(mask: Self::Mask) -> bool;
 
+    /// The quads at `to` less those at `from`.
+    #[inline(always)]
+    unsafe fn read_differences(
+        from: impl Fn(usize) -> *mut f64,
+        to: impl Fn(usize) -> *mut f64,
+    ) -> [Self; 4] {
+        // SAFETY: the caller's promise covers both.
+        let (from, to) = unsafe { (Self::read_quads(from), Self::read_quads(to)) };
+        [to[0] - from[0], to[1] - from[1], to[2] - from[2], to[3] - from[3]]
+    }
+
     /// The lanes, followed by zeros.
     #[inline(always)]
     fn spill(self) -> [f64; BATCH] {
@@ -162,5 +173,17 @@ impl Instructions {
             #[cfg(target_arch = "x86_64")]
             Level::Avx512 => unsafe { x86::with_avx512(work) },
         }
+    }
+}
+
+/// Asks for some cache lines that will soon be used. Any address will do.
+#[inline(always)]
+pub fn prefetch<T>(first: *const T, lines: usize) {
+    for _line in (0..lines).map(|line| first.cast::<i8>().wrapping_add(64 * line)) {
+        // SAFETY: every x86-64 has this instruction, and it cannot fault.
+        #[cfg(target_arch = "x86_64")]
+        unsafe {
+            std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(_line)
+        };
     }
 }

@@ -185,6 +185,21 @@ impl Eight {
         }
     }
 
+    /// One vector for each of the four values, from the quads of lanes 0 and 2, 1 and 3, and so on.
+    #[inline(always)]
+    fn by_value(low: [__m512d; 2], high: [__m512d; 2]) -> [Self; 4] {
+        unsafe {
+            let even = [_mm512_unpacklo_pd(low[0], low[1]), _mm512_unpacklo_pd(high[0], high[1])];
+            let odd = [_mm512_unpackhi_pd(low[0], low[1]), _mm512_unpackhi_pd(high[0], high[1])];
+            [
+                Self(_mm512_shuffle_f64x2::<0x88>(even[0], even[1])),
+                Self(_mm512_shuffle_f64x2::<0x88>(odd[0], odd[1])),
+                Self(_mm512_shuffle_f64x2::<0xdd>(even[0], even[1])),
+                Self(_mm512_shuffle_f64x2::<0xdd>(odd[0], odd[1])),
+            ]
+        }
+    }
+
     #[inline(always)]
     unsafe fn two_quads(low: *const f64, high: *const f64) -> __m512d {
         unsafe {
@@ -262,15 +277,25 @@ impl Lanes for Eight {
         unsafe {
             let low = [Self::two_quads(at(0), at(2)), Self::two_quads(at(1), at(3))];
             let high = [Self::two_quads(at(4), at(6)), Self::two_quads(at(5), at(7))];
-            let even = [_mm512_unpacklo_pd(low[0], low[1]), _mm512_unpacklo_pd(high[0], high[1])];
-            let odd = [_mm512_unpackhi_pd(low[0], low[1]), _mm512_unpackhi_pd(high[0], high[1])];
-            [
-                Self(_mm512_shuffle_f64x2::<0x88>(even[0], even[1])),
-                Self(_mm512_shuffle_f64x2::<0x88>(odd[0], odd[1])),
-                Self(_mm512_shuffle_f64x2::<0xdd>(even[0], even[1])),
-                Self(_mm512_shuffle_f64x2::<0xdd>(odd[0], odd[1])),
-            ]
+            Self::by_value(low, high)
         }
+    }
+
+    /// Subtracts first, which halves the shuffles.
+    #[inline(always)]
+    unsafe fn read_differences(
+        from: impl Fn(usize) -> *mut f64,
+        to: impl Fn(usize) -> *mut f64,
+    ) -> [Self; 4] {
+        macro_rules! lanes {
+            ($low:literal, $high:literal) => {
+                _mm512_sub_pd(
+                    Self::two_quads(to($low), to($high)),
+                    Self::two_quads(from($low), from($high)),
+                )
+            };
+        }
+        unsafe { Self::by_value([lanes!(0, 2), lanes!(1, 3)], [lanes!(4, 6), lanes!(5, 7)]) }
     }
 
     #[inline(always)]

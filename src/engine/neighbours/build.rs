@@ -16,7 +16,7 @@ use crate::engine::walls::Walls;
 use crate::physics::law::MOST_SLOTS;
 
 /// Below this many grains for each, another thread costs more than it gives.
-const LEAST_PER_PART: usize = 256;
+pub const LEAST_PER_PART: usize = 256;
 
 /// Marks a ghost's number within its part, until the part knows where its ghosts lie.
 const GHOST: u32 = 1 << 31;
@@ -266,6 +266,15 @@ impl Builder<'_> {
             }
         }
         list.stops.push(list.ends.len() as u32);
+        let lead = |(first, stops): (usize, &[u32])| {
+            let ends =
+                list.ends[stops[0] as usize..stops[1] as usize].as_flattened().as_flattened();
+            Some((*ends.iter().filter(|&&slot| slot < GHOST).max()? as usize).saturating_sub(first))
+        };
+        let blocks = self.owned.clone().step_by(BLOCK).zip(list.stops.windows(2));
+        let mut leads: Vec<usize> = blocks.filter_map(lead).collect();
+        leads.sort_unstable();
+        list.lead = leads.get(leads.len() / 2).copied().unwrap_or(0);
         list
     }
 

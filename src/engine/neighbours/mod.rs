@@ -10,7 +10,7 @@ mod search;
 
 use std::ops::Range;
 
-pub use build::{sort_into_strips, wall_contacts};
+pub use build::{LEAST_PER_PART, sort_into_strips, wall_contacts};
 pub use links::{GONE, History, Links, WallContact};
 pub use search::Search;
 
@@ -34,6 +34,8 @@ pub struct PairList {
     pub len: usize,
     /// How many batches are done before each block begins, and at the end.
     pub stops: Vec<u32>,
+    /// How many slots beyond the start of a block its pairs usually reach.
+    pub lead: usize,
 }
 
 impl PairList {

@@ -12,6 +12,7 @@ use crate::{Error, ErrorKind, Result};
 /// What goes to and comes from one neighbour in a step.
 #[derive(Clone, Debug, Default)]
 pub struct Parcel {
+    #[cfg_attr(not(feature = "mpi"), expect(dead_code, reason = "MPI is the only transport"))]
     pub rank: usize,
     pub outgoing: Vec<f64>,
     /// Has the length of what will come.

@@ -3,10 +3,10 @@
 use std::ops::Range;
 
 use super::pairs::read_bodies;
-use super::{Findings, Sweep};
+use super::{Findings, Slow, Sweep};
 use crate::engine::drive::{self, swell};
 use crate::engine::grains::{Body, Quad, map_scale};
-use crate::engine::lanes::{Lanes, Rows, Vectorised};
+use crate::engine::lanes::{Lanes, Rows, Vectorised, prefetch};
 use crate::engine::table::BATCH;
 use crate::engine::tally::{Account, Tally};
 use crate::physics::Memory;
@@ -14,6 +14,9 @@ use crate::physics::buoyancy::{lift, submerged};
 use crate::physics::drag::{Afloat, kick};
 use crate::physics::thickening::shrunk;
 use crate::physics::wave::sin_cos;
+
+/// How many grains ahead their surroundings are asked for.
+const GRAINS_AHEAD: usize = 128;
 
 impl Sweep<'_> {
     /// Moves some of the part's own slots, starting at a whole batch, and clears their loads.
@@ -57,15 +60,23 @@ impl Vectorised for Integration<'_> {
                 orbital = ride_waves(sweep, first, &body, tally);
             }
             let mut loads = [fx, fy, torque];
-            if arrays.drive.rows == 0 || tick.slow_kick.is_some() {
+            if arrays.drive.rows == 0 || tick.slow != Slow::Always {
                 let gain = body.inverse_mass * tick.kick;
                 body.u = body.u + fx * gain;
                 body.v = body.v + fy * gain;
                 body.spin = body.spin + torque * (gain + gain) / (body.radius * body.radius);
                 loads = [V::zero(); 3];
             }
-            if arrays.drive.rows > 0 && tick.slow_kick != Some(0.0) {
-                drift(sweep, first, &mut body, loads, orbital, tally);
+            if arrays.drive.rows > 0 {
+                let soon = arrays.drive.item(first + GRAINS_AHEAD);
+                if tick.slow == Slow::Held {
+                    prefetch(soon.wrapping_add(drive::HELD[0] * BATCH), 2);
+                    let rows = unsafe { Rows::at(arrays.drive.item(first)) };
+                    accelerate(&mut body, vector(&rows, drive::HELD), tick.kick);
+                } else {
+                    prefetch(soon, drive::MASS + 1);
+                    drift(sweep, first, &mut body, loads, orbital, tally);
+                }
             }
             if arrays.swell.rows > 0 {
                 turn_phases(sweep, first, &body);
@@ -134,7 +145,11 @@ fn drift<V: Lanes>(
     tally: &mut Tally,
 ) {
     let mut rows = unsafe { Rows::at(sweep.arrays.drive.item(first)) };
-    let dt = sweep.tick.slow_kick.unwrap_or(sweep.tick.kick);
+    let mut dt = sweep.tick.kick;
+    if let Slow::Kick { span, overlap } = sweep.tick.slow {
+        accelerate(body, vector(&rows, drive::HELD), -overlap[0]);
+        dt = span;
+    }
     let water: [V; 2] = vector(&rows, drive::WATER);
     let mut push: [V; 2] = vector(&rows, drive::PUSH);
     let mut afloat = Afloat {
@@ -173,6 +188,17 @@ fn drift<V: Lanes>(
     body.u = body.u + change.velocity[0];
     body.v = body.v + change.velocity[1];
     body.spin = body.spin + change.spin;
+    if let Slow::Kick { overlap, .. } = sweep.tick.slow {
+        let held = [change.velocity[0] * dt.recip(), change.velocity[1] * dt.recip()];
+        rows.set(drive::HELD[0], held[0]);
+        rows.set(drive::HELD[1], held[1]);
+        accelerate(body, held, -overlap[1]);
+    }
+}
+
+#[inline(always)]
+fn accelerate<V: Lanes>(body: &mut Body<V>, [x, y]: [V; 2], seconds: f64) {
+    (body.u, body.v) = (body.u + x * seconds, body.v + y * seconds);
 }
 
 /// Tilts grains on the waves, and returns the current of the waves under them.

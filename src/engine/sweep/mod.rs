@@ -92,27 +92,49 @@ pub struct Tick {
     pub kick: f64,
     /// For which the new velocities then move the grains.
     pub drift: f64,
-    /// For which air, water and the Coriolis force act, if they act apart from the other forces.
-    /// It is then zero in most sweeps.
-    pub slow_kick: Option<f64>,
+    pub slow: Slow,
+}
+
+/// How air, water and the Coriolis force act in a sweep.
+///
+/// Where they are not worked out at every step, their last acceleration is held in between. Bare
+/// kicks would make contacts and bonds ring, and misstate a steady load.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Slow {
+    /// Together with the other forces.
+    Always,
+    Held,
+    /// In a kick for the time `span`. The old held acceleration has already acted for the first
+    /// time of `overlap`, and the new one will for the second, so both are taken off.
+    Kick {
+        span: f64,
+        overlap: [f64; 2],
+    },
 }
 
 impl Tick {
     /// The sweep with this index, of a run of `steps` with slow kicks `every` so many.
     pub fn new(time: f64, step: f64, [index, steps, every]: [u64; 3]) -> Self {
-        // A kick spans half the time since the one before and half that until the next.
-        let span = |every: u64| {
-            let is_due = index % every == 0 || index == steps;
-            let before = if index == 0 { 0 } else { (index - 1) % every + 1 };
-            if is_due { 0.5 * step * (before + every.min(steps - index)) as f64 } else { 0.0 }
+        // Steps since the kick before and until the next. A kick spans half of each.
+        let gaps = |every: u64| {
+            [if index == 0 { 0 } else { (index - 1) % every + 1 }, every.min(steps - index)]
+        };
+        let span = |[before, after]: [u64; 2]| 0.5 * step * (before + after) as f64;
+        let slow = if every == 1 {
+            Slow::Always
+        } else if index.is_multiple_of(every) || index == steps {
+            let overlap = gaps(every).map(|gap| 0.5 * step * gap.saturating_sub(1) as f64);
+            Slow::Kick { span: span(gaps(every)), overlap }
+        } else {
+            Slow::Held
         };
         Self {
             time,
             step,
             elapsed: if index == 0 { 0.0 } else { step },
-            kick: span(1),
+            kick: span(gaps(1)),
             drift: if index == steps { 0.0 } else { step },
-            slow_kick: (every > 1).then(|| span(every)),
+            slow,
         }
     }
 }
@@ -168,9 +190,8 @@ impl Sweep<'_> {
         for (block, first) in part.owned.clone().step_by(BLOCK).enumerate() {
             let end = (first + BLOCK).min(part.owned.end);
             for (class, list) in self.rules.classes.iter().zip(&mut part.lists) {
-                let batches = list.stops[block] as usize..list.stops[block + 1] as usize;
-                if !batches.is_empty() {
-                    class.law.sweep(self, list, batches, &part.owned, findings);
+                if list.stops[block] < list.stops[block + 1] {
+                    class.law.sweep(self, list, block, &part.owned, findings);
                 }
             }
             while let Some(&(slot, group)) = anchors.next_if(|&&(slot, _)| (slot as usize) < end) {

@@ -2,10 +2,10 @@
 
 use std::ops::Range;
 
-use super::{Findings, Snap, Sweep};
-use crate::engine::grains::{Body, map_scale};
-use crate::engine::lanes::{Lanes, Rows, Vectorised};
-use crate::engine::neighbours::PairList;
+use super::{Findings, Quanta, Snap, Sweep};
+use crate::engine::grains::{Body, Quad, map_scale};
+use crate::engine::lanes::{Lanes, Rows, Vectorised, prefetch};
+use crate::engine::neighbours::{BLOCK, PairList};
 use crate::engine::table::BATCH;
 use crate::engine::tally::{Account, Tally};
 use crate::physics::law::MOST_SLOTS;
@@ -15,12 +15,12 @@ use crate::physics::{Disk, Law, Pair, Real, Response, Stiffness};
 
 /// A [`Law`] with its type hidden, compiled for every lane width.
 pub trait Kernel: Send + Sync {
-    /// Adds the forces of some batches of a list to the loads. `owned` is the part's range.
+    /// Adds the forces of one block's pairs to the loads. `owned` is the part's range.
     fn sweep(
         &self,
         sweep: &Sweep,
         list: &mut PairList,
-        batches: Range<usize>,
+        block: usize,
         owned: &Range<usize>,
         findings: &mut Findings,
     );
@@ -38,11 +38,11 @@ impl<L: Law + Copy> Kernel for L {
         &self,
         sweep: &Sweep,
         list: &mut PairList,
-        batches: Range<usize>,
+        block: usize,
         owned: &Range<usize>,
         findings: &mut Findings,
     ) {
-        let work = Pairs { law: self, sweep, list, batches, owned, findings };
+        let work = Pairs { law: self, sweep, list, block, owned, findings };
         if sweep.rules.ledger {
             // The ledger takes its terms one at a time, so lanes would gain little.
             WithLedger::<L, true>(work).run::<f64>();
@@ -93,35 +93,55 @@ impl<R: Real> Meeting<R> {
     }
 }
 
-#[inline(always)]
-pub fn meet<R: Real>(a: &Body<R>, b: &Body<R>, curvature: f64) -> Meeting<R> {
-    let (mut dx, mut dy) = (b.x - a.x, b.y - a.y);
-    if curvature > 0.0 {
-        let shrink = map_scale(a.x + dx * 0.5, a.y + dy * 0.5, curvature).recip();
-        (dx, dy) = (dx * shrink, dy * shrink);
+/// Two grains as they are read from memory.
+struct Apart<R> {
+    /// Position and velocity of the second less those of the first.
+    difference: [R; 4],
+    /// Spin, radius, thickness and inverse mass of each.
+    rest: [[R; 4]; 2],
+    /// Halfway between them; needed only on the sphere.
+    middle: [R; 2],
+}
+
+impl<R: Real> Apart<R> {
+    #[inline(always)]
+    fn meet(&self, curvature: f64) -> Meeting<R> {
+        let ([mut dx, mut dy, du, dv], [a, b]) = (self.difference, self.rest);
+        if curvature > 0.0 {
+            let shrink = map_scale(self.middle[0], self.middle[1], curvature).recip();
+            (dx, dy) = (dx * shrink, dy * shrink);
+        }
+        let (spin, radius) = ([a[0], b[0]], [a[1], b[1]]);
+        let distance = (dx * dx + dy * dy + TINY).sqrt();
+        let inverse = distance.recip();
+        let (nx, ny) = (dx * inverse, dy * inverse);
+        let overlap = radius[0] + radius[1] - distance;
+        let arm = [radius[0] - overlap * 0.5, radius[1] - overlap * 0.5];
+        let pair = Pair {
+            overlap,
+            distance,
+            closing: -(du * nx + dv * ny),
+            sliding: dv * nx - du * ny - (spin[0] * arm[0] + spin[1] * arm[1]),
+            turning: spin[1] - spin[0],
+            bending: R::zero(),
+            twisting: R::zero(),
+            radius,
+            length: radius,
+            thickness: [a[2], b[2]],
+            inverse_mass: [a[3], b[3]],
+            step: 0.0,
+            elapsed: 0.0,
+        };
+        Meeting { pair, normal: [nx, ny], arm }
     }
-    let distance = (dx * dx + dy * dy + TINY).sqrt();
-    let inverse = distance.recip();
-    let (nx, ny) = (dx * inverse, dy * inverse);
-    let overlap = a.radius + b.radius - distance;
-    let arm = [a.radius - overlap * 0.5, b.radius - overlap * 0.5];
-    let (du, dv) = (a.u - b.u, a.v - b.v);
-    let pair = Pair {
-        overlap,
-        distance,
-        closing: du * nx + dv * ny,
-        sliding: du * ny - dv * nx - (a.spin * arm[0] + b.spin * arm[1]),
-        turning: b.spin - a.spin,
-        bending: R::zero(),
-        twisting: R::zero(),
-        radius: [a.radius, b.radius],
-        length: [a.radius, b.radius],
-        thickness: [a.thickness, b.thickness],
-        inverse_mass: [a.inverse_mass, b.inverse_mass],
-        step: 0.0,
-        elapsed: 0.0,
-    };
-    Meeting { pair, normal: [nx, ny], arm }
+}
+
+#[inline]
+pub fn meet(a: &Body, b: &Body, curvature: f64) -> Meeting<f64> {
+    let difference = [b.x - a.x, b.y - a.y, b.u - a.u, b.v - a.v];
+    let rest = [a, b].map(|body| [body.spin, body.radius, body.thickness, body.inverse_mass]);
+    let middle = [a.x + difference[0] * 0.5, a.y + difference[1] * 0.5];
+    Apart { difference, rest, middle }.meet(curvature)
 }
 
 /// Reads one body into each lane.
@@ -152,100 +172,124 @@ struct Pairs<'a, L> {
     law: &'a L,
     sweep: &'a Sweep<'a>,
     list: &'a mut PairList,
-    batches: Range<usize>,
+    block: usize,
     owned: &'a Range<usize>,
     findings: &'a mut Findings,
 }
 
 struct WithLedger<'a, L, const LEDGER: bool>(Pairs<'a, L>);
 
+/// How many runs of lanes ahead the ends and the memory of pairs are asked for.
+const PAIRS_AHEAD: usize = 16;
+
+// SAFETY, for every block here: the list holds only slots of its own part (see `Arrays`), and its
+// table has a row for each slot that its law asks for.
 impl<L: Law + Copy, const LEDGER: bool> Vectorised for WithLedger<'_, L, LEDGER> {
     #[inline(always)]
     fn run<V: Lanes>(self) {
-        let Pairs { law, sweep, list, batches, owned, findings } = self.0;
+        let Pairs { law, sweep, list, block, owned, findings } = self.0;
         // Copies, which the compiler knows that the stores below cannot change.
         let (law, arrays, tick, quanta) = (*law, sweep.arrays, sweep.tick, sweep.quanta);
         let (curvature, tilts) = (sweep.rules.curvature, L::BINDS && sweep.rules.swell.tilt);
-        let memory = list.memory.raw();
-        for (batch, ends) in batches.clone().zip(&list.ends[batches]) {
-            for first in (0..BATCH).step_by(V::WIDTH) {
-                let a = |lane: usize| ends[0][first + lane] as usize;
-                let b = |lane: usize| ends[1][first + lane] as usize;
-                // SAFETY, for every block in this loop: the list holds only slots of its own part
-                // (see `Arrays`), and its table has a row for each slot that its law asks for.
-                let mut rows = unsafe { Rows::at(memory.item(batch * BATCH + first)) };
-                let one = unsafe { read_bodies::<V>(|lane| arrays.bodies.wrapping_add(a(lane))) };
-                let other = unsafe { read_bodies::<V>(|lane| arrays.bodies.wrapping_add(b(lane))) };
-                let mut meeting = meet(&one, &other, curvature);
-                (meeting.pair.step, meeting.pair.elapsed) = (tick.step, tick.elapsed);
-                if tilts {
-                    let one = unsafe { V::read_quads(|l| arrays.tilts.wrapping_add(a(l)).cast()) };
-                    let other =
-                        unsafe { V::read_quads(|l| arrays.tilts.wrapping_add(b(l)).cast()) };
-                    let ([nx, ny], rate) = (meeting.normal, [other[2] - one[2], other[3] - one[3]]);
-                    meeting.pair.bending = rate[0] * nx + rate[1] * ny;
-                    meeting.pair.twisting = rate[1] * nx - rate[0] * ny;
-                }
+        let (memory, all_ends, zero) = (list.memory.raw(), list.ends.as_ptr(), V::zero());
+        let [first, end] = [block, block + 1].map(|block| list.stops[block] as usize * BATCH);
+        let ahead = owned.start + block * BLOCK + list.lead;
+        for pair in (first..end).step_by(V::WIDTH) {
+            // The sweep waits on memory unless it asks early for the grains that the next block is
+            // the first to touch. There are about two pairs for each.
+            let (soon, later) = (ahead + (pair - first) / 2, pair + PAIRS_AHEAD * V::WIDTH);
+            prefetch(arrays.bodies.wrapping_add(soon), V::WIDTH.div_ceil(2));
+            prefetch(arrays.loads.wrapping_add(soon), V::WIDTH.div_ceil(4));
+            prefetch(all_ends.wrapping_add(later / BATCH), 1);
+            prefetch(memory.item(later), law.slots());
 
-                let response = law.respond(&meeting.pair, &mut rows);
+            let slot = |side: usize, lane: usize| unsafe {
+                (*all_ends.add(pair / BATCH))[side][pair % BATCH + lane] as usize
+            };
+            let body = |side, lane| arrays.bodies.wrapping_add(slot(side, lane)).cast::<f64>();
+            let difference =
+                unsafe { V::read_differences(|lane| body(0, lane), |lane| body(1, lane)) };
+            let one = unsafe { V::read_quads(|lane| body(0, lane).wrapping_add(4)) };
+            let other = unsafe { V::read_quads(|lane| body(1, lane).wrapping_add(4)) };
+            let mut apart = Apart { difference, rest: [one, other], middle: [zero; 2] };
+            if curvature > 0.0 {
+                let [x, y, ..] = unsafe { V::read_quads(|lane| body(0, lane)) };
+                apart.middle = [x + difference[0] * 0.5, y + difference[1] * 0.5];
+            }
+            let mut meeting = apart.meet(curvature);
+            (meeting.pair.step, meeting.pair.elapsed) = (tick.step, tick.elapsed);
+            if tilts {
+                let at = |side, lane| arrays.tilts.wrapping_add(slot(side, lane)).cast();
+                let [.., x, y] =
+                    unsafe { V::read_differences(|lane| at(0, lane), |lane| at(1, lane)) };
+                let [nx, ny] = meeting.normal;
+                (meeting.pair.bending, meeting.pair.twisting) = (x * nx + y * ny, y * nx - x * ny);
+            }
 
-                let [fx, fy] = meeting.vector(-response.normal, response.tangential);
-                let (fx, fy) = (quanta.force.round(fx), quanta.force.round(fy));
-                let mut torque =
-                    [meeting.arm[0] * response.tangential, meeting.arm[1] * response.tangential];
-                if L::BINDS {
-                    torque = [torque[0] + response.moment, torque[1] - response.moment];
+            let response = law.respond(&meeting.pair, &mut unsafe { Rows::at(memory.item(pair)) });
+
+            let mut excess = [zero; 2];
+            if L::SHRINKS {
+                let taken = response.excess * first_share(&meeting.pair);
+                excess =
+                    [quanta.overlap.round(taken), quanta.overlap.round(response.excess - taken)];
+            }
+            let forces = [response.normal, response.tangential, response.moment];
+            unsafe { push::<V, L>(&meeting, forces, excess, &quanta, arrays.loads, slot) };
+            if tilts {
+                let [x, y] = meeting.vector(response.bend, response.twist);
+                let (x, y) = (quanta.torque.round(x), quanta.torque.round(y));
+                let at = |side, lane| arrays.tilt_loads.wrapping_add(slot(side, lane)).cast();
+                unsafe { V::add_quads([x, y, zero, zero], |lane| at(0, lane)) };
+                unsafe { V::add_quads([-x, -y, zero, zero], |lane| at(1, lane)) };
+            }
+            if L::BINDS && V::any(response.failure.positive()) {
+                let ends = &list.ends[pair / BATCH];
+                note_snaps(&response.failure.spill(), ends, pair % BATCH, &mut findings.snaps);
+            }
+            if LEDGER {
+                let Response { friction, damping, ridging, fracture, normal, viscous, .. } =
+                    response;
+                let lost = [friction.spill(), damping.spill(), ridging.spill(), fracture.spill()];
+                // A pair that two parts both hold is entered by its first grain's.
+                for lane in (0..V::WIDTH).filter(|&lane| owned.contains(&slot(0, lane))) {
+                    enter_losses(&mut findings.tally, lost.map(|loss| loss[lane]));
                 }
-                let torque = [quanta.torque.round(torque[0]), quanta.torque.round(torque[1])];
-                let mut excess = [V::zero(); 2];
-                if L::SHRINKS {
-                    let taken = response.excess * first_share(&meeting.pair);
-                    excess = [taken, response.excess - taken];
-                    excess = [quanta.overlap.round(excess[0]), quanta.overlap.round(excess[1])];
-                }
+                let pressed =
+                    if L::SHRINKS { quanta.force.round(normal - viscous[0]) } else { zero };
                 unsafe {
-                    let at = |slot: usize| arrays.loads.wrapping_add(slot).cast();
-                    V::add_quads([fx, fy, torque[0], excess[0]], |lane| at(a(lane)));
-                    V::add_quads([-fx, -fy, torque[1], excess[1]], |lane| at(b(lane)));
-                }
-                if tilts {
-                    let [mx, my] = meeting.vector(response.bend, response.twist);
-                    let (mx, my) = (quanta.torque.round(mx), quanta.torque.round(my));
-                    let at = |slot: usize| arrays.tilt_loads.wrapping_add(slot).cast();
-                    unsafe {
-                        V::add_quads([mx, my, V::zero(), V::zero()], |lane| at(a(lane)));
-                        V::add_quads([-mx, -my, V::zero(), V::zero()], |lane| at(b(lane)));
-                    }
-                }
-
-                if L::BINDS && V::any(response.failure.positive()) {
-                    note_snaps(&response.failure.spill(), ends, first, &mut findings.snaps);
-                }
-                if LEDGER {
-                    let Response { friction, damping, ridging, fracture, normal, .. } = response;
-                    let lost =
-                        [friction.spill(), damping.spill(), ridging.spill(), fracture.spill()];
-                    for lane in 0..V::WIDTH {
-                        // A pair that two parts both hold is entered by its first grain's.
-                        if owned.contains(&a(lane)) {
-                            enter_losses(&mut findings.tally, lost.map(|loss| loss[lane]));
-                        }
-                    }
-                    let [along, across, moment] = response.viscous;
-                    let [fx, fy] = meeting.vector(-along, across);
-                    let (fx, fy) = (quanta.force.round(fx), quanta.force.round(fy));
-                    let one = quanta.torque.round(meeting.arm[0] * across + moment);
-                    let other = quanta.torque.round(meeting.arm[1] * across - moment);
-                    let pressed =
-                        if L::SHRINKS { quanta.force.round(normal - along) } else { V::zero() };
-                    let at = |slot: usize| arrays.ledger.wrapping_add(slot).cast();
-                    unsafe {
-                        V::add_quads([fx, fy, one, pressed], |lane| at(a(lane)));
-                        V::add_quads([-fx, -fy, other, pressed], |lane| at(b(lane)));
-                    }
-                }
+                    push::<V, L>(&meeting, viscous, [pressed; 2], &quanta, arrays.ledger, slot)
+                };
             }
         }
+    }
+}
+
+/// Adds a normal force, a tangential force and a moment to the sums of both grains, with one more
+/// number for each.
+///
+/// # Safety
+/// As [`Lanes::add_quads`], for the sums in the slots that `slot` gives for each side and lane.
+#[inline(always)]
+unsafe fn push<V: Lanes, L: Law>(
+    meeting: &Meeting<V>,
+    [normal, tangential, moment]: [V; 3],
+    more: [V; 2],
+    quanta: &Quanta,
+    sums: *mut Quad,
+    slot: impl Fn(usize, usize) -> usize,
+) {
+    let [x, y] = meeting.vector(-normal, tangential);
+    let (x, y) = (quanta.force.round(x), quanta.force.round(y));
+    let mut torque = [meeting.arm[0] * tangential, meeting.arm[1] * tangential];
+    if L::BINDS {
+        torque = [torque[0] + moment, torque[1] - moment];
+    }
+    let torque = [quanta.torque.round(torque[0]), quanta.torque.round(torque[1])];
+    // SAFETY: promised by the caller.
+    unsafe {
+        V::add_quads([x, y, torque[0], more[0]], |lane| sums.wrapping_add(slot(0, lane)).cast());
+        V::add_quads([-x, -y, torque[1], more[1]], |lane| sums.wrapping_add(slot(1, lane)).cast());
     }
 }
 
