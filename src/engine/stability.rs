@@ -26,7 +26,7 @@ pub struct Limits {
     /// Of any grain or wall, in m/s.
     pub top_speed: f64,
     /// The longest time for which air, water and the Coriolis force may act in one kick, in s.
-    pub slow_span: f64,
+    pub(super) slow_span: f64,
     pub(super) quanta: Quanta,
 }
 

@@ -86,11 +86,7 @@ impl State {
     fn window(&mut self, setup: &Setup, around: &Surroundings, stop: f64) -> Result<()> {
         let (start, drives) = (self.engine.time(), around.drives(setup));
         self.sample(setup, around);
-        let mut limits = self.engine.limits();
-        if !self.scale.spreads && setup.case.has_bonds() {
-            // Kicks that come once in several steps would set resolved bonds ringing.
-            limits.slow_span = 0.0;
-        }
+        let limits = self.engine.limits();
         self.engine.check_room(limits.largest_radius)?;
         let left = stop - start;
         let all_steps = (left / self.choose_step(setup, around, &limits)? - 1e-9).ceil().max(1.0);
