@@ -9,6 +9,7 @@ import argparse
 import os
 import sys
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
 
@@ -28,7 +29,9 @@ def best(bench: Bench, *jobs: Callable[[], float]) -> list[float]:
     return [max(rates) for rates in zip(*rounds, strict=True)]
 
 
-def ours(bench: Bench, case: str, threads: int = 1, ranks: int = 1) -> Callable[[], float]:
+def ours(
+    bench: Bench, case: str, threads: int = 1, ranks: int = 1
+) -> Callable[[], float]:
     return lambda: bench.run(case, threads=threads, ranks=ranks).rate
 
 
@@ -39,21 +42,31 @@ def agreement(bench: Bench) -> None:
     found = np.column_stack([run.last("grains.nc", "u"), run.last("grains.nc", "v")])
     error = np.sqrt(np.mean((found - theirs) ** 2) / np.mean(theirs**2))
     print(f"floelink {run.summary['version']} with {run.summary['instructions']}")
-    show("velocities after 200 steps, against LAMMPS", 100 * error, "at most 2", "% RMS")
+    show(
+        "velocities after 200 steps, against LAMMPS", 100 * error, "at most 2", "% RMS"
+    )
 
 
 def small(bench: Bench) -> None:
     def coupled() -> float:
-        run = bench.run(pack(SMALL, 3000, COUPLED))
+        run = bench.run(pack(SMALL, 2400, COUPLED))
         return run.number("grain_steps") / (run.seconds + run.number("field_seconds"))
 
-    case = pack(SMALL, 3000)
-    peer = partial(bench.lammps, "pack", SMALL, 500)
-    lammps, one, two, both = best(bench, peer, ours(bench, case), ours(bench, case, 2), coupled)
+    def twice() -> float:
+        with ThreadPoolExecutor() as pool:
+            return sum(
+                pool.map(lambda name: bench.run(case, name=name).rate, ["run", "twin"])
+            )
+
+    case = pack(SMALL, 2400)
+    peer = partial(bench.lammps, "pack", SMALL, 400)
+    jobs = [peer, ours(bench, case), ours(bench, case, 2), twice, coupled]
+    lammps, one, two, apart, both = best(bench, *jobs)
     show("pack, 90,000: LAMMPS", lammps / 1e6, unit="M/s")
     show("pack, 90,000: floelink", one / 1e6, unit="M/s")
     show("pack, 90,000: floelink over LAMMPS", one / lammps, "at least 10")
     show("two threads over one", two / one, "at least 1.8")
+    show("two separate runs at once over one: the machine's limit", apart / one)
     show("cost of coupled, with all fields read, over pack", one / both, "at most 1.4")
     peer = partial(bench.lammps, "sheet", SMALL, 100)
     lammps, one = best(bench, peer, ours(bench, pack(SMALL, 1500, BONDS)))
@@ -78,11 +91,20 @@ def large(bench: Bench) -> None:
     # A step reads and writes a body and a load, and reads each pair's ends and rewrites its memory.
     traffic = many * (2 * (64 + 32) + (8 + 2 * 8) * runs[0].contacts_each)
     show("memory traffic of the sweep, at least", traffic / 1e9, unit="GB/s")
-    show("share of the bandwidth that one core streams", 100 * traffic / bench.bandwidth(), "", "%")
+    show(
+        "share of the bandwidth that one core streams",
+        100 * traffic / bench.bandwidth(),
+        "",
+        "%",
+    )
 
     run = bench.run(seeded(200, 200))
     steps = run.number("setup_seconds") / (run.seconds / run.number("steps"))
-    show(f"seeding {run.number('grains'):,.0f} grains, in their steps", steps, "at most 1000")
+    show(
+        f"seeding {run.number('grains'):,.0f} grains, in their steps",
+        steps,
+        "at most 1000",
+    )
 
 
 def sizes(bench: Bench) -> None:
@@ -90,8 +112,12 @@ def sizes(bench: Bench) -> None:
         run = bench.run(case)
         return run.rate * run.contacts_each
 
-    spread = seeded(12, 1500, 'radius = [5.0, 500.0]\nsizes = "power-law"\noverlap = "keep"')
-    even, wide = best(bench, partial(contacts, pack(SMALL, 1500)), partial(contacts, spread))
+    spread = seeded(
+        12, 1500, 'radius = [5.0, 500.0]\nsizes = "power-law"\noverlap = "keep"'
+    )
+    even, wide = best(
+        bench, partial(contacts, pack(SMALL, 1500)), partial(contacts, spread)
+    )
     show("cost for each contact, radii of 100 to 1 over pack", even / wide, "at most 2")
 
 
@@ -103,14 +129,26 @@ def ranks(bench: Bench) -> None:
     show("two ranks over LAMMPS on two", two / lammps, "at least 4")
     corner = pack(SMALL, 2000, corner=True)
     one, two = best(bench, ours(bench, corner), ours(bench, corner, ranks=2))
-    show("two ranks over one, all ice in a quarter of the grid", two / one, "at least 1.5")
+    show(
+        "two ranks over one, all ice in a quarter of the grid",
+        two / one,
+        "at least 1.5",
+    )
     for count in (2, 4):
         run = bench.run(pack(SMALL, 1000), ranks=count)
         for name, total in run.summary["traffic"].items():
-            show(f"{name} of the first of {count} ranks, each step", total / run.number("steps"))
+            show(
+                f"{name} of the first of {count} ranks, each step",
+                total / run.number("steps"),
+            )
     for count in (1, 2, 4):
         run = bench.run(seeded(200, 10, grains=True), ranks=count)
-        show(f"peak memory of {count} rank(s), seeding and writing 1,000,000", run.megabytes, "", "MB")
+        show(
+            f"peak memory of {count} rank(s), seeding and writing 1,000,000",
+            run.megabytes,
+            "",
+            "MB",
+        )
 
 
 def days(bench: Bench) -> None:
@@ -121,8 +159,18 @@ def days(bench: Bench) -> None:
     for name, case in cases.items():
         run = bench.run(case, threads=os.cpu_count() or 1)
         pace = run.number("simulated_seconds") / 24 / run.seconds
-        show(f"{name}, {run.number('grains'):,.0f} grains, all cores", pace, unit="days/hour")
-        names = ["concentration", "volume", "ice_velocity_x", "ice_velocity_y", "pressure"]
+        show(
+            f"{name}, {run.number('grains'):,.0f} grains, all cores",
+            pace,
+            unit="days/hour",
+        )
+        names = [
+            "concentration",
+            "volume",
+            "ice_velocity_x",
+            "ice_velocity_y",
+            "pressure",
+        ]
         usual = [run.last("fields.nc", field) for field in names]
         run = bench.run(case, "time.step_fraction=0.2", threads=os.cpu_count() or 1)
         for field, found in zip(names, usual, strict=True):
@@ -136,16 +184,22 @@ PARTS = {part.__name__: part for part in (agreement, small, large, sizes, ranks,
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("parts", nargs="*", help=f"of {', '.join(PARTS)} [default: the first four]")
+    parser.add_argument(
+        "parts", nargs="*", help=f"of {', '.join(PARTS)} [default: the first four]"
+    )
     parser.add_argument("--floelink", type=Path, required=True)
     parser.add_argument("--out", type=Path, required=True)
-    parser.add_argument("--data", type=Path, help="the folder of the Arctic case's files")
+    parser.add_argument(
+        "--data", type=Path, help="the folder of the Arctic case's files"
+    )
     parser.add_argument("--repeats", type=int, default=3)
     args = parser.parse_args()
     if unknown := set(args.parts) - set(PARTS):
         sys.exit(f"there is no part {unknown.pop()}")
     bench = Bench(args.floelink.resolve(), args.out.resolve(), args.repeats, args.data)
-    print("Rates are in million grain-steps a second (M/s), on one core unless it says otherwise.")
+    print(
+        "Rates are in million grain-steps a second (M/s), on one core unless it says otherwise."
+    )
     for name in args.parts or list(PARTS)[:4]:
         PARTS[name](bench)
 

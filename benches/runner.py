@@ -57,24 +57,51 @@ class Bench:
     def example(self, name: str) -> str:
         return subprocess.check_output([self.floelink, "example", name], text=True)
 
-    def run(self, case: str, *settings: str, threads: int = 1, ranks: int = 1) -> Run:
+    def run(
+        self,
+        case: str,
+        *settings: str,
+        threads: int = 1,
+        ranks: int = 1,
+        name: str = "run",
+    ) -> Run:
         self.out.mkdir(parents=True, exist_ok=True)
         for tiles in re.findall(r"tiles(\d+)/grains.csv", case):
             if not (self.out / f"tiles{tiles}/grains.csv").exists():
                 write_grains(int(tiles), self.out / f"tiles{tiles}")
-        (self.out / "case.toml").write_text(case)
+        (self.out / f"{name}.toml").write_text(case)
         command = [*MPIRUN, "-n", str(ranks)] if ranks > 1 else []
-        command += [str(self.floelink), "run", "case.toml", "--out", "run", "--overwrite"]
-        command += [f"--threads={threads}", *(f"--set={setting}" for setting in settings)]
+        command += [
+            str(self.floelink),
+            "run",
+            f"{name}.toml",
+            "--out",
+            name,
+            "--overwrite",
+        ]
+        command += [
+            f"--threads={threads}",
+            *(f"--set={setting}" for setting in settings),
+        ]
         done = subprocess.run(
-            command, cwd=self.out, env=os.environ | AS_ROOT, capture_output=True, text=True
+            command,
+            cwd=self.out,
+            env=os.environ | AS_ROOT,
+            capture_output=True,
+            text=True,
         )
         if done.returncode:
             sys.exit(f"floelink failed:\n{done.stderr}")
-        return Run(self.out / "run", json.loads((self.out / "run/summary.json").read_text()))
+        return Run(
+            self.out / name, json.loads((self.out / name / "summary.json").read_text())
+        )
 
     def lammps(self, workload: str, tiles: int, steps: int, ranks: int = 1) -> float:
-        command = [sys.executable, str(Path(__file__).with_name("lammps_peer.py")), workload]
+        command = [
+            sys.executable,
+            str(Path(__file__).with_name("lammps_peer.py")),
+            workload,
+        ]
         command += [f"--tiles={tiles}", f"--steps={steps}", f"--ranks={ranks}"]
         command += [f"--lmp={Path(sys.executable).with_name('lmp')}"]
         command += [f"--out={self.out / f'tiles{tiles}'}"]

@@ -14,7 +14,13 @@ shear_strength = inf
 COUPLED = "[forcing]\nwind = [10.0, 0.0]\ncurrent = [0.0, 0.1]\ncoriolis = 1.4e-4\n"
 
 
-def pack(tiles: int, steps: int, physics: str = NO_DRAG, grains: bool = False, corner: bool = False) -> str:
+def pack(
+    tiles: int,
+    steps: int,
+    physics: str = NO_DRAG,
+    grains: bool = False,
+    corner: bool = False,
+) -> str:
     """Copies of the tile: periodic, or in one `corner` of a closed box with four times their area."""
     cells, periodic = (20 * tiles, "false") if corner else (10 * tiles, "true")
     output = "every = 30.0" if physics == COUPLED else 'fields = ["concentration"]'
@@ -38,7 +44,9 @@ grains = {str(grains).lower()}
 {physics}"""
 
 
-def seeded(cells: int, steps: int, sizes: str = "radius = [50.0, 150.0]", grains: bool = False) -> str:
+def seeded(
+    cells: int, steps: int, sizes: str = "radius = [50.0, 150.0]", grains: bool = False
+) -> str:
     """A full periodic pack on cells of 1 km, seeded by floelink."""
     step = STEP if "power-law" not in sizes else 0.1 * STEP
     return f"""[time]

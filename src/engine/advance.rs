@@ -1,9 +1,8 @@
 //! The time loop.
 
-use std::sync::Arc;
-
 use rayon::prelude::*;
 
+use super::awake::Awake;
 use super::neighbours::{History, LEAST_PER_PART, Lists, sort_into_strips};
 use super::sweep::{Arrays, Findings, Quanta, Sweep, Tick};
 use super::tally::{Tally, Totals};
@@ -30,25 +29,7 @@ impl Engine {
     ///
     /// After an error the grains are no longer meaningful.
     pub fn advance(&mut self, end: f64, steps: u64, limits: &Limits) -> Result<Totals> {
-        if self.len() < 2 * LEAST_PER_PART || rayon::current_num_threads() == 1 {
-            return self.take_steps(end, steps, limits);
-        }
-        // A thread that falls asleep between two steps can take longer to wake than a step lasts.
-        let (leader, alive) = (rayon::current_thread_index(), Arc::new(()));
-        let working = Arc::downgrade(&alive);
-        rayon::spawn_broadcast(move |thread| {
-            while Some(thread.index()) != leader && working.strong_count() > 0 {
-                if rayon::yield_now() != Some(rayon::Yield::Executed) {
-                    std::thread::yield_now();
-                }
-            }
-        });
-        let totals = self.take_steps(end, steps, limits);
-        drop(alive);
-        totals
-    }
-
-    fn take_steps(&mut self, end: f64, steps: u64, limits: &Limits) -> Result<Totals> {
+        let _awake = (self.len() >= 2 * LEAST_PER_PART).then(Awake::new);
         let (start, step) = (self.time, (end - self.time) / steps as f64);
         let tally = Tally::new(self.walls.motions.len(), self.rules.groups.len());
         let blank = Findings { tally, ..Findings::default() };

@@ -1,6 +1,7 @@
 //! Grains, their neighbours and walls, and the time step.
 
 mod advance;
+mod awake;
 mod cell;
 pub mod drive;
 mod edit;

@@ -77,3 +77,35 @@ fn ice_leaves_a_ragged_coast_when_the_wind_turns() {
     }
     assert!(model.grains().unwrap().iter().all(|grain| grain.position[0] < 30e3));
 }
+
+#[test]
+fn a_small_floe_at_rest_against_a_coast_passes_on_the_whole_wind_at_every_moment() {
+    let mut model = model(
+        "grid = { nx = 1, ny = 1, dx = 100.0, dy = 100.0 }
+         ice.floes = [{ position = [90.0, 50.0], radius = 10.0, thickness = 1.0 }]
+         forcing.wind_stress = [0.2, 0.0]",
+    );
+    for seconds in [60.0, 1.23, 0.77] {
+        model.step(seconds).unwrap();
+        assert_near(
+            integral(&mut model, "stress_divergence_x"),
+            -0.2 * 100.0 * std::f64::consts::PI,
+            1e-4,
+        );
+    }
+}
+
+#[test]
+fn a_bonded_pack_that_was_stretched_and_let_go_keeps_no_stress() {
+    let mut model = model(
+        "grid = { nx = 1, ny = 1, dx = 100.0, dy = 100.0 }
+         ice.overlap = 'forgive'
+         ice.floes = [{ position = [40.0, 50.0], radius = 10.0, thickness = 1.0, velocity = [-0.1, 0.0] },
+                      { position = [59.0, 50.0], radius = 10.0, thickness = 1.0, velocity = [0.1, 0.0] }]
+         bonds = { damping = 0.2, tensile_strength = inf }
+         drag.water_skin = 0.0",
+    );
+    let energy = model.budget("kinetic_energy").unwrap();
+    model.step(30.0).unwrap();
+    assert!(model.budget("elastic_energy").unwrap() < 1e-12 * energy);
+}
