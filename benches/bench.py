@@ -112,13 +112,12 @@ def sizes(bench: Bench) -> None:
         run = bench.run(case)
         return run.rate * run.contacts_each
 
-    spread = seeded(
-        12, 1500, 'radius = [5.0, 500.0]\nsizes = "power-law"\noverlap = "keep"'
-    )
-    even, wide = best(
-        bench, partial(contacts, pack(SMALL, 1500)), partial(contacts, spread)
-    )
-    show("cost for each contact, radii of 100 to 1 over pack", even / wide, "at most 2")
+    # At pack's own packing such a mixture is a gas with few contacts.
+    for state, packing in {"jammed": 0.95, "loose": 0.85}.items():
+        keys = 'radius = [5.0, 500.0]\nsizes = "power-law"\noverlap = "keep"'
+        spread = partial(contacts, seeded(12, 1000, f"{keys}\npacking = {packing}"))
+        even, wide = best(bench, partial(contacts, pack(SMALL, 1000)), spread)
+        show(f"cost for each contact, {state} 100 to 1 over pack", even / wide, "at most 2")
 
 
 def ranks(bench: Bench) -> None:

@@ -85,6 +85,7 @@ class Bench:
         ]
         done = subprocess.run(
             command,
+            check=False,
             cwd=self.out,
             env=os.environ | AS_ROOT,
             capture_output=True,

@@ -77,7 +77,7 @@ def cyclone(example: str, cells: int, duration: str) -> str:
         example.replace("= 64", f"= {cells}")
         .replace("= 8000.0", f"= {side}")
         .replace('"2 d"', f'"{duration}"')
-        .replace("seed = 1", f"radius = [{0.35 * side}, {0.6 * side}]\nseed = 1")
+        .replace("[1500.0, 2500.0]", f"[{0.35 * side}, {0.6 * side}]")
     )
 
 

@@ -15,6 +15,9 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let line = |name: &str, text: String| say(&format!("{name:<22} {text}"));
     let (duration, threads) =
         (case.time.duration.map(|time| time.seconds()), case.run.threads.unwrap_or(1));
+    if case.table.is_empty() {
+        return Err(crate::Error::case("it holds no keys").at(arguments.case.display()));
+    }
     recorder::chosen_fields(&case)?;
     let has_ice = case.ice.is_listed() || case.ice.concentration.is_some();
     let has_grid =

@@ -70,17 +70,18 @@ pub fn run(arguments: &Arguments, ranks: &Ranks) -> Result<ExitCode> {
     let Cost { stepping, traffic } = march(&mut model, &mut recorder, (out, end), &signal)?;
     let field_seconds = recorder.field_seconds;
     drop(recorder);
-    model.save(out.join("restart.nc"))?;
 
     let (steps, work) = (model.effort().0 - effort.0, model.effort().1 - effort.1);
     let is_complete = end - model.time() <= SLACK * model.case().coupling().min(end);
     let budgets: serde_json::Map<_, _> =
         model.budgets()?.into_iter().map(|budget| (budget.name, budget.value.into())).collect();
+    // Last, since it drops the neighbour lists that the budgets use.
+    model.save(out.join("restart.nc"))?;
     let mut summary = serde_json::json!({
         "version": env!("CARGO_PKG_VERSION"),
         "complete": is_complete,
         "grains": before[0] as u64,
-        "final_grains": model.budget("grains")? as u64,
+        "final_grains": budgets["grains"].as_f64().map(|count| count as u64),
         "steps": steps,
         "grain_steps": work,
         "threads": model.case().run.threads,

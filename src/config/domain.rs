@@ -102,3 +102,19 @@ pub struct Group {
     #[serde(default, deserialize_with = "not_negative")]
     pub ramp: Duration,
 }
+
+impl super::Case {
+    /// The names of what can hold the ice: the coast, walls, fixed grains and groups.
+    pub(crate) fn holders(&self) -> Vec<String> {
+        let walls = (1..).zip(&self.walls);
+        let walls =
+            walls.map(|(number, wall)| wall.name.clone().unwrap_or(format!("wall{number}")));
+        let groups = self.groups.iter().map(|group| group.name.clone());
+        ["coast".to_owned()]
+            .into_iter()
+            .chain(walls)
+            .chain(["fixed".to_owned()])
+            .chain(groups)
+            .collect()
+    }
+}

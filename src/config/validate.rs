@@ -65,9 +65,13 @@ impl Case {
             self.ensure(wall.from != wall.to, &format!("walls[{index}]"), "it has no length")?;
         }
         self.ensure(self.groups.len() < 1 << 15, "groups", "there are too many")?;
-        for (index, group) in self.groups.iter().enumerate() {
-            let first = self.group_number(&group.name) == Ok(index as u16 + 1);
-            self.ensure(first, &format!("groups[{index}].name"), "two groups have this name")?;
+        let mut names = std::collections::HashSet::new();
+        if let Some(name) = self.holders().into_iter().find(|name| !names.insert(name.clone())) {
+            let is_group = self.groups.iter().any(|group| group.name == name);
+            let why = format!(
+                "the name {name:?} is taken, by a wall, a group, the coast or the fixed grains"
+            );
+            return Err(self.refuse(if is_group { "groups" } else { "walls" }, why));
         }
         let Some(grid) = &self.grid else { return Ok(()) };
         if grid.source.is_some() {

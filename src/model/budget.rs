@@ -231,7 +231,7 @@ impl State {
                 put(&format!("{name}_{suffix}"), "N m-1", sum / sea);
             }
         }
-        for (index, name) in setup.holders().iter().enumerate() {
+        for (index, name) in setup.case.holders().iter().enumerate() {
             let impulse = self.fluxes.holders.get(index).copied();
             let [x, y] = impulse.map_or([0.0; 2], |sum| sum.map(|part| part / self.fluxes.seconds));
             put(&format!("force_on_{name}_x"), "N", x);
@@ -243,21 +243,5 @@ impl State {
     /// Whether the periodic cell has been deformed, and so no longer is the grid.
     pub fn is_strained(&self, setup: &Setup) -> bool {
         self.engine.cell().sides != crate::engine::Cell::new(setup.grid.period()).sides
-    }
-}
-
-impl Setup {
-    /// The names of what can hold the ice, in the order of [`super::state::Fluxes::holders`].
-    fn holders(&self) -> Vec<String> {
-        let walls = (1..).zip(&self.case.walls);
-        let walls =
-            walls.map(|(number, wall)| wall.name.clone().unwrap_or(format!("wall{number}")));
-        let groups = self.case.groups.iter().map(|group| group.name.clone());
-        ["coast".to_owned()]
-            .into_iter()
-            .chain(walls)
-            .chain(["fixed".to_owned()])
-            .chain(groups)
-            .collect()
     }
 }

@@ -61,6 +61,7 @@ fn the_cyclone_has_the_same_bits() {
     let coarse = [
         "grid={ nx = 16, ny = 16, dx = 32e3, dy = 32e3 }",
         "bonds.tensile_strength=3e3",
+        "ice.radius=[4800, 8000]",
         "ridging.strength=5e3",
     ];
     let budget = compare(&Folder::of_example("cyclone"), &coarse, 14_400.0, [(2, "2"), (3, "1")]);

@@ -125,7 +125,8 @@ fn the_ocean_gains_what_the_ice_loses_and_rises_at_the_ice_edge() {
 #[test]
 fn the_whole_programs_and_subroutines_of_the_manual_compile() {
     let site = Site::new(&[]);
-    let manual = std::fs::read_to_string(root().join("docs/coupling.md")).unwrap();
+    let pages = ["README.md", "docs/coupling.md"];
+    let manual = pages.map(|page| std::fs::read_to_string(root().join(page)).unwrap()).concat();
     let mut compiled = 0;
     for block in manual.split("```").skip(1).step_by(2) {
         let (name, compiler, code) = match block.split_once('\n').unwrap() {

@@ -69,6 +69,7 @@ fn a_run_that_blows_up_names_the_time_and_the_grain_and_can_be_rewound() {
 fn impossible_cases_are_refused_before_anything_is_made() {
     let start = |change: &str| Model::new(Case::parse(STORM)?.with(&[change])?)?.start();
     assert_names(start("grid.nx=100000000"), &["at most"]);
+    assert_names(start("groups=[{ name = 'coast' }]"), &["taken"]);
     assert_names(start("ice.radius=0.01"), &["ice.radius", "grains"]);
     assert_names(start("contact.friction=-1"), &["contact.friction", "-1"]);
     assert_names(
