@@ -52,6 +52,12 @@ validate: build $(VENV)/validate
 
 validate: validate-rheology
 
+# The tests of same bits on every count of ranks and threads, and for longer.
+.PHONY: validate-ranks
+validate-ranks:
+	@scripts/setup.sh $(BUILD_NEEDS) mpi
+	FLOELINK_ALL_RANKS=1 $(CARGO) test --locked --features mpi --test command ranks::
+
 validate-rheology: build $(VENV)/validate
 	$(VENV)/bin/python validation/hopkins_hibler.py --floelink $(FLOELINK) --out $(TARGET)/validation/rheology
 
