@@ -117,7 +117,11 @@ def sizes(bench: Bench) -> None:
         keys = 'radius = [5.0, 500.0]\nsizes = "power-law"\noverlap = "keep"'
         spread = partial(contacts, seeded(12, 1000, f"{keys}\npacking = {packing}"))
         even, wide = best(bench, partial(contacts, pack(SMALL, 1000)), spread)
-        show(f"cost for each contact, {state} 100 to 1 over pack", even / wide, "at most 2")
+        show(
+            f"cost for each contact, {state} 100 to 1 over pack",
+            even / wide,
+            "at most 2",
+        )
 
 
 def ranks(bench: Bench) -> None:
