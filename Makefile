@@ -29,7 +29,7 @@ lint: $(VENV)/lint
 	$(CARGO) clippy --locked --no-default-features -- -D warnings
 	$(VENV)/bin/ruff check .
 	$(VENV)/bin/ruff format --check .
-	$(VENV)/bin/mypy benches validation
+	$(VENV)/bin/mypy benches validation examples/ocean
 
 # ARGS names the parts to run. The part `ranks` needs MPI=1.
 bench: build $(VENV)/bench
@@ -70,7 +70,7 @@ $(VENV)/bin/pip:
 	python3 -m venv $(VENV)
 
 $(VENV)/lint: | $(VENV)/bin/pip
-	$(VENV)/bin/pip install --quiet ruff mypy numpy netCDF4 matplotlib
+	$(VENV)/bin/pip install --quiet ruff mypy scipy-stubs numpy netCDF4 matplotlib
 	@touch $@
 
 $(VENV)/bench: | $(VENV)/bin/pip

@@ -60,7 +60,13 @@ def small(bench: Bench) -> None:
 
     case = pack(SMALL, 2400)
     peer = partial(bench.lammps, "pack", SMALL, 400)
-    jobs = [peer, ours(bench, case), ours(bench, case, 2), twice, coupled]
+    jobs: list[Callable[[], float]] = [
+        peer,
+        ours(bench, case),
+        ours(bench, case, 2),
+        twice,
+        coupled,
+    ]
     lammps, one, two, apart, both = best(bench, *jobs)
     show("pack, 90,000: LAMMPS", lammps / 1e6, unit="M/s")
     show("pack, 90,000: floelink", one / 1e6, unit="M/s")

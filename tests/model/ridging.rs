@@ -10,13 +10,22 @@ const CHANNEL: &str = "
     forcing.wind_stress = [0.6, 0.0]";
 
 /// After six days, for each column from upwind: the volume, and the load over the strength.
-fn profile(radius: f64) -> Vec<(f64, f64)> {
-    let mut model = with(CHANNEL, &[&format!("ice.radius=[{}, {}]", 0.75 * radius, 1.25 * radius)]);
-    model.step(6.0 * 86_400.0).unwrap();
-    let [cover, thickness, volume] = ["concentration", "thickness", "volume"].map(|name| {
-        let field = model.field(name).unwrap();
-        (0..15).map(|column| 0.5 * (field[column] + field[15 + column])).collect::<Vec<_>>()
-    });
+///
+/// It is the mean over some seeds. One run of the coarse grains has only 200, and differs from
+/// another by up to 14%, so each size gets the seeds that give it 800 grains in all.
+fn profile((radius, seeds): (f64, u32)) -> Vec<(f64, f64)> {
+    let radii = format!("ice.radius=[{}, {}]", 0.75 * radius, 1.25 * radius);
+    let mut means = [[0.0; 15]; 3];
+    for seed in 1..=seeds {
+        let mut model = with(CHANNEL, &[&radii, &format!("ice.seed={seed}")]);
+        model.step(6.0 * 86_400.0).unwrap();
+        for (mean, name) in means.iter_mut().zip(["concentration", "thickness", "volume"]) {
+            for (cell, value) in model.field(name).unwrap().into_iter().enumerate() {
+                mean[cell % 15] += value / f64::from(2 * seeds);
+            }
+        }
+    }
+    let [cover, thickness, volume] = means;
     let load =
         |column: usize| 0.6 * 8e3 * (cover[..column].iter().sum::<f64>() + 0.5 * cover[column]);
     (0..15).map(|column| (volume[column], load(column) / (27_500.0 * thickness[column]))).collect()
@@ -25,7 +34,7 @@ fn profile(radius: f64) -> Vec<(f64, f64)> {
 /// An independent program found the load to be 0.77 to 0.92 of strength times thickness.
 #[test]
 fn ice_thickens_until_it_bears_the_load_whatever_the_size_of_its_grains() {
-    let [coarse, fine] = [1600.0, 800.0].map(profile);
+    let [coarse, fine] = [(1600.0, 4), (800.0, 1)].map(profile);
     println!("{coarse:.3?}\n{fine:.3?}");
     for profile in [&coarse, &fine] {
         let ridged: Vec<f64> =
