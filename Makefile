@@ -70,7 +70,7 @@ $(VENV)/bin/pip:
 	python3 -m venv $(VENV)
 
 $(VENV)/lint: | $(VENV)/bin/pip
-	$(VENV)/bin/pip install --quiet ruff mypy scipy-stubs numpy netCDF4 matplotlib
+	$(VENV)/bin/pip install --quiet ruff==0.17.8 mypy==2.5.0 scipy-stubs numpy netCDF4 matplotlib
 	@touch $@
 
 $(VENV)/bench: | $(VENV)/bin/pip
