@@ -10,7 +10,7 @@ use crate::io::time::{Calendar, Clock};
 use crate::{Error, Result};
 
 /// More grains than this are finer than a pixel, and are not read.
-const MOST_GRAINS: usize = 2_000_000;
+const MOST_GRAINS: usize = 600_000;
 
 /// A file of records in time.
 pub struct Records {
