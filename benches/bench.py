@@ -181,11 +181,16 @@ def days(bench: Bench) -> None:
             "pressure",
         ]
         usual = [run.last("fields.nc", field) for field in names]
-        run = bench.run(case, "time.step_fraction=0.2", threads=os.cpu_count() or 1)
-        for field, found in zip(names, usual, strict=True):
-            fine = run.last("fields.nc", field)
-            error = np.sqrt(np.nansum((found - fine) ** 2) / np.nansum(fine**2))
-            show(f"  {field} against a quarter of the step", 100 * error, unit="% RMS")
+        # A step that is barely shorter shows how much of a difference is chaos.
+        for label, fraction in {"a quarter": 0.2, "98%": 0.784}.items():
+            setting = f"time.step_fraction={fraction}"
+            run = bench.run(case, setting, threads=os.cpu_count() or 1)
+            for field, found in zip(names, usual, strict=True):
+                fine = run.last("fields.nc", field)
+                error = np.sqrt(np.nansum((found - fine) ** 2) / np.nansum(fine**2))
+                show(
+                    f"  {field} against {label} of the step", 100 * error, unit="% RMS"
+                )
 
 
 PARTS = {part.__name__: part for part in (agreement, small, large, sizes, ranks, days)}

@@ -83,7 +83,7 @@ def cyclone(example: str, cells: int, duration: str) -> str:
 
 def arctic(data: str) -> str:
     return f"""[time]
-duration = "1 d"
+duration = "3 h"
 [grid]
 file = "{data}/nsidc_cdr_conc_north.nc"
 [ice]
