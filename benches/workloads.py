@@ -14,6 +14,19 @@ shear_strength = inf
 COUPLED = "[forcing]\nwind = [10.0, 0.0]\ncurrent = [0.0, 0.1]\ncoriolis = 1.4e-4\n"
 
 
+def square(cells: int, steps: int, step: float, periodic: str) -> str:
+    """The time and the grid of a run on cells of 1 km."""
+    return f"""[time]
+duration = {steps * step}
+step = {step}
+[grid]
+nx = {cells}
+ny = {cells}
+dx = 1000.0
+dy = 1000.0
+periodic = [{periodic}, {periodic}]"""
+
+
 def pack(
     tiles: int,
     steps: int,
@@ -24,15 +37,7 @@ def pack(
     """Copies of the tile: periodic, or in one `corner` of a closed box with four times their area."""
     cells, periodic = (20 * tiles, "false") if corner else (10 * tiles, "true")
     output = "every = 30.0" if physics == COUPLED else 'fields = ["concentration"]'
-    return f"""[time]
-duration = {steps * STEP}
-step = {STEP}
-[grid]
-nx = {cells}
-ny = {cells}
-dx = 1000.0
-dy = 1000.0
-periodic = [{periodic}, {periodic}]
+    return f"""{square(cells, steps, STEP, periodic)}
 [ice]
 file = "tiles{tiles}/grains.csv"
 overlap = "{"forgive" if corner else "keep"}"
@@ -49,15 +54,7 @@ def seeded(
 ) -> str:
     """A full periodic pack on cells of 1 km, seeded by floelink."""
     step = STEP if "power-law" not in sizes else 0.1 * STEP
-    return f"""[time]
-duration = {steps * step}
-step = {step}
-[grid]
-nx = {cells}
-ny = {cells}
-dx = 1000.0
-dy = 1000.0
-periodic = [true, true]
+    return f"""{square(cells, steps, step, "true")}
 [ice]
 concentration = 1.0
 thickness = 1.0
