@@ -84,7 +84,7 @@ impl Engine {
 
         let mut fastest: f64 = 0.0;
         for (part, findings) in lists.parts.iter().zip(findings) {
-            fastest = fastest.max(findings.fastest);
+            fastest = findings.fastest.into_iter().fold(fastest, f64::max);
             for snap in findings.snaps.drain(..) {
                 let slots = snap.slots.map(|slot| slot as usize);
                 for &slot in slots.iter().filter(|slot| part.owned.contains(slot)) {

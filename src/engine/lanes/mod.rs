@@ -22,8 +22,10 @@ pub trait Lanes: Real {
     /// Reads four adjacent numbers for each lane.
     unsafe fn read_quads(at: impl Fn(usize) -> *mut f64) -> [Self; 4];
     unsafe fn write_quads(values: [Self; 4], at: impl Fn(usize) -> *mut f64);
-    /// Adds to four adjacent numbers for each lane. Lanes may share an address.
-    unsafe fn add_quads(values: [Self; 4], at: impl Fn(usize) -> *mut f64);
+    /// Puts each lane's two numbers side by side: those of the even lanes, then of the odd ones.
+    fn couple(values: [Self; 2]) -> [Self; 2];
+    /// Adds two couples to four adjacent numbers, or takes them off.
+    unsafe fn add_couples<const NEGATED: bool>(couples: [*const f64; 2], sum: *mut f64);
     fn any(mask: Self::Mask) -> bool;
 
     /// The quads at `to` less those at `from`.
@@ -72,9 +74,15 @@ impl Lanes for f64 {
     }
 
     #[inline(always)]
-    unsafe fn add_quads(values: [Self; 4], at: impl Fn(usize) -> *mut f64) {
-        for (i, value) in values.into_iter().enumerate() {
-            unsafe { *at(0).add(i) += value }
+    fn couple(values: [Self; 2]) -> [Self; 2] {
+        values
+    }
+
+    #[inline(always)]
+    unsafe fn add_couples<const NEGATED: bool>(couples: [*const f64; 2], sum: *mut f64) {
+        for i in 0..4 {
+            let term = unsafe { *couples[i / 2].add(i % 2) };
+            unsafe { *sum.add(i) += if NEGATED { -term } else { term } }
         }
     }
 

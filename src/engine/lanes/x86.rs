@@ -166,8 +166,12 @@ impl Eight {
         unsafe {
             let even = [_mm512_unpacklo_pd(a.0, b.0), _mm512_unpacklo_pd(c.0, d.0)];
             let odd = [_mm512_unpackhi_pd(a.0, b.0), _mm512_unpackhi_pd(c.0, d.0)];
-            let low = _mm512_setr_epi64(0, 1, 8, 9, 2, 3, 10, 11);
-            let high = _mm512_setr_epi64(4, 5, 12, 13, 6, 7, 14, 15);
+            // If the compiler can see these orders, it makes three times as many shuffles of them.
+            static ORDERS: [__m512i; 2] = unsafe {
+                std::mem::transmute([0i64, 1, 8, 9, 2, 3, 10, 11, 4, 5, 12, 13, 6, 7, 14, 15])
+            };
+            let orders = ORDERS.as_ptr();
+            let (low, high) = (orders.read_volatile(), orders.add(1).read_volatile());
             let lanes_0_2 = _mm512_permutex2var_pd(even[0], low, even[1]);
             let lanes_1_3 = _mm512_permutex2var_pd(odd[0], low, odd[1]);
             let lanes_4_6 = _mm512_permutex2var_pd(even[0], high, even[1]);
@@ -213,7 +217,7 @@ impl Eight {
 
 /// The part of [`Lanes`] in which the two widths differ by name only.
 macro_rules! transfers {
-    ($load:ident, $store:ident) => {
+    ($load:ident, $store:ident, $even:ident, $odd:ident) => {
         #[inline(always)]
         unsafe fn load(from: *const f64) -> Self {
             Self(unsafe { $load(from) })
@@ -229,10 +233,15 @@ macro_rules! transfers {
             }
         }
         #[inline(always)]
-        unsafe fn add_quads(values: [Self; 4], at: impl Fn(usize) -> *mut f64) {
-            for (lane, quad) in Self::by_lane(values).iter().enumerate() {
-                let sum = at(lane);
-                unsafe { _mm256_storeu_pd(sum, _mm256_add_pd(_mm256_loadu_pd(sum), *quad)) }
+        fn couple([a, b]: [Self; 2]) -> [Self; 2] {
+            unsafe { [Self($even(a.0, b.0)), Self($odd(a.0, b.0))] }
+        }
+        #[inline(always)]
+        unsafe fn add_couples<const NEGATED: bool>([low, high]: [*const f64; 2], sum: *mut f64) {
+            unsafe {
+                let (old, term) = (_mm256_loadu_pd(sum), _mm256_loadu2_m128d(high, low));
+                let new = if NEGATED { _mm256_sub_pd(old, term) } else { _mm256_add_pd(old, term) };
+                _mm256_storeu_pd(sum, new)
             }
         }
     };
@@ -241,7 +250,7 @@ macro_rules! transfers {
 impl Lanes for Four {
     const WIDTH: usize = 4;
 
-    transfers!(_mm256_loadu_pd, _mm256_storeu_pd);
+    transfers!(_mm256_loadu_pd, _mm256_storeu_pd, _mm256_unpacklo_pd, _mm256_unpackhi_pd);
 
     #[inline(always)]
     unsafe fn read_quads(at: impl Fn(usize) -> *mut f64) -> [Self; 4] {
@@ -270,7 +279,7 @@ impl Lanes for Four {
 impl Lanes for Eight {
     const WIDTH: usize = 8;
 
-    transfers!(_mm512_loadu_pd, _mm512_storeu_pd);
+    transfers!(_mm512_loadu_pd, _mm512_storeu_pd, _mm512_unpacklo_pd, _mm512_unpackhi_pd);
 
     #[inline(always)]
     unsafe fn read_quads(at: impl Fn(usize) -> *mut f64) -> [Self; 4] {

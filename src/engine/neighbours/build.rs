@@ -6,7 +6,7 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use super::search::{Near, Search};
-use super::{BLOCK, Ghost, History, Links, Lists, PairList, Part, WallContact, bucket};
+use super::{BLOCK, Ghost, History, Links, Lists, PairList, Part, SPACING, WallContact, bucket};
 use crate::engine::cell::{Cell, Image};
 use crate::engine::grains::{Body, Grains};
 use crate::engine::rules::{Class, Rules};
@@ -126,7 +126,8 @@ impl Lists {
             part.first_ghost = slots + 2;
             let ends = part.lists.iter_mut().flat_map(|list| list.ends.as_flattened_mut());
             for end in ends.flatten() {
-                *end = if *end >= GHOST { *end - GHOST + slots as u32 } else { *end };
+                *end =
+                    SPACING as u32 * if *end >= GHOST { *end - GHOST + slots as u32 } else { *end };
             }
             slots = part.first_ghost + part.ghosts.len();
         }

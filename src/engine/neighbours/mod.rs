@@ -24,6 +24,9 @@ use crate::physics::law::MOST_SLOTS;
 /// How many grains the sweep moves at a time.
 pub const BLOCK: usize = 128;
 
+/// Lists hold slots times this, which the processor can turn into addresses as it loads.
+pub const SPACING: usize = 8;
+
 /// The pairs of one class in one part, sorted by their earlier slot.
 #[derive(Clone, Debug, Default)]
 pub struct PairList {
@@ -44,7 +47,7 @@ impl PairList {
         (0..self.len).map(|pair| {
             let mut memory = [0.0; MOST_SLOTS];
             (0..self.memory.rows()).for_each(|row| memory[row] = self.memory.get(pair, row));
-            (self.ends[pair / BATCH].map(|end| end[pair % BATCH] as usize), memory)
+            (self.ends[pair / BATCH].map(|end| end[pair % BATCH] as usize / SPACING), memory)
         })
     }
 }

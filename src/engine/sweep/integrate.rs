@@ -22,12 +22,26 @@ impl Sweep<'_> {
     /// Moves some of the part's own slots, starting at a whole batch, and clears their loads.
     pub(super) fn integrate(&self, slots: Range<usize>, findings: &mut Findings) {
         let whole = slots.end - slots.len() % BATCH;
-        self.instructions.run(Integration { sweep: self, slots: slots.start..whole, findings });
+        let (rules, arrays) = (self.rules, self.arrays);
+        let work = Integration { sweep: self, slots: slots.start..whole, findings };
+        if rules.ledger || arrays.swell.rows > 0 {
+            self.instructions.run(work.of::<ANY>());
+        } else if arrays.drive.rows > 0 && self.tick.slow != Slow::Held {
+            self.instructions.run(work.of::<DRIVEN>());
+        } else {
+            self.instructions.run(work.of::<COASTING>());
+        }
         if whole < slots.end {
-            Integration { sweep: self, slots: whole..slots.end, findings }.run::<f64>();
+            Integration { sweep: self, slots: whole..slots.end, findings }.of::<ANY>().run::<f64>();
         }
     }
 }
+
+/// The usual steps are compiled apart, without the code that they do not need: no air and water to
+/// work out, no waves and no ledger, or anything.
+const COASTING: u8 = 0;
+const DRIVEN: u8 = 1;
+const ANY: u8 = 2;
 
 struct Integration<'a> {
     sweep: &'a Sweep<'a>,
@@ -35,14 +49,26 @@ struct Integration<'a> {
     findings: &'a mut Findings,
 }
 
+struct OfKind<'a, const KIND: u8>(Integration<'a>);
+
+impl<'a> Integration<'a> {
+    fn of<const KIND: u8>(self) -> OfKind<'a, KIND> {
+        OfKind(self)
+    }
+}
+
 // SAFETY, for every block in this file: the slots are the part's own (see `Arrays`), each run of
 // them starts at a multiple of the lane width, and a table is read only if it has rows.
-impl Vectorised for Integration<'_> {
+impl<const KIND: u8> Vectorised for OfKind<'_, KIND> {
     #[inline(always)]
     fn run<V: Lanes>(self) {
-        let Self { sweep, slots, findings } = self;
+        let Integration { sweep, slots, findings } = self.0;
         let (arrays, tick, position) = (sweep.arrays, sweep.tick, sweep.quanta.position);
         let (curvature, shrinks) = (sweep.rules.curvature, sweep.shrinks && tick.drift > 0.0);
+        let (waves, ledger) =
+            (KIND == ANY && arrays.swell.rows > 0, KIND == ANY && sweep.rules.ledger);
+        let driven = KIND == DRIVEN || arrays.drive.rows > 0;
+        let held = KIND == COASTING || (KIND == ANY && tick.slow == Slow::Held);
         let tally = &mut findings.tally;
         let (mut fastest, mut finite) = (V::zero(), V::zero());
         for first in slots.step_by(V::WIDTH) {
@@ -56,37 +82,38 @@ impl Vectorised for Integration<'_> {
 
             let before = [body.u, body.v, body.spin];
             let mut orbital = [V::zero(); 2];
-            if arrays.swell.rows > 0 {
+            if waves {
                 orbital = ride_waves(sweep, first, &body, tally);
             }
             let mut loads = [fx, fy, torque];
-            if arrays.drive.rows == 0 || tick.slow != Slow::Always {
+            if held || !driven || tick.slow != Slow::Always {
                 let gain = body.inverse_mass * tick.kick;
                 body.u = body.u + fx * gain;
                 body.v = body.v + fy * gain;
                 body.spin = body.spin + torque * (gain + gain) / (body.radius * body.radius);
                 loads = [V::zero(); 3];
             }
-            if arrays.drive.rows > 0 {
+            if driven {
                 let soon = arrays.drive.item(first + GRAINS_AHEAD);
-                if tick.slow == Slow::Held {
+                if held {
                     prefetch(soon.wrapping_add(drive::HELD[0] * BATCH), 2);
                     let rows = unsafe { Rows::at(arrays.drive.item(first)) };
                     accelerate(&mut body, vector(&rows, drive::HELD), tick.kick);
                 } else {
                     prefetch(soon, drive::MASS + 1);
-                    drift(sweep, first, &mut body, loads, orbital, tally);
+                    drift(sweep, first, &mut body, loads, orbital, ledger.then_some(tally));
                 }
             }
-            if arrays.swell.rows > 0 {
+            if waves {
                 turn_phases(sweep, first, &body);
             }
-            let pressed = match sweep.rules.ledger {
+            let pressed = match ledger {
                 true => settle_damping(sweep, first, &body, before, tally),
                 false => V::zero(),
             };
-            if shrinks && V::any(excess.positive()) {
-                thicken(sweep, &mut body, excess, pressed, tally);
+            let thickens = shrinks && V::any(excess.positive());
+            if thickens {
+                thicken(&mut body, excess, pressed, ledger.then_some(tally));
             }
 
             let mut stride = V::of(tick.drift);
@@ -95,18 +122,23 @@ impl Vectorised for Integration<'_> {
             }
             let Body { x, y, u, v, spin, radius, thickness, inverse_mass } = body;
             let (x, y) = (x + position.round(u * stride), y + position.round(v * stride));
-            unsafe {
-                V::write_quads([x, y, u, v], |lane| at(lane).cast());
+            unsafe { V::write_quads([x, y, u, v], |lane| at(lane).cast()) };
+            if thickens {
                 let rest = |lane: usize| at(lane).cast::<f64>().wrapping_add(4);
-                V::write_quads([spin, radius, thickness, inverse_mass], rest);
+                unsafe { V::write_quads([spin, radius, thickness, inverse_mass], rest) };
+            } else {
+                let spins = spin.spill();
+                for lane in 0..V::WIDTH {
+                    unsafe { (*at(lane)).spin = spins[lane] };
+                }
             }
             let speed = u * u + v * v;
             (fastest, finite) = (fastest.max(speed), finite + (speed + spin));
         }
-        findings.fastest = fastest.spill().into_iter().fold(findings.fastest, f64::max);
-        if !finite.spill().iter().sum::<f64>().is_finite() {
-            findings.fastest = f64::INFINITY;
-        }
+        // Zero times a sum is zero, unless the sum is not finite.
+        let fastest = V::select((finite * 0.0 + 1.0).positive(), fastest, V::of(f64::INFINITY));
+        let lanes = findings.fastest.as_mut_ptr();
+        unsafe { V::load(lanes).max(fastest).store(lanes) };
     }
 }
 
@@ -142,7 +174,7 @@ fn drift<V: Lanes>(
     body: &mut Body<V>,
     [fx, fy, torque]: [V; 3],
     orbital: [V; 2],
-    tally: &mut Tally,
+    ledger: Option<&mut Tally>,
 ) {
     let mut rows = unsafe { Rows::at(sweep.arrays.drive.item(first)) };
     let mut dt = sweep.tick.kick;
@@ -174,7 +206,7 @@ fn drift<V: Lanes>(
     accumulate(&mut rows, drive::DRAG_IMPULSE, change.drag);
     accumulate(&mut rows, drive::CORIOLIS_IMPULSE, change.coriolis);
 
-    if sweep.rules.ledger {
+    if let Some(tally) = ledger {
         let mean = [body.u + change.velocity[0] * 0.5, body.v + change.velocity[1] * 0.5];
         let wind = dot(vector(&rows, drive::AIR), mean) * dt;
         let twist = afloat.mass * body.radius * body.radius * change.spin * 0.5 - torque * dt;
@@ -281,11 +313,11 @@ fn settle_damping<V: Lanes>(
 
 /// Shrinks grains under excess overlap, keeping their volume and their angular momentum.
 #[inline(always)]
-fn thicken<V: Lanes>(sweep: &Sweep, body: &mut Body<V>, excess: V, pressed: V, tally: &mut Tally) {
+fn thicken<V: Lanes>(body: &mut Body<V>, excess: V, pressed: V, ledger: Option<&mut Tally>) {
     let radius = shrunk(body.radius, excess.when(body.inverse_mass.positive()));
     let ratio = body.radius / radius;
     let growth = ratio * ratio;
-    if sweep.rules.ledger {
+    if let Some(tally) = ledger {
         let rim = body.spin * body.radius;
         let spun_up = rim * rim * (growth - 1.0) / (body.inverse_mass * 4.0);
         let lost = pressed * (body.radius - radius) - spun_up;

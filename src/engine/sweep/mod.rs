@@ -6,6 +6,7 @@
 
 mod integrate;
 mod pairs;
+mod push;
 mod wall;
 
 pub use pairs::{Kernel, Meeting, meet};
@@ -16,7 +17,7 @@ use super::lanes::Instructions;
 use super::neighbours::{BLOCK, Part};
 use super::rules::Rules;
 use super::sums::Quantum;
-use super::table::RawTable;
+use super::table::{BATCH, RawTable};
 use super::tally::{Account, Tally};
 use super::walls::Walls;
 
@@ -177,14 +178,14 @@ pub struct Snap {
 pub struct Findings {
     pub tally: Tally,
     pub snaps: Vec<Snap>,
-    /// The largest squared speed; infinite if any motion is not finite.
-    pub fastest: f64,
+    /// The largest squared speed in each lane; infinite if any motion is not finite.
+    pub fastest: [f64; BATCH],
 }
 
 impl Sweep<'_> {
     /// Steps the grains of one part. Its ghosts must be fresh.
     pub fn run(&self, part: &mut Part, findings: &mut Findings) {
-        findings.fastest = 0.0;
+        findings.fastest = [0.0; BATCH];
         self.push_walls(part, &mut findings.tally);
         let mut anchors = part.anchors.iter().peekable();
         for (block, first) in part.owned.clone().step_by(BLOCK).enumerate() {

@@ -1,11 +1,13 @@
 //! Forces between pairs of grains, many pairs at a time.
 
+use std::mem::MaybeUninit;
 use std::ops::Range;
 
-use super::{Findings, Quanta, Snap, Sweep};
-use crate::engine::grains::{Body, Quad, map_scale};
+use super::push::{Push, item};
+use super::{Findings, Snap, Sweep};
+use crate::engine::grains::{Body, map_scale};
 use crate::engine::lanes::{Lanes, Rows, Vectorised, prefetch};
-use crate::engine::neighbours::{BLOCK, PairList};
+use crate::engine::neighbours::{BLOCK, PairList, SPACING};
 use crate::engine::table::BATCH;
 use crate::engine::tally::{Account, Tally};
 use crate::physics::law::MOST_SLOTS;
@@ -182,8 +184,12 @@ struct WithLedger<'a, L, const LEDGER: bool>(Pairs<'a, L>);
 /// How many runs of lanes ahead the ends and the memory of pairs are asked for.
 const PAIRS_AHEAD: usize = 16;
 
+/// How many runs of lanes later their forces are added to the loads. The additions are then ready
+/// to be done while the processor waits for a square root.
+const DELAY: usize = 2;
+
 // SAFETY, for every block here: the list holds only slots of its own part (see `Arrays`), and its
-// table has a row for each slot that its law asks for.
+// table has a row for each slot that its law asks for. A push is read only after it is written.
 impl<L: Law + Copy, const LEDGER: bool> Vectorised for WithLedger<'_, L, LEDGER> {
     #[inline(always)]
     fn run<V: Lanes>(self) {
@@ -194,6 +200,17 @@ impl<L: Law + Copy, const LEDGER: bool> Vectorised for WithLedger<'_, L, LEDGER>
         let (memory, all_ends, zero) = (list.memory.raw(), list.ends.as_ptr(), V::zero());
         let [first, end] = [block, block + 1].map(|block| list.stops[block] as usize * BATCH);
         let ahead = owned.start + block * BLOCK + list.lead;
+        let slot = |pair: usize, side: usize, lane: usize| unsafe {
+            all_ends
+                .add(pair / BATCH)
+                .cast::<u32>()
+                .add(side * BATCH + pair % BATCH + lane)
+                .read_volatile() as usize
+        };
+        let mut waiting = MaybeUninit::<[Push<V>; 2 * DELAY]>::uninit();
+        let waiting = waiting.as_mut_ptr().cast::<Push<V>>();
+        let push_of = |pair: usize| waiting.wrapping_add(pair / V::WIDTH % (2 * DELAY));
+        let delay = DELAY * V::WIDTH;
         for pair in (first..end).step_by(V::WIDTH) {
             // The sweep waits on memory unless it asks early for the grains that the next block is
             // the first to touch. There are about two pairs for each.
@@ -203,10 +220,9 @@ impl<L: Law + Copy, const LEDGER: bool> Vectorised for WithLedger<'_, L, LEDGER>
             prefetch(all_ends.wrapping_add(later / BATCH), 1);
             prefetch(memory.item(later), law.slots());
 
-            let slot = |side: usize, lane: usize| unsafe {
-                (*all_ends.add(pair / BATCH))[side][pair % BATCH + lane] as usize
-            };
-            let body = |side, lane| arrays.bodies.wrapping_add(slot(side, lane)).cast::<f64>();
+            let earlier = |side, lane| slot(pair - delay, side, lane);
+            let slot = |side, lane| slot(pair, side, lane);
+            let body = |side, lane| item(arrays.bodies, slot(side, lane));
             let difference =
                 unsafe { V::read_differences(|lane| body(0, lane), |lane| body(1, lane)) };
             let one = unsafe { V::read_quads(|lane| body(0, lane).wrapping_add(4)) };
@@ -219,11 +235,15 @@ impl<L: Law + Copy, const LEDGER: bool> Vectorised for WithLedger<'_, L, LEDGER>
             let mut meeting = apart.meet(curvature);
             (meeting.pair.step, meeting.pair.elapsed) = (tick.step, tick.elapsed);
             if tilts {
-                let at = |side, lane| arrays.tilts.wrapping_add(slot(side, lane)).cast();
+                let at = |side, lane| item(arrays.tilts, slot(side, lane));
                 let [.., x, y] =
                     unsafe { V::read_differences(|lane| at(0, lane), |lane| at(1, lane)) };
                 let [nx, ny] = meeting.normal;
                 (meeting.pair.bending, meeting.pair.twisting) = (x * nx + y * ny, y * nx - x * ny);
+            }
+
+            if pair >= first + delay {
+                unsafe { (*push_of(pair - delay)).land(arrays.loads, earlier) };
             }
 
             let response = law.respond(&meeting.pair, &mut unsafe { Rows::at(memory.item(pair)) });
@@ -235,13 +255,11 @@ impl<L: Law + Copy, const LEDGER: bool> Vectorised for WithLedger<'_, L, LEDGER>
                     [quanta.overlap.round(taken), quanta.overlap.round(response.excess - taken)];
             }
             let forces = [response.normal, response.tangential, response.moment];
-            unsafe { push::<V, L>(&meeting, forces, excess, &quanta, arrays.loads, slot) };
+            unsafe { push_of(pair).write(Push::of::<L>(&meeting, forces, excess, &quanta)) };
             if tilts {
                 let [x, y] = meeting.vector(response.bend, response.twist);
-                let (x, y) = (quanta.torque.round(x), quanta.torque.round(y));
-                let at = |side, lane| arrays.tilt_loads.wrapping_add(slot(side, lane)).cast();
-                unsafe { V::add_quads([x, y, zero, zero], |lane| at(0, lane)) };
-                unsafe { V::add_quads([-x, -y, zero, zero], |lane| at(1, lane)) };
+                let moment = [quanta.torque.round(x), quanta.torque.round(y)];
+                unsafe { Push::new(moment, [zero; 2], [zero; 2]).land(arrays.tilt_loads, slot) };
             }
             if L::BINDS && V::any(response.failure.positive()) {
                 let ends = &list.ends[pair / BATCH];
@@ -252,50 +270,28 @@ impl<L: Law + Copy, const LEDGER: bool> Vectorised for WithLedger<'_, L, LEDGER>
                     response;
                 let lost = [friction.spill(), damping.spill(), ridging.spill(), fracture.spill()];
                 // A pair that two parts both hold is entered by its first grain's.
-                for lane in (0..V::WIDTH).filter(|&lane| owned.contains(&slot(0, lane))) {
+                for lane in (0..V::WIDTH).filter(|&lane| owned.contains(&(slot(0, lane) / SPACING)))
+                {
                     enter_losses(&mut findings.tally, lost.map(|loss| loss[lane]));
                 }
                 let pressed =
                     if L::SHRINKS { quanta.force.round(normal - viscous[0]) } else { zero };
-                unsafe {
-                    push::<V, L>(&meeting, viscous, [pressed; 2], &quanta, arrays.ledger, slot)
-                };
+                let push = Push::of::<L>(&meeting, viscous, [pressed; 2], &quanta);
+                unsafe { push.land(arrays.ledger, slot) };
             }
         }
-    }
-}
-
-/// Adds a normal force, a tangential force and a moment to the sums of both grains, with one more
-/// number for each.
-///
-/// # Safety
-/// As [`Lanes::add_quads`], for the sums in the slots that `slot` gives for each side and lane.
-#[inline(always)]
-unsafe fn push<V: Lanes, L: Law>(
-    meeting: &Meeting<V>,
-    [normal, tangential, moment]: [V; 3],
-    more: [V; 2],
-    quanta: &Quanta,
-    sums: *mut Quad,
-    slot: impl Fn(usize, usize) -> usize,
-) {
-    let [x, y] = meeting.vector(-normal, tangential);
-    let (x, y) = (quanta.force.round(x), quanta.force.round(y));
-    let mut torque = [meeting.arm[0] * tangential, meeting.arm[1] * tangential];
-    if L::BINDS {
-        torque = [torque[0] + moment, torque[1] - moment];
-    }
-    let torque = [quanta.torque.round(torque[0]), quanta.torque.round(torque[1])];
-    // SAFETY: promised by the caller.
-    unsafe {
-        V::add_quads([x, y, torque[0], more[0]], |lane| sums.wrapping_add(slot(0, lane)).cast());
-        V::add_quads([-x, -y, torque[1], more[1]], |lane| sums.wrapping_add(slot(1, lane)).cast());
+        for pair in (end.saturating_sub(delay).max(first)..end).step_by(V::WIDTH) {
+            unsafe { (*push_of(pair)).land(arrays.loads, |side, lane| slot(pair, side, lane)) };
+        }
     }
 }
 
 #[cold]
 fn note_snaps(codes: &[f64; BATCH], ends: &[[u32; BATCH]; 2], first: usize, snaps: &mut Vec<Snap>) {
     for (lane, &code) in codes.iter().enumerate().filter(|&(_, &code)| code > 0.0) {
-        snaps.push(Snap { slots: ends.map(|end| end[first + lane]), failure: code as u8 });
+        snaps.push(Snap {
+            slots: ends.map(|end| end[first + lane] / SPACING as u32),
+            failure: code as u8,
+        });
     }
 }
