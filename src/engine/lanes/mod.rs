@@ -185,13 +185,20 @@ impl Instructions {
 }
 
 /// Asks for some cache lines that will soon be used. Any address will do.
+///
+/// Those that are not `URGENT` come only as far as the second cache, which can wait for more of them
+/// at once.
 #[inline(always)]
-pub fn prefetch<T>(first: *const T, lines: usize) {
+pub fn prefetch<const URGENT: bool>(first: *const impl Sized, lines: usize) {
     for _line in (0..lines).map(|line| first.cast::<i8>().wrapping_add(64 * line)) {
         // SAFETY: every x86-64 has this instruction, and it cannot fault.
         #[cfg(target_arch = "x86_64")]
         unsafe {
-            std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(_line)
+            use std::arch::x86_64::{_MM_HINT_T0, _MM_HINT_T1, _mm_prefetch};
+            match URGENT {
+                true => _mm_prefetch::<_MM_HINT_T0>(_line),
+                false => _mm_prefetch::<_MM_HINT_T1>(_line),
+            }
         };
     }
 }

@@ -1,5 +1,6 @@
 //! Building the neighbour lists from the grains and what their pairs remember.
 
+use std::cmp::Reverse;
 use std::collections::HashMap;
 use std::ops::Range;
 
@@ -164,7 +165,11 @@ struct Builder<'a> {
 impl Builder<'_> {
     fn part(mut self, history: &History, by_walls: &[WallContact]) -> Part {
         let classes = self.rules.classes.iter().zip(&history.pairs);
-        let lists = classes.map(|(class, links)| self.list(class, links)).collect();
+        let mut lists: Vec<PairList> = classes.map(|(class, links)| self.list(class, links)).collect();
+        let longest = (0..lists.len()).max_by_key(|&index| (lists[index].len, Reverse(index)));
+        for (_, list) in lists.iter_mut().enumerate().filter(|&(index, _)| Some(index) != longest) {
+            list.lead = None;
+        }
         let held = self.owned.clone().filter(|&slot| !self.grains.bodies[slot].is_free());
         let before =
             |slot: usize| by_walls.partition_point(|contact| (contact.slot as usize) < slot);
@@ -275,7 +280,7 @@ impl Builder<'_> {
         let blocks = self.owned.clone().step_by(BLOCK).zip(list.stops.windows(2));
         let mut leads: Vec<usize> = blocks.filter_map(lead).collect();
         leads.sort_unstable();
-        list.lead = leads.get(leads.len() / 2).copied().unwrap_or(0);
+        list.lead = leads.get(leads.len() / 2).copied();
         list
     }
 

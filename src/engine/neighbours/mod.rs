@@ -37,8 +37,9 @@ pub struct PairList {
     pub len: usize,
     /// How many batches are done before each block begins, and at the end.
     pub stops: Vec<u32>,
-    /// How many slots beyond the start of a block its pairs usually reach.
-    pub lead: usize,
+    /// How many slots beyond the start of a block its pairs usually reach. Only the longest list of
+    /// a part has this, and asks for the grains ahead of time.
+    pub lead: Option<usize>,
 }
 
 impl PairList {

@@ -96,11 +96,11 @@ impl<const KIND: u8> Vectorised for OfKind<'_, KIND> {
             if driven {
                 let soon = arrays.drive.item(first + GRAINS_AHEAD);
                 if held {
-                    prefetch(soon.wrapping_add(drive::HELD[0] * BATCH), 2);
+                    prefetch::<false>(soon.wrapping_add(drive::HELD[0] * BATCH), 2);
                     let rows = unsafe { Rows::at(arrays.drive.item(first)) };
                     accelerate(&mut body, vector(&rows, drive::HELD), tick.kick);
                 } else {
-                    prefetch(soon, drive::MASS + 1);
+                    prefetch::<false>(soon, drive::MASS + 1);
                     drift(sweep, first, &mut body, loads, orbital, ledger.then_some(tally));
                 }
             }

@@ -199,7 +199,7 @@ impl<L: Law + Copy, const LEDGER: bool> Vectorised for WithLedger<'_, L, LEDGER>
         let (curvature, tilts) = (sweep.rules.curvature, L::BINDS && sweep.rules.swell.tilt);
         let (memory, all_ends, zero) = (list.memory.raw(), list.ends.as_ptr(), V::zero());
         let [first, end] = [block, block + 1].map(|block| list.stops[block] as usize * BATCH);
-        let ahead = owned.start + block * BLOCK + list.lead;
+        let ahead = list.lead.map(|lead| owned.start + block * BLOCK + lead);
         let slot = |pair: usize, side: usize, lane: usize| unsafe {
             all_ends
                 .add(pair / BATCH)
@@ -214,11 +214,13 @@ impl<L: Law + Copy, const LEDGER: bool> Vectorised for WithLedger<'_, L, LEDGER>
         for pair in (first..end).step_by(V::WIDTH) {
             // The sweep waits on memory unless it asks early for the grains that the next block is
             // the first to touch. There are about two pairs for each.
-            let (soon, later) = (ahead + (pair - first) / 2, pair + PAIRS_AHEAD * V::WIDTH);
-            prefetch(arrays.bodies.wrapping_add(soon), V::WIDTH.div_ceil(2));
-            prefetch(arrays.loads.wrapping_add(soon), V::WIDTH.div_ceil(4));
-            prefetch(all_ends.wrapping_add(later / BATCH), 1);
-            prefetch(memory.item(later), law.slots());
+            if let Some(soon) = ahead.map(|ahead| ahead + (pair - first) / 2) {
+                prefetch::<true>(arrays.bodies.wrapping_add(soon), V::WIDTH.div_ceil(2));
+                prefetch::<true>(arrays.loads.wrapping_add(soon), V::WIDTH.div_ceil(4));
+            }
+            let later = pair + PAIRS_AHEAD * V::WIDTH;
+            prefetch::<true>(all_ends.wrapping_add(later / BATCH), 1);
+            prefetch::<true>(memory.item(later), law.slots());
 
             let earlier = |side, lane| slot(pair - delay, side, lane);
             let slot = |side, lane| slot(pair, side, lane);
