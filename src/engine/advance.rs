@@ -13,6 +13,9 @@ use crate::{Error, Result};
 /// Air and water are worked out at least once in this many steps.
 const MOST_STEPS_UNDRIVEN: u64 = 16;
 
+/// Grains move too little from one list to the next to spoil their order.
+const LISTS_FOR_EACH_SORT: u8 = 6;
+
 /// A bond that broke.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Break {
@@ -144,10 +147,14 @@ impl Engine {
         if self.cell.is_periodic() {
             self.grains.bodies.iter_mut().for_each(|body| *body = self.cell.wrapped(*body));
         }
+        if self.sorted_for > 0 {
+            return self.sorted_for -= 1;
+        }
         let owned = self.len();
         let mut order = sort_into_strips(&self.grains.bodies[..owned]);
         order.extend(owned as u32..self.grains.len() as u32);
         self.keep(&order, owned);
+        self.sorted_for = LISTS_FOR_EACH_SORT - 1;
     }
 
     /// Takes the memory of pairs out of the lists, and drops those and the ghosts.

@@ -21,7 +21,7 @@ impl Engine {
     pub fn add(&mut self, grains: impl IntoIterator<Item = Grain>) {
         self.loosen();
         let (quantum, copies) = (self.cell.quantum(), self.len() as u32..self.grains.len() as u32);
-        self.halo.is_current = false;
+        (self.halo.is_current, self.sorted_for) = (false, 0);
         for mut grain in grains {
             (grain.body.x, grain.body.y) = (quantum.snap(grain.body.x), quantum.snap(grain.body.y));
             self.grains.push(&grain);
@@ -103,6 +103,7 @@ impl Engine {
     pub(super) fn keep(&mut self, slots: &[u32], owned: usize) {
         let mut renumbered = vec![GONE; self.grains.len()];
         (0..).zip(slots).for_each(|(new, &old)| renumbered[old as usize] = new);
+        self.sorted_for = 0;
         self.halo.renumber(&renumbered);
         self.loosen().renumber(&renumbered);
         self.grains.pick(slots, owned);
@@ -123,12 +124,14 @@ impl Engine {
         // A little more, so that a pair exactly at the gap is left to the law.
         let margin = 0.5 * gap + 1e-6 * grains.bodies.first().map_or(0.0, |body| body.radius);
         let search = Search::new(&grains.bodies, margin, &self.cell, curvature);
-        let near = search.pairs(0..grains.len());
+        let near = search.pairs();
         for (index, class) in classes() {
             let links = &mut history.pairs[index];
             let known: HashSet<[u32; 2]> = links.ends.iter().copied().collect();
-            for pair in
-                near.iter().filter(|pair| (pair.one.min(pair.other) as usize) < grains.owned)
+            for pair in near
+                .iter()
+                .flatten()
+                .filter(|pair| (pair.one.min(pair.other) as usize) < grains.owned)
             {
                 let mut both = [pair.one, pair.other].map(|slot| (slot, grains.get(slot as usize)));
                 self.cell.shift(&mut both[1].1.body, pair.image.map(f64::from));

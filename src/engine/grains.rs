@@ -1,5 +1,6 @@
 //! Where the grains are kept.
 
+use super::pages::roomy;
 use super::table::Table;
 use crate::physics::{Disk, Real};
 
@@ -192,7 +193,7 @@ impl Grains {
     pub fn pick(&mut self, slots: &[u32], owned: usize) {
         fn picked<T: Copy>(items: &[T], slots: &[u32]) -> Vec<T> {
             // The spare room is for ghosts, and costs nothing until it is touched.
-            let mut picked = Vec::with_capacity(slots.len() + slots.len() / 4 + 64);
+            let mut picked = roomy(slots.len() + slots.len() / 4 + 64);
             picked.extend(slots.iter().map(|&slot| items[slot as usize]));
             picked
         }

@@ -10,6 +10,7 @@ mod halo;
 mod lanes;
 mod measure;
 mod neighbours;
+mod pages;
 mod ranks;
 mod rules;
 mod stability;
@@ -65,6 +66,8 @@ pub struct Engine {
     time: f64,
     /// The furthest that a grain went in the last step, in m, from which the margin is chosen.
     stride: f64,
+    /// How many more times lists may be built before the grains are sorted again.
+    sorted_for: u8,
     breaks: Vec<Break>,
 }
 
@@ -83,6 +86,7 @@ impl Engine {
             instructions: Instructions::widest(),
             time: 0.0,
             stride: 0.0,
+            sorted_for: 0,
             breaks: Vec::new(),
         }
     }

@@ -1,5 +1,7 @@
 //! Numbers for many grains or pairs, laid out for vector loads.
 
+use super::pages::filled;
+
 /// How many items lie side by side: the widest vector's worth.
 pub const BATCH: usize = 8;
 
@@ -16,7 +18,7 @@ pub struct Table {
 
 impl Table {
     pub fn zeros(rows: usize, items: usize) -> Self {
-        Self { rows, data: vec![Row::default(); rows * items.div_ceil(BATCH)] }
+        Self { rows, data: filled(Row::default(), rows * items.div_ceil(BATCH)) }
     }
 
     pub fn rows(&self) -> usize {

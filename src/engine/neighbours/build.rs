@@ -1,29 +1,24 @@
 //! Building the neighbour lists from the grains and what their pairs remember.
 
 use std::cmp::Reverse;
-use std::collections::HashMap;
 use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::search::{Near, Search};
-use super::{BLOCK, Ghost, History, Links, Lists, PairList, Part, SPACING, WallContact, bucket};
-use crate::engine::cell::{Cell, Image};
+use super::pair_list::{GHOST, Lister, Scene};
+use super::search::Search;
+use super::{History, Lists, PairList, Part, SPACING, WallContact};
+use crate::engine::cell::Cell;
 use crate::engine::grains::{Body, Grains};
-use crate::engine::rules::{Class, Rules};
+use crate::engine::pages::roomy;
+use crate::engine::rules::Rules;
 use crate::engine::sweep::Loads;
-use crate::engine::table::{BATCH, Table};
+use crate::engine::table::BATCH;
 use crate::engine::walls::Walls;
 use crate::physics::law::MOST_SLOTS;
 
 /// Below this many grains for each, another thread costs more than it gives.
 pub const LEAST_PER_PART: usize = 256;
-
-/// Marks a ghost's number within its part, until the part knows where its ghosts lie.
-const GHOST: u32 = 1 << 31;
-
-/// Stands for a pair with nothing in its memory.
-const UNLINKED: u32 = u32::MAX;
 
 /// The slots in the order of strips, which run across the narrower way so that neighbours are
 /// close in memory.
@@ -89,36 +84,18 @@ impl Lists {
         let count = (grains.owned / LEAST_PER_PART).clamp(1, rayon::current_num_threads());
         let bound =
             |part: usize| (grains.owned * part / count).next_multiple_of(BATCH).min(grains.owned);
-        let mut ranges: Vec<Range<usize>> =
-            (0..count).map(|part| bound(part)..bound(part + 1)).collect();
-        ranges.push(grains.owned..grains.len());
 
         let search = Search::new(&grains.bodies, margin, cell, rules.curvature);
-        let near: Vec<Vec<Near>> =
-            ranges.par_iter().map(|range| search.pairs(range.clone())).collect();
+        let near = search.pairs();
         let by_walls = wall_contacts(&search, grains, (walls, cell, time), &history.walls);
         drop(search);
-        let crossing: Vec<Vec<Near>> = (near.par_iter().zip(&ranges))
-            .map(|(near, range)| {
-                near.iter()
-                    .filter(|pair| !range.contains(&(pair.other as usize)))
-                    .copied()
-                    .collect()
-            })
-            .collect();
-
+        let mut origins = roomy(grains.len());
+        origins.extend(grains.bodies.iter().map(Body::position));
+        let all_free = grains.bodies.iter().all(Body::is_free);
+        let scene = Scene { grains, origins: &origins, all_free, rules, cell, near: &near };
         let mut parts: Vec<Part> = (0..count)
             .into_par_iter()
-            .map(|index| {
-                let others = crossing.iter().enumerate().filter(|&(other, _)| other != index);
-                let mut near: Vec<&[Near]> = vec![&near[index]];
-                near.extend(others.map(|(_, pairs)| pairs.as_slice()));
-                let owned = ranges[index].clone();
-                let ghosts = HashMap::new();
-                let builder =
-                    Builder { grains, rules, cell, near, owned, ghosts, order: Vec::new() };
-                builder.part(&history, &by_walls)
-            })
+            .map(|index| part(&scene, bound(index)..bound(index + 1), &history, &by_walls))
             .collect();
         drop((near, history));
 
@@ -132,7 +109,7 @@ impl Lists {
             }
             slots = part.first_ghost + part.ghosts.len();
         }
-        let origins = grains.bodies.iter().map(Body::position).collect();
+        assert!(slots < u32::MAX as usize / SPACING, "too many grains for one rank");
         grains.resize_bodies(slots);
         for part in &parts {
             let spare = Body { radius: 1.0, thickness: 1.0, inverse_mass: 1.0, ..Body::default() };
@@ -143,164 +120,25 @@ impl Lists {
     }
 }
 
-/// The other grain of a pair, as seen from the earlier one that the part owns.
-#[derive(Clone, Copy, Debug, Default)]
-struct Partner {
-    slot: u32,
-    image: Image,
-    link: u32,
-}
-
-struct Builder<'a> {
-    grains: &'a Grains,
-    rules: &'a Rules,
-    cell: &'a Cell,
-    /// Holds every near pair with an end in this part.
-    near: Vec<&'a [Near]>,
-    owned: Range<usize>,
-    ghosts: HashMap<Ghost, u32>,
-    order: Vec<Ghost>,
-}
-
-impl Builder<'_> {
-    fn part(mut self, history: &History, by_walls: &[WallContact]) -> Part {
-        let classes = self.rules.classes.iter().zip(&history.pairs);
-        let mut lists: Vec<PairList> = classes.map(|(class, links)| self.list(class, links)).collect();
-        let longest = (0..lists.len()).max_by_key(|&index| (lists[index].len, Reverse(index)));
-        for (_, list) in lists.iter_mut().enumerate().filter(|&(index, _)| Some(index) != longest) {
-            list.lead = None;
-        }
-        let held = self.owned.clone().filter(|&slot| !self.grains.bodies[slot].is_free());
-        let before =
-            |slot: usize| by_walls.partition_point(|contact| (contact.slot as usize) < slot);
-        Part {
-            first_ghost: 0,
-            ghosts: self.order,
-            lists,
-            wall_contacts: by_walls[before(self.owned.start)..before(self.owned.end)].to_vec(),
-            anchors: held.map(|slot| (slot as u32, self.grains.tags[slot].group)).collect(),
-            owned: self.owned,
-        }
+/// The lists and ghosts of a range of slots.
+fn part(scene: &Scene, owned: Range<usize>, history: &History, by_walls: &[WallContact]) -> Part {
+    let mut lister = Lister::new(scene, owned.clone());
+    let classes = scene.rules.classes.iter().zip(&history.pairs);
+    let mut lists: Vec<PairList> =
+        classes.map(|(class, links)| lister.list(class, links)).collect();
+    let longest = (0..lists.len()).max_by_key(|&index| (lists[index].len, Reverse(index)));
+    for (_, list) in lists.iter_mut().enumerate().filter(|&(index, _)| Some(index) != longest) {
+        list.lead = None;
     }
-
-    #[inline]
-    fn owns(&self, slot: u32) -> bool {
-        self.owned.contains(&(slot as usize))
+    let grains = scene.grains;
+    let held = owned.clone().filter(|&slot| !scene.all_free && !grains.bodies[slot].is_free());
+    let before = |slot: usize| by_walls.partition_point(|contact| (contact.slot as usize) < slot);
+    Part {
+        first_ghost: 0,
+        ghosts: lister.ghosts,
+        lists,
+        wall_contacts: by_walls[before(owned.start)..before(owned.end)].to_vec(),
+        anchors: held.map(|slot| (slot as u32, grains.tags[slot].group)).collect(),
+        owned,
     }
-
-    /// The partners of each grain of the part, and where each grain's begin.
-    fn partners(&self, class: &Class, links: &Links) -> (Vec<u32>, Vec<Partner>) {
-        let (bodies, tags) = (&self.grains.bodies, &self.grains.tags);
-        let mixed = self.rules.classes.iter().any(|other| other.kinds != class.kinds);
-        let belongs = |pair: &Near| {
-            let (one, other) = (pair.one as usize, pair.other as usize);
-            let free = bodies[one].is_free() || bodies[other].is_free();
-            let kinds = || {
-                let (a, b) = (&tags[one], &tags[other]);
-                if a.id < b.id { [a.kind, b.kind] } else { [b.kind, a.kind] }
-            };
-            (free || tags[one].group != tags[other].group) && (!mixed || kinds() == class.kinds)
-        };
-        bucket(self.owned.len(), |sort| {
-            let mut put = |one: u32, other: u32, image: Image, link: u32| {
-                let key = |slot: u32| slot as usize - self.owned.start;
-                if image == [0; 2] && self.owns(one) && self.owns(other) {
-                    return sort
-                        .put(key(one.min(other)), Partner { slot: one.max(other), image, link });
-                }
-                if self.owns(one) {
-                    sort.put(key(one), Partner { slot: other, image, link });
-                }
-                if self.owns(other) {
-                    sort.put(
-                        key(other),
-                        Partner { slot: one, image: image.map(|side| -side), link },
-                    );
-                }
-            };
-            for (link, &[one, other]) in (0..).zip(&links.ends) {
-                if self.owns(one) || self.owns(other) {
-                    let [from, to] = [one, other].map(|slot| bodies[slot as usize].position());
-                    put(one, other, self.cell.towards(from, to).map(|side| side as i8), link);
-                }
-            }
-            for pairs in self.near.iter().filter(|_| class.watches) {
-                for pair in pairs.iter().filter(|pair| belongs(pair)) {
-                    put(pair.one, pair.other, pair.image, UNLINKED);
-                }
-            }
-        })
-    }
-
-    fn list(&mut self, class: &Class, links: &Links) -> PairList {
-        let (starts, partners) = self.partners(class, links);
-        let (slots, rows) = class.law.widths();
-        let mut list = PairList { memory: Table::zeros(rows, 0), ..PairList::default() };
-        list.ends.reserve(partners.len().div_ceil(BATCH));
-        // The link of each partner of the grain in hand, by slot, to know one that comes again.
-        let mut seen: Vec<Partner> = Vec::new();
-        for (index, slot) in self.owned.clone().enumerate() {
-            if index % BLOCK == 0 {
-                list.stops.push(list.ends.len() as u32);
-            }
-            seen.clear();
-            for partner in &partners[starts[index] as usize..starts[index + 1] as usize] {
-                if partner.link != UNLINKED {
-                    seen.push(*partner);
-                } else if seen.iter().any(|s| (s.slot, s.image) == (partner.slot, partner.image)) {
-                    continue;
-                }
-                let ids = [slot, partner.slot as usize].map(|slot| self.grains.tags[slot].id);
-                let ends = [slot as u32, self.local(partner)];
-                let ends = if ids[0] < ids[1] { ends } else { [ends[1], ends[0]] };
-                let (pair, lane) = (list.len, list.len % BATCH);
-                if lane == 0 {
-                    list.ends.push([[GHOST; BATCH], [GHOST + 1; BATCH]]);
-                    list.memory.resize(pair + 1);
-                }
-                (list.ends[pair / BATCH][0][lane], list.ends[pair / BATCH][1][lane]) =
-                    (ends[0], ends[1]);
-                if partner.link != UNLINKED {
-                    for (row, &value) in links.memory(partner.link as usize).iter().enumerate() {
-                        list.memory.set(pair, row, value);
-                    }
-                }
-                if rows > slots {
-                    list.memory.set(pair, slots, draw(self.rules.seed, ids));
-                }
-                list.len += 1;
-            }
-        }
-        list.stops.push(list.ends.len() as u32);
-        let lead = |(first, stops): (usize, &[u32])| {
-            let ends =
-                list.ends[stops[0] as usize..stops[1] as usize].as_flattened().as_flattened();
-            Some((*ends.iter().filter(|&&slot| slot < GHOST).max()? as usize).saturating_sub(first))
-        };
-        let blocks = self.owned.clone().step_by(BLOCK).zip(list.stops.windows(2));
-        let mut leads: Vec<usize> = blocks.filter_map(lead).collect();
-        leads.sort_unstable();
-        list.lead = leads.get(leads.len() / 2).copied();
-        list
-    }
-
-    /// The partner's own slot if the part owns it, or else a ghost of it.
-    #[inline]
-    fn local(&mut self, partner: &Partner) -> u32 {
-        if partner.image == [0; 2] && self.owns(partner.slot) {
-            return partner.slot;
-        }
-        let ghost = Ghost { source: partner.slot, image: partner.image };
-        *self.ghosts.entry(ghost).or_insert_with(|| {
-            self.order.push(ghost);
-            GHOST + 1 + self.order.len() as u32
-        })
-    }
-}
-
-/// A number in [0, 1) that depends only on the seed and on which two grains these are.
-fn draw(seed: u64, [a, b]: [u64; 2]) -> f64 {
-    use rand::{RngExt, SeedableRng};
-    let mixed = |state: u64, id: u64| rand_pcg::Pcg64Mcg::seed_from_u64(state ^ id).random::<u64>();
-    (mixed(mixed(mixed(seed, 0), a.min(b)), a.max(b)) >> 11) as f64 / (1u64 << 53) as f64
 }

@@ -1,5 +1,6 @@
 //! What pairs remember, in a form that outlives any one neighbour list.
 
+use crate::engine::pages::roomy;
 use crate::physics::law::MOST_SLOTS;
 
 /// Stands for a grain that is gone.
@@ -20,17 +21,31 @@ impl Links {
         Self { width, ..Self::default() }
     }
 
+    pub fn with_room(width: usize, pairs: usize) -> Self {
+        Self { width, ends: roomy(pairs), values: roomy(pairs * width) }
+    }
+
     pub fn memory(&self, link: usize) -> &[f64] {
         &self.values[link * self.width..][..self.width]
     }
 
     /// Keeps a pair, unless its memory is blank.
-    #[inline]
     pub fn push(&mut self, ends: [u32; 2], memory: &[f64]) {
-        if memory[..self.width].iter().any(|&value| value != 0.0) {
-            self.ends.push(ends);
-            self.values.extend_from_slice(&memory[..self.width]);
+        self.push_with(ends, |slot| memory[slot]);
+    }
+
+    /// The same, given a function for each slot of the memory.
+    #[inline]
+    pub fn push_with(&mut self, ends: [u32; 2], memory: impl Fn(usize) -> f64) {
+        let mut remembers = false;
+        for value in (0..self.width).map(memory) {
+            remembers |= value != 0.0;
+            self.values.push(value);
         }
+        // Taking a blank pair off again spares a branch that could not be foreseen.
+        self.ends.push(ends);
+        self.ends.truncate(self.ends.len() - usize::from(!remembers));
+        self.values.truncate(self.ends.len() * self.width);
     }
 
     fn renumber(&mut self, slots: &[u32]) {

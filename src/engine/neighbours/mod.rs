@@ -5,7 +5,9 @@
 //! bits for it. Results do not depend on the margin or on when lists are rebuilt.
 
 mod build;
+mod level;
 mod links;
+mod pair_list;
 mod search;
 
 use std::ops::Range;
@@ -16,6 +18,7 @@ pub use search::Search;
 
 use super::cell::{Cell, Image};
 use super::grains::{Body, Grains, Quad, map_scale};
+use super::pages::filled;
 use super::rules::Rules;
 use super::sweep::Loads;
 use super::table::{BATCH, Table};
@@ -43,12 +46,18 @@ pub struct PairList {
 }
 
 impl PairList {
+    #[inline]
+    pub fn slots(&self, pair: usize) -> [usize; 2] {
+        let [first, second] = &self.ends[pair / BATCH];
+        [first[pair % BATCH] as usize / SPACING, second[pair % BATCH] as usize / SPACING]
+    }
+
     /// The slots and the memory of each pair.
     pub fn pairs(&self) -> impl Iterator<Item = ([usize; 2], [f64; MOST_SLOTS])> {
         (0..self.len).map(|pair| {
             let mut memory = [0.0; MOST_SLOTS];
             (0..self.memory.rows()).for_each(|row| memory[row] = self.memory.get(pair, row));
-            (self.ends[pair / BATCH].map(|end| end[pair % BATCH] as usize / SPACING), memory)
+            (self.slots(pair), memory)
         })
     }
 }
@@ -126,15 +135,16 @@ impl Lists {
     /// What the pairs remember, each pair once. Slots from `owned` on are other ranks' grains.
     pub fn history(&self, rules: &Rules, owned: usize) -> History {
         let links = |(index, class): (usize, &super::rules::Class)| {
-            let mut links = Links::new(class.law.widths().0);
-            let most: usize = self.parts.iter().map(|part| part.lists[index].len).sum();
-            links.ends.reserve(most);
-            links.values.reserve(most * links.width);
-            for part in &self.parts {
-                for (slots, memory) in part.lists[index].pairs() {
+            let most = self.parts.iter().map(|part| part.lists[index].len).sum();
+            let mut links = Links::with_room(class.law.widths().0, most);
+            for part in self.parts.iter().filter(|_| class.law.widths().0 > 0) {
+                let list = &part.lists[index];
+                for pair in 0..list.len {
+                    let slots = list.slots(pair);
                     let ends = slots.map(|slot| part.source(slot));
                     if part.owned.contains(&slots[0]) || ends[0] >= owned {
-                        links.push(ends.map(|slot| slot as u32), &memory);
+                        let ends = ends.map(|slot| slot as u32);
+                        links.push_with(ends, |row| list.memory.get(pair, row));
                     }
                 }
             }
@@ -148,38 +158,25 @@ impl Lists {
     }
 }
 
-/// Takes the items of [`bucket`]: counts them on the first pass, and places them on the second.
-struct Buckets<T> {
-    next: Vec<u32>,
-    items: Option<Vec<T>>,
-}
-
-impl<T> Buckets<T> {
-    #[inline]
-    fn put(&mut self, bucket: usize, item: T) {
-        match &mut self.items {
-            None => self.next[bucket + 2] += 1,
-            Some(items) => {
-                items[self.next[bucket + 1] as usize] = item;
-                self.next[bucket + 1] += 1;
-            }
-        }
-    }
-}
-
-/// A counting sort of what `produce` puts, which must be the same both times that it is called.
-/// Returns where each bucket starts, with the end of the last, and the items.
-fn bucket<T: Copy + Default>(
+/// A counting sort of what `items` gives, each with its bucket, the same both times that it is
+/// called. Returns where each bucket starts, with the end of the last, and the items.
+fn bucket<T: Copy + Default, I: Iterator<Item = (u32, T)>>(
     buckets: usize,
-    produce: impl Fn(&mut Buckets<T>),
+    items: impl Fn() -> I,
 ) -> (Vec<u32>, Vec<T>) {
-    let mut sort = Buckets { next: vec![0; buckets + 2], items: None };
-    produce(&mut sort);
-    for bucket in 1..sort.next.len() {
-        sort.next[bucket] += sort.next[bucket - 1];
+    let mut next = filled(0u32, buckets + 2);
+    items().for_each(|(bucket, _)| next[bucket as usize + 2] += 1);
+    let mut count = 0;
+    for start in &mut next {
+        count += *start;
+        *start = count;
     }
-    sort.items = Some(vec![T::default(); sort.next[buckets + 1] as usize]);
-    produce(&mut sort);
-    sort.next.pop();
-    (sort.next, sort.items.unwrap_or_default())
+    let mut sorted = filled(T::default(), count as usize);
+    items().for_each(|(bucket, item)| {
+        let place = &mut next[bucket as usize + 1];
+        sorted[*place as usize] = item;
+        *place += 1;
+    });
+    next.pop();
+    (next, sorted)
 }

@@ -1,15 +1,22 @@
 //! Finding the grains near each other, at a cost that is linear whatever their sizes.
 //!
-//! Grains are sorted into levels by size, and each level into bins that suit it. A grain looks
-//! only in its own level and those of larger grains, where a few bins always suffice.
+//! Grains are sorted into levels by size, and each level into bins that suit it. Within a level a
+//! grain looks only at those after it. Between two levels, the side with less to do looks.
 
 use std::ops::Range;
 
+use rayon::prelude::*;
+
+use super::level::{Entry, Level};
 use crate::engine::cell::{Cell, Image};
 use crate::engine::grains::{Body, map_scale};
+use crate::engine::pages::roomy;
 
 /// The largest reach in a level over the smallest.
 const LEVEL_RATIO: f64 = 3.2;
+
+/// How many grains look for their neighbours in one task.
+const TASK: usize = 4096;
 
 /// Two grains that are near each other: `one`, and the copy of `other` in `image`.
 #[derive(Clone, Copy, Debug, Default)]
@@ -19,124 +26,46 @@ pub struct Near {
     pub image: Image,
 }
 
-#[derive(Clone, Copy, Debug, Default)]
-struct Entry {
-    x: f64,
-    y: f64,
-    reach: f64,
-    slot: u32,
-    image: Image,
-}
-
-/// Grains of like size, in rows of bins.
-struct Level {
-    /// The largest reach.
-    reach: f64,
-    origin: [f64; 2],
-    /// Bins in a metre.
-    density: [f64; 2],
-    shape: [usize; 2],
-    /// Where each bin starts in `entries`.
-    starts: Vec<u32>,
-    entries: Vec<Entry>,
-    /// Whether bins were widened to save memory. Their entries are then sorted along x.
-    sparse: bool,
-}
-
-impl Level {
-    fn new(loose: Vec<Entry>, reach: f64) -> Self {
-        let (mut low, mut high) = ([f64::INFINITY; 2], [f64::NEG_INFINITY; 2]);
-        for entry in &loose {
-            low = [low[0].min(entry.x), low[1].min(entry.y)];
-            high = [high[0].max(entry.x), high[1].max(entry.y)];
-        }
-        let most = (4 * loose.len() + 4096) as f64;
-        let wanted = [(high[0] - low[0]) / reach + 1.0, (high[1] - low[1]) / (2.0 * reach) + 1.0];
-        let rows = wanted[1].min(most);
-        let counts = [wanted[0].min(most / rows).max(1.0), rows];
-        let mut level = Self {
-            reach,
-            origin: low,
-            density: [0, 1].map(|axis| counts[axis].floor() / (high[axis] - low[axis] + reach)),
-            shape: counts.map(|count| count as usize),
-            starts: Vec::new(),
-            entries: Vec::new(),
-            sparse: counts[0] < wanted[0],
-        };
-        let bin =
-            |entry: &Entry| level.index(1, entry.y) * level.shape[0] + level.index(0, entry.x);
-        let (starts, entries) = super::bucket(level.shape[0] * level.shape[1], |each| {
-            loose.iter().for_each(|entry| each.put(bin(entry), *entry))
-        });
-        (level.starts, level.entries) = (starts, entries);
-        if level.sparse {
-            for bin in level.starts.windows(2) {
-                level.entries[bin[0] as usize..bin[1] as usize].sort_by(|a, b| a.x.total_cmp(&b.x));
-            }
-        }
-        level
-    }
-
-    #[inline]
-    fn index(&self, axis: usize, at: f64) -> usize {
-        (((at - self.origin[axis]) * self.density[axis]) as u32 as usize).min(self.shape[axis] - 1)
-    }
-
-    /// Runs of entries that hold every one whose centre is in a box.
-    #[inline]
-    fn within(&self, low: [f64; 2], high: [f64; 2]) -> impl Iterator<Item = &[Entry]> {
-        let (left, right) = (self.index(0, low[0]), self.index(0, high[0]) + 1);
-        (self.index(1, low[1])..self.index(1, high[1]) + 1).map(move |row| {
-            let starts = &self.starts[row * self.shape[0]..];
-            let mut run = &self.entries[starts[left] as usize..starts[right] as usize];
-            if self.sparse {
-                run = &run[run.partition_point(|entry| entry.x < low[0])..];
-                run = &run[..run.partition_point(|entry| entry.x <= high[0])];
-            }
-            run
-        })
-    }
-}
-
 /// The grains, ready to be searched. Two are near if their gap is under twice the margin.
-pub struct Search<'a> {
-    bodies: &'a [Body],
+pub struct Search {
     margin: f64,
     curvature: f64,
     /// Largest grains first.
     levels: Vec<Level>,
-    level_of: Vec<u8>,
 }
 
-impl<'a> Search<'a> {
+impl Search {
     /// The bodies must lie in the cell.
-    pub fn new(bodies: &'a [Body], margin: f64, cell: &Cell, curvature: f64) -> Self {
-        let mut search =
-            Self { bodies, margin, curvature, levels: Vec::new(), level_of: Vec::new() };
-        let largest = bodies.iter().map(|body| search.reach(body)).fold(0.0, f64::max);
+    pub fn new(bodies: &[Body], margin: f64, cell: &Cell, curvature: f64) -> Self {
+        // The scale differs a little between two neighbours, and changes as they move.
+        let slack = if curvature > 0.0 { 1.005 } else { 1.0 };
+        let reach =
+            |body: &Body| (body.radius + margin) * (slack * map_scale(body.x, body.y, curvature));
+        let largest = bodies.iter().map(reach).fold(0.0, f64::max);
         let mut groups: Vec<Vec<Entry>> = Vec::new();
         let (widths, periodic) = (cell.widths(), cell.is_periodic());
+        let axes = [[1.0, 0.0], [0.0, 1.0]].map(|unit| cell.fractions(unit));
         for (slot, body) in (0..).zip(bodies) {
-            let reach = search.reach(body);
+            let reach = reach(body);
             let (mut level, mut top) = (0, largest);
             while reach * LEVEL_RATIO <= top {
-                (level, top) = (level + 1, top / LEVEL_RATIO);
+                (level, top) = (level + 1, top * LEVEL_RATIO.recip());
             }
             if groups.len() <= level {
-                groups.resize_with(level + 1, Vec::new);
+                groups.resize_with(level + 1, || roomy(bodies.len() + bodies.len() / 8));
             }
-            search.level_of.push(level as u8);
             groups[level].push(Entry { x: body.x, y: body.y, reach, slot, image: [0; 2] });
-            if periodic {
-                let fractions = cell.fractions(body.position());
-                let shows = |axis: usize, side: i8| match side {
-                    0 => true,
-                    1 => fractions[axis] * widths[axis] < 2.0 * top,
-                    _ => (1.0 - fractions[axis]) * widths[axis] < 2.0 * top,
-                };
-                if !(shows(0, 1) || shows(0, -1) || shows(1, 1) || shows(1, -1)) {
-                    continue;
-                }
+            if !periodic {
+                continue;
+            }
+            // Copies serve the grains that are no larger.
+            let inside = [0, 1].map(|k| (body.x * axes[0][k] + body.y * axes[1][k]) * widths[k]);
+            let shows = |axis: usize, side: i8| match side {
+                0 => true,
+                1 => inside[axis] < 2.001 * top,
+                _ => widths[axis] - inside[axis] < 2.001 * top,
+            };
+            if shows(0, 1) || shows(0, -1) || shows(1, 1) || shows(1, -1) {
                 for image in
                     cell.images().filter(|&[i, j]| (i, j) != (0, 0) && shows(0, i) && shows(1, j))
                 {
@@ -146,55 +75,26 @@ impl<'a> Search<'a> {
                 }
             }
         }
-        let mut renumbered = Vec::new();
-        for group in groups {
-            renumbered.push(search.levels.len() as u8);
-            if let Some(reach) = group.iter().map(|entry| entry.reach).reduce(f64::max) {
-                search.levels.push(Level::new(group, reach));
-            }
-        }
-        search.level_of.iter_mut().for_each(|level| *level = renumbered[usize::from(*level)]);
-        search
+        let levels = groups.into_iter().filter(|group| !group.is_empty()).map(Level::new).collect();
+        Self { margin, curvature, levels }
     }
 
-    /// Radius and margin, as a length in the plane.
-    #[inline]
-    fn reach(&self, body: &Body) -> f64 {
-        // The scale differs a little between two neighbours, and changes as they move.
-        let scale = if self.curvature > 0.0 {
-            1.005 * map_scale(body.x, body.y, self.curvature)
-        } else {
-            1.0
-        };
-        (body.radius + self.margin) * scale
-    }
-
-    /// The near pairs that these slots find. All slots together find each pair once.
-    pub fn pairs(&self, slots: Range<usize>) -> Vec<Near> {
-        let mut found = vec![Near::default(); 3 * slots.len() + 64];
-        let mut count = 0;
-        for slot in slots {
-            let (body, own) = (&self.bodies[slot], usize::from(self.level_of[slot]));
-            let (x, y, reach, one) = (body.x, body.y, self.reach(body), slot as u32);
-            for (index, level) in self.levels[..=own].iter().enumerate() {
-                let least = if index == own { one + 1 } else { 0 };
-                let far = reach + level.reach;
-                for run in level.within([x - far, y - far], [x + far, y + far]) {
-                    if found.len() < count + run.len() {
-                        found.resize((count + run.len()) * 5 / 4, Near::default());
-                    }
-                    // Every candidate is written and few are counted, to spare a branch.
-                    for entry in run {
-                        let (dx, dy, both) = (entry.x - x, entry.y - y, reach + entry.reach);
-                        found[count] = Near { one, other: entry.slot, image: entry.image };
-                        count +=
-                            usize::from((dx * dx + dy * dy < both * both) & (entry.slot >= least));
-                    }
-                }
+    /// Each near pair once, in several lists.
+    pub fn pairs(&self) -> Vec<Vec<Near>> {
+        let mut tasks = Vec::new();
+        for (index, large) in self.levels.iter().enumerate() {
+            for small in &self.levels[index..] {
+                let height = 2.0 * (large.reach + small.reach);
+                let work =
+                    |from: &Level, to: &Level| from.entries.len() as f64 * to.rows_across(height);
+                let down = work(large, small) <= work(small, large);
+                let [from, to] = if down { [large, small] } else { [small, large] };
+                let count = from.entries.len();
+                let ranges = (0..count).step_by(TASK).map(|first| first..count.min(first + TASK));
+                tasks.extend(ranges.map(|range| (from, range, to)));
             }
         }
-        found.truncate(count);
-        found
+        tasks.into_par_iter().map(|(from, range, to)| look(from, range, to)).collect()
     }
 
     /// Calls `each` with the slots within their reach, and one margin more, of a line.
@@ -205,7 +105,7 @@ impl<'a> Search<'a> {
             let far = 2.0 * level.reach;
             let low = [0, 1].map(|axis| start[axis].min(end[axis]) - far);
             let high = [0, 1].map(|axis| start[axis].max(end[axis]) + far);
-            for entry in level.within(low, high).flatten() {
+            for entry in level.within(low, high).flat_map(|run| &level.entries[run]) {
                 let (x, y) = (entry.x - start[0], entry.y - start[1]);
                 let share = ((x * along[0] + y * along[1]) / length_squared).clamp(0.0, 1.0);
                 let (dx, dy) = (x - share * along[0], y - share * along[1]);
@@ -216,4 +116,46 @@ impl<'a> Search<'a> {
             }
         }
     }
+}
+
+/// The near pairs between some entries of one level and those of another, or of the same.
+fn look(from: &Level, range: Range<usize>, to: &Level) -> Vec<Near> {
+    let is_same = std::ptr::eq(from, to);
+    let (mut found, mut count) = (vec![[0u32; 2]; 4 * range.len()], 0);
+    for index in range {
+        let Entry { x, y, reach, .. } = from.entries[index];
+        let far = reach + to.reach;
+        let (bottom, least) = if is_same { (y, index + 1) } else { (y - far, 0) };
+        for run in to.within([x - far, bottom], [x + far, y + far]) {
+            let run = run.start.max(least)..run.end.max(least);
+            if found.len() < count + run.len() {
+                found.resize(2 * (count + run.len()), [0; 2]);
+            }
+            // Every candidate is written and few are counted, to spare a branch.
+            for (other, entry) in run.clone().zip(&to.entries[run]) {
+                let (dx, dy, both) = (entry.x - x, entry.y - y, reach + entry.reach);
+                found[count] = [index as u32, other as u32];
+                count += usize::from(dx * dx + dy * dy < both * both);
+            }
+        }
+    }
+
+    // A pair across a seam is seen on both sides of the cell. It is kept on that where the grain of
+    // the smaller size, or else with the lower slot, is no copy.
+    let keep = |&[index, other]: &[u32; 2]| {
+        let (a, b) = (&from.entries[index as usize], &to.entries[other as usize]);
+        if a.image == [0; 2] && b.image == [0; 2] {
+            return Some(Near { one: a.slot, other: b.slot, image: [0; 2] });
+        }
+        let a_leads = if is_same { a.slot < b.slot } else { from.reach < to.reach };
+        let (one, other) = if a_leads { (a, b) } else { (b, a) };
+        (one.image == [0; 2] && one.slot != other.slot).then_some(Near {
+            one: one.slot,
+            other: other.slot,
+            image: other.image,
+        })
+    };
+    let mut near = Vec::with_capacity(count);
+    near.extend(found[..count].iter().filter_map(keep));
+    near
 }

@@ -15,6 +15,7 @@ pub use wall::touch_wall;
 use super::grains::{Body, Grains, Quad};
 use super::lanes::Instructions;
 use super::neighbours::{BLOCK, Part};
+use super::pages::filled;
 use super::rules::Rules;
 use super::sums::Quantum;
 use super::table::{BATCH, RawTable};
@@ -36,7 +37,7 @@ pub struct Loads {
 impl Loads {
     pub fn zeros(slots: usize, rules: &Rules) -> Self {
         Self {
-            plane: vec![Quad::default(); slots],
+            plane: filled(Quad::default(), slots),
             tilt: vec![Quad::default(); if rules.swell.tilt { slots } else { 0 }],
             ledger: vec![Quad::default(); if rules.ledger { slots } else { 0 }],
         }

@@ -33,7 +33,7 @@ proptest! {
         let (side, margin) = (500.0, 0.3);
         let bodies: Vec<Body> = scattered(seed, 400, side, [1.0, 100.0]).iter().map(|grain| grain.body).collect();
         let cell = Cell::new(periodic.map(|wraps| wraps.then_some(side)));
-        let found = Search::new(&bodies, margin, &cell, 0.0).pairs(0..bodies.len());
+        let found = Search::new(&bodies, margin, &cell, 0.0).pairs().concat();
         let pairs: BTreeSet<_> = found.iter().map(|pair| (pair.one.min(pair.other), pair.one.max(pair.other))).collect();
         prop_assert_eq!(pairs.len(), found.len());
 
