@@ -65,9 +65,18 @@ impl Cell {
         body.v += i * da[1] + j * db[1];
     }
 
+    /// Whether a point lies in the cell beyond any doubt from rounding. Quicker than its fractions.
+    #[inline]
+    fn holds_well(&self, [x, y]: [f64; 2]) -> bool {
+        let ([a, b], top) = (self.sides, (1.0 - 1e-12) * self.area());
+        let holds = |axis: usize, part: f64| !self.periodic[axis] | ((part > 0.0) & (part < top));
+        holds(0, x * b[1] - y * b[0]) & holds(1, y * a[0] - x * a[1])
+    }
+
     /// The copy of a grain that lies in the cell.
+    #[inline]
     pub fn wrapped(&self, mut body: Body) -> Body {
-        if self.is_periodic() {
+        if self.is_periodic() && !self.holds_well(body.position()) {
             let fractions = self.fractions(body.position());
             let outside =
                 |axis: usize| self.periodic[axis] && !(0.0..1.0).contains(&fractions[axis]);

@@ -97,6 +97,7 @@ impl Engine {
     }
 
     /// A grain, at its place in the periodic cell.
+    #[inline]
     pub fn grain(&self, slot: usize) -> Grain {
         let grain = self.grains.get(slot);
         Grain { body: self.cell.wrapped(grain.body), ..grain }

@@ -85,7 +85,7 @@ pub struct WallContact {
 impl WallContact {
     #[inline]
     pub fn remembers(&self) -> bool {
-        self.memory.iter().any(|&value| value != 0.0)
+        self.memory.iter().fold(false, |any, &value| any | (value != 0.0))
     }
 }
 

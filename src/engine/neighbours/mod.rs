@@ -12,6 +12,8 @@ mod search;
 
 use std::ops::Range;
 
+use rayon::prelude::*;
+
 pub use build::{LEAST_PER_PART, sort_into_strips, wall_contacts};
 pub use links::{GONE, History, Links, WallContact};
 pub use search::Search;
@@ -22,6 +24,7 @@ use super::pages::filled;
 use super::rules::Rules;
 use super::sweep::Loads;
 use super::table::{BATCH, Table};
+use crate::physics::Real;
 use crate::physics::law::MOST_SLOTS;
 
 /// How many grains the sweep moves at a time.
@@ -129,7 +132,8 @@ impl Lists {
             let scale = map_scale(body.x, body.y, curvature);
             ((body.x - x) * (body.x - x) + (body.y - y) * (body.y - y)) / (scale * scale)
         };
-        bodies.iter().zip(&self.origins).map(squared).fold(0.0, f64::max).sqrt()
+        let grains = bodies.par_iter().zip(&self.origins).with_min_len(8192);
+        grains.map(squared).reduce(|| 0.0, Real::max).sqrt()
     }
 
     /// What the pairs remember, each pair once. Slots from `owned` on are other ranks' grains.

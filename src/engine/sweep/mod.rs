@@ -187,7 +187,7 @@ impl Sweep<'_> {
     /// Steps the grains of one part. Its ghosts must be fresh.
     pub fn run(&self, part: &mut Part, findings: &mut Findings) {
         findings.fastest = [0.0; BATCH];
-        self.push_walls(part, &mut findings.tally);
+        let mut by_walls = part.wall_contacts.as_mut_slice();
         let mut anchors = part.anchors.iter().peekable();
         for (block, first) in part.owned.clone().step_by(BLOCK).enumerate() {
             let end = (first + BLOCK).min(part.owned.end);
@@ -195,6 +195,12 @@ impl Sweep<'_> {
                 if list.stops[block] < list.stops[block + 1] {
                     class.law.sweep(self, list, block, &part.owned, findings);
                 }
+            }
+            let count = by_walls.iter().take_while(|contact| (contact.slot as usize) < end).count();
+            if count > 0 {
+                let (now, later) = by_walls.split_at_mut(count);
+                self.push_walls(now, &mut findings.tally);
+                by_walls = later;
             }
             while let Some(&(slot, group)) = anchors.next_if(|&&(slot, _)| (slot as usize) < end) {
                 self.hold(slot as usize, usize::from(group), &mut findings.tally);

@@ -3,7 +3,7 @@
 use super::pairs::{Meeting, enter_losses};
 use super::{Kernel, Sweep};
 use crate::engine::grains::{Body, Quad};
-use crate::engine::neighbours::{Part, WallContact};
+use crate::engine::neighbours::WallContact;
 use crate::engine::tally::{Account, Tally};
 use crate::engine::walls::Walls;
 use crate::physics::law::MOST_SLOTS;
@@ -40,9 +40,11 @@ pub fn touch_wall(
 ) -> Option<(Meeting<f64>, Response<f64>)> {
     let segment = walls.segment(contact.segment as usize, time);
     let approach = walls.approach(&segment, body);
-    let Some(approach) = approach.filter(|at| at.distance < body.radius || contact.remembers())
-    else {
-        contact.memory = [0.0; MOST_SLOTS];
+    let remembers = contact.remembers();
+    let Some(approach) = approach.filter(|at| at.distance < body.radius || remembers) else {
+        if remembers {
+            contact.memory = [0.0; MOST_SLOTS];
+        }
         return None;
     };
     let velocity = walls.motions[segment.wall].velocity(time - 0.5 * elapsed);
@@ -64,10 +66,10 @@ pub fn touch_wall(
 }
 
 impl Sweep<'_> {
-    pub(super) fn push_walls(&self, part: &mut Part, tally: &mut Tally) {
+    pub(super) fn push_walls(&self, contacts: &mut [WallContact], tally: &mut Tally) {
         let Self { arrays, rules, walls, tick, quanta, .. } = *self;
         let times = [tick.time, tick.step, tick.elapsed];
-        for contact in &mut part.wall_contacts {
+        for contact in contacts {
             let slot = contact.slot as usize;
             // SAFETY, for every block in this loop: the slot is one of the part's own, and the
             // arrays for tilt and the ledger exist when the rules ask for them.
