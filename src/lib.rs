@@ -1,9 +1,7 @@
 //! Sea-ice dynamics by discrete elements, built to be called by a grid model.
-
-#![cfg_attr(
-    not(feature = "cli"),
-    allow(dead_code, unused_imports, reason = "much is there for the command and its files alone")
-)]
+//!
+//! Read a [`Case`], make a [`Model`] of it, then set fields, step, and get fields. The hidden
+//! modules are public only for the command and the tests, and may change in any release.
 
 mod error;
 #[cfg(test)]
@@ -11,6 +9,8 @@ mod testing;
 
 mod physics;
 
+#[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "parts serve only the command"))]
+#[cfg_attr(not(feature = "netcdf"), expect(unused_imports, reason = "for restart files"))]
 mod engine;
 
 mod grid;
@@ -19,6 +19,7 @@ mod config;
 
 mod io;
 
+#[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "parts serve only the command"))]
 mod model;
 
 #[doc(hidden)]
@@ -34,7 +35,7 @@ pub mod cli;
 
 pub use config::Case;
 pub use error::{Error, ErrorKind, Result};
-pub use grid::{Component, Coordinates, Fold, Frame, GridSpec, HostReal, Indexing, Layout, Points};
+pub use grid::{Coordinates, Fold, Frame, GridSpec, HostReal, Indexing, Layout, Points};
 pub use model::{
     Budget, Declaration, FIELDS, Field, GrainState, Level, Model, Note, Outlook, Snapshot,
 };

@@ -2,10 +2,10 @@
 
 mod check;
 mod example;
-pub mod inspect;
+mod inspect;
 mod launch;
 mod load;
-pub mod plot;
+mod plot;
 mod recorder;
 mod rheology;
 mod run;

@@ -17,9 +17,20 @@ use super::text::read_text;
 use crate::{Error, Result};
 
 /// A case file that has been read and checked.
+#[derive(Clone, Debug)]
+pub struct Case {
+    pub(crate) keys: Keys,
+    /// The keys as they were given, overrides included.
+    pub(crate) table: Table,
+    origin: Origin,
+    /// The folder that paths start from.
+    pub(crate) folder: PathBuf,
+}
+
+/// The tables of a case. They stand apart so that serde cannot make a [`Case`] that is unchecked.
 #[derive(Clone, Debug, Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
-pub struct Case {
+pub struct Keys {
     pub(crate) title: Option<String>,
     pub(crate) time: Time,
     pub(crate) grid: Option<Domain>,
@@ -37,15 +48,15 @@ pub struct Case {
     pub(crate) output: Output,
     pub(crate) run: Run,
     pub(crate) rheology: Rheology,
+}
 
-    /// The keys as they were given, overrides included.
-    #[serde(skip)]
-    pub(crate) table: Table,
-    #[serde(skip)]
-    origin: Origin,
-    /// The folder that paths start from.
-    #[serde(skip)]
-    pub(crate) folder: PathBuf,
+#[doc(hidden)]
+impl std::ops::Deref for Case {
+    type Target = Keys;
+
+    fn deref(&self) -> &Keys {
+        &self.keys
+    }
 }
 
 impl Case {
@@ -72,6 +83,7 @@ impl Case {
     }
 
     /// The case as TOML, overrides included.
+    #[cfg(feature = "netcdf")]
     pub(crate) fn text(&self) -> String {
         self.table.to_string()
     }
@@ -111,12 +123,12 @@ impl Case {
         for setting in overrides {
             origin.note_override(apply(&mut table, setting.as_ref())?);
         }
-        let mut case: Self = serde_path_to_error::deserialize(table.clone())
+        let mut keys: Keys = serde_path_to_error::deserialize(table.clone())
             .map_err(|error| origin.explain(&error.path().to_string(), error.inner().message()))?;
-        if let Some(grid) = &mut case.grid {
+        if let Some(grid) = &mut keys.grid {
             grid.take_source(&origin, folder)?;
         }
-        (case.table, case.origin, case.folder) = (table, origin, folder.to_owned());
+        let case = Self { keys, table, origin, folder: folder.to_owned() };
         case.validate()?;
         Ok(case)
     }

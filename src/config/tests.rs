@@ -46,7 +46,7 @@ fn a_decimal_comma_is_named() {
 fn overrides_reach_tables_lists_and_text() {
     let case = Case::parse("[waves]\ncomponents = [{ amplitude = 1, period = 10 }]").unwrap();
     let changes = ["waves.components[0].period=12", "time.duration=2 d", "bonds.gap = 3"];
-    let changed = case.with(&changes).unwrap();
+    let changed = case.with(&changes).unwrap().keys;
     assert_eq!(changed.waves.unwrap().components[0].period.seconds(), 12.0);
     assert_eq!(changed.time.duration.unwrap().seconds(), 172_800.0);
     assert_eq!(changed.bonds.unwrap().gap, Some(3.0));

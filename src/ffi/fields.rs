@@ -64,7 +64,7 @@ impl HostLayout {
             indexing: choice(self.indexing, "layout.indexing", &indexings)?,
             halo: [natural(self.halo_x, "layout.halo_x")?, natural(self.halo_y, "layout.halo_y")?],
             frame: choice(self.frame, "layout.frame", &frames)?,
-            extra: self.symmetric != 0,
+            symmetric: self.symmetric != 0,
         };
         Ok(Declaration { layout, per_ice_area: self.per_ice_area != 0 })
     }

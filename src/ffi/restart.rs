@@ -9,17 +9,6 @@ use crate::Snapshot;
 /// A copy of a model in memory.
 pub struct SnapshotHandle(Snapshot);
 
-#[cfg(not(feature = "netcdf"))]
-impl crate::Model {
-    fn save(&mut self, _: &std::path::Path) -> crate::Result<()> {
-        Err(crate::io::without_netcdf("saving a restart file"))
-    }
-
-    fn restore(&mut self, _: &std::path::Path) -> crate::Result<()> {
-        Err(crate::io::without_netcdf("reading a restart file"))
-    }
-}
-
 /// Writes a restart file. The path holds either the file that was there or the whole new one.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn floelink_save(model: *mut Handle, path: *const c_char) -> c_int {

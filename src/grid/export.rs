@@ -22,7 +22,7 @@ pub enum Transfer {
 
 impl Layout {
     /// Writes a scalar, which has one value for each cell.
-    pub fn export_scalar<T: HostReal>(
+    pub(crate) fn export_scalar<T: HostReal>(
         &self,
         grid: &Grid,
         tile: Tile,
@@ -35,7 +35,7 @@ impl Layout {
 
     /// Writes component `[i, j]` of a symmetric tensor, given as xx, yy and xy along the plane's
     /// axes, at centres and in the layout's frame.
-    pub fn export_tensor<T: HostReal>(
+    pub(crate) fn export_tensor<T: HostReal>(
         &self,
         grid: &Grid,
         tile: Tile,
@@ -51,7 +51,7 @@ impl Layout {
     }
 
     /// Writes one component of vectors that are given at centres along the plane's axes.
-    pub fn export_vector<T: HostReal>(
+    pub(crate) fn export_vector<T: HostReal>(
         &self,
         grid: &Grid,
         tile: Tile,

@@ -13,7 +13,7 @@ impl Layout {
     /// For a scalar or a centred component, the raw array has one value for each cell. It is zero
     /// on land and outside the tile, so the raw arrays of all tiles add up to that of the grid.
     /// Values on land and in halos are not read.
-    pub fn gather<T: HostReal>(
+    pub(crate) fn gather<T: HostReal>(
         &self,
         grid: &Grid,
         tile: Tile,
@@ -54,13 +54,13 @@ impl Layout {
     }
 
     /// The length of the raw array that [`Self::gather`] returns.
-    pub fn raw_len(&self, grid: &Grid, component: Component) -> usize {
+    pub(crate) fn raw_len(&self, grid: &Grid, component: Component) -> usize {
         self.lattice(grid, component).len()
     }
 
     /// A cell beside the point that a place in a raw array stands for.
-    pub fn cell_of(&self, grid: &Grid, component: Component, slot: usize) -> usize {
-        let plain = Self { halo: [0; 2], extra: true, ..*self };
+    pub(crate) fn cell_of(&self, grid: &Grid, component: Component, slot: usize) -> usize {
+        let plain = Self { halo: [0; 2], symmetric: true, ..*self };
         let [width, _] = plain.shape(grid, component);
         (slot / width).min(grid.ny() - 1) * grid.nx() + (slot % width).min(grid.nx() - 1)
     }
@@ -69,7 +69,7 @@ impl Layout {
     ///
     /// A centre takes the mean of its wet points only, so land does not slow the flow beside it.
     /// A component with no wet point is zero.
-    pub fn to_plane(self, grid: &Grid, x: &[f64], y: &[f64]) -> Vec<[f64; 2]> {
+    pub(crate) fn to_plane(self, grid: &Grid, x: &[f64], y: &[f64]) -> Vec<[f64; 2]> {
         let lattices = [Component::X, Component::Y].map(|part| self.lattice(grid, part));
         let raw = [x, y];
         if self.frame == Frame::EastNorth && grid.is_geographic() && !lattices[0].is_centred() {

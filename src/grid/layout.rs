@@ -5,6 +5,7 @@ use crate::{Error, Result};
 
 /// Where the components of a vector are held, in Arakawa's terms. Scalars are always at centres.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Points {
     /// Both at the centre.
     #[default]
@@ -27,6 +28,7 @@ pub enum Indexing {
 
 /// The directions of a vector's two components.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Frame {
     /// Along the grid's axes.
     #[default]
@@ -48,6 +50,7 @@ pub enum Component {
 
 /// The arrangement of a host's array. By default: at centres, without halo, along the grid.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Layout {
     /// Where vectors are held.
     pub points: Points,
@@ -58,7 +61,7 @@ pub struct Layout {
     /// The directions of the components.
     pub frame: Frame,
     /// Whether a staggered array holds both bounding faces, as MOM6's symmetric memory does.
-    pub extra: bool,
+    pub symmetric: bool,
 }
 
 /// The block of cells that a host's array covers.
@@ -70,15 +73,21 @@ pub struct Tile {
     pub size: [usize; 2],
 }
 
-/// A number type that a host may use: `f32` or `f64`.
-pub trait HostReal: Copy {
+/// A number type that a host may use: `f32` or `f64`. No other can implement it.
+pub trait HostReal: Convert {}
+
+impl HostReal for f64 {}
+impl HostReal for f32 {}
+
+/// Not exported, which seals [`HostReal`].
+pub trait Convert: Copy {
     /// The value as a double.
     fn widen(self) -> f64;
     /// The nearest value to a double.
     fn narrow(value: f64) -> Self;
 }
 
-impl HostReal for f64 {
+impl Convert for f64 {
     fn widen(self) -> f64 {
         self
     }
@@ -88,7 +97,7 @@ impl HostReal for f64 {
     }
 }
 
-impl HostReal for f32 {
+impl Convert for f32 {
     fn widen(self) -> f64 {
         self.into()
     }
@@ -117,15 +126,15 @@ pub(super) struct Lattice<'a> {
 
 impl Layout {
     /// The lengths along x and y of an array that covers the whole grid, halos included.
-    pub fn shape(&self, grid: &Grid, component: Component) -> [usize; 2] {
+    pub(crate) fn shape(&self, grid: &Grid, component: Component) -> [usize; 2] {
         self.tile_shape(Tile::whole(grid), component)
     }
 
     /// The lengths along x and y of an array that covers a tile, halos included.
-    pub fn tile_shape(&self, tile: Tile, component: Component) -> [usize; 2] {
+    pub(crate) fn tile_shape(&self, tile: Tile, component: Component) -> [usize; 2] {
         let staggered = self.staggered(component);
         [0, 1].map(|axis| {
-            let extra = usize::from(self.extra && staggered[axis]);
+            let extra = usize::from(self.symmetric && staggered[axis]);
             self.halo[axis].saturating_mul(2).saturating_add(tile.size[axis]).saturating_add(extra)
         })
     }
@@ -144,7 +153,7 @@ impl Layout {
     }
 
     /// Checks that a tile lies within the grid, and that an array has the length that it needs.
-    pub fn check(
+    pub(crate) fn check(
         &self,
         grid: &Grid,
         tile: Tile,
@@ -197,7 +206,7 @@ impl Lattice<'_> {
 
     /// Each point of a tile's array that is not in a halo, with its offset in the array.
     pub fn points(&self, tile: Tile) -> impl Iterator<Item = ([isize; 2], usize)> + use<> {
-        let extra = [0, 1].map(|axis| self.layout.extra && self.staggered[axis]);
+        let extra = [0, 1].map(|axis| self.layout.symmetric && self.staggered[axis]);
         let [nx, ny] = [0, 1].map(|axis| tile.size[axis] + usize::from(extra[axis]));
         let [i0, j0] = [0, 1].map(|axis| {
             tile.origin[axis] as isize + if extra[axis] { 0 } else { self.shift(axis) }
@@ -224,7 +233,7 @@ impl Lattice<'_> {
         let along = |axis: usize| {
             let k = self.grid.topology.wrap(axis, point[axis], self.shift(axis));
             let is_held = (0..self.counts()[axis] as isize).contains(&(k - self.shift(axis)));
-            (is_held || self.layout.extra).then_some(k)
+            (is_held || self.layout.symmetric).then_some(k)
         };
         Some([along(0)?, along(1)?])
     }

@@ -30,7 +30,9 @@ pub use fit::{fit_areas, spread_width};
 pub use footprint::Footprint;
 pub use layout::{Component, Frame, HostReal, Indexing, Layout, Points, Tile};
 pub use locate::Place;
-pub use plane::{EARTH_RADIUS, Plane};
+#[cfg(any(test, feature = "netcdf"))]
+pub use plane::EARTH_RADIUS;
+pub use plane::Plane;
 pub use scatter::scatter;
 pub use spec::{Coordinates, Fold, GridSpec, MAX_CELLS};
 
@@ -108,6 +110,7 @@ impl Grid {
     }
 
     /// Whether the cell is land within the domain.
+    #[cfg(any(test, feature = "cli"))]
     pub fn is_land(&self, cell: usize) -> bool {
         self.kinds[self.twin(cell)] == Kind::Land
     }
@@ -215,6 +218,7 @@ impl Grid {
     }
 
     /// Longitude and latitude of a cell's corners, anticlockwise and on the centre's own lap.
+    #[cfg(feature = "cli")]
     pub fn geographic_corners(&self, cell: usize) -> [[f64; 2]; 4] {
         let mut corners = self.quad(cell).0.map(|corner| {
             let [longitude, latitude] = self.to_geographic(corner);
@@ -236,11 +240,6 @@ impl Grid {
     pub fn east_of_cell(&self, cell: usize) -> [f64; 2] {
         let longitude = self.coordinates[0][cell];
         self.plane().map_or([1.0, 0.0], |plane| plane.east_on(longitude, self.centre(cell)))
-    }
-
-    /// Latitude in degrees; zero on a flat grid.
-    pub fn latitude(&self, point: [f64; 2]) -> f64 {
-        self.plane().map_or(0.0, |plane| plane.geographic(point)[1])
     }
 
     /// Sine of the latitude, found without trigonometry; zero on a flat grid.

@@ -20,6 +20,7 @@ pub(super) fn is_value(value: f64) -> bool {
 /// Centres hold `nx * ny` values and may be NaN on land. Corners are the pair of the same two
 /// coordinates, with `(nx + 1) * (ny + 1)` values each; without them, corners lie between centres.
 #[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
 pub enum Coordinates {
     /// Equal rectangles, in m, with the south-west corner at (0, 0).
     Uniform { dx: f64, dy: f64 },
@@ -33,6 +34,7 @@ pub enum Coordinates {
 ///
 /// Rows that repeat others above the fold, and overlap columns, are found from the coordinates.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Fold {
     /// The top is an ordinary edge.
     #[default]
@@ -46,8 +48,9 @@ pub enum Fold {
     TPivot,
 }
 
-/// The description of a grid.
+/// The description of a grid. Start from [`Self::new`], then set what differs.
 #[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct GridSpec {
     /// Cells along the grid's x axis.
     pub nx: usize,
@@ -58,7 +61,7 @@ pub struct GridSpec {
     /// False on land. Without it all is sea.
     pub sea: Option<Vec<bool>>,
     /// False outside the chosen region. The boundary with such cells is an edge, not a coast.
-    pub inside: Option<Vec<bool>>,
+    pub(crate) inside: Option<Vec<bool>>,
     /// The host's cell areas in m², which then replace those of the coordinates.
     pub area: Option<Vec<f64>>,
     /// Whether the last cell along each axis adjoins the first.
@@ -86,7 +89,7 @@ impl GridSpec {
     }
 
     /// The number of cells of an `nx` by `ny` grid, or an error if there are none or too many.
-    pub fn cell_count(nx: usize, ny: usize) -> Result<usize> {
+    pub(crate) fn cell_count(nx: usize, ny: usize) -> Result<usize> {
         match nx.checked_mul(ny) {
             Some(count @ 1..=MAX_CELLS) => Ok(count),
             Some(0) => Err(Error::argument(format!(
@@ -101,8 +104,7 @@ impl GridSpec {
 
     /// Sets `periodic` and `fold` from the coordinates of a geographic grid.
     ///
-    /// A flat grid is left as it is, and so is one that [`super::Grid::new`] would refuse for
-    /// the lengths of its arrays.
+    /// A flat grid is left as it is, and so is one whose arrays have the wrong lengths.
     pub fn detect_topology(&mut self) {
         if self.is_geographic() && self.check_lengths().is_ok() {
             (self.periodic, self.fold) = topology::detect(self);

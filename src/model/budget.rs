@@ -88,6 +88,7 @@ impl Ledger {
 
 /// One total over the domain.
 #[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct Budget {
     /// As `docs/fields.md` lists it.
     pub name: String,

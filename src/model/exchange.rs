@@ -13,8 +13,22 @@ use crate::{Error, Result};
 /// A halo wider than this is a mistake.
 const WIDEST_HALO: usize = 1000;
 
-/// How a host keeps a field.
+/// How a host keeps a field. Start from the default, then set what differs.
+///
+/// ```
+/// use floelink::{Case, Coordinates, Declaration, GridSpec, Model, Points};
+///
+/// let grid = GridSpec::new(4, 3, Coordinates::Uniform { dx: 1e4, dy: 1e4 });
+/// let mut model = Model::with_grid(Case::parse("")?, grid)?;
+/// let mut faces = Declaration::default();
+/// faces.layout.points = Points::C;
+/// faces.layout.symmetric = true;
+/// model.declare("current", faces)?;
+/// assert_eq!(model.field_shape("current_x")?, [5, 3]);
+/// # Ok::<(), floelink::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Declaration {
     /// The arrangement of its array.
     pub layout: Layout,
@@ -36,7 +50,7 @@ fn held_code(field: &Field, layout: Layout) -> f64 {
         layout.points as usize,
         layout.indexing as usize,
         layout.frame as usize,
-        layout.extra.into(),
+        layout.symmetric.into(),
     ];
     digits.into_iter().fold(index, |code, digit| 4 * code + digit) as f64
 }

@@ -63,7 +63,7 @@ pub struct Field {
     /// One line.
     pub meaning: &'static str,
     /// Whether it is a scalar or one half of a vector.
-    pub component: Component,
+    pub(crate) component: Component,
     pub(crate) input: Option<Input>,
     pub(crate) output: Option<Output>,
 }

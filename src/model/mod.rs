@@ -326,6 +326,19 @@ impl Model {
     }
 }
 
+#[cfg(not(feature = "netcdf"))]
+impl Model {
+    /// Fails: restart files need the `netcdf` feature.
+    pub fn save(&mut self, _path: impl AsRef<std::path::Path>) -> Result<()> {
+        Err(crate::io::without_netcdf("saving a restart file"))
+    }
+
+    /// Fails: restart files need the `netcdf` feature.
+    pub fn restore(&mut self, _path: impl AsRef<std::path::Path>) -> Result<()> {
+        Err(crate::io::without_netcdf("reading a restart file"))
+    }
+}
+
 impl Setup {
     /// Runs a job in the model's own threads.
     fn enter<T: Send>(&self, job: impl FnOnce() -> T + Send) -> T {

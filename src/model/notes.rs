@@ -4,6 +4,7 @@ use std::collections::HashSet;
 
 /// How much a note matters.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Level {
     /// A choice that the model made.
     Information,
@@ -13,6 +14,7 @@ pub enum Level {
 
 /// A line for the log.
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Note {
     /// How much it matters.
     pub level: Level,

@@ -1,6 +1,6 @@
 //! What a restart file holds, and how a model is made from it again.
 //!
-//! Version 1 has the tables below, all of doubles. `docs/restart.md` gives their columns.
+//! Version 1 has the tables below, all of doubles. `docs/running.md` gives their columns.
 
 use std::collections::HashSet;
 use std::path::Path;
@@ -38,17 +38,17 @@ fn header(state: &State) -> Vec<f64> {
 /// A held array, after the four numbers of its layout.
 fn held_row(Held { layout, raw }: &Held) -> Vec<f64> {
     let codes =
-        [layout.points as u8, layout.indexing as u8, layout.frame as u8, layout.extra.into()];
+        [layout.points as u8, layout.indexing as u8, layout.frame as u8, layout.symmetric.into()];
     [&codes.map(f64::from), raw.as_slice()].concat()
 }
 
 fn row_held(row: &[f64]) -> Option<Held> {
-    let ([points, indexing, frame, extra], raw) = row.split_first_chunk()?;
+    let ([points, indexing, frame, symmetric], raw) = row.split_first_chunk()?;
     let layout = Layout {
         points: *[Points::A, Points::B, Points::C].get(*points as usize)?,
         indexing: *[Indexing::NorthEast, Indexing::SouthWest].get(*indexing as usize)?,
         frame: *[Frame::Grid, Frame::EastNorth].get(*frame as usize)?,
-        extra: *extra > 0.0,
+        symmetric: *symmetric > 0.0,
         halo: [0; 2],
     };
     Some(Held { layout, raw: Arc::new(raw.to_vec()) })

@@ -46,7 +46,7 @@ impl Plan {
         // The samples of listed floes would all be the same.
         let count = if case.ice.is_listed() { 1 } else { case.rheology.samples };
         let samples = (0..count).map(|_| OnceLock::new()).collect();
-        Ok(Self { settings, key: recipe.key()?, lab: case.rheology, recipe, samples })
+        Ok(Self { settings, key: recipe.key()?, lab: case.keys.rheology, recipe, samples })
     }
 
     fn strain(&self, run: &Run) -> Result<Vec<Values>> {

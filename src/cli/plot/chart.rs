@@ -176,12 +176,7 @@ impl Panel {
 
     /// Makes the x axis logarithmic.
     pub fn log_x(self) -> Self {
-        Self { log: [true, self.log[1]], ..self }
-    }
-
-    /// Makes the y axis logarithmic.
-    pub fn log_y(self) -> Self {
-        Self { log: [self.log[0], true], ..self }
+        Self { log: [true, false], ..self }
     }
 
     /// Gives a unit, or on a log axis a decade, the same length along both axes.

@@ -228,7 +228,7 @@ proptest! {
             .with(Series::dashed("dashes", points.clone()))
             .with(Series::error_bars("errors", pairs()))
             .with(Series::arrows("arrows", pairs()));
-        let panel = if is_log { panel.log_x().log_y() } else { panel.equal_aspect() };
+        let panel = if is_log { panel.log_x() } else { panel.equal_aspect() };
         let dir = tempdir().unwrap();
         let path = dir.path().join("chart.png");
         Figure::new("", [panel]).save(&path).unwrap();

@@ -8,8 +8,8 @@ fn layouts() -> Vec<Layout> {
     for points in [Points::A, Points::B, Points::C] {
         for indexing in [Indexing::NorthEast, Indexing::SouthWest] {
             for frame in [Frame::Grid, Frame::EastNorth] {
-                for (extra, halo) in [(false, [2, 1]), (true, [0, 3])] {
-                    layouts.push(Layout { points, indexing, halo, frame, extra });
+                for (symmetric, halo) in [(false, [2, 1]), (true, [0, 3])] {
+                    layouts.push(Layout { points, indexing, halo, frame, symmetric });
                 }
             }
         }
@@ -42,7 +42,7 @@ fn each_layout_puts_its_points_where_its_models_do() {
         // The host tabulates the position of each of its own points.
         let array = |part: Component| {
             let axis = usize::from(part == Component::Y);
-            let first = match (layout.points, layout.extra, layout.indexing) {
+            let first = match (layout.points, layout.symmetric, layout.indexing) {
                 (Points::A, ..) => 5.0,
                 (_, false, Indexing::NorthEast) => 10.0,
                 _ => 0.0,
@@ -126,7 +126,7 @@ fn staggered_stress_keeps_its_integral_wherever_there_is_a_wet_point() {
             let [i, j] = grid.topology.index(cell);
             grid.sea_at([i + di, j + dj]).is_some()
         };
-        for layout in layouts().into_iter().filter(|layout| !layout.extra) {
+        for layout in layouts().into_iter().filter(|layout| !layout.symmetric) {
             let has_wet_point = |&cell: &usize| match layout.points {
                 Points::A => true,
                 Points::B => [[1, 1], [1, -1], [-1, 1], [-1, -1]].iter().any(|&[i, j]| {

@@ -8,6 +8,7 @@ mod tests;
 pub use calendar::Calendar;
 pub use date::DateTime;
 
+#[cfg(any(test, feature = "netcdf"))]
 use crate::config::duration::seconds_in;
 use crate::{Error, Result};
 
@@ -40,6 +41,7 @@ impl Clock {
     }
 
     /// Reads CF units such as `hours since 1900-01-01`: the clock, and the seconds in one unit.
+    #[cfg(any(test, feature = "netcdf"))]
     pub fn from_units(units: &str, calendar: Calendar) -> Result<(Self, f64)> {
         let lower = units.trim().to_lowercase();
         let refuse = |why: &str| Error::file(format!("the time units \"{units}\" {why}"));
