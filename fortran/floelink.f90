@@ -116,8 +116,9 @@ contains
     if (present(fold)) grid%fold = fold
     if (present(open)) grid%open = merge(1, 0, open)
     if (.not. present(comm)) then
-      grid%cells = tile%cells
-      if (code == 0 .and. any(tile%first /= 0)) code = refuse("a tile needs comm")
+      where (grid%cells == 0) grid%cells = tile%cells
+      if (code == 0 .and. any(tile%first /= 0 .or. tile%cells /= grid%cells)) &
+        code = refuse("a tile that is not the whole grid needs comm")
       if (code == 0) code = c_init(c_text(case_path), grid, self%handle)
     else if (code == 0) then
       code = c_init_mpi(c_text(case_path), grid, tile, comm, self%handle)
@@ -149,12 +150,12 @@ contains
   end subroutine
 
   !> Says how the host keeps a field, or with "*" all fields, in place of any earlier declaration.
-  !> `halo` is the width along both axes, unless `halo_y` is given too.
-  subroutine declare(self, field, points, indexing, halo, halo_y, frame, symmetric, per_ice_area, &
-                     stat)
+  !> `halo` is the width along any axis that lacks its own `halo_x` or `halo_y`.
+  subroutine declare(self, field, points, indexing, halo, halo_x, halo_y, frame, symmetric, &
+                     per_ice_area, stat)
     class(floelink_model), intent(in) :: self
     character(*), intent(in) :: field
-    integer, intent(in), optional :: points, indexing, halo, halo_y, frame
+    integer, intent(in), optional :: points, indexing, halo, halo_x, halo_y, frame
     logical, intent(in), optional :: symmetric, per_ice_area
     integer, intent(out), optional :: stat
     type(c_layout) :: layout
@@ -163,6 +164,7 @@ contains
     if (present(points)) layout%points = points
     if (present(indexing)) layout%indexing = indexing
     if (present(halo)) layout%halo = halo
+    if (present(halo_x)) layout%halo(1) = halo_x
     if (present(halo_y)) layout%halo(2) = halo_y
     if (present(frame)) layout%frame = frame
     if (present(symmetric)) layout%symmetric = merge(1, 0, symmetric)

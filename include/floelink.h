@@ -340,8 +340,9 @@ int floelink_budget_info(struct floelink_model *model,
 int floelink_grain_count(struct floelink_model *model, size_t *count);
 
 // Fills an array with one property of every grain, in the order of their ids: "id", "x", "y",
-// "u", "v", "spin", "radius", "thickness", "area", "tilt_x", "tilt_y", "floe", "fixed" or "kind".
-// On the sphere, x and y are longitude and latitude, and u and v are east and north.
+// "u", "v", "spin", "radius", "thickness", "area", "floe", "fixed", "kind", "tilt_x" or "tilt_y".
+// On the sphere there are "longitude" and "latitude" too, and u and v are east and north; x and y
+// are then in floelink's own plane, in m.
 int floelink_get_grains(struct floelink_model *model,
                         const char *property,
                         double *values,

@@ -5,46 +5,13 @@ use std::path::{Path, PathBuf};
 
 use crate::io::output::{About, BondsFile, FieldsFile, GrainsFile, Variable};
 use crate::io::unwritable;
-use crate::{Case, FIELDS, Field, GrainState, Model, Result};
-
-type Column = (Variable, fn(&GrainState) -> f64);
-
-const GRAIN_COLUMNS: [Column; 11] = [
-    (Variable::new("x", "m", "x of the centre in the plane"), |grain| grain.position[0]),
-    (Variable::new("y", "m", "y of the centre in the plane"), |grain| grain.position[1]),
-    (Variable::new("u", "m s-1", "velocity along x, or eastward on the sphere"), |grain| {
-        grain.velocity[0]
-    }),
-    (Variable::new("v", "m s-1", "velocity along y, or northward on the sphere"), |grain| {
-        grain.velocity[1]
-    }),
-    (Variable::new("spin", "rad s-1", "spin, anticlockwise"), |grain| grain.spin),
-    (Variable::new("radius", "m", "contact radius"), |grain| grain.radius),
-    (Variable::new("thickness", "m", "thickness"), |grain| grain.thickness),
-    (Variable::new("area", "m2", "area of ice that the grain stands for"), |grain| grain.area),
-    (Variable::new("floe", "1", "lowest id in the grain's bonded cluster"), |grain| {
-        grain.floe as f64
-    }),
-    (Variable::new("fixed", "1", "1 if the motion is prescribed"), |grain| f64::from(grain.fixed)),
-    (Variable::new("kind", "1", "number of the kind of ice"), |grain| f64::from(grain.kind)),
-];
-const TILT_COLUMNS: [Column; 2] = [
-    (Variable::new("tilt_x", "1", "slope of the grain along x"), |grain| grain.tilt[0]),
-    (Variable::new("tilt_y", "1", "slope of the grain along y"), |grain| grain.tilt[1]),
-];
-const SPHERE_COLUMNS: [Column; 2] = [
-    (Variable::new("longitude", "degrees_east", "longitude").cf("longitude"), |grain| {
-        grain.coordinates[0]
-    }),
-    (Variable::new("latitude", "degrees_north", "latitude").cf("latitude"), |grain| {
-        grain.coordinates[1]
-    }),
-];
+use crate::model::{PROPERTIES, Property};
+use crate::{Case, FIELDS, Field, Model, Result};
 
 /// The files are open on the first rank alone, but every rank makes every call.
 pub struct Recorder {
     names: Vec<&'static str>,
-    columns: Vec<Column>,
+    columns: Vec<&'static Property>,
     fields: Option<FieldsFile>,
     grains: Option<GrainsFile>,
     bonds: Option<BondsFile>,
@@ -83,11 +50,13 @@ impl Recorder {
         let (count, may_be_more) = model.ids()?;
         let (case, grid) = (model.case(), model.grid());
         let fields = chosen_fields(case)?;
-        let mut columns = GRAIN_COLUMNS.to_vec();
-        columns.extend(
-            TILT_COLUMNS.iter().filter(|_| case.waves.as_ref().is_some_and(|waves| waves.tilt)),
-        );
-        columns.extend(SPHERE_COLUMNS.iter().filter(|_| grid.is_geographic()));
+        let is_written = |property: &&Property| match property.name {
+            // A grain's index is its id.
+            "id" => false,
+            "tilt_x" | "tilt_y" => case.waves.as_ref().is_some_and(|waves| waves.tilt),
+            _ => grid.is_geographic() || !property.is_geographic(),
+        };
+        let columns = PROPERTIES.iter().filter(is_written).collect();
         let names = fields.iter().map(|field| field.name).collect();
         let mut recorder = Self {
             names,
@@ -107,8 +76,11 @@ impl Recorder {
             recorder.fields =
                 Some(FieldsFile::create(&folder.join("fields.nc"), about, grid, &variables)?);
             if case.output.grains {
-                let variables: Vec<Variable> =
-                    recorder.columns.iter().map(|column| column.0).collect();
+                let describe = |column: &&Property| {
+                    let standard_name = if column.is_geographic() { column.name } else { "" };
+                    Variable::new(column.name, column.units, column.meaning).cf(standard_name)
+                };
+                let variables: Vec<Variable> = recorder.columns.iter().map(describe).collect();
                 let (path, ids) = (folder.join("grains.nc"), (count as usize, may_be_more));
                 let is_slice = case.grid.as_ref().is_some_and(|grid| grid.vertical);
                 recorder.grains =
@@ -133,9 +105,9 @@ impl Recorder {
             model.visit_grains(|grains| {
                 let Some(file) = &mut self.grains else { return Ok(()) };
                 let ids: Vec<usize> = grains.iter().map(|grain| grain.id as usize).collect();
-                self.columns
-                    .iter()
-                    .try_for_each(|(column, of)| file.put(column.name, &ids, grains.iter().map(of)))
+                self.columns.iter().try_for_each(|column| {
+                    file.put(column.name, &ids, grains.iter().map(column.of))
+                })
             })?;
             ranks.agree(self.grains.as_mut().map_or(Ok(()), |file| file.finish(time)))?;
         }

@@ -46,6 +46,12 @@ pub struct HostLayout {
 
 impl HostLayout {
     fn declaration(&self) -> Result<Declaration> {
+        if self.reserved != 0 {
+            return Err(Error::argument(format!(
+                "layout.reserved is {}. Fill the struct with zeros first.",
+                self.reserved
+            )));
+        }
         let points = [
             (FLOELINK_A_GRID, "FLOELINK_A_GRID", Points::A),
             (FLOELINK_B_GRID, "FLOELINK_B_GRID", Points::B),
@@ -142,10 +148,10 @@ pub unsafe extern "C" fn floelink_declare(
     // SAFETY: by the contract.
     unsafe {
         with_model(model, |model| {
-            let declared = pointers::read_struct(layout, "layout").and_then(|layout| {
-                model.declare(&pointers::text(field, "field")?, layout.declaration()?)
-            });
-            model.ranks().agree(declared)
+            let given = pointers::read_struct(layout, "layout")
+                .and_then(|layout| Ok((pointers::text(field, "field")?, layout.declaration()?)));
+            let (name, declaration) = model.ranks().agree(given)?;
+            model.declare(&name, declaration)
         })
     }
 }

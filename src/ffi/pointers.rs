@@ -69,9 +69,12 @@ unsafe fn size<T>(pointer: *const T, what: &str) -> Result<usize> {
     check(pointer, what)?;
     // SAFETY: checked, and every version of every struct begins with its size.
     let size = unsafe { pointer.cast::<usize>().read() };
-    if size == 0 || size > LARGEST_STRUCT || !size.is_multiple_of(align_of::<T>()) {
+    // The sizeof of a pointer would pass for a struct without members, and all would be skipped.
+    if size <= size_of::<usize>() || size > LARGEST_STRUCT || !size.is_multiple_of(align_of::<T>())
+    {
         return Err(Error::argument(format!(
-            "{what}.size is {size}. Fill the struct with zeros, then set size to its sizeof."
+            "{what}.size is {size}. Fill the struct with zeros, then set size to its sizeof, not \
+             to that of a pointer to it."
         )));
     }
     Ok(size)

@@ -5,7 +5,8 @@ use std::sync::LazyLock;
 
 use super::entry::{Handle, Need, Session, call, with_model, with_session};
 use super::pointers::{self, c_text};
-use crate::{Error, FIELDS, GrainState, Model, Result};
+use crate::model::{PROPERTIES, Property};
+use crate::{Error, FIELDS, Model, Result};
 
 /// What a field is. The host sets `size`; the texts are valid for ever.
 #[repr(C)]
@@ -30,25 +31,6 @@ static FIELD_TEXTS: LazyLock<Vec<[CString; 4]>> = LazyLock::new(|| {
     let texts = FIELDS.iter().map(|it| [it.name, it.units, it.standard_name, it.meaning]);
     texts.map(|texts| texts.map(c_text)).collect()
 });
-
-type Property = (&'static str, fn(&GrainState) -> f64);
-
-static PROPERTIES: [Property; 14] = [
-    ("id", |grain| grain.id as f64),
-    ("x", |grain| grain.coordinates[0]),
-    ("y", |grain| grain.coordinates[1]),
-    ("u", |grain| grain.velocity[0]),
-    ("v", |grain| grain.velocity[1]),
-    ("spin", |grain| grain.spin),
-    ("radius", |grain| grain.radius),
-    ("thickness", |grain| grain.thickness),
-    ("area", |grain| grain.area),
-    ("tilt_x", |grain| grain.tilt[0]),
-    ("tilt_y", |grain| grain.tilt[1]),
-    ("floe", |grain| grain.floe as f64),
-    ("fixed", |grain| grain.fixed.into()),
-    ("kind", |grain| grain.kind.into()),
-];
 
 fn item<'a, T>(list: &'a [T], index: usize, what: &str) -> Result<&'a T> {
     list.get(index).ok_or_else(|| {
@@ -149,9 +131,22 @@ pub unsafe extern "C" fn floelink_grain_count(model: *mut Handle, count: *mut us
     }
 }
 
+fn property_named(model: &Model, name: &str) -> Result<&'static Property> {
+    let on_grid = |it: &&Property| model.grid().is_geographic() || !it.is_geographic();
+    let known = || PROPERTIES.iter().filter(on_grid);
+    known().find(|property| property.name == name).ok_or_else(|| {
+        let names: Vec<_> = known().map(|property| property.name).collect();
+        Error::argument(format!(
+            "a grain on this grid has no property {name:?}. It has {}.",
+            names.join(", ")
+        ))
+    })
+}
+
 /// Fills an array with one property of every grain, in the order of their ids: "id", "x", "y",
-/// "u", "v", "spin", "radius", "thickness", "area", "tilt_x", "tilt_y", "floe", "fixed" or "kind".
-/// On the sphere, x and y are longitude and latitude, and u and v are east and north.
+/// "u", "v", "spin", "radius", "thickness", "area", "floe", "fixed", "kind", "tilt_x" or "tilt_y".
+/// On the sphere there are "longitude" and "latitude" too, and u and v are east and north; x and y
+/// are then in floelink's own plane, in m.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn floelink_get_grains(
     model: *mut Handle,
@@ -159,24 +154,28 @@ pub unsafe extern "C" fn floelink_get_grains(
     values: *mut f64,
     count: usize,
 ) -> c_int {
-    let fill = |model: &mut Model| {
-        let grains = model.grains()?;
+    let check = |model: &Model, grains: usize| {
         // SAFETY: by the contract.
-        let name = unsafe { pointers::text(property, "property") }?;
-        let (_, read) = PROPERTIES.iter().find(|(known, _)| *known == name).ok_or_else(|| {
-            let known = PROPERTIES.map(|(known, _)| known).join(", ");
-            Error::argument(format!("a grain has no property {name:?}. It has {known}."))
-        })?;
-        if count != grains.len() {
+        let property = property_named(model, &unsafe { pointers::text(property, "property") }?)?;
+        if count != grains {
             return Err(Error::argument(format!(
-                "the array for {name} has {count} values, but there are {} grains",
-                grains.len()
+                "the array for {} has {count} values, but there are {grains} grains",
+                property.name
             )));
         }
-        grains.iter().enumerate().try_for_each(|(index, grain)| {
-            // SAFETY: by the contract the array has `count` values; a null one fails at the first.
-            unsafe { pointers::put(values.wrapping_add(index), "values", read(grain)) }
-        })
+        if count > 0 {
+            pointers::check(values, "values")?;
+        }
+        Ok(property)
+    };
+    let fill = |model: &mut Model| {
+        let grains = model.grains()?;
+        let property = model.ranks().agree(check(model, grains.len()))?;
+        for (index, grain) in grains.iter().enumerate() {
+            // SAFETY: checked, and by the contract the array has `count` values.
+            unsafe { values.add(index).write((property.of)(grain)) };
+        }
+        Ok(())
     };
     // SAFETY: by the contract.
     unsafe { with_model(model, fill) }

@@ -55,27 +55,33 @@ fn held_code(field: &Field, layout: Layout) -> f64 {
     digits.into_iter().fold(index, |code, digit| 4 * code + digit) as f64
 }
 
+/// The fields that a name stands for, if they can be kept so.
+fn declarable(name: &str, declaration: Declaration) -> Result<Vec<&'static Field>> {
+    let mut fields: Vec<&Field> =
+        FIELDS.iter().filter(|field| name == "*" || name == field.stem()).collect();
+    if fields.is_empty() {
+        fields.push(Field::named(name)?);
+    }
+    if declaration.per_ice_area && !fields.iter().any(|field| is_flux(field.output)) {
+        return Err(Error::argument(format!(
+            "{name} cannot be per ice area: only ocean_stress, air_stress and ocean_drag can"
+        )));
+    }
+    if let Some(halo) = declaration.layout.halo.into_iter().find(|&halo| halo > WIDEST_HALO) {
+        return Err(Error::argument(format!(
+            "{name}: a halo of {halo} is wider than the most, {WIDEST_HALO}"
+        )));
+    }
+    Ok(fields)
+}
+
 impl Model {
     /// Says how the host keeps a field from now on.
     ///
     /// Either component of a vector, or its name without `_x`, declares both. The name `"*"`
     /// declares every field.
     pub fn declare(&mut self, name: &str, declaration: Declaration) -> Result<()> {
-        let mut fields: Vec<&Field> =
-            FIELDS.iter().filter(|field| name == "*" || name == field.stem()).collect();
-        if fields.is_empty() {
-            fields.push(Field::named(name)?);
-        }
-        if declaration.per_ice_area && !fields.iter().any(|field| is_flux(field.output)) {
-            return Err(Error::argument(format!(
-                "{name} cannot be per ice area: only ocean_stress, air_stress and ocean_drag can"
-            )));
-        }
-        if let Some(halo) = declaration.layout.halo.into_iter().find(|&halo| halo > WIDEST_HALO) {
-            return Err(Error::argument(format!(
-                "{name}: a halo of {halo} is wider than the most, {WIDEST_HALO}"
-            )));
-        }
+        let fields = self.setup.ranks.agree(declarable(name, declaration))?;
         self.declarations.extend(fields.iter().map(|field| (field.stem(), declaration)));
         Ok(())
     }

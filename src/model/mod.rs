@@ -13,6 +13,7 @@ mod notes;
 mod outputs;
 mod pool;
 mod project;
+mod properties;
 mod reshape;
 #[cfg(feature = "netcdf")]
 mod restart;
@@ -32,6 +33,7 @@ pub use exchange::Declaration;
 pub use fields::{FIELDS, Field};
 pub use notes::{Level, Note};
 pub use pool::WORKER;
+pub use properties::{PROPERTIES, Property};
 #[cfg(feature = "cli")]
 pub use seed::Radii;
 pub(crate) use tiles::join_tiles;
@@ -245,17 +247,18 @@ impl Model {
 
     /// The totals over the domain.
     pub fn budgets(&mut self) -> Result<Vec<Budget>> {
-        self.work(|setup, state, _| state.budgets(setup))
+        self.work(|setup, state, projections| projections.budgets(setup, state).to_vec())
     }
 
     /// One of the [`Self::budgets`].
     pub fn budget(&mut self, name: &str) -> Result<f64> {
         let all = self.budgets()?;
-        all.iter().find(|budget| budget.name == name).map(|budget| budget.value).ok_or_else(|| {
+        let found = all.iter().find(|budget| budget.name == name).ok_or_else(|| {
             let near = crate::config::nearest(name, all.iter().map(|budget| budget.name.as_str()));
             let hint = near.map(|known| format!(" Did you mean \"{known}\"?"));
             Error::argument(format!("there is no budget {name:?}.{}", hint.unwrap_or_default()))
-        })
+        });
+        Ok(self.setup.ranks.agree(found)?.value)
     }
 
     /// Makes a doubly periodic domain deform, with the ice in it, at the velocity gradient
@@ -269,6 +272,7 @@ impl Model {
                 .case
                 .refuse("grid.periodic", "a strained sample must be periodic both ways"));
         }
+        self.projections = Projections::default();
         self.work(|_, state, _| state.engine.set_gradient(gradient))
     }
 

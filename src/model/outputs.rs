@@ -2,9 +2,9 @@
 
 use std::f64::consts::PI;
 
-use super::Setup;
 use super::fields::Output;
 use super::state::{State, flux};
+use super::{Budget, Setup};
 use crate::engine::{Interaction, Unit};
 use crate::grid::Transfer;
 
@@ -18,7 +18,7 @@ pub enum Cells {
     Tensors(Vec<[f64; 3]>, [usize; 2]),
 }
 
-/// Sums over each cell, found when first needed and kept until the ice changes.
+/// Sums over each cell and over the domain, found when first needed and kept until the ice changes.
 #[derive(Default)]
 pub struct Projections {
     /// Area, volume, mass and momentum.
@@ -28,6 +28,7 @@ pub struct Projections {
     bond_virial: Option<Vec<[f64; 3]>>,
     /// Area times floe diameter, and area.
     floes: Option<Vec<[f64; 2]>>,
+    budgets: Option<Vec<Budget>>,
 }
 
 fn ratio(amount: f64, per: f64) -> f64 {
@@ -40,6 +41,10 @@ fn whole_force(link: &Interaction) -> [f64; 2] {
 }
 
 impl Projections {
+    pub fn budgets(&mut self, setup: &Setup, state: &mut State) -> &[Budget] {
+        self.budgets.get_or_insert_with(|| state.budgets(setup))
+    }
+
     fn stock(&mut self, setup: &Setup, state: &State) -> &[[f64; 5]] {
         self.stock.get_or_insert_with(|| {
             let mut sums = state.project(setup, |_, grain| {

@@ -35,7 +35,8 @@ fn latitude_gives_the_turn_in_each_hemisphere() {
         ok(ice.step(6.0 * 3600.0));
         let (speed, turn) = free_drift(8.0, coriolis(latitude));
         // The floe has left the cell's centre, and east at the two places differs by this.
-        let turn = turn - (ice.grains("x")[0] - 13.0).to_radians() * latitude.to_radians().sin();
+        let turn =
+            turn - (ice.grains("longitude")[0] - 13.0).to_radians() * latitude.to_radians().sin();
         assert_near(ice.get("ice_velocity_x")[24], speed * turn.cos(), 0.005);
         assert_near(ice.get("ice_velocity_y")[24], -speed * turn.sin(), 0.005);
     }

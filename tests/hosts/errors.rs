@@ -67,6 +67,9 @@ fn refused_calls_leave_no_trace() {
     refused(ice.declare("*", HostLayout { points: 7, ..layout() }), ARGUMENT, &["points is 7"]);
     refused(ice.declare("*", HostLayout { halo_y: -1, ..layout() }), ARGUMENT, &["halo_y is -1"]);
     refused(ice.declare("*", HostLayout::default()), ARGUMENT, &["layout.size is 0"]);
+    refused(ice.declare("*", HostLayout { reserved: 1, ..layout() }), ARGUMENT, &["reserved"]);
+    let size = size_of::<*const Inputs>();
+    refused(ice.declare("*", HostLayout { size, ..layout() }), ARGUMENT, &["size", "pointer"]);
 
     let (gale, mut out) = ([30.0; 12], [7.0; 13]);
     let good = Inputs { wind_x: gale.as_ptr(), ..inputs(12) };
@@ -79,12 +82,18 @@ fn refused_calls_leave_no_trace() {
     exchange(60.0, Inputs { count: 0, ..good }, wanted, &["wind_x has 0"]);
     exchange(60.0, good, Outputs { count: usize::MAX - 1, ..wanted }, &["mass has"]);
     exchange(60.0, good, Outputs { shear: mass.wrapping_add(1), ..wanted }, &["mass and shear"]);
+    exchange(60.0, Inputs { size, ..good }, wanted, &["inputs.size", "pointer"]);
     exchange(-60.0, good, wanted, &["step"]);
     assert_eq!(out, [7.0; 13]);
     unsafe {
         refused(floelink_check_shape(ice.0, c"ssh".as_ptr(), 3, 4), ARGUMENT, &["must be 4 by 3"]);
         refused(floelink_get_grains(ice.0, c"x".as_ptr(), mass, 1), ARGUMENT, &["grains"]);
         refused(floelink_get_grains(ice.0, c"z".as_ptr(), mass, 1), ARGUMENT, &["\"z\"", "spin"]);
+        refused(
+            floelink_get_grains(ice.0, c"latitude".as_ptr(), mass, 1),
+            ARGUMENT,
+            &["this grid"],
+        );
         refused(
             floelink_restore(ice.0, c"absent.nc".as_ptr()),
             FLOELINK_ERROR_FILE,

@@ -44,7 +44,11 @@ pub fn from_polar_map(x: f64, y: f64) -> Vector {
 }
 
 pub fn grain_points(ice: &Ice) -> Vec<Vector> {
-    ice.grains("x").into_iter().zip(ice.grains("y")).map(|(x, y)| point(x, y)).collect()
+    ice.grains("longitude")
+        .into_iter()
+        .zip(ice.grains("latitude"))
+        .map(|(x, y)| point(x, y))
+        .collect()
 }
 
 pub struct Mesh {

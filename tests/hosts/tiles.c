@@ -82,6 +82,14 @@ int main(int count, char **arguments) {
     CHECK(says(floelink_get(shared, "mass", rank == 1 ? NULL : ours, cells), "null"));
     CHECK(says(floelink_get(shared, rank ? "mass" : "volume", ours, cells), "ranks differ"));
     CHECK(says(floelink_step(shared, 60.0 + rank), "ranks differ"));
+    floelink_layout wide = {.size = sizeof wide, .halo_x = rank == 1 ? 5000 : 1};
+    CHECK(says(floelink_declare(shared, "mass", &wide), "halo"));
+    CHECK(!floelink_get(shared, "mass", ours, cells));
+    CHECK(says(floelink_budget(shared, rank == 1 ? "mss" : "mass", ours), "mss"));
+    size_t grains;
+    CHECK(!floelink_grain_count(shared, &grains));
+    double radii[grains];
+    CHECK(says(floelink_get_grains(shared, "radius", radii, grains - (rank == 2)), "grains"));
     CHECK(says(floelink_save(shared, "no/such/folder.nc"), "cannot be written"));
     CHECK(!floelink_step(shared, 60.0));
     CHECK(!floelink_finalize(alone));
