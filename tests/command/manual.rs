@@ -5,8 +5,23 @@ use std::path::Path;
 
 use floelink::{Case, FIELDS, Model};
 
+use super::{FLOELINK, Folder, printed};
+
 fn page(name: &str) -> String {
     std::fs::read_to_string(Path::new(env!("CARGO_MANIFEST_DIR")).join(name)).unwrap()
+}
+
+/// Every block of code in a language, in the README and the docs, with the name of its page.
+fn blocks(language: &str) -> Vec<(String, String)> {
+    let docs = std::fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("docs")).unwrap();
+    let names = docs.map(|entry| format!("docs/{}", entry.unwrap().file_name().display()));
+    let mut found = Vec::new();
+    for name in names.filter(|name| name.ends_with(".md")).chain(["README.md".to_owned()]) {
+        for rest in page(&name).split(&format!("```{language}\n")).skip(1) {
+            found.push((name.clone(), rest.split("```").next().unwrap().to_owned()));
+        }
+    }
+    found
 }
 
 /// The names of the fields of every type in a source file that a case is read into.
@@ -71,20 +86,44 @@ fn the_reference_lists_every_field_and_budget() {
 #[test]
 fn the_cases_in_the_manual_are_valid_and_those_without_files_run() {
     let mut count = 0;
-    for name in
-        ["README.md", "docs/case-file.md", "docs/running.md", "docs/forcing.md", "docs/rheology.md"]
-    {
-        for block in
-            page(name).split("```toml\n").skip(1).filter_map(|rest| rest.split("```").next())
-        {
-            let case = Case::parse(block).unwrap_or_else(|error| panic!("{name}: {error}"));
-            if block.contains("nx =") && !block.contains("file =") {
-                Model::new(case).unwrap().step(0.01).unwrap();
-                count += 1;
-            }
+    for (name, block) in blocks("toml") {
+        let case = Case::parse(&block).unwrap_or_else(|error| panic!("{name}: {error}"));
+        if block.contains("nx =") && !block.contains("file =") {
+            Model::new(case).unwrap().step(0.01).unwrap();
+            count += 1;
         }
     }
     assert!(count > 0);
+}
+
+#[test]
+fn the_commands_in_the_manual_take_their_options_and_name_real_examples() {
+    let (folder, mut count) = (Folder::new(""), 0);
+    for (_, block) in blocks("sh") {
+        for line in block.lines().filter_map(|line| line.strip_prefix("floelink ")) {
+            let words = line.split(['#', '>']).next().unwrap().trim();
+            // An unknown option is refused before --help is reached.
+            let help = if words.starts_with("example") { "" } else { "--help" };
+            let script = format!("'{FLOELINK}' {words} {help}");
+            assert!(!printed(folder.command("sh", &["-c", &script]).output().unwrap()).is_empty());
+            count += 1;
+        }
+    }
+    assert!(count >= 15);
+    let misspelt = folder.command(FLOELINK, &["run", "--output", "x", "--help"]).output().unwrap();
+    assert!(!misspelt.status.success());
+}
+
+#[test]
+fn the_cyclones_rheology_is_that_of_the_cyclones_ice() {
+    let [mut storm, lab] = ["cyclone", "cyclone-rheology"]
+        .map(|name| page(&format!("examples/cases/{name}.toml")).parse::<toml::Table>().unwrap());
+    // The lab leaves out the ripples in thickness, and seeds each sample itself.
+    storm["ice"]["thickness"] = 0.3.into();
+    storm["ice"].as_table_mut().unwrap().remove("seed");
+    for table in ["ice", "kinds", "contact", "bonds", "ridging"] {
+        assert_eq!(storm.get(table), lab.get(table));
+    }
 }
 
 #[test]
