@@ -104,6 +104,18 @@ pub struct Group {
 }
 
 impl super::Case {
+    /// Every box that picks cells or grains, with its key.
+    pub(crate) fn boxes(&self) -> impl Iterator<Item = (String, Region)> {
+        let land = self.grid.iter().flat_map(|grid| grid.land.iter().enumerate());
+        let land = land.map(|(index, &region)| (format!("grid.land[{index}]"), Some(region)));
+        let kinds = self.kinds.iter().map(|(name, it)| (format!("kinds.{name}.region"), it.region));
+        let groups = self.groups.iter().enumerate();
+        let groups = groups.map(|(index, it)| (format!("groups[{index}].region"), it.region));
+        let all =
+            land.chain([("ice.region".to_owned(), self.ice.region)]).chain(kinds).chain(groups);
+        all.filter_map(|(key, region)| Some((key, region?)))
+    }
+
     /// The names of what can hold the ice: the coast, walls, fixed grains and groups.
     pub(crate) fn holders(&self) -> Vec<String> {
         let walls = (1..).zip(&self.walls);

@@ -28,6 +28,7 @@ fn an_impossible_value_names_its_line_and_its_range() {
     assert_refused("[contact]\nlaw = 'hooke'", &["case:2", "\"hertz\""]);
     assert_refused("[forcing]\nwind = [1, 2, 3]", &["case:2", "two numbers"]);
     assert_refused("[grid]\nnx = 0", &["case:2", "grid.nx"]);
+    assert_refused("[kinds]\na.share = 0.7\nb.share = 0.6", &["case:2", "add up to 1.3"]);
 }
 
 #[test]
@@ -35,6 +36,11 @@ fn a_key_that_would_have_no_effect_is_refused() {
     assert_refused("[contact]\nviscosity = 3", &["case:2", "does not take"]);
     assert_refused("[ridging]\nfracture_toughness = 3", &["case:2", "strength, exponent"]);
     assert_refused("[ice]\nfile = 'a.csv'\nconcentration = 1", &["case:3", "listed floes"]);
+    assert_refused("[grid]\norigin = [5e3, 0.0]", &["grid.nx", "plain grid"]);
+    assert_refused(
+        "contact = { law = 'hertz', stiffness = [1e6, 1e6] }\nkinds.old.young_modulus = 1e9",
+        &["case:2", "same for all kinds"],
+    );
 }
 
 #[test]

@@ -1,8 +1,8 @@
 //! What must hold between the keys of a case.
 
 use super::forcing::{Scalar, SurfaceTilt};
-use super::ice::{Area, Sizes};
-use super::laws::ContactLaw;
+use super::ice::{Area, Kind, Sizes};
+use super::laws::{ContactLaw, RidgingLaw};
 use super::schedule::times_in;
 use super::{Case, nearest};
 use crate::Result;
@@ -82,7 +82,10 @@ impl Case {
             let why = "grid.region without a file makes a longitude-latitude grid, which does not \
                        take this key";
             self.forbid("grid", &["dx", "dy", "origin", "vertical"], why)?;
-        } else if ["nx", "ny", "dx", "dy"].iter().any(|key| self.has(&format!("grid.{key}"))) {
+        } else if ["nx", "ny", "dx", "dy", "origin"]
+            .iter()
+            .any(|key| self.has(&format!("grid.{key}")))
+        {
             self.require("grid", &["nx", "ny", "dx", "dy"], "for a plain grid")?;
         }
         if grid.vertical {
@@ -129,6 +132,15 @@ impl Case {
             let key = format!("kinds.{name}");
             self.ensure(name != DEFAULT_KIND, &key, "[ice] and [contact] describe this kind")?;
             self.ensure(kind.density.unwrap_or(0.0) < water, &format!("{key}.density"), &sinks)?;
+            let is_rival = |other: &&Kind| other.region.is_none() || other.region == kind.region;
+            let shares: f64 = self.kinds.values().filter(is_rival).filter_map(|it| it.share).sum();
+            let why =
+                format!("the shares of the kinds here add up to {shares:.3}, which is above 1");
+            self.ensure(
+                kind.share.is_none() || shares <= 1.0 + 1e-9,
+                &format!("{key}.share"),
+                &why,
+            )?;
         }
         Ok(())
     }
@@ -156,6 +168,14 @@ impl Case {
         } else {
             let why = "contact.stiffness and contact.damping take the place of this key";
             self.forbid("contact", &common[2..], why)?;
+        }
+        if contact.stiffness.is_some() || contact.law == ContactLaw::ViscousPlastic {
+            // Friction ridging takes its shear stiffness from the moduli, whatever the contact.
+            let rides = self.ridging.as_ref().is_some_and(|it| it.law == RidgingLaw::Friction);
+            for name in self.kinds.keys().filter(|_| !rides) {
+                let why = "the constants of this contact law are the same for all kinds";
+                self.forbid(&format!("kinds.{name}"), &["young_modulus", "poisson_ratio"], why)?;
+            }
         }
         self.ensure(contact.restitution >= 1e-3, "contact.restitution", "the least is 0.001")?;
         match &self.ridging {

@@ -26,7 +26,8 @@ pub enum Line {
     Edges,
     /// Broken bonds that were counted on grains which are gone.
     Broken,
-    /// Mechanical energy at the start, and that which came and went with ice, in J.
+    /// Mechanical energy at the start, and that which came and went with ice, in J. It is last, so
+    /// the energy accounts follow it.
     Energy,
 }
 
@@ -177,6 +178,18 @@ impl State {
         self.ledger.enter(Line::Volume, [volume, 0.0]);
         self.ledger.enter(Line::Initial, [x, y]);
         if setup.case.output.energy {
+            let energy = self.mechanical_energy();
+            self.ledger.enter(Line::Energy, [energy, 0.0]);
+        }
+    }
+
+    /// Makes a saved energy ledger fit the case: one that was not kept starts now, and one that is
+    /// no longer kept is emptied, since it would have a gap.
+    pub fn resume_ledger(&mut self, setup: &Setup) {
+        let accounts = &mut self.ledger.0[2 * Line::Energy as usize..];
+        if !setup.case.output.energy {
+            accounts.fill(0.0);
+        } else if accounts.iter().all(|&sum| sum == 0.0) {
             let energy = self.mechanical_energy();
             self.ledger.enter(Line::Energy, [energy, 0.0]);
         }

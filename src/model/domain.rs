@@ -3,6 +3,7 @@
 use super::Notes;
 use crate::config::Case;
 use crate::config::domain::{Domain, Edges};
+use crate::config::number::Region;
 use crate::engine::{Cell, Motion, Walls};
 use crate::grid::{Coordinates, Grid, GridSpec, MAX_CELLS};
 use crate::{Error, Result};
@@ -20,6 +21,18 @@ pub fn grid(case: &Case, host: Option<GridSpec>, notes: &mut Notes) -> Result<Gr
         spec.periodic = table.periodic.unwrap_or(spec.periodic);
         // A piece of a larger ocean lets ice go; a box keeps it.
         spec.open = table.source.is_some();
+    } else if table.periodic.is_some_and(|periodic| periodic != spec.periodic) {
+        let why = format!(
+            "the host's grid has periodic = {:?}, and this key does not change it. Have the host \
+             give periodic_x and periodic_y",
+            spec.periodic
+        );
+        let clash = case.refuse("grid.periodic", why);
+        // A whole grid may be there for offline runs of the same case.
+        if table.nx.is_none() && table.source.is_none() {
+            return Err(clash);
+        }
+        notes.warn(clash.to_string());
     }
     spec.open = table.edges.map_or(spec.open, |edges| edges == Edges::Open);
     if !table.land.is_empty() {
@@ -86,6 +99,12 @@ pub fn frame(case: &Case, grid: &Grid) -> (Cell, Walls) {
 
 /// Refuses what has no meaning on this grid.
 pub fn check(case: &Case, grid: &Grid) -> Result<()> {
+    let is_reversed = |(_, Region([west, east, ..])): &(String, Region)| west > east;
+    if let Some((key, _)) = case.boxes().find(is_reversed).filter(|_| !grid.is_geographic()) {
+        let why = "on a flat grid this box holds nothing. Write it as [west, east, south, north], \
+                   with west below east.";
+        return Err(case.refuse(&key, why));
+    }
     let walls = case.walls.iter().map(|wall| ("walls", [wall.velocity, wall.initial_velocity]));
     let groups =
         case.groups.iter().map(|group| ("groups", [group.velocity, group.initial_velocity]));

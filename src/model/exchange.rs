@@ -257,11 +257,14 @@ impl Model {
             inputs.iter().map(|(name, values)| self.stage(name, values)).collect::<Result<_>>()?;
         let reseeds = staged.iter().any(|Staged(_, input, _)| input.is_initial());
         let (held, start) = (self.inputs.held.clone(), self.time());
+        let earlier = self.state.take_if(|_| reseeds);
         staged.into_iter().for_each(|staged| self.take(staged));
         self.step(seconds).inspect_err(|_| {
             if self.time() == start {
                 (self.inputs.held, self.around) = (held, Default::default());
-                self.state.take_if(|_| reseeds);
+                if reseeds {
+                    self.state = earlier;
+                }
             }
         })?;
         outputs.iter_mut().try_for_each(|(name, values)| self.get(name, values))

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::fields::{FIELDS, Field, Input};
 use super::sources::{Sources, Values, heading};
 use crate::grid::{Component, Grid, Layout};
-use crate::{Error, Result};
+use crate::{Case, Error, Result};
 
 /// An array as the host gave it, over the whole grid and without its land and halos.
 #[derive(Clone, Debug)]
@@ -36,7 +36,7 @@ impl Input {
     }
 
     /// The values that the Earth has room for. One beyond them is a fill value or in other units.
-    fn range(self) -> [f64; 2] {
+    pub(super) fn range(self) -> [f64; 2] {
         // Concentration that is summed over categories in 4-byte reals may pass 1 by this much.
         const ROUNDING: f64 = 1e-6;
         let within = |most: f64| [-most, most];
@@ -54,7 +54,7 @@ impl Input {
         }
     }
 
-    fn fields(self) -> impl Iterator<Item = &'static Field> {
+    pub(super) fn fields(self) -> impl Iterator<Item = &'static Field> {
         FIELDS.iter().filter(move |field| field.input == Some(self))
     }
 }
@@ -102,6 +102,18 @@ impl Inputs {
 
     pub fn is_steady(&self, input: Input) -> bool {
         !self.follows_case(input) || self.sources.is_steady(input)
+    }
+
+    /// Refuses a thickness that listed floes would not take up.
+    pub fn check_initial(&self, case: &Case) -> Result<()> {
+        let has_depth = self.is_held(Input::Thickness) || self.is_held(Input::Volume);
+        if case.ice.is_listed() && has_depth && !self.is_held(Input::Concentration) {
+            return Err(Error::argument(
+                "thickness or volume is set, but the case lists floes, which have their own. Set \
+                 concentration too, to seed ice in their place.",
+            ));
+        }
+        Ok(())
     }
 
     /// Fails unless the files that are in use cover these times.

@@ -18,6 +18,7 @@ mod reshape;
 #[cfg(feature = "netcdf")]
 mod restart;
 mod seed;
+mod snapshot;
 mod sources;
 mod state;
 mod step;
@@ -36,6 +37,7 @@ pub use pool::WORKER;
 pub use properties::{PROPERTIES, Property};
 #[cfg(feature = "cli")]
 pub use seed::Radii;
+pub use snapshot::Snapshot;
 pub(crate) use tiles::join_tiles;
 pub use view::{GrainState, Outlook};
 
@@ -95,15 +97,6 @@ pub struct Model {
     state: Option<State>,
     projections: Projections,
     notes: Notes,
-}
-
-/// A model as it was at one moment, with the fields that had been set.
-#[derive(Clone)]
-pub struct Snapshot {
-    state: State,
-    held: Hold,
-    /// Names the model's grid and laws.
-    fingerprint: String,
 }
 
 impl Model {
@@ -181,6 +174,7 @@ impl Model {
     fn seed(&mut self) -> Result<()> {
         if self.state.is_none() {
             let Self { setup, inputs, notes, .. } = self;
+            inputs.check_initial(&setup.case)?;
             let plan = setup.ranks.agree(seed::Plan::read(setup, inputs, notes))?;
             let state = setup.enter(|| {
                 let state = plan.carry_out(setup, notes)?;
@@ -276,32 +270,6 @@ impl Model {
         self.work(|_, state, _| state.engine.set_gradient(gradient))
     }
 
-    /// A copy of the model in memory, to go back to with [`Self::rewind`].
-    pub fn snapshot(&mut self) -> Result<Snapshot> {
-        let state = self.work(|_, state, _| state.clone())?;
-        Ok(Snapshot {
-            state,
-            held: self.inputs.held.clone(),
-            fingerprint: self.setup.fingerprint(),
-        })
-    }
-
-    /// Goes back to a snapshot of this model. The same calls then give the same bits.
-    pub fn rewind(&mut self, snapshot: &Snapshot) -> Result<()> {
-        if snapshot.fingerprint != self.setup.fingerprint() {
-            return Err(Error::argument(
-                "the snapshot is of a model with another grid or other laws",
-            ));
-        }
-        self.replace(snapshot.state.clone(), snapshot.held.clone());
-        Ok(())
-    }
-
-    fn replace(&mut self, state: State, held: Hold) {
-        (self.state, self.inputs.held) = (Some(state), held);
-        (self.around, self.projections) = Default::default();
-    }
-
     /// What the model has had to say since the last call.
     pub fn take_notes(&mut self) -> Vec<Note> {
         self.inputs.sources.warnings().into_iter().for_each(|warning| self.notes.warn(warning));
@@ -367,38 +335,5 @@ impl Setup {
             }
             _ => point[axis],
         })
-    }
-
-    /// What must be the same in two models for one to take up the other's ice: a line for each.
-    fn fingerprint(&self) -> String {
-        let (case, grid) = (&self.case, &self.grid);
-        let mask = (0..grid.len()).filter(|&cell| grid.is_sea(cell));
-        let (cells, sum) = mask.fold((0u64, 0u64), |(n, sum), cell| {
-            (n + 1, sum.wrapping_mul(31).wrapping_add(cell as u64))
-        });
-        let [[west, south], [east, north]] = grid.bounds();
-        let origin = grid.plane().map_or([west, south], |plane| plane.origin());
-        let lines = [
-            format!("grid: {} by {} cells", grid.nx(), grid.ny()),
-            format!("land mask: {cells} sea cells, code {sum:016x}"),
-            format!(
-                "extent: {:.5e} by {:.5e} m, from ({:.4}, {:.4})",
-                east - west,
-                north - south,
-                origin[0],
-                origin[1]
-            ),
-            format!("periodic axes: {:?}", grid.period().map(|period| period.is_some())),
-            format!("contact law: {}", case.contact.law.name()),
-            format!(
-                "ridging law: {}",
-                case.ridging.as_ref().map_or("none", |table| table.law.name())
-            ),
-            format!("bonds: {}", case.bonds.is_some()),
-            format!("tilt: {}", case.waves.as_ref().is_some_and(|waves| waves.tilt)),
-            format!("ice densities: {:?}", self.densities),
-            format!("walls and groups: {} and {}", case.walls.len(), case.groups.len()),
-        ];
-        lines.join("\n")
     }
 }

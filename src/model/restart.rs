@@ -151,8 +151,8 @@ impl Model {
         if setup.ranks.tally(usize::from(!fits)) > 0 {
             return Err(file.fault("its contacts and bonds do not fit the laws of this case"));
         }
-        self.replace(state, held);
-        self.inputs.sources.clock = clock;
+        setup.enter(|| state.resume_ledger(setup));
+        self.replace(state, held, clock);
         Ok(())
     }
 }

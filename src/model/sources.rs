@@ -7,6 +7,7 @@ use super::fields::Input;
 use crate::Result;
 use crate::config::Case;
 use crate::config::forcing::Given;
+use crate::config::number::Numbers;
 use crate::grid::{Frame, Grid, Layout};
 use crate::io::Series;
 #[cfg(feature = "netcdf")]
@@ -95,6 +96,14 @@ impl Source {
         input: Input,
         given: &Given<N>,
     ) -> Result<Self> {
+        let [low, high] = input.range();
+        if let Some(wrong) = given.numbers().into_iter().find(|x| !(low..=high).contains(x)) {
+            let units = input.fields().next().map_or("", |field| field.units);
+            let why = format!(
+                "{wrong:?} is impossible: it must lie from {low} to {high:.0}, in units of {units}"
+            );
+            return Err(case.refuse(input.key(), why));
+        }
         Ok(match given {
             Given::Value(angle) if input == Input::WaveDirection => Self::Value(heading(angle[0])),
             Given::Value(value) => {

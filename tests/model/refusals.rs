@@ -1,8 +1,8 @@
 //! Bad input gets an error that names the cause, and the model stays as it was.
 
-use floelink::{Case, ErrorKind, Model, Result};
+use floelink::{Case, Coordinates, ErrorKind, GridSpec, Level, Model, Result};
 
-use super::{STORM, everything, model, with};
+use super::{STORM, assert_near, everything, model, with};
 
 #[track_caller]
 fn assert_names<T>(result: Result<T>, causes: &[&str]) {
@@ -81,4 +81,42 @@ fn impossible_cases_are_refused_before_anything_is_made() {
         &["outside"],
     );
     assert_names(start("groups=[{ name = 'a', region = [-2.0, -1.0, 0.0, 1.0] }]"), &["no grain"]);
+    assert_names(start("forcing.growth_rate=5"), &["forcing.growth_rate", "m s-1"]);
+    assert_names(start("forcing.current=[3.0, 80.0]"), &["forcing.current", "80", "m s-1"]);
+    for key in ["ice.region", "kinds.old.region"] {
+        assert_names(start(&format!("{key}=[9e3, 3e3, 0.0, 9e3]")), &[key, "holds nothing"]);
+    }
+    assert_names(start("grid.land=[[9e3, 3e3, 0.0, 9e3]]"), &["grid.land[0]", "holds nothing"]);
+}
+
+#[test]
+fn a_snapshot_does_not_bring_its_laws_into_another_case() {
+    let snapshot = model(STORM).snapshot().unwrap();
+    assert_names(with(STORM, &["contact.friction=0.9"]).rewind(&snapshot), &["another case"]);
+    model(STORM).rewind(&snapshot).unwrap();
+}
+
+#[test]
+fn a_hosts_thickness_is_not_lost_on_listed_floes() {
+    let mut model = model(
+        "grid = { nx = 2, ny = 2, dx = 1e4, dy = 1e4 }
+         ice.floes = [{ position = [5e3, 5e3], radius = 100.0, thickness = 1.0 }]",
+    );
+    model.set("thickness", &[2.0; 4]).unwrap();
+    assert_names(model.step(1.0), &["lists floes", "concentration"]);
+    model.set("concentration", &[0.5; 4]).unwrap();
+    assert_near(model.budget("volume").unwrap(), 0.5 * 2.0 * 4e8, 1e-9);
+}
+
+#[test]
+fn a_case_that_is_periodic_where_its_host_is_not_is_told_so() {
+    let hosted = |text: &str| {
+        let grid = GridSpec::new(4, 3, Coordinates::Uniform { dx: 1e4, dy: 1e4 });
+        Model::with_grid(Case::parse(text)?, grid)
+    };
+    assert_names(hosted("grid.periodic = [true, false]"), &["grid.periodic", "periodic_x"]);
+    hosted("grid.periodic = [false, false]").unwrap();
+    let whole = "grid = { nx = 9, ny = 9, dx = 1.0, dy = 1.0, periodic = [true, false] }";
+    let notes = hosted(whole).unwrap().take_notes();
+    assert!(notes.iter().any(|it| it.level == Level::Warning && it.text.contains("periodic")));
 }

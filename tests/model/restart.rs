@@ -1,6 +1,6 @@
 //! Saving and restoring.
 
-use super::{STORM, everything, model, with};
+use super::{STORM, assert_near, budgets, everything, model, with};
 
 /// Floes that a moving wall crushes, under waves.
 const CRUSH: &str = "
@@ -103,6 +103,8 @@ fn a_cut_damaged_or_foreign_restart_is_refused_by_name_and_changes_nothing() {
     for (change, cause) in [
         ("grid.nx=15", "15 by 12"),
         ("grid.land=[]", "land mask"),
+        ("grid.edges='closed'", "edges: closed"),
+        ("bonds.law='none'", "bonds between kinds: []"),
         ("contact.law='hertz'", "hertz"),
     ] {
         with(STORM, &[change]).save(&bad).unwrap();
@@ -122,4 +124,41 @@ fn a_save_that_fails_leaves_the_earlier_file_whole() {
     assert!(model.save(&path).unwrap_err().to_string().contains("cannot be written"));
     model.restore(&path).unwrap();
     assert_eq!(model.time(), 0.0);
+}
+
+#[test]
+fn an_energy_ledger_that_is_turned_on_at_a_restart_starts_there() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("restart.nc");
+    let pushed = "
+        grid = { nx = 1, ny = 1, dx = 1e3, dy = 1e3 }
+        ice.floes = [{ position = [100.0, 500.0], radius = 10.0, thickness = 1.0 }]
+        forcing.wind_stress = [0.9, 0.0]
+        drag.water_skin = 0.0";
+    // The speed grows by 1 mm/s in each second.
+    let energy =
+        |seconds: f64| 0.5 * 900.0 * 100.0 * std::f64::consts::PI * (1e-3 * seconds).powi(2);
+    let [mut on, mut off] = [with(pushed, &["output.energy=true"]), model(pushed)];
+    on.step(100.0).unwrap();
+    on.save(&path).unwrap();
+    off.restore(&path).unwrap();
+    off.step(100.0).unwrap();
+    off.save(&path).unwrap();
+    on.restore(&path).unwrap();
+    on.step(100.0).unwrap();
+    let [initial, work] = budgets(&mut on, ["initial_energy", "wind_work"]);
+    assert_near(initial, energy(200.0), 1e-6);
+    assert_near(work, energy(300.0) - energy(200.0), 1e-6);
+}
+
+#[test]
+fn a_refused_exchange_keeps_ice_that_was_restored_at_the_start() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("restart.nc");
+    with(STORM, &["ice.seed=2"]).save(&path).unwrap();
+    let mut model = model(STORM);
+    model.restore(&path).unwrap();
+    let before = model.grains().unwrap();
+    assert!(model.exchange(-1.0, &[("thickness", &[2.0; 192][..])], &mut []).is_err());
+    assert!(model.grains().unwrap() == before);
 }

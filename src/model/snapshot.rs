@@ -1,0 +1,100 @@
+//! Going back to a copy in memory, and which models can take up each other's ice.
+
+use super::inputs::Hold;
+use super::state::State;
+use super::{Model, Setup, laws};
+use crate::engine::Role;
+use crate::io::time::Clock;
+use crate::{Error, Result};
+
+/// A model as it was at one moment, with the fields that had been set.
+#[derive(Clone)]
+pub struct Snapshot {
+    state: State,
+    held: Hold,
+    clock: Clock,
+    owner: Owner,
+}
+
+/// A state carries the constants of its laws and its ranks, so it fits only where all this is equal.
+#[derive(Clone, PartialEq)]
+struct Owner {
+    fingerprint: String,
+    keys: toml::Table,
+    /// This rank, and how many there are.
+    rank: [usize; 2],
+}
+
+impl Model {
+    /// A copy of the model in memory, to go back to with [`Self::rewind`].
+    pub fn snapshot(&mut self) -> Result<Snapshot> {
+        let state = self.work(|_, state, _| state.clone())?;
+        let (held, clock) = (self.inputs.held.clone(), self.clock());
+        Ok(Snapshot { state, held, clock, owner: self.setup.owner() })
+    }
+
+    /// Goes back to a snapshot of this model, or of one with the same case and grid. The same calls
+    /// then give the same bits.
+    pub fn rewind(&mut self, snapshot: &Snapshot) -> Result<()> {
+        let fits = (snapshot.owner == self.setup.owner()).then_some(()).ok_or_else(|| {
+            Error::argument(
+                "the snapshot is of a model with another case, grid or set of ranks. A restart \
+                 file can carry ice to other constants or ranks.",
+            )
+        });
+        self.setup.ranks.agree(fits)?;
+        self.replace(snapshot.state.clone(), snapshot.held.clone(), snapshot.clock);
+        Ok(())
+    }
+
+    pub(super) fn replace(&mut self, state: State, held: Hold, clock: Clock) {
+        (self.state, self.inputs.held, self.inputs.sources.clock) = (Some(state), held, clock);
+        (self.around, self.projections) = Default::default();
+    }
+}
+
+impl Setup {
+    fn owner(&self) -> Owner {
+        let rank = [self.ranks.index(), self.ranks.count()];
+        Owner { fingerprint: self.fingerprint(), keys: self.case.table.clone(), rank }
+    }
+
+    /// What must be the same in two models for one to take up the other's ice: a line for each.
+    pub(super) fn fingerprint(&self) -> String {
+        let (case, grid) = (&self.case, &self.grid);
+        let mask = (0..grid.len()).filter(|&cell| grid.is_sea(cell));
+        let (cells, sum) = mask.fold((0u64, 0u64), |(n, sum), cell| {
+            (n + 1, sum.wrapping_mul(31).wrapping_add(cell as u64))
+        });
+        let [[west, south], [east, north]] = grid.bounds();
+        let origin = grid.plane().map_or([west, south], |plane| plane.origin());
+        // The memory of a pair is kept by its class, and that of a wall by its segment.
+        let classes = laws::rules(case, 0.0, 1.0, false).classes;
+        let bonds = classes.iter().filter(|class| class.role == Role::Bond);
+        let bonded: Vec<_> = bonds.map(|class| class.kinds).filter(|[a, b]| a <= b).collect();
+        let lines = [
+            format!("grid: {} by {} cells", grid.nx(), grid.ny()),
+            format!("land mask: {cells} sea cells, code {sum:016x}"),
+            format!(
+                "extent: {:.5e} by {:.5e} m, from ({:.4}, {:.4})",
+                east - west,
+                north - south,
+                origin[0],
+                origin[1]
+            ),
+            format!("periodic axes: {:?}", grid.period().map(|period| period.is_some())),
+            format!("edges: {}", if self.open_edges.is_empty() { "closed" } else { "open" }),
+            format!("vertical: {}", self.is_slice()),
+            format!("contact law: {}", case.contact.law.name()),
+            format!(
+                "ridging law: {}",
+                case.ridging.as_ref().map_or("none", |table| table.law.name())
+            ),
+            format!("bonds between kinds: {bonded:?}"),
+            format!("tilt: {}", case.waves.as_ref().is_some_and(|waves| waves.tilt)),
+            format!("ice densities: {:?}", self.densities),
+            format!("walls and groups: {} and {}", case.walls.len(), case.groups.len()),
+        ];
+        lines.join("\n")
+    }
+}
