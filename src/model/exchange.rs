@@ -13,8 +13,22 @@ use crate::{Error, Result};
 /// A halo wider than this is a mistake.
 const WIDEST_HALO: usize = 1000;
 
-/// How a host keeps a field.
+/// How a host keeps a field. Start from the default, then set what differs.
+///
+/// ```
+/// use floelink::{Case, Coordinates, Declaration, GridSpec, Model, Points};
+///
+/// let grid = GridSpec::new(4, 3, Coordinates::Uniform { dx: 1e4, dy: 1e4 });
+/// let mut model = Model::with_grid(Case::parse("")?, grid)?;
+/// let mut faces = Declaration::default();
+/// faces.layout.points = Points::C;
+/// faces.layout.symmetric = true;
+/// model.declare("current", faces)?;
+/// assert_eq!(model.field_shape("current_x")?, [5, 3]);
+/// # Ok::<(), floelink::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Declaration {
     /// The arrangement of its array.
     pub layout: Layout,
@@ -36,9 +50,29 @@ fn held_code(field: &Field, layout: Layout) -> f64 {
         layout.points as usize,
         layout.indexing as usize,
         layout.frame as usize,
-        layout.extra.into(),
+        layout.symmetric.into(),
     ];
     digits.into_iter().fold(index, |code, digit| 4 * code + digit) as f64
+}
+
+/// The fields that a name stands for, if they can be kept so.
+fn declarable(name: &str, declaration: Declaration) -> Result<Vec<&'static Field>> {
+    let mut fields: Vec<&Field> =
+        FIELDS.iter().filter(|field| name == "*" || name == field.stem()).collect();
+    if fields.is_empty() {
+        fields.push(Field::named(name)?);
+    }
+    if declaration.per_ice_area && !fields.iter().any(|field| is_flux(field.output)) {
+        return Err(Error::argument(format!(
+            "{name} cannot be per ice area: only ocean_stress, air_stress and ocean_drag can"
+        )));
+    }
+    if let Some(halo) = declaration.layout.halo.into_iter().find(|&halo| halo > WIDEST_HALO) {
+        return Err(Error::argument(format!(
+            "{name}: a halo of {halo} is wider than the most, {WIDEST_HALO}"
+        )));
+    }
+    Ok(fields)
 }
 
 impl Model {
@@ -47,21 +81,7 @@ impl Model {
     /// Either component of a vector, or its name without `_x`, declares both. The name `"*"`
     /// declares every field.
     pub fn declare(&mut self, name: &str, declaration: Declaration) -> Result<()> {
-        let mut fields: Vec<&Field> =
-            FIELDS.iter().filter(|field| name == "*" || name == field.stem()).collect();
-        if fields.is_empty() {
-            fields.push(Field::named(name)?);
-        }
-        if declaration.per_ice_area && !fields.iter().any(|field| is_flux(field.output)) {
-            return Err(Error::argument(format!(
-                "{name} cannot be per ice area: only ocean_stress, air_stress and ocean_drag can"
-            )));
-        }
-        if let Some(halo) = declaration.layout.halo.into_iter().find(|&halo| halo > WIDEST_HALO) {
-            return Err(Error::argument(format!(
-                "{name}: a halo of {halo} is wider than the most, {WIDEST_HALO}"
-            )));
-        }
+        let fields = self.setup.ranks.agree(declarable(name, declaration))?;
         self.declarations.extend(fields.iter().map(|field| (field.stem(), declaration)));
         Ok(())
     }
@@ -237,11 +257,14 @@ impl Model {
             inputs.iter().map(|(name, values)| self.stage(name, values)).collect::<Result<_>>()?;
         let reseeds = staged.iter().any(|Staged(_, input, _)| input.is_initial());
         let (held, start) = (self.inputs.held.clone(), self.time());
+        let earlier = self.state.take_if(|_| reseeds);
         staged.into_iter().for_each(|staged| self.take(staged));
         self.step(seconds).inspect_err(|_| {
             if self.time() == start {
                 (self.inputs.held, self.around) = (held, Default::default());
-                self.state.take_if(|_| reseeds);
+                if reseeds {
+                    self.state = earlier;
+                }
             }
         })?;
         outputs.iter_mut().try_for_each(|(name, values)| self.get(name, values))
