@@ -1,10 +1,10 @@
 //! What air, water and waves do to each grain, held steady from one sampling to the next.
 
-use super::Engine;
 use super::table::Table;
+use super::{Engine, Grain};
 use crate::physics::wave::{Wave, righting_stiffness, tilt_inertia};
 
-// Rows of the drive table. The sweep streams through the first twelve.
+// Rows of the drive table. The sweep streams through the first thirteen.
 pub const WATER: [usize; 2] = [0, 1];
 pub const WATER_SPIN: usize = 2;
 pub const PUSH: [usize; 2] = [3, 4];
@@ -72,27 +72,31 @@ pub struct Impulses {
 }
 
 impl Engine {
-    /// Sets the surroundings of a grain, and clears its impulses.
-    pub fn set_drive(&mut self, slot: usize, drive: &Drive) {
-        let table = &mut self.grains.drive;
+    /// Gives every grain the surroundings that `of` finds for it, and clears its impulses.
+    pub fn set_drives(&mut self, of: impl Fn(&Grain) -> Drive + Sync) {
+        let mut table = std::mem::take(&mut self.grains.drive);
         if table.rows() == 0 {
-            *table = Table::zeros(ROWS, self.grains.owned);
+            table = Table::zeros(ROWS, self.len());
         }
-        let wind = drive.air[0] * drive.air[0] + drive.air[1] * drive.air[1];
-        let free_speed = if drive.drag > 0.0 { (wind.sqrt() / drive.drag).sqrt() } else { 0.0 };
-        for axis in 0..2 {
-            table.set(slot, WATER[axis], drive.water[axis]);
-            table.set(slot, PUSH[axis], drive.air[axis] + drive.slope[axis]);
-            table.set(slot, AIR[axis], drive.air[axis]);
-            table.set(slot, DRAG_IMPULSE[axis], 0.0);
-            table.set(slot, CORIOLIS_IMPULSE[axis], 0.0);
-        }
-        table.set(slot, WATER_SPIN, drive.water_spin);
-        table.set(slot, DRAG, drive.drag);
-        table.set(slot, FREE_SPEED, free_speed);
-        table.set(slot, CORIOLIS, drive.coriolis);
-        table.set(slot, MASS, self.grains.tags[slot].mass);
-        table.set(slot, DISPLACED, drive.displaced);
+        table.fill(self.len(), |slot| {
+            let grain = self.grain(slot);
+            let drive = of(&grain);
+            let wind = drive.air[0] * drive.air[0] + drive.air[1] * drive.air[1];
+            let mut rows = [0.0; ROWS];
+            for axis in 0..2 {
+                rows[WATER[axis]] = drive.water[axis];
+                rows[PUSH[axis]] = drive.air[axis] + drive.slope[axis];
+                rows[AIR[axis]] = drive.air[axis];
+            }
+            if drive.drag > 0.0 {
+                rows[FREE_SPEED] = (wind.sqrt() / drive.drag).sqrt();
+            }
+            (rows[WATER_SPIN], rows[DRAG]) = (drive.water_spin, drive.drag);
+            (rows[CORIOLIS], rows[DISPLACED]) = (drive.coriolis, drive.displaced);
+            rows[MASS] = grain.tag.mass;
+            rows
+        });
+        self.grains.drive = table;
     }
 
     /// Leaves the grains to each other.
@@ -101,12 +105,13 @@ impl Engine {
     }
 
     /// The impulses on a grain whose surroundings were set `duration` seconds ago.
+    #[inline]
     pub fn impulses(&self, slot: usize, duration: f64) -> Impulses {
         let table = &self.grains.drive;
         if table.rows() == 0 {
             return Impulses::default();
         }
-        let vector = |rows: [usize; 2]| rows.map(|row| table.get(slot, row));
+        let vector = |[x, y]: [usize; 2]| [table.get(slot, x), table.get(slot, y)];
         let (air, push) = (vector(AIR), vector(PUSH));
         let mut gravity = [0, 1].map(|axis| (push[axis] - air[axis]) * duration);
         let mut coriolis = vector(CORIOLIS_IMPULSE);
@@ -119,6 +124,7 @@ impl Engine {
     }
 
     /// The force of the water on a grain over its present speed through it, in kg/s.
+    #[inline]
     pub fn linear_drag(&self, slot: usize) -> f64 {
         let (table, body) = (&self.grains.drive, &self.grains.bodies[slot]);
         if table.rows() == 0 {

@@ -182,23 +182,28 @@ impl Engine {
         self.loosen();
         let Pairs::Loose(history) = &self.pairs else { unreachable!("just loosened") };
         let id = |slot: u32| self.grains.tags[slot as usize].id;
-        let sorted = |width: usize, mut pairs: Vec<([u64; 2], &[f64])>| {
-            pairs.sort_unstable_by_key(|&(ends, _)| ends);
-            let values = pairs.iter().flat_map(|(_, memory)| *memory).copied().collect();
-            Record { width, ends: pairs.iter().map(|&(ends, _)| ends).collect(), values }
+        // Only the ids and numbers of pairs are sorted, since a large run has little memory to spare.
+        let sorted = |width: usize,
+                      mut pairs: Vec<([u64; 2], usize)>,
+                      memory: &dyn Fn(usize, usize) -> f64| {
+            pairs.sort_unstable();
+            let mut values = Vec::with_capacity(pairs.len() * width);
+            for &(_, pair) in &pairs {
+                values.extend((0..width).map(|slot| memory(pair, slot)));
+            }
+            Record { width, ends: pairs.into_iter().map(|(ends, _)| ends).collect(), values }
         };
         let mut records = Vec::new();
         for links in &history.pairs {
-            let own =
-                links.ends.iter().enumerate().filter(|(_, ends)| (ends[0] as usize) < self.len());
-            records.push(sorted(
-                links.width,
-                own.map(|(i, ends)| (ends.map(id), links.memory(i))).collect(),
-            ));
+            let mut own = Vec::with_capacity(links.ends.len());
+            let numbered =
+                links.ends.iter().zip(0..).filter(|(ends, _)| (ends[0] as usize) < self.len());
+            own.extend(numbered.map(|(ends, link)| (ends.map(id), link)));
+            records.push(sorted(links.width, own, &|link, slot| links.memory(link)[slot]));
         }
-        let walls =
-            history.walls.iter().map(|c| ([id(c.slot), u64::from(c.segment)], &c.memory[..]));
-        records.push(sorted(MOST_SLOTS, walls.collect()));
+        let walls = history.walls.iter().map(|contact| [id(contact.slot), contact.segment.into()]);
+        let memory = |contact: usize, slot: usize| history.walls[contact].memory[slot];
+        records.push(sorted(MOST_SLOTS, walls.zip(0..).collect(), &memory));
         records
     }
 

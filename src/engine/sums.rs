@@ -48,6 +48,7 @@ impl Default for ExactSum {
 }
 
 impl ExactSum {
+    #[inline]
     pub fn add(&mut self, term: f64) {
         let bits = term.to_bits();
         let exponent = (bits >> 52 & 0x7ff) as usize;
@@ -57,8 +58,17 @@ impl ExactSum {
         self.bins[place / 32] += if term < 0.0 { -shifted } else { shifted };
     }
 
-    pub fn absorb(&mut self, other: &Self) {
+    fn absorb(&mut self, other: &Self) {
         self.bins.iter_mut().zip(&other.bins).for_each(|(bin, more)| *bin += more);
+    }
+
+    /// Adds up lists of sums, item by item.
+    pub fn join(lists: impl IntoIterator<Item = Vec<Self>>) -> Vec<Self> {
+        let join = |mut all: Vec<Self>, more: Vec<Self>| {
+            all.iter_mut().zip(&more).for_each(|(sum, more)| sum.absorb(more));
+            all
+        };
+        lists.into_iter().reduce(join).unwrap_or_default()
     }
 
     /// The sum as signed 32-bit digits, lowest first. Digits of several sums may be added.

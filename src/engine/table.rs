@@ -1,5 +1,7 @@
 //! Numbers for many grains or pairs, laid out for vector loads.
 
+use rayon::prelude::*;
+
 use super::pages::filled;
 
 /// How many items lie side by side: the widest vector's worth.
@@ -37,6 +39,20 @@ impl Table {
     #[inline]
     pub fn set(&mut self, item: usize, row: usize, value: f64) {
         self.data[item / BATCH * self.rows + row].0[item % BATCH] = value;
+    }
+
+    /// Sets all rows of the first so many items, on all threads.
+    pub fn fill<const ROWS: usize>(
+        &mut self,
+        items: usize,
+        of: impl Fn(usize) -> [f64; ROWS] + Sync,
+    ) {
+        assert_eq!(ROWS, self.rows);
+        self.data.par_chunks_mut(ROWS).enumerate().with_min_len(128).for_each(|(batch, rows)| {
+            for (lane, item) in (batch * BATCH..items).take(BATCH).enumerate() {
+                rows.iter_mut().zip(of(item)).for_each(|(row, value)| row.0[lane] = value);
+            }
+        });
     }
 
     /// The table of these items, in this order.

@@ -60,14 +60,11 @@ impl Tally {
     }
 
     /// The totals of all threads and ranks.
-    pub fn total(mut threads: Vec<Self>, ranks: &Ranks) -> Totals {
-        let mut all = threads.pop().unwrap_or_default();
-        for thread in &threads {
-            all.sums.iter_mut().zip(&thread.sums).for_each(|(sum, more)| sum.absorb(more));
-        }
-        let values = ranks.total(&all.sums);
+    pub fn total(threads: Vec<Self>, ranks: &Ranks) -> Totals {
+        let count = threads.first().map_or(0, |thread| thread.walls);
+        let values = ranks.total(&ExactSum::join(threads.into_iter().map(|thread| thread.sums)));
         let mut walls: Vec<[f64; 2]> = values[ACCOUNTS..].chunks(2).map(|v| [v[0], v[1]]).collect();
-        let groups = walls.split_off(all.walls);
+        let groups = walls.split_off(count);
         Totals { walls, groups, energy: std::array::from_fn(|account| values[account]) }
     }
 }

@@ -7,6 +7,7 @@ use smallvec::SmallVec;
 
 use super::footprint::{Piece, spline_tail};
 use super::{Footprint, Grid, Place};
+use crate::engine::sums::Quantum;
 
 /// The spline's knot spacing for a vanishing grain, in mean radii.
 const LEAST_WIDTH: f64 = 1.75;
@@ -57,7 +58,7 @@ pub fn fit_areas(
         return;
     }
     let weights = Weights::new(grid, &subcells, places, widths);
-    let rounder = Rounder::for_sums_below(LARGEST_CHANGE * total);
+    let quantum = Quantum::for_sums_below(4.0 * LARGEST_CHANGE * total);
     let starts = areas.to_vec();
     let mut changes = vec![0.0; areas.len()];
     let mut ratios = vec![1.0; subcells.len()];
@@ -74,28 +75,13 @@ pub fn fit_areas(
                 (changes[grain], *area) = (fitted - *area, fitted);
             }
             for &(k, weight) in row {
-                covered[k as usize] += rounder.round(f64::from(weight) * *area);
+                covered[k as usize] += quantum.round(f64::from(weight) * *area);
             }
         }
         reduce(&mut covered);
         subcells.compare(&covered, round < SUBCELL_ROUNDS, &mut ratios);
     }
     rescale(areas, total, reduce);
-}
-
-/// Rounds terms to a power-of-two quantum, so that adding them is exact in any order.
-#[derive(Clone, Copy)]
-struct Rounder(f64);
-
-impl Rounder {
-    fn for_sums_below(bound: f64) -> Self {
-        let power_of_two = f64::from_bits(bound.to_bits() & (0x7ff << 52));
-        Self(6.0 * power_of_two)
-    }
-
-    fn round(self, term: f64) -> f64 {
-        (term + self.0) - self.0
-    }
 }
 
 fn compensated_sum(terms: impl Iterator<Item = f64>) -> f64 {
@@ -115,8 +101,8 @@ fn rescale(areas: &mut [f64], total: f64, reduce: &dyn Fn(&mut [f64])) -> bool {
     let bound: f64 = (counts.iter().zip(0u64..))
         .map(|(count, exponent)| 2.0 * count * f64::from_bits(exponent << 52))
         .sum();
-    let coarse = Rounder::for_sums_below(bound);
-    let fine = Rounder::for_sums_below(bound * 2f64.powi(-20));
+    let coarse = Quantum::for_sums_below(4.0 * bound);
+    let fine = Quantum::for_sums_below(bound * 2f64.powi(-18));
     let mut sums = [0.0; 2];
     for &area in areas.iter() {
         sums[0] += coarse.round(area);

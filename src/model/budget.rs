@@ -126,9 +126,9 @@ fn kinetic_energy(grain: &Grain) -> f64 {
 impl State {
     fn links(&mut self) -> Links {
         self.engine.prepare();
-        let mut sums = vec![ExactSum::default(); 13];
-        self.engine.interactions(|link| {
-            let response = &link.response;
+        let blank = |_| vec![ExactSum::default(); 13];
+        let parts = self.engine.gather_interactions(blank, |sums, link| {
+            let response = link.response;
             let is_bond = response.bonded > 0.0;
             if link.first {
                 sums[0].add(response.stored);
@@ -142,7 +142,7 @@ impl State {
                 (first..).zip(link.virial(force)).for_each(|(k, term)| sums[k].add(term));
             }
         });
-        let sums = self.engine.ranks().total(&sums);
+        let sums = self.engine.ranks().total(&ExactSum::join(parts));
         let virial = [4, 7, 10].map(|first| [sums[first], sums[first + 1], sums[first + 2]]);
         Links {
             elastic_energy: sums[0],
@@ -164,11 +164,7 @@ impl State {
             let [x, y] = momentum(grain);
             [grain.tag.cover, setup.volume(grain), grain.tag.mass, x, y]
         });
-        for young in &self.young {
-            let [x, y] = young.momentum;
-            let more = [young.area, young.volume, young.volume * setup.densities[0], x, y];
-            sums.iter_mut().zip(more).for_each(|(sum, more)| *sum += more);
-        }
+        self.young.iter().for_each(|young| young.add_to(&mut sums, setup));
         sums
     }
 

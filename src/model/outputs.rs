@@ -57,11 +57,7 @@ impl Projections {
                     mass * grain.body.v,
                 ]
             });
-            for (sums, young) in sums.iter_mut().zip(&state.young) {
-                let [x, y] = young.momentum;
-                let more = [young.area, young.volume, young.volume * setup.densities[0], x, y];
-                sums.iter_mut().zip(more).for_each(|(sum, more)| *sum += more);
-            }
+            sums.iter_mut().zip(&state.young).for_each(|(sums, young)| young.add_to(sums, setup));
             sums
         })
     }

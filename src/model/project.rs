@@ -1,11 +1,13 @@
 //! From grains to cells, conserving totals, with the same bits in any order.
 
+use std::ops::Range;
+
 use rayon::prelude::*;
 
 use super::Setup;
 use super::state::State;
 use crate::engine::Grain;
-use crate::engine::sums::Quantum;
+use crate::engine::sums::{ExactSum, Quantum};
 use crate::grid::{Footprint, spread_width};
 
 /// Fewer grains than this are not worth another thread's copy of the grid.
@@ -43,10 +45,9 @@ impl State {
         let count = ranks.tally(engine.len()) as f64;
         let coarse = largest.map(|amount| Quantum::for_sums_below(8.0 * count * amount));
         let fine = coarse.map(|quantum| Quantum::for_sums_below(1e3 * count * quantum.size()));
-        let parts = (engine.len() / LEAST_PER_THREAD).clamp(1, rayon::current_num_threads());
-        let sum_part = |part: usize| {
+        let sum_part = |slots: Range<usize>| {
             let mut sums = vec![[[0.0; N]; 2]; setup.grid.len()];
-            for slot in engine.len() * part / parts..engine.len() * (part + 1) / parts {
+            for slot in slots {
                 let grain = engine.grain(slot);
                 let amounts = amounts(slot, &grain);
                 self.share(setup, &grain, |cell, weight| {
@@ -67,15 +68,33 @@ impl State {
                 .for_each(|(sum, term)| *sum += term);
             sums
         };
-        let mut sums =
-            (0..parts).into_par_iter().map(sum_part).reduce_with(add).unwrap_or_default();
+        let mut sums = self.shares_of_threads().map(sum_part).reduce_with(add).unwrap_or_default();
         ranks.add(sums.as_flattened_mut().as_flattened_mut());
         sums.iter().map(|[high, low]| std::array::from_fn(|k| high[k] + low[k])).collect()
     }
 
     /// The exact sums over all grains of what `amounts` gives for each slot and grain.
-    pub fn total<const N: usize>(&self, amounts: impl Fn(usize, &Grain) -> [f64; N]) -> [f64; N] {
-        let each = self.engine.grains().enumerate().map(|(slot, grain)| amounts(slot, &grain));
-        self.engine.ranks().sum(each)
+    pub fn total<const N: usize>(
+        &self,
+        amounts: impl Fn(usize, &Grain) -> [f64; N] + Sync,
+    ) -> [f64; N] {
+        let sum = |slots: Range<usize>| {
+            let mut sums = vec![ExactSum::default(); N];
+            for slot in slots {
+                let terms = amounts(slot, &self.engine.grain(slot));
+                sums.iter_mut().zip(terms).for_each(|(sum, term)| sum.add(term));
+            }
+            sums
+        };
+        let parts: Vec<_> = self.shares_of_threads().map(sum).collect();
+        let totals = self.engine.ranks().total(&ExactSum::join(parts));
+        std::array::from_fn(|column| totals[column])
+    }
+
+    /// The slots, in a range for each thread that is worth using.
+    fn shares_of_threads(&self) -> impl ParallelIterator<Item = Range<usize>> {
+        let count = self.engine.len();
+        let parts = (count / LEAST_PER_THREAD).clamp(1, rayon::current_num_threads());
+        (0..parts).into_par_iter().map(move |part| count * part / parts..count * (part + 1) / parts)
     }
 }

@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, HashSet};
 use std::f64::consts::PI;
 
+use rayon::prelude::*;
 use rstar::RTree;
 use rstar::primitives::GeomWithData;
 
@@ -23,6 +24,15 @@ const LARGEST_GROWTH: f64 = 1.2;
 /// A grain that melts thinner than this joins the young ice of its cell, in m.
 pub const THINNEST: f64 = 1e-3;
 
+/// Why grains may be too small.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Shrinking {
+    Seeding,
+    Ridging,
+    /// And perhaps ridging too.
+    Melting,
+}
+
 impl State {
     /// Lets ice leave, freeze, melt, flow in and merge, for the `seconds` just stepped.
     pub fn reshape(&mut self, setup: &Setup, around: &Surroundings, seconds: f64) {
@@ -38,8 +48,8 @@ impl State {
         let growing =
             if changes { self.freeze_and_melt(setup, around, seconds) } else { Vec::new() };
         self.pass_wind_through(setup, around, seconds);
-        let widened =
-            if shrinks || changes { self.merge(setup, changes, changes) } else { HashSet::new() };
+        let cause = if changes { Shrinking::Melting } else { Shrinking::Ridging };
+        let widened = if shrinks || changes { self.merge(setup, cause) } else { HashSet::new() };
         let first_new = self.next_id;
         if changes {
             self.give_birth(setup, &growing);
@@ -73,12 +83,15 @@ impl State {
         (volume, [x, y])
     }
 
+    fn slots_where(&self, holds: impl Fn(&Grain) -> bool + Sync) -> Vec<usize> {
+        let slots = (0..self.engine.len()).into_par_iter().with_min_len(4096);
+        slots.filter(|&slot| holds(&self.engine.grain(slot))).collect()
+    }
+
     /// Removes the grains whose centres have crossed an open edge.
     fn let_out(&mut self, setup: &Setup) {
-        let is_out = |&slot: &usize| {
-            setup.grid.locate(self.engine.grain(slot).body.position(), None).is_none()
-        };
-        let slots: Vec<usize> = (0..self.engine.len()).filter(is_out).collect();
+        let is_out = |grain: &Grain| setup.grid.locate(grain.body.position(), None).is_none();
+        let slots = self.slots_where(is_out);
         let (volume, [x, y]) = self.discard(setup, &slots);
         self.ledger.enter(Line::Edges, [0.0, volume]);
         self.ledger.enter(Line::Carried, [-x, -y]);
@@ -95,9 +108,10 @@ impl State {
     }
 
     /// Gives each grain that is too small to its nearest neighbour of the same kind. Failing one,
-    /// it stays, or if it `dissolves` joins the young ice of its cell. Returns the ids of the
+    /// it joins the young ice of its cell, or stays if it has only ridged. Returns the ids of the
     /// grains that grew.
-    pub fn merge(&mut self, setup: &Setup, melts: bool, dissolves: bool) -> HashSet<u64> {
+    pub fn merge(&mut self, setup: &Setup, cause: Shrinking) -> HashSet<u64> {
+        let (melts, dissolves) = (cause == Shrinking::Melting, cause != Shrinking::Ridging);
         let least = self.merge_radius(setup);
         let least_area = self.area_of(setup, least);
         let is_thin = |grain: &Grain| melts && grain.body.thickness < THINNEST;
@@ -105,8 +119,7 @@ impl State {
             grain.body.is_free()
                 && (grain.body.radius < least || setup.area(grain) < least_area || is_thin(grain))
         };
-        let slots: Vec<usize> =
-            (0..self.engine.len()).filter(|&slot| is_small(&self.engine.grain(slot))).collect();
+        let slots = self.slots_where(is_small);
         let row = |&slot: &usize| {
             let grain = self.engine.grain(slot);
             let ([x, y], [px, py]) = (setup.position(&grain), momentum(&grain));

@@ -159,7 +159,12 @@ impl Model {
 
 fn check_fit(setup: &Setup, file: &Reader) -> Result<()> {
     let (saved, own) = (file.text("model")?, setup.fingerprint());
-    match saved.lines().zip(own.lines()).find(|(saved, own)| saved != own) {
+    // Lines are matched by their names, so that a later release may add more.
+    let name = |line: &str| line.split(':').next().map(str::to_owned);
+    let mut pairs = saved.lines().filter_map(|saved| {
+        own.lines().find(|own| name(own) == name(saved)).map(|own| (saved, own))
+    });
+    match pairs.find(|(saved, own)| saved != own) {
         Some((saved, own)) => {
             let own = own.split_once(": ").map_or(own, |(_, value)| value);
             Err(file

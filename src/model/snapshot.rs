@@ -90,6 +90,7 @@ impl Setup {
                 "ridging law: {}",
                 case.ridging.as_ref().map_or("none", |table| table.law.name())
             ),
+            format!("bonds: {}", case.bonds.is_some()),
             format!("bonds between kinds: {bonded:?}"),
             format!("tilt: {}", case.waves.as_ref().is_some_and(|waves| waves.tilt)),
             format!("ice densities: {:?}", self.densities),

@@ -28,6 +28,15 @@ pub struct Young {
     pub momentum: [f64; 2],
 }
 
+impl Young {
+    /// Adds it to the first five sums: area, volume, mass and momentum.
+    pub fn add_to(&self, sums: &mut [f64], setup: &Setup) {
+        let [x, y] = self.momentum;
+        let more = [self.area, self.volume, self.volume * setup.densities[0], x, y];
+        sums.iter_mut().zip(more).for_each(|(sum, more)| *sum += more);
+    }
+}
+
 /// The columns of [`Fluxes::cells`].
 pub mod flux {
     /// Impulses of the air on the ice and of the ice on the ocean, in N s.

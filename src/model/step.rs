@@ -116,19 +116,9 @@ impl State {
 
     /// Gives each grain the air, water and waves where it now lies.
     pub fn sample(&mut self, setup: &Setup, around: &Surroundings) {
-        const CHUNK: usize = 1 << 14;
         let place = |grain: &Grain| setup.grid.locate_nearest(grain.body.position(), None);
         if around.drives(setup) {
-            for first in (0..self.engine.len()).step_by(CHUNK) {
-                let slots = first..self.engine.len().min(first + CHUNK);
-                let drive = |slot| {
-                    let grain = self.engine.grain(slot);
-                    around.drive(setup, &grain, place(&grain))
-                };
-                let drives: Vec<_> =
-                    slots.clone().into_par_iter().with_min_len(1024).map(drive).collect();
-                slots.zip(&drives).for_each(|(slot, drive)| self.engine.set_drive(slot, drive));
-            }
+            self.engine.set_drives(|grain| around.drive(setup, grain, place(grain)));
         } else {
             self.engine.clear_drive();
         }
@@ -151,10 +141,11 @@ impl State {
             }),
             false => Vec::new(),
         };
-        let cover = |(slot, grain): (usize, Grain)| {
-            (setup.area(&grain) - rafted.get(slot).map_or(0.0, |[area]| *area)).max(0.0)
+        let cover = |slot: usize| {
+            (setup.area(&self.engine.grain(slot)) - rafted.get(slot).map_or(0.0, |[area]| *area))
+                .max(0.0)
         };
-        self.engine.grains().enumerate().map(cover).collect()
+        (0..self.engine.len()).into_par_iter().with_min_len(4096).map(cover).collect()
     }
 
     /// Enters what the last `seconds` of steps exchanged in the fluxes and the ledger.

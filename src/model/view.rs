@@ -117,7 +117,7 @@ impl State {
         self.engine.interactions(|link| {
             if link.first {
                 let grain = self.engine.grain(link.slot);
-                let ([x, y], response) = (setup.position(&grain), &link.response);
+                let ([x, y], response) = (setup.position(&grain), link.response);
                 let other = link.other.map(|slot| self.engine.grain(slot));
                 let length = other
                     .map_or(link.arm, |other| grain.body.radius + other.body.radius - link.overlap);

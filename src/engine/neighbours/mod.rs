@@ -25,7 +25,6 @@ use super::rules::Rules;
 use super::sweep::Loads;
 use super::table::{BATCH, Table};
 use crate::physics::Real;
-use crate::physics::law::MOST_SLOTS;
 
 /// How many grains the sweep moves at a time.
 pub const BLOCK: usize = 128;
@@ -53,15 +52,6 @@ impl PairList {
     pub fn slots(&self, pair: usize) -> [usize; 2] {
         let [first, second] = &self.ends[pair / BATCH];
         [first[pair % BATCH] as usize / SPACING, second[pair % BATCH] as usize / SPACING]
-    }
-
-    /// The slots and the memory of each pair.
-    pub fn pairs(&self) -> impl Iterator<Item = ([usize; 2], [f64; MOST_SLOTS])> {
-        (0..self.len).map(|pair| {
-            let mut memory = [0.0; MOST_SLOTS];
-            (0..self.memory.rows()).for_each(|row| memory[row] = self.memory.get(pair, row));
-            (self.slots(pair), memory)
-        })
     }
 }
 

@@ -16,7 +16,7 @@ use crate::engine::pages::roomy;
 const LEVEL_RATIO: f64 = 3.2;
 
 /// How many grains look for their neighbours in one task.
-const TASK: usize = 4096;
+const TASK: usize = 1024;
 
 /// Two grains that are near each other: `one`, and the copy of `other` in `image`.
 #[derive(Clone, Copy, Debug, Default)]
@@ -94,7 +94,16 @@ impl Search {
                 tasks.extend(ranges.map(|range| (from, range, to)));
             }
         }
-        tasks.into_par_iter().map(|(from, range, to)| look(from, range, to)).collect()
+        let threads = rayon::current_num_threads().min(tasks.len());
+        let all: usize = self.levels.iter().map(|level| level.entries.len()).sum();
+        let work = |thread: usize| {
+            let (mut near, mut found) = (roomy(6 * all / threads), Vec::new());
+            for (from, range, to) in tasks.iter().skip(thread).step_by(threads) {
+                look(from, range.clone(), to, &mut found, &mut near);
+            }
+            near
+        };
+        (0..threads).into_par_iter().map(work).collect()
     }
 
     /// Calls `each` with the slots within their reach, and one margin more, of a line.
@@ -118,10 +127,17 @@ impl Search {
     }
 }
 
-/// The near pairs between some entries of one level and those of another, or of the same.
-fn look(from: &Level, range: Range<usize>, to: &Level) -> Vec<Near> {
+/// Adds to `near` the pairs between some entries of one level and those of another, or of the same.
+/// `found` is room to work in.
+fn look(
+    from: &Level,
+    range: Range<usize>,
+    to: &Level,
+    found: &mut Vec<[u32; 2]>,
+    near: &mut Vec<Near>,
+) {
     let is_same = std::ptr::eq(from, to);
-    let (mut found, mut count) = (vec![[0u32; 2]; 4 * range.len()], 0);
+    let mut count = 0;
     for index in range {
         let Entry { x, y, reach, .. } = from.entries[index];
         let far = reach + to.reach;
@@ -131,6 +147,7 @@ fn look(from: &Level, range: Range<usize>, to: &Level) -> Vec<Near> {
             if found.len() < count + run.len() {
                 found.resize(2 * (count + run.len()), [0; 2]);
             }
+            let found = found.as_mut_slice();
             // Every candidate is written and few are counted, to spare a branch.
             for (other, entry) in run.clone().zip(&to.entries[run]) {
                 let (dx, dy, both) = (entry.x - x, entry.y - y, reach + entry.reach);
@@ -155,7 +172,5 @@ fn look(from: &Level, range: Range<usize>, to: &Level) -> Vec<Near> {
             image: other.image,
         })
     };
-    let mut near = Vec::with_capacity(count);
     near.extend(found[..count].iter().filter_map(keep));
-    near
 }

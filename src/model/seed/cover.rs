@@ -12,6 +12,7 @@ use crate::engine::{Body, Grain, Tag};
 use crate::grid::{Place, fit_areas, scatter, spread_width};
 use crate::model::fields::Input;
 use crate::model::inputs::Inputs;
+use crate::model::reshape::Shrinking;
 use crate::model::sources::Values;
 use crate::model::state::State;
 use crate::model::{Notes, Setup};
@@ -148,7 +149,7 @@ impl Plan {
         }));
         self.fit_thickness(setup, &mut state);
         if scale.spreads {
-            state.merge(setup, false, true);
+            state.merge(setup, Shrinking::Seeding);
         }
         Ok(state)
     }
