@@ -191,7 +191,9 @@ impl Engine {
             for &(_, pair) in &pairs {
                 values.extend((0..width).map(|slot| memory(pair, slot)));
             }
-            Record { width, ends: pairs.into_iter().map(|(ends, _)| ends).collect(), values }
+            let mut ends: Vec<_> = pairs.into_iter().map(|(ends, _)| ends).collect();
+            ends.shrink_to_fit();
+            Record { width, ends, values }
         };
         let mut records = Vec::new();
         for links in &history.pairs {

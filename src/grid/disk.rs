@@ -5,7 +5,6 @@ use std::collections::BTreeSet;
 use smallvec::{SmallVec, smallvec};
 
 use super::coast::Beyond;
-use super::quad::Quad;
 use super::vector::{along, cross, difference, dot};
 use super::{Grid, Place};
 
@@ -27,8 +26,9 @@ impl Grid {
         while let Some(&(cell, laps)) = reached.get(overlaps.len()) {
             let origin =
                 [0, 1].map(|k| centre[k] - f64::from(laps[k]) * self.laps[k].unwrap_or(0.0));
-            let quad = Quad(self.quad(cell).0.map(|corner| difference(corner, origin)));
-            let chords = [0, 1, 2, 3].map(|side| chord(quad.side(side), radius));
+            let (mut quad, mut chords) = (self.quad(cell), [None; 4]);
+            quad.0.iter_mut().for_each(|corner| *corner = difference(*corner, origin));
+            (0..4).for_each(|side| chords[side] = chord(quad.side(side), radius));
             for side in (0..4).filter(|&side| chords[side].is_some()) {
                 if let Beyond::Sea { cell, laps: more, .. } = self.beyond(cell, side) {
                     let image = (cell, [laps[0] + more[0], laps[1] + more[1]]);
@@ -60,6 +60,7 @@ impl Grid {
 }
 
 /// The part of a segment within a disk about the origin.
+#[inline]
 fn chord([a, b]: [[f64; 2]; 2], radius: f64) -> Option<[[f64; 2]; 2]> {
     let span = difference(b, a);
     let squared = dot(span, span);

@@ -69,7 +69,7 @@ impl Grid {
     }
 
     /// Integrates the spline over the cells of one grid line, turning back where the sea ends.
-    #[inline]
+    #[inline(always)]
     pub(super) fn spread_along(
         &self,
         axis: usize,
@@ -82,7 +82,7 @@ impl Grid {
         let per_width = 1.0 / width;
         let span = |cell: usize| self.cell_size(cell)[axis] * per_width;
         let reaches = [fraction * span(cell), (1.0 - fraction) * span(cell)];
-        let tails = reaches.map(spline_tail);
+        let tails = [spline_tail(reaches[0]), spline_tail(reaches[1])];
         let faces = [-reaches[0], reaches[1]];
         visit(Piece { cell, index, faces, weight: 1.0 - tails[0] - tails[1] });
 

@@ -83,10 +83,9 @@ impl Finder {
 impl Grid {
     /// The place of a point, on sea or on land; `None` outside the domain.
     ///
-    /// `hint` is a cell that the point was in lately. It makes the search quicker and never
-    /// changes the answer. Land far from the sea whose coordinates are unknown counts as outside.
+    /// Land far from the sea whose coordinates are unknown counts as outside.
     #[inline]
-    pub fn locate(&self, point: [f64; 2], hint: Option<usize>) -> Option<Place> {
+    pub fn locate(&self, point: [f64; 2]) -> Option<Place> {
         if !(point[0].is_finite() && point[1].is_finite()) {
             return None;
         }
@@ -100,9 +99,8 @@ impl Grid {
             }
             Geometry::Mesh(mesh) => {
                 let finder = &mesh.finder;
-                let cell = hint
-                    .and_then(|hint| self.walk(hint, point))
-                    .or_else(|| self.walk(finder.starts[finder.bin(point)]? as usize, point))
+                let cell = finder.starts[finder.bin(point)]
+                    .and_then(|start| self.walk(start as usize, point))
                     .or_else(|| {
                         (finder.candidates(point))
                             .filter(|&cell| self.quad(cell).depth(point).1 >= -ROUNDING)
@@ -114,8 +112,8 @@ impl Grid {
     }
 
     /// The place in the sea nearest to a finite point, which may be on land or beyond an edge.
-    pub fn locate_nearest(&self, point: [f64; 2], hint: Option<usize>) -> Place {
-        let place = self.locate(point, hint).unwrap_or_else(|| {
+    pub fn locate_nearest(&self, point: [f64; 2]) -> Place {
+        let place = self.locate(point).unwrap_or_else(|| {
             let point = self.wrap(point.map(|x| if x.is_finite() { x } else { 0.0 }));
             match &self.geometry {
                 Geometry::Uniform { spacing } => self.clamp_to_uniform(point, *spacing),
@@ -192,12 +190,13 @@ impl Grid {
     }
 
     fn clamp_to_cell(&self, cell: usize, point: [f64; 2]) -> Place {
-        Place { cell, fraction: self.quad(cell).fraction(point).map(|x| x.clamp(0.0, 1.0)) }
+        let [s, t] = self.quad(cell).fraction(point);
+        Place { cell, fraction: [s.clamp(0.0, 1.0), t.clamp(0.0, 1.0)] }
     }
 
-    /// Walks over the sea towards a point, and answers only where the tree would answer the same.
+    /// Walks from a sea cell towards a point, and answers only where the tree would answer the same.
     fn walk(&self, start: usize, point: [f64; 2]) -> Option<usize> {
-        let mut cell = Some(start).filter(|&cell| cell < self.len() && self.is_sea(cell))?;
+        let mut cell = start;
         for _ in 0..LONGEST_WALK {
             let (side, depth) = self.quad(cell).depth(point);
             let [i, j] = self.topology.index(cell);

@@ -134,6 +134,7 @@ impl Grid {
     }
 
     /// Position of the cell's centre in the plane; NaN on land whose coordinates are unknown.
+    #[inline]
     pub fn centre(&self, cell: usize) -> [f64; 2] {
         match &self.geometry {
             Geometry::Uniform { .. } => [self.coordinates[0][cell], self.coordinates[1][cell]],
@@ -160,6 +161,7 @@ impl Grid {
     }
 
     /// True lengths of the cell along the grid's axes, in m.
+    #[inline]
     pub fn cell_size(&self, cell: usize) -> [f64; 2] {
         match &self.geometry {
             Geometry::Uniform { spacing } => *spacing,
@@ -260,8 +262,12 @@ impl Grid {
     }
 
     /// Where the sea cell at an index lies when a flat periodic grid is laid out again and again.
+    #[inline]
     fn unwrapped_centre(&self, cell: usize, index: [isize; 2]) -> [f64; 2] {
         let centre = self.centre(cell);
+        if self.laps == [None; 2] {
+            return centre;
+        }
         let counts = [self.nx() as isize, self.ny() as isize];
         [0, 1].map(|axis| match self.laps[axis] {
             Some(lap) => centre[axis] + lap * index[axis].div_euclid(counts[axis]) as f64,
@@ -270,6 +276,7 @@ impl Grid {
     }
 
     /// Position in the plane of the corner that precedes cell (i, j) along both axes.
+    #[inline]
     fn corner(&self, i: usize, j: usize) -> [f64; 2] {
         match &self.geometry {
             Geometry::Uniform { spacing } => [i as f64 * spacing[0], j as f64 * spacing[1]],
@@ -277,8 +284,10 @@ impl Grid {
         }
     }
 
+    #[inline]
     fn quad(&self, cell: usize) -> Quad {
-        let (i, j) = (cell % self.nx(), cell / self.nx());
-        Quad([(i, j), (i + 1, j), (i + 1, j + 1), (i, j + 1)].map(|(i, j)| self.corner(i, j)))
+        let [i, j] = self.topology.index(cell);
+        let corner = |di: usize, dj: usize| self.corner(i as usize + di, j as usize + dj);
+        Quad([corner(0, 0), corner(1, 0), corner(1, 1), corner(0, 1)])
     }
 }

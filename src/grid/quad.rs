@@ -8,6 +8,7 @@ pub(super) struct Quad(pub [[f64; 2]; 4]);
 
 impl Quad {
     /// The two ends of a side.
+    #[inline]
     pub fn side(&self, side: usize) -> [[f64; 2]; 2] {
         [self.0[side], self.0[(side + 1) % 4]]
     }
@@ -19,6 +20,7 @@ impl Quad {
     }
 
     /// Positive if the corners run anticlockwise.
+    #[inline]
     pub fn signed_area(&self) -> f64 {
         let [a, b, c, d] = self.0;
         0.5 * cross(difference(c, a), difference(d, b))
@@ -38,20 +40,22 @@ impl Quad {
     /// The side that a point is least far within, and how far, as a share of the cell.
     ///
     /// The share is negative beyond that side.
+    #[inline]
     pub fn depth(&self, point: [f64; 2]) -> (usize, f64) {
-        let per_area = 1.0 / self.signed_area();
+        let area = self.signed_area();
         let mut least = (0, f64::MAX);
         for side in 0..4 {
             let [a, b] = self.side(side);
-            let depth = cross(difference(b, a), difference(point, a)) * per_area;
+            let depth = cross(difference(b, a), difference(point, a)) * area.signum();
             if depth < least.1 && a != b {
                 least = (side, depth);
             }
         }
-        least
+        (least.0, least.1 / area.abs())
     }
 
     /// The bilinear map from fractions to the plane.
+    #[inline]
     pub fn at(&self, [s, t]: [f64; 2]) -> [f64; 2] {
         let [a, b, c, d] = self.0;
         let (low, high) = (along(a, s, difference(b, a)), along(d, s, difference(c, d)));
@@ -59,6 +63,7 @@ impl Quad {
     }
 
     /// The inverse of [`Self::at`], for a point within or near a convex quadrilateral.
+    #[inline]
     pub fn fraction(&self, point: [f64; 2]) -> [f64; 2] {
         let [a, b, c, d] = self.0;
         let (e, f, h) = (difference(b, a), difference(d, a), difference(point, a));

@@ -42,7 +42,8 @@ impl Grid {
         let cells = [place.cell, self.sea_at(b)?, self.sea_at(c)?, self.sea_at(d)?];
         let mut reach = reach(place, steps);
         if !self.is_uniform() {
-            let centres = Quad([0, 1, 2, 3].map(|k| self.unwrapped_centre(cells[k], block[k])));
+            let centre = |k: usize| self.unwrapped_centre(cells[k], block[k]);
+            let centres = Quad([centre(0), centre(1), centre(2), centre(3)]);
             let exact = centres.fraction(self.position(place));
             // Right at a pole the centres' lines meet, and the cell's own fractions serve better.
             if exact.iter().all(|x| (-0.75..=1.25).contains(x)) {

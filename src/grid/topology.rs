@@ -8,9 +8,9 @@ use crate::{Error, Result};
 pub(super) const STEPS: [[isize; 2]; 4] = [[0, -1], [1, 0], [0, 1], [-1, 0]];
 
 /// The index `count` cells further along an axis.
-pub(super) fn moved(mut index: [isize; 2], axis: usize, count: isize) -> [isize; 2] {
-    index[axis] += count;
-    index
+#[inline]
+pub(super) fn moved([i, j]: [isize; 2], axis: usize, count: isize) -> [isize; 2] {
+    if axis == 0 { [i + count, j] } else { [i, j + count] }
 }
 
 /// The map from any index, within the arrays or beyond them, to the cell that it stands for.

@@ -22,7 +22,7 @@ impl State {
             true => Footprint::Spread { width: spread_width(radius, self.scale.mean_radius) },
             false => Footprint::Disk { radius },
         };
-        let place = setup.grid.locate_nearest(grain.body.position(), None);
+        let place = setup.grid.locate_nearest(grain.body.position());
         setup.grid.footprint(place, footprint, visit);
     }
 
@@ -50,14 +50,17 @@ impl State {
             for slot in slots {
                 let grain = engine.grain(slot);
                 let amounts = amounts(slot, &grain);
-                self.share(setup, &grain, |cell, weight| {
-                    let [high, low] = &mut sums[cell];
+                let sums = sums.as_mut_slice();
+                self.share(setup, &grain, move |cell, weight| {
+                    // Copied out and back, so that the columns are added side by side.
+                    let [mut high, mut low] = sums[cell];
                     for k in 0..N {
                         let share = weight * amounts[k];
                         let rounded = coarse[k].round(share);
                         high[k] += rounded;
                         low[k] += fine[k].round(share - rounded);
                     }
+                    sums[cell] = [high, low];
                 });
             }
             sums

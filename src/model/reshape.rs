@@ -90,7 +90,7 @@ impl State {
 
     /// Removes the grains whose centres have crossed an open edge.
     fn let_out(&mut self, setup: &Setup) {
-        let is_out = |grain: &Grain| setup.grid.locate(grain.body.position(), None).is_none();
+        let is_out = |grain: &Grain| setup.grid.locate(grain.body.position()).is_none();
         let slots = self.slots_where(is_out);
         let (volume, [x, y]) = self.discard(setup, &slots);
         self.ledger.enter(Line::Edges, [0.0, volume]);
@@ -153,7 +153,7 @@ impl State {
                 let gift = gifts.entry(id).or_default();
                 gift.iter_mut().zip([area, volume, px, py]).for_each(|(sum, more)| *sum += more);
             } else {
-                let young = &mut self.young(setup)[setup.grid.locate_nearest([x, y], None).cell];
+                let young = &mut self.young(setup)[setup.grid.locate_nearest([x, y]).cell];
                 (young.area, young.volume) = (young.area + area, young.volume + volume);
                 young.momentum = [young.momentum[0] + px, young.momentum[1] + py];
             }

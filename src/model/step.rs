@@ -116,7 +116,7 @@ impl State {
 
     /// Gives each grain the air, water and waves where it now lies.
     pub fn sample(&mut self, setup: &Setup, around: &Surroundings) {
-        let place = |grain: &Grain| setup.grid.locate_nearest(grain.body.position(), None);
+        let place = |grain: &Grain| setup.grid.locate_nearest(grain.body.position());
         if around.drives(setup) {
             self.engine.set_drives(|grain| around.drive(setup, grain, place(grain)));
         } else {

@@ -108,15 +108,14 @@ struct Apart<R> {
 impl<R: Real> Apart<R> {
     #[inline(always)]
     fn meet(&self, curvature: f64) -> Meeting<R> {
-        let ([mut dx, mut dy, du, dv], [a, b]) = (self.difference, self.rest);
-        if curvature > 0.0 {
-            let shrink = map_scale(self.middle[0], self.middle[1], curvature).recip();
-            (dx, dy) = (dx * shrink, dy * shrink);
-        }
+        let ([dx, dy, du, dv], [a, b]) = (self.difference, self.rest);
         let (spin, radius) = ([a[0], b[0]], [a[1], b[1]]);
-        let distance = (dx * dx + dy * dy + TINY).sqrt();
+        let mut distance = (dx * dx + dy * dy + TINY).sqrt();
         let inverse = distance.recip();
         let (nx, ny) = (dx * inverse, dy * inverse);
+        if curvature > 0.0 {
+            distance = distance * map_scale(self.middle[0], self.middle[1], curvature).recip();
+        }
         let overlap = radius[0] + radius[1] - distance;
         let arm = [radius[0] - overlap * 0.5, radius[1] - overlap * 0.5];
         let pair = Pair {

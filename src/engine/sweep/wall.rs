@@ -3,6 +3,7 @@
 use super::pairs::{Meeting, enter_losses};
 use super::{Kernel, Sweep};
 use crate::engine::grains::{Body, Quad};
+use crate::engine::lanes::prefetch;
 use crate::engine::neighbours::WallContact;
 use crate::engine::tally::{Account, Tally};
 use crate::engine::walls::Walls;
@@ -69,6 +70,9 @@ impl Sweep<'_> {
     pub(super) fn push_walls(&self, contacts: &mut [WallContact], tally: &mut Tally) {
         let Self { arrays, rules, walls, tick, quanta, .. } = *self;
         let times = [tick.time, tick.step, tick.elapsed];
+        for contact in contacts.iter() {
+            prefetch::<true>(&raw const walls.segments[contact.segment as usize], 2);
+        }
         for contact in contacts {
             let slot = contact.slot as usize;
             // SAFETY, for every block in this loop: the slot is one of the part's own, and the

@@ -9,15 +9,16 @@ use rand::{RngExt, SeedableRng};
 
 use super::neighbours::Search;
 use super::*;
+use crate::physics::beam::Beam;
 use crate::physics::linear::Linear;
 use crate::physics::spring::Dashpot;
 use crate::physics::thickening::Thickening;
 use crate::physics::touch::Touch;
 
-fn scattered(seed: u64, count: u64, side: f64, [least, most]: [f64; 2]) -> Vec<Grain> {
+fn scattered(seed: u64, count: u64, side: f64, [usual, rare]: [f64; 2]) -> Vec<Grain> {
     let mut random = rand_pcg::Pcg64Mcg::seed_from_u64(seed);
     let grain = |id| {
-        let radius = least * (most / least).powf(random.random::<f64>().powi(3));
+        let radius = usual * (rare / usual).powf(random.random::<f64>().powi(3));
         let [x, y, u, v] = [side, side, 0.1, 0.1].map(|scale| scale * random.random::<f64>());
         let mass = 900.0 * PI * radius * radius;
         let body = Body { x, y, u, v, spin: 0.0, radius, thickness: 1.0, inverse_mass: 1.0 / mass };
@@ -27,11 +28,12 @@ fn scattered(seed: u64, count: u64, side: f64, [least, most]: [f64; 2]) -> Vec<G
 }
 
 proptest! {
-    #![proptest_config(crate::testing::seeded(12))]
+    #![proptest_config(crate::testing::seeded(24))]
     #[test]
-    fn the_search_finds_each_near_pair_once_when_radii_span_100_to_1(seed: u64, periodic: [bool; 2]) {
+    fn the_search_finds_each_near_pair_once_when_radii_span_100_to_1(seed: u64, periodic: [bool; 2], mostly_large: bool) {
         let (side, margin) = (500.0, 0.3);
-        let bodies: Vec<Body> = scattered(seed, 400, side, [1.0, 100.0]).iter().map(|grain| grain.body).collect();
+        let radii = if mostly_large { [100.0, 1.0] } else { [1.0, 100.0] };
+        let bodies: Vec<Body> = scattered(seed, 400, side, radii).iter().map(|grain| grain.body).collect();
         let cell = Cell::new(periodic.map(|wraps| wraps.then_some(side)));
         let found = Search::new(&bodies, margin, &cell, 0.0).pairs().concat();
         let pairs: BTreeSet<_> = found.iter().map(|pair| (pair.one.min(pair.other), pair.one.max(pair.other))).collect();
@@ -75,4 +77,37 @@ fn every_set_of_vector_instructions_gives_the_same_bits() {
     let all: Vec<_> = Instructions::available().into_iter().map(run).collect();
     assert!(all[0].iter().any(|grain| grain.body.thickness > 1.0 && grain.body.spin != 0.0));
     assert!(all.iter().all(|grains| *grains == all[0]));
+}
+
+#[test]
+fn a_bond_outlasts_new_lists_though_its_grains_are_not_near() {
+    let inf = f64::INFINITY;
+    let beam = Beam {
+        gap: 50.0,
+        young_modulus: 2e7,
+        thickness: None,
+        length_factor: 1.0,
+        radius_factor: 1.0,
+        stiffness_ratio: 2.5,
+        tensile_strength: inf,
+        compressive_strength: inf,
+        shear_strength: inf,
+        damping: 0.0,
+        relaxation_rate: 0.0,
+        on_touch: true,
+        tilts: false,
+    };
+    let class = Class { role: Role::Bond, kinds: [0; 2], watches: true, law: Arc::new(beam) };
+    let (rules, cell) = (Rules { classes: vec![class], ..Rules::default() }, Cell::new([None; 2]));
+    let mut engine = Engine::new(rules, cell, Walls::new(&[], cell, 0.0), Ranks::default());
+    // Gaps of 0, 40 and 60 m, of which the first two are bonded.
+    let places = scattered(1, 4, 1.0, [10.0; 2]).into_iter().zip([0.0, 20.0, 80.0, 160.0]);
+    engine.add(places.map(|(grain, x)| Grain { body: Body { x, y: 0.0, ..grain.body }, ..grain }));
+    engine.begin(Role::Bond, |_| true);
+    for _ in 0..2 {
+        engine.prepare();
+        let bonds = engine.records().swap_remove(0);
+        assert_eq!(bonds.ends, [[0, 1], [1, 2]]);
+        assert_eq!(bonds.values, [20.0, 0.0, 0.0, 60.0, 0.0, 0.0]);
+    }
 }

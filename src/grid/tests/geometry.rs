@@ -86,7 +86,7 @@ fn a_global_grid_loses_only_tropical_sea() {
         / (4.0 * PI * EARTH_RADIUS.powi(2));
     assert_close(share, 0.5 * (1.0 - 15f64.to_radians().cos()), 0.003);
     for latitude in [-90.0, 90.0] {
-        assert!(grid.locate(grid.to_plane(0.0, latitude), None).is_some());
+        assert!(grid.locate(grid.to_plane(0.0, latitude)).is_some());
     }
 }
 
@@ -127,28 +127,23 @@ fn the_boundary_of_a_region_is_an_edge_and_not_a_coast() {
     assert!(
         edges
             .iter()
-            .all(|edge| { grid.locate(along(mean(&edge.ends), 1.0, edge.normal), None).is_none() })
+            .all(|edge| { grid.locate(along(mean(&edge.ends), 1.0, edge.normal)).is_none() })
     );
-    assert!(grid.locate([500.0, 1500.0], None).is_some_and(|place| grid.is_land(place.cell)));
+    assert!(grid.locate([500.0, 1500.0]).is_some_and(|place| grid.is_land(place.cell)));
 }
 
 #[test]
-fn locate_inverts_position_whatever_the_hint() {
+fn locate_inverts_position() {
     for spec in all_grids() {
         let grid = build(with_random_land(spec, 0.2, 1));
         for place in random_places(&grid, 2000) {
             let point = grid.position(place);
-            let found = grid.locate(point, None).unwrap();
+            let found = grid.locate(point).unwrap();
             assert_eq!(found.cell, place.cell);
             assert_close(distance(found.fraction, place.fraction), 0.0, 1e-7);
 
             let corner = grid.position(Place { fraction: [1.0, 1.0], ..place });
-            let on_corner = grid.locate(corner, None);
-            assert!(on_corner.is_some());
-            for hint in [place.cell, place.cell + 1, place.cell + grid.nx(), 0, usize::MAX] {
-                assert_eq!(grid.locate(point, Some(hint)), Some(found));
-                assert_eq!(grid.locate(corner, Some(hint)), on_corner);
-            }
+            assert!(grid.locate(corner).is_some());
         }
     }
 }
@@ -158,17 +153,17 @@ fn a_flat_periodic_grid_wraps_points() {
     let descending = planar(4, 3, |i, j| [135.0 - 10.0 * i, 5.0 + 10.0 * j]);
     let grid = build(GridSpec { periodic: [true, false], ..descending });
     assert_eq!((grid.period(), grid.bounds()), ([Some(40.0), None], [[100.0, 0.0], [140.0, 30.0]]));
-    assert_eq!(grid.locate([-27.5, 15.0], None), Some(Place { cell: 4, fraction: [0.75, 0.5] }));
-    assert_eq!(grid.locate([120.0, 31.0], None), None);
-    assert_eq!(grid.locate([f64::NAN, 1.0], None), None);
+    assert_eq!(grid.locate([-27.5, 15.0]), Some(Place { cell: 4, fraction: [0.75, 0.5] }));
+    assert_eq!(grid.locate([120.0, 31.0]), None);
+    assert_eq!(grid.locate([f64::NAN, 1.0]), None);
 }
 
 #[test]
 fn a_point_on_land_or_beyond_an_edge_has_a_nearest_sea() {
     let grid = build(charted(&["..##", "..##"]));
-    assert_eq!(grid.position(grid.locate_nearest([3500.0, 250.0], None)), [2000.0, 250.0]);
+    assert_eq!(grid.position(grid.locate_nearest([3500.0, 250.0])), [2000.0, 250.0]);
     let grid = build(planar(4, 3, |i, j| [5.0 + 10.0 * i, 5.0 + 10.0 * j]));
-    assert_eq!(grid.position(grid.locate_nearest([12.5, 33.0], None)), [12.5, 30.0]);
+    assert_eq!(grid.position(grid.locate_nearest([12.5, 33.0])), [12.5, 30.0]);
 }
 
 #[test]

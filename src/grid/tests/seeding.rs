@@ -52,7 +52,7 @@ impl Pack {
     }
 
     fn places(&self, grid: &Grid, shift: [f64; 2]) -> Vec<Place> {
-        self.points.iter().map(|&at| grid.locate_nearest(along(at, 1.0, shift), None)).collect()
+        self.points.iter().map(|&at| grid.locate_nearest(along(at, 1.0, shift))).collect()
     }
 
     fn first_areas(&self) -> Vec<f64> {

@@ -26,7 +26,7 @@ fn a_linear_field_is_interpolated_exactly_up_to_edges_and_over_poles() {
         }
     }
     let row = build(uniform(3, 1, 10.0));
-    assert_close(sample(&row, row.locate([1.0, 2.0], None).unwrap(), |[x, _]| x), 1.0, 1e-12);
+    assert_close(sample(&row, row.locate([1.0, 2.0]).unwrap(), |[x, _]| x), 1.0, 1e-12);
 }
 
 #[test]
@@ -73,7 +73,7 @@ fn weights_fall_on_sea_and_sum_to_one() {
 #[test]
 fn nothing_crosses_land_or_passes_a_corner() {
     let grid = build(charted(&["##...", "..#..", "..#.."]));
-    let place = grid.locate([1900.0, 1900.0], None).unwrap();
+    let place = grid.locate([1900.0, 1900.0]).unwrap();
     let is_home_basin = |cell: usize| cell % 5 < 2;
     assert!(grid.stencil(place).iter().all(|&(cell, _)| is_home_basin(cell)));
     for footprint in [Footprint::Disk { radius: 3e3 }, Footprint::Spread { width: 3e3 }] {
@@ -84,7 +84,7 @@ fn nothing_crosses_land_or_passes_a_corner() {
 #[test]
 fn a_disk_gives_its_segment_to_the_cell_across_a_seam() {
     let grid = build(GridSpec { periodic: [true, false], ..uniform(3, 1, 100.0) });
-    let place = grid.locate([10.0, 50.0], None).unwrap();
+    let place = grid.locate([10.0, 50.0]).unwrap();
     let segment = (PI / 3.0 - 0.75f64.sqrt() / 2.0) / PI;
     assert_close(shares(&grid, place, Footprint::Disk { radius: 20.0 })[2], segment, 1e-14);
 }
@@ -94,8 +94,7 @@ fn a_large_disk_covers_each_cell_under_it_once() {
     for spec in spherical_grids() {
         let grid = build(spec);
         let centre = [1e4, -2e4];
-        let shares =
-            shares(&grid, grid.locate(centre, None).unwrap(), Footprint::Disk { radius: 4e5 });
+        let shares = shares(&grid, grid.locate(centre).unwrap(), Footprint::Disk { radius: 4e5 });
         for cell in sea_cells(&grid) {
             let cover = shares[cell] * PI * 16e10 / grid.cell_area(cell);
             match distance(grid.centre(cell), centre) {

@@ -230,8 +230,8 @@ fn bring_afloat(setup: &Setup, grain: &mut Grain) -> Place {
     let grid = &setup.grid;
     (grain.body.u, grain.body.v, grain.body.spin) = (0.0, 0.0, 0.0);
     let point = grain.body.position();
-    grid.locate(point, None).filter(|place| grid.is_sea(place.cell)).unwrap_or_else(|| {
-        let Place { cell, fraction } = grid.locate_nearest(point, None);
+    grid.locate(point).filter(|place| grid.is_sea(place.cell)).unwrap_or_else(|| {
+        let Place { cell, fraction } = grid.locate_nearest(point);
         let place = Place { cell, fraction: fraction.map(|share| share.clamp(0.1, 0.9)) };
         [grain.body.x, grain.body.y] = grid.position(place);
         place

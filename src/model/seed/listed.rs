@@ -183,7 +183,7 @@ impl Lister<'_> {
         let refuse = |place: &str| {
             format!("the floe at ({}, {}) lies {place}", floe.position[0], floe.position[1])
         };
-        let place = grid.locate([x, y], None).ok_or_else(|| refuse("outside the grid"))?;
+        let place = grid.locate([x, y]).ok_or_else(|| refuse("outside the grid"))?;
         if !grid.is_sea(place.cell) && !floe.fixed {
             return Err(refuse(&format!("on land, in {}", grid.describe(place.cell))));
         }

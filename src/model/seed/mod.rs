@@ -103,7 +103,7 @@ fn sort(setup: &Setup, grain: &mut Grain, has_kind: bool) {
 /// The velocity that a field gives at a point; zero without a field.
 fn velocity_at(setup: &Setup, field: Option<&Vec<[f64; 2]>>, point: [f64; 2]) -> [f64; 2] {
     let Some(field) = field else { return [0.0; 2] };
-    let stencil = setup.grid.stencil(setup.grid.locate_nearest(point, None));
+    let stencil = setup.grid.stencil(setup.grid.locate_nearest(point));
     let first = field[stencil[0].0];
     // Taken from one corner, so that a uniform field is exact.
     let change = |axis: usize| {
