@@ -1,8 +1,8 @@
 #!/usr/bin/env python3
 """Run floelink and LAMMPS on the same workloads, and print ratios.
 
-docs/performance.md defines the workloads. Each rate is the best of a few runs, and the runs of a
-ratio take turns, since the speed of a shared machine drifts.
+docs/performance.md defines the workloads. The speed of a shared machine drifts, so the runs of a
+ratio take turns, and each figure is the median over the rounds.
 """
 
 import argparse
@@ -15,18 +15,33 @@ from pathlib import Path
 
 import numpy as np
 from runner import Bench, Run
-from workloads import BONDS, COUPLED, arctic, cyclone, pack, seeded
+from scipy.spatial import cKDTree
+from workloads import (
+    BONDS,
+    COUPLED,
+    SETTLED,
+    arctic,
+    cyclone,
+    pack,
+    seeded,
+    spread,
+    write_sheared,
+)
 
 SMALL, LARGE = 6, 20  # tiles along a side: 90,000 and 1,000,000 grains
 
 
-def show(name: str, value: float, target: str = "", unit: str = "") -> None:
-    print(f"{name:<58}{value:>10.4g} {unit:<10}{target}", flush=True)
+def show(
+    name: str, values: float | np.ndarray, target: str = "", unit: str = ""
+) -> None:
+    low, middle, high = np.percentile(values, [0, 50, 100])
+    spread = f"({low:.3g} to {high:.3g})" if low < high else ""
+    print(f"{name:<58}{middle:>10.4g} {unit:<10}{spread:<18}{target}", flush=True)
 
 
-def best(bench: Bench, *jobs: Callable[[], float]) -> list[float]:
-    rounds = [[job() for job in jobs] for _ in range(bench.repeats)]
-    return [max(rates) for rates in zip(*rounds, strict=True)]
+def rounds(bench: Bench, *jobs: Callable[[], float]) -> np.ndarray:
+    """A row for each job, with its rate in each round."""
+    return np.array([[job() for job in jobs] for _ in range(bench.repeats)]).T
 
 
 def ours(
@@ -66,16 +81,18 @@ def small(bench: Bench) -> None:
         ours(bench, case, 2),
         twice,
         coupled,
+        ours(bench, pack(1, 40_000)),
     ]
-    lammps, one, two, apart, both = best(bench, *jobs)
+    lammps, one, two, apart, both, cached = rounds(bench, *jobs)
     show("pack, 90,000: LAMMPS", lammps / 1e6, unit="M/s")
     show("pack, 90,000: floelink", one / 1e6, unit="M/s")
     show("pack, 90,000: floelink over LAMMPS", one / lammps, "at least 10")
+    show("pack, 2,500, which fits the cache, over the same LAMMPS", cached / lammps)
     show("two threads over one", two / one, "at least 1.8")
     show("two separate runs at once over one: the machine's limit", apart / one)
     show("cost of coupled, with all fields read, over pack", one / both, "at most 1.4")
     peer = partial(bench.lammps, "sheet", SMALL, 100)
-    lammps, one = best(bench, peer, ours(bench, pack(SMALL, 1500, BONDS)))
+    lammps, one = rounds(bench, peer, ours(bench, pack(SMALL, 1500, BONDS)))
     show("sheet, 90,000: floelink", one / 1e6, unit="M/s")
     show("sheet, 90,000: floelink over LAMMPS", one / lammps, "at least 20")
 
@@ -88,7 +105,7 @@ def large(bench: Bench) -> None:
         return runs[-1].rate
 
     peer = partial(bench.lammps, "pack", LARGE, 60)
-    lammps, many, few = best(bench, peer, million, ours(bench, pack(SMALL, 500)))
+    lammps, many, few = rounds(bench, peer, million, ours(bench, pack(SMALL, 500)))
     show("pack, 1,000,000: floelink", many / 1e6, unit="M/s")
     show("pack, 1,000,000: floelink over LAMMPS", many / lammps, "at least 10")
     show("cost for each grain, 1,000,000 over 90,000", few / many, "at most 1.25")
@@ -104,40 +121,49 @@ def large(bench: Bench) -> None:
         "%",
     )
 
-    run = bench.run(seeded(200, 200))
-    steps = run.number("setup_seconds") / (run.seconds / run.number("steps"))
+    def seeding() -> float:
+        run = bench.run(seeded(200, 200))
+        return run.number("setup_seconds") / (run.seconds / run.number("steps"))
+
     show(
-        f"seeding {run.number('grains'):,.0f} grains, in their steps",
-        steps,
+        "seeding 1,000,000 grains, in their steps",
+        rounds(bench, seeding),
         "at most 1000",
     )
 
 
 def sizes(bench: Bench) -> None:
-    def contacts(case: str) -> float:
-        run = bench.run(case)
-        return run.rate * run.contacts_each
+    runs: list[Run] = []
 
-    # At pack's own packing such a mixture is a gas with few contacts.
-    for state, packing in {"jammed": 0.95, "loose": 0.85}.items():
-        keys = 'radius = [5.0, 500.0]\nsizes = "power-law"\noverlap = "keep"'
-        spread = partial(contacts, seeded(12, 1000, f"{keys}\npacking = {packing}"))
-        even, wide = best(bench, partial(contacts, pack(SMALL, 1000)), spread)
+    def contacts(case: str) -> float:
+        runs.append(bench.run(case))
+        return runs[-1].rate * runs[-1].contacts_each
+
+    settled = bench.run(spread(0.93, settling=True))
+    columns = [settled.last("grains.nc", name) for name in ("x", "y", "radius")]
+    write_sheared(bench.out / "settled.csv", *columns)
+    cases = {"settled": SETTLED, "bursting": spread(0.95), "loose": spread(0.85)}
+    for state, case in cases.items():
+        jobs = [partial(contacts, pack(SMALL, 1000)), partial(contacts, case)]
+        even, wide = rounds(bench, *jobs)
         show(
             f"cost for each contact, {state} 100 to 1 over pack",
             even / wide,
             "at most 2",
         )
+        show("  its contacts for each grain", runs[-1].contacts_each)
 
 
 def ranks(bench: Bench) -> None:
     case = pack(SMALL, 3000)
     peer = partial(bench.lammps, "pack", SMALL, 500, 2)
-    lammps, one, two = best(bench, peer, ours(bench, case), ours(bench, case, ranks=2))
+    lammps, one, two = rounds(
+        bench, peer, ours(bench, case), ours(bench, case, ranks=2)
+    )
     show("two ranks over one", two / one, "at least 1.7")
     show("two ranks over LAMMPS on two", two / lammps, "at least 4")
     corner = pack(SMALL, 2000, corner=True)
-    one, two = best(bench, ours(bench, corner), ours(bench, corner, ranks=2))
+    one, two = rounds(bench, ours(bench, corner), ours(bench, corner, ranks=2))
     show(
         "two ranks over one, all ice in a quarter of the grid",
         two / one,
@@ -160,18 +186,33 @@ def ranks(bench: Bench) -> None:
         )
 
 
+def lonely(run: Run) -> float:
+    """The share of grains with a gap of over 0.4 mean radii all round: the least that two cross in a window."""
+    x, y, radius = (run.last("grains.nc", name) for name in ("x", "y", "radius"))
+    there = np.isfinite(radius)
+    points, radius = np.column_stack([x, y])[there], radius[there]
+    distances, others = cKDTree(points).query(points, k=list(range(2, 14)))
+    gaps = distances - radius[:, None] - radius[others]
+    return float(np.mean(gaps.min(axis=1) > 0.4 * radius.mean()))
+
+
 def days(bench: Bench) -> None:
     """Simulated days for each hour, and whether a quarter of the step gives the same fields."""
     cases = {"cyclone, 2 km": cyclone(bench.example("cyclone"), 256, "3 h")}
     if bench.data:
         cases["Arctic"] = arctic(str(bench.data.resolve()))
     for name, case in cases.items():
-        run = bench.run(case, threads=os.cpu_count() or 1)
+        run = bench.run(case, "output.grains=true", threads=os.cpu_count() or 1)
         pace = run.number("simulated_seconds") / 24 / run.seconds
         show(
             f"{name}, {run.number('grains'):,.0f} grains, all cores",
             pace,
             unit="days/hour",
+        )
+        show(
+            "  grains that no other could reach within a window",
+            100 * lonely(run),
+            unit="%",
         )
         names = [
             "concentration",
@@ -206,7 +247,7 @@ def main() -> None:
     parser.add_argument(
         "--data", type=Path, help="the folder of the Arctic case's files"
     )
-    parser.add_argument("--repeats", type=int, default=3)
+    parser.add_argument("--repeats", type=int, default=5)
     args = parser.parse_args()
     if unknown := set(args.parts) - set(PARTS):
         sys.exit(f"there is no part {unknown.pop()}")

@@ -1,5 +1,10 @@
 """The case files of the benchmark."""
 
+from pathlib import Path
+
+import numpy as np
+from lammps_peer import COLUMNS
+
 STEP = 0.05  # s
 
 NO_DRAG = "[drag]\nair_skin = 0.0\nwater_skin = 0.0\n"
@@ -27,6 +32,25 @@ dy = 1000.0
 periodic = [{periodic}, {periodic}]"""
 
 
+def undriven(
+    frame: str, ice: str, contact: str = "restitution = 1.0", grains: bool = False
+) -> str:
+    return f"""{frame}
+[ice]
+{ice}
+[contact]
+{contact}
+[output]
+grains = {str(grains).lower()}
+fields = ["concentration"]
+{NO_DRAG}"""
+
+
+SPREAD_CELLS = 12
+SPREAD = square(SPREAD_CELLS, 1000, 0.1 * STEP, "true")
+SETTLED = undriven(SPREAD, 'file = "settled.csv"\noverlap = "keep"')
+
+
 def pack(
     tiles: int,
     steps: int,
@@ -49,22 +73,35 @@ grains = {str(grains).lower()}
 {physics}"""
 
 
-def seeded(
-    cells: int, steps: int, sizes: str = "radius = [50.0, 150.0]", grains: bool = False
-) -> str:
+def seeded(cells: int, steps: int, grains: bool = False) -> str:
     """A full periodic pack on cells of 1 km, seeded by floelink."""
-    step = STEP if "power-law" not in sizes else 0.1 * STEP
-    return f"""{square(cells, steps, step, "true")}
-[ice]
-concentration = 1.0
+    ice = "concentration = 1.0\nthickness = 1.0\nradius = [50.0, 150.0]"
+    return undriven(square(cells, steps, STEP, "true"), ice, grains=grains)
+
+
+def spread(packing: float, settling: bool = False) -> str:
+    """Radii of 100 to 1, with the overlap that seeding leaves. They jam near a packing of 0.9.
+
+    A tighter pack bursts apart at tens of metres a second, unless it is `settling` under damping.
+    """
+    ice = f"""concentration = 1.0
 thickness = 1.0
-{sizes}
-[contact]
-restitution = 1.0
-[output]
-grains = {str(grains).lower()}
-fields = ["concentration"]
-{NO_DRAG}"""
+radius = [5.0, 500.0]
+sizes = "power-law"
+overlap = "keep"
+packing = {packing}"""
+    if not settling:
+        return undriven(SPREAD, ice)
+    frame = square(SPREAD_CELLS, 10_000, 0.15 * STEP, "true")
+    return undriven(frame, ice, "restitution = 0.1\nfriction = 0.0", grains=True)
+
+
+def write_sheared(path: Path, x: np.ndarray, y: np.ndarray, radius: np.ndarray) -> None:
+    """Lists grains with a shear flow and noise like the tile's."""
+    u, v = np.random.default_rng(1).normal(0.0, 0.02, (2, len(x)))
+    u += 0.2 * np.sin(2 * np.pi * y / (1000.0 * SPREAD_CELLS))
+    rows = np.column_stack([x, y, radius, np.ones_like(x), u, v])
+    np.savetxt(path, rows, "%.6f", ",", header=COLUMNS, comments="")
 
 
 def cyclone(example: str, cells: int, duration: str) -> str:
