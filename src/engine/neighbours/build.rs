@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use super::pair_list::{GHOST, Lister, Scene};
 use super::search::Search;
-use super::{History, Lists, PairList, Part, SPACING, WallContact};
+use super::{History, Lists, PairList, Part, SPACING, SPARES, WallContact};
 use crate::engine::cell::Cell;
 use crate::engine::grains::{Body, Grains};
 use crate::engine::pages::roomy;
@@ -101,7 +101,7 @@ impl Lists {
 
         let mut slots = grains.len();
         for part in &mut parts {
-            part.first_ghost = slots + 2;
+            part.first_ghost = slots + SPARES;
             let ends = part.lists.iter_mut().flat_map(|list| list.ends.as_flattened_mut());
             for end in ends.flatten() {
                 *end =

@@ -29,6 +29,9 @@ use crate::physics::Real;
 /// How many grains the sweep moves at a time.
 pub const BLOCK: usize = 128;
 
+/// The slots before a part's ghosts, which fill up its last batches.
+const SPARES: usize = 2;
+
 /// Lists hold slots times this, which the processor can turn into addresses as it loads.
 pub const SPACING: usize = 8;
 
@@ -67,7 +70,7 @@ pub struct Ghost {
 pub struct Part {
     /// Starts at a whole batch.
     pub owned: Range<usize>,
-    /// The slot of the first ghost. The two before it are the spares.
+    /// The slot of the first ghost. The spares lie before it.
     pub first_ghost: usize,
     pub ghosts: Vec<Ghost>,
     /// One for each class.
@@ -101,15 +104,28 @@ pub struct Lists {
 impl Lists {
     /// Copies the grains to their ghosts.
     pub fn refresh_ghosts(&mut self, grains: &mut Grains, cell: &Cell) {
-        for part in &self.parts {
-            for (slot, ghost) in (part.first_ghost..).zip(&part.ghosts) {
-                let mut body = grains.bodies[ghost.source as usize];
+        let count = grains.len();
+        let (sources, mut bodies) = grains.bodies.split_at_mut(count);
+        let mut loads = &mut self.loads.plane[count..];
+        let shares: Vec<_> = (self.parts.iter())
+            .map(|part| {
+                let slots = ..SPARES + part.ghosts.len();
+                (part, bodies.split_off_mut(slots), loads.split_off_mut(slots))
+            })
+            .collect();
+        shares.into_par_iter().for_each(|(part, bodies, loads)| {
+            let (Some(bodies), Some(loads)) = (bodies, loads) else { unreachable!("built so") };
+            for (body, ghost) in bodies[SPARES..].iter_mut().zip(&part.ghosts) {
+                *body = sources[ghost.source as usize];
                 if ghost.image != [0; 2] {
-                    cell.shift(&mut body, ghost.image.map(f64::from));
+                    cell.shift(body, [ghost.image[0].into(), ghost.image[1].into()]);
                 }
-                grains.bodies[slot] = body;
-                self.loads.plane[slot] = Quad::default();
-                if let Some(tilts) = &mut grains.tilts {
+            }
+            loads.fill(Quad::default());
+        });
+        if let Some(tilts) = &mut grains.tilts {
+            for part in &self.parts {
+                for (slot, ghost) in (part.first_ghost..).zip(&part.ghosts) {
                     tilts[slot] = tilts[ghost.source as usize];
                 }
             }
