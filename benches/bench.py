@@ -196,42 +196,52 @@ def lonely(run: Run) -> float:
     return float(np.mean(gaps.min(axis=1) > 0.4 * radius.mean()))
 
 
+def rms(values: np.ndarray) -> float:
+    return float(np.sqrt(np.nanmean(values**2)))
+
+
+def fields(run: Run) -> dict[str, np.ndarray]:
+    velocity = [run.last("fields.nc", f"ice_velocity_{axis}") for axis in "xy"]
+    names = ["concentration", "volume", "pressure"]
+    return {name: run.last("fields.nc", name) for name in names} | {
+        "velocity": np.array(velocity)
+    }
+
+
 def days(bench: Bench) -> None:
     """Simulated days for each hour, and whether a quarter of the step gives the same fields."""
+    runs: list[Run] = []
+
+    def pace(case: str, setting: str = "output.grains=true") -> float:
+        runs.append(bench.run(case, setting, threads=os.cpu_count() or 1))
+        return runs[-1].number("simulated_seconds") / 24 / runs[-1].seconds
+
     cases = {"cyclone, 2 km": cyclone(bench.example("cyclone"), 256, "3 h")}
     if bench.data:
         cases["Arctic"] = arctic(str(bench.data.resolve()))
     for name, case in cases.items():
-        run = bench.run(case, "output.grains=true", threads=os.cpu_count() or 1)
-        pace = run.number("simulated_seconds") / 24 / run.seconds
-        show(
-            f"{name}, {run.number('grains'):,.0f} grains, all cores",
-            pace,
-            unit="days/hour",
-        )
-        show(
-            "  grains that no other could reach within a window",
-            100 * lonely(run),
-            unit="%",
-        )
-        names = [
-            "concentration",
-            "volume",
-            "ice_velocity_x",
-            "ice_velocity_y",
-            "pressure",
-        ]
-        usual = [run.last("fields.nc", field) for field in names]
+        paces = rounds(bench, partial(pace, case))
+        grains = runs[-1].number("grains")
+        show(f"{name}, {grains:,.0f} grains, all cores", paces, unit="days/hour")
+        alone = 100 * lonely(runs[-1])
+        show("  grains that no other could reach within a window", alone, unit="%")
+        usual = fields(runs[-1])
         # A step that is barely shorter shows how much of a difference is chaos.
         for label, fraction in {"a quarter": 0.2, "98%": 0.784}.items():
-            setting = f"time.step_fraction={fraction}"
-            run = bench.run(case, setting, threads=os.cpu_count() or 1)
-            for field, found in zip(names, usual, strict=True):
-                fine = run.last("fields.nc", field)
-                error = np.sqrt(np.nansum((found - fine) ** 2) / np.nansum(fine**2))
-                show(
-                    f"  {field} against {label} of the step", 100 * error, unit="% RMS"
-                )
+            pace(case, f"time.step_fraction={fraction}")
+            for field, fine in fields(runs[-1]).items():
+                error = rms(usual[field] - fine) / rms(fine)
+                show(f"  {field} against {label} of the step", 100 * error, "", "% RMS")
+                bias = rms(usual[field]) / rms(fine) - 1
+                show("    its RMS over the whole grid", 100 * bias, "", "%")
+
+
+def ticks() -> np.ndarray:
+    """The time that all cores have worked, and that the host of a virtual machine has withheld."""
+    if not Path("/proc/stat").exists():
+        return np.zeros(2)
+    user, _, system, *_, stolen = map(int, Path("/proc/stat").read_text().split()[1:9])
+    return np.array([user + system, stolen])
 
 
 PARTS = {part.__name__: part for part in (agreement, small, large, sizes, ranks, days)}
@@ -256,7 +266,14 @@ def main() -> None:
         "Rates are in million grain-steps a second (M/s), on one core unless it says otherwise."
     )
     for name in args.parts or list(PARTS)[:4]:
+        before = ticks()
         PARTS[name](bench)
+        worked, stolen = ticks() - before
+        if stolen > 0:
+            # Threads and ranks wait for each other at every step, so this costs them most.
+            show(
+                "(time withheld by the host)", 100 * stolen / (worked + stolen), "", "%"
+            )
 
 
 if __name__ == "__main__":
