@@ -162,3 +162,18 @@ fn a_refused_exchange_keeps_ice_that_was_restored_at_the_start() {
     assert!(model.exchange(-1.0, &[("thickness", &[2.0; 192][..])], &mut []).is_err());
     assert!(model.grains().unwrap() == before);
 }
+
+#[test]
+fn a_rewind_takes_back_the_date_that_a_restart_brought() {
+    let folder = tempfile::tempdir().unwrap();
+    let [later, rewound] = ["later.nc", "rewound.nc"].map(|name| folder.path().join(name));
+    with(STORM, &["time.start=2011-03-04"]).save(&later).unwrap();
+    let mut model = model(STORM);
+    let snapshot = model.snapshot().unwrap();
+    model.restore(&later).unwrap();
+    model.rewind(&snapshot).unwrap();
+    model.save(&rewound).unwrap();
+    // A case that names its start opens only a run that began then.
+    with(STORM, &["time.start=2000-01-01"]).restore(&rewound).unwrap();
+    assert!(with(STORM, &["time.start=2011-03-04"]).restore(&rewound).is_err());
+}
