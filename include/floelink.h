@@ -162,7 +162,7 @@ typedef struct floelink_layout {
     int frame;
     // Not 0 if a staggered array holds both bounding faces, and so is one longer.
     int symmetric;
-    // Not 0 if `ocean_stress`, `air_stress` or `ocean_drag` is per ice area.
+    // Not 0 if `ocean_stress`, `air_stress` or `ocean_drag` is per ice area, as a mean over the interval.
     int per_ice_area;
     // Leave it 0.
     int reserved;

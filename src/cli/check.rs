@@ -30,10 +30,16 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let (grid, clock) = (model.grid(), model.clock());
     let sea = (0..grid.len()).filter(|&cell| grid.is_sea(cell)).count();
     let place = if grid.is_geographic() { "on the sphere" } else { "flat" };
-    let edges = if grid.is_open() { "open" } else { "closed" };
+    let edges = if grid.is_open() { "open edges" } else { "closed edges" };
+    let edges = match grid.period().map(|period| period.is_some()) {
+        [true, true] => "periodic both ways".to_owned(),
+        [true, false] => format!("periodic along x, {edges}"),
+        [false, true] => format!("periodic along y, {edges}"),
+        [false, false] => edges.to_owned(),
+    };
     line(
         "grid",
-        format!("{} by {} cells, {sea} of them sea; {place}; {edges} edges", grid.nx(), grid.ny()),
+        format!("{} by {} cells, {sea} of them sea; {place}; {edges}", grid.nx(), grid.ny()),
     );
     line("start", format!("{} ({} calendar)", clock.start, clock.calendar.name()));
     model.sources().into_iter().for_each(|(key, text)| line(key, text));

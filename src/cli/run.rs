@@ -73,6 +73,10 @@ pub fn run(arguments: &Arguments, ranks: &Ranks) -> Result<ExitCode> {
 
     let (steps, work) = (model.effort().0 - effort.0, model.effort().1 - effort.1);
     let is_complete = end - model.time() <= SLACK * model.case().coupling().min(end);
+    let grains = match [before[0], model.budget("grains")?] {
+        [first, last] if first == last => first.to_string(),
+        [first, last] => format!("{first} to {last}"),
+    };
     let budgets: serde_json::Map<_, _> =
         model.budgets()?.into_iter().map(|budget| (budget.name, budget.value.into())).collect();
     // Last, since it drops the neighbour lists that the budgets use.
@@ -113,9 +117,8 @@ pub fn run(arguments: &Arguments, ranks: &Ranks) -> Result<ExitCode> {
         std::fs::write(&path, format!("{summary:#}\n")).map_err(|why| unwritable(&path, why))?;
         drawn.clone()?;
         say(&format!(
-            "{} of {} grains in {steps} steps took {}. See {}.",
+            "{} of {grains} grains in {steps} steps took {}. See {}.",
             readable(simulated),
-            before[0],
             readable(stepping),
             out.join("overview.png").display()
         ));

@@ -38,7 +38,7 @@ pub struct HostLayout {
     pub frame: c_int,
     /// Not 0 if a staggered array holds both bounding faces, and so is one longer.
     pub symmetric: c_int,
-    /// Not 0 if `ocean_stress`, `air_stress` or `ocean_drag` is per ice area.
+    /// Not 0 if `ocean_stress`, `air_stress` or `ocean_drag` is per ice area, as a mean over the interval.
     pub per_ice_area: c_int,
     /// Leave it 0.
     pub reserved: c_int,

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::topology::STEPS;
 use super::vector::{cross, difference, dot, left, length, mean, scaled, unit};
-use super::{Grid, Kind};
+use super::{Grid, Kind, Place};
 
 /// A side of a sea cell through which ice can leave or enter.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -17,6 +17,20 @@ pub struct OpenEdge {
     pub length: f64,
     /// Its two ends in the plane.
     pub ends: [[f64; 2]; 2],
+    /// The step in indices that leads out through it.
+    outwards: [isize; 2],
+}
+
+impl OpenEdge {
+    /// The place that lies so far along the edge and so far in from it, as shares of the cell.
+    pub fn inside(&self, along: f64, depth: f64) -> Place {
+        let fraction = self.outwards.map(|step| match step {
+            0 => along,
+            ..0 => depth,
+            _ => 1.0 - depth,
+        });
+        Place { cell: self.cell, fraction }
+    }
 }
 
 /// What lies across one side of a sea cell.
@@ -79,7 +93,8 @@ impl Grid {
             let ends = self.quad(cell).side(side);
             let span = difference(ends[1], ends[0]);
             let normal = scaled(unit(left(span)), -self.handedness);
-            OpenEdge { cell, normal, length: length(span) / self.scale(mean(&ends)), ends }
+            let length = length(span) / self.scale(mean(&ends));
+            OpenEdge { cell, normal, length, ends, outwards: STEPS[side] }
         };
         self.sides(Beyond::Open).map(edge).collect()
     }

@@ -32,7 +32,8 @@ const WIDEST_HALO: usize = 1000;
 pub struct Declaration {
     /// The arrangement of its array.
     pub layout: Layout,
-    /// Whether a stress on the ice or the ocean is per ice area, and not per cell area.
+    /// Whether a stress on the ice or the ocean is per ice area, and not per cell area. That area is
+    /// the mean over the interval, as the stress is.
     pub per_ice_area: bool,
 }
 
@@ -223,7 +224,7 @@ impl Model {
             self.work(|setup, state, projections| {
                 let mut cells = projections.cells(setup, state, output);
                 if declaration.per_ice_area && is_flux(Some(output)) {
-                    cells.divide(&projections.cells(setup, state, Output::Concentration));
+                    cells.divide(&state.fluxes.mean_concentration(setup));
                 }
                 cells
             })?
@@ -255,6 +256,15 @@ impl Model {
         self.setup.ranks.check_same(counts, "the fields that they exchange")?;
         let staged: Vec<Staged> =
             inputs.iter().map(|(name, values)| self.stage(name, values)).collect::<Result<_>>()?;
+        if let Some(Staged(field, ..)) = staged.iter().find(|Staged(_, input, _)| {
+            staged.iter().any(|Staged(_, other, _)| input.rival() == Some(*other))
+        }) {
+            return Err(Error::argument(format!(
+                "{} is given together with the field that would replace it. Give wind or \
+                 wind_stress, and thickness or volume.",
+                field.name
+            )));
+        }
         let reseeds = staged.iter().any(|Staged(_, input, _)| input.is_initial());
         let (held, start) = (self.inputs.held.clone(), self.time());
         let earlier = self.state.take_if(|_| reseeds);

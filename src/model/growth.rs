@@ -5,6 +5,7 @@ use super::budget::{Line, momentum};
 use super::fields::Input;
 use super::state::{State, Young, flux};
 use super::surroundings::Surroundings;
+use super::young::{Gain, Inflow};
 
 /// Above this concentration, new ice moves with the ice around it, and below it drifts freely.
 const CLOSE_PACK: f64 = 0.15;
@@ -74,14 +75,14 @@ impl Change {
 }
 
 impl State {
-    /// Applies the rates of growth and the inflow for `seconds`. Returns for each cell whether its
-    /// young ice has spread.
+    /// Applies the rates of growth and the inflow for `seconds`. Returns for each cell what its
+    /// young ice has gained.
     pub fn freeze_and_melt(
         &mut self,
         setup: &Setup,
         around: &Surroundings,
         seconds: f64,
-    ) -> Vec<bool> {
+    ) -> Vec<Gain> {
         let grid = &setup.grid;
         let present = self.project(setup, |_, grain| {
             let mass = grain.tag.mass;
@@ -104,7 +105,7 @@ impl State {
             [area, _, mass, x, y] if area > CLOSE_PACK * grid.cell_area(cell) => {
                 [x / mass, y / mass]
             }
-            _ => around.thin_drift(setup, cell).1,
+            _ => around.thin_drift(setup, cell).velocity,
         };
         for (cell, (young, change)) in self.young.iter_mut().zip(&changes).enumerate() {
             let [area, volume] = change.apply([young.area, young.volume]);
@@ -121,6 +122,9 @@ impl State {
             sums[flux::GROWN] += volume;
         }
 
+        let frozen = |change: &Change| Gain { frozen: change.new_area, ..Gain::default() };
+        let mut gains: Vec<Gain> = changes.iter().map(frozen).collect();
+        let grain_area = self.area_of(setup, self.scale.mean_radius);
         let beyond =
             around.field(Input::InflowConcentration).zip(around.field(Input::InflowThickness));
         for (edge, (cover, thickness)) in
@@ -129,12 +133,15 @@ impl State {
             let (cell, [u, v]) = (edge.cell, velocity(edge.cell));
             let young = &mut self.young[cell];
             let swept = -(u * edge.normal[0] + v * edge.normal[1]) * edge.length * seconds;
-            let open = grid.cell_area(cell) - present[cell][0] - young.area;
+            // A full pack reads over and under 1 by about a grain, which must not hold it back.
+            let others = (present[cell][0] - grain_area).max(0.0);
+            let open = grid.cell_area(cell) - others - young.area;
             let area = (swept * cover[cell][0]).min(open);
             if area > 0.0 && thickness[cell][0] > 0.0 {
                 young.area += area;
                 young.volume += area * thickness[cell][0];
                 self.ledger.enter(Line::Edges, [area * thickness[cell][0], 0.0]);
+                gains[cell].inflows.push(Inflow { edge: *edge, area, cover: cover[cell][0] });
             }
         }
 
@@ -145,7 +152,10 @@ impl State {
             self.ledger.enter(Line::Carried, [0, 1].map(|axis| moved[axis] - young.momentum[axis]));
             young.momentum = moved;
         }
-        self.young.iter().zip(before).map(|(now, before)| now.area > before.area).collect()
+        for ((gain, now), before) in gains.iter_mut().zip(&self.young).zip(before) {
+            gain.has_spread = now.area > before.area;
+        }
+        gains
     }
 
     /// Changes each grain as the cells that it lies in change. Returns the area and volume that

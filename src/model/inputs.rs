@@ -25,7 +25,7 @@ pub struct Inputs {
 
 impl Input {
     /// The other way to give the same thing.
-    fn rival(self) -> Option<Self> {
+    pub(super) fn rival(self) -> Option<Self> {
         match self {
             Self::Wind => Some(Self::WindStress),
             Self::WindStress => Some(Self::Wind),

@@ -3,6 +3,7 @@
 mod budget;
 mod cyclone;
 mod domain;
+mod doubts;
 mod exchange;
 mod fields;
 mod floes;
@@ -151,6 +152,7 @@ impl Model {
                 "{excluded} sea cells lie opposite the middle of the grid, and can hold no ice"
             ));
         }
+        doubts::of_case(&setup, &mut notes);
         Ok(Self {
             setup,
             inputs: Inputs { sources, held: Hold::new() },
@@ -216,7 +218,7 @@ impl Model {
         let pieces = (seconds / self.setup.case.coupling() - 1e-9).ceil().max(1.0);
         self.setup.ranks.agree(self.inputs.check_span(start, start + seconds))?;
         self.seed()?;
-        let Self { setup, inputs, around, state: Some(state), .. } = self else {
+        let Self { setup, inputs, around, notes, state: Some(state), .. } = self else {
             unreachable!("just seeded")
         };
         let mut earlier = Some(std::mem::take(&mut state.fluxes));
@@ -225,7 +227,10 @@ impl Model {
             let end = start + seconds * (piece as f64 / pieces);
             let middle = 0.5 * (state.engine.time() + end);
             let sampled = setup.ranks.agree(around.update(setup, inputs, middle));
-            let stepped = sampled.and_then(|()| setup.enter(|| state.advance(setup, around, end)));
+            let stepped = sampled.and_then(|()| {
+                doubts::of_forcing(setup, around, notes);
+                setup.enter(|| state.advance(setup, around, end))
+            });
             if let Some(earlier) = earlier.take().filter(|_| state.engine.time() == start) {
                 state.fluxes = earlier;
             }

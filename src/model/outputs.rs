@@ -3,7 +3,7 @@
 use std::f64::consts::PI;
 
 use super::fields::Output;
-use super::state::{State, flux};
+use super::state::{Fluxes, State, flux};
 use super::{Budget, Setup};
 use crate::engine::{Interaction, Unit};
 use crate::grid::Transfer;
@@ -196,10 +196,18 @@ impl Projections {
     }
 }
 
+impl Fluxes {
+    /// For each cell, over the interval.
+    pub fn mean_concentration(&self, setup: &Setup) -> Vec<f64> {
+        let covered = |cell: usize| self.cells.get(cell).map_or(0.0, |sums| sums[flux::COVERED]);
+        let share = |cell| ratio(covered(cell), self.seconds * setup.grid.cell_area(cell)).min(1.0);
+        (0..setup.grid.len()).map(share).collect()
+    }
+}
+
 impl Cells {
     /// Divides by a scalar field, and gives zero where that is zero.
-    pub fn divide(&mut self, by: &Self) {
-        let Self::Scalars(by) = by else { return };
+    pub fn divide(&mut self, by: &[f64]) {
         let (values, width) = match self {
             Self::Scalars(values) => (values.as_mut_slice(), 1),
             Self::Vectors(values, _) => (values.as_flattened_mut(), 2),

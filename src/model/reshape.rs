@@ -45,14 +45,13 @@ impl State {
         if setup.grid.is_open() {
             self.let_out(setup);
         }
-        let growing =
-            if changes { self.freeze_and_melt(setup, around, seconds) } else { Vec::new() };
+        let gains = if changes { self.freeze_and_melt(setup, around, seconds) } else { Vec::new() };
         self.pass_wind_through(setup, around, seconds);
         let cause = if changes { Shrinking::Melting } else { Shrinking::Ridging };
         let widened = if shrinks || changes { self.merge(setup, cause) } else { HashSet::new() };
         let first_new = self.next_id;
         if changes {
-            self.give_birth(setup, &growing);
+            self.give_birth(setup, &gains);
         }
         if !widened.is_empty() {
             self.engine.forget_contacts(|grain| widened.contains(&grain.tag.id));

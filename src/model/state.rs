@@ -46,10 +46,12 @@ pub mod flux {
     pub const DRAG: usize = 4;
     /// In m².
     pub const RIDGED: usize = 5;
+    /// The area of the ice that felt the air and the water, summed over time, in m² s.
+    pub const COVERED: usize = 6;
     /// Volume and area that froze, in m³ and m².
-    pub const GROWN: usize = 6;
-    pub const SPREAD: usize = 7;
-    pub const COLUMNS: usize = 8;
+    pub const GROWN: usize = 7;
+    pub const SPREAD: usize = 8;
+    pub const COLUMNS: usize = 9;
 }
 
 /// What has passed since the last call to step began.

@@ -165,10 +165,11 @@ impl State {
                 let given = self.engine.impulses(slot, seconds);
                 let ridged = covers.get(slot).map_or(0.0, |cover| grain.tag.cover - cover);
                 let drag = self.engine.linear_drag(slot) * seconds;
-                [given.air[0], given.air[1], -given.water[0], -given.water[1], drag, ridged]
+                let ([air_x, air_y], [water_x, water_y]) = (given.air, given.water);
+                [air_x, air_y, -water_x, -water_y, drag, ridged, grain.tag.cover * seconds]
             });
             for (cell, sums) in self.fluxes.cells(setup).iter_mut().zip(&sums) {
-                cell[..=flux::RIDGED].iter_mut().zip(sums).for_each(|(sum, more)| *sum += more);
+                cell[..=flux::COVERED].iter_mut().zip(sums).for_each(|(sum, more)| *sum += more);
             }
             covers.iter().enumerate().for_each(|(slot, &cover)| self.engine.set_cover(slot, cover));
         }

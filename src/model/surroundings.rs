@@ -48,6 +48,15 @@ pub struct Surroundings {
     slope: Values,
 }
 
+/// The steady drift of level ice that is too thin to feel the Earth turn.
+pub struct ThinDrift {
+    /// Of the air on the ice, and of the ice on the ocean, in Pa.
+    pub stress: [f64; 2],
+    /// That stress over the speed through the water, in kg/(m² s).
+    pub resistance: f64,
+    pub velocity: [f64; 2],
+}
+
 fn sample(field: Option<&Values>, stencil: &Stencil) -> [f64; 2] {
     let Some(field) = field else { return [0.0; 2] };
     [0, 1].map(|axis| stencil.iter().map(|&(cell, weight)| weight * field[cell][axis]).sum())
@@ -151,15 +160,13 @@ impl Surroundings {
         [factor * u, factor * v]
     }
 
-    /// The stress of the air on level ice in a cell, in Pa, and the velocity at which such ice
-    /// drifts when it is too thin to feel the Earth turn.
-    pub fn thin_drift(&self, setup: &Setup, cell: usize) -> ([f64; 2], [f64; 2]) {
+    pub fn thin_drift(&self, setup: &Setup, cell: usize) -> ThinDrift {
         let (drag, at) = (&setup.case.drag, [(cell, 1.0), (cell, 0.0), (cell, 0.0), (cell, 0.0)]);
         let water = sample(self.field(Input::Current), &at);
         let stress = self.air_stress(setup, &at, water, drag.air_density * drag.air_skin);
         let resistance = (stress[0].hypot(stress[1]) * drag.water_density * drag.water_skin).sqrt();
         let through = |axis: usize| if resistance > 0.0 { stress[axis] / resistance } else { 0.0 };
-        (stress, [0, 1].map(|axis| water[axis] + through(axis)))
+        ThinDrift { stress, resistance, velocity: [0, 1].map(|axis| water[axis] + through(axis)) }
     }
 
     pub fn drive(&self, setup: &Setup, grain: &Grain, place: Place) -> Drive {

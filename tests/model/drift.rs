@@ -121,3 +121,30 @@ fn a_small_floe_spins_up_as_quadratic_drag_says_and_keeps_its_budget() {
         super::budgets(&mut model, ["momentum_x", "air_impulse_x", "ocean_impulse_x"]);
     assert_near(air + ocean, momentum, 1e-11);
 }
+
+/// In steady free drift the ocean gets the wind's stress, and the speed is √(τ / ρ C).
+#[test]
+fn stress_and_drag_per_ice_area_hold_where_the_ice_comes_goes_or_is_young() {
+    let band = "
+        grid = { nx = 16, ny = 3, dx = 5e3, dy = 5e3, periodic = [true, true] }
+        ice = { concentration = 0.6, thickness = 1.0, region = [1e4, 3e4, 0.0, 15e3] }
+        contact.young_modulus = 1e6
+        forcing.wind_stress = [0.2, 0.0]";
+    for growth in ["forcing.growth_rate=0.0", "forcing.growth_rate=1e-8"] {
+        let mut model = super::with(band, &[growth]);
+        let mut per_ice = floelink::Declaration::default();
+        per_ice.per_ice_area = true;
+        model.declare("*", per_ice).unwrap();
+        model.step(2e4).unwrap();
+        model.step(2e4).unwrap();
+        for (name, expected) in
+            [("ocean_stress_x", 0.2), ("ocean_drag", (0.2f64 * 1026.0 * 5.5e-3).sqrt())]
+        {
+            let mut values = [0.0; 48];
+            model.get(name, &mut values).unwrap();
+            let touched: Vec<f64> = values.into_iter().filter(|&value| value != 0.0).collect();
+            assert!(touched.len() >= 15);
+            touched.into_iter().for_each(|value| assert_near(value, expected, 0.01));
+        }
+    }
+}

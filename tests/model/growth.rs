@@ -98,3 +98,33 @@ fn a_season_from_open_water_and_back_closes_its_budgets_with_bounded_cost() {
     assert!(most < 24.0 * 16e8 * 0.85 / (0.5 * TAU * 3e3 * 3e3));
     assert!(shortest > 12.0);
 }
+
+#[test]
+fn the_cells_along_an_edge_read_the_concentration_that_flows_in_by_it() {
+    for (current, cover) in [([0.5, 0.0], 0.8), ([-0.5, 0.0], 0.5), ([0.0, -0.5], 1.0)] {
+        let mut model = with(
+            "grid = { nx = 6, ny = 6, dx = 5e3, dy = 5e3, edges = 'open' }
+             contact.young_modulus = 1e6
+             inflow.thickness = 1.0",
+            &[
+                &format!("grid.periodic=[{}, {}]", current[0] == 0.0, current[1] == 0.0),
+                &format!("forcing.current={current:?}"),
+                &format!("inflow.concentration={cover}"),
+            ],
+        );
+        let along_edge = |k: usize| match current {
+            [u, _] if u > 0.0 => 6 * k,
+            [u, _] if u < 0.0 => 6 * k + 5,
+            _ => 30 + k,
+        };
+        model.step(3e4).unwrap();
+        let mut sum = 0.0;
+        for _ in 0..20 {
+            model.step(3e3).unwrap();
+            let field = model.field("concentration").unwrap();
+            sum += (0..6).map(|k| field[along_edge(k)]).sum::<f64>();
+        }
+        assert_near(sum / 120.0, cover, 0.04);
+        assert_near(model.budget("inflow_volume").unwrap(), 0.5 * 9e4 * 3e4 * cover, 0.005);
+    }
+}

@@ -1,6 +1,7 @@
 //! The model against closed forms and conservation laws, through the Rust API.
 
 mod budgets;
+mod doubts;
 mod drift;
 mod growth;
 mod refusals;

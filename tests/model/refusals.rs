@@ -120,3 +120,13 @@ fn a_case_that_is_periodic_where_its_host_is_not_is_told_so() {
     let notes = hosted(whole).unwrap().take_notes();
     assert!(notes.iter().any(|it| it.level == Level::Warning && it.text.contains("periodic")));
 }
+
+#[test]
+fn one_exchange_cannot_give_the_same_thing_in_two_ways() {
+    let mut model = model("grid = { nx = 2, ny = 2, dx = 1e4, dy = 1e4 }");
+    for names in [["wind_x", "wind_stress_y"], ["volume", "thickness"]] {
+        let inputs = names.map(|name| (name, &[1.0; 4][..]));
+        assert_names(model.exchange(60.0, &inputs, &mut []), &[names[0], "replace"]);
+    }
+    assert_eq!(model.time(), 0.0);
+}

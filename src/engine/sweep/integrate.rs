@@ -127,9 +127,8 @@ impl<const KIND: u8> Vectorised for OfKind<'_, KIND> {
                 let rest = |lane: usize| at(lane).cast::<f64>().wrapping_add(4);
                 unsafe { V::write_quads([spin, radius, thickness, inverse_mass], rest) };
             } else {
-                let spins = spin.spill();
-                for lane in 0..V::WIDTH {
-                    unsafe { (*at(lane)).spin = spins[lane] };
+                for (lane, &spin) in spin.spill()[..V::WIDTH].iter().enumerate() {
+                    unsafe { (*at(lane)).spin = spin };
                 }
             }
             let speed = u * u + v * v;

@@ -64,6 +64,14 @@ impl Plan {
                     .refuse(&key, format!("no grain is in group {:?}", group.name)));
             }
         }
+        for (number, (name, kind)) in (1..).zip(&setup.case.kinds) {
+            let own = state.engine.grains().filter(|grain| grain.tag.kind == number).count();
+            if setup.ranks.tally(own) == 0 && kind.region.is_some() {
+                let doubt =
+                    setup.case.refuse(&format!("kinds.{name}.region"), "no grain lies in it");
+                notes.warn(doubt.to_string());
+            }
+        }
         state.open_ledger(setup);
         Ok(state)
     }
