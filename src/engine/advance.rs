@@ -1,8 +1,6 @@
 //! The time loop.
 
-use rayon::prelude::*;
-
-use super::awake::Awake;
+use super::awake::{Awake, side_by_side};
 use super::neighbours::{History, LEAST_PER_PART, Lists, sort_into_strips};
 use super::sweep::{Arrays, Findings, Quanta, Sweep, Tick};
 use super::tally::{Tally, Totals};
@@ -81,8 +79,9 @@ impl Engine {
         };
         match lists.parts.as_mut_slice() {
             [only] => sweep.run(only, &mut findings[0]),
-            parts => (parts.par_iter_mut().zip(&mut *findings))
-                .for_each(|(part, findings)| sweep.run(part, findings)),
+            parts => side_by_side(parts.iter_mut().zip(&mut *findings), |(part, findings)| {
+                sweep.run(part, findings);
+            }),
         }
 
         let mut fastest: f64 = 0.0;

@@ -24,9 +24,7 @@ impl Awake {
                 }
                 shared.looking.fetch_add(1, Ordering::Relaxed);
                 while !shared.is_over.load(Ordering::Relaxed) {
-                    if rayon::yield_now() != Some(rayon::Yield::Executed) {
-                        std::thread::yield_now();
-                    }
+                    look_for_work();
                 }
             });
             // A thread that began to look in the midst of the leader's work would never finish it.
@@ -41,5 +39,54 @@ impl Awake {
 impl Drop for Awake {
     fn drop(&mut self) {
         self.0.is_over.store(true, Ordering::Relaxed);
+    }
+}
+
+/// Runs a job that waits, or else lets other programs have the core.
+fn look_for_work() {
+    if rayon::yield_now() != Some(rayon::Yield::Executed) {
+        std::thread::yield_now();
+    }
+}
+
+/// Does the first job here and the others on other threads. Unlike Rayon's own loops, this does not
+/// fall asleep when it is the first to finish.
+pub fn side_by_side<T: Send>(jobs: impl IntoIterator<Item = T>, work: impl Fn(T) + Sync) {
+    // Each job holds a reference until it ends, by a panic too.
+    let unfinished = Arc::new(());
+    let mut jobs = jobs.into_iter();
+    let own = jobs.next();
+    rayon::in_place_scope(|scope| {
+        for job in jobs {
+            let (held, work) = (unfinished.clone(), &work);
+            scope.spawn(move |_| {
+                work(job);
+                drop(held);
+            });
+        }
+        own.into_iter().for_each(&work);
+        while Arc::strong_count(&unfinished) > 1 {
+            look_for_work();
+        }
+    });
+}
+
+#[cfg(test)]
+mod tests {
+    use super::{Awake, side_by_side};
+
+    #[test]
+    fn every_job_is_done_once_and_a_panic_comes_back() {
+        for threads in [1, 3] {
+            let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
+            pool.install(|| {
+                let _awake = Awake::new();
+                let mut counts = [0; 5];
+                side_by_side(&mut counts, |count| *count += 1);
+                assert_eq!(counts, [1; 5]);
+                let fails = || side_by_side(0..3, |job| assert_ne!(job, 2));
+                assert!(std::panic::catch_unwind(fails).is_err());
+            });
+        }
     }
 }

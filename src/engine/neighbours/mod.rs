@@ -18,6 +18,7 @@ pub use build::{LEAST_PER_PART, sort_into_strips, wall_contacts};
 pub use links::{GONE, History, Links, WallContact};
 pub use search::Search;
 
+use super::awake::side_by_side;
 use super::cell::{Cell, Image};
 use super::grains::{Body, Grains, Quad, map_scale};
 use super::pages::filled;
@@ -107,13 +108,11 @@ impl Lists {
         let count = grains.len();
         let (sources, mut bodies) = grains.bodies.split_at_mut(count);
         let mut loads = &mut self.loads.plane[count..];
-        let shares: Vec<_> = (self.parts.iter())
-            .map(|part| {
-                let slots = ..SPARES + part.ghosts.len();
-                (part, bodies.split_off_mut(slots), loads.split_off_mut(slots))
-            })
-            .collect();
-        shares.into_par_iter().for_each(|(part, bodies, loads)| {
+        let shares = (self.parts.iter()).map(|part| {
+            let slots = ..SPARES + part.ghosts.len();
+            (part, bodies.split_off_mut(slots), loads.split_off_mut(slots))
+        });
+        side_by_side(shares, |(part, bodies, loads)| {
             let (Some(bodies), Some(loads)) = (bodies, loads) else { unreachable!("built so") };
             for (body, ghost) in bodies[SPARES..].iter_mut().zip(&part.ghosts) {
                 *body = sources[ghost.source as usize];
