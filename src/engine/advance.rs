@@ -77,12 +77,8 @@ impl Engine {
             sea_state: ramp(tick.time, rules.swell.ramp),
             shrinks: rules.classes.iter().any(|class| class.law.shrinks()),
         };
-        match lists.parts.as_mut_slice() {
-            [only] => sweep.run(only, &mut findings[0]),
-            parts => side_by_side(parts.iter_mut().zip(&mut *findings), |(part, findings)| {
-                sweep.run(part, findings);
-            }),
-        }
+        let shares = lists.parts.iter_mut().zip(&mut *findings);
+        side_by_side(shares, |(part, findings)| sweep.run(part, findings));
 
         let mut fastest: f64 = 0.0;
         for (part, findings) in lists.parts.iter().zip(findings) {

@@ -52,10 +52,13 @@ fn look_for_work() {
 /// Does the first job here and the others on other threads. Unlike Rayon's own loops, this does not
 /// fall asleep when it is the first to finish.
 pub fn side_by_side<T: Send>(jobs: impl IntoIterator<Item = T>, work: impl Fn(T) + Sync) {
+    let mut jobs = jobs.into_iter().peekable();
+    let Some(own) = jobs.next() else { return };
+    if jobs.peek().is_none() {
+        return work(own);
+    }
     // Each job holds a reference until it ends, by a panic too.
     let unfinished = Arc::new(());
-    let mut jobs = jobs.into_iter();
-    let own = jobs.next();
     rayon::in_place_scope(|scope| {
         for job in jobs {
             let (held, work) = (unfinished.clone(), &work);
@@ -64,7 +67,7 @@ pub fn side_by_side<T: Send>(jobs: impl IntoIterator<Item = T>, work: impl Fn(T)
                 drop(held);
             });
         }
-        own.into_iter().for_each(&work);
+        work(own);
         while Arc::strong_count(&unfinished) > 1 {
             look_for_work();
         }

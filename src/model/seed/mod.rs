@@ -55,9 +55,11 @@ impl Plan {
         if setup.case.bonds.is_some() {
             state.engine.begin(Role::Bond, |_| true);
         }
+        let lacks = |chosen: &dyn Fn(&Grain) -> bool| {
+            setup.ranks.tally(state.engine.grains().filter(chosen).count()) == 0
+        };
         for (number, group) in (1..).zip(&setup.case.groups) {
-            let own = state.engine.grains().filter(|grain| grain.tag.group == number).count();
-            if setup.ranks.tally(own) == 0 {
+            if lacks(&|grain| grain.tag.group == number) {
                 let key = format!("groups[{}]", number - 1);
                 return Err(setup
                     .case
@@ -65,8 +67,7 @@ impl Plan {
             }
         }
         for (number, (name, kind)) in (1..).zip(&setup.case.kinds) {
-            let own = state.engine.grains().filter(|grain| grain.tag.kind == number).count();
-            if setup.ranks.tally(own) == 0 && kind.region.is_some() {
+            if kind.region.is_some() && lacks(&|grain| grain.tag.kind == number) {
                 let doubt =
                     setup.case.refuse(&format!("kinds.{name}.region"), "no grain lies in it");
                 notes.warn(doubt.to_string());
