@@ -26,6 +26,7 @@ pub struct Domain {
     pub origin: [f64; 2],
     pub periodic: Option<[bool; 2]>,
     pub edges: Option<Edges>,
+    pub coast: Coast,
     pub region: Option<Region>,
     /// Cells whose centres lie in these boxes are land.
     pub land: Vec<Region>,
@@ -38,14 +39,27 @@ pub struct Domain {
     rest: toml::Table,
 }
 
-const KEYS: [&str; 11] =
-    ["nx", "ny", "dx", "dy", "origin", "periodic", "edges", "region", "land", "vertical", "file"];
+const KEYS: [&str; 12] = [
+    "nx", "ny", "dx", "dy", "origin", "periodic", "edges", "coast", "region", "land", "vertical",
+    "file",
+];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum Edges {
     Closed,
     Open,
+}
+
+/// What the ice meets where the land's edge is a flight of stairs.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Coast {
+    /// The slope that the stairs stand for.
+    #[default]
+    Smooth,
+    /// The sides of the cells.
+    Stepped,
 }
 
 impl Domain {
@@ -104,6 +118,10 @@ pub struct Group {
 }
 
 impl super::Case {
+    pub(crate) fn coast(&self) -> Coast {
+        self.grid.as_ref().map_or_else(Coast::default, |grid| grid.coast)
+    }
+
     /// Every box that picks cells or grains, with its key.
     pub(crate) fn boxes(&self) -> impl Iterator<Item = (String, Region)> {
         let land = self.grid.iter().flat_map(|grid| grid.land.iter().enumerate());

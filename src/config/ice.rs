@@ -177,6 +177,8 @@ pub struct Kind {
     pub poisson_ratio: Option<f64>,
     #[serde(deserialize_with = "not_negative")]
     pub friction: Option<f64>,
+    #[serde(deserialize_with = "positive")]
+    pub fracture_toughness: Option<f64>,
     /// Grains that start with their centres here are of this kind.
     pub region: Option<Region>,
     /// The chance that a grain, in the region if there is one, is of this kind.

@@ -253,3 +253,10 @@ impl Default for Ridging {
         }
     }
 }
+
+impl super::Case {
+    /// The `[ridging]` table, if its law is thickening.
+    pub(crate) fn thickening(&self) -> Option<&Ridging> {
+        self.ridging.as_ref().filter(|table| table.law == RidgingLaw::Thickening)
+    }
+}

@@ -169,12 +169,17 @@ impl Case {
             let why = "contact.stiffness and contact.damping take the place of this key";
             self.forbid("contact", &common[2..], why)?;
         }
-        if contact.stiffness.is_some() || contact.law == ContactLaw::ViscousPlastic {
-            // Friction ridging takes its shear stiffness from the moduli, whatever the contact.
-            let rides = self.ridging.as_ref().is_some_and(|it| it.law == RidgingLaw::Friction);
-            for name in self.kinds.keys().filter(|_| !rides) {
+        // Friction ridging takes its shear stiffness from the moduli, whatever the contact.
+        let rides = self.ridging.as_ref().is_some_and(|it| it.law == RidgingLaw::Friction);
+        for kind in self.kinds.keys().filter(|_| !rides).map(|name| format!("kinds.{name}")) {
+            self.forbid(
+                &kind,
+                &["fracture_toughness"],
+                "this key needs ridging.law = \"friction\"",
+            )?;
+            if contact.stiffness.is_some() || contact.law == ContactLaw::ViscousPlastic {
                 let why = "the constants of this contact law are the same for all kinds";
-                self.forbid(&format!("kinds.{name}"), &["young_modulus", "poisson_ratio"], why)?;
+                self.forbid(&kind, &["young_modulus", "poisson_ratio"], why)?;
             }
         }
         self.ensure(contact.restitution >= 1e-3, "contact.restitution", "the least is 0.001")?;

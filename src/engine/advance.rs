@@ -47,6 +47,7 @@ impl Engine {
                 if self.stride > 0.5 * limits.smallest_radius {
                     outcome = self.find_runaway(step);
                 }
+                outcome = outcome.and_then(|()| self.find_sunk(&mut findings));
             }
             if !closes && outcome.is_ok() {
                 self.time =
@@ -58,7 +59,11 @@ impl Engine {
                 self.check_lists();
             }
         }
-        Ok(Tally::total(findings.into_iter().map(|thread| thread.tally).collect(), &self.ranks))
+        Ok(Tally::total(
+            findings.into_iter().map(|thread| thread.tally).collect(),
+            step,
+            &self.ranks,
+        ))
     }
 
     /// Steps every grain once, and returns the top speed.
@@ -75,6 +80,8 @@ impl Engine {
             quanta,
             turning: [rules.turning_angle.cos(), rules.turning_angle.sin()],
             sea_state: ramp(tick.time, rules.swell.ramp),
+            plain_waves: self.trains.plain,
+            faded: self.trains.fade.map(|[since, span]| ramp(tick.time - since, span)),
             shrinks: rules.classes.iter().any(|class| class.law.shrinks()),
         };
         let shares = lists.parts.iter_mut().zip(&mut *findings);
@@ -181,6 +188,18 @@ impl Engine {
             grain.body.x,
             grain.body.y,
             speed(&grain),
+        )))
+    }
+
+    /// Fails if a wall is about to lose a grain.
+    fn find_sunk(&self, findings: &mut [Findings]) -> Result<()> {
+        let slots = findings.iter_mut().flat_map(|thread| thread.sunk.drain(..));
+        let first = slots.map(|slot| self.grain(slot as usize)).min_by_key(|grain| grain.tag.id);
+        let Some((grain, remedy)) = first.zip(self.rules.too_soft.as_ref()) else { return Ok(()) };
+        Err(Error::unstable(format!(
+            "the ice is too soft for its load: at {:.6} s, grain {}, near x = {:.6e} m, y = {:.6e} m, \
+             was about to be pushed through the coast or a wall. {remedy}",
+            self.time, grain.tag.id, grain.body.x, grain.body.y,
         )))
     }
 

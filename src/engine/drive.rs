@@ -2,7 +2,7 @@
 
 use super::table::Table;
 use super::{Engine, Grain};
-use crate::physics::wave::{Wave, righting_stiffness, tilt_inertia};
+use crate::physics::wave::{Blend, Wave, righting_stiffness, tilt_inertia};
 
 // Rows of the drive table. The sweep streams through the first thirteen.
 pub const WATER: [usize; 2] = [0, 1];
@@ -18,14 +18,16 @@ pub const AIR: [usize; 2] = [13, 14];
 pub const DISPLACED: usize = 15;
 /// The acceleration at the last slow kick, which acts until the next.
 pub const HELD: [usize; 2] = [16, 17];
-pub const ROWS: usize = 18;
+pub const AREA: usize = 18;
+pub const ROWS: usize = 19;
 
 /// Where steps are short, the surroundings are worked out once in several: so seldom that they
 /// change a velocity by this much, in m/s, or by this share.
 const SLOW_SPEED: f64 = 5e-4;
 const SLOW_SHARE: f64 = 2e-3;
 
-/// Rows of the swell table: three for the grain, then six for each wave.
+/// Rows of the swell table: three for the grain, then those of each wave. The plain waves come
+/// first, then the blends, in fours.
 pub mod swell {
     pub const RIGHTING: usize = 0;
     pub const INVERSE_INERTIA: usize = 1;
@@ -39,12 +41,26 @@ pub mod swell {
     /// Amplitudes, over the wavenumber.
     pub const SLOPE: usize = 4;
     pub const CURRENT: usize = 5;
-    pub const PER_WAVE: usize = 6;
+    /// Of a wave that is part of a blend.
+    pub const WEIGHT: usize = 6;
+    pub const FLOOR: usize = 7;
+    pub const PER_WAVE: usize = 8;
+}
+
+/// What the waves of every grain have in common.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Trains {
+    /// How many are plain.
+    pub plain: usize,
+    /// When the last blend began to give way to the one before it, and how long that takes, in s.
+    pub fade: Option<[f64; 2]>,
 }
 
 /// The surroundings of one grain.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Drive {
+    /// Of the ice that the air and the water act on, in m².
+    pub area: f64,
     /// Force of the air, in N.
     pub air: [f64; 2],
     /// Force of the sloping sea surface, in N.
@@ -73,14 +89,14 @@ pub struct Impulses {
 
 impl Engine {
     /// Gives every grain the surroundings that `of` finds for it, and clears its impulses.
-    pub fn set_drives(&mut self, of: impl Fn(&Grain) -> Drive + Sync) {
+    pub fn set_drives(&mut self, of: impl Fn(usize, &Grain) -> Drive + Sync) {
         let mut table = std::mem::take(&mut self.grains.drive);
         if table.rows() == 0 {
             table = Table::zeros(ROWS, self.len());
         }
         table.fill(self.len(), |slot| {
             let grain = self.grain(slot);
-            let drive = of(&grain);
+            let drive = of(slot, &grain);
             let wind = drive.air[0] * drive.air[0] + drive.air[1] * drive.air[1];
             let mut rows = [0.0; ROWS];
             for axis in 0..2 {
@@ -93,7 +109,7 @@ impl Engine {
             }
             (rows[WATER_SPIN], rows[DRAG]) = (drive.water_spin, drive.drag);
             (rows[CORIOLIS], rows[DISPLACED]) = (drive.coriolis, drive.displaced);
-            rows[MASS] = grain.tag.mass;
+            (rows[MASS], rows[AREA]) = (grain.tag.mass, drive.area);
             rows
         });
         self.grains.drive = table;
@@ -123,6 +139,12 @@ impl Engine {
         Impulses { air, water: vector(DRAG_IMPULSE), coriolis, gravity }
     }
 
+    /// The area of the ice on which air and water act on a grain, if they do, in m².
+    #[inline]
+    pub fn driven_area(&self, slot: usize) -> Option<f64> {
+        (self.grains.drive.rows() > 0).then(|| self.grains.drive.get(slot, AREA))
+    }
+
     /// The force of the water on a grain over its present speed through it, in kg/s.
     #[inline]
     pub fn linear_drag(&self, slot: usize) -> f64 {
@@ -149,10 +171,25 @@ impl Engine {
             .max(braking.max(row(CORIOLIS).abs()) / SLOW_SHARE)
     }
 
+    /// Says what the waves that are about to be set have in common.
+    pub fn set_trains(&mut self, trains: Trains) {
+        self.trains = trains;
+        if self.len() == 0 {
+            self.grains.swell = Table::default();
+        }
+    }
+
     /// Sets the waves under a grain, as many for every grain, from the densities of ice and water.
-    pub fn set_waves(&mut self, slot: usize, waves: &[Wave], densities: [f64; 2]) {
+    /// Their phases count from the grain.
+    pub fn set_waves(
+        &mut self,
+        slot: usize,
+        plain: &[Wave],
+        blends: &[Blend],
+        densities: [f64; 2],
+    ) {
         let grain = self.grain(slot);
-        let rows = swell::FIRST_WAVE + swell::PER_WAVE * waves.len();
+        let rows = swell::FIRST_WAVE + swell::PER_WAVE * (plain.len() + 4 * blends.len());
         let table = &mut self.grains.swell;
         if table.rows() != rows {
             *table = Table::zeros(rows, self.grains.owned);
@@ -162,15 +199,20 @@ impl Engine {
         table.set(slot, swell::RIGHTING, righting_stiffness(radius, densities[0], densities[1]));
         table.set(slot, swell::INVERSE_INERTIA, inertia.recip());
         table.set(slot, swell::GYROSCOPIC, 0.5 * grain.tag.mass * radius * radius / inertia);
-        for (index, wave) in waves.iter().enumerate() {
+        let parts =
+            blends.iter().flat_map(|it| (0..4).map(|k| (it.waves[k], it.weights[k], it.floor)));
+        let waves = plain.iter().map(|&wave| (wave, 1.0, 0.0)).chain(parts);
+        for (index, (wave, weight, floor)) in waves.enumerate() {
             let first = swell::FIRST_WAVE + swell::PER_WAVE * index;
             let k = wave.wavenumber();
-            table.set(slot, first + swell::PHASE, wave.phase_at(grain.body.position(), self.time));
+            table.set(slot, first + swell::PHASE, wave.phase_at(self.time));
             table.set(slot, first + swell::WAVENUMBER[0], k * wave.direction[0]);
             table.set(slot, first + swell::WAVENUMBER[1], k * wave.direction[1]);
             table.set(slot, first + swell::FREQUENCY, wave.frequency);
             table.set(slot, first + swell::SLOPE, wave.slope(radius) / k);
             table.set(slot, first + swell::CURRENT, wave.current(radius) / k);
+            table.set(slot, first + swell::WEIGHT, weight);
+            table.set(slot, first + swell::FLOOR, floor);
         }
     }
 }

@@ -4,7 +4,7 @@ use std::collections::{HashMap, HashSet};
 
 use super::neighbours::{GONE, Links, Search, WallContact, wall_contacts};
 use super::sweep::meet;
-use super::{Cell, Engine, Grain, Pairs, Role, Rules};
+use super::{Body, Cell, Engine, Grain, Pairs, Role, Rules, Walls};
 use crate::physics::law::MOST_SLOTS;
 
 /// What the pairs of one class, or the wall contacts, remember, by id.
@@ -49,6 +49,15 @@ impl Engine {
         self.grains.set(slot, &grain);
     }
 
+    /// Takes up a grain's new thickness, mass and radius, which is no larger. The lists still hold.
+    pub fn shrink_grain(&mut self, slot: usize, grain: &Grain) {
+        let (body, Body { radius, thickness, inverse_mass, .. }) =
+            (&mut self.grains.bodies[slot], grain.body);
+        debug_assert!(radius <= body.radius);
+        (body.radius, body.thickness, body.inverse_mass) = (radius, thickness, inverse_mass);
+        self.grains.tags[slot] = grain.tag;
+    }
+
     /// Notes the area of sea that a grain covers, which no force depends on.
     pub fn set_cover(&mut self, slot: usize, cover: f64) {
         self.grains.tags[slot].cover = cover;
@@ -68,17 +77,19 @@ impl Engine {
         self.rules = rules;
     }
 
-    /// Clears what the contacts of the `chosen` grains remember. Their bonds stay.
-    pub fn forget_contacts(&mut self, chosen: impl Fn(&Grain) -> bool) {
+    /// Clears what the contacts or the bonds of the `chosen` grains remember.
+    pub fn forget(&mut self, role: Role, chosen: impl Fn(&Grain) -> bool) {
         self.loosen();
         let Pairs::Loose(history) = &mut self.pairs else { unreachable!("just loosened") };
         let kept = |slot: u32| !chosen(&self.grains.get(slot as usize));
         for (links, class) in history.pairs.iter_mut().zip(&self.rules.classes) {
-            if class.role == Role::Contact {
+            if class.role == role {
                 links.retain(|ends| (kept(ends[0]) && kept(ends[1])).then_some(ends));
             }
         }
-        history.walls.retain(|contact| kept(contact.slot));
+        let walls = history.walls.iter_mut().filter(|it| role == Role::Contact && !kept(it.slot));
+        walls.for_each(WallContact::forget);
+        history.walls.retain(WallContact::remembers);
     }
 
     /// Multiplies every velocity and spin by a factor.
@@ -150,13 +161,50 @@ impl Engine {
             history.walls = wall_contacts(&search, grains, frames, &history.walls);
             history.walls.retain_mut(|contact| {
                 let grain = grains.get(contact.slot as usize);
-                if !contact.remembers() && chosen(&grain) {
+                if chosen(&grain) {
                     let law = self.rules.wall_law(contact.kind);
                     contact.begin(&self.walls, law, &grain.body, self.time);
                 }
                 contact.remembers()
             });
         }
+    }
+
+    /// Puts other walls in place of these, and moves no grain. Where a wall is as it was, so is its
+    /// contact. Where the coast has come to overlap a grain, it gives way until the grain leaves.
+    pub fn replace_walls(&mut self, walls: Walls) {
+        self.refresh_halo();
+        self.arrange();
+        let old = std::mem::replace(&mut self.walls, walls);
+        let Pairs::Loose(history) = &mut self.pairs else { unreachable!("just arranged") };
+        let (grains, walls, time) = (&self.grains, &self.walls, self.time);
+        let margin = 0.1 * grains.bodies.iter().map(|body| body.radius).fold(0.0, f64::max);
+        let search = Search::new(&grains.bodies, margin, &self.cell, self.rules.curvature);
+        let before = wall_contacts(&search, grains, (&old, &self.cell, time), &history.walls);
+        let mut after = wall_contacts(&search, grains, (walls, &self.cell, time), &[]);
+        for contact in &mut after {
+            let body = &grains.bodies[contact.slot as usize];
+            let Some(new) = contact.approach(walls, body, time) else { continue };
+            let own = before[before.partition_point(|other| other.slot < contact.slot)..].iter();
+            let is_same = |other: &&WallContact| {
+                other.approach(&old, body, time).is_some_and(|at| at.is_near(&new, body.radius))
+            };
+            match own.take_while(|other| other.slot == contact.slot).find(is_same) {
+                Some(same) => contact.memory = same.memory,
+                None => contact.set_back((body.radius - new.distance).max(0.0)),
+            }
+        }
+        for (slot, body) in (0..).zip(&grains.bodies[..grains.owned]).filter(|(_, it)| it.is_free())
+        {
+            if let Some(shore) = walls.shore(body.position()).filter(|shore| shore.distance < 0.0) {
+                let (segment, kind) = (shore.segment, grains.tags[slot as usize].kind);
+                let mut contact = WallContact { slot, segment, kind, memory: [0.0; MOST_SLOTS] };
+                contact.set_back(body.radius - shore.distance);
+                after.push(contact);
+            }
+        }
+        after.retain(WallContact::remembers);
+        history.walls = after;
     }
 
     /// Makes the cell deform with this velocity gradient ∂uᵢ/∂xⱼ, and the grains with it.

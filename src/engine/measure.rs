@@ -6,7 +6,7 @@ use rayon::prelude::*;
 
 use super::neighbours::Part;
 use super::sums::Quantum;
-use super::sweep::{Meeting, meet, touch_wall};
+use super::sweep::{Meeting, Touching, meet, touch_wall};
 use super::{Engine, Pairs, Role};
 use crate::physics::Response;
 use crate::physics::law::MOST_SLOTS;
@@ -55,7 +55,7 @@ impl<'a> Interaction<'a> {
         at: &Meeting<f64>,
         response: &'a Response<f64>,
     ) -> Self {
-        let (first, [nx, ny]) = (side == 0, at.normal);
+        let (first, [nx, ny]) = (side == 0, at.vectors(1.0, 0.0)[side]);
         let (normal, overlap) = (if first { [nx, ny] } else { [-nx, -ny] }, at.pair.overlap);
         Self { slot, other, first, role, normal, arm: at.arm[side], overlap, response }
     }
@@ -130,7 +130,7 @@ impl Engine {
             let (slot, law) = (contact.slot as usize, self.rules.wall_law(contact.kind));
             let grain = (&bodies[slot], [0.0; 4]);
             let touch = touch_wall(&mut contact, &self.walls, law, grain, [self.time, 0.0, 0.0]);
-            if let Some((at, response)) = &touch
+            if let Some(Touching { meeting: at, response, .. }) = &touch
                 && acts(Role::Contact, at, response)
             {
                 each(&Interaction::new(Role::Contact, slot, None, 0, at, response));

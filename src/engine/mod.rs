@@ -63,6 +63,7 @@ pub struct Engine {
     instructions: Instructions,
     grains: Grains,
     pairs: Pairs,
+    trains: drive::Trains,
     time: f64,
     /// The furthest that a grain went in the last step, in m, from which the margin is chosen.
     stride: f64,
@@ -78,6 +79,7 @@ impl Engine {
         Self {
             grains: Grains { tilts: rules.swell.tilt.then(Vec::new), ..Grains::default() },
             pairs: Pairs::Loose(History { pairs, walls: Vec::new() }),
+            trains: drive::Trains::default(),
             rules,
             cell,
             walls,
@@ -114,6 +116,15 @@ impl Engine {
 
     pub fn cell(&self) -> &Cell {
         &self.cell
+    }
+
+    pub fn walls(&self) -> &Walls {
+        &self.walls
+    }
+
+    /// The wall, other than the coast, that now lies across the way between two points.
+    pub fn barrier(&self, from: [f64; 2], to: [f64; 2]) -> Option<usize> {
+        self.walls.barrier(from, to, self.time)
     }
 
     pub fn rules(&self) -> &Rules {

@@ -49,6 +49,8 @@ pub struct Rules {
     pub ledger: bool,
     /// Whether each broken bond is noted.
     pub notes_breaks: bool,
+    /// What to tell a user whose ice a wall cannot hold. Without it, that is no error.
+    pub too_soft: Option<String>,
     /// For the numbers that pairs draw.
     pub seed: u64,
 }

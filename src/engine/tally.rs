@@ -27,6 +27,9 @@ pub struct Totals {
     pub walls: Vec<[f64; 2]>,
     /// Impulse of other grains on each group, in N s. Fixed grains in no group come first.
     pub groups: Vec<[f64; 2]>,
+    /// On the sphere, the impulse of all contacts, bonds and walls on the ice, in N s. The two ends
+    /// of a pair have different axes, so their forces do not cancel in the plane.
+    pub net: [f64; 2],
     /// In J, by [`Account`]; zero unless the ledger is on.
     pub energy: [f64; ACCOUNTS],
 }
@@ -40,7 +43,7 @@ pub struct Tally {
 
 impl Tally {
     pub fn new(walls: usize, groups: usize) -> Self {
-        Self { sums: vec![ExactSum::default(); ACCOUNTS + 2 * (walls + groups + 1)], walls }
+        Self { sums: vec![ExactSum::default(); ACCOUNTS + 2 * (walls + groups + 2)], walls }
     }
 
     #[inline]
@@ -59,12 +62,18 @@ impl Tally {
         self.push_wall(self.walls + group, impulse);
     }
 
-    /// The totals of all threads and ranks.
-    pub fn total(threads: Vec<Self>, ranks: &Ranks) -> Totals {
+    /// Adds a force that acts on the ice for one step.
+    pub fn push_ice(&mut self, force: [f64; 2]) {
+        self.push_wall((self.sums.len() - ACCOUNTS) / 2 - 1, force);
+    }
+
+    /// The totals of all threads and ranks, over steps of this length.
+    pub fn total(threads: Vec<Self>, step: f64, ranks: &Ranks) -> Totals {
         let count = threads.first().map_or(0, |thread| thread.walls);
         let values = ranks.total(&ExactSum::join(threads.into_iter().map(|thread| thread.sums)));
         let mut walls: Vec<[f64; 2]> = values[ACCOUNTS..].chunks(2).map(|v| [v[0], v[1]]).collect();
+        let net = walls.pop().unwrap_or_default().map(|force| force * step);
         let groups = walls.split_off(count);
-        Totals { walls, groups, energy: std::array::from_fn(|account| values[account]) }
+        Totals { walls, groups, net, energy: std::array::from_fn(|account| values[account]) }
     }
 }

@@ -2,9 +2,13 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use super::stairs::{self, Turn};
 use super::topology::STEPS;
-use super::vector::{cross, difference, dot, left, length, mean, scaled, unit};
+use super::vector::{along, cross, difference, dot, left, length, mean, scaled, unit};
 use super::{Grid, Kind, Place};
+
+/// A cell is a wedge if one side is shorter than this share of the opposite one.
+const WEDGE: f64 = 0.75;
 
 /// A side of a sea cell through which ice can leave or enter.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -51,52 +55,125 @@ pub(super) enum Beyond {
 /// A cell and one of its sides.
 type Side = (usize, usize);
 
+/// Walls that follow one another.
+pub(super) struct Stretch {
+    pub sides: Vec<Side>,
+    /// From the two ends of each side to the smooth coast.
+    pub shifts: Vec<[[f64; 2]; 2]>,
+    pub is_loop: bool,
+}
+
+/// The wall that follows another.
+struct Onward {
+    side: Side,
+    turn: Turn,
+    /// Whether it lies across the seam of a flat periodic grid.
+    crosses_seam: bool,
+}
+
 impl Grid {
-    /// The walls, as polylines in the plane with the sea on their left.
+    /// The walls along the sides of cells, as polylines in the plane with the sea on their left.
     ///
     /// A closed loop repeats its first point at its end. A line ends at an open edge, and at the
     /// seam of a flat periodic grid, where another starts on the opposite side.
     pub fn coast(&self) -> Vec<Vec<[f64; 2]>> {
-        let mut onward: BTreeMap<Side, Option<Side>> =
-            self.sides(Beyond::Wall).map(|side| (side, self.next_wall(side))).collect();
-        let followers: BTreeSet<Side> = onward.values().flatten().copied().collect();
-        // Lines with two ends come first; all that is left after them is loops.
-        let mut starts: Vec<Side> = onward.keys().copied().collect();
-        starts.sort_by_key(|side| followers.contains(side));
+        self.lines(&BTreeMap::new())
+    }
 
-        let mut lines = Vec::new();
-        for start in starts {
-            let mut line = vec![self.quad(start.0).side(start.1)[0]];
-            let mut next = Some(start);
-            while let Some(((cell, side), after)) = next.and_then(|at| onward.remove_entry(&at)) {
-                extend(&mut line, self.quad(cell).side(side)[1]);
-                next = after;
+    /// As [`Self::coast`], with each flight of stairs turned into the slope that it stands for.
+    pub fn smooth_coast(&self) -> Vec<Vec<[f64; 2]>> {
+        let all = self.stretches().flat_map(|it| it.sides.into_iter().zip(it.shifts));
+        self.lines(&all.filter(|(_, shifts)| *shifts != [[0.0; 2]; 2]).collect())
+    }
+
+    /// The walls in their order, also across seams, with the way from them to the smooth coast.
+    pub(super) fn stretches(&self) -> impl Iterator<Item = Stretch> {
+        self.chains(|onward| onward.turn != Turn::End).into_iter().map(|(sides, is_loop)| {
+            let turn = |&side: &Side| self.next_wall(side).map_or(Turn::End, |onward| onward.turn);
+            let in_plane = |(&(cell, side), [forward, inward]): (&Side, [f64; 2])| {
+                let [[a, b], [_, c]] =
+                    [side, (side + 1) % 4].map(|side| self.quad(cell).side(side));
+                along(scaled(difference(b, a), forward), inward, difference(c, b))
+            };
+            let ends = stairs::shifts(&sides.iter().map(turn).collect::<Vec<_>>());
+            let ends: Vec<[f64; 2]> = sides.iter().zip(ends).map(in_plane).collect();
+            // The last end of a line that is no loop stays, and so does its start.
+            let starts = ends.iter().cycle().skip(ends.len() - 1);
+            let shifts = starts.zip(&ends).map(|(&start, &end)| [start, end]).collect();
+            Stretch { sides, shifts, is_loop }
+        })
+    }
+
+    /// The lines of the walls, with the two ends of some sides moved.
+    fn lines(&self, moves: &BTreeMap<Side, [[f64; 2]; 2]>) -> Vec<Vec<[f64; 2]>> {
+        let end = |side: Side, end: usize| {
+            let corner = self.quad(side.0).side(side.1)[end];
+            moves.get(&side).map_or(corner, |shifts| along(corner, 1.0, shifts[end]))
+        };
+        let line = |(sides, is_loop): (Vec<Side>, bool)| {
+            let mut line = vec![end(sides[0], 0)];
+            for &side in &sides {
+                // A slope stays in pieces, since a long one could meet two copies of a grain.
+                match line.as_mut_slice() {
+                    [.., a, b]
+                        if !moves.contains_key(&side) && is_straight(*a, *b, end(side, 1)) =>
+                    {
+                        *b = end(side, 1);
+                    }
+                    _ => line.push(end(side, 1)),
+                }
             }
             let count = line.len();
-            if count > 3 && next == Some(start) && is_straight(line[count - 2], line[0], line[1]) {
+            if count > 3 && is_loop && is_straight(line[count - 2], line[0], line[1]) {
                 line.remove(0);
                 line[count - 2] = line[0];
             }
             if self.handedness < 0.0 {
                 line.reverse();
             }
-            if count > 1 {
-                lines.push(line);
+            line
+        };
+        self.chains(|onward| !onward.crosses_seam).into_iter().map(line).collect()
+    }
+
+    /// The walls in their order, as far as each `joins` the next, and whether they make a loop.
+    fn chains(&self, joins: impl Fn(&Onward) -> bool) -> Vec<(Vec<Side>, bool)> {
+        let next = |side: Side| self.next_wall(side).filter(&joins).map(|onward| onward.side);
+        let mut onward: BTreeMap<Side, Option<Side>> =
+            self.sides(Beyond::Wall).map(|side| (side, next(side))).collect();
+        let followers: BTreeSet<Side> = onward.values().flatten().copied().collect();
+        // Lines with two ends come first; all that is left after them is loops.
+        let mut starts: Vec<Side> = onward.keys().copied().collect();
+        starts.sort_by_key(|side| followers.contains(side));
+
+        let mut chains = Vec::new();
+        for start in starts {
+            let (mut sides, mut next) = (Vec::new(), Some(start));
+            while let Some((side, after)) = next.and_then(|at| onward.remove_entry(&at)) {
+                sides.push(side);
+                next = after;
+            }
+            if !sides.is_empty() {
+                chains.push((sides, next == Some(start)));
             }
         }
-        lines
+        chains
     }
 
     /// Every side of a sea cell that lies on an open edge of the domain.
     pub fn open_edges(&self) -> Vec<OpenEdge> {
         let edge = |(cell, side): Side| {
-            let ends = self.quad(cell).side(side);
-            let span = difference(ends[1], ends[0]);
-            let normal = scaled(unit(left(span)), -self.handedness);
-            let length = length(span) / self.scale(mean(&ends));
+            let (ends, (normal, length)) = (self.quad(cell).side(side), self.face(cell, side));
             OpenEdge { cell, normal, length, ends, outwards: STEPS[side] }
         };
         self.sides(Beyond::Open).map(edge).collect()
+    }
+
+    /// The outward normal of a side in the plane, and its true length in m.
+    pub(super) fn face(&self, cell: usize, side: usize) -> ([f64; 2], f64) {
+        let ends = self.quad(cell).side(side);
+        let span = difference(ends[1], ends[0]);
+        (scaled(unit(left(span)), -self.handedness), length(span) / self.scale(mean(&ends)))
     }
 
     pub(super) fn beyond(&self, cell: usize, side: usize) -> Beyond {
@@ -127,17 +204,33 @@ impl Grid {
             .filter(move |&(cell, side)| self.beyond(cell, side) == wanted)
     }
 
+    /// Whether a cell narrows so fast, as beside a pole, that its sides tell nothing of a slope.
+    fn is_wedge(&self, cell: usize) -> bool {
+        let lengths = [0, 1, 2, 3].map(|side| self.face(cell, side).1);
+        (0..4).any(|side| lengths[side] < WEDGE * lengths[(side + 2) % 4])
+    }
+
     /// Turns through the sea about the end of a wall, until the next wall.
-    fn next_wall(&self, (mut cell, mut side): Side) -> Option<Side> {
+    fn next_wall(&self, (mut cell, mut side): Side) -> Option<Onward> {
+        let (mut turn, mut crosses_seam) = (Turn::Left, false);
+        if self.is_wedge(cell) {
+            turn = Turn::End;
+        }
         loop {
             side = (side + 1) % 4;
             match self.beyond(cell, side) {
-                Beyond::Wall => return Some((cell, side)),
-                Beyond::Pole => {}
-                Beyond::Sea { cell: next, reversed, laps: [0, 0] } => {
+                Beyond::Wall => return Some(Onward { side: (cell, side), turn, crosses_seam }),
+                Beyond::Pole => turn = Turn::End,
+                Beyond::Sea { cell: next, reversed, laps } => {
                     (cell, side) = (next, if reversed { side } else { (side + 2) % 4 });
+                    crosses_seam |= laps != [0, 0];
+                    turn = match turn {
+                        Turn::Left => Turn::Straight,
+                        Turn::Straight => Turn::Right,
+                        Turn::Right | Turn::End => Turn::End,
+                    };
                 }
-                Beyond::Sea { .. } | Beyond::Open => return None,
+                Beyond::Open => return None,
             }
         }
     }
@@ -146,11 +239,4 @@ impl Grid {
 fn is_straight(a: [f64; 2], b: [f64; 2], c: [f64; 2]) -> bool {
     let (before, after) = (difference(b, a), difference(c, b));
     cross(before, after) == 0.0 && dot(before, after) > 0.0
-}
-
-fn extend(line: &mut Vec<[f64; 2]>, point: [f64; 2]) {
-    match line.as_mut_slice() {
-        [.., a, b] if is_straight(*a, *b, point) => *b = point,
-        _ => line.push(point),
-    }
 }

@@ -7,6 +7,7 @@ mod build;
 mod coast;
 mod corners;
 mod disk;
+mod drift;
 mod export;
 mod fit;
 mod footprint;
@@ -17,7 +18,9 @@ mod locate;
 mod plane;
 mod quad;
 mod scatter;
+mod slivers;
 mod spec;
+mod stairs;
 mod stencil;
 #[cfg(test)]
 mod tests;
@@ -25,6 +28,7 @@ mod topology;
 mod vector;
 
 pub use coast::OpenEdge;
+pub use drift::{Barriers, Outflow};
 pub use export::Transfer;
 pub use fit::{fit_areas, spread_width};
 pub use footprint::Footprint;
@@ -34,6 +38,7 @@ pub use locate::Place;
 pub use plane::EARTH_RADIUS;
 pub use plane::Plane;
 pub use scatter::scatter;
+pub use slivers::Slivers;
 pub use spec::{Coordinates, Fold, GridSpec, MAX_CELLS};
 
 use locate::Finder;
@@ -207,6 +212,22 @@ impl Grid {
     /// Length in the plane per true length.
     pub fn scale(&self, point: [f64; 2]) -> f64 {
         1.0 + self.curvature() * vector::dot(point, point)
+    }
+
+    /// The true vector from one point to another nearby, along the axes at the first. Then the
+    /// cosine and sine of the angle by which a direction turns in the plane as it is carried there.
+    pub fn offset(&self, from: [f64; 2], to: [f64; 2]) -> ([f64; 2], [f64; 2]) {
+        let mut span = vector::difference(to, from);
+        for (span, period) in span.iter_mut().zip(self.period()) {
+            *span -= period.map_or(0.0, |period| period * (*span / period).round());
+        }
+        // With points as complex numbers, q = 1 + curvature · conj(from) · to.
+        let real = 1.0 + self.curvature() * vector::dot(from, to);
+        let imaginary = self.curvature() * vector::cross(from, to);
+        let inverse = (real * real + imaginary * imaginary).recip();
+        let over_q = vector::along(vector::scaled(span, real), -imaginary, vector::left(span));
+        let turn = [real * real - imaginary * imaginary, 2.0 * real * imaginary];
+        (vector::scaled(over_q, inverse), vector::scaled(turn, inverse))
     }
 
     /// Position in the plane of a longitude and latitude in degrees. The identity on a flat grid.

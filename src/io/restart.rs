@@ -10,7 +10,7 @@ use netcdf::{AttributeValue, Options};
 use crate::{Error, Result};
 
 /// The version of the format that is written. Every earlier one can be read.
-const VERSION: i32 = 1;
+const VERSION: i32 = 2;
 
 const VERSION_NAME: &str = "floelink_restart_version";
 
@@ -130,6 +130,8 @@ impl Drop for Writer {
 
 pub struct Reader {
     file: netcdf::File,
+    /// Of the format.
+    pub version: i32,
     path: PathBuf,
     checks: BTreeMap<String, [f64; 2]>,
 }
@@ -144,8 +146,10 @@ impl Reader {
         let version = file
             .attribute(VERSION_NAME)
             .and_then(|version| f64::try_from(version.value().ok()?).ok());
-        match version {
-            Some(version) if version == f64::from(VERSION) => {}
+        let version = match version {
+            Some(version) if (1..=VERSION).any(|known| version == f64::from(known)) => {
+                version as i32
+            }
             Some(version) => {
                 return Err(fault(format!(
                     "it has restart format version {version}, and this floelink reads up to {VERSION}. Use a newer one."
@@ -156,8 +160,8 @@ impl Reader {
                     "it is not a floelink restart file, or has been cut short".to_owned(),
                 ));
             }
-        }
-        let mut reader = Self { file, path: path.into(), checks: BTreeMap::new() };
+        };
+        let mut reader = Self { file, version, path: path.into(), checks: BTreeMap::new() };
         let sums =
             reader.file.variable(CHECKS).and_then(|table| table.get_values::<f64, _>(..).ok());
         let names: Vec<String> = reader

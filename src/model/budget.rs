@@ -1,7 +1,7 @@
 //! Totals over the whole domain: what the ice has, and what it has been given since the start.
 
 use super::Setup;
-use super::state::State;
+use super::state::{State, Stock};
 use crate::engine::sums::ExactSum;
 use crate::engine::{ACCOUNTS, Grain, Totals};
 use crate::physics::wave::tilt_inertia;
@@ -78,9 +78,14 @@ impl Ledger {
         [0, 1].map(|k| self.0[2 * line as usize + k])
     }
 
-    pub fn enter_totals(&mut self, totals: &Totals) {
+    pub fn enter_totals(&mut self, totals: &Totals, is_curved: bool) {
         for (wall, &[x, y]) in totals.walls.iter().enumerate() {
             self.enter(if wall == 0 { Line::Coast } else { Line::Walls }, [-x, -y]);
+        }
+        if is_curved {
+            // What the walls did not give came from the turning of the axes between grains.
+            self.enter(Line::Coriolis, totals.net);
+            totals.walls.iter().for_each(|&impulse| self.enter(Line::Coriolis, impulse));
         }
         totals.groups.iter().for_each(|&[x, y]| self.enter(Line::Held, [-x, -y]));
         self.0[2 * LINES..].iter_mut().zip(totals.energy).for_each(|(sum, more)| *sum += more);
@@ -160,12 +165,12 @@ impl State {
 
     /// Area, volume, mass and momentum of all ice.
     fn stock(&self, setup: &Setup) -> [f64; 5] {
-        let mut sums = self.total(|_, grain| {
+        let sums = self.total(|_, grain| {
             let [x, y] = momentum(grain);
             [grain.tag.cover, setup.volume(grain), grain.tag.mass, x, y]
         });
-        self.young.iter().for_each(|young| young.add_to(&mut sums, setup));
-        sums
+        let young = self.young.iter().map(|young| young.stock(setup));
+        young.fold(Stock::from_numbers(sums), Stock::plus).numbers()
     }
 
     /// Enters what the ice starts with.

@@ -2,7 +2,7 @@
 
 use super::Notes;
 use crate::config::Case;
-use crate::config::domain::{Domain, Edges};
+use crate::config::domain::{Coast, Domain, Edges};
 use crate::config::number::Region;
 use crate::engine::{Cell, Motion, Walls};
 use crate::grid::{Coordinates, Grid, GridSpec, MAX_CELLS};
@@ -84,17 +84,24 @@ fn described(case: &Case, table: &Domain, notes: &mut Notes) -> Result<GridSpec>
     Ok(spec)
 }
 
-/// The periodic cell, and the coast with the walls of the case.
-pub fn frame(case: &Case, grid: &Grid) -> (Cell, Walls) {
-    let cell = Cell::new(grid.period());
-    let mut walls = Walls::new(&grid.coast(), cell, grid.curvature());
+/// The lines of the coast, with the sea on their left.
+pub fn coast(grid: &Grid, shape: Coast) -> Vec<Vec<[f64; 2]>> {
+    match shape {
+        Coast::Smooth => grid.smooth_coast(),
+        Coast::Stepped => grid.coast(),
+    }
+}
+
+/// A coast, with the walls of the case.
+pub fn walls(case: &Case, grid: &Grid, coast: &[Vec<[f64; 2]>]) -> Walls {
+    let mut walls = Walls::new(coast, Cell::new(grid.period()), grid.curvature());
     for wall in &case.walls {
         let [from, to] = [wall.from, wall.to].map(|[x, y]| grid.to_plane(x, y));
         let motion =
             Motion { from: wall.initial_velocity, to: wall.velocity, ramp: wall.ramp.seconds() };
         walls.add_barrier(from, to, motion);
     }
-    (cell, walls)
+    walls
 }
 
 /// Refuses what has no meaning on this grid.

@@ -1,11 +1,15 @@
-//! Warnings about input that is possible, but is more likely a slip of units or an oversight.
+//! Warnings about input that is possible, but is more likely a slip of units or an oversight,
+//! and about constants that contradict each other.
 
 use std::ops::Range;
 
 use super::fields::Input;
+use super::state::{State, flux};
 use super::surroundings::Surroundings;
 use super::{Notes, Setup};
+use crate::config::Case;
 use crate::config::forcing::SurfaceTilt;
+use crate::config::laws::{BondLaw, ContactLaw, Ridging};
 
 /// The most that the polar seas show of each input, and the slip that gives more.
 const USUAL: [(Input, f64, &str); 6] = [
@@ -16,6 +20,14 @@ const USUAL: [(Input, f64, &str); 6] = [
     (Input::GrowthRate, 2e-4, "m/day or kg m-2 s-1"),
     (Input::AreaRate, 5e-3, "1/day"),
 ];
+
+/// The least modulus and the greatest strength of a bond that fit a strength of ridging, as
+/// multiples of it. At that modulus grains overlap by a twentieth of a radius when they ridge.
+const SOFTEST: f64 = 40.0;
+const STRONGEST: f64 = 10.0;
+
+/// Unevenness alone puts no more ice than this in a cell.
+const MOST_PACKED: f64 = 1.03;
 
 /// No ice is this rough.
 const ROUGHEST: f64 = 0.1;
@@ -41,6 +53,8 @@ pub fn of_case(setup: &Setup, notes: &mut Notes) {
         }
     }
 
+    contradictions(case, &mut warn);
+
     let (x, y) = grid.coordinates();
     let of_cells = |key: &str| key.starts_with("grid.") || key.starts_with("ice.");
     for (key, region) in case.boxes().filter(|(key, _)| of_cells(key)) {
@@ -48,6 +62,56 @@ pub fn of_case(setup: &Setup, notes: &mut Notes) {
             let units = if grid.is_geographic() { "degrees" } else { "m" };
             warn(&key, format!("this box holds the centre of no cell. Its sides are in {units}"));
         }
+    }
+}
+
+/// Constants that keep the ice from ridging at the strength that the case asks for.
+fn contradictions(case: &Case, warn: &mut impl FnMut(&str, String)) {
+    let Some(Ridging { strength, .. }) = case.thickening() else { return };
+    let has_modulus =
+        case.contact.stiffness.is_none() && case.contact.law != ContactLaw::ViscousPlastic;
+    let kinds = case.kinds.iter().map(|(name, it)| (format!("kinds.{name}"), it.young_modulus));
+    for (table, modulus) in kinds.chain([("contact".to_owned(), Some(case.contact.young_modulus))])
+    {
+        if let Some(modulus) = modulus.filter(|&it| has_modulus && it < SOFTEST * strength) {
+            let why = format!(
+                "at {modulus:e} Pa grains sink deep into each other before they bear \
+                 ridging.strength, {strength}. Raise it to {:e} or more",
+                SOFTEST * strength
+            );
+            warn(&format!("{table}.young_modulus"), why);
+        }
+    }
+    let Some(bonds) = case.bonds.as_ref().filter(|bonds| bonds.law != Some(BondLaw::None)) else {
+        return;
+    };
+    let kinds =
+        bonds.kinds.iter().enumerate().map(|(index, it)| (format!("bonds.kinds[{index}]"), it));
+    for (table, bonds) in kinds.chain([("bonds".to_owned(), bonds)]) {
+        if let Some(given) = bonds.compressive_strength.filter(|&it| it > STRONGEST * strength) {
+            let why = format!(
+                "bonded ice will bear {given:e} Pa, far above ridging.strength, {strength}, before \
+                 it ridges. Leave this key out, and bonds are crushed at that strength"
+            );
+            warn(&format!("{table}.compressive_strength"), why);
+        }
+    }
+}
+
+/// Warns of ice that is packed beyond what its cells hold, and cannot ridge.
+pub fn of_packing(setup: &Setup, state: &State, notes: &mut Notes) {
+    let (seconds, cells) = (state.fluxes.seconds, &state.fluxes.cells);
+    let add = |[all, over]: [f64; 2], (cell, sums): (usize, &[f64; flux::COLUMNS])| {
+        let cover = sums[flux::COVERED] / seconds;
+        [all + cover, over + (cover - MOST_PACKED * setup.grid.cell_area(cell)).max(0.0)]
+    };
+    let [all, over] = cells.iter().enumerate().fold([0.0; 2], add);
+    if over > 0.01 * all {
+        notes.warn(
+            "the ice is squeezed into less sea than its area, so concentration reads 1 where there \
+             is more. Add a [ridging] table to let it thicken"
+                .to_owned(),
+        );
     }
 }
 

@@ -224,7 +224,7 @@ impl Model {
             self.work(|setup, state, projections| {
                 let mut cells = projections.cells(setup, state, output);
                 if declaration.per_ice_area && is_flux(Some(output)) {
-                    cells.divide(&state.fluxes.mean_concentration(setup));
+                    cells.divide(&projections.mean_concentration(setup, state));
                 }
                 cells
             })?

@@ -1,14 +1,12 @@
 //! The host's freezing and melting, and ice that flows in by open edges.
 
 use super::Setup;
+use super::birth::{Gain, Inflow};
 use super::budget::{Line, momentum};
 use super::fields::Input;
-use super::state::{State, Young, flux};
+use super::state::{State, Stock, flux};
 use super::surroundings::Surroundings;
-use super::young::{Gain, Inflow};
-
-/// Above this concentration, new ice moves with the ice around it, and below it drifts freely.
-const CLOSE_PACK: f64 = 0.15;
+use super::young;
 
 /// What is left of a grain or of young ice is nothing below this share.
 const NOTHING: f64 = 1e-9;
@@ -27,12 +25,17 @@ struct Change {
 }
 
 impl Change {
-    /// The change that comes nearest to the area and volume `asked` for, in a cell of size `room`.
+    /// The change that comes nearest to the area and volume `asked` for, in a cell of size `room`
+    /// with so much `open` water.
     ///
     /// Without an area, what freezes on open water has the thickness `fresh` (Hibler, 1979).
     /// Without a volume, area comes at that thickness and goes with the ice that it has.
-    fn new([area, volume]: [f64; 2], asked: [Option<f64>; 2], room: f64, fresh: f64) -> Self {
-        let open = (room - area).max(0.0);
+    fn new(
+        [area, volume]: [f64; 2],
+        asked: [Option<f64>; 2],
+        [room, open]: [f64; 2],
+        fresh: f64,
+    ) -> Self {
         let on_water = |grown: f64| grown.max(0.0) * (open / room) / fresh;
         let (mut spread, grown) = match asked {
             [Some(spread), Some(grown)] if area + spread.max(0.0) > NOTHING * room => {
@@ -75,38 +78,35 @@ impl Change {
 }
 
 impl State {
-    /// Applies the rates of growth and the inflow for `seconds`. Returns for each cell what its
-    /// young ice has gained.
+    /// Applies the rates of growth and the inflow for `seconds`. `grains` is what those have in
+    /// each cell. Returns what the young ice of each has gained.
     pub fn freeze_and_melt(
         &mut self,
         setup: &Setup,
         around: &Surroundings,
+        grains: &[Stock],
         seconds: f64,
     ) -> Vec<Gain> {
         let grid = &setup.grid;
-        let present = self.project(setup, |_, grain| {
-            let mass = grain.tag.mass;
-            [setup.area(grain), setup.volume(grain), mass, mass * grain.body.u, mass * grain.body.v]
-        });
-        let before: Vec<Young> = self.young(setup).to_vec();
+        self.young(setup);
+        let open = self.open_water(setup, grains);
         let change = |cell: usize| {
-            let (room, young) = (grid.cell_area(cell), &before[cell]);
+            let (room, has) =
+                (grid.cell_area(cell), grains[cell].plus(self.young[cell].stock(setup)));
             let asked = |input| around.field(input).map(|rate| rate[cell][0] * seconds * room);
-            let has = [present[cell][0] + young.area, present[cell][1] + young.volume];
             let asked = [Input::AreaRate, Input::GrowthRate].map(asked);
-            Change::new(has, asked, room, setup.case.ice.new_thickness)
+            Change::new(
+                [has.area, has.volume],
+                asked,
+                [room, open[cell]],
+                setup.case.ice.new_thickness,
+            )
         };
         let changes: Vec<Change> = (0..grid.len())
             .map(|cell| if grid.is_sea(cell) { change(cell) } else { Change::default() })
             .collect();
         let mut applied = self.change_grains(setup, &changes);
 
-        let velocity = |cell: usize| match present[cell] {
-            [area, _, mass, x, y] if area > CLOSE_PACK * grid.cell_area(cell) => {
-                [x / mass, y / mass]
-            }
-            _ => around.thin_drift(setup, cell).velocity,
-        };
         for (cell, (young, change)) in self.young.iter_mut().zip(&changes).enumerate() {
             let [area, volume] = change.apply([young.area, young.volume]);
             let (area, volume) = (area + change.new_area, volume + change.new_volume);
@@ -130,30 +130,20 @@ impl State {
         for (edge, (cover, thickness)) in
             setup.open_edges.iter().filter_map(|edge| Some((edge, beyond?)))
         {
-            let (cell, [u, v]) = (edge.cell, velocity(edge.cell));
+            let (cell, [u, v]) =
+                (edge.cell, young::velocity(setup, around, edge.cell, grains[edge.cell]));
             let young = &mut self.young[cell];
             let swept = -(u * edge.normal[0] + v * edge.normal[1]) * edge.length * seconds;
             // A full pack reads over and under 1 by about a grain, which must not hold it back.
-            let others = (present[cell][0] - grain_area).max(0.0);
+            let others = (grains[cell].area - grain_area).max(0.0);
             let open = grid.cell_area(cell) - others - young.area;
             let area = (swept * cover[cell][0]).min(open);
             if area > 0.0 && thickness[cell][0] > 0.0 {
                 young.area += area;
                 young.volume += area * thickness[cell][0];
                 self.ledger.enter(Line::Edges, [area * thickness[cell][0], 0.0]);
-                gains[cell].inflows.push(Inflow { edge: *edge, area, cover: cover[cell][0] });
+                gains[cell].inflows.push(Inflow { edge: *edge, area });
             }
-        }
-
-        for (cell, young) in
-            self.young.iter_mut().enumerate().filter(|(_, young)| **young != Young::default())
-        {
-            let moved = velocity(cell).map(|speed| speed * young.volume * setup.densities[0]);
-            self.ledger.enter(Line::Carried, [0, 1].map(|axis| moved[axis] - young.momentum[axis]));
-            young.momentum = moved;
-        }
-        for ((gain, now), before) in gains.iter_mut().zip(&self.young).zip(before) {
-            gain.has_spread = now.area > before.area;
         }
         gains
     }
@@ -169,6 +159,8 @@ impl State {
                 mean.thickening += weight * changes[cell].thickening;
             });
             let had = [setup.area(&grain), setup.volume(&grain)];
+            // What lies under another floe gets none.
+            mean.thickening *= grain.tag.cover / had[0];
             let has = mean.apply(had);
             [has[0], has[1], has[0] - had[0], has[1] - had[1]]
         };
@@ -186,11 +178,11 @@ impl State {
                     return [-had, -before[0], -before[1]];
                 }
                 if spread != 0.0 || grown != 0.0 {
-                    let (cover, kept) = (grain.tag.cover, area / (area - spread));
+                    let (cover, kept) = (grain.tag.cover, (area / (area - spread)).min(1.0));
                     setup.fill(&mut grain, area, volume);
                     grain.body.radius *= kept.sqrt();
                     grain.tag.cover = grain.tag.cover.min(cover * kept);
-                    self.engine.set_grain(slot, grain);
+                    self.engine.shrink_grain(slot, &grain);
                 }
                 let now = momentum(&grain);
                 [setup.volume(&grain) - had, now[0] - before[0], now[1] - before[1]]
@@ -219,7 +211,7 @@ mod tests {
         ) {
             let has = [area, area * thickness];
             let asked = [spread * area.min(1.0 - area), grown * has[1]];
-            let change = Change::new(has, asked.map(Some), 1.0, 0.1);
+            let change = Change::new(has, asked.map(Some), [1.0, 1.0 - area], 0.1);
             let [area, volume] = change.apply(has);
             prop_assert!((area + change.new_area - has[0] - asked[0]).abs() < 1e-12);
             prop_assert!((volume + change.new_volume - has[1] - asked[1]).abs() < 1e-12);

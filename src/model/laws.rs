@@ -2,8 +2,11 @@
 
 use std::sync::Arc;
 
+use super::state::Scale;
 use crate::config::Case;
-use crate::config::laws::{self, BondLaw, Bonds, ContactArea, ContactLaw, RidgingLaw, Senses};
+use crate::config::laws::{
+    self, BondLaw, Bonds, ContactArea, ContactLaw, Ridging, RidgingLaw, Senses,
+};
 use crate::engine::{Class, Kernel, Motion, Role, Rules, Swell};
 use crate::physics::GRAVITY;
 use crate::physics::beam::Beam;
@@ -26,6 +29,8 @@ pub struct Material {
     young_modulus: f64,
     poisson_ratio: f64,
     friction: f64,
+    /// Its own, in place of that of `[ridging]`.
+    toughness: Option<f64>,
 }
 
 /// The kinds of ice of a case, by their numbers.
@@ -35,18 +40,20 @@ pub fn materials(case: &Case) -> Vec<Material> {
         young_modulus: case.contact.young_modulus,
         poisson_ratio: case.contact.poisson_ratio,
         friction: case.contact.friction,
+        toughness: None,
     };
     let special = case.kinds.values().map(|kind| Material {
         density: kind.density.unwrap_or(plain.density),
         young_modulus: kind.young_modulus.unwrap_or(plain.young_modulus),
         poisson_ratio: kind.poisson_ratio.unwrap_or(plain.poisson_ratio),
         friction: kind.friction.unwrap_or(plain.friction),
+        toughness: kind.fracture_toughness,
     });
     [plain].into_iter().chain(special).collect()
 }
 
 /// The rules of a case. `forgives` is that of [`Touch`].
-pub fn rules(case: &Case, curvature: f64, mean_radius: f64, forgives: bool) -> Rules {
+pub fn rules(case: &Case, curvature: f64, scale: &Scale, forgives: bool) -> Rules {
     let materials = materials(case);
     let count = materials.len() as u16;
     let waves = case.waves.as_ref();
@@ -57,9 +64,9 @@ pub fn rules(case: &Case, curvature: f64, mean_radius: f64, forgives: bool) -> R
     });
     let mut classes = Vec::new();
     for kinds in (0..count).flat_map(|first| (0..count).map(move |second| [first, second])) {
-        let law = contact(case, kinds.map(|kind| materials[usize::from(kind)]), forgives);
+        let law = contact(case, kinds.map(|kind| materials[usize::from(kind)]), scale, forgives);
         classes.push(Class { role: Role::Contact, kinds, watches: true, law });
-        if let Some(beam) = beam(case, kinds, mean_radius, swell.tilt) {
+        if let Some(beam) = beam(case, kinds, scale, swell.tilt) {
             let watches = beam.on_touch;
             classes.push(Class { role: Role::Bond, kinds, watches, law: Arc::new(beam) });
         }
@@ -78,7 +85,25 @@ pub fn rules(case: &Case, curvature: f64, mean_radius: f64, forgives: bool) -> R
         swell,
         ledger: case.output.energy,
         notes_breaks: case.output.bonds,
+        too_soft: Some(format!(
+            "Raise {}{}.",
+            stiffness_key(case),
+            if case.ridging.is_some() {
+                ""
+            } else {
+                ", or add a [ridging] table so that it yields"
+            }
+        )),
         seed: case.ice.seed,
+    }
+}
+
+/// The key that sets how stiff a contact is.
+fn stiffness_key(case: &Case) -> &'static str {
+    match case.contact.law {
+        ContactLaw::ViscousPlastic => "contact.plastic_limit and contact.shear_stiffness",
+        ContactLaw::Hertz if case.contact.stiffness.is_some() => "contact.stiffness",
+        _ => "contact.young_modulus",
     }
 }
 
@@ -90,7 +115,7 @@ struct Mixture {
     friction: f64,
 }
 
-fn contact(case: &Case, both: [Material; 2], forgives: bool) -> Arc<dyn Kernel> {
+fn contact(case: &Case, both: [Material; 2], scale: &Scale, forgives: bool) -> Arc<dyn Kernel> {
     let table = &case.contact;
     let (young, poisson) = (both.map(|ice| ice.young_modulus), both.map(|ice| ice.poisson_ratio));
     let mixture = Mixture {
@@ -100,7 +125,7 @@ fn contact(case: &Case, both: [Material; 2], forgives: bool) -> Arc<dyn Kernel> 
     };
     let Mixture { young_modulus, shear_ratio, friction } = mixture;
     let dashpot = Dashpot::with_restitution(table.restitution);
-    let ridges = Ridges { case, both, mixture, forgives };
+    let ridges = Ridges { case, both, mixture, scale, forgives };
     match table.law {
         ContactLaw::Linear => ridges.with(Linear { young_modulus, shear_ratio, friction, dashpot }),
         ContactLaw::Hertz => ridges.with(match table.stiffness {
@@ -147,23 +172,26 @@ struct Ridges<'a> {
     case: &'a Case,
     both: [Material; 2],
     mixture: Mixture,
+    scale: &'a Scale,
     forgives: bool,
 }
 
 impl Ridges<'_> {
     fn with<C: Contact>(&self, contact: C) -> Arc<dyn Kernel> {
-        let Self { case, both, mixture, forgives } = *self;
+        let Self { case, both, mixture, scale, forgives } = *self;
         let Some(table) = &case.ridging else {
             return Arc::new(Touch { contact, ridging: NoRidging, forgives });
         };
         match table.law {
             RidgingLaw::Thickening => {
-                let ridging = Thickening { strength: table.strength, exponent: table.exponent };
+                let ridging = thickening(table, scale);
                 Arc::new(Touch { contact, ridging, forgives })
             }
             RidgingLaw::Friction => {
+                let [one, other] =
+                    both.map(|ice| ice.toughness.unwrap_or(table.fracture_toughness));
                 let ridging = FrictionRidging {
-                    toughness: table.fracture_toughness,
+                    toughness: one.min(other),
                     buoyancy: both.map(|ice| (case.drag.water_density - ice.density) * GRAVITY),
                     friction: table.friction.unwrap_or(mixture.friction),
                     shear_modulus: mixture.young_modulus * mixture.shear_ratio,
@@ -174,8 +202,19 @@ impl Ridges<'_> {
     }
 }
 
+/// The thickening law of a case's table, for grains of these sizes.
+fn thickening(table: &Ridging, scale: &Scale) -> Thickening {
+    match scale.spreads {
+        true => {
+            let spread = scale.radii.at(1.0) / scale.radii.at(0.0);
+            Thickening::of_pack(table.strength, table.exponent, spread)
+        }
+        false => Thickening { strength: table.strength, exponent: table.exponent, is_broad: false },
+    }
+}
+
 /// The bond between two kinds of ice, if they bond.
-fn beam(case: &Case, kinds: [u16; 2], mean_radius: f64, tilts: bool) -> Option<Beam> {
+fn beam(case: &Case, kinds: [u16; 2], scale: &Scale, tilts: bool) -> Option<Beam> {
     let outer = case.bonds.as_ref()?;
     let joins = |table: &&Bonds| {
         let named = table.between.iter().flatten().filter_map(|name| case.kind_number(name).ok());
@@ -189,7 +228,7 @@ fn beam(case: &Case, kinds: [u16; 2], mean_radius: f64, tilts: bool) -> Option<B
         };
     }
     (key!(law) != Some(BondLaw::None)).then(|| Beam {
-        gap: key!(gap).unwrap_or(USUAL_GAP * mean_radius),
+        gap: key!(gap).unwrap_or(USUAL_GAP * scale.mean_radius),
         young_modulus: key!(young_modulus).unwrap_or(case.contact.young_modulus),
         thickness: key!(thickness).map(|span| span.0),
         length_factor: key!(length_factor).unwrap_or(1.0),
@@ -198,6 +237,8 @@ fn beam(case: &Case, kinds: [u16; 2], mean_radius: f64, tilts: bool) -> Option<B
         tensile_strength: key!(tensile_strength).unwrap_or(1e5),
         compressive_strength: key!(compressive_strength).unwrap_or(1e6),
         shear_strength: key!(shear_strength).unwrap_or(1e6),
+        crushing: (case.thickening().filter(|_| key!(compressive_strength).is_none()))
+            .map(|table| thickening(table, scale)),
         damping: key!(damping).unwrap_or(0.0),
         relaxation_rate: key!(relaxation_time).map_or(0.0, |time| time.seconds().recip()),
         on_touch: key!(refreeze_on_touch).unwrap_or(false),

@@ -1,5 +1,6 @@
 //! The model that every front drives: seeding, one coupling interval, fields and budgets.
 
+mod birth;
 mod budget;
 mod cyclone;
 mod domain;
@@ -10,8 +11,10 @@ mod floes;
 mod growth;
 mod inputs;
 mod laws;
+mod merge;
 mod notes;
 mod outputs;
+mod overfull;
 mod pool;
 mod project;
 mod properties;
@@ -25,7 +28,10 @@ mod state;
 mod step;
 mod surroundings;
 mod tiles;
+#[cfg(feature = "netcdf")]
+mod upgrade;
 mod view;
+mod waves;
 mod young;
 
 use std::collections::BTreeMap;
@@ -43,8 +49,9 @@ pub(crate) use tiles::join_tiles;
 pub use view::{GrainState, Outlook};
 
 use crate::config::Case;
+use crate::config::domain::Coast;
 use crate::engine::{Grain, Ranks};
-use crate::grid::{Grid, GridSpec, OpenEdge, Tile};
+use crate::grid::{Grid, GridSpec, OpenEdge, Slivers, Tile};
 use crate::io::time::Clock;
 use crate::{Error, Result};
 use fields::Input;
@@ -65,6 +72,7 @@ struct Setup {
     /// Of each kind of ice, in kg/m³.
     densities: Vec<f64>,
     open_edges: Vec<OpenEdge>,
+    slivers: Slivers,
     /// Of a typical cell, in m: its shorter side, and the root of its area.
     cell_width: f64,
     cell_side: f64,
@@ -135,6 +143,10 @@ impl Model {
             tile: tile.unwrap_or(Tile::whole(&grid)),
             densities: laws::materials(&case).iter().map(|ice| ice.density).collect(),
             open_edges: grid.open_edges(),
+            slivers: match case.coast() {
+                Coast::Smooth => Slivers::new(&grid),
+                Coast::Stepped => Slivers::default(),
+            },
             sea_area: (0..grid.len())
                 .filter(|&cell| grid.is_sea(cell))
                 .map(|cell| grid.cell_area(cell))
@@ -235,6 +247,10 @@ impl Model {
                 state.fluxes = earlier;
             }
             stepped?;
+        }
+        let can_ridge = setup.case.ridging.is_some() || around.changes_ice();
+        if !can_ridge && state.scale.spreads && !state.is_strained(setup) {
+            doubts::of_packing(setup, state, notes);
         }
         Ok(())
     }

@@ -3,7 +3,8 @@
 use std::f64::consts::PI;
 
 use super::fields::Output;
-use super::state::{Fluxes, State, flux};
+use super::overfull::OUTPUT_ROUNDS;
+use super::state::{Fluxes, State, Stock, flux};
 use super::{Budget, Setup};
 use crate::engine::{Interaction, Unit};
 use crate::grid::Transfer;
@@ -21,8 +22,8 @@ pub enum Cells {
 /// Sums over each cell and over the domain, found when first needed and kept until the ice changes.
 #[derive(Default)]
 pub struct Projections {
-    /// Area, volume, mass and momentum.
-    stock: Option<Vec<[f64; 5]>>,
+    stock: Option<Vec<Stock>>,
+    drag: Option<Vec<[f64; flux::COLUMNS]>>,
     /// Stress times area, force, bonds, broken bonds.
     loads: Option<Vec<[f64; 7]>>,
     bond_virial: Option<Vec<[f64; 3]>>,
@@ -45,21 +46,37 @@ impl Projections {
         self.budgets.get_or_insert_with(|| state.budgets(setup))
     }
 
-    fn stock(&mut self, setup: &Setup, state: &State) -> &[[f64; 5]] {
+    fn stock(&mut self, setup: &Setup, state: &State) -> &[Stock] {
         self.stock.get_or_insert_with(|| {
-            let mut sums = state.project(setup, |_, grain| {
-                let mass = grain.tag.mass;
-                [
-                    grain.tag.cover,
-                    setup.volume(grain),
-                    mass,
-                    mass * grain.body.u,
-                    mass * grain.body.v,
-                ]
-            });
-            sums.iter_mut().zip(&state.young).for_each(|(sums, young)| young.add_to(sums, setup));
-            sums
+            let mut all = state.grain_stock(setup);
+            all.iter_mut()
+                .zip(&state.young)
+                .for_each(|(all, young)| *all = all.plus(young.stock(setup)));
+            let mut cover: Vec<f64> = all.iter().map(|stock| stock.area).collect();
+            let mut sums: Vec<[f64; 5]> = all.into_iter().map(Stock::numbers).collect();
+            state.spill(setup, &mut cover, OUTPUT_ROUNDS).apply(&mut sums);
+            sums.into_iter().map(Stock::from_numbers).collect()
         })
+    }
+
+    /// The sums of [`Fluxes::cells`] for air and water, which spill with the ice that they acted on.
+    fn drag(&mut self, setup: &Setup, state: &State) -> &[[f64; flux::COLUMNS]] {
+        self.drag.get_or_insert_with(|| {
+            let Fluxes { seconds, mut cells, .. } = state.fluxes.clone();
+            cells.resize(setup.grid.len(), [0.0; flux::COLUMNS]);
+            let mut cover: Vec<f64> =
+                cells.iter().map(|sums| ratio(sums[flux::COVERED], seconds)).collect();
+            state.spill(setup, &mut cover, OUTPUT_ROUNDS).apply(&mut cells);
+            cells
+        })
+    }
+
+    /// For each cell, over the interval.
+    pub fn mean_concentration(&mut self, setup: &Setup, state: &State) -> Vec<f64> {
+        let share = |(cell, sums): (usize, &[f64; flux::COLUMNS])| {
+            ratio(sums[flux::COVERED], state.fluxes.seconds * setup.grid.cell_area(cell)).min(1.0)
+        };
+        self.drag(setup, state).iter().enumerate().map(share).collect()
     }
 
     fn loads(&mut self, setup: &Setup, state: &mut State) -> &[[f64; 7]] {
@@ -128,26 +145,35 @@ impl Projections {
             |column: usize| scalars(&|cell, area| ratio(rate(state, cell, column), area));
         match output {
             Output::CellArea => scalars(&|_, area| area),
-            Output::OceanDrag => per_area(flux::DRAG),
             Output::RidgingRate => per_area(flux::RIDGED),
             Output::AppliedGrowth => per_area(flux::GROWN),
             Output::AppliedArea => per_area(flux::SPREAD),
-            Output::AirStress => forces(&|cell, axis| rate(state, cell, flux::AIR + axis)),
-            Output::OceanStress => forces(&|cell, axis| rate(state, cell, flux::OCEAN + axis)),
+            Output::OceanDrag | Output::AirStress | Output::OceanStress => {
+                let (sums, seconds) = (self.drag(setup, state), state.fluxes.seconds);
+                let rate = |cell: usize, column: usize| ratio(sums[cell][column], seconds);
+                match output {
+                    Output::OceanDrag => scalars(&|cell, area| ratio(rate(cell, flux::DRAG), area)),
+                    Output::AirStress => forces(&|cell, axis| rate(cell, flux::AIR + axis)),
+                    _ => forces(&|cell, axis| rate(cell, flux::OCEAN + axis)),
+                }
+            }
             Output::Concentration | Output::Thickness | Output::Volume | Output::Mass => {
                 let stock = self.stock(setup, state);
-                scalars(&|cell, area| match (output, stock[cell]) {
-                    (Output::Concentration, [cover, ..]) => ratio(cover.min(area), area),
-                    (Output::Thickness, [cover, volume, ..]) => ratio(volume, cover.min(area)),
-                    (Output::Volume, [_, volume, ..]) => ratio(volume, area),
-                    (_, [_, _, mass, ..]) => ratio(mass, area),
+                scalars(&|cell, room| {
+                    let Stock { area, volume, mass, .. } = stock[cell];
+                    match output {
+                        Output::Concentration => ratio(area.min(room), room),
+                        Output::Thickness => ratio(volume, area.min(room)),
+                        Output::Volume => ratio(volume, room),
+                        _ => ratio(mass, room),
+                    }
                 })
             }
             Output::Velocity => Cells::Vectors(self.velocity(setup, state), Transfer::Mean),
             Output::Divergence | Output::Shear => {
                 let (velocity, stock) = (self.velocity(setup, state), self.stock(setup, state));
-                let has_ice = |(cell, sums): (usize, &[f64; 5])| {
-                    sums[0] > STRAINED_COVER * grid.cell_area(cell)
+                let has_ice = |(cell, sums): (usize, &Stock)| {
+                    sums.area > STRAINED_COVER * grid.cell_area(cell)
                 };
                 let valid: Vec<bool> = stock.iter().enumerate().map(has_ice).collect();
                 let gradients = grid.velocity_gradient(&velocity, &valid);
@@ -191,17 +217,7 @@ impl Projections {
     }
 
     fn velocity(&mut self, setup: &Setup, state: &State) -> Vec<[f64; 2]> {
-        let of = |&[_, _, mass, x, y]: &[f64; 5]| [ratio(x, mass), ratio(y, mass)];
-        self.stock(setup, state).iter().map(of).collect()
-    }
-}
-
-impl Fluxes {
-    /// For each cell, over the interval.
-    pub fn mean_concentration(&self, setup: &Setup) -> Vec<f64> {
-        let covered = |cell: usize| self.cells.get(cell).map_or(0.0, |sums| sums[flux::COVERED]);
-        let share = |cell| ratio(covered(cell), self.seconds * setup.grid.cell_area(cell)).min(1.0);
-        (0..setup.grid.len()).map(share).collect()
+        self.stock(setup, state).iter().map(Stock::velocity).collect()
     }
 }
 

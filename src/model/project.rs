@@ -5,7 +5,7 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use super::Setup;
-use super::state::State;
+use super::state::{State, Stock};
 use crate::engine::Grain;
 use crate::engine::sums::{ExactSum, Quantum};
 use crate::grid::{Footprint, spread_width};
@@ -16,14 +16,35 @@ const LEAST_PER_THREAD: usize = 4096;
 impl State {
     /// Calls `visit` with the cells that a grain is shared among, and its share in each.
     #[inline]
-    pub fn share(&self, setup: &Setup, grain: &Grain, visit: impl FnMut(usize, f64)) {
-        let radius = grain.body.radius;
-        let footprint = match self.scale.spreads {
-            true => Footprint::Spread { width: spread_width(radius, self.scale.mean_radius) },
-            false => Footprint::Disk { radius },
+    pub fn share(&self, setup: &Setup, grain: &Grain, mut visit: impl FnMut(usize, f64)) {
+        let (place, radius) = (setup.grid.locate_nearest(grain.body.position()), grain.body.radius);
+        if self.scale.spreads {
+            let width = spread_width(radius, self.scale.mean_radius);
+            let pass_on = |cell, weight| setup.slivers.pass_on(cell, weight, &mut visit);
+            setup.grid.footprint(place, Footprint::Spread { width }, pass_on);
+        } else {
+            setup.grid.footprint(place, Footprint::Disk { radius }, visit);
+        }
+    }
+
+    /// For each slot, the mean of a field over the cells that its grain is shared among.
+    pub fn sample_cells(&self, setup: &Setup, field: &[f64]) -> Vec<f64> {
+        let mean = |slot: usize| {
+            let mut sum = 0.0;
+            self.share(setup, &self.engine.grain(slot), |cell, weight| sum += weight * field[cell]);
+            sum
         };
-        let place = setup.grid.locate_nearest(grain.body.position());
-        setup.grid.footprint(place, footprint, visit);
+        (0..self.engine.len()).into_par_iter().with_min_len(LEAST_PER_THREAD).map(mean).collect()
+    }
+
+    /// What the grains have in each cell.
+    pub fn grain_stock(&self, setup: &Setup) -> Vec<Stock> {
+        let sums = self.project(setup, |_, grain| {
+            let (area, mass) = (grain.tag.cover, grain.tag.mass);
+            let momentum = [mass * grain.body.u, mass * grain.body.v];
+            Stock { area, volume: setup.volume(grain), mass, momentum }.numbers()
+        });
+        sums.into_iter().map(Stock::from_numbers).collect()
     }
 
     /// For each cell, the sum of its shares of what `amounts` gives for each slot and grain.

@@ -1,6 +1,6 @@
 //! What a restart file holds, and how a model is made from it again.
 //!
-//! Version 1 has the tables below, all of doubles. `docs/running.md` gives their columns.
+//! The tables are below, all of doubles. `docs/running.md` gives their columns.
 
 use std::collections::HashSet;
 use std::path::Path;
@@ -8,8 +8,12 @@ use std::sync::Arc;
 
 use super::fields::FIELDS;
 use super::inputs::{Held, Hold};
-use super::state::{Scale, State, Young, flux};
-use super::{Model, Setup};
+use super::seed::Radii;
+use super::state::{Scale, State, flux};
+use super::waves::Sea;
+use super::young::Young;
+use super::{Model, Setup, upgrade};
+use crate::config::domain::Coast;
 use crate::engine::{Cell, Grain, Record};
 use crate::grid::{Frame, Indexing, Layout, Points};
 use crate::io::restart::{Reader, Writer};
@@ -61,15 +65,18 @@ impl Model {
         let Self { setup, state: Some(state), inputs, .. } = &*self else {
             unreachable!("just worked on")
         };
-        let young = state
-            .young
-            .iter()
-            .flat_map(|ice| [ice.area, ice.volume, ice.momentum[0], ice.momentum[1]]);
+        let young = state.young.iter().flat_map(|ice| {
+            [ice.area, ice.volume, ice.momentum[0], ice.momentum[1], ice.births as f64]
+        });
+        let (sea, [since, span]) = (&state.sea, state.sea.fade);
+        let fade = [[since, span, 0.0]].into_iter().filter(|_| !sea.now.is_empty());
+        let waves = fade.chain(sea.now.iter().chain(&sea.before).copied()).flatten();
         let mut small: Vec<(String, usize, Vec<f64>)> = vec![
             ("state".into(), 1, header(state)),
             ("ledger".into(), 1, state.ledger.0.to_vec()),
-            ("young".into(), 4, young.collect()),
+            ("young".into(), 5, young.collect()),
             ("fluxes".into(), flux::COLUMNS, state.fluxes.cells.as_flattened().to_vec()),
+            ("waves".into(), 3, waves.collect()),
             ("holders".into(), 2, state.fluxes.holders.as_flattened().to_vec()),
         ];
         small.extend(
@@ -151,7 +158,19 @@ impl Model {
         if setup.ranks.tally(usize::from(!fits)) > 0 {
             return Err(file.fault("its contacts and bonds do not fit the laws of this case"));
         }
-        setup.enter(|| state.resume_ledger(setup));
+        setup.enter(|| {
+            if file.version == 1 {
+                state.smooth_coast(setup);
+            }
+            state.resume_ledger(setup);
+        });
+        if file.version == 1 && setup.case.has_bonds() {
+            self.notes.warn(format!(
+                "{} is of format 1, whose bonds outlasted the melting and ridging of their grains. \
+                 Any such will let go in the first step",
+                path.display()
+            ));
+        }
         self.replace(state, held, clock);
         Ok(())
     }
@@ -191,16 +210,28 @@ fn read_state(setup: &Setup, file: &Reader) -> Result<(State, f64, Cell, Vec<Rec
         forgives,
         cell @ ..,
     ] = header;
-    let scale = Scale { mean_radius, smallest_radius, largest_radius, spreads: spreads > 0.0 };
-    let mut state = State::new(setup, scale, forgives > 0.0);
+    let radii = Radii::of(setup).fitted([mean_radius, smallest_radius, largest_radius]);
+    let scale =
+        Scale { mean_radius, smallest_radius, largest_radius, spreads: spreads > 0.0, radii };
+    let coast = if file.version == 1 { Coast::Stepped } else { setup.case.coast() };
+    let mut state = State::new(setup, scale, forgives > 0.0, coast);
     (state.next_id, state.steps, state.work, state.fluxes.seconds) =
         (next_id as u64, steps as u64, work, seconds);
     state.ledger.0 = file.whole("ledger")?.try_into().map_err(|_| odd("ledger"))?;
-    let young = |&[area, volume, x, y]: &[f64; 4]| Young { area, volume, momentum: [x, y] };
-    state.young = file.whole("young")?.as_chunks().0.iter().map(young).collect();
+    let young = |row: &[f64]| {
+        let [area, volume, x, y, births] = std::array::from_fn(|k| *row.get(k).unwrap_or(&0.0));
+        Young { area, volume, momentum: [x, y], births: births as u64 }
+    };
+    state.young = file.whole("young")?.chunks(file.shape("young")[1].max(1)).map(young).collect();
     state.fluxes.cells = file.whole("fluxes")?.as_chunks().0.to_vec();
     state.fluxes.holders = file.whole("holders")?.as_chunks().0.to_vec();
-    for (name, cells) in [("young", state.young.len()), ("fluxes", state.fluxes.cells.len())] {
+    if let [[since, span, _], crests @ ..] = file.whole("waves")?.as_chunks().0 {
+        let (now, before) = crests.split_at(crests.len().min(setup.grid.len()));
+        state.sea = Sea { now: now.to_vec(), before: before.to_vec(), fade: [*since, *span] };
+    }
+    let waves = [&state.sea.now, &state.sea.before].map(|crests| ("waves", crests.len()));
+    let others = [("young", state.young.len()), ("fluxes", state.fluxes.cells.len())];
+    for (name, cells) in others.into_iter().chain(waves) {
         if cells != 0 && cells != setup.grid.len() {
             return Err(odd(name));
         }
@@ -223,8 +254,8 @@ fn read_state(setup: &Setup, file: &Reader) -> Result<(State, f64, Cell, Vec<Rec
     for (class, width) in widths.enumerate() {
         let (name, mut record) = (format!("links_{class}"), Record { width, ..Record::default() });
         let [rows, columns] = file.shape(&name);
-        if rows > 0 && columns != 2 + width {
-            return Err(file.fault("its contacts and bonds do not fit the laws of this case"));
+        if rows > 0 && columns < 3 {
+            return Err(odd(&name));
         }
         file.stream(&name, |values| {
             let is_own = |id: f64| ids.contains(&(id as u64));
@@ -240,18 +271,26 @@ fn read_state(setup: &Setup, file: &Reader) -> Result<(State, f64, Cell, Vec<Rec
                 );
                 record.ends.push([row[0] as u64, row[1] as u64]);
                 record.values.extend_from_slice(&row[2..]);
+                record.width = columns - 2;
             }
         })?;
         records.push(record);
     }
+    let mut copies = Vec::new();
     if !partners.is_empty() {
         file.stream("grains", |values| {
             let rows = values
                 .chunks_exact(Grain::NUMBERS)
                 .filter(|row| partners.contains(&(row[0] as u64)));
-            state.engine.add_copies(&rows.map(Grain::from_numbers).collect::<Vec<_>>());
+            copies.extend(rows.map(Grain::from_numbers));
         })?;
     }
+    state.engine.add_copies(&copies);
+    if file.version == 1 {
+        let radii = state.engine.grains().chain(copies).map(|it| (it.tag.id, it.body.radius));
+        upgrade::from_first(setup, &state, &radii.collect(), &mut records);
+    }
+    upgrade::fit_bonds(&state, &mut records);
     let [a, b, c, d, rates @ ..] = cell;
     let cell = Cell {
         sides: [[a, b], [c, d]],

@@ -1,6 +1,7 @@
 //! Going back to a copy in memory, and which models can take up each other's ice.
 
 use super::inputs::Hold;
+use super::seed::Radii;
 use super::state::State;
 use super::{Model, Setup, laws};
 use crate::engine::Role;
@@ -69,7 +70,7 @@ impl Setup {
         let [[west, south], [east, north]] = grid.bounds();
         let origin = grid.plane().map_or([west, south], |plane| plane.origin());
         // The memory of a pair is kept by its class, and that of a wall by its segment.
-        let classes = laws::rules(case, 0.0, 1.0, false).classes;
+        let classes = laws::rules(case, 0.0, &Radii::of(self).scale(false), false).classes;
         let bonds = classes.iter().filter(|class| class.role == Role::Bond);
         let bonded: Vec<_> = bonds.map(|class| class.kinds).filter(|[a, b]| a <= b).collect();
         let lines = [
@@ -84,6 +85,7 @@ impl Setup {
             ),
             format!("periodic axes: {:?}", grid.period().map(|period| period.is_some())),
             format!("edges: {}", if self.open_edges.is_empty() { "closed" } else { "open" }),
+            format!("coast: {:?}", case.coast()).to_lowercase(),
             format!("vertical: {}", self.is_slice()),
             format!("contact law: {}", case.contact.law.name()),
             format!(

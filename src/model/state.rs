@@ -2,9 +2,14 @@
 
 use super::Setup;
 use super::budget::Ledger;
+use super::seed::Radii;
+use super::waves::Sea;
+use super::young::Young;
 use super::{domain, laws};
 use crate::Error;
-use crate::engine::{Body, Engine, Grain, Role, Tag};
+use crate::config::domain::Coast;
+use crate::engine::{Body, Cell, Engine, Grain, Role, Tag, Walls};
+use crate::grid::Barriers;
 
 /// The sizes that the ice began with, in m.
 #[derive(Clone, Copy, Debug)]
@@ -15,25 +20,39 @@ pub struct Scale {
     pub largest_radius: f64,
     /// Whether grains stand for the gaps around them too, and so are spread over the grid.
     pub spreads: bool,
+    /// The spread of their radii, if they were seeded.
+    pub radii: Radii,
 }
 
-/// Ice in a cell that is too little to make a grain of.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Young {
-    /// In m².
+/// An amount of ice.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Stock {
+    /// The sea that it covers, in m².
     pub area: f64,
     /// In m³.
     pub volume: f64,
+    /// In kg.
+    pub mass: f64,
     /// In N s.
     pub momentum: [f64; 2],
 }
 
-impl Young {
-    /// Adds it to the first five sums: area, volume, mass and momentum.
-    pub fn add_to(&self, sums: &mut [f64], setup: &Setup) {
-        let [x, y] = self.momentum;
-        let more = [self.area, self.volume, self.volume * setup.densities[0], x, y];
-        sums.iter_mut().zip(more).for_each(|(sum, more)| *sum += more);
+impl Stock {
+    pub fn numbers(self) -> [f64; 5] {
+        [self.area, self.volume, self.mass, self.momentum[0], self.momentum[1]]
+    }
+
+    pub fn from_numbers([area, volume, mass, x, y]: [f64; 5]) -> Self {
+        Self { area, volume, mass, momentum: [x, y] }
+    }
+
+    pub fn plus(self, other: Self) -> Self {
+        Self::from_numbers(std::array::from_fn(|k| self.numbers()[k] + other.numbers()[k]))
+    }
+
+    /// Zero without any ice.
+    pub fn velocity(&self) -> [f64; 2] {
+        self.momentum.map(|part| if self.mass > 0.0 { part / self.mass } else { 0.0 })
     }
 }
 
@@ -80,6 +99,7 @@ pub struct State {
     pub next_id: u64,
     /// For each cell; empty until there is any.
     pub young: Vec<Young>,
+    pub sea: Sea,
     pub ledger: Ledger,
     pub fluxes: Fluxes,
     pub steps: u64,
@@ -90,16 +110,18 @@ pub struct State {
 }
 
 impl State {
-    /// A state without ice.
-    pub fn new(setup: &Setup, scale: Scale, forgives: bool) -> Self {
-        let rules = laws::rules(&setup.case, setup.grid.curvature(), scale.mean_radius, forgives);
-        let (cell, walls) = domain::frame(&setup.case, &setup.grid);
+    /// A state without ice. For grains that were placed by the sides of cells, `coast` is stepped
+    /// until [`Self::smooth_coast`] is called.
+    pub fn new(setup: &Setup, scale: Scale, forgives: bool, coast: Coast) -> Self {
+        let rules = laws::rules(&setup.case, setup.grid.curvature(), &scale, forgives);
+        let (cell, walls) = (Cell::new(setup.grid.period()), setup.walls(coast));
         Self {
             engine: Engine::new(rules, cell, walls, setup.ranks.clone()),
             scale,
             forgives,
             next_id: 0,
             young: Vec::new(),
+            sea: Sea::default(),
             ledger: Ledger::default(),
             fluxes: Fluxes::default(),
             steps: 0,
@@ -108,11 +130,17 @@ impl State {
         }
     }
 
+    /// Gives grains that lie by a stepped coast that of the case, without moving or pushing them.
+    pub fn smooth_coast(&mut self, setup: &Setup) {
+        if setup.case.coast() == Coast::Smooth && setup.grid.smooth_coast() != setup.grid.coast() {
+            self.engine.replace_walls(setup.walls(Coast::Smooth));
+        }
+    }
+
     /// Lets the new contacts of the `chosen` grains begin free of force.
     pub fn forgive(&mut self, setup: &Setup, chosen: impl Fn(&Grain) -> bool) {
         if !std::mem::replace(&mut self.forgives, true) {
-            let (curvature, radius) = (setup.grid.curvature(), self.scale.mean_radius);
-            self.engine.widen(laws::rules(&setup.case, curvature, radius, true));
+            self.engine.widen(laws::rules(&setup.case, setup.grid.curvature(), &self.scale, true));
         }
         self.engine.begin(Role::Contact, chosen);
     }
@@ -129,6 +157,18 @@ impl State {
 }
 
 impl Setup {
+    fn walls(&self, coast: Coast) -> Walls {
+        domain::walls(&self.case, &self.grid, &domain::coast(&self.grid, coast))
+    }
+
+    /// A way to find the case's walls, or none if it has none.
+    pub fn barriers<'a>(
+        &self,
+        between: &'a dyn Fn([f64; 2], [f64; 2]) -> Option<usize>,
+    ) -> Barriers<'a> {
+        Some(between).filter(|_| !self.case.walls.is_empty())
+    }
+
     /// In kg/m³.
     pub fn density(&self, grain: &Grain) -> f64 {
         self.densities[usize::from(grain.tag.kind)]

@@ -85,7 +85,9 @@ impl State {
     /// Samples the surroundings, takes steps towards `stop`, and tallies what passed.
     fn window(&mut self, setup: &Setup, around: &Surroundings, stop: f64) -> Result<()> {
         let (start, drives) = (self.engine.time(), around.drives(setup));
-        self.sample(setup, around);
+        self.sea.renew(around, start);
+        let burdens = self.burdens(setup);
+        self.sample(setup, around, &burdens);
         let limits = self.engine.limits();
         self.engine.check_room(limits.largest_radius)?;
         let left = stop - start;
@@ -98,7 +100,8 @@ impl State {
         }
         let is_local = drives || setup.case.ridging.is_some() || setup.grid.is_open();
         let reach = (0.1 * setup.cell_width).max(0.2 * self.scale.mean_radius);
-        let longest = if is_local || around.changes_ice() { reach / BRISK_DRIFT } else { left };
+        let has_young = around.changes_ice() || !burdens.is_empty();
+        let longest = if is_local || has_young { reach / BRISK_DRIFT } else { left };
         let steps = (all_steps / (left / longest - 1e-9).ceil().max(1.0)).ceil();
         let end = if steps == all_steps { stop } else { start + left * (steps / all_steps) };
         if end <= start {
@@ -110,25 +113,25 @@ impl State {
         self.steps += steps as u64;
         self.work += steps * self.count() as f64;
         self.tally(setup, &totals, drives, end - start);
+        self.pass_wind_through(setup, around, &burdens, end - start);
         self.reshape(setup, around, end - start);
         Ok(())
     }
 
-    /// Gives each grain the air, water and waves where it now lies.
-    pub fn sample(&mut self, setup: &Setup, around: &Surroundings) {
+    /// Gives each grain the air, water and waves where it now lies. `burdens` are those of
+    /// [`Self::burdens`].
+    pub fn sample(&mut self, setup: &Setup, around: &Surroundings, burdens: &[f64]) {
         let place = |grain: &Grain| setup.grid.locate_nearest(grain.body.position());
         if around.drives(setup) {
-            self.engine.set_drives(|grain| around.drive(setup, grain, place(grain)));
+            let own =
+                if burdens.is_empty() { Vec::new() } else { self.sample_cells(setup, burdens) };
+            self.engine.set_drives(|slot, grain| {
+                around.drive(setup, grain, place(grain), own.get(slot).copied().unwrap_or(0.0))
+            });
         } else {
             self.engine.clear_drive();
         }
-        if setup.case.waves.is_some() {
-            for slot in 0..self.engine.len() {
-                let grain = self.engine.grain(slot);
-                let densities = [setup.density(&grain), setup.case.drag.water_density];
-                self.engine.set_waves(slot, &around.waves(setup, place(&grain)), densities);
-            }
-        }
+        self.sample_waves(setup, around);
     }
 
     /// The area that each slot's grain covers: its own, less half of what lies on or under others.
@@ -157,7 +160,7 @@ impl State {
         {
             *sum = [sum[0] + impulse[0], sum[1] + impulse[1]];
         }
-        self.ledger.enter_totals(totals);
+        self.ledger.enter_totals(totals, setup.grid.is_geographic());
 
         let covers = if setup.case.ridging.is_some() { self.covers(setup) } else { Vec::new() };
         if drives || setup.case.ridging.is_some() {
@@ -166,7 +169,8 @@ impl State {
                 let ridged = covers.get(slot).map_or(0.0, |cover| grain.tag.cover - cover);
                 let drag = self.engine.linear_drag(slot) * seconds;
                 let ([air_x, air_y], [water_x, water_y]) = (given.air, given.water);
-                [air_x, air_y, -water_x, -water_y, drag, ridged, grain.tag.cover * seconds]
+                let covered = self.engine.driven_area(slot).unwrap_or(grain.tag.cover);
+                [air_x, air_y, -water_x, -water_y, drag, ridged, covered * seconds]
             });
             for (cell, sums) in self.fluxes.cells(setup).iter_mut().zip(&sums) {
                 cell[..=flux::COVERED].iter_mut().zip(sums).for_each(|(sum, more)| *sum += more);

@@ -1,21 +1,17 @@
 //! Air, water and waves at cell centres for one interval, and what they do to a grain.
 
 use std::collections::BTreeMap;
-use std::f64::consts::{SQRT_2, TAU};
-
-use smallvec::SmallVec;
 
 use super::Setup;
 use super::fields::Input;
 use super::inputs::Inputs;
-use super::sources::{Values, heading};
+use super::sources::Values;
 use crate::config::forcing::SurfaceTilt;
 use crate::engine::Grain;
 use crate::engine::drive::Drive;
 use crate::grid::Place;
 use crate::physics::GRAVITY;
 use crate::physics::drag::Fluid;
-use crate::physics::wave::Wave;
 use crate::{Error, Result};
 
 /// Twice the Earth's rate of rotation, in rad/s.
@@ -49,12 +45,28 @@ pub struct Surroundings {
 }
 
 /// The steady drift of level ice that is too thin to feel the Earth turn.
+#[derive(Clone, Copy)]
 pub struct ThinDrift {
     /// Of the air on the ice, and of the ice on the ocean, in Pa.
     pub stress: [f64; 2],
     /// That stress over the speed through the water, in kg/(m² s).
     pub resistance: f64,
     pub velocity: [f64; 2],
+    /// Of the water, in m/s.
+    water: [f64; 2],
+}
+
+impl ThinDrift {
+    /// The same, with part of its velocity taken off by a coast. Its stress is that on the ocean.
+    pub fn slowed(self, setup: &Setup, stopped: [f64; 2]) -> Self {
+        if stopped == [0.0; 2] {
+            return self;
+        }
+        let (drag, velocity) = (&setup.case.drag, [0, 1].map(|k| self.velocity[k] - stopped[k]));
+        let through = [0, 1].map(|axis| velocity[axis] - self.water[axis]);
+        let resistance = drag.water_density * drag.water_skin * through[0].hypot(through[1]);
+        Self { stress: through.map(|speed| resistance * speed), resistance, velocity, ..self }
+    }
 }
 
 fn sample(field: Option<&Values>, stencil: &Stencil) -> [f64; 2] {
@@ -166,13 +178,16 @@ impl Surroundings {
         let stress = self.air_stress(setup, &at, water, drag.air_density * drag.air_skin);
         let resistance = (stress[0].hypot(stress[1]) * drag.water_density * drag.water_skin).sqrt();
         let through = |axis: usize| if resistance > 0.0 { stress[axis] / resistance } else { 0.0 };
-        ThinDrift { stress, resistance, velocity: [0, 1].map(|axis| water[axis] + through(axis)) }
+        let velocity = [0, 1].map(|axis| water[axis] + through(axis));
+        ThinDrift { stress, resistance, velocity, water }
     }
 
-    pub fn drive(&self, setup: &Setup, grain: &Grain, place: Place) -> Drive {
+    /// `burden` is the young ice that goes with each m² of the grain.
+    pub fn drive(&self, setup: &Setup, grain: &Grain, place: Place, burden: f64) -> Drive {
         let (drag, body, mass) = (&setup.case.drag, &grain.body, grain.tag.mass);
-        let (at, area, density) =
-            (setup.grid.stencil(place), setup.area(grain), setup.density(grain));
+        let (at, density, young) =
+            (setup.grid.stencil(place), setup.density(grain), grain.tag.cover * burden);
+        let area = setup.area(grain) + young;
         let draft = body.thickness * density / drag.water_density;
         let air = Fluid { density: drag.air_density, skin: drag.air_skin, form: drag.air_form };
         let sea =
@@ -195,6 +210,7 @@ impl Surroundings {
         let metric = -2.0 * setup.grid.curvature() * (body.x * body.v - body.y * body.u);
         let spin = |_| at.iter().map(|&(cell, weight)| weight * self.water_spin[cell]).sum();
         Drive {
+            area: grain.tag.cover + young,
             air: stress.map(|component| component * area),
             slope: slope.map(|component| component * mass),
             water,
@@ -203,34 +219,6 @@ impl Surroundings {
             coriolis: f + metric,
             displaced: mass * drag.water_density / density,
         }
-    }
-
-    /// The waves of the case, then those of the four cells around a place.
-    ///
-    /// Each cell has a plane wave of its own, and these are blended, so that the surface is
-    /// continuous and no wavelength is distorted.
-    pub fn waves(&self, setup: &Setup, place: Place) -> SmallVec<[Wave; 8]> {
-        let components = setup.case.waves.iter().flat_map(|waves| &waves.components);
-        let mut waves: SmallVec<[Wave; 8]> = components
-            .map(|wave| Wave {
-                amplitude: wave.amplitude,
-                frequency: TAU / wave.period.seconds(),
-                direction: heading(wave.direction),
-                phase: wave.phase.to_radians(),
-            })
-            .collect();
-        let fields = [Input::WaveHeight, Input::WavePeriod, Input::WaveDirection];
-        if let [Some(height), Some(period), Some(direction)] = fields.map(|input| self.field(input))
-        {
-            waves.extend(setup.grid.stencil(place).map(|(cell, weight)| Wave {
-                // The harmonic wave with the energy of a sea of this significant height.
-                amplitude: weight * height[cell][0] / (2.0 * SQRT_2),
-                frequency: if height[cell][0] > 0.0 { TAU / period[cell][0] } else { 1.0 },
-                direction: direction[cell],
-                phase: 0.0,
-            }));
-        }
-        waves
     }
 
     /// In s; infinite without waves.

@@ -249,7 +249,7 @@ impl Model {
         };
         setup.ranks.agree(around.update(setup, inputs, state.engine.time()))?;
         setup.enter(|| {
-            state.sample(setup, around);
+            state.sample(setup, around, &state.burdens(setup));
             let (limits, grains) = (state.engine.limits(), state.count());
             Ok(Outlook {
                 grains,

@@ -1,6 +1,7 @@
 //! The bond as an elastic beam (Herman, section 5).
 
 use super::law::{Failure, MOST_SLOTS, Restraint};
+use super::thickening::Thickening;
 use super::{Disk, Law, Memory, Pair, Real, Response, Stiffness};
 
 /// Distance between the centres at which the bond is slack; zero for no bond.
@@ -9,6 +10,10 @@ const SHEAR: usize = 1;
 const TURN: usize = 2;
 const BEND: usize = 3;
 const TWIST: usize = 4;
+
+/// A bond and the contact beside it are about equally stiff, so together they reach the force that
+/// ridges the ice when the bond bears this share of it.
+const SHARE_OF_CAP: f64 = 0.5;
 
 /// A beam whose section follows the grains that it joins.
 #[derive(Clone, Copy, Debug)]
@@ -29,6 +34,8 @@ pub struct Beam {
     pub tensile_strength: f64,
     pub compressive_strength: f64,
     pub shear_strength: f64,
+    /// The ridging law, if the bond is to be crushed where the ice around it would ridge.
+    pub crushing: Option<Thickening>,
     /// Viscous damping, as a share of critical for stretching.
     pub damping: f64,
     /// Rate at which stored force decays, in 1/s: Herman's γ_d without its time step.
@@ -40,6 +47,12 @@ pub struct Beam {
 }
 
 impl Beam {
+    /// The slot after the strains, in which a bond that relaxes sums the growth of its length.
+    #[inline(always)]
+    fn creep_slot(&self) -> usize {
+        if self.tilts { 5 } else { 3 }
+    }
+
     /// Stiffness in stretch, shear, turn, bend and twist (Eq. 13-17); `normal` is k_n in Pa/m.
     #[inline(always)]
     fn section<R: Real>(&self, normal: R, half_width: R, thickness: R) -> [R; 5] {
@@ -80,7 +93,7 @@ impl Law for Beam {
 
     #[inline(always)]
     fn slots(&self) -> usize {
-        if self.tilts { 5 } else { 3 }
+        self.creep_slot() + usize::from(self.relaxation_rate > 0.0)
     }
 
     #[inline(always)]
@@ -111,16 +124,27 @@ impl Law for Beam {
         }
         strain[LENGTH] = length - pair.distance;
         let kept = 1.0 / (1.0 + self.relaxation_rate * pair.elapsed);
+        let (existed, mut creep) = (length.positive(), R::zero());
         if self.relaxation_rate > 0.0 {
             for mode in &mut strain {
                 *mode = *mode * kept;
             }
-            length = (pair.distance + strain[LENGTH]).when(length.positive());
+            let relaxed = pair.distance + strain[LENGTH];
+            (creep, length) = (memory.get(self.creep_slot()) + (relaxed - length), relaxed);
         }
 
-        let existed = length.positive();
-        let failure = self.failure(normal, half_width, thickness, strain).when(existed);
+        let mut failure = self.failure(normal, half_width, thickness, strain);
+        if let Some(ridging) = self.crushing.filter(|_| pair.elapsed > 0.0) {
+            let push = stiffness[LENGTH] * strain[LENGTH];
+            let crushed = push.above(ridging.cap(pair) * SHARE_OF_CAP);
+            failure = R::select(crushed, Failure::Compression.code(), failure);
+        }
+        let parted = pair.has_parted(length - creep - self.gap);
+        let failure = R::select(parted, Failure::Parting.code(), failure).when(existed);
         let holds = existed & !failure.positive();
+        if self.relaxation_rate > 0.0 {
+            memory.set(self.creep_slot(), creep.when(holds));
+        }
         let frozen =
             if self.on_touch { pair.distance.when(pair.overlap.positive()) } else { R::zero() };
         memory.set(LENGTH, R::select(holds, length, frozen));

@@ -14,6 +14,8 @@ const SHEAR_FORCE: usize = 2;
 const TWIST_MOMENT: usize = 3;
 const ROLL_MOMENT: usize = 4;
 const BEND_MOMENT: usize = 5;
+/// The sum of the grains' lengths when the contact formed.
+pub const SPAN: usize = 6;
 
 const INITIAL: f64 = 1.0;
 const LATER: f64 = 2.0;
@@ -93,6 +95,16 @@ impl FourSense {
         (stages.initial | stages.later) & !self.is(stages, sense, Hold::Free)
     }
 
+    /// The lanes in which any sense is bonded.
+    #[inline(always)]
+    fn has_bond<R: Real>(&self, stages: &Stages<R>) -> R::Mask {
+        let mut bonded = self.is_bonded(stages, NORMAL);
+        for sense in [SHEAR, TWIST, ROLL] {
+            bonded = bonded | self.is_bonded(stages, sense);
+        }
+        bonded
+    }
+
     /// The load at which `sense` slips.
     #[inline(always)]
     fn limit<R: Real>(&self, stages: &Stages<R>, sense: usize, strength: R, free: R) -> R {
@@ -102,7 +114,7 @@ impl FourSense {
 }
 
 impl Contact for FourSense {
-    const SLOTS: usize = 6;
+    const SLOTS: usize = 7;
     const BINDS: bool = true;
 
     #[inline(always)]
@@ -151,6 +163,10 @@ impl Contact for FourSense {
             let fails = self.is(&stages, sense, Hold::Fragile) & load[sense].above(strength[sense]);
             failure = R::select(fails, modes[sense].code(), failure);
         }
+        let span = memory.get(SPAN);
+        let span = R::select(span.positive(), span, pair.length[0] + pair.length[1]);
+        let parted = self.has_bond(&stages) & pair.has_parted(span);
+        failure = R::select(parted, Failure::Parting.code(), failure);
         let broke = failure.positive();
         let holds = self.is_bonded(&stages, NORMAL);
         let apart = rest.above(pair.overlap) & !pair.overlap.positive();
@@ -177,6 +193,7 @@ impl Contact for FourSense {
 
         memory.set(STAGE, R::select(broke, R::of(BROKEN), stage).when(alive));
         memory.set(REST_OVERLAP, (rest - yielded).when(alive));
+        memory.set(SPAN, span.when(alive));
         memory.set(SHEAR_FORCE, shear);
         memory.set(TWIST_MOMENT, twist);
         memory.set(ROLL_MOMENT, roll[0]);
@@ -186,17 +203,13 @@ impl Contact for FourSense {
         // The pull of the step in which the contact breaks never acts.
         let snapped =
             energy(load[NORMAL], k_n) + load[NORMAL] * pair.closing * (0.5 * pair.elapsed);
-        let mut bonded = self.is_bonded(&stages, NORMAL);
-        for sense in [SHEAR, TWIST, ROLL] {
-            bonded = bonded | self.is_bonded(&stages, sense);
-        }
         Response {
             normal: push - pull,
             tangential: shear,
             moment: roll[0],
             bend: roll[1],
             twist,
-            bonded: R::of(1.0).when(bonded),
+            bonded: R::of(1.0).when(self.has_bond(&stages)),
             failure,
             stored: response.stored
                 + energy(pull, k_n)
@@ -213,6 +226,7 @@ impl Contact for FourSense {
         if pair.overlap >= -self.gap {
             memory[STAGE] = INITIAL;
             memory[REST_OVERLAP] = pair.overlap;
+            memory[SPAN] = pair.length[0] + pair.length[1];
         }
     }
 

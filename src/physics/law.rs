@@ -8,6 +8,9 @@ use super::Real;
 /// The radius that stands for a flat wall, in m.
 pub const FLAT: f64 = 1e30;
 
+/// A bond lets go when its grains have shrunk apart by this share of the smaller radius.
+const PARTED: f64 = 0.05;
+
 /// Two grains, seen from the point between them.
 #[derive(Clone, Copy, Debug)]
 pub struct Pair<R> {
@@ -58,6 +61,14 @@ impl<R: Real> Pair<R> {
         self.radius[0] * self.radius[1] * 2.0 / (self.radius[0] + self.radius[1])
     }
 
+    /// Whether the grains have shrunk apart by so much that no bond could span the water, given
+    /// the sum of their lengths at which one could just have formed. It lets go only in a step.
+    #[inline(always)]
+    pub fn has_parted(&self, span: R) -> R::Mask {
+        let most = self.smaller() * if self.elapsed > 0.0 { PARTED } else { f64::INFINITY };
+        (span - self.length[0] - self.length[1]).above(most)
+    }
+
     /// m* = m₁ m₂ / (m₁ + m₂), in kg; zero where neither grain can move.
     #[inline(always)]
     pub fn reduced_mass(&self) -> R {
@@ -81,6 +92,8 @@ pub struct Response<R> {
     pub twist: R,
     /// Overlap beyond what the ice can bear, in m.
     pub excess: R,
+    /// 1 where the grains overlap by more than they are pressed, so that shrinking eases nothing.
+    pub forgiven: R,
     /// Area over which one grain rides on the other, in m².
     pub rafted: R,
     /// 1 where the normal force is at its plastic limit.
@@ -104,6 +117,12 @@ pub struct Response<R> {
 }
 
 impl<R: Real> Response<R> {
+    /// The elastic energy that is lost for each metre by which a grain shrinks, in N.
+    #[inline(always)]
+    pub fn easing(&self) -> R {
+        (self.normal - self.viscous[0]).when(!self.forgiven.positive())
+    }
+
     #[inline(always)]
     pub fn none() -> Self {
         let zero = R::zero();
@@ -114,6 +133,7 @@ impl<R: Real> Response<R> {
             bend: zero,
             twist: zero,
             excess: zero,
+            forgiven: zero,
             rafted: zero,
             failing: zero,
             bonded: zero,
@@ -136,6 +156,8 @@ pub enum Failure {
     Shear = 3,
     Twisting = 4,
     Rolling = 5,
+    /// Its grains melted or ridged away from each other.
+    Parting = 6,
 }
 
 impl Failure {

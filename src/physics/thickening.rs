@@ -18,6 +18,8 @@ pub struct Thickening {
     pub strength: f64,
     /// Of the thickness, not negative: 1 is Hibler's strength, 1.5 Rothrock's.
     pub exponent: f64,
+    /// Whether a contact is as wide as the mean of the two diameters, and not their harmonic mean.
+    pub is_broad: bool,
 }
 
 /// `base` to a power that is not negative, by products and square roots alone.
@@ -39,10 +41,33 @@ fn power<R: Real>(base: R, exponent: f64) -> R {
     result
 }
 
+impl Thickening {
+    /// The law with which a pack bears `strength`, if its largest radius is `spread` times its
+    /// smallest.
+    ///
+    /// With the harmonic mean a large grain would be as weak as its smallest neighbour. With the
+    /// arithmetic one, a pack bears 0.8 of its contacts' strength whatever its sizes, and more only
+    /// as they become so equal that it crystallises. The factor is fitted to ice piled on a wall.
+    pub fn of_pack(strength: f64, exponent: f64, spread: f64) -> Self {
+        Self { strength: strength * (1.24 - 0.16 / (spread * spread)), exponent, is_broad: true }
+    }
+
+    /// The normal force at which a pair ridges, in N: strength · h^exponent · 2R, with h in metres.
+    /// R is a mean of the two radii.
+    #[inline(always)]
+    pub fn cap<R: Real>(&self, pair: &Pair<R>) -> R {
+        let mut radius = pair.mean_radius();
+        if self.is_broad {
+            // A wall mirrors its grain, and keeps the harmonic mean, which is then the larger.
+            radius = radius.max((pair.length[0] + pair.length[1]) * 0.5);
+        }
+        power(pair.thinner(), self.exponent) * radius * (2.0 * self.strength)
+    }
+}
+
 impl Ridging for Thickening {
     const SHRINKS: bool = true;
 
-    /// The normal force is capped at strength · h^exponent · 2R, with h in metres.
     #[inline(always)]
     fn respond<R: Real, C: Contact>(
         &self,
@@ -50,8 +75,7 @@ impl Ridging for Thickening {
         pair: &Pair<R>,
         memory: &mut impl Memory<R>,
     ) -> Response<R> {
-        let cap = power(pair.thinner(), self.exponent) * pair.mean_radius() * (2.0 * self.strength);
-        contact.respond(pair, Some(cap), memory)
+        contact.respond(pair, Some(self.cap(pair)), memory)
     }
 }
 

@@ -1,6 +1,7 @@
 //! A contact law and a ridging law, put together.
 
 use super::law::MOST_SLOTS;
+use super::spring::TINY;
 use super::{Disk, Law, Memory, Pair, Real, Response, Stiffness};
 
 /// The forces between grains that touch.
@@ -69,7 +70,8 @@ pub struct Touch<C, G> {
     pub contact: C,
     pub ridging: G,
     /// Whether the overlap that a pair starts with is free of force. The allowance lasts until
-    /// the grains have parted, so it neither stores nor releases energy.
+    /// the grains have parted, so it neither stores nor releases energy. It is kept as the distance
+    /// at which they began, so grains that ridge or melt use it up before they come any closer.
     pub forgives: bool,
 }
 
@@ -92,18 +94,20 @@ impl<C: Contact, G: Ridging> Law for Touch<C, G> {
 
     #[inline(always)]
     fn respond<R: Real>(&self, pair: &Pair<R>, memory: &mut impl Memory<R>) -> Response<R> {
-        let mut pair = *pair;
+        let (mut pair, overlap) = (*pair, pair.overlap);
         if self.keeps_allowance() {
-            let allowance = memory.get(Self::ALLOWANCE).when(pair.overlap.positive());
-            memory.set(Self::ALLOWANCE, allowance);
-            pair.overlap = pair.overlap - allowance;
+            let began = memory.get(Self::ALLOWANCE).when(pair.overlap.positive());
+            memory.set(Self::ALLOWANCE, began);
+            let pressed = pair.overlap.min(began - pair.distance);
+            pair.overlap = R::select(began.positive(), pressed, pair.overlap);
         }
-        self.ridging.respond(&self.contact, &pair, memory)
+        let forgiven = R::of(1.0).when(overlap.above(pair.overlap));
+        Response { forgiven, ..self.ridging.respond(&self.contact, &pair, memory) }
     }
 
     fn begin(&self, pair: &Pair<f64>, memory: &mut [f64; MOST_SLOTS]) {
-        if self.keeps_allowance() {
-            memory[Self::ALLOWANCE] = pair.overlap.max(0.0);
+        if self.keeps_allowance() && pair.overlap > 0.0 {
+            memory[Self::ALLOWANCE] = pair.distance.max(TINY);
         }
         self.contact.begin(pair, memory);
     }

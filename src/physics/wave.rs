@@ -19,15 +19,24 @@ pub struct Wave {
 }
 
 impl Wave {
+    /// No wave at all.
+    pub const CALM: Self =
+        Self { amplitude: 0.0, frequency: 1.0, direction: [1.0, 0.0], phase: 0.0 };
+
     /// k = ω²/g, in rad/m.
     pub fn wavenumber(&self) -> f64 {
         self.frequency * self.frequency / GRAVITY
     }
 
-    /// The phase at a point and time, within one turn.
-    pub fn phase_at(&self, point: [f64; 2], time: f64) -> f64 {
+    /// The same wave, with the origin of its phase at a point.
+    pub fn seen_from(self, point: [f64; 2]) -> Self {
         let along = self.direction[0] * point[0] + self.direction[1] * point[1];
-        (self.wavenumber() * along - self.frequency * time + self.phase).rem_euclid(TAU)
+        Self { phase: self.wavenumber() * along + self.phase, ..self }
+    }
+
+    /// The phase at its origin at a time, within one turn.
+    pub fn phase_at(&self, time: f64) -> f64 {
+        (self.phase - self.frequency * time).rem_euclid(TAU)
     }
 
     /// The mean slope of the surface across a disk is −sin(phase) times this.
@@ -38,6 +47,74 @@ impl Wave {
     /// The mean current under a disk is cos(phase) times this, in m/s (Eq. 33).
     pub fn current(&self, radius: f64) -> f64 {
         self.slope(radius) * self.frequency / self.wavenumber()
+    }
+}
+
+/// One wave gives way to the next over about this many radians of phase, or a cell if that is less.
+const HANDOVER: f64 = 100.0;
+
+/// The sharpest that a handover is made, against a bilinear one.
+const SHARPEST: f64 = 16.0;
+
+/// The most by which restoring a blend's height changes its wavenumber, as a share.
+const DISTORTION: f64 = 0.15;
+
+/// Four waves that stand for one, whose height, period and direction vary from place to place.
+///
+/// Where they are out of step their sum is too low, so it is multiplied by [`Blend::gain`]. It
+/// stays low only around the points where a crest ends.
+#[derive(Clone, Copy, Debug)]
+pub struct Blend {
+    pub waves: [Wave; 4],
+    /// These sum to one, unless the sea is calm.
+    pub weights: [f64; 4],
+    /// Keeps the gain finite.
+    pub floor: f64,
+}
+
+impl Blend {
+    /// From the waves of four cells that are `width` apart, in m, and their bilinear weights.
+    pub fn new(cells: [(Wave, f64); 4], width: f64) -> Self {
+        let mean = |weights: [f64; 4], of: &dyn Fn(&Wave) -> f64| -> f64 {
+            cells.iter().zip(weights).map(|((wave, _), weight)| weight * of(wave)).sum()
+        };
+        let shares = |weights: [f64; 4]| {
+            let sum: f64 = weights.iter().sum();
+            weights.map(|weight| if sum > 0.0 { weight / sum } else { 0.0 })
+        };
+        let near = shares(cells.map(|(_, weight)| weight.max(0.0)));
+        let amplitude = mean(near, &|wave| wave.amplitude * wave.amplitude).sqrt();
+        let raised = |power: f64| {
+            shares(std::array::from_fn(|k| near[k].powf(power) * cells[k].0.amplitude))
+        };
+        let wavenumber = mean(raised(1.0), &Wave::wavenumber);
+        let sharpness = (wavenumber * width / HANDOVER).clamp(1.0, SHARPEST);
+        let weights = raised(sharpness);
+        if weights == [0.0; 4] {
+            return Self { waves: [Wave::CALM; 4], weights, floor: 1.0 };
+        }
+
+        // The sum of the phases changes across the sea as the weights do, and as the waves differ.
+        let vector = |wave: &Wave, axis: usize| wave.wavenumber() * wave.direction[axis];
+        let middle = [0, 1].map(|axis| mean(weights, &|wave| vector(wave, axis)));
+        let apart =
+            |wave: &Wave| (0..2).map(|k| (vector(wave, k) - middle[k]).powi(2)).sum::<f64>();
+        let [by_weights, by_waves] = [(2.0 * sharpness / width).powi(2), mean(weights, &apart)]
+            .map(|square| square / (DISTORTION * wavenumber).powi(2));
+        // Waves that differ much are a crossing sea, whose energies add.
+        let unrelated: f64 = weights.iter().map(|weight| weight * weight).sum();
+        let height = amplitude * (1.0 + by_weights + by_waves).sqrt();
+        Self {
+            waves: std::array::from_fn(|k| Wave { amplitude: height * weights[k], ..cells[k].0 }),
+            weights,
+            floor: by_weights + by_waves * unrelated,
+        }
+    }
+
+    /// The factor on the waves, from the weighted sums of the sines and cosines of their phases.
+    #[inline(always)]
+    pub fn gain<R: Real>([sines, cosines]: [R; 2], floor: R) -> R {
+        (sines * sines + cosines * cosines + floor).sqrt().recip()
     }
 }
 

@@ -121,3 +121,16 @@ fn a_blow_up_on_one_rank_stops_them_all() {
     let message = complaint(mpirun(&folder, 3, &["--out", "out"]));
     assert_eq!(message.matches("error: the run blew up").count(), 1, "{message}");
 }
+
+#[test]
+fn ice_that_melts_and_pairs_off_along_a_slanting_coast_on_the_sphere_has_the_same_bits() {
+    let folder = Folder::new(
+        "grid = { nx = 12, ny = 8, region = [0.0, 6.0, 70.0, 71.2], land = [[4.0, 6.0, 70.0, 70.15], [4.5, 6.0, 70.15, 70.3], [5.0, 6.0, 70.3, 70.45]] }
+         ice = { concentration = 1.0, thickness = 0.3 }
+         bonds.refreeze_every = '2 h'
+         ridging.strength = 5e3
+         forcing = { wind = [20.0, -10.0], area_rate = -1e-5 }",
+    );
+    let budget = compare(&folder, &[], 24_000.0, [(3, "1"), (2, "2")]);
+    assert!(budget("broken_bonds") > 0.0 && budget("force_on_coast_x") > 0.0);
+}

@@ -161,3 +161,20 @@ fn every_example_is_a_valid_case() {
     }
     assert!(folder.fails(&["example", "cyclon"]).contains("cyclone"));
 }
+
+#[test]
+fn the_built_in_cases_of_the_first_release_still_run() {
+    let cases =
+        std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/a6b4716/cases");
+    let mut count = 0;
+    for entry in std::fs::read_dir(cases).unwrap() {
+        let path = entry.unwrap().path();
+        let folder = Folder::new(&std::fs::read_to_string(&path).unwrap());
+        // A moment is enough to seed the ice, step it and write every file.
+        let summary = folder.run("out", &["--set", "time.duration=1e-3"]);
+        let budget = |name: &str| summary["budgets"][name].as_f64().unwrap();
+        assert!(budget("steps") > 0.0 && budget("volume") > 0.0, "{path:?}");
+        count += 1;
+    }
+    assert_eq!(count, 11);
+}

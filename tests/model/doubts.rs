@@ -34,10 +34,29 @@ fn a_slip_of_units_or_a_setting_without_effect_is_named() {
             "kinds.old={ region = [0, 20, 0, 20], density = 910.0 }",
             ["kinds.old.region", "no grain"],
         ),
+        ("ridging.strength=1e6", ["contact.young_modulus", "ridging.strength"]),
         ("forcing.sea_surface_tilt='ssh'", ["sea_surface_tilt", "no ssh"]),
     ];
     for (setting, words) in slips {
         let found = warnings(&[setting]);
         assert!(found.len() == 1 && words.iter().all(|word| found[0].contains(word)), "{found:?}");
     }
+}
+
+#[test]
+fn bonds_that_are_far_stronger_than_ridging_are_named() {
+    assert_eq!(warnings(&["ridging={}", "bonds={}"]), [""; 0]);
+    let found = warnings(&["ridging={}", "bonds.compressive_strength=1e6"]);
+    assert!(found.len() == 1 && found[0].contains("bonds.compressive_strength"), "{found:?}");
+}
+
+#[test]
+fn ice_that_is_squeezed_and_cannot_ridge_is_named() {
+    let soft =
+        ["ice.concentration=1.0", "contact.young_modulus=1e5", "grid.periodic=[false, true]"];
+    let mut model = with(&PLAIN.replace(", growth_rate = 5e-6", ""), &soft);
+    model.set("wind_stress_x", &[0.6; 16]).unwrap();
+    model.set("current_x", &[0.0; 16]).unwrap();
+    (0..20).for_each(|_| model.step(3600.0).unwrap());
+    assert!(model.take_notes().iter().any(|note| note.text.contains("[ridging]")));
 }

@@ -1,6 +1,7 @@
 //! The model against closed forms and conservation laws, through the Rust API.
 
 mod budgets;
+mod coast;
 mod doubts;
 mod drift;
 mod growth;
@@ -9,7 +10,10 @@ mod refusals;
 mod restart;
 mod ridging;
 mod same_bits;
+mod seasons;
 mod seeding;
+#[cfg(feature = "netcdf")]
+mod stored;
 
 use floelink::{Case, FIELDS, GrainState, Model};
 
@@ -49,7 +53,7 @@ fn assert_momentum_closes(model: &mut Model) {
             names.map(|name| model.budget(&format!("{name}_{axis}")).unwrap()).collect();
         let largest = terms.iter().fold(0.0, |most, term| term.abs().max(most));
         let error = terms.iter().sum::<f64>() - model.budget(&format!("momentum_{axis}")).unwrap();
-        assert!(error.abs() < 1e-10 * largest, "{axis}: {terms:?} are out by {error:e}");
+        assert!(error.abs() <= 1e-10 * largest, "{axis}: {terms:?} are out by {error:e}");
     }
 }
 

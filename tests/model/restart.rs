@@ -177,3 +177,40 @@ fn a_rewind_takes_back_the_date_that_a_restart_brought() {
     with(STORM, &["time.start=2000-01-01"]).restore(&rewound).unwrap();
     assert!(with(STORM, &["time.start=2011-03-04"]).restore(&rewound).is_err());
 }
+
+#[test]
+fn a_restart_in_the_middle_of_a_change_of_waves_has_the_same_bits() {
+    let folder = tempfile::tempdir().unwrap();
+    let waves = ["waves={ height = 0.5, period = 6.0, direction = 0.0 }", "walls=[]"];
+    let [mut unbroken, mut second] = [(); 2].map(|()| with(CRUSH, &waves));
+    unbroken.step(1.0).unwrap();
+    unbroken.set("wave_period", &[7.0; 16]).unwrap();
+    unbroken.step(1.0).unwrap();
+    unbroken.save(folder.path().join("restart.nc")).unwrap();
+    second.restore(folder.path().join("restart.nc")).unwrap();
+    unbroken.step(1.0).unwrap();
+    second.step(1.0).unwrap();
+    assert!(everything(&mut unbroken) == everything(&mut second));
+}
+
+#[test]
+fn a_restart_keeps_its_sizes_and_its_bonds_under_a_case_with_other_constants() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("restart.nc");
+    let still = "
+        grid = { nx = 3, ny = 3, dx = 1e4, dy = 1e4 }
+        ice = { concentration = 0.95, thickness = 1.0 }
+        contact.young_modulus = 1e6
+        bonds = {}
+        forcing.growth_rate = 0.0";
+    let relaxing = ["bonds.relaxation_time='1 d'"];
+    for [before, after] in [[&relaxing[..], &[]], [&[], &relaxing]] {
+        let mut first = with(still, &[before, &["ice.radius=[800, 1200]"]].concat());
+        first.save(&path).unwrap();
+        let mut second = with(still, after);
+        second.restore(&path).unwrap();
+        second.step(3e4).unwrap();
+        let names = ["grains", "bonds"];
+        assert_eq!(budgets(&mut second, names), budgets(&mut first, names));
+    }
+}

@@ -25,7 +25,7 @@ prop_compose! {
 }
 
 prop_compose! {
-    fn crowd()(one in striker(0.3), other in striker(2.9), rim in -0.3..0.3f64) -> [Floe; 3] {
+    pub fn crowd()(one in striker(0.3), other in striker(2.9), rim in -0.3..0.3f64) -> [Floe; 3] {
         [one, floe(0.0, 0.0, 8.0).spinning(rim / 8.0), other]
     }
 }
@@ -40,7 +40,7 @@ fn momenta(grains: &[GrainState]) -> [f64; 3] {
     })
 }
 
-fn turned([x, y]: [f64; 2], angle: f64) -> [f64; 2] {
+pub fn turned([x, y]: [f64; 2], angle: f64) -> [f64; 2] {
     [x * angle.cos() - y * angle.sin(), x * angle.sin() + y * angle.cos()]
 }
 

@@ -96,3 +96,18 @@ fn the_floe_diameter_is_that_of_the_bonded_cluster() {
     assert_close(diameter[10], 2.0 * 500f64.sqrt(), 1e-9);
     assert_close(diameter[0], 14.0, 1e-9);
 }
+
+#[test]
+fn a_contact_fails_at_the_lower_toughness_of_its_two_floes() {
+    let laws =
+        ["ridging={law='friction', fracture_toughness=1e6}", "kinds.new.fracture_toughness=4e5"];
+    let first = floe(-2.0, 0.0, 1.0).moving(0.1, 0.0);
+    let mut model = rig(
+        first,
+        floe(0.0, 0.0, 1.0),
+        &[&laws[..], &["kinds.new.region=[-1, 1, -1, 1]"]].concat(),
+    );
+    // E h δ reaches K h^1.5 after 0.2 s, or a little sooner with the dashpot.
+    assert_eq!(model.run(0.15).total("failing_contacts"), 0.0);
+    assert_eq!(model.run(0.051).total("failing_contacts"), 1.0);
+}

@@ -9,5 +9,7 @@ mod kinds;
 mod ledger;
 mod ridging;
 mod scene;
+mod seas;
+mod sphere;
 mod walls;
 mod waves;

@@ -99,10 +99,19 @@ impl Floe {
 
 /// The floes on the still sea, with settings of the form `table.key=VALUE`.
 pub fn scene(floes: &[Floe], settings: &[&str]) -> Model {
+    listed(SEA, floes, settings)
+}
+
+/// As [`scene`], on the grid that a table describes.
+pub fn scene_on(grid: &str, floes: &[Floe], settings: &[&str]) -> Model {
+    listed(&format!("grid = {grid}\n{}", &SEA[SEA.find("ice =").unwrap()..]), floes, settings)
+}
+
+fn listed(sea: &str, floes: &[Floe], settings: &[&str]) -> Model {
     let listed: Vec<String> = floes.iter().map(Floe::text).collect();
     let floes = format!("ice.floes=[{}]", listed.join(", "));
     let all = [&[floes.as_str()], settings].concat();
-    Model::new(Case::parse(SEA).unwrap().with(&all).unwrap()).unwrap()
+    Model::new(Case::parse(sea).unwrap().with(&all).unwrap()).unwrap()
 }
 
 /// Two floes along x that nothing deflects: `first` keeps its own motion, and `second` is still.

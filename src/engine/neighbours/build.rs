@@ -51,6 +51,11 @@ pub fn wall_contacts(
     remembered: &[WallContact],
 ) -> Vec<WallContact> {
     let mut contacts = remembered.to_vec();
+    // A grain that a wall holds from afar may slide on to the next segment.
+    for &WallContact { slot, segment, kind, .. } in remembered {
+        let blank = |segment: u32| WallContact { slot, segment, kind, memory: [0.0; MOST_SLOTS] };
+        contacts.extend(walls.segments[segment as usize].neighbours().map(blank));
+    }
     for index in 0..walls.segments.len() {
         let segment = walls.segment(index, time);
         let start = Body { x: segment.start[0], y: segment.start[1], ..Body::default() };

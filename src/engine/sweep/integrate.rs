@@ -13,7 +13,7 @@ use crate::physics::Memory;
 use crate::physics::buoyancy::{lift, submerged};
 use crate::physics::drag::{Afloat, kick};
 use crate::physics::thickening::shrunk;
-use crate::physics::wave::sin_cos;
+use crate::physics::wave::{Blend, sin_cos};
 
 /// How many grains ahead their surroundings are asked for.
 const GRAINS_AHEAD: usize = 128;
@@ -71,6 +71,7 @@ impl<const KIND: u8> Vectorised for OfKind<'_, KIND> {
         let held = KIND == COASTING || (KIND == ANY && tick.slow == Slow::Held);
         let tally = &mut findings.tally;
         let (mut fastest, mut finite) = (V::zero(), V::zero());
+        let mut net = [V::zero(); 2];
         for first in slots.step_by(V::WIDTH) {
             let at = |lane: usize| arrays.bodies.wrapping_add(first + lane);
             let load = |lane: usize| arrays.loads.wrapping_add(first + lane);
@@ -119,6 +120,7 @@ impl<const KIND: u8> Vectorised for OfKind<'_, KIND> {
             let mut stride = V::of(tick.drift);
             if curvature > 0.0 {
                 stride = stride * map_scale(body.x, body.y, curvature);
+                net = [net[0] + fx, net[1] + fy];
             }
             let Body { x, y, u, v, spin, radius, thickness, inverse_mass } = body;
             let (x, y) = (x + position.round(u * stride), y + position.round(v * stride));
@@ -133,6 +135,13 @@ impl<const KIND: u8> Vectorised for OfKind<'_, KIND> {
             }
             let speed = u * u + v * v;
             (fastest, finite) = (fastest.max(speed), finite + (speed + spin));
+        }
+        if curvature > 0.0 {
+            // The loads are rounded, and a kick is a step or half of one, so all this is exact.
+            let share = tick.kick / tick.step;
+            for (x, y) in net[0].spill().into_iter().zip(net[1].spill()).take(V::WIDTH) {
+                tally.push_ice([x * share, y * share]);
+            }
         }
         // Zero times a sum is zero, unless the sum is not finite.
         let fastest = V::select((finite * 0.0 + 1.0).positive(), fastest, V::of(f64::INFINITY));
@@ -232,22 +241,52 @@ fn accelerate<V: Lanes>(body: &mut Body<V>, [x, y]: [V; 2], seconds: f64) {
     (body.u, body.v) = (body.u + x * seconds, body.v + y * seconds);
 }
 
+/// The slope and the current of all waves under some grains.
+#[inline(always)]
+fn surface<V: Lanes>(sweep: &Sweep, rows: &Rows) -> [[V; 2]; 2] {
+    let count = (sweep.arrays.swell.rows - swell::FIRST_WAVE) / swell::PER_WAVE;
+    let (mut all, mut first) = ([[V::zero(); 2]; 2], 0);
+    while first < count {
+        let is_plain = first < sweep.plain_waves;
+        let end = first + if is_plain { 1 } else { 4 };
+        let (mut slope, mut current, mut phases) = ([V::zero(); 2], [V::zero(); 2], [V::zero(); 2]);
+        for wave in first..end {
+            let wave = swell::FIRST_WAVE + swell::PER_WAVE * wave;
+            let [phase, weight]: [V; 2] = vector(rows, [wave + swell::PHASE, wave + swell::WEIGHT]);
+            let [steep, swift]: [V; 2] = vector(rows, [wave + swell::SLOPE, wave + swell::CURRENT]);
+            let (sine, cosine) = sin_cos(phase);
+            phases = [phases[0] + sine * weight, phases[1] + cosine * weight];
+            for axis in 0..2 {
+                let k: V = rows.get(wave + swell::WAVENUMBER[axis]);
+                slope[axis] = slope[axis] - sine * steep * k;
+                current[axis] = current[axis] + cosine * swift * k;
+            }
+        }
+        let share = match sweep.faded {
+            Some(faded) if end == count => 1.0 - faded,
+            Some(faded) if end + 4 == count => faded,
+            _ => 1.0,
+        };
+        let mut gain = V::of(share * sweep.sea_state);
+        if !is_plain {
+            let floor = rows.get(swell::FIRST_WAVE + swell::PER_WAVE * first + swell::FLOOR);
+            gain = gain * Blend::gain(phases, floor);
+        }
+        for axis in 0..2 {
+            all[0][axis] = all[0][axis] + slope[axis] * gain;
+            all[1][axis] = all[1][axis] + current[axis] * gain;
+        }
+        first = end;
+    }
+    all
+}
+
 /// Tilts grains on the waves, and returns the current of the waves under them.
 #[inline(always)]
 fn ride_waves<V: Lanes>(sweep: &Sweep, first: usize, body: &Body<V>, tally: &mut Tally) -> [V; 2] {
     let (arrays, tick) = (sweep.arrays, sweep.tick);
     let rows = unsafe { Rows::at(arrays.swell.item(first)) };
-    let (mut slope, mut current) = ([V::zero(); 2], [V::zero(); 2]);
-    for wave in (swell::FIRST_WAVE..arrays.swell.rows).step_by(swell::PER_WAVE) {
-        let (sine, cosine) = sin_cos::<V>(rows.get(wave + swell::PHASE));
-        let steep = sine * Memory::<V>::get(&rows, wave + swell::SLOPE) * -sweep.sea_state;
-        let swift = cosine * Memory::<V>::get(&rows, wave + swell::CURRENT) * sweep.sea_state;
-        for axis in 0..2 {
-            let k: V = rows.get(wave + swell::WAVENUMBER[axis]);
-            (slope[axis], current[axis]) = (slope[axis] + steep * k, current[axis] + swift * k);
-        }
-    }
-
+    let [slope, current] = surface::<V>(sweep, &rows);
     if sweep.rules.swell.tilt {
         let at = |lane: usize| arrays.tilts.wrapping_add(first + lane).cast();
         let load = |lane: usize| arrays.tilt_loads.wrapping_add(first + lane).cast();

@@ -5,12 +5,14 @@
 //! they are still in the cache.
 
 mod integrate;
+mod meeting;
 mod pairs;
 mod push;
 mod wall;
 
-pub use pairs::{Kernel, Meeting, meet};
-pub use wall::touch_wall;
+pub use meeting::{Meeting, meet};
+pub use pairs::Kernel;
+pub use wall::{Touching, touch_wall};
 
 use super::grains::{Body, Grains, Quad};
 use super::lanes::Instructions;
@@ -162,6 +164,9 @@ pub struct Sweep<'a> {
     pub turning: [f64; 2],
     /// Share of their height that the waves have reached.
     pub sea_state: f64,
+    pub plain_waves: usize,
+    /// How far the last blend of waves has given way to the one before it, if it is doing so.
+    pub faded: Option<f64>,
     /// Whether any law shrinks grains.
     pub shrinks: bool,
 }
@@ -179,6 +184,8 @@ pub struct Snap {
 pub struct Findings {
     pub tally: Tally,
     pub snaps: Vec<Snap>,
+    /// The slots of grains that are being pushed through a wall.
+    pub sunk: Vec<u32>,
     /// The largest squared speed in each lane; infinite if any motion is not finite.
     pub fastest: [f64; BATCH],
 }
@@ -199,7 +206,7 @@ impl Sweep<'_> {
             let count = by_walls.iter().take_while(|contact| (contact.slot as usize) < end).count();
             if count > 0 {
                 let (now, later) = by_walls.split_at_mut(count);
-                self.push_walls(now, &mut findings.tally);
+                self.push_walls(now, findings);
                 by_walls = later;
             }
             while let Some(&(slot, group)) = anchors.next_if(|&&(slot, _)| (slot as usize) < end) {

@@ -3,17 +3,17 @@
 use std::mem::MaybeUninit;
 use std::ops::Range;
 
+use super::meeting::Apart;
 use super::push::{Push, item};
 use super::{Findings, Snap, Sweep};
-use crate::engine::grains::{Body, map_scale};
+use crate::engine::grains::Body;
 use crate::engine::lanes::{Lanes, Rows, Vectorised, prefetch};
 use crate::engine::neighbours::{BLOCK, PairList, SPACING};
 use crate::engine::table::BATCH;
 use crate::engine::tally::{Account, Tally};
 use crate::physics::law::MOST_SLOTS;
-use crate::physics::spring::TINY;
 use crate::physics::thickening::first_share;
-use crate::physics::{Disk, Law, Pair, Real, Response, Stiffness};
+use crate::physics::{Disk, Law, Pair, Response, Stiffness};
 
 /// A [`Law`] with its type hidden, compiled for every lane width.
 pub trait Kernel: Send + Sync {
@@ -76,73 +76,6 @@ impl<L: Law + Copy> Kernel for L {
     fn shrinks(&self) -> bool {
         L::SHRINKS
     }
-}
-
-/// Two grains, and the frame between them.
-pub struct Meeting<R> {
-    pub pair: Pair<R>,
-    pub normal: [R; 2],
-    /// From each centre to the one point where the forces act, in m.
-    pub arm: [R; 2],
-}
-
-impl<R: Real> Meeting<R> {
-    /// The vector with these components along the normal and the tangent.
-    #[inline(always)]
-    pub fn vector(&self, along: R, across: R) -> [R; 2] {
-        let [nx, ny] = self.normal;
-        [along * nx - across * ny, along * ny + across * nx]
-    }
-}
-
-/// Two grains as they are read from memory.
-struct Apart<R> {
-    /// Position and velocity of the second less those of the first.
-    difference: [R; 4],
-    /// Spin, radius, thickness and inverse mass of each.
-    rest: [[R; 4]; 2],
-    /// Halfway between them; needed only on the sphere.
-    middle: [R; 2],
-}
-
-impl<R: Real> Apart<R> {
-    #[inline(always)]
-    fn meet(&self, curvature: f64) -> Meeting<R> {
-        let ([dx, dy, du, dv], [a, b]) = (self.difference, self.rest);
-        let (spin, radius) = ([a[0], b[0]], [a[1], b[1]]);
-        let mut distance = (dx * dx + dy * dy + TINY).sqrt();
-        let inverse = distance.recip();
-        let (nx, ny) = (dx * inverse, dy * inverse);
-        if curvature > 0.0 {
-            distance = distance * map_scale(self.middle[0], self.middle[1], curvature).recip();
-        }
-        let overlap = radius[0] + radius[1] - distance;
-        let arm = [radius[0] - overlap * 0.5, radius[1] - overlap * 0.5];
-        let pair = Pair {
-            overlap,
-            distance,
-            closing: -(du * nx + dv * ny),
-            sliding: dv * nx - du * ny - (spin[0] * arm[0] + spin[1] * arm[1]),
-            turning: spin[1] - spin[0],
-            bending: R::zero(),
-            twisting: R::zero(),
-            radius,
-            length: radius,
-            thickness: [a[2], b[2]],
-            inverse_mass: [a[3], b[3]],
-            step: 0.0,
-            elapsed: 0.0,
-        };
-        Meeting { pair, normal: [nx, ny], arm }
-    }
-}
-
-#[inline]
-pub fn meet(a: &Body, b: &Body, curvature: f64) -> Meeting<f64> {
-    let difference = [b.x - a.x, b.y - a.y, b.u - a.u, b.v - a.v];
-    let rest = [a, b].map(|body| [body.spin, body.radius, body.thickness, body.inverse_mass]);
-    let middle = [a.x + difference[0] * 0.5, a.y + difference[1] * 0.5];
-    Apart { difference, rest, middle }.meet(curvature)
 }
 
 /// Reads one body into each lane.
@@ -228,19 +161,18 @@ impl<L: Law + Copy, const LEDGER: bool> Vectorised for WithLedger<'_, L, LEDGER>
                 unsafe { V::read_differences(|lane| body(0, lane), |lane| body(1, lane)) };
             let one = unsafe { V::read_quads(|lane| body(0, lane).wrapping_add(4)) };
             let other = unsafe { V::read_quads(|lane| body(1, lane).wrapping_add(4)) };
-            let mut apart = Apart { difference, rest: [one, other], middle: [zero; 2] };
+            let mut apart = Apart { first: [zero; 4], difference, rest: [one, other] };
             if curvature > 0.0 {
-                let [x, y, ..] = unsafe { V::read_quads(|lane| body(0, lane)) };
-                apart.middle = [x + difference[0] * 0.5, y + difference[1] * 0.5];
+                apart.first = unsafe { V::read_quads(|lane| body(0, lane)) };
             }
             let mut meeting = apart.meet(curvature);
             (meeting.pair.step, meeting.pair.elapsed) = (tick.step, tick.elapsed);
             if tilts {
                 let at = |side, lane| item(arrays.tilts, slot(side, lane));
-                let [.., x, y] =
-                    unsafe { V::read_differences(|lane| at(0, lane), |lane| at(1, lane)) };
-                let [nx, ny] = meeting.normal;
-                (meeting.pair.bending, meeting.pair.twisting) = (x * nx + y * ny, y * nx - x * ny);
+                let [.., x1, y1] = unsafe { V::read_quads(|lane| at(0, lane)) };
+                let [.., x2, y2] = unsafe { V::read_quads(|lane| at(1, lane)) };
+                [meeting.pair.bending, meeting.pair.twisting] =
+                    meeting.relative([x1, y1], [x2 - x1, y2 - y1]);
             }
 
             if pair >= first + delay {
@@ -258,25 +190,23 @@ impl<L: Law + Copy, const LEDGER: bool> Vectorised for WithLedger<'_, L, LEDGER>
             let forces = [response.normal, response.tangential, response.moment];
             unsafe { push_of(pair).write(Push::of::<L>(&meeting, forces, excess, &quanta)) };
             if tilts {
-                let [x, y] = meeting.vector(response.bend, response.twist);
-                let moment = [quanta.torque.round(x), quanta.torque.round(y)];
-                unsafe { Push::new(moment, [zero; 2], [zero; 2]).land(arrays.tilt_loads, slot) };
+                let moment = [response.bend, response.twist];
+                let push = Push::new(&meeting, (moment, quanta.torque), [zero; 2], [zero; 2]);
+                unsafe { push.land(arrays.tilt_loads, slot) };
             }
             if L::BINDS && V::any(response.failure.positive()) {
                 let ends = &list.ends[pair / BATCH];
                 note_snaps(&response.failure.spill(), ends, pair % BATCH, &mut findings.snaps);
             }
             if LEDGER {
-                let Response { friction, damping, ridging, fracture, normal, viscous, .. } =
-                    response;
+                let Response { friction, damping, ridging, fracture, viscous, .. } = response;
                 let lost = [friction.spill(), damping.spill(), ridging.spill(), fracture.spill()];
                 // A pair that two parts both hold is entered by its first grain's.
                 for lane in (0..V::WIDTH).filter(|&lane| owned.contains(&(slot(0, lane) / SPACING)))
                 {
                     enter_losses(&mut findings.tally, lost.map(|loss| loss[lane]));
                 }
-                let pressed =
-                    if L::SHRINKS { quanta.force.round(normal - viscous[0]) } else { zero };
+                let pressed = if L::SHRINKS { quanta.force.round(response.easing()) } else { zero };
                 let push = Push::of::<L>(&meeting, viscous, [pressed; 2], &quanta);
                 unsafe { push.land(arrays.ledger, slot) };
             }

@@ -4,6 +4,7 @@ use super::{Meeting, Quanta};
 use crate::engine::grains::Quad;
 use crate::engine::lanes::Lanes;
 use crate::engine::neighbours::SPACING;
+use crate::engine::sums::Quantum;
 use crate::physics::Law;
 
 /// The address of the item whose slot is this, in the form that lists hold.
@@ -14,18 +15,30 @@ pub fn item<T>(first: *mut T, spaced: usize) -> *mut f64 {
 
 /// What a run of pairs adds to its grains, in the form of [`Lanes::couple`].
 pub struct Push<V> {
-    /// A vector that the first grain gains and the second loses.
-    shared: [V; 2],
+    /// A vector that the first grain gains, and the same as the second loses it.
+    shared: [[V; 2]; 2],
     /// Two more numbers that the first gains, and two that the second loses.
     own: [[V; 2]; 2],
 }
 
 impl<V: Lanes> Push<V> {
-    /// `third` and `fourth` have a number for each grain to gain.
+    /// The vector is along and across the pair, and is rounded to its quantum. `third` and `fourth`
+    /// have a number for each grain to gain.
     #[inline(always)]
-    pub fn new(shared: [V; 2], third: [V; 2], fourth: [V; 2]) -> Self {
+    pub fn new(
+        meeting: &Meeting<V>,
+        ([along, across], quantum): ([V; 2], Quantum),
+        third: [V; 2],
+        fourth: [V; 2],
+    ) -> Self {
         let own = [V::couple([third[0], fourth[0]]), V::couple([-third[1], -fourth[1]])];
-        Self { shared: V::couple(shared), own }
+        let [first, second] = meeting.vectors(along, across);
+        let gained = V::couple([quantum.round(first[0]), quantum.round(first[1])]);
+        let lost = match meeting.bow {
+            None => gained,
+            Some(_) => V::couple([quantum.round(second[0]), quantum.round(second[1])]),
+        };
+        Self { shared: [gained, lost], own }
     }
 
     /// A normal force, a tangential force and a moment, with one more number for each grain.
@@ -36,13 +49,12 @@ impl<V: Lanes> Push<V> {
         more: [V; 2],
         quanta: &Quanta,
     ) -> Self {
-        let [x, y] = meeting.vector(-normal, tangential);
         let mut torque = [meeting.arm[0] * tangential, meeting.arm[1] * tangential];
         if L::BINDS {
             torque = [torque[0] + moment, torque[1] - moment];
         }
         let torque = [quanta.torque.round(torque[0]), quanta.torque.round(torque[1])];
-        Self::new([quanta.force.round(x), quanta.force.round(y)], torque, more)
+        Self::new(meeting, ([-normal, tangential], quanta.force), torque, more)
     }
 
     /// Adds it to the sums in the slots that `slot` gives for each side and lane.
@@ -57,8 +69,8 @@ impl<V: Lanes> Push<V> {
             let sum = |side: usize| item(sums, slot(side, lane));
             // SAFETY: the couples lie in `self`, and the caller answers for the sums.
             unsafe {
-                V::add_couples::<false>([couple(&self.shared), couple(&self.own[0])], sum(0));
-                V::add_couples::<true>([couple(&self.shared), couple(&self.own[1])], sum(1));
+                V::add_couples::<false>([couple(&self.shared[0]), couple(&self.own[0])], sum(0));
+                V::add_couples::<true>([couple(&self.shared[1]), couple(&self.own[1])], sum(1));
             }
         }
     }

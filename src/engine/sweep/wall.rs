@@ -1,31 +1,95 @@
 //! Forces between grains and walls.
 
-use super::pairs::{Meeting, enter_losses};
-use super::{Kernel, Sweep};
+use super::pairs::enter_losses;
+use super::{Findings, Kernel, Meeting, Sweep};
 use crate::engine::grains::{Body, Quad};
 use crate::engine::lanes::prefetch;
 use crate::engine::neighbours::WallContact;
-use crate::engine::tally::{Account, Tally};
-use crate::engine::walls::Walls;
+use crate::engine::tally::Account;
+use crate::engine::walls::{Approach, Walls};
 use crate::physics::law::MOST_SLOTS;
+use crate::physics::spring::TINY;
 use crate::physics::{Disk, Response};
 
 /// The share of its radius that a grain may sink into a wall before a spring stops it. Without
 /// that, a law that yields for ever would let ice through the coast.
 const DEEPEST: f64 = 0.5;
 
-/// The slot for how much deeper than that a grain began.
+/// The share of its radius by which a grain may press that spring in. Its centre is then about to
+/// cross, and the run stops.
+const SUNK: f64 = 0.4;
+
+/// The slot for how much deeper than [`DEEPEST`] a grain began. It is above zero while the grain
+/// is that deep.
 const BEGAN_DEEPER: usize = MOST_SLOTS - 1;
 
+/// The slot for how far the wall gives way to a grain that was there before it. It closes in again
+/// as the grain leaves.
+const SETBACK: usize = MOST_SLOTS - 2;
+
 impl WallContact {
-    /// Starts the contact free of stress.
+    /// Where the grain meets the segment, if that answers for it.
+    #[inline]
+    pub fn approach(&self, walls: &Walls, body: &Body, time: f64) -> Option<Approach> {
+        let is_deep = self.memory[BEGAN_DEEPER] > 0.0 || self.memory[SETBACK] > 0.0;
+        walls.approach(&walls.segment(self.segment as usize, time), body, is_deep)
+    }
+
+    /// Starts the contact free of stress, unless it has begun.
     pub fn begin(&mut self, walls: &Walls, law: &dyn Kernel, body: &Body, time: f64) {
-        if let Some(approach) = walls.approach(&walls.segment(self.segment as usize, time), body) {
-            let pair = approach.pair(body, [0.0; 4], [0.0; 2]);
-            law.begin_pair(&pair, &mut self.memory);
-            self.memory[BEGAN_DEEPER] = (pair.overlap - DEEPEST * body.radius).max(0.0);
+        let has_begun = (0..MOST_SLOTS).any(|slot| slot != SETBACK && self.memory[slot] != 0.0);
+        let Some(mut approach) = self.approach(walls, body, time).filter(|_| !has_begun) else {
+            return;
+        };
+        if self.memory[SETBACK] > 0.0 {
+            self.set_back((body.radius - approach.distance).max(0.0));
+            approach.distance += self.memory[SETBACK];
+        }
+        let pair = approach.pair(body, [0.0; 4], [0.0; 2]);
+        law.begin_pair(&pair, &mut self.memory);
+        self.memory[BEGAN_DEEPER] = (pair.overlap - DEEPEST * body.radius).max(0.0);
+    }
+
+    /// Clears its memory, but for the fact that the grain may lie behind the wall.
+    pub fn forget(&mut self) {
+        let depth = self.memory[SETBACK].max(self.memory[BEGAN_DEEPER]);
+        self.memory = [0.0; MOST_SLOTS];
+        self.set_back(depth);
+    }
+
+    /// Makes the wall give way to a grain that lies so deep in it, in m.
+    pub fn set_back(&mut self, overlap: f64) {
+        self.memory[SETBACK] = overlap;
+    }
+}
+
+/// Among the contacts of one grain, passes the memory of each on to the segment that the grain has
+/// slid to, so that a wall acts the same however it is cut into pieces.
+fn hand_on(contacts: &mut [WallContact], walls: &Walls, body: &Body, time: f64) {
+    for from in 0..contacts.len() {
+        let left = contacts[from];
+        if !left.remembers() || left.approach(walls, body, time).is_some() {
+            continue;
+        }
+        let takes = |next: &&mut WallContact| {
+            let mut moved = left;
+            moved.segment = next.segment;
+            walls.segments[left.segment as usize].neighbours().any(|other| other == next.segment)
+                && !next.remembers()
+                && moved.approach(walls, body, time).is_some()
+        };
+        if let Some(next) = contacts.iter_mut().find(takes) {
+            next.memory = left.memory;
         }
     }
+}
+
+/// A grain against a wall.
+pub struct Touching {
+    pub meeting: Meeting<f64>,
+    pub response: Response<f64>,
+    /// Whether the wall is about to lose it.
+    is_sunk: bool,
 }
 
 /// The forces of one wall contact, whose memory is brought up to date.
@@ -38,23 +102,24 @@ pub fn touch_wall(
     law: &dyn Kernel,
     (body, tilt): (&Body, [f64; 4]),
     [time, step, elapsed]: [f64; 3],
-) -> Option<(Meeting<f64>, Response<f64>)> {
-    let segment = walls.segment(contact.segment as usize, time);
-    let approach = walls.approach(&segment, body);
-    let remembers = contact.remembers();
-    let Some(approach) = approach.filter(|at| at.distance < body.radius || remembers) else {
+) -> Option<Touching> {
+    let (approach, remembers) = (contact.approach(walls, body, time), contact.remembers());
+    let Some(mut approach) = approach.filter(|at| at.distance < body.radius || remembers) else {
         if remembers {
             contact.memory = [0.0; MOST_SLOTS];
         }
         return None;
     };
+    contact.memory[SETBACK] = contact.memory[SETBACK].min(body.radius - approach.distance).max(0.0);
+    approach.distance += contact.memory[SETBACK];
+    let segment = &walls.segments[contact.segment as usize];
     let velocity = walls.motions[segment.wall].velocity(time - 0.5 * elapsed);
     let mut pair = approach.pair(body, tilt, velocity);
     (pair.step, pair.elapsed) = (step, elapsed);
     let mut response = law.respond_once(&pair, &mut contact.memory);
 
     let deeper = (pair.overlap - DEEPEST * body.radius).max(0.0);
-    contact.memory[BEGAN_DEEPER] = contact.memory[BEGAN_DEEPER].min(deeper);
+    contact.memory[BEGAN_DEEPER] = contact.memory[BEGAN_DEEPER].max(TINY).min(deeper);
     let beyond = deeper - contact.memory[BEGAN_DEEPER];
     if beyond > 0.0 {
         let mass = body.inverse_mass.recip();
@@ -63,37 +128,44 @@ pub fn touch_wall(
         response.normal += stiffness * beyond;
         response.stored += 0.5 * stiffness * beyond * beyond;
     }
-    Some((Meeting { pair, normal: approach.normal, arm: [approach.distance, 0.0] }, response))
+    let meeting =
+        Meeting { pair, normal: approach.normal, arm: [approach.distance, 0.0], bow: None };
+    Some(Touching { meeting, response, is_sunk: beyond > SUNK * body.radius })
 }
 
 impl Sweep<'_> {
-    pub(super) fn push_walls(&self, contacts: &mut [WallContact], tally: &mut Tally) {
+    pub(super) fn push_walls(&self, contacts: &mut [WallContact], findings: &mut Findings) {
+        let Findings { tally, sunk, .. } = findings;
         let Self { arrays, rules, walls, tick, quanta, .. } = *self;
         let times = [tick.time, tick.step, tick.elapsed];
         for contact in contacts.iter() {
             prefetch::<true>(&raw const walls.segments[contact.segment as usize], 2);
         }
+        // SAFETY, for every block below: the slot is one of the part's own, and the arrays for tilt
+        // and the ledger exist when the rules ask for them.
+        for own in contacts.chunk_by_mut(|a, b| a.slot == b.slot).filter(|own| own.len() > 1) {
+            hand_on(own, walls, unsafe { &*arrays.bodies.add(own[0].slot as usize) }, tick.time);
+        }
         for contact in contacts {
             let slot = contact.slot as usize;
-            // SAFETY, for every block in this loop: the slot is one of the part's own, and the
-            // arrays for tilt and the ledger exist when the rules ask for them.
             let body = unsafe { &*arrays.bodies.add(slot) };
             let tilt =
                 if rules.swell.tilt { unsafe { (*arrays.tilts.add(slot)).0 } } else { [0.0; 4] };
             let law = rules.wall_law(contact.kind);
-            let Some((meeting, response)) = touch_wall(contact, walls, law, (body, tilt), times)
-            else {
-                continue;
-            };
+            let touching = touch_wall(contact, walls, law, (body, tilt), times);
+            let Some(Touching { meeting, response, is_sunk }) = touching else { continue };
+            if is_sunk {
+                sunk.push(contact.slot);
+            }
 
-            let force = meeting.vector(-response.normal, response.tangential);
+            let [force, _] = meeting.vectors(-response.normal, response.tangential);
             let force = force.map(|component| quanta.force.round(component));
             let torque =
                 quanta.torque.round(meeting.arm[0] * response.tangential + response.moment);
             let load = [force[0], force[1], torque, quanta.overlap.round(response.excess)];
             add(unsafe { &mut *arrays.loads.add(slot) }, load);
             if rules.swell.tilt {
-                let [mx, my] = meeting.vector(response.bend, response.twist);
+                let [[mx, my], _] = meeting.vectors(response.bend, response.twist);
                 let moments = [mx, my, 0.0, 0.0].map(|moment| quanta.torque.round(moment));
                 add(unsafe { &mut *arrays.tilt_loads.add(slot) }, moments);
             }
@@ -106,9 +178,10 @@ impl Sweep<'_> {
                 let Response { friction, damping, ridging, fracture, .. } = response;
                 enter_losses(tally, [friction, damping, ridging, fracture]);
                 let [along, across, moment] = response.viscous;
-                let [fx, fy] = meeting.vector(-along, across).map(|part| quanta.force.round(part));
+                let [fx, fy] =
+                    meeting.vectors(-along, across)[0].map(|part| quanta.force.round(part));
                 let torque = quanta.torque.round(meeting.arm[0] * across + moment);
-                let pressed = quanta.force.round(response.normal - along);
+                let pressed = quanta.force.round(response.easing());
                 add(unsafe { &mut *arrays.ledger.add(slot) }, [fx, fy, torque, pressed]);
             }
         }

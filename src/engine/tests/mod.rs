@@ -57,7 +57,7 @@ fn every_set_of_vector_instructions_gives_the_same_bits() {
     let run = |instructions| {
         let dashpot = Dashpot::with_restitution(0.5);
         let contact = Linear { young_modulus: 2e7, shear_ratio: 0.8, friction: 0.3, dashpot };
-        let ridging = Thickening { strength: 2e3, exponent: 1.5 };
+        let ridging = Thickening { strength: 2e3, exponent: 1.5, is_broad: true };
         let law = Arc::new(Touch { contact, ridging, forgives: true });
         let classes = vec![Class { role: Role::Contact, kinds: [0; 2], watches: true, law }];
         let cell = Cell::new([Some(700.0); 2]);
@@ -68,7 +68,7 @@ fn every_set_of_vector_instructions_gives_the_same_bits() {
         engine.begin(Role::Contact, |_| true);
         let drive =
             drive::Drive { air: [50.0, 0.0], drag: 1e3, coriolis: 1e-4, ..Default::default() };
-        engine.set_drives(|_| drive);
+        engine.set_drives(|_, _| drive);
         engine.advance(5.0, 500, &engine.limits()).unwrap();
         let mut grains: Vec<Grain> = engine.grains().collect();
         grains.sort_by_key(|grain| grain.tag.id);
@@ -92,6 +92,7 @@ fn a_bond_outlasts_new_lists_though_its_grains_are_not_near() {
         tensile_strength: inf,
         compressive_strength: inf,
         shear_strength: inf,
+        crushing: None,
         damping: 0.0,
         relaxation_rate: 0.0,
         on_touch: true,

@@ -1,5 +1,6 @@
 //! Tests of the grid layer, and the grids that they share.
 
+mod coast;
 mod geometry;
 mod hosts;
 mod seeding;

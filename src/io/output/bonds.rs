@@ -24,7 +24,7 @@ const COLUMNS: [Variable; 10] = [
     Variable::new(
         "failure",
         "1",
-        "0 none, 1 tension, 2 compression, 3 shear, 4 twisting, 5 rolling",
+        "0 none, 1 tension, 2 compression, 3 shear, 4 twisting, 5 rolling, 6 parting",
     ),
 ];
 

@@ -70,6 +70,10 @@ impl GrainsFile {
     ) -> Result<()> {
         let (Some(&first), Some(&last)) = (ids.first(), ids.last()) else { return Ok(()) };
         self.name_up_to(last + 1)?;
+        if self.records.finished == 0 && last + 1 < self.named {
+            // libnetcdf misreads a variable that is shorter than its second unlimited dimension.
+            self.records.put(name, &[FILL], (0, self.named - 1..self.named))?;
+        }
         let mut run = vec![FILL; last + 1 - first];
         ids.iter().zip(values).for_each(|(id, value)| run[id - first] = value);
         self.records.put(name, &run, (self.records.finished, first..last + 1))

@@ -8,11 +8,12 @@ use rand_pcg::Pcg64Mcg;
 use super::relax::relax;
 use super::sizes::{Radii, check_count};
 use crate::config::ice::{Area, Overlap};
-use crate::engine::{Body, Grain, Tag};
+use crate::config::laws::ContactLaw;
+use crate::engine::{Body, Grain, Tag, Walls};
 use crate::grid::{Place, fit_areas, scatter, spread_width};
 use crate::model::fields::Input;
 use crate::model::inputs::Inputs;
-use crate::model::reshape::Shrinking;
+use crate::model::merge::Shrinking;
 use crate::model::sources::Values;
 use crate::model::state::State;
 use crate::model::{Notes, Setup};
@@ -20,6 +21,9 @@ use crate::{Error, Result};
 
 /// Rounds in which the thickness of grains is brought nearer to that of their cells.
 const THICKNESS_ROUNDS: usize = 4;
+
+/// The gap between the coast and a grain at the start, as a share of its radius.
+const CLEARANCE: f64 = 0.01;
 
 /// A mismatch between the fields is noted above this share of the ice.
 const NOTABLE: f64 = 1e-3;
@@ -111,14 +115,18 @@ impl Plan {
     pub fn carry_out(self, setup: &Setup) -> Result<State> {
         let (ice, grid, ranks) = (&setup.case.ice, &setup.grid, &setup.ranks);
         let mut scale = Radii::of(setup).scale(ice.area == Area::Share);
-        let (disks, count) = self.scatter(setup, scale.mean_radius);
+        let (mut disks, count) = self.scatter(setup, scale.mean_radius);
         let forgives = ice.overlap != Overlap::Keep;
-        let mut state = State::new(setup, scale, forgives);
+        let mut state = State::new(setup, scale, forgives, setup.case.coast());
         state.engine.check_room(scale.largest_radius).map_err(setup.case.blame("ice.radius"))?;
+        let walls = state.engine.walls();
+        for Grain { body, .. } in &mut disks {
+            [body.x, body.y] = walls.afloat(body.position());
+        }
         let mut grains: Vec<Grain> = relax(setup, disks, scale.mean_radius)?.grains().collect();
 
         let places: Vec<Place> =
-            grains.iter_mut().map(|grain| bring_afloat(setup, grain)).collect();
+            grains.iter_mut().map(|grain| bring_afloat(setup, walls, grain)).collect();
         let mut areas: Vec<f64> =
             grains.iter().map(|grain| state.area_of(setup, grain.body.radius)).collect();
         if scale.spreads && count > 0 {
@@ -127,7 +135,7 @@ impl Plan {
             let add = |sums: &mut [f64]| ranks.add(sums);
             fit_areas(
                 grid,
-                &self.concentration,
+                &self.before_passing(setup),
                 &places,
                 &widths,
                 &mut areas,
@@ -152,6 +160,19 @@ impl Plan {
             state.merge(setup, Shrinking::Seeding);
         }
         Ok(state)
+    }
+
+    /// The concentration that the grains must give each cell for it to read right once the cells
+    /// along the coast have passed their shares on. Its total is that of the field.
+    fn before_passing(&self, setup: &Setup) -> Vec<f64> {
+        let cells = || self.concentration.iter().enumerate();
+        let wanted: Vec<f64> =
+            cells().map(|(cell, cover)| cover * setup.slivers.sea(cell)).collect();
+        let total = |field: &[f64]| -> f64 {
+            field.iter().enumerate().map(|(cell, cover)| cover * setup.grid.cell_area(cell)).sum()
+        };
+        let factor = total(&self.concentration) / total(&wanted);
+        wanted.into_iter().map(|cover| cover * factor).collect()
     }
 
     /// This rank's share of the disks, and how many all ranks have.
@@ -226,14 +247,26 @@ impl Plan {
 }
 
 /// Puts a relaxed disk at rest, and back at sea if it was pushed out. Returns its place.
-fn bring_afloat(setup: &Setup, grain: &mut Grain) -> Place {
+fn bring_afloat(setup: &Setup, walls: &Walls, grain: &mut Grain) -> Place {
     let grid = &setup.grid;
     (grain.body.u, grain.body.v, grain.body.spin) = (0.0, 0.0, 0.0);
     let point = grain.body.position();
-    grid.locate(point).filter(|place| grid.is_sea(place.cell)).unwrap_or_else(|| {
+    if grid.locate(point).is_none() || walls.clearance(point) < 0.0 {
         let Place { cell, fraction } = grid.locate_nearest(point);
         let place = Place { cell, fraction: fraction.map(|share| share.clamp(0.1, 0.9)) };
-        [grain.body.x, grain.body.y] = grid.position(place);
-        place
-    })
+        [grain.body.x, grain.body.y] = walls.afloat(grid.position(place));
+    }
+    // A full pack that slides while it touches the coast wedges itself tight, from any cause
+    // however small. So a grain that stands for its share of the cover starts just clear of it.
+    let (ice, body) = (&setup.case.ice, &mut grain.body);
+    let may_move = ice.area == Area::Share && ice.overlap != Overlap::Keep;
+    for _ in (0..3).filter(|_| may_move && setup.case.contact.law != ContactLaw::FourSense) {
+        let Some(shore) = walls.shore(body.position()) else { break };
+        let lacks = ((1.0 + CLEARANCE) * body.radius / shore.distance - 1.0).max(0.0);
+        if shore.distance > 0.75 * body.radius {
+            (body.x, body.y) =
+                (body.x - lacks * shore.towards[0], body.y - lacks * shore.towards[1]);
+        }
+    }
+    grid.locate_nearest(body.position())
 }

@@ -2,7 +2,8 @@
 
 use std::f64::consts::PI;
 
-use super::sizes::check_count;
+use super::sizes::{Radii, check_count};
+use crate::config::domain::Coast;
 use crate::config::floe_file::FloeFile;
 use crate::config::forcing::Given;
 use crate::config::ice::{Block, Lattice, Overlap};
@@ -102,9 +103,10 @@ impl Plan {
             smallest_radius: -least,
             largest_radius,
             spreads: false,
+            radii: Radii::of(setup),
         };
         let overlap = setup.case.ice.overlap;
-        let mut state = State::new(setup, scale, overlap == Overlap::Forgive);
+        let mut state = State::new(setup, scale, overlap == Overlap::Forgive, Coast::Stepped);
         state.engine.check_room(largest_radius).map_err(setup.case.blame("grid"))?;
         state.next_id = self.count;
         state.engine.add(self.grains);
@@ -113,7 +115,7 @@ impl Plan {
             let percent = 100.0 * deepest;
             // Floes on the sphere have been observed, and their disks only stand for their shapes.
             if deepest > SLIGHT || (deepest > 0.0 && setup.grid.is_geographic()) {
-                state.engine.forget_contacts(|_| true);
+                state.engine.forget(Role::Contact, |_| true);
                 state.forgive(setup, |_| false);
                 notes.inform(format!(
                     "floes overlap by up to {percent:.0}% of a radius. They start free of force; \

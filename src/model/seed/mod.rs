@@ -8,12 +8,11 @@ mod sizes;
 use rand::RngExt;
 
 pub use sizes::BYTES_PER_GRAIN;
-#[cfg(feature = "cli")]
 pub use sizes::Radii;
 
+use super::birth::random;
 use super::inputs::Inputs;
 use super::state::State;
-use super::young::random;
 use super::{Notes, Setup};
 use crate::Result;
 use crate::config::laws::ContactLaw;
@@ -45,12 +44,16 @@ impl Plan {
 
     /// Makes the grains, their bonds and their first contacts.
     pub fn carry_out(self, setup: &Setup, notes: &mut Notes) -> Result<State> {
+        let is_listed = matches!(self, Self::Listed(_));
         let mut state = match self {
             Self::Listed(plan) => plan.carry_out(setup, notes)?,
             Self::Cover(plan) => plan.carry_out(setup)?,
         };
         if state.forgives || setup.case.contact.law == ContactLaw::FourSense {
             state.engine.begin(Role::Contact, |_| true);
+        }
+        if is_listed {
+            state.smooth_coast(setup);
         }
         if setup.case.bonds.is_some() {
             state.engine.begin(Role::Bond, |_| true);

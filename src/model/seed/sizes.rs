@@ -61,7 +61,27 @@ impl Radii {
 
     pub fn scale(&self, spreads: bool) -> Scale {
         let mean_radius = self.moment(3) / self.moment(2);
-        Scale { mean_radius, smallest_radius: self.at(0.0), largest_radius: self.at(1.0), spreads }
+        let (smallest_radius, largest_radius) = (self.at(0.0), self.at(1.0));
+        Scale { mean_radius, smallest_radius, largest_radius, spreads, radii: *self }
+    }
+
+    /// These radii if they have this mean by area, smallest and largest, and else the power law
+    /// that does. A restart's ice keeps its sizes, whatever its new case says.
+    #[cfg(feature = "netcdf")]
+    pub fn fitted(self, [mean, smallest, largest]: [f64; 3]) -> Self {
+        let own = self.scale(true);
+        if (own.mean_radius / mean - 1.0).abs() + (own.largest_radius / largest - 1.0).abs() < 1e-9
+        {
+            return self;
+        }
+        let law =
+            |exponent: f64| Self { sizes: Sizes::PowerLaw, range: [smallest, largest], exponent };
+        let [mut low, mut high] = [-10.0, 10.0];
+        for _ in 0..30 {
+            let middle = 0.5 * (low + high);
+            if law(middle).scale(true).mean_radius > mean { low = middle } else { high = middle }
+        }
+        law(high)
     }
 }
 

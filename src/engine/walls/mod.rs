@@ -1,0 +1,259 @@
+//! Coasts and walls: straight pieces, and where a grain touches them.
+
+mod shore;
+
+use std::sync::Arc;
+
+use super::cell::Cell;
+use super::grains::{Body, map_scale};
+use crate::physics::Pair;
+use crate::physics::law::FLAT;
+
+/// The cosine of the sharpest inward bend at which a grain still touches the wall only once.
+const GENTLE: f64 = 0.82;
+
+/// A velocity that changes steadily and then holds.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Motion {
+    /// At the start, in m/s.
+    pub from: [f64; 2],
+    /// From the end of the ramp on, in m/s.
+    pub to: [f64; 2],
+    /// In s.
+    pub ramp: f64,
+}
+
+impl Motion {
+    pub fn velocity(&self, time: f64) -> [f64; 2] {
+        let left = if time < self.ramp { 1.0 - time / self.ramp } else { 0.0 };
+        [0, 1].map(|axis| self.to[axis] + (self.from[axis] - self.to[axis]) * left)
+    }
+
+    pub fn displacement(&self, time: f64) -> [f64; 2] {
+        let behind =
+            if time < self.ramp { time - 0.5 * time * time / self.ramp } else { 0.5 * self.ramp };
+        [0, 1].map(|axis| self.to[axis] * time + (self.from[axis] - self.to[axis]) * behind)
+    }
+
+    pub fn top_speed(&self) -> f64 {
+        self.from[0].hypot(self.from[1]).max(self.to[0].hypot(self.to[1]))
+    }
+}
+
+/// A straight piece of wall, with the ice on its left.
+#[derive(Clone, Copy, Debug)]
+pub struct Segment {
+    pub start: [f64; 2],
+    pub end: [f64; 2],
+    tangent: [f64; 2],
+    /// At its start and at its end.
+    joints: [Joint; 2],
+    /// Which wall it is part of; the coast is wall zero.
+    pub wall: usize,
+}
+
+/// Where a segment meets the next, or ends.
+#[derive(Clone, Copy, Debug)]
+struct Joint {
+    other: Option<u32>,
+    /// The sum of the two tangents, which is normal to the line that halves the angle.
+    mitre: [f64; 2],
+    /// Whether the wall bends towards the ice there, and whether it does so only gently.
+    is_hollow: bool,
+    is_gentle: bool,
+}
+
+impl Segment {
+    /// The segments before and after it.
+    pub fn neighbours(&self) -> impl Iterator<Item = u32> + use<> {
+        self.joints.into_iter().filter_map(|joint| joint.other)
+    }
+}
+
+/// Where a grain meets a wall.
+#[derive(Clone, Copy, Debug)]
+pub struct Approach {
+    /// From the grain's centre towards the wall.
+    pub normal: [f64; 2],
+    /// True distance from the centre to the wall, in m; negative from behind it.
+    pub distance: f64,
+}
+
+impl Approach {
+    /// Whether another is the same but for rounding, for a grain of this radius.
+    pub fn is_near(&self, other: &Self, radius: f64) -> bool {
+        let turn = (self.normal[0] - other.normal[0]).hypot(self.normal[1] - other.normal[1]);
+        turn + (self.distance - other.distance).abs() / radius < 1e-6
+    }
+
+    /// The grain and a wall moving at `velocity`, as a law sees them.
+    pub fn pair(&self, body: &Body, tilt: [f64; 4], velocity: [f64; 2]) -> Pair<f64> {
+        let [nx, ny] = self.normal;
+        let (du, dv) = (velocity[0] - body.u, velocity[1] - body.v);
+        Pair {
+            overlap: body.radius - self.distance,
+            distance: self.distance,
+            closing: -(du * nx + dv * ny),
+            sliding: dv * nx - du * ny - body.spin * self.distance,
+            turning: -body.spin,
+            bending: -(tilt[2] * nx + tilt[3] * ny),
+            twisting: tilt[2] * ny - tilt[3] * nx,
+            radius: [body.radius, FLAT],
+            length: [body.radius; 2],
+            thickness: [body.thickness; 2],
+            inverse_mass: [body.inverse_mass, 0.0],
+            step: 0.0,
+            elapsed: 0.0,
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Walls {
+    pub segments: Vec<Segment>,
+    /// One for each wall.
+    pub motions: Vec<Motion>,
+    coast: Arc<shore::Tree>,
+    cell: Cell,
+    curvature: f64,
+}
+
+impl Walls {
+    /// The coast, from lines with the sea on their left. A line that ends where another starts,
+    /// in any copy of the cell, runs on into it.
+    pub fn new(coast: &[Vec<[f64; 2]>], cell: Cell, curvature: f64) -> Self {
+        let (segments, motions) = (Vec::new(), Vec::new());
+        let mut walls = Self { segments, motions, coast: Arc::default(), cell, curvature };
+        walls.add(coast, Motion::default());
+        walls.coast = Arc::new(shore::tree(&walls.segments));
+        walls
+    }
+
+    /// Adds a wall that has two sides and round ends.
+    pub fn add_barrier(&mut self, from: [f64; 2], to: [f64; 2], motion: Motion) {
+        self.add(&[vec![from, to, from]], motion);
+    }
+
+    fn add(&mut self, lines: &[Vec<[f64; 2]>], motion: Motion) {
+        let wall = self.motions.len();
+        self.motions.push(motion);
+        let mut open = Vec::new();
+        for line in lines {
+            let first = self.segments.len();
+            for ends in line.windows(2) {
+                let tangent = direction(ends[0], ends[1]);
+                let free =
+                    Joint { other: None, mitre: tangent, is_hollow: false, is_gentle: false };
+                let (start, end) = (ends[0], ends[1]);
+                self.segments.push(Segment { start, end, tangent, joints: [free; 2], wall });
+            }
+            let last = self.segments.len() - 1;
+            (first..last).for_each(|index| self.join(index, index + 1));
+            if line.first() == line.last() {
+                self.join(last, first);
+            } else {
+                open.push([first, last]);
+            }
+        }
+        for &[first, _] in &open {
+            if let Some(&[_, last]) = open.iter().find(|&&[_, last]| self.leads(last, first)) {
+                self.join(last, first);
+            }
+        }
+    }
+
+    /// Whether one segment ends where another starts, in any copy of the cell.
+    fn leads(&self, first: usize, second: usize) -> bool {
+        let ([x, y], start) = (self.segments[first].end, self.segments[second].start);
+        let mut end = Body { x, y, ..Body::default() };
+        self.cell.shift(&mut end, self.cell.towards(start, [x, y]));
+        (end.x - start[0]).hypot(end.y - start[1]) <= 1e-9 * x.hypot(y).max(1.0)
+    }
+
+    fn join(&mut self, first: usize, second: usize) {
+        let [[ax, ay], [bx, by]] = [first, second].map(|index| self.segments[index].tangent);
+        let (is_hollow, cosine) = (ax * by - ay * bx > 1e-9, ax * bx + ay * by);
+        for (index, end, other) in [(first, 1, second), (second, 0, first)] {
+            let joint = &mut self.segments[index].joints[end];
+            // The two sides of a barrier have no angle to halve.
+            let mitre = if cosine > -0.999 { [ax + bx, ay + by] } else { joint.mitre };
+            let is_gentle = is_hollow && cosine > GENTLE;
+            *joint = Joint { other: Some(other as u32), mitre, is_hollow, is_gentle };
+        }
+    }
+
+    /// A segment where it is at this time.
+    #[inline]
+    pub fn segment(&self, index: usize, time: f64) -> Segment {
+        let mut segment = self.segments[index];
+        if segment.wall > 0 {
+            let [dx, dy] = self.motions[segment.wall].displacement(time);
+            segment.start = [segment.start[0] + dx, segment.start[1] + dy];
+            segment.end = [segment.end[0] + dx, segment.end[1] + dy];
+        }
+        segment
+    }
+
+    /// Where a grain meets a segment, if that segment answers for it.
+    ///
+    /// A segment answers for the strip in front of it and for the wedge at its start. Together
+    /// these cover the sea once, and twice only in a sharp corner. For a grain that `is_deep` in
+    /// the wall, it answers behind itself too.
+    #[inline]
+    pub fn approach(&self, segment: &Segment, body: &Body, is_deep: bool) -> Option<Approach> {
+        let Segment { start, end, tangent: [tx, ty], ref joints, .. } = *segment;
+        let mut body = *body;
+        if self.cell.is_periodic() {
+            let middle = [0.5 * (start[0] + end[0]), 0.5 * (start[1] + end[1])];
+            let sides = self.cell.towards(middle, body.position());
+            self.cell.shift(&mut body, sides);
+        }
+        let (x, y) = (body.x - start[0], body.y - start[1]);
+        let height = y * tx - x * ty;
+        let is_behind = is_deep && height < 0.0;
+        let is_past = |joint: &Joint, x: f64, y: f64| {
+            let [gx, gy] = if joint.is_gentle || is_behind { joint.mitre } else { [tx, ty] };
+            x * gx + y * gy >= 0.0
+        };
+        let (normal, distance) = if is_past(&joints[0], x, y) {
+            if is_past(&joints[1], body.x - end[0], body.y - end[1]) || (height < 0.0 && !is_deep) {
+                return None;
+            }
+            ([ty, -tx], height)
+        } else {
+            let [bx, by] = self.segments[joints[0].other? as usize].tangent;
+            if joints[0].is_hollow || x * bx + y * by < 0.0 {
+                return None;
+            }
+            let distance = (x * x + y * y).sqrt();
+            ([-x / distance, -y / distance], distance)
+        };
+        Some(Approach { normal, distance: distance / map_scale(body.x, body.y, self.curvature) })
+    }
+
+    /// The wall, other than the coast, that lies across the way between two points at a time.
+    pub fn barrier(&self, from: [f64; 2], to: [f64; 2], time: f64) -> Option<usize> {
+        let side = |a: [f64; 2], b: [f64; 2], point: [f64; 2]| {
+            (b[0] - a[0]) * (point[1] - a[1]) > (b[1] - a[1]) * (point[0] - a[0])
+        };
+        let crosses = |&Segment { start, end, .. }: &Segment| {
+            let mut shift = Body::default();
+            let middle = [0.5 * (start[0] + end[0]), 0.5 * (start[1] + end[1])];
+            self.cell.shift(&mut shift, self.cell.towards(middle, from));
+            let [a, b] = [from, to].map(|[x, y]| [x + shift.x, y + shift.y]);
+            side(start, end, a) != side(start, end, b) && side(a, b, start) != side(a, b, end)
+        };
+        // The second face of a barrier lies on its first.
+        let faces = (self.coast.size()..self.segments.len()).step_by(2);
+        faces.map(|index| self.segment(index, time)).find(crosses).map(|segment| segment.wall)
+    }
+
+    pub fn top_speed(&self) -> f64 {
+        self.motions.iter().map(Motion::top_speed).fold(0.0, f64::max)
+    }
+}
+
+fn direction(from: [f64; 2], to: [f64; 2]) -> [f64; 2] {
+    let (x, y) = (to[0] - from[0], to[1] - from[1]);
+    [x / x.hypot(y), y / x.hypot(y)]
+}

@@ -1,0 +1,274 @@
+//! Grains that have grown too small, and the neighbours that they join.
+
+use std::collections::{BTreeMap, HashSet};
+use std::f64::consts::PI;
+
+use rstar::RTree;
+use rstar::primitives::GeomWithData;
+
+use super::Setup;
+use super::budget::momentum;
+use super::state::State;
+use super::young::Young;
+use crate::engine::{Body, Grain};
+
+/// Where ice freezes and melts, seeded grains pair off below the smallest radius at the start, or
+/// below this share of the median if that is less. Two of them then make one of a usual size.
+const PAIR_SHARE: f64 = 0.86;
+
+/// Up to this ratio of the largest radius to that one, the nearest neighbour is the partner.
+const NARROW: f64 = 1.7;
+
+/// They do so this often, in s.
+const PAIR_EVERY: f64 = 10_800.0;
+
+/// The widest gap across which two pair off, in mean radii. One that has only just become too
+/// small keeps to the first, and one that has shrunk by another fifth goes to the second.
+const PAIR_GAPS: [f64; 2] = [0.7, 3.0];
+
+/// A grain is merged below this share of the smallest radius at the start, unless the case says
+/// otherwise. The stable step falls no further than the radius does.
+const MERGE_SHARE: f64 = 0.5;
+
+/// A grain takes no others in once it is this much larger than any at the start.
+const LARGEST_GROWTH: f64 = 1.2;
+
+/// A grain that melts thinner than this joins the young ice of its cell, in m.
+pub const THINNEST: f64 = 1e-3;
+
+/// Why grains may be too small.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Shrinking {
+    Seeding,
+    Ridging,
+    /// And perhaps ridging too.
+    Melting,
+}
+
+impl State {
+    /// The ice that a grain of this radius stands for, in m².
+    pub fn area_of(&self, setup: &Setup, radius: f64) -> f64 {
+        PI * radius * radius / if self.scale.spreads { setup.case.ice.packing } else { 1.0 }
+    }
+
+    /// In m.
+    pub fn merge_radius(&self, setup: &Setup) -> f64 {
+        setup.case.ice.merge_radius.unwrap_or(MERGE_SHARE * self.scale.smallest_radius)
+    }
+
+    /// Gives each grain that is too small to its nearest neighbour of the same kind. Failing one,
+    /// it joins the young ice of its cell, or stays if it has only ridged. Returns the ids of the
+    /// grains that grew.
+    pub fn merge(&mut self, setup: &Setup, cause: Shrinking) -> HashSet<u64> {
+        let (melts, dissolves) = (cause == Shrinking::Melting, cause != Shrinking::Ridging);
+        let least = self.merge_radius(setup);
+        let least_area = self.area_of(setup, least);
+        let is_thin = |grain: &Grain| melts && grain.body.thickness < THINNEST;
+        let is_small = |grain: &Grain| {
+            grain.body.is_free()
+                && (grain.body.radius < least || setup.area(grain) < least_area || is_thin(grain))
+        };
+        let slots = self.slots_where(is_small);
+        let row = |&slot: &usize| {
+            let grain = self.engine.grain(slot);
+            let ([x, y], [px, py]) = (setup.position(&grain), momentum(&grain));
+            let kind = if is_thin(&grain) { -1.0 } else { f64::from(grain.tag.kind) };
+            [
+                grain.tag.id as f64,
+                x,
+                y,
+                kind,
+                setup.area(&grain),
+                setup.volume(&grain),
+                px,
+                py,
+                grain.tag.cover,
+            ]
+        };
+        let mut small = self.engine.ranks().gather(slots.iter().map(row).collect());
+        if small.is_empty() {
+            return HashSet::new();
+        }
+        small.sort_unstable_by(|a, b| a[0].total_cmp(&b[0]));
+
+        let points: Vec<[f64; 2]> = small.iter().map(|row| [row[1], row[2]]).collect();
+        let largest =
+            if dissolves { LARGEST_GROWTH * self.scale.largest_radius } else { f64::INFINITY };
+        let takes = |index: usize, grain: &Grain, _| {
+            grain.body.is_free()
+                && !is_small(grain)
+                && grain.body.radius < largest
+                && f64::from(grain.tag.kind) == small[index][3]
+        };
+        let mut gifts: BTreeMap<u64, [f64; 5]> = BTreeMap::new();
+        let nearest = self.nearest(setup, &points, [self.scale.mean_radius, 0.0], takes);
+        let leaving =
+            small.iter().zip(nearest).filter(|(_, nearest)| dissolves || nearest.is_some());
+        let mut gone = HashSet::new();
+        for (row, nearest) in leaving {
+            gone.insert(row[0] as u64);
+            let [_, x, y, _, area, volume, px, py, cover] = *row;
+            if let Some((_, id)) = nearest {
+                let gift = gifts.entry(id).or_default();
+                gift.iter_mut()
+                    .zip([area, volume, px, py, cover])
+                    .for_each(|(sum, more)| *sum += more);
+            } else {
+                let ice = Young { area, volume, momentum: [px, py], births: 0 };
+                self.young(setup)[setup.grid.locate_nearest([x, y]).cell].add(ice);
+            }
+        }
+        let slots: Vec<usize> =
+            slots.into_iter().filter(|&slot| gone.contains(&self.engine.id(slot))).collect();
+        self.discard(setup, &slots);
+        for slot in 0..self.engine.len() {
+            let mut grain = self.engine.grain(slot);
+            let Some(&gift) = gifts.get(&grain.tag.id) else { continue };
+            absorb(setup, &mut grain, gift);
+            self.engine.set_grain(slot, grain);
+        }
+        gifts.into_keys().collect()
+    }
+
+    /// Makes one grain of each that has shrunk out of the first sizes and a neighbour, between
+    /// the two. Returns the ids of those that are left. A case's own `merge_radius` rules alone.
+    pub fn keep_sizes(&mut self, setup: &Setup, seconds: f64) -> HashSet<u64> {
+        let round = |time: f64| (time / PAIR_EVERY + 1e-9).floor();
+        let is_due = round(self.engine.time()) > round(self.engine.time() - seconds);
+        if !is_due || !self.scale.spreads || setup.case.ice.merge_radius.is_some() {
+            return HashSet::new();
+        }
+        let radii = self.scale.radii;
+        let least = radii.at(0.0).min(PAIR_SHARE * radii.at(0.5));
+        let largest = radii.at(1.0).max(1.6 * least);
+        let is_fit = |grain: &Grain| grain.body.is_free() && grain.body.thickness >= THINNEST;
+        let small = self.gather_where(|grain| is_fit(grain) && grain.body.radius < least);
+        if small.is_empty() {
+            return HashSet::new();
+        }
+
+        let points: Vec<[f64; 2]> = small.iter().map(|grain| setup.position(grain)).collect();
+        let [near, far] = PAIR_GAPS.map(|gap| gap * self.scale.mean_radius);
+        let suits = |index: usize, other: &Grain, distance: f64| {
+            let (own, radius) = (small[index].tag, small[index].body.radius);
+            is_fit(other)
+                && (other.tag.id != own.id && other.tag.kind == own.kind)
+                && self.is_clear(points[index], other.body.position())
+                && radius.hypot(other.body.radius) <= largest
+                && distance - radius < near + (far - near) * (5.0 * (1.0 - radius / least)).min(1.0)
+        };
+        // Large grains lose the most, and in a wide spread only what they take in keeps them large.
+        let favour = (largest / least - NARROW).max(0.0);
+        let nearest = self.nearest(setup, &points, [least + far, favour], suits);
+        let wanted: HashSet<u64> = nearest.iter().flatten().map(|&(_, id)| id).collect();
+        let others = self.gather_where(|grain| wanted.contains(&grain.tag.id));
+
+        let (mut joined, mut gone) = (BTreeMap::new(), HashSet::new());
+        for (one, (_, id)) in small.iter().zip(nearest).filter_map(|(one, it)| Some((one, it?))) {
+            if [one.tag.id, id].iter().any(|id| gone.contains(id) || joined.contains_key(id)) {
+                continue;
+            }
+            let both = self.join(setup, one, others[others.partition_point(|it| it.tag.id < id)]);
+            if self.engine.walls().clearance(both.body.position()) > 0.25 * both.body.radius {
+                gone.insert(one.tag.id);
+                joined.insert(id, both);
+            }
+        }
+        self.discard(setup, &self.slots_where(|grain| gone.contains(&grain.tag.id)));
+        for slot in self.slots_where(|grain| joined.contains_key(&grain.tag.id)) {
+            self.engine.set_grain(slot, joined[&self.engine.id(slot)]);
+        }
+        joined.into_keys().collect()
+    }
+
+    /// Whether no wall of the case lies on the shortest way between two points.
+    pub fn is_clear(&self, from: [f64; 2], [x, y]: [f64; 2]) -> bool {
+        let (cell, mut to) = (self.engine.cell(), Body { x, y, ..Body::default() });
+        cell.shift(&mut to, cell.towards(from, [x, y]));
+        self.engine.barrier(from, to.position()).is_none()
+    }
+
+    /// The grains of all ranks for which something holds, in the order of their ids.
+    fn gather_where(&self, holds: impl Fn(&Grain) -> bool + Sync) -> Vec<Grain> {
+        let rows =
+            self.slots_where(holds).into_iter().map(|slot| self.engine.grain(slot).numbers());
+        let rows = self.engine.ranks().gather(rows.collect());
+        let mut grains: Vec<Grain> = rows.iter().map(|row| Grain::from_numbers(row)).collect();
+        grains.sort_unstable_by_key(|grain| grain.tag.id);
+        grains
+    }
+
+    /// One grain with the ice of two, at the middle of their area.
+    fn join(&self, setup: &Setup, one: &Grain, mut both: Grain) -> Grain {
+        let (cell, mut from) = (self.engine.cell(), one.body);
+        cell.shift(&mut from, cell.towards(both.body.position(), one.body.position()));
+        let (area, [px, py]) = (setup.area(one), momentum(one));
+        absorb(setup, &mut both, [area, setup.volume(one), px, py, one.tag.cover]);
+        let (share, Body { x, y, .. }) = (area / setup.area(&both), both.body);
+        (both.body.x, both.body.y) = (x + share * (from.x - x), y + share * (from.y - y));
+        both.body.radius = (setup.area(&both) / self.area_of(setup, 1.0)).sqrt();
+        both
+    }
+
+    /// For each point, the distance in m to the nearest rim of a grain that `counts` for it at
+    /// that distance, and that grain's id. None is sought beyond `reach`, and each grain is ranked
+    /// as if its radius were larger by the share `favour`.
+    pub fn nearest(
+        &self,
+        setup: &Setup,
+        points: &[[f64; 2]],
+        [reach, favour]: [f64; 2],
+        counts: impl Fn(usize, &Grain, f64) -> bool,
+    ) -> Vec<Option<(f64, u64)>> {
+        let period = setup.grid.period().map(Option::unwrap_or_default);
+        let entries = self.engine.cell().images().flat_map(|image| {
+            let copy =
+                move |point: [f64; 2]| [0, 1].map(|k| point[k] + f64::from(image[k]) * period[k]);
+            points
+                .iter()
+                .enumerate()
+                .map(move |(index, &point)| GeomWithData::new(copy(point), index))
+        });
+        let tree = RTree::bulk_load(entries.collect());
+        // Both negated, so that the largest is the nearest grain with the lowest id.
+        let mut best = vec![(f64::NEG_INFINITY, f64::NEG_INFINITY); points.len()];
+        for grain in self.engine.grains() {
+            let [x, y] = setup.position(&grain);
+            let scale = setup.grid.scale([x, y]);
+            let reach = (grain.body.radius + reach) * scale;
+            for entry in tree.locate_within_distance([x, y], reach * reach) {
+                let [dx, dy] = [entry.geom()[0] - x, entry.geom()[1] - y];
+                let depth = grain.body.radius - (dx * dx + dy * dy).sqrt() / scale;
+                let this = (depth + favour * grain.body.radius, -(grain.tag.id as f64));
+                if this > best[entry.data] && counts(entry.data, &grain, -depth) {
+                    best[entry.data] = this;
+                }
+            }
+        }
+        let mut depths: Vec<f64> = best.iter().map(|&(depth, _)| depth).collect();
+        self.engine.ranks().raise(&mut depths);
+        let if_best = |(&(own, id), &depth): (&(f64, f64), &f64)| {
+            if own == depth { id } else { f64::NEG_INFINITY }
+        };
+        let mut ids: Vec<f64> = best.iter().zip(&depths).map(if_best).collect();
+        self.engine.ranks().raise(&mut ids);
+        depths
+            .iter()
+            .zip(ids)
+            .map(|(&depth, id)| depth.is_finite().then_some((-depth, -id as u64)))
+            .collect()
+    }
+}
+
+/// Widens a grain by an area, a volume, a momentum along x and y, and the sea that those covered.
+fn absorb(setup: &Setup, grain: &mut Grain, [area, volume, px, py, cover]: [f64; 5]) {
+    let (own, [x, y], mass) = (setup.area(grain), momentum(grain), grain.tag.mass);
+    let rafted = (own - grain.tag.cover) + (area - cover);
+    let whole = setup.volume(grain) + volume;
+    setup.fill(grain, own + area, whole);
+    let (body, growth) = (&mut grain.body, 1.0 + area / own);
+    (body.u, body.v) = ((x + px) / grain.tag.mass, (y + py) / grain.tag.mass);
+    body.radius *= growth.sqrt();
+    body.spin *= mass / (grain.tag.mass * growth);
+    grain.tag.cover -= rafted;
+}

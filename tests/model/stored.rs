@@ -1,0 +1,73 @@
+//! What users stored with an earlier release. Each restart in `tests/fixtures` was written by the
+//! release that its folder is named for, from the case beside it. The table has its last budgets.
+
+use std::path::{Path, PathBuf};
+
+use floelink::{Case, Model};
+
+use super::{assert_momentum_closes, assert_near, assert_volume_closes, everything};
+
+fn fixture(name: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/a6b4716").join(name)
+}
+
+fn restored(name: &str, settings: &[&str]) -> Model {
+    let text = std::fs::read_to_string(fixture(&format!("{name}.toml"))).unwrap();
+    let mut model = Model::new(Case::parse(&text).unwrap().with(settings).unwrap()).unwrap();
+    model.restore(fixture(&format!("{name}.nc"))).unwrap();
+    model
+}
+
+fn saved_budget(name: &str, budget: &str) -> f64 {
+    let table = std::fs::read_to_string(fixture(&format!("{name}.csv"))).unwrap();
+    let (headings, values) = table.trim().split_once('\n').unwrap();
+    let mut columns = headings.split(',').zip(values.split(','));
+    columns
+        .find(|(heading, _)| heading.split(' ').next() == Some(budget))
+        .unwrap()
+        .1
+        .parse()
+        .unwrap()
+}
+
+#[test]
+fn a_restart_of_format_1_opens_whole_and_runs_on() {
+    let folder = tempfile::tempdir().unwrap();
+    for (name, seconds) in [("pack", 7200.0), ("box", 7200.0), ("floes", 10.0)] {
+        let mut model = restored(name, &[]);
+        for budget in
+            ["time", "grains", "area", "volume", "momentum_x", "kinetic_energy", "air_impulse_x"]
+        {
+            assert_near(model.budget(budget).unwrap(), saved_budget(name, budget), 1e-12);
+        }
+        let mut again = restored(name, &[]);
+        model.save(folder.path().join("new.nc")).unwrap();
+        again.restore(folder.path().join("new.nc")).unwrap();
+        model.step(seconds).unwrap();
+        again.step(seconds).unwrap();
+        assert!(everything(&mut model) == everything(&mut again), "{name}");
+        assert_volume_closes(&mut model, saved_budget(name, "volume"), 1e-12);
+        assert_momentum_closes(&mut model);
+    }
+}
+
+#[test]
+fn its_contacts_and_bonds_bear_what_they_bore() {
+    for name in ["box", "floes"] {
+        let mut model = restored(name, &[]);
+        for budget in ["contacts", "bonds", "elastic_energy", "mean_stress_xx", "mean_stress_xy"] {
+            assert_near(model.budget(budget).unwrap(), saved_budget(name, budget), 1e-6);
+        }
+    }
+    let mut pack = restored("pack", &[]);
+    for budget in ["bonds", "contacts", "mean_bond_stress_xx"] {
+        assert_near(pack.budget(budget).unwrap(), saved_budget("pack", budget), 1e-9);
+    }
+}
+
+#[test]
+fn the_coast_that_is_now_smooth_throws_no_grain() {
+    let mut model = restored("pack", &["forcing.wind=[0.0, 0.0]"]);
+    model.step(1800.0).unwrap();
+    assert!(model.grains().unwrap().iter().all(|it| it.velocity[0].hypot(it.velocity[1]) < 0.2));
+}
