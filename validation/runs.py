@@ -79,6 +79,7 @@ class Bench:
     out: Path
     threads: int
     reuse: bool
+    data: Path
     failures: int = 0
 
     def run(self, name: str, case: str, *settings: str) -> Run:

@@ -1,10 +1,11 @@
-"""Reruns the papers' experiments, prints their figures and draws them."""
+"""Reruns the experiments, prints their figures and draws them."""
 
 import argparse
 import os
 import sys
 from pathlib import Path
 
+import arctic
 import sample
 import strait
 import two_floes
@@ -17,6 +18,7 @@ EXPERIMENTS = {
     "wave-sheet": waves.validate_sheet,
     "two-floes": two_floes.validate,
     "strait": strait.validate,
+    "arctic": arctic.validate,
 }
 
 
@@ -33,12 +35,22 @@ def main() -> int:
         "--reuse", action="store_true", help="keep the runs already in the folder"
     )
     parser.add_argument(
+        "--data",
+        type=Path,
+        default=Path("../shared/data"),
+        help="the folder with the Arctic's coast",
+    )
+    parser.add_argument(
         "--only", nargs="+", choices=EXPERIMENTS, default=list(EXPERIMENTS)
     )
     arguments = parser.parse_args()
     arguments.out.mkdir(parents=True, exist_ok=True)
     bench = Bench(
-        arguments.floelink.resolve(), arguments.out, arguments.threads, arguments.reuse
+        arguments.floelink.resolve(),
+        arguments.out,
+        arguments.threads,
+        arguments.reuse,
+        arguments.data,
     )
     for name in arguments.only:
         print(f"\n{name}", flush=True)
