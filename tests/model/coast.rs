@@ -160,3 +160,18 @@ fn a_wall_of_the_case_holds_young_ice_too() {
     assert!(model.budget("force_on_dam_x").unwrap() > 0.0);
     assert_momentum_closes(&mut model);
 }
+
+#[test]
+fn a_floe_that_began_deep_in_the_coast_slides_into_a_bend_without_a_kick() {
+    let bay = "
+        grid = { nx = 5, ny = 3, dx = 1e4, dy = 1e4, land = [[0.0, 2e4, 0.0, 1e4], [3e4, 5e4, 0.0, 1e4]] }
+        ice.floes = [{ position = [2.5e4, 2550.0], radius = 1e3, thickness = 1.0 }]
+        forcing.wind_stress = [0.1, -0.05]";
+    let mut model = with(bay, &[]);
+    for _ in 0..100 {
+        model.step(1200.0).unwrap();
+        let [u, v] = model.grains().unwrap()[0].velocity;
+        assert!(u.hypot(v) < f64::sqrt(0.1 / (1026.0 * 5.5e-3)), "{u} {v}");
+    }
+    assert!(model.grains().unwrap()[0].position[0] > 29e3);
+}

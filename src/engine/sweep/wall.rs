@@ -1,7 +1,7 @@
 //! Forces between grains and walls.
 
 use super::pairs::enter_losses;
-use super::{Findings, Kernel, Meeting, Sweep};
+use super::{Findings, Kernel, Meeting, Sweep, Tick};
 use crate::engine::grains::{Body, Quad};
 use crate::engine::lanes::prefetch;
 use crate::engine::neighbours::WallContact;
@@ -84,6 +84,24 @@ fn hand_on(contacts: &mut [WallContact], walls: &Walls, body: &Body, time: f64) 
     }
 }
 
+/// A grain that lies deep in one segment may slide into the strip of another, which then overlaps
+/// it all at once. That one gives way too.
+fn excuse_sudden(contacts: &mut [WallContact], walls: &Walls, body: &Body, tick: &Tick) {
+    if !contacts.iter().any(WallContact::remembers) {
+        return;
+    }
+    let back = 2.0 * tick.elapsed * walls.scale(body);
+    let earlier = Body { x: body.x - body.u * back, y: body.y - body.v * back, ..*body };
+    for contact in contacts.iter_mut().filter(|contact| !contact.remembers()) {
+        let touch = contact.approach(walls, body, tick.time).filter(|at| at.distance < body.radius);
+        if let Some(at) = touch
+            && contact.approach(walls, &earlier, tick.time - 2.0 * tick.elapsed).is_none()
+        {
+            contact.set_back(body.radius - at.distance);
+        }
+    }
+}
+
 /// A grain against a wall.
 pub struct Touching {
     pub meeting: Meeting<f64>,
@@ -144,7 +162,9 @@ impl Sweep<'_> {
         // SAFETY, for every block below: the slot is one of the part's own, and the arrays for tilt
         // and the ledger exist when the rules ask for them.
         for own in contacts.chunk_by_mut(|a, b| a.slot == b.slot).filter(|own| own.len() > 1) {
-            hand_on(own, walls, unsafe { &*arrays.bodies.add(own[0].slot as usize) }, tick.time);
+            let body = unsafe { &*arrays.bodies.add(own[0].slot as usize) };
+            hand_on(own, walls, body, tick.time);
+            excuse_sudden(own, walls, body, &tick);
         }
         for contact in contacts {
             let slot = contact.slot as usize;

@@ -228,7 +228,13 @@ impl Walls {
             let distance = (x * x + y * y).sqrt();
             ([-x / distance, -y / distance], distance)
         };
-        Some(Approach { normal, distance: distance / map_scale(body.x, body.y, self.curvature) })
+        Some(Approach { normal, distance: distance / self.scale(&body) })
+    }
+
+    /// Length in the plane over true length, where a grain is.
+    #[inline]
+    pub fn scale(&self, body: &Body) -> f64 {
+        map_scale(body.x, body.y, self.curvature)
     }
 
     /// The wall, other than the coast, that lies across the way between two points at a time.
