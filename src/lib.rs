@@ -4,6 +4,7 @@
 //! modules are public only for the command and the tests, and may change in any release.
 
 mod error;
+mod notes;
 #[cfg(test)]
 mod testing;
 
@@ -20,6 +21,11 @@ mod config;
 mod io;
 
 #[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "parts serve only the command"))]
+mod ice;
+
+mod coupling;
+
+#[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "parts serve only the command"))]
 mod model;
 
 #[doc(hidden)]
@@ -34,8 +40,9 @@ pub mod rheology;
 pub mod cli;
 
 pub use config::Case;
+pub use coupling::fields::{FIELDS, Field};
 pub use error::{Error, ErrorKind, Result};
 pub use grid::{Coordinates, Fold, Frame, GridSpec, HostReal, Indexing, Layout, Points};
-pub use model::{
-    Budget, Declaration, FIELDS, Field, GrainState, Level, Model, Note, Outlook, Snapshot,
-};
+pub use ice::budget::Budget;
+pub use model::{Declaration, GrainState, Model, Outlook, Snapshot};
+pub use notes::{Level, Note};

@@ -78,6 +78,14 @@ impl Default for Ice {
 }
 
 impl Ice {
+    /// The thickness if it is a number, as it is for listed floes without their own.
+    pub fn plain_thickness(&self) -> Option<f64> {
+        match self.thickness {
+            Some(Scalar::Value([thickness])) => Some(thickness),
+            _ => None,
+        }
+    }
+
     /// Whether the grains are given one by one, and not by a concentration.
     pub fn is_listed(&self) -> bool {
         self.file.is_some() || !self.floes.is_empty() || !self.blocks.is_empty()

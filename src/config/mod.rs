@@ -6,6 +6,7 @@ pub mod duration;
 pub mod floe_file;
 pub mod forcing;
 pub mod ice;
+mod inputs;
 pub mod laws;
 pub mod number;
 mod origin;
@@ -18,4 +19,5 @@ pub mod text;
 mod validate;
 
 pub use case::Case;
+pub use inputs::{About, Input};
 pub use origin::nearest;

@@ -69,7 +69,7 @@ pub(super) unsafe fn read(
     ranks.check_same(f64::from(given.is_some()), "whether they pass a grid")?;
     let Some((grid, mut spec)) = given else { return Ok(None) };
     if let Some(tile) = tile {
-        spec = crate::model::join_tiles(spec, ranks, tile)?;
+        spec = crate::coupling::tiles::join_tiles(spec, ranks, tile)?;
     }
     for code in [grid.periodic_x, grid.periodic_y, grid.fold] {
         ranks.check_same(code.into(), "how the grid's edges are joined")?;

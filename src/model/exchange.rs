@@ -3,10 +3,11 @@
 use std::sync::Arc;
 
 use super::Model;
-use super::fields::{FIELDS, Field, Input, Output};
-use super::inputs::Held;
-use super::outputs::Cells;
+use crate::config::Input;
 use crate::config::forcing::SurfaceTilt;
+use crate::coupling::fields::{FIELDS, Field, Output};
+use crate::coupling::inputs::Held;
+use crate::coupling::outputs::Cells;
 use crate::grid::{HostReal, Layout, Tile};
 use crate::{Error, Result};
 
@@ -94,7 +95,7 @@ impl Model {
     /// The lengths along x and y of the array that a field takes, halos included.
     pub fn field_shape(&self, name: &str) -> Result<[usize; 2]> {
         let field = Field::named(name)?;
-        Ok(self.declaration(field).layout.tile_shape(self.setup.tile, field.component))
+        Ok(self.declaration(field).layout.tile_shape(self.tile, field.component))
     }
 
     /// Sets a field. It holds until it is set again, and overrides the case.
@@ -112,7 +113,7 @@ impl Model {
                 field,
                 input,
                 layout,
-                layout.gather(&setup.grid, setup.tile, field.component, name, values)?,
+                layout.gather(&setup.grid, self.tile, field.component, name, values)?,
             ))
         });
         let (field, input, layout, mut raw) = setup.ranks.agree(gathered)?;
@@ -174,7 +175,7 @@ impl Model {
         })?;
         self.declaration(field).layout.check(
             &self.setup.grid,
-            self.setup.tile,
+            self.tile,
             field.component,
             name,
             length,
@@ -190,7 +191,7 @@ impl Model {
         self.setup
             .ranks
             .check_same(code, "the field that they get, or whether it is per ice area")?;
-        self.export(field, output, (declaration, self.setup.tile), values)
+        self.export(field, output, (declaration, self.tile), values)
     }
 
     /// A field on the whole grid, at cell centres and along the grid's axes, whatever was declared.

@@ -1,85 +1,37 @@
-//! The model that every front drives: seeding, one coupling interval, fields and budgets.
+//! The calls that every front makes, and snapshots and restarts.
 
-mod birth;
-mod budget;
-mod cyclone;
-mod domain;
-mod doubts;
 mod exchange;
-mod fields;
-mod floes;
-mod growth;
-mod inputs;
-mod laws;
-mod merge;
-mod notes;
-mod outputs;
-mod overfull;
-mod pool;
-mod project;
+mod grains;
+mod outlook;
 mod properties;
-mod reshape;
 #[cfg(feature = "netcdf")]
 mod restart;
-mod seed;
 mod snapshot;
-mod sources;
-mod state;
-mod step;
-mod surroundings;
-mod tiles;
 #[cfg(feature = "netcdf")]
 mod upgrade;
-mod view;
-mod waves;
-mod young;
 
 use std::collections::BTreeMap;
 
-pub use budget::Budget;
 pub use exchange::Declaration;
-pub use fields::{FIELDS, Field};
-pub use notes::{Level, Note};
-pub use pool::WORKER;
+pub use grains::GrainState;
+pub use outlook::Outlook;
 pub use properties::{PROPERTIES, Property};
-#[cfg(feature = "cli")]
-pub use seed::Radii;
 pub use snapshot::Snapshot;
-pub(crate) use tiles::join_tiles;
-pub use view::{GrainState, Outlook};
 
-use crate::config::Case;
-use crate::config::domain::Coast;
-use crate::engine::{Grain, Ranks};
-use crate::grid::{Grid, GridSpec, OpenEdge, Slivers, Tile};
+use crate::config::{Case, Input};
+use crate::coupling::inputs::{Hold, Inputs};
+use crate::coupling::outputs::Projections;
+use crate::coupling::sources::Sources;
+use crate::coupling::{domain, initial, tiles, warnings};
+use crate::engine::Ranks;
+use crate::grid::{Grid, GridSpec, Tile};
+use crate::ice::budget::Budget;
+use crate::ice::pool::Pool;
+use crate::ice::state::State;
+use crate::ice::{Setup, Surroundings};
 use crate::io::time::Clock;
+use crate::notes::{Note, Notes};
 use crate::{Error, Result};
-use fields::Input;
-use inputs::{Hold, Inputs};
-use notes::Notes;
-use outputs::Projections;
-use sources::Sources;
-use state::State;
-use surroundings::Surroundings;
-
-/// What stays the same for the life of a model.
-struct Setup {
-    case: Case,
-    grid: Grid,
-    ranks: Ranks,
-    /// The cells that the host's arrays cover.
-    tile: Tile,
-    /// Of each kind of ice, in kg/m³.
-    densities: Vec<f64>,
-    open_edges: Vec<OpenEdge>,
-    slivers: Slivers,
-    /// Of a typical cell, in m: its shorter side, and the root of its area.
-    cell_width: f64,
-    cell_side: f64,
-    /// In m².
-    sea_area: f64,
-    pool: pool::Pool,
-}
 
 /// Ice on a grid.
 ///
@@ -98,6 +50,8 @@ struct Setup {
 /// ```
 pub struct Model {
     setup: Setup,
+    /// The cells that the host's arrays cover.
+    tile: Tile,
     inputs: Inputs,
     around: Surroundings,
     /// By the stem of a field's name.
@@ -130,7 +84,7 @@ impl Model {
             domain::check(&case, &grid)?;
             let sources = Sources::open(&case, &grid)?;
             let threads = case.run.threads.unwrap_or(1);
-            let pool = pool::Pool::new(threads);
+            let pool = Pool::new(threads);
             let pool = pool.map_err(|why| {
                 case.refuse("run.threads", format!("they cannot be started: {why}"))
             })?;
@@ -138,35 +92,18 @@ impl Model {
         });
         let (grid, sources, pool) = ranks.agree(opened)?;
         tile.map_or(Ok(()), |tile| tiles::check_cover(&grid, &ranks, tile))?;
-        let [cell_width, cell_side] = domain::typical_cell(&grid);
-        let setup = Setup {
-            tile: tile.unwrap_or(Tile::whole(&grid)),
-            densities: laws::materials(&case).iter().map(|ice| ice.density).collect(),
-            open_edges: grid.open_edges(),
-            slivers: match case.coast() {
-                Coast::Smooth => Slivers::new(&grid),
-                Coast::Stepped => Slivers::default(),
-            },
-            sea_area: (0..grid.len())
-                .filter(|&cell| grid.is_sea(cell))
-                .map(|cell| grid.cell_area(cell))
-                .sum(),
-            case,
-            grid,
-            ranks,
-            cell_width,
-            cell_side,
-            pool,
-        };
+        let tile = tile.unwrap_or(Tile::whole(&grid));
+        let setup = Setup::new(case, grid, ranks, pool);
         let excluded = (0..setup.grid.len()).filter(|&cell| setup.grid.excluded(cell)).count();
         if excluded > 0 {
             notes.warn(format!(
                 "{excluded} sea cells lie opposite the middle of the grid, and can hold no ice"
             ));
         }
-        doubts::of_case(&setup, &mut notes);
+        warnings::of_case(&setup, &mut notes);
         Ok(Self {
             setup,
+            tile,
             inputs: Inputs { sources, held: Hold::new() },
             around: Surroundings::default(),
             declarations: BTreeMap::new(),
@@ -189,7 +126,7 @@ impl Model {
         if self.state.is_none() {
             let Self { setup, inputs, notes, .. } = self;
             inputs.check_initial(&setup.case)?;
-            let plan = setup.ranks.agree(seed::Plan::read(setup, inputs, notes))?;
+            let plan = setup.ranks.agree(initial::plan(setup, inputs, notes))?;
             let state = setup.enter(|| {
                 let state = plan.carry_out(setup, notes)?;
                 state.choose_step(setup, &Surroundings::default(), &state.engine.limits())?;
@@ -238,9 +175,9 @@ impl Model {
         for piece in 1..=pieces as u64 {
             let end = start + seconds * (piece as f64 / pieces);
             let middle = 0.5 * (state.engine.time() + end);
-            let sampled = setup.ranks.agree(around.update(setup, inputs, middle));
+            let sampled = setup.ranks.agree(inputs.update(setup, around, middle));
             let stepped = sampled.and_then(|()| {
-                doubts::of_forcing(setup, around, notes);
+                warnings::of_forcing(setup, around, notes);
                 setup.enter(|| state.advance(setup, around, end))
             });
             if let Some(earlier) = earlier.take().filter(|_| state.engine.time() == start) {
@@ -250,7 +187,7 @@ impl Model {
         }
         let can_ridge = setup.case.ridging.is_some() || around.changes_ice();
         if !can_ridge && state.scale.spreads && !state.is_strained(setup) {
-            doubts::of_packing(setup, state, notes);
+            warnings::of_packing(setup, state, notes);
         }
         Ok(())
     }
@@ -329,32 +266,5 @@ impl Model {
     /// Fails: restart files need the `netcdf` feature.
     pub fn restore(&mut self, _path: impl AsRef<std::path::Path>) -> Result<()> {
         Err(crate::io::without_netcdf("reading a restart file"))
-    }
-}
-
-impl Setup {
-    /// Runs a job in the model's own threads.
-    fn enter<T: Send>(&self, job: impl FnOnce() -> T + Send) -> T {
-        self.ranks.serve(&self.pool, job)
-    }
-
-    fn is_slice(&self) -> bool {
-        self.case.grid.as_ref().is_some_and(|grid| grid.vertical)
-    }
-
-    /// Where a grain is in the plane, within the grid's own period.
-    fn position(&self, grain: &Grain) -> [f64; 2] {
-        self.wrapped(grain.body.position())
-    }
-
-    /// A point of the engine's cell, within the grid's own period.
-    fn wrapped(&self, point: [f64; 2]) -> [f64; 2] {
-        let [low, _] = self.grid.bounds();
-        [0, 1].map(|axis| match self.grid.period()[axis] {
-            Some(period) if low[axis] != 0.0 => {
-                low[axis] + (point[axis] - low[axis]).rem_euclid(period)
-            }
-            _ => point[axis],
-        })
     }
 }

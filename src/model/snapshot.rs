@@ -1,10 +1,11 @@
 //! Going back to a copy in memory, and which models can take up each other's ice.
 
-use super::inputs::Hold;
-use super::seed::Radii;
-use super::state::State;
-use super::{Model, Setup, laws};
+use super::Model;
+use crate::coupling::inputs::Hold;
 use crate::engine::Role;
+use crate::ice::seed::Radii;
+use crate::ice::state::State;
+use crate::ice::{Setup, laws};
 use crate::io::time::Clock;
 use crate::{Error, Result};
 

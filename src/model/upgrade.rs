@@ -2,10 +2,10 @@
 
 use std::collections::HashMap;
 
-use super::Setup;
-use super::state::State;
 use crate::config::laws::ContactLaw;
 use crate::engine::{Record, Role};
+use crate::ice::Setup;
+use crate::ice::state::State;
 use crate::physics::four_sense::SPAN;
 use crate::physics::spring::TINY;
 

@@ -10,7 +10,7 @@ use crate::config::forcing::{Given, Scalar};
 use crate::config::ice::{Area, Overlap};
 use crate::config::laws::ContactLaw;
 use crate::config::rheology::Preparation;
-use crate::model::Radii;
+use crate::ice::seed::Radii;
 use crate::{Case, GrainState, Model, Result};
 
 /// The tables that a sample takes whole from its case.

@@ -134,7 +134,10 @@ fn folders_use_only_those_above_them() {
         };
         std::fs::read_dir(folder).unwrap().map(|entry| read(entry.unwrap().path())).collect()
     }
-    let order = ["physics", "engine", "grid", "config", "io", "model", "ffi", "rheology", "cli"];
+    let order = [
+        "physics", "engine", "grid", "config", "io", "ice", "coupling", "model", "ffi", "rheology",
+        "cli",
+    ];
     for (place, name) in order.iter().enumerate() {
         let text = sources(&Path::new(env!("CARGO_MANIFEST_DIR")).join("src").join(name));
         for below in &order[place + 1..] {

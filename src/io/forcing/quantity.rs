@@ -1,5 +1,6 @@
 //! What can be read from files, and the names under which it is found.
 
+use crate::config::Input;
 use crate::config::source::Frame::{self, Geographic, Grid};
 use crate::io::units::{ANGLE, Dimension, LENGTH, NUMBER, RATE, SPEED, STRESS, TIME};
 
@@ -59,35 +60,49 @@ impl Quantity {
         Self::WaveDirection,
     ];
 
-    /// Its name, its SI unit, and what that measures.
-    fn row(self) -> (&'static str, &'static str, Dimension) {
+    /// The input that it is read for.
+    fn input(self) -> Input {
         match self {
-            Self::Wind => ("wind", "m/s", SPEED),
-            Self::WindStress => ("wind_stress", "Pa", STRESS),
-            Self::Current => ("current", "m/s", SPEED),
-            Self::Ssh => ("ssh", "m", LENGTH),
-            Self::Concentration => ("concentration", "1", NUMBER),
-            Self::Thickness => ("thickness", "m", LENGTH),
-            Self::Volume => ("volume", "m", LENGTH),
-            Self::IceVelocity => ("ice_velocity", "m/s", SPEED),
-            Self::GrowthRate => ("growth_rate", "m/s", SPEED),
-            Self::AreaRate => ("area_rate", "1/s", RATE),
-            Self::WaveHeight => ("wave_height", "m", LENGTH),
-            Self::WavePeriod => ("wave_period", "s", TIME),
-            Self::WaveDirection => ("wave_direction", "rad", ANGLE),
+            Self::Wind => Input::Wind,
+            Self::WindStress => Input::WindStress,
+            Self::Current => Input::Current,
+            Self::Ssh => Input::Ssh,
+            Self::Concentration => Input::Concentration,
+            Self::Thickness => Input::Thickness,
+            Self::Volume => Input::Volume,
+            Self::IceVelocity => Input::IceVelocity,
+            Self::GrowthRate => Input::GrowthRate,
+            Self::AreaRate => Input::AreaRate,
+            Self::WaveHeight => Input::WaveHeight,
+            Self::WavePeriod => Input::WavePeriod,
+            Self::WaveDirection => Input::WaveDirection,
         }
     }
 
     pub fn name(self) -> &'static str {
-        self.row().0
+        self.input().about().name
+    }
+
+    /// The SI unit that it is read in, and what that measures.
+    fn measure(self) -> (&'static str, Dimension) {
+        match self.input().about().units {
+            "m s-1" => ("m/s", SPEED),
+            "s-1" => ("1/s", RATE),
+            "degree" => ("rad", ANGLE),
+            "Pa" => ("Pa", STRESS),
+            "m" => ("m", LENGTH),
+            "s" => ("s", TIME),
+            "1" => ("1", NUMBER),
+            other => unreachable!("no input is in {other}"),
+        }
     }
 
     pub fn unit(self) -> &'static str {
-        self.row().1
+        self.measure().0
     }
 
     pub(super) fn dimension(self) -> Dimension {
-        self.row().2
+        self.measure().1
     }
 
     /// The number of variables that hold it.
@@ -106,23 +121,12 @@ impl Quantity {
     }
 
     pub(super) fn is_of_ice(self) -> bool {
-        matches!(self, Self::Concentration | Self::Thickness | Self::Volume | Self::IceVelocity)
+        self.input().is_initial()
     }
 
     /// The lowest and highest value that nature allows, in SI units.
     pub(super) fn limits(self) -> [f64; 2] {
-        match self {
-            Self::Wind => [-150.0, 150.0],
-            Self::WindStress => [-50.0, 50.0],
-            Self::Current | Self::IceVelocity => [-15.0, 15.0],
-            Self::Ssh => [-60.0, 60.0],
-            Self::Concentration => [0.0, 1.0],
-            Self::Thickness | Self::Volume => [0.0, 500.0],
-            Self::GrowthRate => [-0.01, 0.01],
-            Self::AreaRate => [-1.0, 1.0],
-            Self::WaveHeight | Self::WavePeriod => [0.0, 100.0],
-            Self::WaveDirection => [-7.0, 7.0],
-        }
+        self.input().about().range_in_files
     }
 
     /// CF standard names, the best first.

@@ -1,28 +1,8 @@
 //! The table of fields, which the C ABI, the NetCDF files and the manual all draw on.
 
-use crate::config::nearest;
+use crate::config::{Input, nearest};
 use crate::grid::Component;
 use crate::{Error, Result};
-
-/// What a host or a case can give.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Input {
-    Wind,
-    WindStress,
-    Current,
-    Ssh,
-    Concentration,
-    Thickness,
-    Volume,
-    IceVelocity,
-    GrowthRate,
-    AreaRate,
-    WaveHeight,
-    WavePeriod,
-    WaveDirection,
-    InflowConcentration,
-    InflowThickness,
-}
 
 /// What can be read back.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -77,13 +57,14 @@ const fn field(name: &'static str, units: &'static str, meaning: &'static str) -
     Field { name, units, standard_name: "", meaning, component, input: None, output: None }
 }
 
+/// A field that can be set, in the units of its input.
+const fn input(input: Input, name: &'static str, meaning: &'static str) -> Field {
+    Field { input: Some(input), ..field(name, input.about().units, meaning) }
+}
+
 impl Field {
     const fn cf(self, standard_name: &'static str) -> Self {
         Self { standard_name, ..self }
-    }
-
-    const fn sets(self, input: Input) -> Self {
-        Self { input: Some(input), ..self }
     }
 
     const fn gets(self, output: Output) -> Self {
@@ -119,26 +100,26 @@ impl Field {
 /// Every field.
 #[rustfmt::skip]
 pub static FIELDS: &[Field] = &[
-    field("wind_x", "m s-1", "wind at 10 m along x").cf("x_wind").sets(Input::Wind),
-    field("wind_y", "m s-1", "wind at 10 m along y").cf("y_wind").sets(Input::Wind),
-    field("wind_stress_x", "Pa", "stress of the air per ice area along x, in place of wind").sets(Input::WindStress),
-    field("wind_stress_y", "Pa", "stress of the air per ice area along y, in place of wind").sets(Input::WindStress),
-    field("current_x", "m s-1", "surface current along x").cf("sea_water_x_velocity").sets(Input::Current),
-    field("current_y", "m s-1", "surface current along y").cf("sea_water_y_velocity").sets(Input::Current),
-    field("ssh", "m", "height of the sea surface").cf("sea_surface_height_above_geoid").sets(Input::Ssh),
-    field("growth_rate", "m s-1", "growth of ice volume per cell area; negative melts").sets(Input::GrowthRate),
-    field("area_rate", "s-1", "growth of concentration; negative melts").sets(Input::AreaRate),
-    field("wave_height", "m", "significant wave height").cf("sea_surface_wave_significant_height").sets(Input::WaveHeight),
-    field("wave_period", "s", "wave period").sets(Input::WavePeriod),
-    field("wave_direction", "degree", "direction of travel, anticlockwise from x").sets(Input::WaveDirection),
-    field("inflow_concentration", "1", "concentration of the ice beyond an open edge").sets(Input::InflowConcentration),
-    field("inflow_thickness", "m", "thickness of the ice beyond an open edge").sets(Input::InflowThickness),
-    field("concentration", "1", "share of the cell that ice covers").cf("sea_ice_area_fraction").sets(Input::Concentration).gets(Output::Concentration),
-    field("thickness", "m", "mean thickness over the ice").cf("sea_ice_thickness").sets(Input::Thickness).gets(Output::Thickness),
-    field("volume", "m", "ice volume per cell area").cf("sea_ice_thickness").sets(Input::Volume).gets(Output::Volume),
+    input(Input::Wind, "wind_x", "wind at 10 m along x").cf("x_wind"),
+    input(Input::Wind, "wind_y", "wind at 10 m along y").cf("y_wind"),
+    input(Input::WindStress, "wind_stress_x", "stress of the air per ice area along x, in place of wind"),
+    input(Input::WindStress, "wind_stress_y", "stress of the air per ice area along y, in place of wind"),
+    input(Input::Current, "current_x", "surface current along x").cf("sea_water_x_velocity"),
+    input(Input::Current, "current_y", "surface current along y").cf("sea_water_y_velocity"),
+    input(Input::Ssh, "ssh", "height of the sea surface").cf("sea_surface_height_above_geoid"),
+    input(Input::GrowthRate, "growth_rate", "growth of ice volume per cell area; negative melts"),
+    input(Input::AreaRate, "area_rate", "growth of concentration; negative melts"),
+    input(Input::WaveHeight, "wave_height", "significant wave height").cf("sea_surface_wave_significant_height"),
+    input(Input::WavePeriod, "wave_period", "wave period"),
+    input(Input::WaveDirection, "wave_direction", "direction of travel, anticlockwise from x"),
+    input(Input::InflowConcentration, "inflow_concentration", "concentration of the ice beyond an open edge"),
+    input(Input::InflowThickness, "inflow_thickness", "thickness of the ice beyond an open edge"),
+    input(Input::Concentration, "concentration", "share of the cell that ice covers").cf("sea_ice_area_fraction").gets(Output::Concentration),
+    input(Input::Thickness, "thickness", "mean thickness over the ice").cf("sea_ice_thickness").gets(Output::Thickness),
+    input(Input::Volume, "volume", "ice volume per cell area").cf("sea_ice_thickness").gets(Output::Volume),
     field("mass", "kg m-2", "ice mass per cell area").cf("sea_ice_amount").gets(Output::Mass),
-    field("ice_velocity_x", "m s-1", "ice velocity along x, weighted by mass").cf("sea_ice_x_velocity").sets(Input::IceVelocity).gets(Output::Velocity),
-    field("ice_velocity_y", "m s-1", "ice velocity along y, weighted by mass").cf("sea_ice_y_velocity").sets(Input::IceVelocity).gets(Output::Velocity),
+    input(Input::IceVelocity, "ice_velocity_x", "ice velocity along x, weighted by mass").cf("sea_ice_x_velocity").gets(Output::Velocity),
+    input(Input::IceVelocity, "ice_velocity_y", "ice velocity along y, weighted by mass").cf("sea_ice_y_velocity").gets(Output::Velocity),
     field("ocean_stress_x", "Pa", "stress of the ice on the ocean along x, per cell area, mean over the interval").cf("downward_x_stress_at_sea_ice_base").gets(Output::OceanStress),
     field("ocean_stress_y", "Pa", "stress of the ice on the ocean along y, per cell area, mean over the interval").cf("downward_y_stress_at_sea_ice_base").gets(Output::OceanStress),
     field("air_stress_x", "Pa", "stress of the air on the ice along x, per cell area, mean over the interval").cf("surface_downward_x_stress").gets(Output::AirStress),

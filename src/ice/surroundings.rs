@@ -3,34 +3,25 @@
 use std::collections::BTreeMap;
 
 use super::Setup;
-use super::fields::Input;
-use super::inputs::Inputs;
-use super::sources::Values;
+use crate::config::Input;
 use crate::config::forcing::SurfaceTilt;
 use crate::engine::Grain;
 use crate::engine::drive::Drive;
-use crate::grid::Place;
+use crate::grid::{Grid, Place};
 use crate::physics::GRAVITY;
 use crate::physics::drag::Fluid;
-use crate::{Error, Result};
 
 /// Twice the Earth's rate of rotation, in rad/s.
 const POLAR_CORIOLIS: f64 = 2.0 * 7.292_115e-5;
 
-/// What acts on the ice as it moves.
-const ACTING: [Input; 11] = [
-    Input::Wind,
-    Input::WindStress,
-    Input::Current,
-    Input::Ssh,
-    Input::GrowthRate,
-    Input::AreaRate,
-    Input::WaveHeight,
-    Input::WavePeriod,
-    Input::WaveDirection,
-    Input::InflowConcentration,
-    Input::InflowThickness,
-];
+/// A field at cell centres. A scalar is the first of each pair; vectors lie along the plane's axes.
+pub type Values = Vec<[f64; 2]>;
+
+/// The unit vector at an angle in degrees.
+pub fn heading(degrees: f64) -> [f64; 2] {
+    let (sine, cosine) = degrees.to_radians().sin_cos();
+    [cosine, sine]
+}
 
 type Stencil = [(usize, f64); 4];
 
@@ -75,27 +66,24 @@ fn sample(field: Option<&Values>, stencil: &Stencil) -> [f64; 2] {
 }
 
 impl Surroundings {
-    /// Samples at a time whatever changes, or has not been sampled since it was set.
-    pub fn update(&mut self, setup: &Setup, inputs: &mut Inputs, time: f64) -> Result<()> {
-        let grid = &setup.grid;
-        for input in ACTING {
-            if self.fields.contains_key(&input) && inputs.is_steady(input) {
-                continue;
+    /// Whether an input has been sampled since it was last forgotten.
+    pub fn knows(&self, input: Input) -> bool {
+        self.fields.contains_key(&input)
+    }
+
+    /// Takes up the values of an input, or that nobody gives it.
+    pub fn set(&mut self, grid: &Grid, input: Input, values: Option<Values>) {
+        match (input, &values) {
+            (Input::Current, Some(current)) => {
+                let gradients = grid.velocity_gradient(current, &vec![true; grid.len()]);
+                self.water_spin = gradients.iter().map(|g| 0.5 * (g[1][0] - g[0][1])).collect();
             }
-            let values = inputs.at(input, grid, time)?;
-            match (input, &values) {
-                (Input::Current, Some(current)) => {
-                    let gradients = grid.velocity_gradient(current, &vec![true; grid.len()]);
-                    self.water_spin = gradients.iter().map(|g| 0.5 * (g[1][0] - g[0][1])).collect();
-                }
-                (Input::Ssh, Some(ssh)) => {
-                    self.slope = grid.gradient(&ssh.iter().map(|&[z, _]| z).collect::<Vec<_>>());
-                }
-                _ => {}
+            (Input::Ssh, Some(ssh)) => {
+                self.slope = grid.gradient(&ssh.iter().map(|&[z, _]| z).collect::<Vec<_>>());
             }
-            self.fields.insert(input, values);
+            _ => {}
         }
-        self.check(setup)
+        self.fields.insert(input, values);
     }
 
     /// Has an input sampled again, with the one that it may have displaced.
@@ -106,33 +94,6 @@ impl Surroundings {
 
     pub fn field(&self, input: Input) -> Option<&Values> {
         self.fields.get(&input)?.as_ref()
-    }
-
-    /// Refuses a field that lacks those it goes with.
-    fn check(&self, setup: &Setup) -> Result<()> {
-        let partners = [
-            (Input::WaveHeight, Input::WavePeriod, "wave_height needs wave_period"),
-            (Input::WaveHeight, Input::WaveDirection, "wave_height needs wave_direction"),
-            (
-                Input::InflowConcentration,
-                Input::InflowThickness,
-                "inflow_concentration needs inflow_thickness",
-            ),
-        ];
-        for (given, needed, why) in partners {
-            if self.field(given).is_some() && self.field(needed).is_none() {
-                return Err(Error::argument(format!("{why}. Set it, or give {}.", needed.key())));
-            }
-        }
-        let waves = self.field(Input::WaveHeight).zip(self.field(Input::WavePeriod));
-        let lacks = |(height, period): (&[f64; 2], &[f64; 2])| height[0] > 0.0 && period[0] <= 0.0;
-        match waves.and_then(|(heights, periods)| heights.iter().zip(periods).position(lacks)) {
-            Some(cell) => Err(Error::argument(format!(
-                "wave_period is not above zero in {}, where there are waves",
-                setup.grid.describe(cell)
-            ))),
-            None => Ok(()),
-        }
     }
 
     /// Whether anything but grains and walls acts on the ice.

@@ -3,9 +3,11 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use super::fields::{FIELDS, Field, Input};
-use super::sources::{Sources, Values, heading};
+use super::fields::{FIELDS, Field};
+use super::sources::Sources;
+use crate::config::Input;
 use crate::grid::{Component, Grid, Layout};
+use crate::ice::{Setup, Surroundings, Values, heading};
 use crate::{Case, Error, Result};
 
 /// An array as the host gave it, over the whole grid and without its land and halos.
@@ -24,37 +26,7 @@ pub struct Inputs {
 }
 
 impl Input {
-    /// The other way to give the same thing.
-    pub(super) fn rival(self) -> Option<Self> {
-        match self {
-            Self::Wind => Some(Self::WindStress),
-            Self::WindStress => Some(Self::Wind),
-            Self::Thickness => Some(Self::Volume),
-            Self::Volume => Some(Self::Thickness),
-            _ => None,
-        }
-    }
-
-    /// The values that the Earth has room for. One beyond them is a fill value or in other units.
-    pub(super) fn range(self) -> [f64; 2] {
-        // Concentration that is summed over categories in 4-byte reals may pass 1 by this much.
-        const ROUNDING: f64 = 1e-6;
-        let within = |most: f64| [-most, most];
-        match self {
-            Self::Wind => within(200.0),
-            Self::WindStress => within(200.0),
-            Self::Current | Self::IceVelocity => within(50.0),
-            Self::Ssh => within(500.0),
-            Self::Concentration | Self::InflowConcentration => [0.0, 1.0 + ROUNDING],
-            Self::Thickness | Self::Volume | Self::InflowThickness => [0.0, 900.0],
-            Self::GrowthRate | Self::AreaRate => within(1.0),
-            Self::WaveHeight => [0.0, 50.0],
-            Self::WavePeriod => [0.0, 900.0],
-            Self::WaveDirection => within(720.0),
-        }
-    }
-
-    pub(super) fn fields(self) -> impl Iterator<Item = &'static Field> {
+    pub fn fields(self) -> impl Iterator<Item = &'static Field> {
         FIELDS.iter().filter(move |field| field.input == Some(self))
     }
 }
@@ -62,7 +34,7 @@ impl Input {
 impl Held {
     /// Refuses a value that the field cannot have.
     pub fn check(&self, field: &Field, input: Input, grid: &Grid) -> Result<()> {
-        let [low, high] = input.range();
+        let [low, high] = input.about().range;
         let Some(slot) = self.raw.iter().position(|value| !(low..=high).contains(value)) else {
             return Ok(());
         };
@@ -144,6 +116,16 @@ impl Inputs {
         })
     }
 
+    /// Samples at a time whatever changes, or has not been sampled since it was set.
+    pub fn update(&mut self, setup: &Setup, around: &mut Surroundings, time: f64) -> Result<()> {
+        for input in Input::ACTING {
+            if !(around.knows(input) && self.is_steady(input)) {
+                around.set(&setup.grid, input, self.at(input, &setup.grid, time)?);
+            }
+        }
+        check_partners(setup, around)
+    }
+
     /// As [`Self::at`], for a scalar.
     pub fn scalar(&mut self, input: Input, grid: &Grid, time: f64) -> Result<Option<Vec<f64>>> {
         Ok(self.at(input, grid, time)?.map(|values| values.into_iter().map(|[x, _]| x).collect()))
@@ -164,4 +146,31 @@ fn mixed(grid: &Grid, parts: [Option<&Held>; 2], from_case: Option<Values>) -> V
         }
     }
     sum
+}
+
+/// Refuses a field that lacks those it goes with.
+fn check_partners(setup: &Setup, around: &Surroundings) -> Result<()> {
+    let partners = [
+        (Input::WaveHeight, Input::WavePeriod, "wave_height needs wave_period"),
+        (Input::WaveHeight, Input::WaveDirection, "wave_height needs wave_direction"),
+        (
+            Input::InflowConcentration,
+            Input::InflowThickness,
+            "inflow_concentration needs inflow_thickness",
+        ),
+    ];
+    for (given, needed, why) in partners {
+        if around.field(given).is_some() && around.field(needed).is_none() {
+            return Err(Error::argument(format!("{why}. Set it, or give {}.", needed.about().key)));
+        }
+    }
+    let waves = around.field(Input::WaveHeight).zip(around.field(Input::WavePeriod));
+    let lacks = |(height, period): (&[f64; 2], &[f64; 2])| height[0] > 0.0 && period[0] <= 0.0;
+    match waves.and_then(|(heights, periods)| heights.iter().zip(periods).position(lacks)) {
+        Some(cell) => Err(Error::argument(format!(
+            "wave_period is not above zero in {}, where there are waves",
+            setup.grid.describe(cell)
+        ))),
+        None => Ok(()),
+    }
 }

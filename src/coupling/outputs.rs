@@ -3,11 +3,12 @@
 use std::f64::consts::PI;
 
 use super::fields::Output;
-use super::overfull::OUTPUT_ROUNDS;
-use super::state::{Fluxes, State, Stock, flux};
-use super::{Budget, Setup};
 use crate::engine::{Interaction, Unit};
 use crate::grid::Transfer;
+use crate::ice::Setup;
+use crate::ice::budget::Budget;
+use crate::ice::overfull::OUTPUT_ROUNDS;
+use crate::ice::state::{Fluxes, State, Stock, flux};
 
 /// Strain is found from cells with more ice than this. A few stray grains have none.
 const STRAINED_COVER: f64 = 0.01;

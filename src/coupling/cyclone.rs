@@ -1,6 +1,6 @@
 //! The wind, current and ice of the benchmark of Mehlmann et al. (2021).
 
-use super::fields::Input;
+use crate::config::Input;
 
 /// The side of the box, in m.
 const SIDE: f64 = 512e3;

@@ -3,23 +3,14 @@
 
 use std::ops::Range;
 
-use super::fields::Input;
-use super::state::{State, flux};
-use super::surroundings::Surroundings;
-use super::{Notes, Setup};
 use crate::config::Case;
 use crate::config::forcing::SurfaceTilt;
 use crate::config::laws::{BondLaw, ContactLaw, Ridging};
-
-/// The most that the polar seas show of each input, and the slip that gives more.
-const USUAL: [(Input, f64, &str); 6] = [
-    (Input::Wind, 75.0, "km/h or knots"),
-    (Input::WindStress, 20.0, "dyn/cm2"),
-    (Input::Current, 6.0, "cm/s"),
-    (Input::Ssh, 15.0, "cm"),
-    (Input::GrowthRate, 2e-4, "m/day or kg m-2 s-1"),
-    (Input::AreaRate, 5e-3, "1/day"),
-];
+use crate::config::{About, Input};
+use crate::ice::Setup;
+use crate::ice::Surroundings;
+use crate::ice::state::{State, flux};
+use crate::notes::Notes;
 
 /// The least modulus and the greatest strength of a bond that fit a strength of ridging, as
 /// multiples of it. At that modulus grains overlap by a twentieth of a radius when they ridge.
@@ -116,10 +107,10 @@ pub fn of_packing(setup: &Setup, state: &State, notes: &mut Notes) {
 }
 
 pub fn of_forcing(setup: &Setup, around: &Surroundings, notes: &mut Notes) {
-    for (input, most, slip) in USUAL {
+    for input in Input::ACTING {
+        let About { name, units, usual: Some((most, slip)), .. } = input.about() else { continue };
         let mut values = around.field(input).into_iter().flatten().enumerate();
         if values.any(|(cell, [x, y])| x * x + y * y > most * most && setup.grid.is_sea(cell)) {
-            let (name, units) = input.fields().next().map_or(("", ""), |it| (it.stem(), it.units));
             notes.warn(format!(
                 "{name} is over {most} in places, in units of {units}. Is it in {slip}?"
             ));

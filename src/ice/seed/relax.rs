@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use crate::Result;
 use crate::engine::{Cell, Class, Engine, Grain, Role, Rules, Walls};
-use crate::model::{Setup, domain};
+use crate::ice::Setup;
 use crate::physics::parting::Parting;
 
 /// Runs of steps, and the share of their motion that the disks keep after each. They are stopped
@@ -21,7 +21,7 @@ fn late_runs(count: usize) -> usize {
 pub fn relax(setup: &Setup, disks: Vec<Grain>, mean_radius: f64) -> Result<Engine> {
     let grid = &setup.grid;
     let cell = Cell::new(grid.period());
-    let mut lines = domain::coast(grid, setup.case.coast());
+    let mut lines = setup.coast(setup.case.coast());
     lines.extend(setup.open_edges.iter().map(|edge| {
         let [from, to] = edge.ends;
         let sea_on_left = (to[1] - from[1]) * edge.normal[0] > (to[0] - from[0]) * edge.normal[1];

@@ -1,17 +1,17 @@
 //! Grains that a table or the case gives one by one.
 
 use std::f64::consts::PI;
+use std::path::Path;
 
 use super::sizes::{Radii, check_count};
 use crate::config::domain::Coast;
-use crate::config::floe_file::FloeFile;
-use crate::config::forcing::Given;
 use crate::config::ice::{Block, Lattice, Overlap};
 use crate::engine::{Body, Grain, Role, Tag};
-use crate::io::floes::{Floe, read_floes};
-use crate::model::sources::Values;
-use crate::model::state::{Scale, State};
-use crate::model::{Notes, Setup};
+use crate::ice::Setup;
+use crate::ice::Values;
+use crate::ice::state::{Scale, State};
+use crate::io::floes::Floe;
+use crate::notes::Notes;
 use crate::{Error, Result};
 
 /// Overlaps up to this share of the smaller radius are taken for those of a pack under load.
@@ -33,29 +33,14 @@ struct Lister<'a> {
 }
 
 impl Plan {
-    pub fn read(setup: &Setup, velocity: Option<Values>, notes: &mut Notes) -> Result<Self> {
+    pub fn new(
+        setup: &Setup,
+        table: Vec<Floe>,
+        path: &Path,
+        velocity: Option<Values>,
+    ) -> Result<Self> {
         let (case, ice) = (&setup.case, &setup.case.ice);
-        let thickness = match ice.thickness {
-            Some(Given::Value([thickness])) => Some(thickness),
-            _ => None,
-        };
-        let mut table = Vec::new();
-        let path = ice.file.as_ref().map(|file| case.folder.join(file)).unwrap_or_default();
-        if ice.file.is_some() {
-            let options =
-                FloeFile { columns: ice.columns.clone(), select: ice.select.clone(), thickness };
-            let list = read_floes(&path, &options)?;
-            if list.geographic != setup.grid.is_geographic() {
-                let [has, needs] = if list.geographic { [0, 1] } else { [1, 0] }
-                    .map(|k| ["longitude and latitude", "x and y"][k]);
-                return Err(Error::file(format!(
-                    "{}: it gives {has}, but this grid needs {needs}",
-                    path.display()
-                )));
-            }
-            list.warnings.into_iter().for_each(|warning| notes.warn(warning));
-            table = list.floes;
-        }
+        let thickness = ice.plain_thickness();
         let in_blocks: f64 =
             ice.blocks.iter().map(|block| block.columns as f64 * block.rows as f64).sum();
         let count = (table.len() + ice.floes.len()) as f64 + in_blocks;

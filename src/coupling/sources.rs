@@ -3,12 +3,13 @@
 use std::collections::BTreeMap;
 
 use super::cyclone;
-use super::fields::Input;
 use crate::Result;
 use crate::config::Case;
+use crate::config::Input;
 use crate::config::forcing::Given;
 use crate::config::number::Numbers;
 use crate::grid::{Frame, Grid, Layout};
+use crate::ice::{Values, heading};
 use crate::io::Series;
 #[cfg(feature = "netcdf")]
 use crate::io::forcing::Quantity;
@@ -16,9 +17,6 @@ use crate::io::time::{Calendar, Clock};
 
 /// The date of a run that neither its case nor its files give one.
 const NO_DATE: &str = "2000-01-01T00:00:00";
-
-/// A field at cell centres. A scalar is the first of each pair; vectors lie along the plane's axes.
-pub type Values = Vec<[f64; 2]>;
 
 enum Source {
     /// East and north on the sphere.
@@ -33,39 +31,6 @@ pub struct Sources {
 }
 
 impl Input {
-    /// Its key in a case file.
-    pub(super) fn key(self) -> &'static str {
-        match self {
-            Self::Wind => "forcing.wind",
-            Self::WindStress => "forcing.wind_stress",
-            Self::Current => "forcing.current",
-            Self::Ssh => "forcing.ssh",
-            Self::GrowthRate => "forcing.growth_rate",
-            Self::AreaRate => "forcing.area_rate",
-            Self::Concentration => "ice.concentration",
-            Self::Thickness => "ice.thickness",
-            Self::Volume => "ice.volume",
-            Self::IceVelocity => "ice.velocity",
-            Self::WaveHeight => "waves.height",
-            Self::WavePeriod => "waves.period",
-            Self::WaveDirection => "waves.direction",
-            Self::InflowConcentration => "inflow.concentration",
-            Self::InflowThickness => "inflow.thickness",
-        }
-    }
-
-    /// Whether it describes the ice at the start, and not what acts on it later.
-    pub(super) fn is_initial(self) -> bool {
-        matches!(self, Self::Concentration | Self::Thickness | Self::Volume | Self::IceVelocity)
-    }
-
-    pub(super) fn is_vector(self) -> bool {
-        matches!(
-            self,
-            Self::Wind | Self::WindStress | Self::Current | Self::IceVelocity | Self::WaveDirection
-        )
-    }
-
     #[cfg(feature = "netcdf")]
     fn quantity(self) -> Quantity {
         match self {
@@ -96,13 +61,13 @@ impl Source {
         input: Input,
         given: &Given<N>,
     ) -> Result<Self> {
-        let [low, high] = input.range();
+        let [low, high] = input.about().range;
         if let Some(wrong) = given.numbers().into_iter().find(|x| !(low..=high).contains(x)) {
-            let units = input.fields().next().map_or("", |field| field.units);
+            let units = input.about().units;
             let why = format!(
                 "{wrong:?} is impossible: it must lie from {low} to {high:.0}, in units of {units}"
             );
-            return Err(case.refuse(input.key(), why));
+            return Err(case.refuse(input.about().key, why));
         }
         Ok(match given {
             Given::Value(angle) if input == Input::WaveDirection => Self::Value(heading(angle[0])),
@@ -112,21 +77,20 @@ impl Source {
             Given::Cyclone if cyclone::gives(input) && !grid.is_geographic() => Self::Cyclone,
             Given::Cyclone => {
                 let why = "\"cyclone\" gives only wind, current and thickness, on a flat grid";
-                return Err(case.refuse(input.key(), why));
+                return Err(case.refuse(input.about().key, why));
             }
             Given::File(source) => {
                 let mut source = source.clone();
                 source.resolve(&case.folder);
-                Self::File(Box::new(Series::open(&source, input.quantity(), input.key(), grid)?))
+                Self::File(Box::new(Series::open(
+                    &source,
+                    input.quantity(),
+                    input.about().key,
+                    grid,
+                )?))
             }
         })
     }
-}
-
-/// The unit vector at an angle in degrees.
-pub fn heading(degrees: f64) -> [f64; 2] {
-    let (sine, cosine) = degrees.to_radians().sin_cos();
-    [cosine, sine]
 }
 
 impl Sources {
@@ -219,7 +183,7 @@ impl Sources {
                 Source::Cyclone => "that of the cyclone benchmark".to_owned(),
                 Source::File(series) => series.describe(),
             };
-            (input.key(), text)
+            (input.about().key, text)
         };
         self.all.iter().map(line).collect()
     }

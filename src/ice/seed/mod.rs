@@ -5,41 +5,42 @@ mod listed;
 mod relax;
 mod sizes;
 
+use std::path::Path;
+
 use rand::RngExt;
 
+pub use cover::Fields;
 pub use sizes::BYTES_PER_GRAIN;
 pub use sizes::Radii;
 
 use super::birth::random;
-use super::inputs::Inputs;
 use super::state::State;
-use super::{Notes, Setup};
+use super::{Setup, Values};
 use crate::Result;
 use crate::config::laws::ContactLaw;
 use crate::engine::{Grain, Role};
+use crate::io::floes::Floe;
+use crate::notes::Notes;
 
-/// The fields and the floes that the ice starts from, read but not yet made into grains.
+/// The fields and the floes that the ice starts from, checked but not yet made into grains.
 pub enum Plan {
     Listed(listed::Plan),
     Cover(cover::Plan),
 }
 
 impl Plan {
-    pub fn read(setup: &Setup, inputs: &mut Inputs, notes: &mut Notes) -> Result<Self> {
-        use super::fields::Input::{Concentration, IceVelocity};
-        for input in inputs
-            .sources
-            .inputs()
-            .filter(|&input| input.is_initial() && inputs.follows_case(input))
-        {
-            inputs.sources.check_span(input, 0.0, 0.0)?;
-        }
-        let velocity = inputs.at(IceVelocity, &setup.grid, 0.0)?;
-        Ok(if setup.case.ice.is_listed() && !inputs.is_held(Concentration) {
-            Self::Listed(listed::Plan::read(setup, velocity, notes)?)
-        } else {
-            Self::Cover(cover::Plan::read(setup, inputs, velocity, notes)?)
-        })
+    /// Floes that the case lists, after those of its table. `velocity` is for those without one.
+    pub fn of_floes(
+        setup: &Setup,
+        table: Vec<Floe>,
+        path: &Path,
+        velocity: Option<Values>,
+    ) -> Result<Self> {
+        listed::Plan::new(setup, table, path, velocity).map(Self::Listed)
+    }
+
+    pub fn of_fields(setup: &Setup, fields: Fields, notes: &mut Notes) -> Result<Self> {
+        cover::Plan::new(setup, fields, notes).map(Self::Cover)
     }
 
     /// Makes the grains, their bonds and their first contacts.

@@ -2,14 +2,13 @@
 
 use super::Setup;
 use super::budget::Ledger;
+use super::laws;
 use super::seed::Radii;
 use super::waves::Sea;
 use super::young::Young;
-use super::{domain, laws};
 use crate::Error;
 use crate::config::domain::Coast;
-use crate::engine::{Body, Cell, Engine, Grain, Role, Tag, Walls};
-use crate::grid::Barriers;
+use crate::engine::{Cell, Engine, Grain, Role};
 
 /// The sizes that the ice began with, in m.
 #[derive(Clone, Copy, Debug)]
@@ -153,53 +152,5 @@ impl State {
     /// How many grains all ranks have.
     pub fn count(&self) -> usize {
         self.engine.ranks().tally(self.engine.len())
-    }
-}
-
-impl Setup {
-    fn walls(&self, coast: Coast) -> Walls {
-        domain::walls(&self.case, &self.grid, &domain::coast(&self.grid, coast))
-    }
-
-    /// A way to find the case's walls, or none if it has none.
-    pub fn barriers<'a>(
-        &self,
-        between: &'a dyn Fn([f64; 2], [f64; 2]) -> Option<usize>,
-    ) -> Barriers<'a> {
-        Some(between).filter(|_| !self.case.walls.is_empty())
-    }
-
-    /// In kg/m³.
-    pub fn density(&self, grain: &Grain) -> f64 {
-        self.densities[usize::from(grain.tag.kind)]
-    }
-
-    /// In m³.
-    pub fn volume(&self, grain: &Grain) -> f64 {
-        grain.tag.mass / self.density(grain)
-    }
-
-    /// The ice that a grain stands for, in m².
-    pub fn area(&self, grain: &Grain) -> f64 {
-        self.volume(grain) / grain.body.thickness
-    }
-
-    /// A grain with this area of ice. It is free if the body has any inverse mass.
-    pub fn grain(&self, body: Body, tag: Tag, area: f64) -> Grain {
-        let mut grain = Grain { body, tag, tilt: [0.0; 4] };
-        self.fill(&mut grain, area, area * body.thickness);
-        grain
-    }
-
-    /// Gives a grain this much ice. Its radius is left as it is.
-    pub fn fill(&self, grain: &mut Grain, area: f64, volume: f64) {
-        if area * grain.body.thickness != volume {
-            grain.body.thickness = volume / area;
-        }
-        grain.tag.mass = volume * self.density(grain);
-        grain.tag.cover = self.area(grain);
-        if grain.body.is_free() {
-            grain.body.inverse_mass = grain.tag.mass.recip();
-        }
     }
 }

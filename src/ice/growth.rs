@@ -3,10 +3,10 @@
 use super::Setup;
 use super::birth::{Gain, Inflow};
 use super::budget::{Line, momentum};
-use super::fields::Input;
 use super::state::{State, Stock, flux};
 use super::surroundings::Surroundings;
 use super::young;
+use crate::config::Input;
 
 /// What is left of a grain or of young ice is nothing below this share.
 const NOTHING: f64 = 1e-9;

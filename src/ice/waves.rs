@@ -6,10 +6,9 @@
 use std::f64::consts::{SQRT_2, TAU};
 
 use super::Setup;
-use super::fields::Input;
-use super::sources::heading;
 use super::state::State;
-use super::surroundings::Surroundings;
+use super::surroundings::{Surroundings, heading};
+use crate::config::Input;
 use crate::config::forcing::WaveComponent;
 use crate::engine::drive::Trains;
 use crate::grid::Place;

@@ -1,4 +1,4 @@
-//! Grains that leave, merge and are born between two windows of steps.
+//! The life of grains between two windows of steps: they leave, grow, melt, merge and are born.
 
 use std::collections::HashSet;
 
@@ -13,7 +13,7 @@ use crate::engine::{Grain, Role};
 
 impl State {
     /// Lets ice leave, ridge, freeze, melt, flow in and merge, for the `seconds` just stepped.
-    pub fn reshape(&mut self, setup: &Setup, around: &Surroundings, seconds: f64) {
+    pub fn run_life_cycle(&mut self, setup: &Setup, around: &Surroundings, seconds: f64) {
         let (case, changes) = (&setup.case, around.changes_ice());
         let shrinks = case.thickening().is_some();
         let ridges =

@@ -1,11 +1,10 @@
 //! From the `[grid]` table, or a host's grid, to the grid that the ice lives on.
 
-use super::Notes;
 use crate::config::Case;
-use crate::config::domain::{Coast, Domain, Edges};
+use crate::config::domain::{Domain, Edges};
 use crate::config::number::Region;
-use crate::engine::{Cell, Motion, Walls};
 use crate::grid::{Coordinates, Grid, GridSpec, MAX_CELLS};
+use crate::notes::Notes;
 use crate::{Error, Result};
 
 /// The grid of the case, or that of the host with what the case adds to it.
@@ -84,26 +83,6 @@ fn described(case: &Case, table: &Domain, notes: &mut Notes) -> Result<GridSpec>
     Ok(spec)
 }
 
-/// The lines of the coast, with the sea on their left.
-pub fn coast(grid: &Grid, shape: Coast) -> Vec<Vec<[f64; 2]>> {
-    match shape {
-        Coast::Smooth => grid.smooth_coast(),
-        Coast::Stepped => grid.coast(),
-    }
-}
-
-/// A coast, with the walls of the case.
-pub fn walls(case: &Case, grid: &Grid, coast: &[Vec<[f64; 2]>]) -> Walls {
-    let mut walls = Walls::new(coast, Cell::new(grid.period()), grid.curvature());
-    for wall in &case.walls {
-        let [from, to] = [wall.from, wall.to].map(|[x, y]| grid.to_plane(x, y));
-        let motion =
-            Motion { from: wall.initial_velocity, to: wall.velocity, ramp: wall.ramp.seconds() };
-        walls.add_barrier(from, to, motion);
-    }
-    walls
-}
-
 /// Refuses what has no meaning on this grid.
 pub fn check(case: &Case, grid: &Grid) -> Result<()> {
     let is_reversed = |(_, Region([west, east, ..])): &(String, Region)| west > east;
@@ -124,16 +103,4 @@ pub fn check(case: &Case, grid: &Grid) -> Result<()> {
         }
         _ => Ok(()),
     }
-}
-
-/// The median over the sea of a cell's shorter side, and of the side of a square of its area, in m.
-pub fn typical_cell(grid: &Grid) -> [f64; 2] {
-    let median = |of: &dyn Fn(usize) -> f64| {
-        let mut sizes: Vec<f64> =
-            (0..grid.len()).filter(|&cell| grid.is_sea(cell)).map(of).collect();
-        sizes.sort_unstable_by(f64::total_cmp);
-        sizes.get(sizes.len() / 2).copied().unwrap_or(1.0)
-    };
-    let shorter = |cell: usize| grid.cell_size(cell).into_iter().fold(f64::INFINITY, f64::min);
-    [median(&shorter), median(&|cell| grid.cell_area(cell).sqrt())]
 }

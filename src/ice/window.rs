@@ -114,7 +114,7 @@ impl State {
         self.work += steps * self.count() as f64;
         self.tally(setup, &totals, drives, end - start);
         self.pass_wind_through(setup, around, &burdens, end - start);
-        self.reshape(setup, around, end - start);
+        self.run_life_cycle(setup, around, end - start);
         Ok(())
     }
 

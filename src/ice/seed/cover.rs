@@ -7,17 +7,16 @@ use rand_pcg::Pcg64Mcg;
 
 use super::relax::relax;
 use super::sizes::{Radii, check_count};
+use crate::Result;
 use crate::config::ice::{Area, Overlap};
 use crate::config::laws::ContactLaw;
 use crate::engine::{Body, Grain, Tag, Walls};
 use crate::grid::{Place, fit_areas, scatter, spread_width};
-use crate::model::fields::Input;
-use crate::model::inputs::Inputs;
-use crate::model::merge::Shrinking;
-use crate::model::sources::Values;
-use crate::model::state::State;
-use crate::model::{Notes, Setup};
-use crate::{Error, Result};
+use crate::ice::Setup;
+use crate::ice::Values;
+use crate::ice::merge::Shrinking;
+use crate::ice::state::State;
+use crate::notes::Notes;
 
 /// Rounds in which the thickness of grains is brought nearer to that of their cells.
 const THICKNESS_ROUNDS: usize = 4;
@@ -28,6 +27,15 @@ const CLEARANCE: f64 = 0.01;
 /// A mismatch between the fields is noted above this share of the ice.
 const NOTABLE: f64 = 1e-3;
 
+/// The ice at the start, for each cell.
+pub struct Fields {
+    pub concentration: Vec<f64>,
+    /// Volume, in m: `per_cell` area, or else per ice area.
+    pub depth: Vec<f64>,
+    pub per_cell: bool,
+    pub velocity: Option<Values>,
+}
+
 pub struct Plan {
     concentration: Vec<f64>,
     /// Over the ice, in m.
@@ -36,33 +44,9 @@ pub struct Plan {
 }
 
 impl Plan {
-    pub fn read(
-        setup: &Setup,
-        inputs: &mut Inputs,
-        velocity: Option<Values>,
-        notes: &mut Notes,
-    ) -> Result<Self> {
+    pub fn new(setup: &Setup, fields: Fields, notes: &mut Notes) -> Result<Self> {
         let grid = &setup.grid;
-        let per_cell = inputs.has(Input::Volume);
-        let depth =
-            inputs.scalar(if per_cell { Input::Volume } else { Input::Thickness }, grid, 0.0)?;
-        let (mut concentration, mut thickness) = match (
-            inputs.scalar(Input::Concentration, grid, 0.0)?,
-            depth,
-        ) {
-            (Some(concentration), Some(depth)) => (concentration, depth),
-            (None, None) => (vec![0.0; grid.len()], vec![0.0; grid.len()]),
-            (Some(_), None) => {
-                return Err(Error::argument(
-                    "concentration is set, but the ice has no thickness. Set it, or give ice.thickness.",
-                ));
-            }
-            (None, Some(_)) => {
-                return Err(Error::argument(
-                    "the ice has a thickness but no concentration. Set it, or give ice.concentration or ice.file.",
-                ));
-            }
-        };
+        let Fields { mut concentration, depth: mut thickness, per_cell, velocity } = fields;
         let (x, y) = grid.coordinates();
         let (mut all, mut lost) = ([0.0; 2], [0.0; 2]);
         for cell in 0..grid.len() {

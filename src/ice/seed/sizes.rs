@@ -1,8 +1,8 @@
 //! The spread of radii, and how many grains there may be.
 
 use crate::config::ice::{Ice, Sizes};
-use crate::model::Setup;
-use crate::model::state::Scale;
+use crate::ice::Setup;
+use crate::ice::state::Scale;
 use crate::{Error, Result};
 
 /// The most grains on one rank.
@@ -25,7 +25,7 @@ pub struct Radii {
 }
 
 impl Radii {
-    pub(in crate::model) fn of(setup: &Setup) -> Self {
+    pub fn of(setup: &Setup) -> Self {
         Self::new(&setup.case.ice, setup.cell_side)
     }
 

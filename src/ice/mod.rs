@@ -1,0 +1,25 @@
+//! The ice on a grid: seeding, windows of steps, growth, birth and merging, projection and budgets.
+//!
+//! It knows nothing of hosts, layouts, files or the names of fields.
+
+mod birth;
+pub mod budget;
+mod floes;
+mod growth;
+pub mod laws;
+mod life_cycle;
+pub mod listing;
+mod merge;
+pub mod overfull;
+pub mod pool;
+mod project;
+pub mod seed;
+mod setup;
+pub mod state;
+mod surroundings;
+pub mod waves;
+mod window;
+pub mod young;
+
+pub use setup::Setup;
+pub use surroundings::{Surroundings, Values, heading};

@@ -1,0 +1,62 @@
+//! What a run has cost and will cost, and whether its files cover it.
+
+use super::Model;
+use crate::Result;
+use crate::ice::seed::BYTES_PER_GRAIN;
+
+/// What a run will cost.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Outlook {
+    /// How many grains there are.
+    pub grains: usize,
+    /// The smallest and the largest, in m.
+    pub radii: [f64; 2],
+    /// The step that will be taken at first, in s.
+    pub step: f64,
+    /// The longest stable one, in s.
+    pub stable_step: f64,
+    /// An estimate of the peak memory.
+    pub bytes: f64,
+}
+
+impl Model {
+    /// Steps so far, and grains times steps.
+    pub(crate) fn effort(&self) -> (u64, f64) {
+        self.state.as_ref().map_or((0, 0.0), |state| (state.steps, state.work))
+    }
+
+    /// A line on each field that the case gives.
+    pub(crate) fn sources(&self) -> Vec<(&'static str, String)> {
+        self.inputs.sources.describe()
+    }
+
+    /// Fails unless the case's files cover the time from now to `end`.
+    pub(crate) fn check_span(&self, end: f64) -> Result<()> {
+        self.setup.ranks.agree(self.inputs.check_span(self.time(), end))
+    }
+
+    /// Seeds the ice if need be, and tells what it will cost to step.
+    pub fn outlook(&mut self) -> Result<Outlook> {
+        const BYTES_PER_CELL: f64 = 600.0;
+        const BYTES_AT_LEAST: f64 = 3e7;
+        self.seed()?;
+        let Self { setup, inputs, around, state: Some(state), .. } = self else {
+            unreachable!("just seeded")
+        };
+        setup.ranks.agree(inputs.update(setup, around, state.engine.time()))?;
+        setup.enter(|| {
+            state.sample(setup, around, &state.burdens(setup));
+            let (limits, grains) = (state.engine.limits(), state.count());
+            Ok(Outlook {
+                grains,
+                radii: [limits.smallest_radius, limits.largest_radius],
+                step: state.choose_step(setup, around, &limits)?.min(setup.case.coupling()),
+                stable_step: limits.step,
+                bytes: BYTES_AT_LEAST
+                    + BYTES_PER_GRAIN * grains as f64
+                    + BYTES_PER_CELL * setup.grid.len() as f64,
+            })
+        })
+    }
+}
