@@ -7,8 +7,9 @@ use crate::engine::{Interaction, Unit};
 use crate::grid::Transfer;
 use crate::ice::Setup;
 use crate::ice::budget::Budget;
+use crate::ice::columns::{Columns, columns};
 use crate::ice::overfull::OUTPUT_ROUNDS;
-use crate::ice::state::{Fluxes, State, Stock, flux};
+use crate::ice::state::{Driven, Flux, Fluxes, State, Stock};
 
 /// Strain is found from cells with more ice than this. A few stray grains have none.
 const STRAINED_COVER: f64 = 0.01;
@@ -20,16 +21,37 @@ pub enum Cells {
     Tensors(Vec<[f64; 3]>, [usize; 2]),
 }
 
+columns! {
+    /// What the contacts and bonds of some grains bear.
+    struct Loads {
+        /// Stress times area: xx, yy and xy, in N m.
+        virial: [f64; 3],
+        /// In N.
+        force: [f64; 2],
+        /// Each counted by both its grains.
+        bonds: f64,
+        broken: f64,
+    }
+}
+
+columns! {
+    /// The floes that some grains are part of.
+    struct Floes {
+        /// Their diameter times the area of the grains, in m³.
+        weighted_diameter: f64,
+        /// Of the grains, in m².
+        area: f64,
+    }
+}
+
 /// Sums over each cell and over the domain, found when first needed and kept until the ice changes.
 #[derive(Default)]
 pub struct Projections {
     stock: Option<Vec<Stock>>,
-    drag: Option<Vec<[f64; flux::COLUMNS]>>,
-    /// Stress times area, force, bonds, broken bonds.
-    loads: Option<Vec<[f64; 7]>>,
+    drag: Option<Vec<Driven>>,
+    loads: Option<Vec<Loads>>,
     bond_virial: Option<Vec<[f64; 3]>>,
-    /// Area times floe diameter, and area.
-    floes: Option<Vec<[f64; 2]>>,
+    floes: Option<Vec<Floes>>,
     budgets: Option<Vec<Budget>>,
 }
 
@@ -54,19 +76,19 @@ impl Projections {
                 .zip(&state.young)
                 .for_each(|(all, young)| *all = all.plus(young.stock(setup)));
             let mut cover: Vec<f64> = all.iter().map(|stock| stock.area).collect();
-            let mut sums: Vec<[f64; 5]> = all.into_iter().map(Stock::numbers).collect();
-            state.spill(setup, &mut cover, OUTPUT_ROUNDS).apply(&mut sums);
-            sums.into_iter().map(Stock::from_numbers).collect()
+            state.spill(setup, &mut cover, OUTPUT_ROUNDS).apply(&mut all);
+            all
         })
     }
 
-    /// The sums of [`Fluxes::cells`] for air and water, which spill with the ice that they acted on.
-    fn drag(&mut self, setup: &Setup, state: &State) -> &[[f64; flux::COLUMNS]] {
+    /// What air and water did, which spills with the ice that they acted on.
+    fn drag(&mut self, setup: &Setup, state: &State) -> &[Driven] {
         self.drag.get_or_insert_with(|| {
-            let Fluxes { seconds, mut cells, .. } = state.fluxes.clone();
-            cells.resize(setup.grid.len(), [0.0; flux::COLUMNS]);
+            let mut cells: Vec<Driven> =
+                state.fluxes.cells.iter().map(|cell| cell.driven).collect();
+            cells.resize(setup.grid.len(), Driven::default());
             let mut cover: Vec<f64> =
-                cells.iter().map(|sums| ratio(sums[flux::COVERED], seconds)).collect();
+                cells.iter().map(|cell| ratio(cell.covered, state.fluxes.seconds)).collect();
             state.spill(setup, &mut cover, OUTPUT_ROUNDS).apply(&mut cells);
             cells
         })
@@ -74,13 +96,13 @@ impl Projections {
 
     /// For each cell, over the interval.
     pub fn mean_concentration(&mut self, setup: &Setup, state: &State) -> Vec<f64> {
-        let share = |(cell, sums): (usize, &[f64; flux::COLUMNS])| {
-            ratio(sums[flux::COVERED], state.fluxes.seconds * setup.grid.cell_area(cell)).min(1.0)
+        let share = |(cell, sums): (usize, &Driven)| {
+            ratio(sums.covered, state.fluxes.seconds * setup.grid.cell_area(cell)).min(1.0)
         };
         self.drag(setup, state).iter().enumerate().map(share).collect()
     }
 
-    fn loads(&mut self, setup: &Setup, state: &mut State) -> &[[f64; 7]] {
+    fn loads(&mut self, setup: &Setup, state: &mut State) -> &[Loads] {
         self.loads.get_or_insert_with(|| {
             let units =
                 [Unit::Moment, Unit::Moment, Unit::Moment, Unit::Force, Unit::Force, Unit::Count];
@@ -91,9 +113,13 @@ impl Projections {
                 [xx, yy, xy, force[0], force[1], bond]
             });
             state.project(setup, |slot, grain| {
-                std::array::from_fn(|k| {
-                    sums[slot].get(k).copied().unwrap_or(f64::from(grain.tag.broken))
-                })
+                let [xx, yy, xy, x, y, bonds] = sums[slot];
+                Loads {
+                    virial: [xx, yy, xy],
+                    force: [x, y],
+                    bonds,
+                    broken: grain.tag.broken.into(),
+                }
             })
         })
     }
@@ -111,13 +137,13 @@ impl Projections {
         })
     }
 
-    fn floes(&mut self, setup: &Setup, state: &mut State) -> &[[f64; 2]] {
+    fn floes(&mut self, setup: &Setup, state: &mut State) -> &[Floes] {
         self.floes.get_or_insert_with(|| {
             let clusters = if setup.case.has_bonds() { state.clusters(setup) } else { Vec::new() };
             state.project(setup, |slot, grain| {
                 let area = setup.area(grain);
                 let floe = clusters.get(slot).map_or(area, |cluster| cluster.area);
-                [area * 2.0 * (floe / PI).sqrt(), area]
+                Floes { weighted_diameter: area * 2.0 * (floe / PI).sqrt(), area }
             })
         })
     }
@@ -135,27 +161,24 @@ impl Projections {
             let at = |cell| [0, 1, 2].map(|k| ratio(of(cell, k), grid.cell_area(cell)));
             Cells::Tensors((0..grid.len()).map(at).collect(), component)
         };
-        let rate = |state: &State, cell: usize, column: usize| {
-            state
-                .fluxes
-                .cells
-                .get(cell)
-                .map_or(0.0, |sums| ratio(sums[column], state.fluxes.seconds))
+        let per_area = |of: fn(&Flux) -> f64| {
+            let Fluxes { cells, seconds, .. } = &state.fluxes;
+            scalars(&|cell, area| {
+                ratio(cells.get(cell).map_or(0.0, |it| ratio(of(it), *seconds)), area)
+            })
         };
-        let per_area =
-            |column: usize| scalars(&|cell, area| ratio(rate(state, cell, column), area));
         match output {
             Output::CellArea => scalars(&|_, area| area),
-            Output::RidgingRate => per_area(flux::RIDGED),
-            Output::AppliedGrowth => per_area(flux::GROWN),
-            Output::AppliedArea => per_area(flux::SPREAD),
+            Output::RidgingRate => per_area(|it| it.driven.ridged),
+            Output::AppliedGrowth => per_area(|it| it.grown),
+            Output::AppliedArea => per_area(|it| it.spread),
             Output::OceanDrag | Output::AirStress | Output::OceanStress => {
                 let (sums, seconds) = (self.drag(setup, state), state.fluxes.seconds);
-                let rate = |cell: usize, column: usize| ratio(sums[cell][column], seconds);
+                let rate = |sum: f64| ratio(sum, seconds);
                 match output {
-                    Output::OceanDrag => scalars(&|cell, area| ratio(rate(cell, flux::DRAG), area)),
-                    Output::AirStress => forces(&|cell, axis| rate(cell, flux::AIR + axis)),
-                    _ => forces(&|cell, axis| rate(cell, flux::OCEAN + axis)),
+                    Output::OceanDrag => scalars(&|cell, area| ratio(rate(sums[cell].drag), area)),
+                    Output::AirStress => forces(&|cell, axis| rate(sums[cell].air[axis])),
+                    _ => forces(&|cell, axis| rate(sums[cell].ocean[axis])),
                 }
             }
             Output::Concentration | Output::Thickness | Output::Volume | Output::Mass => {
@@ -185,7 +208,7 @@ impl Projections {
             }
             Output::Stress(component) => {
                 let loads = self.loads(setup, state);
-                stresses(&|cell, k| loads[cell][k], component)
+                stresses(&|cell, k| loads[cell].virial[k], component)
             }
             Output::BondStress(component) => {
                 let virial = self.bond_virial(setup, state);
@@ -194,25 +217,27 @@ impl Projections {
             Output::ContactStress(component) => {
                 let bonds = self.bond_virial(setup, state).to_vec();
                 let loads = self.loads(setup, state);
-                stresses(&|cell, k| loads[cell][k] - bonds[cell][k], component)
+                stresses(&|cell, k| loads[cell].virial[k] - bonds[cell][k], component)
             }
             Output::StressDivergence => {
                 let loads = self.loads(setup, state);
-                forces(&|cell, axis| loads[cell][3 + axis])
+                forces(&|cell, axis| loads[cell].force[axis])
             }
             Output::Pressure | Output::ShearStress | Output::Damage => {
                 let loads = self.loads(setup, state);
                 scalars(&|cell, area| match (output, loads[cell]) {
-                    (Output::Pressure, [xx, yy, ..]) => ratio(0.0 - 0.5 * (xx + yy), area),
-                    (Output::ShearStress, [xx, yy, xy, ..]) => {
+                    (Output::Pressure, Loads { virial: [xx, yy, _], .. }) => {
+                        ratio(0.0 - 0.5 * (xx + yy), area)
+                    }
+                    (Output::ShearStress, Loads { virial: [xx, yy, xy], .. }) => {
                         ratio(xy.hypot(0.5 * (xx - yy)), area)
                     }
-                    (_, [.., bonds, broken]) => ratio(broken, bonds + broken),
+                    (_, Loads { bonds, broken, .. }) => ratio(broken, bonds + broken),
                 })
             }
             Output::FloeDiameter => {
                 let floes = self.floes(setup, state);
-                scalars(&|cell, _| ratio(floes[cell][0], floes[cell][1]))
+                scalars(&|cell, _| ratio(floes[cell].weighted_diameter, floes[cell].area))
             }
         }
     }

@@ -9,7 +9,7 @@ use crate::config::laws::{BondLaw, ContactLaw, Ridging};
 use crate::config::{About, Input};
 use crate::ice::Setup;
 use crate::ice::Surroundings;
-use crate::ice::state::{State, flux};
+use crate::ice::state::{Flux, State};
 use crate::notes::Notes;
 
 /// The least modulus and the greatest strength of a bond that fit a strength of ridging, as
@@ -92,8 +92,8 @@ fn contradictions(case: &Case, warn: &mut impl FnMut(&str, String)) {
 /// Warns of ice that is packed beyond what its cells hold, and cannot ridge.
 pub fn of_packing(setup: &Setup, state: &State, notes: &mut Notes) {
     let (seconds, cells) = (state.fluxes.seconds, &state.fluxes.cells);
-    let add = |[all, over]: [f64; 2], (cell, sums): (usize, &[f64; flux::COLUMNS])| {
-        let cover = sums[flux::COVERED] / seconds;
+    let add = |[all, over]: [f64; 2], (cell, sums): (usize, &Flux)| {
+        let cover = sums.driven.covered / seconds;
         [all + cover, over + (cover - MOST_PACKED * setup.grid.cell_area(cell)).max(0.0)]
     };
     let [all, over] = cells.iter().enumerate().fold([0.0; 2], add);

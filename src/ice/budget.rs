@@ -1,6 +1,7 @@
 //! Totals over the whole domain: what the ice has, and what it has been given since the start.
 
 use super::Setup;
+use super::columns::Columns;
 use super::state::{State, Stock};
 use crate::engine::sums::ExactSum;
 use crate::engine::{ACCOUNTS, Grain, Totals};
@@ -163,21 +164,22 @@ impl State {
         self.total(|_, grain| [kinetic_energy(grain)])[0] + self.links().elastic_energy
     }
 
-    /// Area, volume, mass and momentum of all ice.
-    fn stock(&self, setup: &Setup) -> [f64; 5] {
-        let sums = self.total(|_, grain| {
-            let [x, y] = momentum(grain);
-            [grain.tag.cover, setup.volume(grain), grain.tag.mass, x, y]
+    /// All ice, with the momentum of that which is free.
+    fn stock(&self, setup: &Setup) -> Stock {
+        let grains = self.total(|_, grain| Stock {
+            area: grain.tag.cover,
+            volume: setup.volume(grain),
+            mass: grain.tag.mass,
+            momentum: momentum(grain),
         });
-        let young = self.young.iter().map(|young| young.stock(setup));
-        young.fold(Stock::from_numbers(sums), Stock::plus).numbers()
+        self.young.iter().map(|young| young.stock(setup)).fold(grains, Stock::plus)
     }
 
     /// Enters what the ice starts with.
     pub fn open_ledger(&mut self, setup: &Setup) {
-        let [_, volume, _, x, y] = self.stock(setup);
+        let Stock { volume, momentum, .. } = self.stock(setup);
         self.ledger.enter(Line::Volume, [volume, 0.0]);
-        self.ledger.enter(Line::Initial, [x, y]);
+        self.ledger.enter(Line::Initial, momentum);
         if setup.case.output.energy {
             let energy = self.mechanical_energy();
             self.ledger.enter(Line::Energy, [energy, 0.0]);
@@ -203,7 +205,7 @@ impl State {
             all.push(Budget { name: name.to_owned(), units, value });
         };
         let ledger = &self.ledger;
-        let [area, volume, mass, x, y] = self.stock(setup);
+        let Stock { area, volume, mass, momentum } = self.stock(setup);
         let [kinetic, broken] =
             self.total(|_, grain| [kinetic_energy(grain), 0.5 * f64::from(grain.tag.broken)]);
         put("time", "s", self.engine.time());
@@ -216,7 +218,7 @@ impl State {
         let names = ["initial_volume", "grown_volume", "inflow_volume", "outflow_volume"];
         names.iter().zip(volumes.as_flattened()).for_each(|(name, &value)| put(name, "m3", value));
         let impulses = IMPULSES.iter().map(|&(line, name)| (name, ledger.line(line)));
-        for (name, [x, y]) in [("momentum", [x, y])].into_iter().chain(impulses) {
+        for (name, [x, y]) in [("momentum", momentum)].into_iter().chain(impulses) {
             put(&format!("{name}_x"), "N s", x);
             put(&format!("{name}_y"), "N s", y);
         }

@@ -3,7 +3,8 @@
 use super::Setup;
 use super::birth::{Gain, Inflow};
 use super::budget::{Line, momentum};
-use super::state::{State, Stock, flux};
+use super::columns::Columns;
+use super::state::{State, Stock};
 use super::surroundings::Surroundings;
 use super::young;
 use crate::config::Input;
@@ -118,8 +119,8 @@ impl State {
             (young.area, young.volume) = (area, volume);
         }
         for (sums, [area, volume]) in self.fluxes.cells(setup).iter_mut().zip(applied) {
-            sums[flux::SPREAD] += area;
-            sums[flux::GROWN] += volume;
+            sums.spread += area;
+            sums.grown += volume;
         }
 
         let frozen = |change: &Change| Gain { frozen: change.new_area, ..Gain::default() };

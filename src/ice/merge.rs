@@ -8,6 +8,7 @@ use rstar::primitives::GeomWithData;
 
 use super::Setup;
 use super::budget::momentum;
+use super::columns::{Columns, columns};
 use super::state::State;
 use super::young::Young;
 use crate::engine::{Body, Grain};
@@ -45,6 +46,25 @@ pub enum Shrinking {
     Melting,
 }
 
+columns! {
+    /// The ice of grains that join another.
+    struct Gift {
+        /// In m², m³ and N s.
+        area: f64,
+        volume: f64,
+        momentum: [f64; 2],
+        /// The sea that they covered, in m².
+        cover: f64,
+    }
+}
+
+impl Gift {
+    fn of(setup: &Setup, grain: &Grain) -> Self {
+        let (area, volume) = (setup.area(grain), setup.volume(grain));
+        Self { area, volume, momentum: momentum(grain), cover: grain.tag.cover }
+    }
+}
+
 impl State {
     /// The ice that a grain of this radius stands for, in m².
     pub fn area_of(&self, setup: &Setup, radius: f64) -> f64 {
@@ -68,59 +88,38 @@ impl State {
             grain.body.is_free()
                 && (grain.body.radius < least || setup.area(grain) < least_area || is_thin(grain))
         };
-        let slots = self.slots_where(is_small);
-        let row = |&slot: &usize| {
-            let grain = self.engine.grain(slot);
-            let ([x, y], [px, py]) = (setup.position(&grain), momentum(&grain));
-            let kind = if is_thin(&grain) { -1.0 } else { f64::from(grain.tag.kind) };
-            [
-                grain.tag.id as f64,
-                x,
-                y,
-                kind,
-                setup.area(&grain),
-                setup.volume(&grain),
-                px,
-                py,
-                grain.tag.cover,
-            ]
-        };
-        let mut small = self.engine.ranks().gather(slots.iter().map(row).collect());
+        let small = self.gather_where(is_small);
         if small.is_empty() {
             return HashSet::new();
         }
-        small.sort_unstable_by(|a, b| a[0].total_cmp(&b[0]));
 
-        let points: Vec<[f64; 2]> = small.iter().map(|row| [row[1], row[2]]).collect();
+        let points: Vec<[f64; 2]> = small.iter().map(|grain| setup.position(grain)).collect();
         let largest =
             if dissolves { LARGEST_GROWTH * self.scale.largest_radius } else { f64::INFINITY };
         let takes = |index: usize, grain: &Grain, _| {
             grain.body.is_free()
                 && !is_small(grain)
                 && grain.body.radius < largest
-                && f64::from(grain.tag.kind) == small[index][3]
+                && (grain.tag.kind == small[index].tag.kind && !is_thin(&small[index]))
         };
-        let mut gifts: BTreeMap<u64, [f64; 5]> = BTreeMap::new();
+        let mut gifts: BTreeMap<u64, Gift> = BTreeMap::new();
         let nearest = self.nearest(setup, &points, [self.scale.mean_radius, 0.0], takes);
-        let leaving =
-            small.iter().zip(nearest).filter(|(_, nearest)| dissolves || nearest.is_some());
         let mut gone = HashSet::new();
-        for (row, nearest) in leaving {
-            gone.insert(row[0] as u64);
-            let [_, x, y, _, area, volume, px, py, cover] = *row;
+        for ((grain, point), nearest) in small.iter().zip(points).zip(nearest) {
+            let gift = Gift::of(setup, grain);
             if let Some((_, id)) = nearest {
-                let gift = gifts.entry(id).or_default();
-                gift.iter_mut()
-                    .zip([area, volume, px, py, cover])
-                    .for_each(|(sum, more)| *sum += more);
+                let all = gifts.entry(id).or_default();
+                *all = all.plus(gift);
+            } else if dissolves {
+                let Gift { area, volume, momentum, .. } = gift;
+                let cell = setup.grid.locate_nearest(point).cell;
+                self.young(setup)[cell].add(Young { area, volume, momentum, births: 0 });
             } else {
-                let ice = Young { area, volume, momentum: [px, py], births: 0 };
-                self.young(setup)[setup.grid.locate_nearest([x, y]).cell].add(ice);
+                continue;
             }
+            gone.insert(grain.tag.id);
         }
-        let slots: Vec<usize> =
-            slots.into_iter().filter(|&slot| gone.contains(&self.engine.id(slot))).collect();
-        self.discard(setup, &slots);
+        self.discard(setup, &self.slots_where(|grain| gone.contains(&grain.tag.id)));
         for slot in 0..self.engine.len() {
             let mut grain = self.engine.grain(slot);
             let Some(&gift) = gifts.get(&grain.tag.id) else { continue };
@@ -202,9 +201,8 @@ impl State {
     fn join(&self, setup: &Setup, one: &Grain, mut both: Grain) -> Grain {
         let (cell, mut from) = (self.engine.cell(), one.body);
         cell.shift(&mut from, cell.towards(both.body.position(), one.body.position()));
-        let (area, [px, py]) = (setup.area(one), momentum(one));
-        absorb(setup, &mut both, [area, setup.volume(one), px, py, one.tag.cover]);
-        let (share, Body { x, y, .. }) = (area / setup.area(&both), both.body);
+        absorb(setup, &mut both, Gift::of(setup, one));
+        let (share, Body { x, y, .. }) = (setup.area(one) / setup.area(&both), both.body);
         (both.body.x, both.body.y) = (x + share * (from.x - x), y + share * (from.y - y));
         both.body.radius = (setup.area(&both) / self.area_of(setup, 1.0)).sqrt();
         both
@@ -260,8 +258,12 @@ impl State {
     }
 }
 
-/// Widens a grain by an area, a volume, a momentum along x and y, and the sea that those covered.
-fn absorb(setup: &Setup, grain: &mut Grain, [area, volume, px, py, cover]: [f64; 5]) {
+/// Widens a grain by the ice of others.
+fn absorb(
+    setup: &Setup,
+    grain: &mut Grain,
+    Gift { area, volume, momentum: [px, py], cover }: Gift,
+) {
     let (own, [x, y], mass) = (setup.area(grain), momentum(grain), grain.tag.mass);
     let rafted = (own - grain.tag.cover) + (area - cover);
     let whole = setup.volume(grain) + volume;

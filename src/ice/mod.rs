@@ -4,6 +4,7 @@
 
 mod birth;
 pub mod budget;
+pub mod columns;
 mod floes;
 mod growth;
 pub mod laws;
@@ -17,6 +18,7 @@ pub mod seed;
 mod setup;
 pub mod state;
 mod surroundings;
+mod tally;
 pub mod waves;
 mod window;
 pub mod young;

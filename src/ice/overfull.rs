@@ -4,7 +4,8 @@
 //! too little. That spills over. What finds no room nearby is real convergence, and ridges.
 
 use super::Setup;
-use super::state::{State, Stock, flux};
+use super::columns::Columns;
+use super::state::{State, Stock};
 use crate::grid::Barriers;
 
 /// In how many rounds an excess looks for room before it ridges.
@@ -65,19 +66,17 @@ impl Spill {
     }
 
     /// Moves what goes with the ice.
-    pub fn apply<const N: usize>(&self, cells: &mut [[f64; N]]) {
+    pub fn apply<const N: usize>(&self, cells: &mut [impl Columns<N>]) {
         self.0.iter().for_each(|moves| pass(moves, cells));
     }
 }
 
-fn pass<const N: usize>(moves: &[Move], cells: &mut [[f64; N]]) {
+fn pass<const N: usize, T: Columns<N>>(moves: &[Move], cells: &mut [T]) {
     let amounts: Vec<[f64; N]> =
-        moves.iter().map(|it| cells[it.from].map(|amount| amount * it.share)).collect();
+        moves.iter().map(|it| cells[it.from].row().map(|amount| amount * it.share)).collect();
     for (it, amounts) in moves.iter().zip(amounts) {
-        for (column, amount) in amounts.into_iter().enumerate() {
-            cells[it.from][column] -= amount;
-            cells[it.to][column] += amount;
-        }
+        cells[it.from] = cells[it.from].plus(T::from_row(amounts.map(|amount| -amount)));
+        cells[it.to] = cells[it.to].plus(T::from_row(amounts));
     }
 }
 
@@ -137,7 +136,7 @@ impl State {
                 young.area -= lost;
                 self.young[cell] = young;
             }
-            self.fluxes.cells(setup)[cell][flux::RIDGED] += lost + shares[cell] * old.area;
+            self.fluxes.cells(setup)[cell].driven.ridged += lost + shares[cell] * old.area;
         }
         if shares.iter().all(|&share| share == 0.0) {
             return false;

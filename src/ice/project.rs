@@ -5,6 +5,7 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use super::Setup;
+use super::columns::Columns;
 use super::state::{State, Stock};
 use crate::engine::Grain;
 use crate::engine::sums::{ExactSum, Quantum};
@@ -39,27 +40,27 @@ impl State {
 
     /// What the grains have in each cell.
     pub fn grain_stock(&self, setup: &Setup) -> Vec<Stock> {
-        let sums = self.project(setup, |_, grain| {
+        self.project(setup, |_, grain| {
             let (area, mass) = (grain.tag.cover, grain.tag.mass);
             let momentum = [mass * grain.body.u, mass * grain.body.v];
-            Stock { area, volume: setup.volume(grain), mass, momentum }.numbers()
-        });
-        sums.into_iter().map(Stock::from_numbers).collect()
+            Stock { area, volume: setup.volume(grain), mass, momentum }
+        })
     }
 
     /// For each cell, the sum of its shares of what `amounts` gives for each slot and grain.
-    pub fn project<const N: usize>(
+    pub fn project<const N: usize, T: Columns<N>>(
         &self,
         setup: &Setup,
-        amounts: impl Fn(usize, &Grain) -> [f64; N] + Sync,
-    ) -> Vec<[f64; N]> {
+        amounts: impl Fn(usize, &Grain) -> T + Sync,
+    ) -> Vec<T> {
+        let amounts = |slot: usize, grain: &Grain| amounts(slot, grain).row();
         let (engine, ranks) = (&self.engine, self.engine.ranks());
         let larger = |a: [f64; N], b: [f64; N]| std::array::from_fn(|k| a[k].max(b[k].abs()));
         let slots = (0..engine.len()).into_par_iter().with_min_len(LEAST_PER_THREAD);
         let each = slots.map(|slot| amounts(slot, &engine.grain(slot)));
         let largest = ranks.max(each.fold(|| [0.0; N], larger).reduce(|| [0.0; N], larger));
         if largest == [0.0; N] {
-            return vec![[0.0; N]; setup.grid.len()];
+            return vec![T::from_row([0.0; N]); setup.grid.len()];
         }
 
         // Each share is split into a coarse part and a fine one, and the sums of both are exact.
@@ -94,25 +95,25 @@ impl State {
         };
         let mut sums = self.shares_of_threads().map(sum_part).reduce_with(add).unwrap_or_default();
         ranks.add(sums.as_flattened_mut().as_flattened_mut());
-        sums.iter().map(|[high, low]| std::array::from_fn(|k| high[k] + low[k])).collect()
+        sums.iter().map(|[high, low]| T::from_row(high.plus(*low))).collect()
     }
 
     /// The exact sums over all grains of what `amounts` gives for each slot and grain.
-    pub fn total<const N: usize>(
+    pub fn total<const N: usize, T: Columns<N>>(
         &self,
-        amounts: impl Fn(usize, &Grain) -> [f64; N] + Sync,
-    ) -> [f64; N] {
+        amounts: impl Fn(usize, &Grain) -> T + Sync,
+    ) -> T {
         let sum = |slots: Range<usize>| {
             let mut sums = vec![ExactSum::default(); N];
             for slot in slots {
-                let terms = amounts(slot, &self.engine.grain(slot));
+                let terms = amounts(slot, &self.engine.grain(slot)).row();
                 sums.iter_mut().zip(terms).for_each(|(sum, term)| sum.add(term));
             }
             sums
         };
         let parts: Vec<_> = self.shares_of_threads().map(sum).collect();
         let totals = self.engine.ranks().total(&ExactSum::join(parts));
-        std::array::from_fn(|column| totals[column])
+        T::from_row(std::array::from_fn(|column| totals[column]))
     }
 
     /// The slots, in a range for each thread that is worth using.

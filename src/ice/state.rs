@@ -2,6 +2,7 @@
 
 use super::Setup;
 use super::budget::Ledger;
+use super::columns::columns;
 use super::laws;
 use super::seed::Radii;
 use super::waves::Sea;
@@ -23,53 +24,49 @@ pub struct Scale {
     pub radii: Radii,
 }
 
-/// An amount of ice.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Stock {
-    /// The sea that it covers, in m².
-    pub area: f64,
-    /// In m³.
-    pub volume: f64,
-    /// In kg.
-    pub mass: f64,
-    /// In N s.
-    pub momentum: [f64; 2],
+columns! {
+    /// An amount of ice.
+    pub struct Stock {
+        /// The sea that it covers, in m².
+        area: f64,
+        /// In m³.
+        volume: f64,
+        /// In kg.
+        mass: f64,
+        /// In N s.
+        momentum: [f64; 2],
+    }
 }
 
 impl Stock {
-    pub fn numbers(self) -> [f64; 5] {
-        [self.area, self.volume, self.mass, self.momentum[0], self.momentum[1]]
-    }
-
-    pub fn from_numbers([area, volume, mass, x, y]: [f64; 5]) -> Self {
-        Self { area, volume, mass, momentum: [x, y] }
-    }
-
-    pub fn plus(self, other: Self) -> Self {
-        Self::from_numbers(std::array::from_fn(|k| self.numbers()[k] + other.numbers()[k]))
-    }
-
     /// Zero without any ice.
     pub fn velocity(&self) -> [f64; 2] {
         self.momentum.map(|part| if self.mass > 0.0 { part / self.mass } else { 0.0 })
     }
 }
 
-/// The columns of [`Fluxes::cells`].
-pub mod flux {
-    /// Impulses of the air on the ice and of the ice on the ocean, in N s.
-    pub const AIR: usize = 0;
-    pub const OCEAN: usize = 2;
-    /// Force of the water over speed, summed over time, in kg.
-    pub const DRAG: usize = 4;
-    /// In m².
-    pub const RIDGED: usize = 5;
-    /// The area of the ice that felt the air and the water, summed over time, in m² s.
-    pub const COVERED: usize = 6;
+columns! {
+    /// What befell the ice of a cell as it moved.
+    pub struct Driven {
+        /// Impulses of the air on the ice and of the ice on the ocean, in N s.
+        air: [f64; 2],
+        ocean: [f64; 2],
+        /// Force of the water over speed, summed over time, in kg.
+        drag: f64,
+        /// In m².
+        ridged: f64,
+        /// The area of the ice that felt the air and the water, summed over time, in m² s.
+        covered: f64,
+    }
+}
+
+/// What has passed in a cell.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Flux {
+    pub driven: Driven,
     /// Volume and area that froze, in m³ and m².
-    pub const GROWN: usize = 7;
-    pub const SPREAD: usize = 8;
-    pub const COLUMNS: usize = 9;
+    pub grown: f64,
+    pub spread: f64,
 }
 
 /// What has passed since the last call to step began.
@@ -77,14 +74,14 @@ pub mod flux {
 pub struct Fluxes {
     pub seconds: f64,
     /// Empty until there is anything to hold.
-    pub cells: Vec<[f64; flux::COLUMNS]>,
+    pub cells: Vec<Flux>,
     /// Impulse of the ice on the coast, each wall, the fixed grains and each group, in N s.
     pub holders: Vec<[f64; 2]>,
 }
 
 impl Fluxes {
-    pub fn cells(&mut self, setup: &Setup) -> &mut [[f64; flux::COLUMNS]] {
-        self.cells.resize(setup.grid.len(), [0.0; flux::COLUMNS]);
+    pub fn cells(&mut self, setup: &Setup) -> &mut [Flux] {
+        self.cells.resize(setup.grid.len(), Flux::default());
         &mut self.cells
     }
 }

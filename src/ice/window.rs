@@ -1,13 +1,9 @@
 //! One coupling interval: windows of steps, between which the grains meet the grid.
 
-use rayon::prelude::*;
-
 use super::Setup;
-use super::budget::Line;
-use super::state::{State, flux};
+use super::state::State;
 use super::surroundings::Surroundings;
-use crate::config::laws::RidgingLaw;
-use crate::engine::{Grain, Limits, Role, Totals, Unit};
+use crate::engine::{Grain, Limits, Role};
 use crate::{Error, Result};
 
 /// The chosen step over the longest stable one. Seeded grains stand for a continuum, and need
@@ -132,64 +128,6 @@ impl State {
             self.engine.clear_drive();
         }
         self.sample_waves(setup, around);
-    }
-
-    /// The area that each slot's grain covers: its own, less half of what lies on or under others.
-    pub fn covers(&mut self, setup: &Setup) -> Vec<f64> {
-        let rafts =
-            setup.case.ridging.as_ref().is_some_and(|table| table.law == RidgingLaw::Friction);
-        let rafted = match rafts {
-            true => self.engine.sum_interactions([Unit::Area], |link| {
-                [if link.other.is_some() { 0.5 * link.response.rafted } else { 0.0 }]
-            }),
-            false => Vec::new(),
-        };
-        let cover = |slot: usize| {
-            (setup.area(&self.engine.grain(slot)) - rafted.get(slot).map_or(0.0, |[area]| *area))
-                .max(0.0)
-        };
-        (0..self.engine.len()).into_par_iter().with_min_len(4096).map(cover).collect()
-    }
-
-    /// Enters what the last `seconds` of steps exchanged in the fluxes and the ledger.
-    fn tally(&mut self, setup: &Setup, totals: &Totals, drives: bool, seconds: f64) {
-        self.fluxes.seconds += seconds;
-        self.fluxes.holders.resize(totals.walls.len() + totals.groups.len(), [0.0; 2]);
-        for (sum, impulse) in
-            self.fluxes.holders.iter_mut().zip(totals.walls.iter().chain(&totals.groups))
-        {
-            *sum = [sum[0] + impulse[0], sum[1] + impulse[1]];
-        }
-        self.ledger.enter_totals(totals, setup.grid.is_geographic());
-
-        let covers = if setup.case.ridging.is_some() { self.covers(setup) } else { Vec::new() };
-        if drives || setup.case.ridging.is_some() {
-            let sums = self.project(setup, |slot, grain| {
-                let given = self.engine.impulses(slot, seconds);
-                let ridged = covers.get(slot).map_or(0.0, |cover| grain.tag.cover - cover);
-                let drag = self.engine.linear_drag(slot) * seconds;
-                let ([air_x, air_y], [water_x, water_y]) = (given.air, given.water);
-                let covered = self.engine.driven_area(slot).unwrap_or(grain.tag.cover);
-                [air_x, air_y, -water_x, -water_y, drag, ridged, covered * seconds]
-            });
-            for (cell, sums) in self.fluxes.cells(setup).iter_mut().zip(&sums) {
-                cell[..=flux::COVERED].iter_mut().zip(sums).for_each(|(sum, more)| *sum += more);
-            }
-            covers.iter().enumerate().for_each(|(slot, &cover)| self.engine.set_cover(slot, cover));
-        }
-        if drives {
-            let sums: [f64; 10] = self.total(|slot, grain| {
-                let given = self.engine.impulses(slot, seconds);
-                let parts = [given.air, given.water, given.coriolis, given.gravity];
-                let all = |axis: usize| parts.iter().map(|part| part[axis]).sum::<f64>();
-                let held = if grain.body.is_free() { [0.0; 2] } else { [-all(0), -all(1)] };
-                std::array::from_fn(|k| if k < 8 { parts[k / 2][k % 2] } else { held[k % 2] })
-            });
-            let lines = [Line::Air, Line::Ocean, Line::Coriolis, Line::Gravity, Line::Held];
-            for (line, impulse) in lines.into_iter().zip(sums.chunks(2)) {
-                self.ledger.enter(line, [impulse[0], impulse[1]]);
-            }
-        }
     }
 }
 

@@ -5,7 +5,8 @@
 
 use super::Setup;
 use super::budget::Line;
-use super::state::{State, Stock, flux};
+use super::columns::Columns;
+use super::state::{Driven, State, Stock};
 use super::surroundings::Surroundings;
 use crate::engine::Engine;
 use crate::grid::Outflow;
@@ -103,13 +104,10 @@ impl State {
                 outflow(setup, &self.engine, cell, free.velocity);
             let (held, wall) = (free.slowed(setup, stopped), barrier.unwrap_or(0));
             let [air, ocean] = [free.stress, held.stress].map(|it| it.map(|part| part * lasts));
-            let sums = &mut self.fluxes.cells(setup)[cell];
-            sums[flux::DRAG] += held.resistance * lasts;
-            sums[flux::COVERED] += lasts;
-            for axis in 0..2 {
-                sums[flux::AIR + axis] += air[axis];
-                sums[flux::OCEAN + axis] += ocean[axis];
-            }
+            let driven =
+                Driven { air, ocean, drag: held.resistance * lasts, ridged: 0.0, covered: lasts };
+            let sums = &mut self.fluxes.cells(setup)[cell].driven;
+            *sums = sums.plus(driven);
             (0..2).for_each(|axis| self.fluxes.holders[wall][axis] += air[axis] - ocean[axis]);
             self.ledger.enter(Line::Air, air);
             self.ledger.enter(Line::Ocean, ocean.map(|part| -part));

@@ -4,6 +4,7 @@ use super::Model;
 use crate::Result;
 use crate::engine::Grain;
 use crate::ice::Setup;
+use crate::ice::columns::{Columns, columns};
 use crate::ice::listing::Link;
 
 /// One grain. On the sphere its velocity is east and north.
@@ -36,29 +37,58 @@ pub struct GrainState {
     pub kind: u16,
 }
 
-fn row(setup: &Setup, grain: &Grain, floe: u64) -> [f64; 14] {
-    let (body, [x, y]) = (&grain.body, setup.position(grain));
-    let [cosine, sine] = setup.grid.east([x, y]);
-    let [u, v] = [body.u * cosine + body.v * sine, body.v * cosine - body.u * sine];
-    let (id, fixed, kind) =
-        (grain.tag.id as f64, f64::from(!body.is_free()), f64::from(grain.tag.kind));
-    let [tilt_x, tilt_y, ..] = grain.tilt;
-    [
-        id,
-        x,
-        y,
-        u,
-        v,
-        body.spin,
-        body.radius,
-        body.thickness,
-        setup.area(grain),
-        tilt_x,
-        tilt_y,
-        floe as f64,
-        fixed,
-        kind,
-    ]
+columns! {
+    /// A [`GrainState`] on its way from its rank.
+    struct Sent {
+        id: f64,
+        position: [f64; 2],
+        velocity: [f64; 2],
+        spin: f64,
+        radius: f64,
+        thickness: f64,
+        area: f64,
+        tilt: [f64; 2],
+        floe: f64,
+        fixed: f64,
+        kind: f64,
+    }
+}
+
+impl Sent {
+    fn of(setup: &Setup, grain: &Grain, floe: u64) -> Self {
+        let (body, position) = (&grain.body, setup.position(grain));
+        let [cosine, sine] = setup.grid.east(position);
+        Self {
+            id: grain.tag.id as f64,
+            position,
+            velocity: [body.u * cosine + body.v * sine, body.v * cosine - body.u * sine],
+            spin: body.spin,
+            radius: body.radius,
+            thickness: body.thickness,
+            area: setup.area(grain),
+            tilt: [grain.tilt[0], grain.tilt[1]],
+            floe: floe as f64,
+            fixed: f64::from(!body.is_free()),
+            kind: f64::from(grain.tag.kind),
+        }
+    }
+
+    fn state(self, setup: &Setup) -> GrainState {
+        GrainState {
+            id: self.id as u64,
+            position: self.position,
+            coordinates: setup.grid.to_geographic(self.position),
+            velocity: self.velocity,
+            spin: self.spin,
+            radius: self.radius,
+            thickness: self.thickness,
+            area: self.area,
+            tilt: self.tilt,
+            floe: self.floe as u64,
+            fixed: self.fixed > 0.0,
+            kind: self.kind as u16,
+        }
+    }
 }
 
 impl Model {
@@ -84,37 +114,9 @@ impl Model {
         let Self { setup, state: Some(state), .. } = &*self else { unreachable!("just worked on") };
         let row = |slot: usize| {
             let grain = state.engine.grain(slot);
-            row(setup, &grain, floes.get(slot).copied().unwrap_or(grain.tag.id))
+            Sent::of(setup, &grain, floes.get(slot).copied().unwrap_or(grain.tag.id)).row()
         };
-        let view = |&[
-            id,
-            x,
-            y,
-            u,
-            v,
-            spin,
-            radius,
-            thickness,
-            area,
-            tilt_x,
-            tilt_y,
-            floe,
-            fixed,
-            kind,
-        ]: &[f64; 14]| GrainState {
-            id: id as u64,
-            position: [x, y],
-            coordinates: setup.grid.to_geographic([x, y]),
-            velocity: [u, v],
-            spin,
-            radius,
-            thickness,
-            area,
-            tilt: [tilt_x, tilt_y],
-            floe: floe as u64,
-            fixed: fixed > 0.0,
-            kind: kind as u16,
-        };
+        let view = |row: &[f64; _]| Sent::from_row(*row).state(setup);
         let ids = (0..state.engine.len()).map(|slot| state.engine.id(slot));
         state.in_order(ids, row, |rows| each(&rows.iter().map(view).collect::<Vec<_>>()))
     }

@@ -13,8 +13,9 @@ use crate::coupling::inputs::{Held, Hold};
 use crate::engine::{Cell, Grain, Record};
 use crate::grid::{Frame, Indexing, Layout, Points};
 use crate::ice::Setup;
+use crate::ice::columns::Columns;
 use crate::ice::seed::Radii;
-use crate::ice::state::{Scale, State, flux};
+use crate::ice::state::{Driven, Flux, Scale, State};
 use crate::ice::waves::Sea;
 use crate::ice::young::Young;
 use crate::io::restart::{Reader, Writer};
@@ -23,6 +24,16 @@ use crate::physics::law::MOST_SLOTS;
 use crate::{Error, Result};
 
 const LINK_COLUMNS: usize = 2 + MOST_SLOTS;
+
+const FLUX_COLUMNS: usize = 9;
+
+fn flux_row(flux: &Flux) -> impl Iterator<Item = f64> {
+    flux.driven.row().into_iter().chain([flux.grown, flux.spread])
+}
+
+fn row_flux(&[driven @ .., grown, spread]: &[f64; FLUX_COLUMNS]) -> Flux {
+    Flux { driven: Driven::from_row(driven), grown, spread }
+}
 
 fn header(state: &State) -> Vec<f64> {
     let (scale, cell) = (state.scale, state.engine.cell());
@@ -76,7 +87,7 @@ impl Model {
             ("state".into(), 1, header(state)),
             ("ledger".into(), 1, state.ledger.0.to_vec()),
             ("young".into(), 5, young.collect()),
-            ("fluxes".into(), flux::COLUMNS, state.fluxes.cells.as_flattened().to_vec()),
+            ("fluxes".into(), FLUX_COLUMNS, state.fluxes.cells.iter().flat_map(flux_row).collect()),
             ("waves".into(), 3, waves.collect()),
             ("holders".into(), 2, state.fluxes.holders.as_flattened().to_vec()),
         ];
@@ -224,7 +235,7 @@ fn read_state(setup: &Setup, file: &Reader) -> Result<(State, f64, Cell, Vec<Rec
         Young { area, volume, momentum: [x, y], births: births as u64 }
     };
     state.young = file.whole("young")?.chunks(file.shape("young")[1].max(1)).map(young).collect();
-    state.fluxes.cells = file.whole("fluxes")?.as_chunks().0.to_vec();
+    state.fluxes.cells = file.whole("fluxes")?.as_chunks().0.iter().map(row_flux).collect();
     state.fluxes.holders = file.whole("holders")?.as_chunks().0.to_vec();
     if let [[since, span, _], crests @ ..] = file.whole("waves")?.as_chunks().0 {
         let (now, before) = crests.split_at(crests.len().min(setup.grid.len()));
