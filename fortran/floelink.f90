@@ -248,21 +248,31 @@ contains
     call finish(code, stat)
   end subroutine
 
-  !> Sets fields, steps, and gets fields. If any of it is refused, none of it is done.
+  !> Sets fields, steps, and gets fields. If any of it is refused, none of it is done. The names
+  !> that begin with `initial_` give the ice before the first step.
+  !>
+  !> The arrays are not class(*), since gfortran 12 passes the wrong values of `cells%wind` to that.
   subroutine exchange(self, seconds, wind_x, wind_y, wind_stress_x, wind_stress_y, current_x, &
                       current_y, ssh, growth_rate, area_rate, concentration, thickness, volume, &
                       mass, ice_velocity_x, ice_velocity_y, ocean_stress_x, ocean_stress_y, &
                       air_stress_x, air_stress_y, ocean_drag, stress_divergence_x, &
                       stress_divergence_y, applied_growth_rate, applied_area_rate, floe_diameter, &
-                      stat)
+                      stat, wave_height, wave_period, wave_direction, inflow_concentration, &
+                      inflow_thickness, initial_concentration, initial_thickness, initial_volume, &
+                      initial_ice_velocity_x, initial_ice_velocity_y, stress_xx, stress_yy, &
+                      stress_xy, divergence, shear, damage, ridging_rate, cell_area)
     class(floelink_model), intent(in) :: self
     class(*), intent(in) :: seconds
     real(dp), intent(in), optional, target, contiguous, dimension(:, :) :: wind_x, wind_y, &
-      wind_stress_x, wind_stress_y, current_x, current_y, ssh, growth_rate, area_rate
+      wind_stress_x, wind_stress_y, current_x, current_y, ssh, growth_rate, area_rate, &
+      wave_height, wave_period, wave_direction, inflow_concentration, inflow_thickness, &
+      initial_concentration, initial_thickness, initial_volume, initial_ice_velocity_x, &
+      initial_ice_velocity_y
     real(dp), intent(inout), optional, target, contiguous, dimension(:, :) :: concentration, &
       thickness, volume, mass, ice_velocity_x, ice_velocity_y, ocean_stress_x, ocean_stress_y, &
       air_stress_x, air_stress_y, ocean_drag, stress_divergence_x, stress_divergence_y, &
-      applied_growth_rate, applied_area_rate, floe_diameter
+      applied_growth_rate, applied_area_rate, floe_diameter, stress_xx, stress_yy, stress_xy, &
+      divergence, shear, damage, ridging_rate, cell_area
     integer, intent(out), optional :: stat
     type(c_arrays) :: in, out
     real(dp) :: interval
@@ -281,6 +291,16 @@ contains
     call lend(in%arrays(7), "ssh", ssh)
     call lend(in%arrays(8), "growth_rate", growth_rate)
     call lend(in%arrays(9), "area_rate", area_rate)
+    call lend(in%arrays(10), "wave_height", wave_height)
+    call lend(in%arrays(11), "wave_period", wave_period)
+    call lend(in%arrays(12), "wave_direction", wave_direction)
+    call lend(in%arrays(13), "inflow_concentration", inflow_concentration)
+    call lend(in%arrays(14), "inflow_thickness", inflow_thickness)
+    call lend(in%arrays(15), "concentration", initial_concentration)
+    call lend(in%arrays(16), "thickness", initial_thickness)
+    call lend(in%arrays(17), "volume", initial_volume)
+    call lend(in%arrays(18), "ice_velocity_x", initial_ice_velocity_x)
+    call lend(in%arrays(19), "ice_velocity_y", initial_ice_velocity_y)
     call lend(out%arrays(1), "concentration", concentration)
     call lend(out%arrays(2), "thickness", thickness)
     call lend(out%arrays(3), "volume", volume)
@@ -297,6 +317,14 @@ contains
     call lend(out%arrays(14), "applied_growth_rate", applied_growth_rate)
     call lend(out%arrays(15), "applied_area_rate", applied_area_rate)
     call lend(out%arrays(16), "floe_diameter", floe_diameter)
+    call lend(out%arrays(17), "stress_xx", stress_xx)
+    call lend(out%arrays(18), "stress_yy", stress_yy)
+    call lend(out%arrays(19), "stress_xy", stress_xy)
+    call lend(out%arrays(20), "divergence", divergence)
+    call lend(out%arrays(21), "shear", shear)
+    call lend(out%arrays(22), "damage", damage)
+    call lend(out%arrays(23), "ridging_rate", ridging_rate)
+    call lend(out%arrays(24), "cell_area", cell_area)
     if (code == 0) code = c_exchange(self%handle, interval, in, out)
     call finish(code, stat)
 

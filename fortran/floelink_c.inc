@@ -27,10 +27,10 @@ module floelink_c
     integer(c_int) :: per_ice_area = 0, reserved = 0
   end type
 
-  !> The first members of floelink_inputs or floelink_outputs, in the order of the header.
+  !> floelink_inputs or floelink_outputs, in the order of the header. Spare members stay null.
   type, bind(c) :: c_arrays
     integer(sz) :: size = 0, count = -1
-    type(c_ptr) :: arrays(16) = c_null_ptr
+    type(c_ptr) :: arrays(24) = c_null_ptr
   end type
 
   type, bind(c) :: c_field

@@ -20,10 +20,11 @@ program strict
   integer, parameter :: nx = 6, ny = 5
   real(dp), parameter :: nan = transfer(int(z"7FF4000000000000", int64), 1.0_dp)
   real(sp), parameter :: short_nan = transfer(int(z"7FA00000", int32), 1.0_sp)
-  character(24), parameter :: names(16) = [character(24) :: "concentration", "thickness", &
+  character(24), parameter :: names(24) = [character(24) :: "concentration", "thickness", &
     "volume", "mass", "ice_velocity_x", "ice_velocity_y", "ocean_stress_x", "ocean_stress_y", &
     "air_stress_x", "air_stress_y", "ocean_drag", "stress_divergence_x", "stress_divergence_y", &
-    "applied_growth_rate", "applied_area_rate", "floe_diameter"]
+    "applied_growth_rate", "applied_area_rate", "floe_diameter", "stress_xx", "stress_yy", &
+    "stress_xy", "divergence", "shear", "damage", "ridging_rate", "cell_area"]
 
   type(floelink_model) :: ice, twin
   type(floelink_snapshot) :: snapshot
@@ -31,7 +32,7 @@ program strict
   type(floelink_total), allocatable :: totals(:)
   real(sp) :: lon(0:nx + 1, 0:ny + 1), lat(0:nx + 1, 0:ny + 1), short(nx, ny)
   real(dp) :: u(-2:nx + 2, -1:ny + 2), v(-1:nx + 2, -2:ny + 2), given(5, nx, ny)
-  real(dp) :: out(nx, ny, 16), one(nx, ny)
+  real(dp) :: out(nx, ny, 24), one(nx, ny)
   real(dp), allocatable :: area(:), thickness(:)
   logical :: sea(nx, ny), halting(3)
   integer :: i, j, k, stat
@@ -67,8 +68,8 @@ program strict
   call ice%set_log(hear)
   call holds(index(heard, "6 by 5") > 0, "the log")
   call holds(all(ice%field_shape("current_x") == shape(u)), "the declared shape")
-  call ice%declare("shear", halo_x=1, halo_y=3)
-  call holds(all(ice%field_shape("shear") == [nx + 2, ny + 6]), "unequal halos")
+  call ice%declare("pressure", halo_x=1, halo_y=3)
+  call holds(all(ice%field_shape("pressure") == [nx + 2, ny + 6]), "unequal halos")
   call ice%set("ssh", transpose(given(3, :, :)), stat)
   call holds(index(floelink_last_error(), "5 by 6") > 0 .and. stat /= 0, "a transposed array")
   if (command_argument_count() > 0) call ice%set("wnd_x", given(1, :, :))
@@ -81,7 +82,10 @@ program strict
     ocean_stress_y=out(:, :, 8), air_stress_x=out(:, :, 9), air_stress_y=out(:, :, 10), &
     ocean_drag=out(:, :, 11), stress_divergence_x=out(:, :, 12), &
     stress_divergence_y=out(:, :, 13), applied_growth_rate=out(:, :, 14), &
-    applied_area_rate=out(:, :, 15), floe_diameter=out(:, :, 16))
+    applied_area_rate=out(:, :, 15), floe_diameter=out(:, :, 16), &
+    stress_xx=out(:, :, 17), stress_yy=out(:, :, 18), stress_xy=out(:, :, 19), &
+    divergence=out(:, :, 20), shear=out(:, :, 21), damage=out(:, :, 22), &
+    ridging_rate=out(:, :, 23), cell_area=out(:, :, 24))
   call twin%set("wind_x", given(1, :, :))
   call twin%set("wind_y", merge(-3.0_sp, short_nan, sea))
   call twin%set("current_x", u)
@@ -92,7 +96,7 @@ program strict
   call twin%step(600.0_dp)
   do k = 1, size(names)
     call twin%get(names(k), one)
-    call holds(all(one == out(:, :, k)) .and. any(one /= 0), names(k))
+    call holds(all(one == out(:, :, k)) .and. (any(one /= 0) .or. k == 22 .or. k == 23), names(k))
   end do
   call twin%get("mass", short)
   call holds(all(short == real(out(:, :, 4), sp)) .and. short(3, 3) == 0, "4-byte reals")
@@ -114,6 +118,15 @@ program strict
   call holds(totals(1)%name//totals(1)%units == "times" .and. totals(1)%value == 600, "budgets")
   call floelink_fields(fields)
   call holds(fields(1)%name//fields(1)%units == "wind_xm s-1" .and. fields(1)%is_input, "fields")
+  call ice%finalize()
+  call begin(ice)
+  one = 1
+  call ice%exchange(1e-3, wave_period=one, stat=stat)
+  call holds(index(floelink_last_error(), "wave_period cannot") == 1, "a field of the waves")
+  call ice%exchange(1e-3, initial_concentration=0.5*one, initial_thickness=3*one, &
+                    initial_ice_velocity_y=0.2*one, inflow_thickness=one, &
+                    thickness=out(:, :, 2), ice_velocity_y=out(:, :, 6))
+  call holds(abs(out(5, 4, 2) - 3) + abs(out(5, 4, 6) - 0.2) < 0.01, "the initial ice")
   call ice%finalize()
   call twin%finalize()
 
