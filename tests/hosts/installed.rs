@@ -84,6 +84,13 @@ fn a_c_host_keeps_its_environment_and_is_clean_under_valgrind() {
 }
 
 #[test]
+fn a_host_that_was_compiled_against_the_first_header_runs_unchanged() {
+    let site = Site::new(&["tests/fixtures/a6b4716/host/*", "examples/hosts/ice.toml"]);
+    site.run(&format!("cc -c -I. host.c && rm floelink.h && cc host.o {FLAGS}"));
+    assert_drifts(&site.run("./a.out"));
+}
+
+#[test]
 fn a_fortran_host_runs_with_traps_and_nan_on_land() {
     let site = Site::new(&["tests/hosts/strict.f90", "tests/hosts/pack.toml"]);
     site.run("gfortran -std=f2008 -pedantic -Wall -Wextra -Werror -c prefix/include/floelink.f90");
