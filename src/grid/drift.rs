@@ -4,6 +4,7 @@ use smallvec::SmallVec;
 
 use super::Grid;
 use super::coast::Beyond;
+use super::topology::STEPS;
 use super::vector::{along, difference, dot, length, mean};
 
 /// If there are walls beside the coast: the number of any that lies between two points.
@@ -32,9 +33,11 @@ impl Grid {
 
     /// The sea cells across the sides of one.
     pub fn neighbours(&self, cell: usize, barriers: Barriers) -> impl Iterator<Item = usize> {
-        (0..4).filter_map(move |side| match self.across(cell, side, barriers).0 {
-            Beyond::Sea { cell, .. } => Some(cell),
-            _ => None,
+        let [i, j] = self.topology.index(cell);
+        let is_open =
+            move |side: usize| barriers.is_none() || self.across(cell, side, barriers).1.is_none();
+        (0..4).filter_map(move |side| {
+            self.sea_at([i + STEPS[side][0], j + STEPS[side][1]]).filter(|_| is_open(side))
         })
     }
 

@@ -39,11 +39,11 @@ impl Spill {
     /// Spills an area of ice in each cell, in m².
     fn new(setup: &Setup, cover: &mut [f64], count: usize, barriers: Barriers) -> Self {
         let (grid, mut rounds) = (&setup.grid, Vec::new());
-        let mut full: Vec<usize> = (0..grid.len()).collect();
+        let most: Vec<f64> =
+            (0..grid.len()).map(|cell| (1.0 + SLIGHT) * grid.cell_area(cell)).collect();
         for _ in 0..count {
-            full.retain(|&cell| cover[cell] > (1.0 + SLIGHT) * grid.cell_area(cell));
-            let mut moves = Vec::new();
-            for &from in &full {
+            let mut moves = Vec::with_capacity(rounds.last().map_or(0, Vec::len));
+            for from in (0..grid.len()).filter(|&cell| cover[cell] > most[cell]) {
                 let excess = cover[from] - grid.cell_area(from);
                 // Most goes where there is room, and where there is none it wanders on.
                 let pull = |to: usize| (grid.cell_area(to) - cover[to]).max(0.0) + 0.1 * excess;
@@ -56,10 +56,10 @@ impl Spill {
                 let all: f64 = moves[first..].iter().map(|it| it.share).sum();
                 moves[first..].iter_mut().for_each(|it| it.share *= excess / (all * cover[from]));
             }
+            if moves.is_empty() {
+                break;
+            }
             pass(&moves, cover.as_chunks_mut::<1>().0);
-            full = moves.iter().map(|it| it.to).collect();
-            full.sort_unstable();
-            full.dedup();
             rounds.push(moves);
         }
         Self(rounds)
