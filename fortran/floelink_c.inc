@@ -1,7 +1,7 @@
 !> The C calls behind floelink.f90, which includes this file, and the conversions that they need.
 module floelink_c
   use, intrinsic :: iso_c_binding
-  use, intrinsic :: iso_fortran_env, only: error_unit, int8
+  use, intrinsic :: iso_fortran_env, only: error_unit
   implicit none
 
   integer, parameter :: dp = c_double, sz = c_size_t
@@ -19,6 +19,12 @@ module floelink_c
     integer(sz) :: size = 0
     integer(c_int) :: first(2) = 0, cells(2) = 0
     type(c_ptr) :: refusal = c_null_ptr
+  end type
+
+  type, bind(c) :: c_tiles
+    integer(sz) :: size = 0
+    integer(c_int) :: count = 0, block(2) = 0, rest_is_land = 0
+    type(c_ptr) :: first(2) = c_null_ptr, cells(2) = c_null_ptr, refusal = c_null_ptr
   end type
 
   type, bind(c) :: c_layout
@@ -39,6 +45,20 @@ module floelink_c
     integer(c_int) :: is_input, is_output
   end type
 
+  abstract interface
+    integer(c_int) function c_set_or_get(model, field, values, count) bind(c)
+      import
+      type(c_ptr), value :: model, values
+      character(kind=c_char), intent(in) :: field(*)
+      integer(sz), value :: count
+    end function
+  end interface
+
+  procedure(c_set_or_get), bind(c, name="floelink_set") :: c_set
+  procedure(c_set_or_get), bind(c, name="floelink_get") :: c_get
+  procedure(c_set_or_get), bind(c, name="floelink_set_float") :: c_set_float
+  procedure(c_set_or_get), bind(c, name="floelink_get_float") :: c_get_float
+
   interface
     integer(c_int) function c_init(case_path, grid, model) bind(c, name="floelink_init")
       import
@@ -53,6 +73,25 @@ module floelink_c
       character(kind=c_char), intent(in) :: case_path(*)
       type(c_grid), intent(in) :: grid
       type(c_tile), intent(in) :: tile
+      integer(c_int), value :: communicator
+      type(c_ptr), intent(inout) :: model
+    end function
+
+    integer(c_int) function c_init_tiles(case_path, grid, tiles, model) &
+      bind(c, name="floelink_init_tiles")
+      import
+      character(kind=c_char), intent(in) :: case_path(*)
+      type(c_grid), intent(in) :: grid
+      type(c_tiles), intent(in) :: tiles
+      type(c_ptr), intent(inout) :: model
+    end function
+
+    integer(c_int) function c_init_tiles_mpi(case_path, grid, tiles, communicator, model) &
+      bind(c, name="floelink_init_tiles_mpi_fortran")
+      import
+      character(kind=c_char), intent(in) :: case_path(*)
+      type(c_grid), intent(in) :: grid
+      type(c_tiles), intent(in) :: tiles
       integer(c_int), value :: communicator
       type(c_ptr), intent(inout) :: model
     end function
@@ -72,46 +111,12 @@ module floelink_c
       integer(sz), intent(inout) :: width, height
     end function
 
-    integer(c_int) function c_check_shape(model, field, width, height) &
-      bind(c, name="floelink_check_shape")
+    integer(c_int) function c_check_blocks(model, field, width, height, blocks) &
+      bind(c, name="floelink_check_blocks")
       import
       type(c_ptr), value :: model
       character(kind=c_char), intent(in) :: field(*)
-      integer(sz), value :: width, height
-    end function
-
-    integer(c_int) function c_set(model, field, values, count) bind(c, name="floelink_set")
-      import
-      type(c_ptr), value :: model
-      character(kind=c_char), intent(in) :: field(*)
-      real(dp), intent(in) :: values(*)
-      integer(sz), value :: count
-    end function
-
-    integer(c_int) function c_get(model, field, values, count) bind(c, name="floelink_get")
-      import
-      type(c_ptr), value :: model
-      character(kind=c_char), intent(in) :: field(*)
-      real(dp), intent(inout) :: values(*)
-      integer(sz), value :: count
-    end function
-
-    integer(c_int) function c_set_float(model, field, values, count) &
-      bind(c, name="floelink_set_float")
-      import
-      type(c_ptr), value :: model
-      character(kind=c_char), intent(in) :: field(*)
-      real(c_float), intent(in) :: values(*)
-      integer(sz), value :: count
-    end function
-
-    integer(c_int) function c_get_float(model, field, values, count) &
-      bind(c, name="floelink_get_float")
-      import
-      type(c_ptr), value :: model
-      character(kind=c_char), intent(in) :: field(*)
-      real(c_float), intent(inout) :: values(*)
-      integer(sz), value :: count
+      integer(sz), value :: width, height, blocks
     end function
 
     integer(c_int) function c_step(model, seconds) bind(c, name="floelink_step")
@@ -286,29 +291,6 @@ contains
     class default; code = refuse(name//" must be a real or an integer of 4 or 8 bytes")
     end select
   end function
-
-  subroutine widen(array, name, values, code)
-    use, intrinsic :: ieee_exceptions
-    class(*), intent(in) :: array(:, :)
-    character(*), intent(in) :: name
-    real(dp), allocatable, intent(out) :: values(:, :)
-    integer, intent(inout) :: code
-    type(ieee_status_type) :: status
-
-    ! Widening a signalling NaN on land would trip the host's trap.
-    call ieee_get_status(status)
-    if (ieee_support_halting(ieee_invalid)) call ieee_set_halting_mode(ieee_invalid, .false.)
-    allocate (values(size(array, 1), size(array, 2)))
-    select type (array)
-    type is (real(dp)); values(:, :) = array
-    type is (real(c_float)); values(:, :) = array
-    type is (integer(c_int32_t)); values(:, :) = array
-    type is (integer(int8)); values(:, :) = array
-    type is (logical); values(:, :) = merge(1, 0, array)
-    class default; code = refuse(name//" must be real, integer or logical")
-    end select
-    call ieee_set_status(status)
-  end subroutine
 
   pure function c_text(text)
     character(*), intent(in) :: text

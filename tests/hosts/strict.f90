@@ -129,6 +129,9 @@ program strict
   call holds(abs(out(5, 4, 2) - 3) + abs(out(5, 4, 6) - 0.2) < 0.01, "the initial ice")
   call ice%finalize()
   call twin%finalize()
+  call exchange_short_reals()
+  call pass_components()
+  call leave_arrays_out()
 
   call ieee_get_halting_mode([ieee_invalid, ieee_divide_by_zero, ieee_overflow], halting)
   call holds(all(halting .eqv. ieee_support_halting(ieee_invalid)), "the traps are back")
@@ -141,6 +144,99 @@ contains
 
     call model%init("pack.toml", longitude=lon(1:nx, 1:ny), latitude=lat(1:nx, 1:ny), mask=sea)
     call model%declare("current", points=floelink_c_grid, halo=2, symmetric=.true.)
+  end subroutine
+
+  subroutine exchange_short_reals()
+    real(sp) :: wind(nx, ny), stress(0:nx + 1, 0:ny + 1), wanted(0:nx + 1, 0:ny + 1), cover(nx, ny)
+    real(dp) :: mass(nx, ny, 1)
+
+    wind = merge(12.0_sp, short_nan, sea)
+    stress = short_nan
+    wanted = short_nan
+    call begin(ice)
+    call begin(twin)
+    call ice%declare("ocean_stress", halo=1)
+    call twin%declare("ocean_stress", halo=1)
+    call ice%exchange(600, wind_x=lon(0:nx - 1, 1:ny), ocean_stress_x=stress, stat=stat)
+    call holds(stat /= 0 .and. all(bits(stress) == bits(wanted)), "a refused exchange")
+    call ice%exchange(600, wind_x=merge(1, 0, sea), stat=stat)
+    call holds(index(floelink_last_error(), "wind_x must be") == 1 .and. stat /= 0, "integers")
+    call ice%exchange(600, wind_x=wind(:, 1), stat=stat)
+    call holds(index(floelink_last_error(), "of rank 2") > 0 .and. stat /= 0, "an array of rank 1")
+    call ice%exchange("600", stat=stat)
+    call holds(index(floelink_last_error(), "seconds must") == 1 .and. stat /= 0, "text as seconds")
+    call ice%exchange(600, mass=cover, volume=cover, stat=stat)
+    call holds(index(floelink_last_error(), "overlap") > 0 .and. stat /= 0, "outputs that overlap")
+
+    call ice%exchange(600, wind_x=wind, current_x=u, ocean_stress_x=stress, mass=mass)
+    call twin%set("wind_x", wind)
+    call twin%set("current_x", u)
+    call twin%step(600)
+    call twin%get("ocean_stress_x", wanted)
+    call twin%get("mass", one)
+    call holds(all(bits(stress) == bits(wanted)) .and. stress(4, 4) /= 0, "a 4-byte exchange")
+    call holds(all(mass(:, :, 1) == one), "reals of both sizes in one exchange")
+    call ice%finalize()
+    call twin%finalize()
+  end subroutine
+
+  elemental integer(int32) function bits(value)
+    real(sp), intent(in) :: value
+
+    bits = transfer(value, bits)
+  end function
+
+  !> gfortran 12 passes wrong values of these to several kinds of dummy argument.
+  subroutine pass_components()
+    type :: cell
+      real(dp) :: spare = -7, wind_x, wind_y, mass = -1
+      real(sp) :: lon, lat, height, cover = -1
+      logical :: sea
+    end type
+    type(cell), target :: cells(nx, ny), turned(ny, nx)
+    real(sp), pointer :: latitude(:, :)
+
+    cells%lon = lon(1:nx, 1:ny)
+    cells%lat = lat(1:nx, 1:ny)
+    cells%sea = sea
+    cells%wind_x = given(1, :, :)
+    cells%wind_y = given(2, :, :)
+    cells%height = reshape([(0.001*k, k=1, nx*ny)], [nx, ny])
+    turned = transpose(cells)
+    latitude => cells%lat
+    short = cells%height
+    call ice%init("pack.toml", longitude=cells%lon, latitude=latitude, mask=cells%sea)
+    call begin(twin)
+    call ice%set("wind_y", cells%wind_y)
+    call ice%exchange(600, wind_x=cells%wind_x, ssh=cells%height, concentration=cells%cover, &
+                      volume=out(nx:1:-1, :, 3))
+    call ice%get("mass", cells%mass)
+    call twin%exchange(600, wind_x=given(1, :, :), wind_y=given(2, :, :), ssh=short, &
+                       concentration=out(:, :, 1), volume=out(:, :, 2), mass=out(:, :, 4))
+    call holds(all(cells%cover == real(out(:, :, 1), sp) .and. cells%mass == out(:, :, 4) .and. &
+                   cells%spare == -7), "components of an array of derived type")
+    call holds(all(out(nx:1:-1, :, 3) == out(:, :, 2)), "an output that runs backwards")
+
+    call ice%exchange(600, wind_x=transpose(turned%wind_x), stat=stat)
+    if (stat /= 0) call ice%exchange(600, wind_x=transpose((turned%wind_x)))
+    call ice%get("mass", one)
+    call twin%exchange(600, mass=out(:, :, 4))
+    call holds(all(one == out(:, :, 4)), "a transposed component is right or refused")
+    call ice%finalize()
+    call twin%finalize()
+  end subroutine
+
+  subroutine leave_arrays_out(absent)
+    real(dp), optional :: absent(:, :)
+    real(dp), allocatable :: unallocated(:, :)
+    real(sp), pointer :: unassociated(:, :)
+
+    unassociated => null()
+    call ice%init("pack.toml", nx=nx, ny=ny, dx=1e4, dy=1e4, x=absent, area=unallocated, &
+                  mask=unassociated)
+    call ice%exchange(600, growth_rate=absent, ssh=unallocated, mass=unassociated)
+    call holds(ice%time() == 600, "arrays that are not there")
+    call ice%finalize()
   end subroutine
 
   subroutine holds(fact, what)
