@@ -18,6 +18,10 @@
 #define floelink_init_mpi(case_path, grid, tile, communicator, model) \
     floelink_init_mpi_fortran(case_path, grid, tile, (int)MPI_Comm_c2f(communicator), model)
 
+// Likewise for `floelink_init_tiles_mpi_fortran`.
+#define floelink_init_tiles_mpi(case_path, grid, tiles, communicator, model) \
+    floelink_init_tiles_mpi_fortran(case_path, grid, tiles, (int)MPI_Comm_c2f(communicator), model)
+
 // The call succeeded.
 #define FLOELINK_OK 0
 
@@ -171,7 +175,9 @@ typedef struct floelink_layout {
 // A host's grid. Start from zeros, then give the size, the cell counts and one of the pairs
 // `dx, dy`, `x, y` and `longitude, latitude`. With only its size it stands for the case's grid.
 //
-// Arrays have nx * ny values, x varying fastest, without halos. They are copied.
+// Arrays have nx * ny values, x varying fastest, without halos; with tiles, a block for each.
+// They are copied. The faces of a cubed sphere or a latitude-longitude-cap grid may lie anywhere in
+// them: their joins are found from longitude and latitude.
 typedef struct floelink_grid {
     // `sizeof(floelink_grid)`.
     size_t size;
@@ -224,6 +230,29 @@ typedef struct floelink_field {
     int is_output;
 } floelink_field;
 
+// The tiles of one process. Each of its arrays, the grid's too, holds a block for each tile, one
+// after another: `[count][block_ny][block_nx]` in C, with any halos around each block. A tile lies
+// in the first rows and columns of its block, and the rest is neither read nor written.
+typedef struct floelink_tiles {
+    // `sizeof(floelink_tiles)`.
+    size_t size;
+    // How many tiles. With none, pass any pointer but NULL for each array that other ranks pass.
+    int count;
+    // The cells of every block along x and y, without halos.
+    int block_nx;
+    int block_ny;
+    // Not 0 if cells may lie in no tile of any process, and are then land. Otherwise that is refused.
+    int rest_is_land;
+    // For each tile, the index in the whole grid of its first cell, counted from 0.
+    const int *first_x;
+    const int *first_y;
+    // Optional: for each tile, its cells along x and y, where those are fewer than its block's.
+    const int *nx;
+    const int *ny;
+    // As in `floelink_tile`.
+    const char *refusal;
+} floelink_tiles;
+
 // The cells of the whole grid that one rank's arrays cover, without halos.
 typedef struct floelink_tile {
     // `sizeof(floelink_tile)`.
@@ -263,7 +292,8 @@ int floelink_declare(struct floelink_model *model,
                      const char *field,
                      const struct floelink_layout *layout);
 
-// The lengths along x and y of the array that a field takes as declared, halos included.
+// The lengths along x and y of the array that a field takes as declared, halos included. With
+// tiles, they are those of each block.
 int floelink_field_shape(struct floelink_model *model,
                          const char *field,
                          size_t *width,
@@ -274,6 +304,13 @@ int floelink_check_shape(struct floelink_model *model,
                          const char *field,
                          size_t width,
                          size_t height);
+
+// `floelink_check_shape` for an array with a block for each tile.
+int floelink_check_blocks(struct floelink_model *model,
+                          const char *field,
+                          size_t width,
+                          size_t height,
+                          size_t blocks);
 
 // Sets a field. It holds until it is set again, and overrides the case. Land is not read.
 int floelink_set(struct floelink_model *model,
@@ -363,6 +400,21 @@ int floelink_rewind(struct floelink_model *model, const struct floelink_snapshot
 
 // Frees a snapshot, before or after its model.
 int floelink_free_snapshot(struct floelink_snapshot *snapshot);
+
+// `floelink_init` for a host whose arrays hold several tiles. The grid has the nx and ny of the
+// whole.
+int floelink_init_tiles(const char *case_path,
+                        const struct floelink_grid *grid,
+                        const struct floelink_tiles *tiles,
+                        struct floelink_model **model);
+
+// `floelink_init_tiles` for all ranks of a communicator, given by its Fortran handle. From C, call
+// `floelink_init_tiles_mpi`. All ranks must make the same calls.
+int floelink_init_tiles_mpi_fortran(const char *case_path,
+                                    const struct floelink_grid *grid,
+                                    const struct floelink_tiles *tiles,
+                                    int communicator,
+                                    struct floelink_model **model);
 
 // `floelink_init` for all ranks of a communicator, given by its Fortran handle. From C, call
 // `floelink_init_mpi`.

@@ -42,7 +42,9 @@ pub mod cli;
 pub use config::Case;
 pub use coupling::fields::{FIELDS, Field};
 pub use error::{Error, ErrorKind, Result};
-pub use grid::{Coordinates, Fold, Frame, GridSpec, HostReal, Indexing, Layout, Points};
+pub use grid::{
+    Coordinates, Fold, Frame, GridSpec, HostReal, Indexing, Layout, Points, Tile, Tiles,
+};
 pub use ice::budget::Budget;
 pub use model::{Declaration, GrainState, Model, Outlook, Snapshot};
 pub use notes::{Level, Note};

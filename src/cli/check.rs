@@ -28,13 +28,14 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     }
     let mut model = Model::new(case)?;
     let (grid, clock) = (model.grid(), model.clock());
-    let sea = (0..grid.len()).filter(|&cell| grid.is_sea(cell)).count();
+    let sea = model.sea_cells();
     let place = if grid.is_geographic() { "on the sphere" } else { "flat" };
     let edges = if grid.is_open() { "open edges" } else { "closed edges" };
     let edges = match grid.period().map(|period| period.is_some()) {
         [true, true] => "periodic both ways".to_owned(),
         [true, false] => format!("periodic along x, {edges}"),
         [false, true] => format!("periodic along y, {edges}"),
+        [false, false] if grid.joins().is_some() => "faces that are joined".to_owned(),
         [false, false] => edges.to_owned(),
     };
     line(

@@ -68,13 +68,12 @@ impl Recorder {
             has_heading: false,
             field_seconds: 0.0,
         };
+        let describe = |field: &&Field| {
+            Variable::new(field.name, field.units, field.meaning).cf(field.standard_name)
+        };
+        let variables: Vec<Variable> = fields.iter().map(describe).collect();
+        recorder.fields = FieldsFile::create(&folder.join("fields.nc"), about, grid, &variables)?;
         let mut open = || {
-            let describe = |field: &&Field| {
-                Variable::new(field.name, field.units, field.meaning).cf(field.standard_name)
-            };
-            let variables: Vec<Variable> = fields.iter().map(describe).collect();
-            recorder.fields =
-                Some(FieldsFile::create(&folder.join("fields.nc"), about, grid, &variables)?);
             if case.output.grains {
                 let describe = |column: &&Property| {
                     let standard_name = if column.is_geographic() { column.name } else { "" };
@@ -112,8 +111,9 @@ impl Recorder {
             ranks.agree(self.grains.as_mut().map_or(Ok(()), |file| file.finish(time)))?;
         }
         if model.case().output.bonds {
-            let links = model.links()?;
-            ranks.agree(self.bonds.as_mut().map_or(Ok(()), |file| file.append(time, &links)))?;
+            model
+                .visit_links(|links| self.bonds.as_mut().map_or(Ok(()), |file| file.put(links)))?;
+            ranks.agree(self.bonds.as_mut().map_or(Ok(()), |file| file.finish(time)))?;
         }
         for name in &self.names {
             let began = std::time::Instant::now();

@@ -1,30 +1,68 @@
 //! From the `[grid]` table, or a host's grid, to the grid that the ice lives on.
 
+use super::tiles;
 use crate::config::Case;
 use crate::config::domain::{Domain, Edges};
 use crate::config::number::Region;
-use crate::grid::{Coordinates, Grid, GridSpec, MAX_CELLS};
+use crate::engine::Ranks;
+use crate::grid::{Coordinates, Fold, Grid, GridSpec, MAX_CELLS, Tile, Tiles};
+use crate::ice::Setup;
+use crate::ice::pool::Pool;
 use crate::notes::Notes;
 use crate::{Error, Result};
 
-/// The grid of the case, or that of the host with what the case adds to it.
-pub fn grid(case: &Case, host: Option<GridSpec>, notes: &mut Notes) -> Result<Grid> {
+/// The grid of the case, or that of the host with what the case adds to it. A host's arrays cover
+/// its `tiles`, or else the whole grid. All ranks call together.
+pub fn grid(
+    case: &Case,
+    (host, tiles): (Option<GridSpec>, Option<Tiles>),
+    (ranks, pool): (&Ranks, &Pool),
+    notes: &mut Notes,
+) -> Result<Grid> {
     let plain = Domain::default();
     let table = case.grid.as_ref().unwrap_or(&plain);
     let from_host = host.is_some();
-    let mut spec = match host {
-        Some(spec) => spec,
-        None => described(case, table, notes).map_err(case.blame("grid"))?,
+    let (mut spec, given) = match host {
+        Some(spec) => {
+            let given = tiles.clone().unwrap_or_else(|| Tiles::whole([spec.nx, spec.ny]));
+            tiles::check_alike(&spec, &given, ranks)?;
+            (spec, given)
+        }
+        None => {
+            let mut spec =
+                ranks.agree(described(case, table, ranks, notes).map_err(case.blame("grid")))?;
+            if let Some(periodic) = table.periodic {
+                (spec.periodic, spec.detects[0], spec.detects[1]) = (periodic, false, false);
+            }
+            // A piece of a larger ocean lets ice go; a box keeps it.
+            spec.open = table.source.is_some();
+            let given = Tiles::share([spec.nx, spec.ny], ranks);
+            (spec, given)
+        }
     };
-    if !from_host {
-        spec.periodic = table.periodic.unwrap_or(spec.periodic);
-        // A piece of a larger ocean lets ice go; a box keeps it.
-        spec.open = table.source.is_some();
-    } else if table.periodic.is_some_and(|periodic| periodic != spec.periodic) {
+    let is_asked_open = table.edges.map_or(from_host && spec.open, |edges| edges == Edges::Open);
+    spec.open = table.edges.map_or(spec.open, |edges| edges == Edges::Open);
+    if !table.land.is_empty() {
+        let is_geographic = spec.is_geographic();
+        spec.add_land(&given, |point| {
+            table.land.iter().any(|land| land.holds(point, is_geographic))
+        });
+    }
+    // The allocator gives the memory that this frees only to the thread that had it.
+    let tiles = tiles.unwrap_or_else(|| given.clone());
+    let grid = ranks.serve(pool, || Grid::divided(spec, &given, tiles, ranks));
+    let grid = if from_host { grid } else { grid.map_err(case.blame("grid")) }?;
+    tiles::check_cover(&grid, from_host, notes)?;
+    if is_asked_open && grid.joins().is_some() {
+        notes.warn(
+            "the grid is made of faces, and their edges that join no other stay closed".to_owned(),
+        );
+    }
+    let (periodic, _) = grid.seams();
+    if from_host && table.periodic.is_some_and(|given| given != periodic) {
         let why = format!(
-            "the host's grid has periodic = {:?}, and this key does not change it. Have the host \
-             give periodic_x and periodic_y",
-            spec.periodic
+            "the host's grid has periodic = {periodic:?}, and this key does not change it. Have the \
+             host give periodic_x and periodic_y"
         );
         let clash = case.refuse("grid.periodic", why);
         // A whole grid may be there for offline runs of the same case.
@@ -33,22 +71,36 @@ pub fn grid(case: &Case, host: Option<GridSpec>, notes: &mut Notes) -> Result<Gr
         }
         notes.warn(clash.to_string());
     }
-    spec.open = table.edges.map_or(spec.open, |edges| edges == Edges::Open);
-    if !table.land.is_empty() {
-        let grid = Grid::new(spec.clone())?;
-        let (x, y) = grid.coordinates();
-        let sea = spec.sea.get_or_insert_with(|| vec![true; x.len()]);
-        for (cell, sea) in sea.iter_mut().enumerate() {
-            *sea &=
-                !table.land.iter().any(|land| land.holds([x[cell], y[cell]], grid.is_geographic()));
-        }
-    }
-    if from_host { Grid::new(spec) } else { Grid::new(spec).map_err(case.blame("grid")) }
+    Ok(grid)
 }
 
-fn described(case: &Case, table: &Domain, notes: &mut Notes) -> Result<GridSpec> {
+/// A line for the log, from which a host can see that its grid was understood.
+pub fn describe(grid: &Grid) -> String {
+    let (periodic, fold) = grid.seams();
+    let periodic = match periodic {
+        [false, false] => "not periodic",
+        [true, false] => "periodic along x",
+        [false, true] => "periodic along y",
+        [true, true] => "periodic along x and y",
+    };
+    let fold = match fold {
+        Fold::None => "",
+        Fold::Edge => ", folded at its top edge",
+        Fold::FPivot => ", folded about F points",
+        Fold::TPivot => ", folded about T points",
+    };
+    let seams = match grid.joins() {
+        Some(count) => format!("in faces that are joined along {count} sides of cells"),
+        None => format!("{periodic}{fold}"),
+    };
+    format!("the host's grid is {} by {} cells, {seams}", grid.nx(), grid.ny())
+}
+
+/// The case's own grid, with arrays that cover this rank's [share](Tiles::share) of it.
+fn described(case: &Case, table: &Domain, ranks: &Ranks, notes: &mut Notes) -> Result<GridSpec> {
     if let Some(source) = &table.source {
-        let (spec, warnings) = crate::io::read_grid(source, table.region, MAX_CELLS)?;
+        let (mut spec, warnings) = crate::io::read_grid(source, table.region, MAX_CELLS)?;
+        spec.crop(Tiles::share([spec.nx, spec.ny], ranks).list[0]);
         warnings.into_iter().for_each(|warning| notes.warn(warning));
         return Ok(spec);
     }
@@ -58,9 +110,12 @@ fn described(case: &Case, table: &Domain, notes: &mut Notes) -> Result<GridSpec>
         return Err(Error::case(format!("{lack}. Give nx, ny, dx and dy, or a file.")));
     };
     GridSpec::cell_count(nx, ny)?;
+    let Tile { origin: [west, south], size: [width, height] } =
+        Tiles::share([nx, ny], ranks).list[0];
     let lattice = |origin: [f64; 2], spacing: [f64; 2], offset: f64, extra: usize| {
         [0, 1].map(|axis| {
-            let points = (0..ny + extra).flat_map(|j| (0..nx + extra).map(move |i| [i, j][axis]));
+            let row = |j: usize| (west..west + width + extra).map(move |i| [i, j][axis]);
+            let points = (south..south + height + extra).flat_map(row);
             points.map(|k| origin[axis] + (k as f64 + offset) * spacing[axis]).collect::<Vec<_>>()
         })
     };
@@ -78,13 +133,12 @@ fn described(case: &Case, table: &Domain, notes: &mut Notes) -> Result<GridSpec>
         let [x, y] = lattice(table.origin, spacing, 0.5, 0);
         Coordinates::Planar { x, y, corners: Some(lattice(table.origin, spacing, 0.0, 1)) }
     };
-    let mut spec = GridSpec::new(nx, ny, coordinates);
-    spec.detect_topology();
-    Ok(spec)
+    Ok(GridSpec { detects: [true; 3], ..GridSpec::new(nx, ny, coordinates) })
 }
 
 /// Refuses what has no meaning on this grid.
-pub fn check(case: &Case, grid: &Grid) -> Result<()> {
+pub fn check(setup: &Setup) -> Result<()> {
+    let Setup { case, grid, .. } = setup;
     let is_reversed = |(_, Region([west, east, ..])): &(String, Region)| west > east;
     if let Some((key, _)) = case.boxes().find(is_reversed).filter(|_| !grid.is_geographic()) {
         let why = "on a flat grid this box holds nothing. Write it as [west, east, south, north], \
@@ -98,7 +152,7 @@ pub fn check(case: &Case, grid: &Grid) -> Result<()> {
         Some((key, _)) if grid.is_geographic() => {
             Err(case.refuse(key, "these can move only on a flat grid, not on the sphere"))
         }
-        _ if case.inflow.concentration.is_some() && grid.open_edges().is_empty() => {
+        _ if case.inflow.concentration.is_some() && !setup.has_open_edges => {
             Err(case.refuse("inflow", "the grid has no open edge for ice to come in by"))
         }
         _ => Ok(()),

@@ -1,38 +1,42 @@
 //! The ice at the start, from what the host has set and what the case gives.
 
 use std::path::Path;
+use std::sync::Arc;
 
 use super::inputs::Inputs;
 use crate::config::Input;
 use crate::config::floe_file::FloeFile;
+use crate::grid::{Formula, Values};
+use crate::ice::Setup;
 use crate::ice::seed::{Fields, Plan};
-use crate::ice::{Setup, Values};
 use crate::io::floes::{Floe, read_floes};
 use crate::notes::Notes;
 use crate::{Error, Result};
 
-/// Reads all that seeding needs.
-pub fn plan(setup: &Setup, inputs: &mut Inputs, notes: &mut Notes) -> Result<Plan> {
+/// Reads all that seeding needs. All ranks call together.
+pub fn plan(setup: &mut Setup, inputs: &mut Inputs, notes: &mut Notes) -> Result<Plan> {
     let used =
         inputs.sources.inputs().filter(|&input| input.is_initial() && inputs.follows_case(input));
     used.into_iter().try_for_each(|input| inputs.sources.check_span(input, 0.0, 0.0))?;
-    let (ice, velocity) = (&setup.case.ice, inputs.at(Input::IceVelocity, &setup.grid, 0.0)?);
+    let (ice, velocity) = (&setup.case.ice, inputs.at(Input::IceVelocity, 0.0)?);
+    let velocity = velocity.map(|formula| Values::new(&setup.grid, formula));
     if !ice.is_listed() || inputs.is_held(Input::Concentration) {
-        return Plan::of_fields(setup, fields(setup, inputs, velocity)?, notes);
+        return Plan::of_fields(setup, fields(inputs, velocity)?, notes);
     }
     let path = ice.file.as_ref().map(|file| setup.case.folder.join(file));
-    let floes = path.as_ref().map_or(Ok(Vec::new()), |path| table(setup, path, notes))?;
-    Plan::of_floes(setup, floes, &path.unwrap_or_default(), velocity)
+    let floes = setup
+        .ranks
+        .agree(path.as_ref().map_or(Ok(Vec::new()), |path| table(setup, path, notes)))?;
+    Plan::of_floes(setup, &floes, &path.unwrap_or_default(), velocity)
 }
 
-fn fields(setup: &Setup, inputs: &mut Inputs, velocity: Option<Values>) -> Result<Fields> {
-    let grid = &setup.grid;
+fn fields(inputs: &mut Inputs, velocity: Option<Values>) -> Result<Fields> {
+    let none: Formula = Arc::new(|_, _| [0.0; 2]);
     let per_cell = inputs.has(Input::Volume);
-    let depth =
-        inputs.scalar(if per_cell { Input::Volume } else { Input::Thickness }, grid, 0.0)?;
-    let (concentration, depth) = match (inputs.scalar(Input::Concentration, grid, 0.0)?, depth) {
+    let depth = inputs.at(if per_cell { Input::Volume } else { Input::Thickness }, 0.0)?;
+    let (concentration, depth) = match (inputs.at(Input::Concentration, 0.0)?, depth) {
         (Some(concentration), Some(depth)) => (concentration, depth),
-        (None, None) => (vec![0.0; grid.len()], vec![0.0; grid.len()]),
+        (None, None) => (none.clone(), none),
         (Some(_), None) => {
             return Err(Error::argument(
                 "concentration is set, but the ice has no thickness. Set it, or give ice.thickness.",

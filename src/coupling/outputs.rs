@@ -4,22 +4,15 @@ use std::f64::consts::PI;
 
 use super::fields::Output;
 use crate::engine::{Interaction, Unit};
-use crate::grid::Transfer;
+use crate::grid::columns::{Columns, columns};
+use crate::grid::{CellMap, Cells, Transfer};
 use crate::ice::Setup;
 use crate::ice::budget::Budget;
-use crate::ice::columns::{Columns, columns};
 use crate::ice::overfull::OUTPUT_ROUNDS;
-use crate::ice::state::{Driven, Flux, Fluxes, State, Stock};
+use crate::ice::state::{Driven, Flux, State, Stock};
 
 /// Strain is found from cells with more ice than this. A few stray grains have none.
 const STRAINED_COVER: f64 = 0.01;
-
-pub enum Cells {
-    Scalars(Vec<f64>),
-    Vectors(Vec<[f64; 2]>, Transfer),
-    /// As xx, yy and xy, with the component that is wanted.
-    Tensors(Vec<[f64; 3]>, [usize; 2]),
-}
 
 columns! {
     /// What the contacts and bonds of some grains bear.
@@ -47,11 +40,11 @@ columns! {
 /// Sums over each cell and over the domain, found when first needed and kept until the ice changes.
 #[derive(Default)]
 pub struct Projections {
-    stock: Option<Vec<Stock>>,
-    drag: Option<Vec<Driven>>,
-    loads: Option<Vec<Loads>>,
-    bond_virial: Option<Vec<[f64; 3]>>,
-    floes: Option<Vec<Floes>>,
+    stock: Option<CellMap<Stock>>,
+    drag: Option<CellMap<Driven>>,
+    loads: Option<CellMap<Loads>>,
+    bond_virial: Option<CellMap<[f64; 3]>>,
+    floes: Option<CellMap<Floes>>,
     budgets: Option<Vec<Budget>>,
 }
 
@@ -69,40 +62,45 @@ impl Projections {
         self.budgets.get_or_insert_with(|| state.budgets(setup))
     }
 
-    fn stock(&mut self, setup: &Setup, state: &State) -> &[Stock] {
+    fn stock(&mut self, setup: &Setup, state: &State) -> &CellMap<Stock> {
         self.stock.get_or_insert_with(|| {
             let mut all = state.grain_stock(setup);
-            all.iter_mut()
-                .zip(&state.young)
-                .for_each(|(all, young)| *all = all.plus(young.stock(setup)));
-            let mut cover: Vec<f64> = all.iter().map(|stock| stock.area).collect();
-            state.spill(setup, &mut cover, OUTPUT_ROUNDS).apply(&mut all);
+            all.merge(&state.young, |all, young| all.plus(young.stock(setup)));
+            let mut cover = all.map(|_, stock| stock.area);
+            state.spill(setup, &mut cover, OUTPUT_ROUNDS).apply(&setup.grid, &mut all);
             all
         })
     }
 
     /// What air and water did, which spills with the ice that they acted on.
-    fn drag(&mut self, setup: &Setup, state: &State) -> &[Driven] {
+    fn drag(&mut self, setup: &Setup, state: &State) -> &CellMap<Driven> {
         self.drag.get_or_insert_with(|| {
-            let mut cells: Vec<Driven> =
-                state.fluxes.cells.iter().map(|cell| cell.driven).collect();
-            cells.resize(setup.grid.len(), Driven::default());
-            let mut cover: Vec<f64> =
-                cells.iter().map(|cell| ratio(cell.covered, state.fluxes.seconds)).collect();
-            state.spill(setup, &mut cover, OUTPUT_ROUNDS).apply(&mut cells);
+            let mut cells = state.fluxes.cells.map(|_, cell| cell.driven);
+            let mut cover = cells.map(|_, cell| ratio(cell.covered, state.fluxes.seconds));
+            state.spill(setup, &mut cover, OUTPUT_ROUNDS).apply(&setup.grid, &mut cells);
             cells
         })
     }
 
-    /// For each cell, over the interval.
-    pub fn mean_concentration(&mut self, setup: &Setup, state: &State) -> Vec<f64> {
-        let share = |(cell, sums): (usize, &Driven)| {
-            ratio(sums.covered, state.fluxes.seconds * setup.grid.cell_area(cell)).min(1.0)
+    /// Divides a field by the mean concentration over the interval, and gives zero where that is zero.
+    pub fn per_ice_area(&mut self, setup: &Setup, state: &State, field: Cells) -> Cells {
+        let sums = self.drag(setup, state);
+        let divided = |cell: usize, value: f64| {
+            let whole = state.fluxes.seconds * setup.grid.cell_area(cell);
+            ratio(value, ratio(sums[cell].covered, whole).min(1.0))
         };
-        self.drag(setup, state).iter().enumerate().map(share).collect()
+        match field {
+            Cells::Scalars(all) => Cells::Scalars(all.map(divided)),
+            Cells::Vectors(all, how) => {
+                Cells::Vectors(all.map(|cell, it| it.map(|x| divided(cell, x))), how)
+            }
+            Cells::Tensors(all, part) => {
+                Cells::Tensors(all.map(|cell, it| it.map(|x| divided(cell, x))), part)
+            }
+        }
     }
 
-    fn loads(&mut self, setup: &Setup, state: &mut State) -> &[Loads] {
+    fn loads(&mut self, setup: &Setup, state: &mut State) -> &CellMap<Loads> {
         self.loads.get_or_insert_with(|| {
             let units =
                 [Unit::Moment, Unit::Moment, Unit::Moment, Unit::Force, Unit::Force, Unit::Count];
@@ -124,10 +122,10 @@ impl Projections {
         })
     }
 
-    fn bond_virial(&mut self, setup: &Setup, state: &mut State) -> &[[f64; 3]] {
+    fn bond_virial(&mut self, setup: &Setup, state: &mut State) -> &CellMap<[f64; 3]> {
         self.bond_virial.get_or_insert_with(|| {
             if !setup.case.has_bonds() {
-                return vec![[0.0; 3]; setup.grid.len()];
+                return CellMap::default();
             }
             let virial = |link: &Interaction| {
                 link.virial(whole_force(link)).map(|x| x * link.response.bonded)
@@ -137,7 +135,7 @@ impl Projections {
         })
     }
 
-    fn floes(&mut self, setup: &Setup, state: &mut State) -> &[Floes] {
+    fn floes(&mut self, setup: &Setup, state: &mut State) -> &CellMap<Floes> {
         self.floes.get_or_insert_with(|| {
             let clusters = if setup.case.has_bonds() { state.clusters(setup) } else { Vec::new() };
             state.project(setup, |slot, grain| {
@@ -148,113 +146,94 @@ impl Projections {
         })
     }
 
+    /// A field in this rank's own cells. The ranks must hold what their grains reach.
     pub fn cells(&mut self, setup: &Setup, state: &mut State, output: Output) -> Cells {
-        let grid = &setup.grid;
-        let scalars = |of: &dyn Fn(usize, f64) -> f64| {
-            Cells::Scalars((0..grid.len()).map(|cell| of(cell, grid.cell_area(cell))).collect())
-        };
-        let forces = |of: &dyn Fn(usize, usize) -> f64| {
-            let at = |cell| [0, 1].map(|axis| ratio(of(cell, axis), grid.cell_area(cell)));
-            Cells::Vectors((0..grid.len()).map(at).collect(), Transfer::Conserve)
-        };
-        let stresses = |of: &dyn Fn(usize, usize) -> f64, component: [usize; 2]| {
-            let at = |cell| [0, 1, 2].map(|k| ratio(of(cell, k), grid.cell_area(cell)));
-            Cells::Tensors((0..grid.len()).map(at).collect(), component)
-        };
-        let per_area = |of: fn(&Flux) -> f64| {
-            let Fluxes { cells, seconds, .. } = &state.fluxes;
-            scalars(&|cell, area| {
-                ratio(cells.get(cell).map_or(0.0, |it| ratio(of(it), *seconds)), area)
-            })
+        let (grid, seconds) = (&setup.grid, state.fluxes.seconds);
+        let per_area = |cell: usize, amount: f64| ratio(amount, grid.cell_area(cell));
+        let rate = |cell: usize, sum: f64| per_area(cell, ratio(sum, seconds));
+        let rates =
+            |of: fn(Flux) -> f64| Cells::Scalars(state.fluxes.cells.map(|at, it| rate(at, of(it))));
+        let stresses = |virial: &CellMap<[f64; 3]>, component: [usize; 2]| {
+            Cells::Tensors(virial.map(|cell, it| it.map(|part| per_area(cell, part))), component)
         };
         match output {
-            Output::CellArea => scalars(&|_, area| area),
-            Output::RidgingRate => per_area(|it| it.driven.ridged),
-            Output::AppliedGrowth => per_area(|it| it.grown),
-            Output::AppliedArea => per_area(|it| it.spread),
-            Output::OceanDrag | Output::AirStress | Output::OceanStress => {
-                let (sums, seconds) = (self.drag(setup, state), state.fluxes.seconds);
-                let rate = |sum: f64| ratio(sum, seconds);
-                match output {
-                    Output::OceanDrag => scalars(&|cell, area| ratio(rate(sums[cell].drag), area)),
-                    Output::AirStress => forces(&|cell, axis| rate(sums[cell].air[axis])),
-                    _ => forces(&|cell, axis| rate(sums[cell].ocean[axis])),
-                }
+            Output::CellArea => cell_areas(setup),
+            Output::RidgingRate => rates(|it| it.driven.ridged),
+            Output::AppliedGrowth => rates(|it| it.grown),
+            Output::AppliedArea => rates(|it| it.spread),
+            Output::OceanDrag => {
+                Cells::Scalars(self.drag(setup, state).map(|at, it| rate(at, it.drag)))
+            }
+            Output::AirStress | Output::OceanStress => {
+                let stress = |cell: usize, Driven { air, ocean, .. }| {
+                    if output == Output::AirStress { air } else { ocean }
+                        .map(|part| rate(cell, part))
+                };
+                Cells::Vectors(self.drag(setup, state).map(stress), Transfer::Conserve)
             }
             Output::Concentration | Output::Thickness | Output::Volume | Output::Mass => {
-                let stock = self.stock(setup, state);
-                scalars(&|cell, room| {
-                    let Stock { area, volume, mass, .. } = stock[cell];
-                    match output {
-                        Output::Concentration => ratio(area.min(room), room),
-                        Output::Thickness => ratio(volume, area.min(room)),
-                        Output::Volume => ratio(volume, room),
-                        _ => ratio(mass, room),
-                    }
-                })
+                Cells::Scalars(self.stock(setup, state).map(
+                    |cell, Stock { area, volume, mass, .. }| {
+                        let area = area.min(grid.cell_area(cell));
+                        match output {
+                            Output::Concentration => per_area(cell, area),
+                            Output::Thickness => ratio(volume, area),
+                            Output::Volume => per_area(cell, volume),
+                            _ => per_area(cell, mass),
+                        }
+                    },
+                ))
             }
-            Output::Velocity => Cells::Vectors(self.velocity(setup, state), Transfer::Mean),
+            Output::Velocity => {
+                Cells::Vectors(self.stock(setup, state).map(|_, it| it.velocity()), Transfer::Mean)
+            }
             Output::Divergence | Output::Shear => {
-                let (velocity, stock) = (self.velocity(setup, state), self.stock(setup, state));
-                let has_ice = |(cell, sums): (usize, &Stock)| {
-                    sums.area > STRAINED_COVER * grid.cell_area(cell)
+                let mut stock = self.stock(setup, state).clone();
+                grid.rim().spread(&mut stock);
+                let has_ice =
+                    |cell: usize| stock[cell].area > STRAINED_COVER * grid.cell_area(cell);
+                let strain = |cell: usize| {
+                    let [[xx, xy], [yx, yy]] =
+                        grid.velocity_gradient(cell, |it| stock[it].velocity(), has_ice);
+                    (cell, if output == Output::Shear { (xx - yy).hypot(xy + yx) } else { xx + yy })
                 };
-                let valid: Vec<bool> = stock.iter().enumerate().map(has_ice).collect();
-                let gradients = grid.velocity_gradient(&velocity, &valid);
-                scalars(&|cell, _| match (output, gradients[cell]) {
-                    (Output::Divergence, [[xx, _], [_, yy]]) => xx + yy,
-                    (_, [[xx, xy], [yx, yy]]) => (xx - yy).hypot(xy + yx),
-                })
+                Cells::Scalars(
+                    grid.sea_in(stock.slots()).filter(|&it| has_ice(it)).map(strain).collect(),
+                )
             }
             Output::Stress(component) => {
-                let loads = self.loads(setup, state);
-                stresses(&|cell, k| loads[cell].virial[k], component)
+                stresses(&self.loads(setup, state).map(|_, it| it.virial), component)
             }
-            Output::BondStress(component) => {
-                let virial = self.bond_virial(setup, state);
-                stresses(&|cell, k| virial[cell][k], component)
-            }
+            Output::BondStress(component) => stresses(self.bond_virial(setup, state), component),
             Output::ContactStress(component) => {
-                let bonds = self.bond_virial(setup, state).to_vec();
-                let loads = self.loads(setup, state);
-                stresses(&|cell, k| loads[cell].virial[k] - bonds[cell][k], component)
+                let mut virial = self.loads(setup, state).map(|_, it| it.virial);
+                virial.merge(self.bond_virial(setup, state), |all, bonds| {
+                    all.plus(bonds.map(|x| -x))
+                });
+                stresses(&virial, component)
             }
             Output::StressDivergence => {
-                let loads = self.loads(setup, state);
-                forces(&|cell, axis| loads[cell].force[axis])
+                let force = |cell: usize, it: Loads| it.force.map(|part| per_area(cell, part));
+                Cells::Vectors(self.loads(setup, state).map(force), Transfer::Conserve)
             }
-            Output::Pressure | Output::ShearStress | Output::Damage => {
-                let loads = self.loads(setup, state);
-                scalars(&|cell, area| match (output, loads[cell]) {
-                    (Output::Pressure, Loads { virial: [xx, yy, _], .. }) => {
-                        ratio(0.0 - 0.5 * (xx + yy), area)
+            Output::Pressure | Output::ShearStress | Output::Damage => Cells::Scalars(
+                self.loads(setup, state).map(|cell, Loads { virial, bonds, broken, .. }| {
+                    let [xx, yy, xy] = virial;
+                    match output {
+                        Output::Pressure => per_area(cell, -0.5 * (xx + yy)),
+                        Output::ShearStress => per_area(cell, xy.hypot(0.5 * (xx - yy))),
+                        _ => ratio(broken, bonds + broken),
                     }
-                    (Output::ShearStress, Loads { virial: [xx, yy, xy], .. }) => {
-                        ratio(xy.hypot(0.5 * (xx - yy)), area)
-                    }
-                    (_, Loads { bonds, broken, .. }) => ratio(broken, bonds + broken),
-                })
-            }
-            Output::FloeDiameter => {
-                let floes = self.floes(setup, state);
-                scalars(&|cell, _| ratio(floes[cell].weighted_diameter, floes[cell].area))
-            }
+                }),
+            ),
+            Output::FloeDiameter => Cells::Scalars(
+                self.floes(setup, state).map(|_, it| ratio(it.weighted_diameter, it.area)),
+            ),
         }
-    }
-
-    fn velocity(&mut self, setup: &Setup, state: &State) -> Vec<[f64; 2]> {
-        self.stock(setup, state).iter().map(Stock::velocity).collect()
     }
 }
 
-impl Cells {
-    /// Divides by a scalar field, and gives zero where that is zero.
-    pub fn divide(&mut self, by: &[f64]) {
-        let (values, width) = match self {
-            Self::Scalars(values) => (values.as_mut_slice(), 1),
-            Self::Vectors(values, _) => (values.as_flattened_mut(), 2),
-            Self::Tensors(values, _) => (values.as_flattened_mut(), 3),
-        };
-        values.iter_mut().enumerate().for_each(|(k, value)| *value = ratio(*value, by[k / width]));
-    }
+/// The one field that is there before the ice is.
+pub fn cell_areas(setup: &Setup) -> Cells {
+    Cells::Scalars(setup.grid.sea().map(|cell| (cell, setup.grid.cell_area(cell))).collect())
 }

@@ -1,6 +1,7 @@
 //! The fields that a case gives: constants, formulas and files.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use super::cyclone;
 use crate::Result;
@@ -8,8 +9,8 @@ use crate::config::Case;
 use crate::config::Input;
 use crate::config::forcing::Given;
 use crate::config::number::Numbers;
-use crate::grid::{Frame, Grid, Layout};
-use crate::ice::{Values, heading};
+use crate::grid::{Formula, Frame, Grid};
+use crate::ice::heading;
 use crate::io::Series;
 #[cfg(feature = "netcdf")]
 use crate::io::forcing::Quantity;
@@ -150,28 +151,24 @@ impl Sources {
         self.all.keys().copied()
     }
 
-    /// The field at a time, if the case gives it.
-    pub fn at(&mut self, input: Input, grid: &Grid, time: f64) -> Result<Option<Values>> {
-        let cells = 0..grid.len();
-        let (frame, values): (Frame, Values) = match self.all.get_mut(&input) {
+    /// The field at a time, if the case gives it. All ranks call together.
+    pub fn at(&mut self, input: Input, time: f64) -> Result<Option<Formula>> {
+        let in_plane = move |grid: &Grid, frame: Frame, cell: usize, value: [f64; 2]| {
+            if input.is_vector() { grid.vector(frame, cell, value) } else { value }
+        };
+        Ok(Some(match self.all.get_mut(&input) {
             None => return Ok(None),
-            Some(Source::Value(value)) => (Frame::EastNorth, vec![*value; grid.len()]),
+            Some(&mut Source::Value(value)) => {
+                Arc::new(move |grid, cell| in_plane(grid, Frame::EastNorth, cell, value))
+            }
             Some(Source::Cyclone) => {
-                let at = |cell| cyclone::value(input, grid.centre(cell), time);
-                (Frame::EastNorth, cells.map(at).collect())
+                Arc::new(move |grid, cell| cyclone::value(input, grid.centre(cell), time))
             }
             Some(Source::File(series)) => {
-                let parts = series.at(&self.clock, time)?;
-                let at = |cell: usize| [0, 1].map(|k| parts.get(k).map_or(0.0, |part| part[cell]));
-                (Frame::Grid, cells.map(at).collect())
+                let value = series.at(&self.clock, time)?;
+                Arc::new(move |grid, cell| in_plane(grid, Frame::Grid, cell, value(cell)))
             }
-        };
-        if !input.is_vector() {
-            let at_sea = |(cell, value)| if grid.is_sea(cell) { value } else { [0.0; 2] };
-            return Ok(Some(values.into_iter().enumerate().map(at_sea).collect()));
-        }
-        let (x, y): (Vec<f64>, Vec<f64>) = values.into_iter().map(|[x, y]| (x, y)).unzip();
-        Ok(Some(Layout { frame, ..Layout::default() }.to_plane(grid, &x, &y)))
+        }))
     }
 
     /// A line on each source.

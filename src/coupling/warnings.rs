@@ -9,7 +9,7 @@ use crate::config::laws::{BondLaw, ContactLaw, Ridging};
 use crate::config::{About, Input};
 use crate::ice::Setup;
 use crate::ice::Surroundings;
-use crate::ice::state::{Flux, State};
+use crate::ice::state::State;
 use crate::notes::Notes;
 
 /// The least modulus and the greatest strength of a bond that fit a strength of ridging, as
@@ -46,10 +46,10 @@ pub fn of_case(setup: &Setup, notes: &mut Notes) {
 
     contradictions(case, &mut warn);
 
-    let (x, y) = grid.coordinates();
     let of_cells = |key: &str| key.starts_with("grid.") || key.starts_with("ice.");
     for (key, region) in case.boxes().filter(|(key, _)| of_cells(key)) {
-        if !(0..grid.len()).any(|cell| region.holds([x[cell], y[cell]], grid.is_geographic())) {
+        let holds = |cell: usize| region.holds(grid.coordinates(cell), grid.is_geographic());
+        if !setup.ranks.any(grid.cells().any(holds)) {
             let units = if grid.is_geographic() { "degrees" } else { "m" };
             warn(&key, format!("this box holds the centre of no cell. Its sides are in {units}"));
         }
@@ -92,11 +92,11 @@ fn contradictions(case: &Case, warn: &mut impl FnMut(&str, String)) {
 /// Warns of ice that is packed beyond what its cells hold, and cannot ridge.
 pub fn of_packing(setup: &Setup, state: &State, notes: &mut Notes) {
     let (seconds, cells) = (state.fluxes.seconds, &state.fluxes.cells);
-    let add = |[all, over]: [f64; 2], (cell, sums): (usize, &Flux)| {
-        let cover = sums.driven.covered / seconds;
-        [all + cover, over + (cover - MOST_PACKED * setup.grid.cell_area(cell)).max(0.0)]
+    let parts = |cell: usize| {
+        let cover = cells[cell].driven.covered / seconds;
+        [cover, (cover - MOST_PACKED * setup.grid.cell_area(cell)).max(0.0)]
     };
-    let [all, over] = cells.iter().enumerate().fold([0.0; 2], add);
+    let [all, over] = setup.ranks.sum(setup.grid.sea_in(cells.slots()).map(parts));
     if over > 0.01 * all {
         notes.warn(
             "the ice is squeezed into less sea than its area, so concentration reads 1 where there \
@@ -106,11 +106,17 @@ pub fn of_packing(setup: &Setup, state: &State, notes: &mut Notes) {
     }
 }
 
+/// Looks at the forcing where the ice has felt it.
 pub fn of_forcing(setup: &Setup, around: &Surroundings, notes: &mut Notes) {
-    for input in Input::ACTING {
+    let largest = |input: Input| {
+        let values = around.field(input).filter(|_| input.about().usual.is_some());
+        values.iter().flat_map(|it| it.found()).map(|[x, y]| x * x + y * y).fold(0.0, f64::max)
+    };
+    for (input, square) in
+        Input::ACTING.into_iter().zip(setup.ranks.max(Input::ACTING.map(largest)))
+    {
         let About { name, units, usual: Some((most, slip)), .. } = input.about() else { continue };
-        let mut values = around.field(input).into_iter().flatten().enumerate();
-        if values.any(|(cell, [x, y])| x * x + y * y > most * most && setup.grid.is_sea(cell)) {
+        if square > most * most {
             notes.warn(format!(
                 "{name} is over {most} in places, in units of {units}. Is it in {slip}?"
             ));

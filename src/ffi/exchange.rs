@@ -94,7 +94,7 @@ impl Member {
 
 fn present(model: &Model, count: usize, all: &[(&'static str, *mut f64)]) -> Result<Vec<Member>> {
     let member = |&(name, values): &(&'static str, *mut f64)| {
-        let declared = model.field_shape(name)?.iter().product();
+        let declared = model.field_length(name)?;
         let count = if count == FLOELINK_AS_DECLARED { declared } else { count };
         check_array(model, name, values, count).map(|()| Member { name, values, count })
     };

@@ -83,15 +83,9 @@ pub(super) fn check_array<T>(
     values: *const T,
     count: usize,
 ) -> Result<()> {
-    let [width, height] = model.field_shape(name)?;
+    model.field_shape(name)?;
     pointers::check(values, &format!("the array for {name}"))?;
-    if count != width * height {
-        return Err(Error::argument(format!(
-            "{name} has {count} values, but needs {}: {width} by {height}, with any halos",
-            width * height
-        )));
-    }
-    Ok(())
+    model.check_length(name, count)
 }
 
 /// The name of a field whose array is sound on every rank.
@@ -156,7 +150,8 @@ pub unsafe extern "C" fn floelink_declare(
     }
 }
 
-/// The lengths along x and y of the array that a field takes as declared, halos included.
+/// The lengths along x and y of the array that a field takes as declared, halos included. With
+/// tiles, they are those of each block.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn floelink_field_shape(
     model: *mut Handle,
@@ -182,16 +177,34 @@ pub unsafe extern "C" fn floelink_check_shape(
     width: usize,
     height: usize,
 ) -> c_int {
+    // SAFETY: by the contract.
+    unsafe { floelink_check_blocks(model, field, width, height, 1) }
+}
+
+/// `floelink_check_shape` for an array with a block for each tile.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn floelink_check_blocks(
+    model: *mut Handle,
+    field: *const c_char,
+    width: usize,
+    height: usize,
+    blocks: usize,
+) -> c_int {
     let check = |model: &Model| {
         // SAFETY: by the contract.
         let name = unsafe { pointers::text(field, "field") }?;
-        match model.field_shape(&name)? {
-            shape if shape == [width, height] => Ok(()),
-            [x, y] => Err(Error::argument(format!(
-                "{name} is {width} by {height}, but must be {x} by {y} as it is declared, with \
-                 any halos"
-            ))),
+        let ([x, y], count) = (model.field_shape(&name)?, model.grid().tiles().list.len());
+        if count == blocks && (count == 0 || [x, y] == [width, height]) {
+            return Ok(());
         }
+        let [has, needs] = [blocks, count].map(|it| match [blocks, count] {
+            [1, 1] => String::new(),
+            _ => format!(" by {it}"),
+        });
+        Err(Error::argument(format!(
+            "{name} is {width} by {height}{has}, but must be {x} by {y}{needs} as it is declared, \
+             with any halos"
+        )))
     };
     // SAFETY: by the contract.
     unsafe { with_model(model, |model| model.ranks().agree(check(model))) }

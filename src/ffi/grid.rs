@@ -4,7 +4,7 @@ use std::ffi::c_int;
 
 use super::pointers::{self, choice, natural};
 use crate::engine::Ranks;
-use crate::grid::Tile;
+use crate::grid::{MAX_CELLS, Tiles};
 use crate::{Coordinates, Error, Fold, GridSpec, Result};
 
 /// For `periodic_x`, `periodic_y` and `fold`: found from longitude and latitude; off on a flat grid.
@@ -23,7 +23,9 @@ pub const FLOELINK_FOLD_T_PIVOT: c_int = 3;
 /// A host's grid. Start from zeros, then give the size, the cell counts and one of the pairs
 /// `dx, dy`, `x, y` and `longitude, latitude`. With only its size it stands for the case's grid.
 ///
-/// Arrays have nx * ny values, x varying fastest, without halos. They are copied.
+/// Arrays have nx * ny values, x varying fastest, without halos; with tiles, a block for each.
+/// They are copied. The faces of a cubed sphere or a latitude-longitude-cap grid may lie anywhere in
+/// them: their joins are found from longitude and latitude.
 #[repr(C)]
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct HostGrid {
@@ -62,26 +64,15 @@ pub struct HostGrid {
 pub(super) unsafe fn read(
     grid: *const HostGrid,
     ranks: &Ranks,
-    tile: Option<Tile>,
+    tiles: Option<&Tiles>,
 ) -> Result<Option<GridSpec>> {
     // SAFETY: by the contract.
-    let given = ranks.agree(unsafe { read_arrays(grid, tile) })?;
-    ranks.check_same(f64::from(given.is_some()), "whether they pass a grid")?;
-    let Some((grid, mut spec)) = given else { return Ok(None) };
-    if let Some(tile) = tile {
-        spec = crate::coupling::tiles::join_tiles(spec, ranks, tile)?;
-    }
-    for code in [grid.periodic_x, grid.periodic_y, grid.fold] {
-        ranks.check_same(code.into(), "how the grid's edges are joined")?;
-    }
-    join_edges(&grid, &mut spec)?;
-    Ok(Some(spec))
+    let spec = ranks.agree(unsafe { read_arrays(grid, tiles) })?;
+    ranks.check_same(f64::from(spec.is_some()), "whether they pass a grid")?;
+    Ok(spec)
 }
 
-unsafe fn read_arrays(
-    grid: *const HostGrid,
-    tile: Option<Tile>,
-) -> Result<Option<(HostGrid, GridSpec)>> {
+unsafe fn read_arrays(grid: *const HostGrid, tiles: Option<&Tiles>) -> Result<Option<GridSpec>> {
     if grid.is_null() {
         return Ok(None);
     }
@@ -92,8 +83,15 @@ unsafe fn read_arrays(
     }
     let (nx, ny) = (natural(grid.nx, "grid.nx")?, natural(grid.ny, "grid.ny")?);
     GridSpec::cell_count(nx, ny)?;
-    let [width, height] = tile.map_or([nx, ny], |tile| tile.size);
-    let cells = GridSpec::cell_count(width, height).map_err(|error| error.at("the tile"))?;
+    let whole = Tiles::whole([nx, ny]);
+    let tiles = tiles.unwrap_or(&whole);
+    tiles.check([nx, ny])?;
+    let cells = tiles.length([0; 2]);
+    if tiles.length([1; 2]) > 8 * MAX_CELLS {
+        return Err(Error::argument(format!(
+            "the tiles' blocks have {cells} cells, far more than any grid"
+        )));
+    }
     let array = |pointer: *const f64, name: &str, count: usize| {
         let copy = || {
             pointers::check(pointer, &format!("grid.{name}"))?;
@@ -111,7 +109,7 @@ unsafe fn read_arrays(
         }
     };
     let corners =
-        pair([grid.corner_x, grid.corner_y], ["corner_x", "corner_y"], (width + 1) * (height + 1))?;
+        pair([grid.corner_x, grid.corner_y], ["corner_x", "corner_y"], tiles.length([1; 2]))?;
     let planar = pair([grid.x, grid.y], ["x", "y"], cells)?;
     let spherical = pair([grid.longitude, grid.latitude], ["longitude", "latitude"], cells)?;
     let coordinates = match (grid.dx != 0.0 || grid.dy != 0.0, planar, spherical) {
@@ -131,39 +129,43 @@ unsafe fn read_arrays(
     };
     let mut spec = GridSpec::new(nx, ny, coordinates);
     spec.area = array(grid.area, "area", cells)?;
-    spec.sea = array(grid.mask, "mask", cells)?.map(|mask| sea(&mask, width)).transpose()?;
+    spec.sea = array(grid.mask, "mask", cells)?.map(|mask| sea(&mask, tiles)).transpose()?;
     spec.open = grid.open != 0;
-    Ok(Some((grid, spec)))
+    join_edges(&grid, &mut spec)?;
+    Ok(Some(spec))
 }
 
-fn sea(mask: &[f64], nx: usize) -> Result<Vec<bool>> {
-    match mask.iter().position(|value| !(value.is_nan() || (0.0..=1.0).contains(value))) {
-        Some(cell) => Err(Error::argument(format!(
-            "grid.mask is {:e} in cell (i = {}, j = {}, counted from 0). It must be 0 or NaN on \
+fn sea(mask: &[f64], tiles: &Tiles) -> Result<Vec<bool>> {
+    let [width, height] = tiles.block;
+    let is_sea = |(at, &value): (usize, &f64)| {
+        let (tile, i, j) = (tiles.list[at / (width * height)], at % width, at / width % height);
+        if i >= tile.size[0] || j >= tile.size[1] || value.is_nan() || (0.0..=1.0).contains(&value)
+        {
+            return Ok(value > 0.0);
+        }
+        Err(Error::argument(format!(
+            "grid.mask is {value:e} in cell (i = {}, j = {}, counted from 0). It must be 0 or NaN on \
              land, and at most 1 on sea.",
-            mask[cell],
-            cell % nx,
-            cell / nx
-        ))),
-        None => Ok(mask.iter().map(|&value| value > 0.0).collect()),
-    }
+            tile.origin[0] + i,
+            tile.origin[1] + j
+        )))
+    };
+    mask.iter().enumerate().map(is_sea).collect()
 }
 
 fn join_edges(grid: &HostGrid, spec: &mut GridSpec) -> Result<()> {
-    if [grid.periodic_x, grid.periodic_y, grid.fold].contains(&FLOELINK_AUTO) {
-        spec.detect_topology();
-    }
+    spec.detects = [grid.periodic_x, grid.periodic_y, grid.fold].map(|code| code == FLOELINK_AUTO);
     let codes = [(grid.periodic_x, "grid.periodic_x"), (grid.periodic_y, "grid.periodic_y")];
     for (periodic, (code, what)) in spec.periodic.iter_mut().zip(codes) {
         let options = [
-            (FLOELINK_AUTO, "FLOELINK_AUTO", *periodic),
+            (FLOELINK_AUTO, "FLOELINK_AUTO", false),
             (FLOELINK_ON, "FLOELINK_ON", true),
             (FLOELINK_OFF, "FLOELINK_OFF", false),
         ];
         *periodic = choice(code, what, &options)?;
     }
     let folds = [
-        (FLOELINK_AUTO, "FLOELINK_AUTO", if spec.periodic[0] { spec.fold } else { Fold::None }),
+        (FLOELINK_AUTO, "FLOELINK_AUTO", Fold::None),
         (FLOELINK_OFF, "FLOELINK_OFF", Fold::None),
         (FLOELINK_FOLD_EDGE, "FLOELINK_FOLD_EDGE", Fold::Edge),
         (FLOELINK_FOLD_F_PIVOT, "FLOELINK_FOLD_F_PIVOT", Fold::FPivot),
@@ -171,21 +173,4 @@ fn join_edges(grid: &HostGrid, spec: &mut GridSpec) -> Result<()> {
     ];
     spec.fold = choice(grid.fold, "grid.fold", &folds)?;
     Ok(())
-}
-
-/// A line for the log, from which the host can see that its grid was understood.
-pub(super) fn describe(spec: &GridSpec) -> String {
-    let periodic = match spec.periodic {
-        [false, false] => "not periodic",
-        [true, false] => "periodic along x",
-        [false, true] => "periodic along y",
-        [true, true] => "periodic along x and y",
-    };
-    let fold = match spec.fold {
-        Fold::None => "",
-        Fold::Edge => ", folded at its top edge",
-        Fold::FPivot => ", folded about F points",
-        Fold::TPivot => ", folded about T points",
-    };
-    format!("the host's grid is {} by {} cells, {periodic}{fold}", spec.nx, spec.ny)
 }

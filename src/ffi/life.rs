@@ -6,17 +6,18 @@ use super::entry::{Handle, call, with_model};
 use super::grid::{self, HostGrid};
 use super::log::Log;
 use super::pointers;
+use crate::coupling::domain;
 use crate::engine::Ranks;
-use crate::grid::Tile;
+use crate::grid::Tiles;
 use crate::{Case, Level, Model, Note, Result};
 
 /// The body of every call that makes a model. `place` gives the ranks that share it and this
-/// rank's tile; after that, an error on any rank is an error on all.
+/// rank's tiles; after that, an error on any rank is an error on all.
 pub(super) unsafe fn init(
     case_path: *const c_char,
     grid: *const HostGrid,
     model: *mut *mut Handle,
-    place: impl FnOnce() -> Result<(Ranks, Option<Tile>)>,
+    place: impl FnOnce() -> Result<(Ranks, Option<Tiles>)>,
 ) -> c_int {
     call(|| {
         // SAFETY: by the contract.
@@ -24,15 +25,16 @@ pub(super) unsafe fn init(
             pointers::put(model, "model", std::ptr::null_mut())
                 .and_then(|()| Case::read(pointers::path(case_path, "case_path")?))
         };
-        let (ranks, tile) = place()?;
+        let (ranks, tiles) = place()?;
         let case = ranks.agree(given)?;
         // SAFETY: by the contract.
-        let spec = unsafe { grid::read(grid, &ranks, tile) }?;
-        let mut log = Log::default();
+        let spec = unsafe { grid::read(grid, &ranks, tiles.as_ref()) }?;
+        let (mut log, has_grid) = (Log::default(), spec.is_some());
+        let mut made = Model::build(case, spec, ranks, tiles)?;
         log.keep(
-            spec.iter().map(|spec| Note { level: Level::Information, text: grid::describe(spec) }),
+            has_grid
+                .then(|| Note { level: Level::Information, text: domain::describe(made.grid()) }),
         );
-        let mut made = Model::build(case, spec, ranks, tile)?;
         made.start()?;
         // SAFETY: by the contract.
         unsafe { pointers::put(model, "model", Box::into_raw(Box::new(Handle::new(made, log)))) }

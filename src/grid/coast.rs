@@ -1,126 +1,109 @@
-//! The boundary of the sea: walls along coasts and closed edges, and open edges.
+//! The walls along coasts and closed edges, traced into lines.
 
-use std::collections::{BTreeMap, BTreeSet};
-
+use super::Grid;
+use super::columns::{Columns, columns};
+use super::sides::Beyond;
 use super::stairs::{self, Turn};
-use super::topology::STEPS;
-use super::vector::{along, cross, difference, dot, left, length, mean, scaled, unit};
-use super::{Grid, Kind, Place};
+use super::vector::{along, cross, difference, dot, scaled};
 
 /// A cell is a wedge if one side is shorter than this share of the opposite one.
 const WEDGE: f64 = 0.75;
 
-/// A side of a sea cell through which ice can leave or enter.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct OpenEdge {
-    /// The sea cell.
-    pub cell: usize,
-    /// Outward unit normal in the plane.
-    pub normal: [f64; 2],
-    /// True length in m.
-    pub length: f64,
-    /// Its two ends in the plane.
-    pub ends: [[f64; 2]; 2],
-    /// The step in indices that leads out through it.
-    outwards: [isize; 2],
-}
+const TURNS: [Turn; 4] = [Turn::Left, Turn::Straight, Turn::Right, Turn::End];
 
-impl OpenEdge {
-    /// The place that lies so far along the edge and so far in from it, as shares of the cell.
-    pub fn inside(&self, along: f64, depth: f64) -> Place {
-        let fraction = self.outwards.map(|step| match step {
-            0 => along,
-            ..0 => depth,
-            _ => 1.0 - depth,
-        });
-        Place { cell: self.cell, fraction }
+columns! {
+    /// A side of a sea cell that is a wall.
+    pub(super) struct Wall {
+        /// Four times the number of the cell, and then which side it is.
+        key: f64,
+        /// That of the wall which follows it, or -1.
+        next: f64,
+        /// The way to that, by its place in [`TURNS`].
+        turn: f64,
+        /// Whether that lies across the seam of a flat periodic grid.
+        crosses_seam: f64,
+        /// Its two ends, and the next corner of the cell.
+        corners: [[f64; 2]; 3],
+        /// Of the cell, in m².
+        area: f64,
     }
 }
 
-/// What lies across one side of a sea cell.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Beyond {
-    /// More sea. `laps` counts the seams of a flat grid that were crossed, along each axis.
-    Sea {
-        cell: usize,
-        reversed: bool,
-        laps: [i32; 2],
-    },
-    Wall,
-    Open,
-    /// Nothing: the side has no length.
-    Pole,
+impl Wall {
+    /// The number of its cell.
+    pub fn cell(&self) -> usize {
+        self.key as usize / 4
+    }
+
+    fn turn(&self) -> Turn {
+        TURNS[self.turn as usize]
+    }
 }
 
-/// A cell and one of its sides.
-type Side = (usize, usize);
-
-/// Walls that follow one another.
+/// Walls that follow one another, also across seams.
 pub(super) struct Stretch {
-    pub sides: Vec<Side>,
-    /// From the two ends of each side to the smooth coast.
-    pub shifts: Vec<[[f64; 2]; 2]>,
+    /// By their places in [`Coastline::walls`].
+    pub walls: Vec<usize>,
     pub is_loop: bool,
 }
 
-/// The wall that follows another.
-struct Onward {
-    side: Side,
-    turn: Turn,
-    /// Whether it lies across the seam of a flat periodic grid.
-    crosses_seam: bool,
+/// The whole coast of a grid.
+pub struct Coastline {
+    /// In the order of their keys.
+    pub(super) walls: Vec<Wall>,
+    /// From the two ends of each wall to the smooth coast.
+    pub(super) shifts: Vec<[[f64; 2]; 2]>,
+    pub(super) stretches: Vec<Stretch>,
+    handedness: f64,
 }
 
-impl Grid {
-    /// The walls along the sides of cells, as polylines in the plane with the sea on their left.
+impl Coastline {
+    /// All ranks call together.
+    pub fn new(grid: &Grid) -> Self {
+        let own = grid.sides(Beyond::Wall).map(|(cell, side)| grid.wall(cell, side).row());
+        let mut walls: Vec<Wall> =
+            grid.ranks().gather(own.collect()).into_iter().map(Wall::from_row).collect();
+        walls.sort_unstable_by(|a, b| a.key.total_cmp(&b.key));
+        let (shifts, handedness) = (vec![[[0.0; 2]; 2]; walls.len()], grid.lie.handedness);
+        let mut coast = Self { walls, shifts, stretches: Vec::new(), handedness };
+        coast.stretches = coast.chains(|wall| wall.turn() != Turn::End);
+        for Stretch { walls, .. } in &coast.stretches {
+            let in_plane = |(&wall, [forward, inward]): (&usize, [f64; 2])| {
+                let [a, b, c] = coast.walls[wall].corners;
+                along(scaled(difference(b, a), forward), inward, difference(c, b))
+            };
+            let turns: Vec<Turn> = walls.iter().map(|&wall| coast.walls[wall].turn()).collect();
+            let ends: Vec<[f64; 2]> =
+                walls.iter().zip(stairs::shifts(&turns)).map(in_plane).collect();
+            // The last end of a line that is no loop stays, and so does its start.
+            let starts = ends.iter().cycle().skip(ends.len() - 1);
+            for (&wall, (&start, &end)) in walls.iter().zip(starts.zip(&ends)) {
+                coast.shifts[wall] = [start, end];
+            }
+        }
+        coast
+    }
+
+    /// The walls as polylines in the plane, with the sea on their left: along the sides of cells,
+    /// or with each flight of stairs turned into the slope that it stands for.
     ///
     /// A closed loop repeats its first point at its end. A line ends at an open edge, and at the
     /// seam of a flat periodic grid, where another starts on the opposite side.
-    pub fn coast(&self) -> Vec<Vec<[f64; 2]>> {
-        self.lines(&BTreeMap::new())
-    }
-
-    /// As [`Self::coast`], with each flight of stairs turned into the slope that it stands for.
-    pub fn smooth_coast(&self) -> Vec<Vec<[f64; 2]>> {
-        let all = self.stretches().flat_map(|it| it.sides.into_iter().zip(it.shifts));
-        self.lines(&all.filter(|(_, shifts)| *shifts != [[0.0; 2]; 2]).collect())
-    }
-
-    /// The walls in their order, also across seams, with the way from them to the smooth coast.
-    pub(super) fn stretches(&self) -> impl Iterator<Item = Stretch> {
-        self.chains(|onward| onward.turn != Turn::End).into_iter().map(|(sides, is_loop)| {
-            let turn = |&side: &Side| self.next_wall(side).map_or(Turn::End, |onward| onward.turn);
-            let in_plane = |(&(cell, side), [forward, inward]): (&Side, [f64; 2])| {
-                let [[a, b], [_, c]] =
-                    [side, (side + 1) % 4].map(|side| self.quad(cell).side(side));
-                along(scaled(difference(b, a), forward), inward, difference(c, b))
-            };
-            let ends = stairs::shifts(&sides.iter().map(turn).collect::<Vec<_>>());
-            let ends: Vec<[f64; 2]> = sides.iter().zip(ends).map(in_plane).collect();
-            // The last end of a line that is no loop stays, and so does its start.
-            let starts = ends.iter().cycle().skip(ends.len() - 1);
-            let shifts = starts.zip(&ends).map(|(&start, &end)| [start, end]).collect();
-            Stretch { sides, shifts, is_loop }
-        })
-    }
-
-    /// The lines of the walls, with the two ends of some sides moved.
-    fn lines(&self, moves: &BTreeMap<Side, [[f64; 2]; 2]>) -> Vec<Vec<[f64; 2]>> {
-        let end = |side: Side, end: usize| {
-            let corner = self.quad(side.0).side(side.1)[end];
-            moves.get(&side).map_or(corner, |shifts| along(corner, 1.0, shifts[end]))
+    pub fn lines(&self, is_smooth: bool) -> Vec<Vec<[f64; 2]>> {
+        let moves = |wall: usize| is_smooth && self.shifts[wall] != [[0.0; 2]; 2];
+        let end = |wall: usize, end: usize| {
+            let corner = self.walls[wall].corners[end];
+            if moves(wall) { along(corner, 1.0, self.shifts[wall][end]) } else { corner }
         };
-        let line = |(sides, is_loop): (Vec<Side>, bool)| {
-            let mut line = vec![end(sides[0], 0)];
-            for &side in &sides {
+        let line = |Stretch { walls, is_loop }: Stretch| {
+            let mut line = vec![end(walls[0], 0)];
+            for wall in walls {
                 // A slope stays in pieces, since a long one could meet two copies of a grain.
                 match line.as_mut_slice() {
-                    [.., a, b]
-                        if !moves.contains_key(&side) && is_straight(*a, *b, end(side, 1)) =>
-                    {
-                        *b = end(side, 1);
+                    [.., a, b] if !moves(wall) && is_straight(*a, *b, end(wall, 1)) => {
+                        *b = end(wall, 1);
                     }
-                    _ => line.push(end(side, 1)),
+                    _ => line.push(end(wall, 1)),
                 }
             }
             let count = line.len();
@@ -133,77 +116,41 @@ impl Grid {
             }
             line
         };
-        self.chains(|onward| !onward.crosses_seam).into_iter().map(line).collect()
+        self.chains(|wall| wall.crosses_seam == 0.0).into_iter().map(line).collect()
     }
 
-    /// The walls in their order, as far as each `joins` the next, and whether they make a loop.
-    fn chains(&self, joins: impl Fn(&Onward) -> bool) -> Vec<(Vec<Side>, bool)> {
-        let next = |side: Side| self.next_wall(side).filter(&joins).map(|onward| onward.side);
-        let mut onward: BTreeMap<Side, Option<Side>> =
-            self.sides(Beyond::Wall).map(|side| (side, next(side))).collect();
-        let followers: BTreeSet<Side> = onward.values().flatten().copied().collect();
+    /// The walls in their order, as far as each `joins` the next.
+    fn chains(&self, joins: impl Fn(&Wall) -> bool) -> Vec<Stretch> {
+        let next = |wall: &Wall| {
+            self.walls
+                .binary_search_by(|it| it.key.total_cmp(&wall.next))
+                .ok()
+                .filter(|_| joins(wall))
+        };
+        let mut onward: Vec<Option<Option<usize>>> =
+            self.walls.iter().map(next).map(Some).collect();
+        let mut follows = vec![false; onward.len()];
+        onward.iter().flatten().flatten().for_each(|&wall| follows[wall] = true);
         // Lines with two ends come first; all that is left after them is loops.
-        let mut starts: Vec<Side> = onward.keys().copied().collect();
-        starts.sort_by_key(|side| followers.contains(side));
+        let mut starts: Vec<usize> = (0..onward.len()).collect();
+        starts.sort_by_key(|&wall| follows[wall]);
 
         let mut chains = Vec::new();
         for start in starts {
-            let (mut sides, mut next) = (Vec::new(), Some(start));
-            while let Some((side, after)) = next.and_then(|at| onward.remove_entry(&at)) {
-                sides.push(side);
+            let (mut walls, mut next) = (Vec::new(), Some(start));
+            while let Some((wall, after)) = next.and_then(|at| Some((at, onward[at].take()?))) {
+                walls.push(wall);
                 next = after;
             }
-            if !sides.is_empty() {
-                chains.push((sides, next == Some(start)));
+            if !walls.is_empty() {
+                chains.push(Stretch { walls, is_loop: next == Some(start) });
             }
         }
         chains
     }
+}
 
-    /// Every side of a sea cell that lies on an open edge of the domain.
-    pub fn open_edges(&self) -> Vec<OpenEdge> {
-        let edge = |(cell, side): Side| {
-            let (ends, (normal, length)) = (self.quad(cell).side(side), self.face(cell, side));
-            OpenEdge { cell, normal, length, ends, outwards: STEPS[side] }
-        };
-        self.sides(Beyond::Open).map(edge).collect()
-    }
-
-    /// The outward normal of a side in the plane, and its true length in m.
-    pub(super) fn face(&self, cell: usize, side: usize) -> ([f64; 2], f64) {
-        let ends = self.quad(cell).side(side);
-        let span = difference(ends[1], ends[0]);
-        (scaled(unit(left(span)), -self.handedness), length(span) / self.scale(mean(&ends)))
-    }
-
-    pub(super) fn beyond(&self, cell: usize, side: usize) -> Beyond {
-        let [i, j] = self.topology.index(cell);
-        let index = [i + STEPS[side][0], j + STEPS[side][1]];
-        let neighbour = self.topology.resolve(index);
-        if let Some((cell, reversed)) = neighbour.filter(|&(cell, _)| self.is_sea(cell)) {
-            let counts = [self.nx() as isize, self.ny() as isize];
-            let laps = [0, 1].map(|axis| {
-                self.laps[axis].map_or(0, |_| index[axis].div_euclid(counts[axis]) as i32)
-            });
-            return Beyond::Sea { cell, reversed, laps };
-        }
-        let [a, b] = self.quad(cell).side(side);
-        if a == b {
-            Beyond::Pole
-        } else if self.open && neighbour.is_none_or(|(cell, _)| self.kinds[cell] != Kind::Land) {
-            Beyond::Open
-        } else {
-            Beyond::Wall
-        }
-    }
-
-    fn sides(&self, wanted: Beyond) -> impl Iterator<Item = Side> {
-        (0..self.len())
-            .filter(|&cell| self.is_sea(cell))
-            .flat_map(|cell| (0..4).map(move |side| (cell, side)))
-            .filter(move |&(cell, side)| self.beyond(cell, side) == wanted)
-    }
-
+impl Grid {
     /// Whether a cell narrows so fast, as beside a pole, that its sides tell nothing of a slope.
     fn is_wedge(&self, cell: usize) -> bool {
         let lengths = [0, 1, 2, 3].map(|side| self.face(cell, side).1);
@@ -211,26 +158,30 @@ impl Grid {
     }
 
     /// Turns through the sea about the end of a wall, until the next wall.
-    fn next_wall(&self, (mut cell, mut side): Side) -> Option<Onward> {
-        let (mut turn, mut crosses_seam) = (Turn::Left, false);
-        if self.is_wedge(cell) {
-            turn = Turn::End;
-        }
+    fn wall(&self, mut cell: usize, mut side: usize) -> Wall {
+        let key = |cell: usize, side: usize| (4 * self.number(cell) + side) as f64;
+        let mut wall = Wall {
+            key: key(cell, side),
+            next: -1.0,
+            turn: Turn::End as u8 as f64,
+            crosses_seam: 0.0,
+            corners: [0, 1, 2].map(|k| self.quad(cell).0[(side + k) % 4]),
+            area: self.cell_area(cell),
+        };
+        let mut turn = if self.is_wedge(cell) { Turn::End } else { Turn::Left };
         loop {
             side = (side + 1) % 4;
             match self.beyond(cell, side) {
-                Beyond::Wall => return Some(Onward { side: (cell, side), turn, crosses_seam }),
-                Beyond::Pole => turn = Turn::End,
-                Beyond::Sea { cell: next, reversed, laps } => {
-                    (cell, side) = (next, if reversed { side } else { (side + 2) % 4 });
-                    crosses_seam |= laps != [0, 0];
-                    turn = match turn {
-                        Turn::Left => Turn::Straight,
-                        Turn::Straight => Turn::Right,
-                        Turn::Right | Turn::End => Turn::End,
-                    };
+                Beyond::Wall => {
+                    return Wall { next: key(cell, side), turn: turn as u8 as f64, ..wall };
                 }
-                Beyond::Open => return None,
+                Beyond::Pole => turn = Turn::End,
+                Beyond::Sea(next) => {
+                    (cell, side) = (next.cell, (side + 2 + next.turn) % 4);
+                    wall.crosses_seam += f64::from(next.laps != [0, 0]);
+                    turn = TURNS[(turn as usize + 1).min(3)];
+                }
+                Beyond::Open => return wall,
             }
         }
     }

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use smallvec::{SmallVec, smallvec};
 
-use super::coast::Beyond;
+use super::marks::Spot;
 use super::vector::{along, cross, difference, dot};
 use super::{Grid, Place};
 
@@ -25,12 +25,12 @@ impl Grid {
 
         while let Some(&(cell, laps)) = reached.get(overlaps.len()) {
             let origin =
-                [0, 1].map(|k| centre[k] - f64::from(laps[k]) * self.laps[k].unwrap_or(0.0));
+                [0, 1].map(|k| centre[k] - f64::from(laps[k]) * self.lie.laps[k].unwrap_or(0.0));
             let (mut quad, mut chords) = (self.quad(cell), [None; 4]);
             quad.0.iter_mut().for_each(|corner| *corner = difference(*corner, origin));
             (0..4).for_each(|side| chords[side] = chord(quad.side(side), radius));
             for side in (0..4).filter(|&side| chords[side].is_some()) {
-                if let Beyond::Sea { cell, laps: more, .. } = self.beyond(cell, side) {
+                if let Some(Spot { cell, laps: more, .. }) = self.sea_across(cell, side) {
                     let image = (cell, [laps[0] + more[0], laps[1] + more[1]]);
                     let is_new = !reached[..reached.len().min(FEW)].contains(&image)
                         && (reached.len() < FEW || reached_later.insert(image));
@@ -43,8 +43,9 @@ impl Grid {
                 return visit(cell, 1.0);
             }
             let area: f64 = (0..4).map(|side| wedge(quad.side(side), chords[side], radius)).sum();
-            overlaps
-                .push((self.handedness * area).max(0.0) / self.scale(self.centre(cell)).powi(2));
+            overlaps.push(
+                (self.lie.handedness * area).max(0.0) / self.scale(self.centre(cell)).powi(2),
+            );
         }
 
         let total: f64 = overlaps.iter().sum();

@@ -3,8 +3,7 @@
 use smallvec::SmallVec;
 
 use super::Grid;
-use super::coast::Beyond;
-use super::topology::STEPS;
+use super::sides::Beyond;
 use super::vector::{along, difference, dot, length, mean};
 
 /// If there are walls beside the coast: the number of any that lies between two points.
@@ -33,11 +32,10 @@ impl Grid {
 
     /// The sea cells across the sides of one.
     pub fn neighbours(&self, cell: usize, barriers: Barriers) -> impl Iterator<Item = usize> {
-        let [i, j] = self.topology.index(cell);
         let is_open =
             move |side: usize| barriers.is_none() || self.across(cell, side, barriers).1.is_none();
         (0..4).filter_map(move |side| {
-            self.sea_at([i + STEPS[side][0], j + STEPS[side][1]]).filter(|_| is_open(side))
+            self.sea_across(cell, side).filter(|_| is_open(side)).map(|spot| spot.cell)
         })
     }
 
@@ -54,10 +52,11 @@ impl Grid {
             for side in [(wall + 1) % 4, (wall + 3) % 4] {
                 let slides = rates[wall].min(rates[side]);
                 if slides > 0.0
-                    && let Beyond::Sea { cell: next, reversed: false, .. } = beyond[side]
-                    && let Beyond::Sea { cell: step, .. } = self.across(next, wall, barriers).0
+                    && let Beyond::Sea(next) = beyond[side]
+                    && let Beyond::Sea(step) =
+                        self.across(next.cell, (wall + next.turn) % 4, barriers).0
                 {
-                    outflow.rates.push((Some(step), slides));
+                    outflow.rates.push((Some(step.cell), slides));
                     (rates[wall], rates[side]) = (rates[wall] - slides, rates[side] - slides);
                 }
             }
@@ -67,7 +66,7 @@ impl Grid {
         }
         for (beyond, rate) in beyond.into_iter().zip(rates).filter(|&(_, rate)| rate > 0.0) {
             match beyond {
-                Beyond::Sea { cell, .. } => outflow.rates.push((Some(cell), rate)),
+                Beyond::Sea(next) => outflow.rates.push((Some(next.cell), rate)),
                 Beyond::Open => outflow.rates.push((None, rate)),
                 Beyond::Wall | Beyond::Pole => {}
             }

@@ -3,9 +3,12 @@
 //! Halos are left as they are, land gets zero, and a duplicated cell gets the value of its twin.
 
 use super::Grid;
-use super::layout::{Component, Frame, HostReal, Layout, Tile};
-use super::vector::{dot, left, scaled};
-use crate::Result;
+use super::cell_map::CellMap;
+use super::lattice::{Lattice, Point};
+use super::layout::{Component, Frame, HostReal, Layout};
+use super::marks::Spot;
+use super::routes::Routes;
+use super::vector::{dot, scaled};
 
 /// How values at centres are carried to faces or corners.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -20,98 +23,123 @@ pub enum Transfer {
     Conserve,
 }
 
+/// A field at cell centres, along the plane's axes.
+pub enum Cells {
+    Scalars(CellMap<f64>),
+    Vectors(CellMap<[f64; 2]>, Transfer),
+    /// As xx, yy and xy, with the component that is wanted.
+    Tensors(CellMap<[f64; 3]>, [usize; 2]),
+}
+
+impl Cells {
+    /// Gives each rank the owners' values in the patches that it wants. All call together.
+    pub fn spread(&mut self, routes: &Routes) {
+        match self {
+            Self::Scalars(values) => routes.spread(values),
+            Self::Vectors(values, _) => routes.spread(values),
+            Self::Tensors(values, _) => routes.spread(values),
+        }
+    }
+
+    fn is_clear(&self, grid: &Grid, cell: usize) -> bool {
+        match self {
+            Self::Scalars(values) => grid.host.is_clear(cell, values),
+            Self::Vectors(values, _) => grid.host.is_clear(cell, values),
+            Self::Tensors(values, _) => grid.host.is_clear(cell, values),
+        }
+    }
+}
+
 impl Layout {
-    /// Writes a scalar, which has one value for each cell.
-    pub(crate) fn export_scalar<T: HostReal>(
+    /// Writes one component of a field, which has been spread to the host, into an array of the
+    /// right length.
+    pub(crate) fn export<T: HostReal>(
         &self,
         grid: &Grid,
-        tile: Tile,
-        field: &str,
-        values: &[f64],
+        component: Component,
+        field: &Cells,
         out: &mut [T],
-    ) -> Result<()> {
-        self.export_centred(grid, tile, field, out, |cell, _| values[cell])
-    }
-
-    /// Writes component `[i, j]` of a symmetric tensor, given as xx, yy and xy along the plane's
-    /// axes, at centres and in the layout's frame.
-    pub(crate) fn export_tensor<T: HostReal>(
-        &self,
-        grid: &Grid,
-        tile: Tile,
-        [i, j]: [usize; 2],
-        field: &str,
-        tensors: &[[f64; 3]],
-        out: &mut [T],
-    ) -> Result<()> {
-        self.export_centred(grid, tile, field, out, |cell, _| {
-            let ([xx, yy, xy], frame) = (tensors[cell], grid.frame(self.frame, cell));
-            dot(frame[i], [dot([xx, xy], frame[j]), dot([xy, yy], frame[j])])
-        })
-    }
-
-    /// Writes one component of vectors that are given at centres along the plane's axes.
-    pub(crate) fn export_vector<T: HostReal>(
-        &self,
-        grid: &Grid,
-        tile: Tile,
-        (component, transfer): (Component, Transfer),
-        field: &str,
-        vectors: &[[f64; 2]],
-        out: &mut [T],
-    ) -> Result<()> {
-        let axis = usize::from(component == Component::Y);
-        let direction = |cell: usize, reversed: bool| {
-            let sign = if reversed && self.frame == Frame::Grid { -1.0 } else { 1.0 };
-            scaled(grid.frame(self.frame, cell)[axis], sign)
-        };
-        let lattice = self.lattice(grid, component);
-        if lattice.is_centred() {
-            return self.export_centred(grid, tile, field, out, |cell, reversed| {
-                dot(vectors[cell], direction(cell, reversed))
+    ) {
+        let lattice = Lattice::new(grid, *self, component);
+        for run in grid.patches.runs(grid.tiles()) {
+            let is_clear = field.is_clear(grid, run.cell);
+            lattice.visit(run, false, |first, point, offset, length| {
+                let out = &mut out[offset..][..length];
+                if is_clear {
+                    return out.fill(T::narrow(0.0));
+                }
+                for (cell, out) in (first..).zip(out) {
+                    *out = T::narrow(match field {
+                        Cells::Vectors(vectors, transfer) if !lattice.is_centred() => {
+                            self.at_point(lattice, (vectors, *transfer), cell, point) + 0.0
+                        }
+                        _ => self.at_centre(grid, component, field, cell),
+                    });
+                }
             });
         }
-        self.check(grid, tile, component, field, out.len())?;
-        let at = |point: [isize; 2]| {
-            let east = if self.frame == Frame::EastNorth { lattice.east(point) } else { None };
-            let (mut sum, mut total) = (0.0, 0.0);
-            let count = lattice.cells(point).count() as f64;
-            for (cell, reversed) in lattice.cells(point).filter_map(|at| grid.topology.resolve(at))
-            {
-                let towards =
-                    east.map_or_else(|| direction(cell, reversed), |east| [east, left(east)][axis]);
-                let (weight, share) = match transfer {
-                    Transfer::Mean => (1.0, 1.0),
-                    Transfer::Conserve => {
-                        let wet = lattice.wet_points(cell).count().max(1);
-                        (grid.cell_area(cell), count / wet as f64)
-                    }
-                };
-                sum += weight * share * dot(vectors[cell], towards);
-                total += weight;
-            }
-            sum / total
-        };
-        for (point, offset) in lattice.points(tile) {
-            out[offset] = T::narrow(if lattice.is_wet(point) { at(point) } else { 0.0 });
-        }
-        Ok(())
     }
 
-    /// `value` is given a sea cell, and whether the fold reverses its axes.
-    fn export_centred<T: HostReal>(
+    /// One component of a field at the centre of a cell, in the layout's frame.
+    pub(crate) fn at_centre(
         &self,
         grid: &Grid,
-        tile: Tile,
-        field: &str,
-        out: &mut [T],
-        value: impl Fn(usize, bool) -> f64,
-    ) -> Result<()> {
-        self.check(grid, tile, Component::Scalar, field, out.len())?;
-        for (point, offset) in self.lattice(grid, Component::Scalar).points(tile) {
-            let sea = grid.topology.resolve(point).filter(|&(cell, _)| grid.is_sea(cell));
-            out[offset] = T::narrow(sea.map_or(0.0, |(cell, reversed)| value(cell, reversed)));
+        component: Component,
+        field: &Cells,
+        cell: usize,
+    ) -> f64 {
+        let spot @ Spot { cell, .. } = grid.original(cell);
+        // Adding zero makes a zero the same whether or not its patch is blank.
+        0.0 + match field {
+            _ if !grid.is_sea(cell) => 0.0,
+            Cells::Scalars(values) => values[cell],
+            Cells::Vectors(vectors, _) if vectors[cell] == [0.0; 2] => 0.0,
+            Cells::Vectors(vectors, _) => dot(
+                vectors[cell],
+                self.direction(grid, spot, usize::from(component == Component::Y)),
+            ),
+            Cells::Tensors(tensors, [i, j]) => {
+                let ([xx, yy, xy], frame) = (tensors[cell], grid.frame(self.frame, cell));
+                dot(frame[*i], [dot([xx, xy], frame[*j]), dot([xy, yy], frame[*j])])
+            }
         }
-        Ok(())
+    }
+
+    /// The direction of a component in a cell, which may have been reached across the fold.
+    fn direction(&self, grid: &Grid, spot: Spot, axis: usize) -> [f64; 2] {
+        let sign = if spot.turn == 2 && self.frame == Frame::Grid { -1.0 } else { 1.0 };
+        scaled(grid.frame(self.frame, spot.cell)[axis], sign)
+    }
+
+    fn at_point(
+        &self,
+        lattice: Lattice,
+        (vectors, transfer): (&CellMap<[f64; 2]>, Transfer),
+        cell: usize,
+        point: Point,
+    ) -> f64 {
+        let grid = lattice.grid;
+        if grid.marks[cell].wet & lattice.wet_bit(point) == 0 {
+            return 0.0;
+        }
+        let around = lattice.cells(cell, point);
+        if around.iter().all(|(_, spot)| vectors[spot.cell] == [0.0; 2]) {
+            return 0.0;
+        }
+        let own = lattice.has_own_directions().then(|| lattice.direction(cell, point)).flatten();
+        let (mut sum, mut total) = (0.0, 0.0);
+        for &(_, spot) in &around {
+            let towards = own.unwrap_or_else(|| self.direction(grid, spot, lattice.axis()));
+            let (weight, share) = match transfer {
+                Transfer::Mean => (1.0, 1.0),
+                Transfer::Conserve => {
+                    let wet = lattice.turned(spot.turn).wet_points(spot.cell).count().max(1);
+                    (grid.cell_area(spot.cell), around.len() as f64 / wet as f64)
+                }
+            };
+            sum += weight * share * dot(vectors[spot.cell], towards);
+            total += weight;
+        }
+        sum / total
     }
 }

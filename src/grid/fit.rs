@@ -1,12 +1,16 @@
 //! The ice area of each seeded grain, fitted so that the grains reproduce a concentration field.
 
+use std::collections::BTreeSet;
 use std::f64::consts::PI;
 use std::ops::Range;
 
 use smallvec::SmallVec;
 
+use super::cell_map::CellMap;
 use super::footprint::{Piece, spline_tail};
+use super::patches::PATCH;
 use super::{Footprint, Grid, Place};
+use crate::engine::Ranks;
 use crate::engine::sums::Quantum;
 
 /// The spline's knot spacing for a vanishing grain, in mean radii.
@@ -42,27 +46,31 @@ pub fn spread_width(radius: f64, mean_radius: f64) -> f64 {
 ///
 /// This is a Richardson-Lucy iteration. Close pack is fitted on sub-cells, so that it still reads
 /// evenly once it has drifted. The result does not depend on the order of the grains or on how
-/// they are shared among ranks; `reduce` sums an array over ranks, and every rank must call.
+/// they are shared among ranks. All ranks call together, with the concentration of their own cells,
+/// and each must hold the patches that its grains reach.
 pub fn fit_areas(
     grid: &Grid,
-    concentration: &[f64],
+    mut concentration: CellMap<f64>,
     places: &[Place],
     widths: &[f64],
     areas: &mut [f64],
     mean_radius: f64,
-    reduce: &dyn Fn(&mut [f64]),
 ) {
-    let subcells = Subcells::new(grid, concentration, mean_radius);
-    let total = compensated_sum(subcells.ice.iter().copied());
-    if !rescale(areas, total, reduce) {
+    let ice = grid
+        .sea_in(concentration.slots())
+        .map(|it| [concentration[it].max(0.0) * grid.cell_area(it)]);
+    let (ranks, [total]) = (grid.ranks(), grid.ranks().sum(ice));
+    grid.reach().spread(&mut concentration);
+    let subcells = Subcells::new(grid, &concentration, mean_radius, total);
+    if !rescale(areas, total, ranks) {
         return;
     }
     let weights = Weights::new(grid, &subcells, places, widths);
     let quantum = Quantum::for_sums_below(4.0 * LARGEST_CHANGE * total);
     let starts = areas.to_vec();
     let mut changes = vec![0.0; areas.len()];
-    let mut ratios = vec![1.0; subcells.len()];
-    let mut covered = vec![0.0; subcells.len()];
+    let mut ratios = vec![1.0; subcells.count];
+    let mut covered = vec![0.0; subcells.count];
 
     for round in 0..=SUBCELL_ROUNDS + CELL_ROUNDS {
         covered.fill(0.0);
@@ -78,26 +86,18 @@ pub fn fit_areas(
                 covered[k as usize] += quantum.round(f64::from(weight) * *area);
             }
         }
-        reduce(&mut covered);
+        subcells.add_up(grid, &mut covered);
         subcells.compare(&covered, round < SUBCELL_ROUNDS, &mut ratios);
     }
-    rescale(areas, total, reduce);
-}
-
-fn compensated_sum(terms: impl Iterator<Item = f64>) -> f64 {
-    let (sum, lost) = terms.fold((0.0, 0.0), |(sum, lost): (f64, f64), term| {
-        let next = sum + term;
-        (next, lost + ((sum.max(term) - next) + sum.min(term)))
-    });
-    sum + lost
+    rescale(areas, total, ranks);
 }
 
 /// Scales the areas of all ranks to a total. False if that leaves nothing to fit.
-fn rescale(areas: &mut [f64], total: f64, reduce: &dyn Fn(&mut [f64])) -> bool {
+fn rescale(areas: &mut [f64], total: f64, ranks: &Ranks) -> bool {
     // Counting the areas by binary exponent bounds their sum without adding them.
     let mut counts = vec![0.0; 2047];
     areas.iter().for_each(|area| counts[(area.abs().to_bits() >> 52).min(2046) as usize] += 1.0);
-    reduce(&mut counts);
+    ranks.add(&mut counts);
     let bound: f64 = (counts.iter().zip(0u64..))
         .map(|(count, exponent)| 2.0 * count * f64::from_bits(exponent << 52))
         .sum();
@@ -108,7 +108,7 @@ fn rescale(areas: &mut [f64], total: f64, reduce: &dyn Fn(&mut [f64])) -> bool {
         sums[0] += coarse.round(area);
         sums[1] += fine.round(area - coarse.round(area));
     }
-    reduce(&mut sums);
+    ranks.add(&mut sums);
     let sum = sums[0] + sums[1];
     if sum > 0.0 {
         areas.iter_mut().for_each(|area| *area *= total / sum);
@@ -116,56 +116,81 @@ fn rescale(areas: &mut [f64], total: f64, reduce: &dyn Fn(&mut [f64])) -> bool {
     sum > 0.0 && total > 0.0
 }
 
-/// The cells, those with close pack divided into equal parts.
+/// A cell, divided into equal parts if it has close pack.
+#[derive(Clone, Copy, Default)]
+struct Division {
+    /// The number of its first sub-cell.
+    first: u32,
+    counts: [u16; 2],
+    /// In m².
+    ice: f64,
+    /// Whether its ice is too sparse for its grains to be expected to match it.
+    is_sparse: bool,
+}
+
+impl Division {
+    fn range(&self) -> Range<usize> {
+        let first = self.first as usize;
+        first..first + usize::from(self.counts[0]) * usize::from(self.counts[1])
+    }
+}
+
+/// The cells that this rank's grains reach, and those of its own that other ranks' do.
 struct Subcells {
-    /// The number of each cell's first sub-cell, and then the number of all.
-    firsts: Vec<u32>,
-    divisions: Vec<[u16; 2]>,
-    /// The ice area of each cell.
-    ice: Vec<f64>,
-    /// Whether the cell's ice is too sparse for its grains to be expected to match it.
-    is_sparse: Vec<bool>,
+    cells: CellMap<Division>,
+    count: usize,
 }
 
 impl Subcells {
-    fn new(grid: &Grid, concentration: &[f64], mean_radius: f64) -> Self {
-        let cover =
-            |cell: usize| if grid.is_sea(cell) { concentration[cell].max(0.0) } else { 0.0 };
-        let cells = 0..grid.len();
-        let ice: Vec<f64> = cells.clone().map(|cell| cover(cell) * grid.cell_area(cell)).collect();
+    fn new(grid: &Grid, concentration: &CellMap<f64>, mean_radius: f64, total: f64) -> Self {
         // The second term keeps the number of sub-cells within 32 bits.
-        let width = (SUBCELL_WIDTH * mean_radius).max((ice.iter().sum::<f64>() / 5e8).sqrt());
-        let divide = |cell: usize| match cover(cell) {
-            CLOSE_PACK.. => grid.cell_size(cell).map(|size| ((size / width).round() as u16).max(1)),
-            _ => [1, 1],
-        };
-        let divisions: Vec<[u16; 2]> = cells.clone().map(divide).collect();
-        let mut firsts = vec![0];
-        for (cell, &[mx, my]) in divisions.iter().enumerate() {
-            firsts.push(firsts[cell] + u32::from(mx) * u32::from(my));
-        }
-        let is_sparse = |cell: usize| {
-            let reach = 2.0 * spread_width(mean_radius, mean_radius);
+        let width = (SUBCELL_WIDTH * mean_radius).max((total / 5e8).sqrt());
+        let reach = 2.0 * spread_width(mean_radius, mean_radius);
+        let slots: BTreeSet<usize> =
+            grid.reach().slots().iter().copied().chain(grid.reach().lent()).collect();
+        let mut subcells = Self { cells: CellMap::default(), count: 0 };
+        for cell in slots.into_iter().flat_map(|slot| slot * PATCH..(slot + 1) * PATCH) {
+            let cover = if grid.is_sea(cell) { concentration[cell].max(0.0) } else { 0.0 };
+            let counts = match cover {
+                CLOSE_PACK.. => {
+                    grid.cell_size(cell).map(|size| ((size / width).round() as u16).max(1))
+                }
+                _ => [1, 1],
+            };
             let [x, y] = grid.cell_size(cell).map(|size| size.max(reach));
-            cover(cell) > 0.0 && cover(cell) * x * y < 0.5 * PI * mean_radius * mean_radius
-        };
-        Self { firsts, divisions, ice, is_sparse: cells.map(is_sparse).collect() }
-    }
-
-    fn len(&self) -> usize {
-        self.firsts[self.ice.len()] as usize
+            subcells.cells[cell] = Division {
+                first: subcells.count as u32,
+                counts,
+                ice: cover * grid.cell_area(cell),
+                is_sparse: cover > 0.0 && cover * x * y < 0.5 * PI * mean_radius * mean_radius,
+            };
+            subcells.count = subcells.of(cell).end;
+        }
+        subcells
     }
 
     fn of(&self, cell: usize) -> Range<usize> {
-        self.firsts[cell] as usize..self.firsts[cell + 1] as usize
+        self.cells[cell].range()
+    }
+
+    /// Sums what the ranks have in each sub-cell.
+    fn add_up(&self, grid: &Grid, mut covered: &mut [f64]) {
+        let of = |slot: usize| self.of(slot * PATCH).start..self.of((slot + 1) * PATCH - 1).end;
+        let pack =
+            |all: &mut &mut [f64], slot: usize, list: &mut Vec<f64>| list.extend(&all[of(slot)]);
+        grid.reach().pass(false, &mut covered, pack, |all, slot, more| {
+            all[of(slot)].iter_mut().zip(more).for_each(|(sum, more)| *sum += more);
+        });
+        grid.reach()
+            .pass(true, &mut covered, pack, |all, slot, sums| all[of(slot)].copy_from_slice(sums));
     }
 
     /// The ratio of the wanted area to the covered one, for each sub-cell or for its whole cell.
     fn compare(&self, covered: &[f64], by_subcell: bool, ratios: &mut [f64]) {
         let ratio = |wanted: f64, covered: f64| if covered > 0.0 { wanted / covered } else { 1.0 };
-        for (cell, &ice) in self.ice.iter().enumerate() {
-            let (covered, ratios) = (&covered[self.of(cell)], &mut ratios[self.of(cell)]);
-            if self.is_sparse[cell] {
+        for cell @ &Division { ice, .. } in self.cells.pages().flat_map(|(_, page)| page) {
+            let (covered, ratios) = (&covered[cell.range()], &mut ratios[cell.range()]);
+            if cell.is_sparse {
                 ratios.fill(1.0);
             } else if by_subcell {
                 let wanted = ice / covered.len() as f64;
@@ -208,25 +233,24 @@ impl Weights {
                 self.entries.extend(subcells.of(cell).map(|k| (k as u32, share)));
             });
         }
-        let home = grid.topology.index(place.cell);
         // A spline over very many cells has only small weights, and none of them is negligible.
         let [dx, dy] = grid.cell_size(place.cell);
-        let [mx, my] = subcells.divisions[place.cell].map(f64::from);
+        let [mx, my] = subcells.cells[place.cell].counts.map(f64::from);
         let least = NEGLIGIBLE * (2.0 * dx * dy / (mx * my * width * width)).min(1.0);
 
-        grid.spread_along(0, place.cell, home, place.fraction[0], width, |row| {
+        grid.spread_along(0, (place.cell, 0), place.fraction[0], width, |row| {
             let mut across = (0, Parts::new());
-            grid.spread_along(1, row.cell, row.index, place.fraction[1], width, |column| {
-                let [mx, my] = subcells.divisions[column.cell];
+            grid.spread_along(1, (row.cell, row.turn), place.fraction[1], width, |column| {
+                let Division { first, counts, .. } = subcells.cells[column.cell];
+                let [mx, my] = [0, 1].map(|axis| counts[(axis + column.turn) % 2]);
                 if across.0 != mx {
                     across = (mx, divide(&row, mx));
                 }
-                let range = subcells.of(column.cell);
-                let reversed = grid.topology.resolve(column.index).is_some_and(|(_, r)| r);
                 for (j, y_weight) in divide(&column, my) {
                     for &(i, x_weight) in &across.1 {
-                        let k = j * usize::from(mx) + i;
-                        let k = if reversed { range.end - 1 - k } else { range.start + k };
+                        let [back, down] = [usize::from(mx) - 1 - i, usize::from(my) - 1 - j];
+                        let [i, j] = [[i, j], [down, i], [back, down], [j, back]][column.turn];
+                        let k = first as usize + j * usize::from(counts[0]) + i;
                         if x_weight * y_weight > least {
                             self.entries.push((k as u32, (x_weight * y_weight) as f32));
                         }

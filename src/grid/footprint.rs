@@ -1,6 +1,5 @@
 //! How a grain is shared among cells.
 
-use super::topology::moved;
 use super::vector::distance;
 use super::{Grid, Place};
 
@@ -24,8 +23,8 @@ pub enum Footprint {
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Piece {
     pub cell: usize,
-    /// The cell's index as it was reached, which may be beyond a seam or the fold.
-    pub index: [isize; 2],
+    /// By how many quarter turns the cell's axes differ from those where the spline began.
+    pub turn: usize,
     /// The spline's argument, in widths, at the cell's low and high faces along the line.
     pub faces: [f64; 2],
     pub weight: f64,
@@ -51,11 +50,16 @@ impl Grid {
                     }
                     return;
                 }
-                let home = self.topology.index(place.cell);
-                self.spread_along(0, place.cell, home, place.fraction[0], width, |row| {
-                    self.spread_along(1, row.cell, row.index, place.fraction[1], width, |column| {
-                        visit(column.cell, row.weight * column.weight);
-                    });
+                self.spread_along(0, (place.cell, 0), place.fraction[0], width, |row| {
+                    self.spread_along(
+                        1,
+                        (row.cell, row.turn),
+                        place.fraction[1],
+                        width,
+                        |column| {
+                            visit(column.cell, row.weight * column.weight);
+                        },
+                    );
                 });
             }
             _ => visit(place.cell, 1.0),
@@ -73,30 +77,30 @@ impl Grid {
     pub(super) fn spread_along(
         &self,
         axis: usize,
-        cell: usize,
-        index: [isize; 2],
+        (cell, turn): (usize, usize),
         fraction: f64,
         width: f64,
         mut visit: impl FnMut(Piece),
     ) {
         let per_width = 1.0 / width;
-        let span = |cell: usize| self.cell_size(cell)[axis] * per_width;
-        let reaches = [fraction * span(cell), (1.0 - fraction) * span(cell)];
+        let span = |cell: usize, turn: usize| self.cell_size(cell)[(axis + turn) % 2] * per_width;
+        let reaches = [fraction, 1.0 - fraction].map(|share| share * span(cell, turn));
         let tails = [spline_tail(reaches[0]), spline_tail(reaches[1])];
         let faces = [-reaches[0], reaches[1]];
-        visit(Piece { cell, index, faces, weight: 1.0 - tails[0] - tails[1] });
+        visit(Piece { cell, turn, faces, weight: 1.0 - tails[0] - tails[1] });
 
-        for (way, mut step) in [(0, -1), (1, 1)] {
-            let (mut cell, mut index, mut near, mut tail) = (cell, index, reaches[way], tails[way]);
+        let forwards = 1 + axis;
+        for (way, mut heading) in [(0, forwards ^ 2), (1, forwards)] {
+            let (mut cell, mut turn, mut near, mut tail) = (cell, turn, reaches[way], tails[way]);
             while tail > 0.0 {
-                match self.sea_at(moved(index, axis, step)) {
-                    Some(next) => (cell, index) = (next, moved(index, axis, step)),
-                    None => step = -step,
+                match self.sea_across(cell, (heading + turn) % 4) {
+                    Some(next) => (cell, turn) = (next.cell, (turn + next.turn) % 4),
+                    None => heading ^= 2,
                 }
-                let far = near + span(cell);
+                let far = near + span(cell, turn);
                 let rest = spline_tail(far);
-                let faces = if step > 0 { [near, far] } else { [far, near] };
-                visit(Piece { cell, index, faces, weight: tail - rest });
+                let faces = if heading == forwards { [near, far] } else { [far, near] };
+                visit(Piece { cell, turn, faces, weight: tail - rest });
                 (near, tail) = (far, rest);
             }
         }

@@ -1,129 +1,201 @@
 //! From a host's arrays to fields at cell centres.
 
 use super::Grid;
-use super::layout::{Component, Frame, HostReal, Lattice, Layout, Tile};
+use super::lattice::{Held, Lattice, Point, Raw, raw_index};
+use super::layout::{Component, HostReal, Layout};
+use super::marks::Kind;
+use super::patches::PATCH;
 use super::spec::is_value;
 use super::topology::STEPS;
-use super::vector::{along, cross, left, mean, scaled};
+use super::vector::{along, cross, mean, scaled};
 use crate::{Error, Result};
 
+/// What a host's array is said to hold.
+#[derive(Clone, Copy)]
+pub struct Expected<'a> {
+    pub name: &'a str,
+    pub component: Component,
+    /// The values that it can have, and their units.
+    pub range: [f64; 2],
+    pub units: &'a str,
+}
+
+impl Expected<'_> {
+    #[cold]
+    fn refuse(&self, value: f64, cell: &str, is_centred: bool) -> Error {
+        let Self { name, range: [low, high], units, .. } = self;
+        let place = if is_centred { "in" } else { "at a wet point beside" };
+        Error::argument(match is_value(value) {
+            false => format!(
+                "{name} is {value:e} {place} {cell}, which is sea. Check the mask and the array's \
+                 layout."
+            ),
+            true => format!(
+                "{name} is {value:e} at {cell}, which is sea. It must lie from {low} to {high:.0}, \
+                 in units of {units}. Check the units, the mask and the array's layout."
+            ),
+        })
+    }
+}
+
+impl Lattice<'_> {
+    /// For a point of a duplicate, the sea cell beside it for which it is read, if there is one.
+    #[cold]
+    fn reader(&self, cell: usize, point: Point) -> Option<usize> {
+        let (grid, [i, j]) = (self.grid, self.grid.patches.index(cell));
+        let is_lapped = |axis: usize| {
+            let k = [i, j][axis] + point[axis];
+            grid.topology.wrap(axis, k, self.own()[axis]) != k
+        };
+        let mut cells =
+            self.cells(cell, point).into_iter().filter(|_| !is_lapped(0) && !is_lapped(1));
+        let original =
+            cells.find(|([di, dj], spot)| grid.patches.index(spot.cell) == [i + di, j + dj]);
+        original.map(|(_, spot)| spot.cell)
+    }
+}
+
 impl Layout {
-    /// Copies the wet points of a host's array into a raw array over the whole grid.
-    ///
-    /// For a scalar or a centred component, the raw array has one value for each cell. It is zero
-    /// on land and outside the tile, so the raw arrays of all tiles add up to that of the grid.
-    /// Values on land and in halos are not read.
+    /// Copies the wet points of a host's array, which must have the right length. Values on land and
+    /// in halos are not read. The copy is on this rank, until [`Self::send`].
     pub(crate) fn gather<T: HostReal>(
         &self,
         grid: &Grid,
-        tile: Tile,
-        component: Component,
-        field: &str,
+        field: Expected,
         values: &[T],
-    ) -> Result<Vec<f64>> {
-        self.check(grid, tile, component, field, values.len())?;
-        let lattice = self.lattice(grid, component);
-        let mut raw = vec![0.0; lattice.len()];
-        for (point, offset) in lattice.points(tile) {
-            let slot = lattice.slot(point);
-            let reader = if lattice.is_centred() {
-                grid.is_sea(slot).then_some(slot)
-            } else if lattice.is_supplied_by(tile, point) && lattice.is_wet(point) {
-                // A point between duplicates alone is never used.
-                let is_original = |&(index, cell): &_| grid.topology.index(cell) == index;
-                (lattice.cells(point))
-                    .filter_map(|index| Some((index, grid.sea_at(index)?)))
-                    .find(is_original)
-                    .map(|(_, cell)| cell)
-            } else {
-                None
-            };
-            let Some(cell) = reader else { continue };
-            let value = values[offset].widen();
-            if !is_value(value) {
-                let place = if lattice.is_centred() { "in" } else { "at a wet point beside" };
-                return Err(Error::argument(format!(
-                    "{field} is {value:e} {place} {}, which is sea. Check the mask and the \
-                     array's layout.",
-                    grid.describe(cell)
-                )));
-            }
-            raw[slot] = value;
+    ) -> Result<Raw> {
+        let (lattice, [low, high]) = (Lattice::new(grid, *self, field.component), field.range);
+        let (mut raw, mut refusal, is_centred) = (Raw::default(), None, lattice.is_centred());
+        for run in grid.patches.runs(grid.tiles()) {
+            lattice.visit(run, true, |first, point, offset, length| {
+                let slot = first / PATCH;
+                let Some(marks) = grid.marks.page(slot) else { return };
+                let (bit, is_own) = (lattice.wet_bit(point), point == lattice.own());
+                let copies = &mut raw.page_mut(slot)[raw_index(first % PATCH, point)..][..length];
+                let given = marks[first % PATCH..].iter().zip(&values[offset..][..length]);
+                for (cell, (copy, (mark, value))) in (first..).zip(copies.iter_mut().zip(given)) {
+                    let reader = match mark.kind {
+                        Kind::Sea if is_centred || (is_own && mark.wet & bit != 0) => Some(cell),
+                        _ if is_centred || mark.wet & bit == 0 => None,
+                        _ => lattice.reader(cell, point),
+                    };
+                    let Some(reader) = reader else { continue };
+                    *copy = value.widen() + 0.0;
+                    if !(low..=high).contains(copy) && refusal.is_none() {
+                        refusal = Some(field.refuse(*copy, &grid.describe(reader), is_centred));
+                    }
+                }
+            });
         }
-        Ok(raw)
+        refusal.map_or(Ok(raw), Err)
     }
 
-    /// The length of the raw array that [`Self::gather`] returns.
+    /// Brings what the ranks have gathered to the owners of its cells, and to their neighbours if
+    /// those need it. All ranks call together.
+    pub(crate) fn send(&self, grid: &Grid, component: Component, raw: &mut Raw) {
+        grid.host().collect(raw, |own, more| own + more);
+        if self.staggered(component) != [false, false] {
+            grid.rim().spread(raw);
+        }
+    }
+
+    /// The length of an array of all points of the grid, each way with both bounding ones.
     pub(crate) fn raw_len(&self, grid: &Grid, component: Component) -> usize {
-        self.lattice(grid, component).len()
+        let [sx, sy] = self.staggered(component).map(usize::from);
+        (grid.nx() + sx) * (grid.ny() + sy)
     }
 
-    /// A cell beside the point that a place in a raw array stands for.
-    pub(crate) fn cell_of(&self, grid: &Grid, component: Component, slot: usize) -> usize {
-        let plain = Self { halo: [0; 2], symmetric: true, ..*self };
-        let [width, _] = plain.shape(grid, component);
-        (slot / width).min(grid.ny() - 1) * grid.nx() + (slot % width).min(grid.nx() - 1)
+    /// On the first rank, such an array of a field. All ranks call together.
+    pub(crate) fn whole_raw(&self, grid: &Grid, component: Component, raw: &Raw) -> Vec<f64> {
+        let (lattice, is_first) = (Lattice::new(grid, *self, component), grid.ranks().index() == 0);
+        let mut all = vec![0.0; if is_first { self.raw_len(grid, component) } else { 0 }];
+        let width = grid.nx() + usize::from(lattice.staggered[0]);
+        let supplied = |cell: usize| {
+            let mut row = [f64::NAN; 4];
+            lattice
+                .supplied(cell)
+                .for_each(|it| row[(2 * it[1] + it[0]) as usize] = raw[raw_index(cell, it)]);
+            row
+        };
+        let mut numbers = 0..;
+        let visited = grid.visit_rows(supplied, |rows| {
+            for (row, number) in rows.iter().zip(&mut numbers) {
+                let first = number / grid.nx() * width + number % grid.nx();
+                (0..4)
+                    .filter(|&k| !row[k].is_nan())
+                    .for_each(|k| all[first + k / 2 * width + k % 2] = row[k]);
+            }
+            Ok(())
+        });
+        visited.map_or(Vec::new(), |()| all)
     }
 
-    /// Vectors at centres, along the plane's axes, from the raw arrays of their two components.
+    /// Keeps the value at a place in such an array, if it lies in one of this rank's own patches.
+    pub(crate) fn keep_raw(
+        &self,
+        grid: &Grid,
+        component: Component,
+        raw: &mut Raw,
+        (place, value): (usize, f64),
+    ) {
+        let lattice = Lattice::new(grid, *self, component);
+        let width = grid.nx() + usize::from(lattice.staggered[0]);
+        let at = [place % width, place / width].map(|k| k as isize);
+        let index =
+            [0, 1].map(|k| (at[k] - lattice.own()[k]).clamp(0, grid.patches.size[k] as isize - 1));
+        if let Some(cell) = grid.patches.find(index).filter(|&cell| grid.is_own(cell)) {
+            raw[raw_index(cell, [at[0] - index[0], at[1] - index[1]])] = value;
+        }
+    }
+
+    /// The vector at the centre of one of this rank's own sea cells, along the plane's axes.
     ///
     /// A centre takes the mean of its wet points only, so land does not slow the flow beside it.
     /// A component with no wet point is zero.
-    pub(crate) fn to_plane(self, grid: &Grid, x: &[f64], y: &[f64]) -> Vec<[f64; 2]> {
-        let lattices = [Component::X, Component::Y].map(|part| self.lattice(grid, part));
-        let raw = [x, y];
-        if self.frame == Frame::EastNorth && grid.is_geographic() && !lattices[0].is_centred() {
-            return from_staggered_east_north(grid, lattices, raw);
+    pub(crate) fn to_plane(self, grid: &Grid, raw: [&Raw; 2], cell: usize) -> [f64; 2] {
+        let lattices = [Component::X, Component::Y].map(|part| Lattice::new(grid, self, part));
+        if lattices[0].has_own_directions() {
+            return fit(lattices, raw, cell).unwrap_or_else(|| {
+                // On a C grid the faces of the cell over a pole all see one direction; its
+                // neighbours see both.
+                let around = STEPS.iter().filter_map(|&step| grid.sea_at(cell, step));
+                let around: Vec<_> = around.filter_map(|it| fit(lattices, raw, it.cell)).collect();
+                if around.is_empty() { [0.0; 2] } else { mean(&around) }
+            });
         }
-        let at = |cell: usize| {
-            let [u, v] = [0, 1].map(|k| centre_value(lattices[k], raw[k], cell));
-            let [first, second] = grid.frame(self.frame, cell);
-            along(scaled(first, u), v, second)
-        };
-        (0..grid.len()).map(|cell| if grid.is_sea(cell) { at(cell) } else { [0.0; 2] }).collect()
+        grid.vector(self.frame, cell, [0, 1].map(|k| centre_value(lattices[k], raw[k], cell)))
     }
 }
 
-fn centre_value(lattice: Lattice, raw: &[f64], cell: usize) -> f64 {
+/// A scalar's value in a cell.
+pub fn scalar(raw: &Raw, cell: usize) -> f64 {
+    raw[raw_index(cell, [0, 0])]
+}
+
+fn centre_value(lattice: Lattice, raw: &Raw, cell: usize) -> f64 {
     if lattice.is_centred() {
-        return raw[cell];
+        return scalar(raw, cell);
     }
-    let (sum, count) = (lattice.wet_points(cell))
-        .fold((0.0, 0.0), |(sum, count), point| (sum + raw[lattice.slot(point)], count + 1.0));
+    let add = |(sum, count), it: Held| (sum + raw[raw_index(it.cell, it.point)], count + 1.0);
+    let (sum, count) = lattice.wet_points(cell).fold((0.0, 0.0), add);
     sum / f64::max(count, 1.0)
 }
 
-/// East turns quickly near a pole, so each point is read in its own frame, by least squares.
-fn from_staggered_east_north(
-    grid: &Grid,
-    lattices: [Lattice; 2],
-    raw: [&[f64]; 2],
-) -> Vec<[f64; 2]> {
-    let fit = |cell: usize| {
-        let (mut normal, mut load, mut counts) = ([[0.0; 2]; 2], [0.0; 2], [0.0; 2]);
-        for (k, lattice) in lattices.iter().enumerate() {
-            for point in lattice.wet_points(cell) {
-                let Some(east) = lattice.east(point) else { continue };
-                let direction = [east, left(east)][k];
-                normal = [0, 1].map(|row| along(normal[row], direction[row], direction));
-                load = along(load, raw[k][lattice.slot(point)], direction);
-                counts[k] += 1.0;
-            }
+/// The vector that comes nearest to what each point holds in its own direction.
+fn fit(lattices: [Lattice; 2], raw: [&Raw; 2], cell: usize) -> Option<[f64; 2]> {
+    let (mut normal, mut load, mut counts) = ([[0.0; 2]; 2], [0.0; 2], [0.0; 2]);
+    for (k, lattice) in lattices.iter().enumerate() {
+        for Held { lattice, cell, point } in lattice.wet_points(cell) {
+            let Some(direction) = lattice.direction(cell, point) else { continue };
+            normal = [0, 1].map(|row| along(normal[row], direction[row], direction));
+            load = along(load, raw[lattice.axis()][raw_index(cell, point)], direction);
+            counts[k] += 1.0;
         }
-        let determinant = cross(normal[0], normal[1]);
-        if counts.contains(&0.0) {
-            return Some(scaled(load, 1.0 / f64::max(counts[0] + counts[1], 1.0)));
-        }
-        (determinant > 0.1 * counts[0] * counts[1])
-            .then(|| scaled([cross(load, normal[1]), cross(normal[0], load)], 1.0 / determinant))
-    };
-    // On a C grid the faces of the cell over a pole all see one direction; its neighbours see both.
-    let from_neighbours = |cell: usize| {
-        let [i, j] = grid.topology.index(cell);
-        let around: Vec<_> =
-            STEPS.iter().filter_map(|[di, dj]| fit(grid.sea_at([i + di, j + dj])?)).collect();
-        if around.is_empty() { [0.0; 2] } else { mean(&around) }
-    };
-    let at = |cell| fit(cell).unwrap_or_else(|| from_neighbours(cell));
-    (0..grid.len()).map(|cell| if grid.is_sea(cell) { at(cell) } else { [0.0; 2] }).collect()
+    }
+    let determinant = cross(normal[0], normal[1]);
+    if counts.contains(&0.0) {
+        return Some(scaled(load, 1.0 / f64::max(counts[0] + counts[1], 1.0)));
+    }
+    (determinant > 0.1 * counts[0] * counts[1])
+        .then(|| scaled([cross(load, normal[1]), cross(normal[0], load)], 1.0 / determinant))
 }

@@ -1,21 +1,19 @@
 //! From a point in the plane to the cell that holds it, and back.
 
-use rstar::RTree;
-use rstar::primitives::{GeomWithData, Rectangle};
-
-use super::quad::bounding_box;
+use super::finder::ROUNDING;
+use super::marks::{Kind, Spot};
 use super::topology::STEPS;
-use super::vector::{difference, distance};
-use super::{Geometry, Grid, Kind};
+use super::vector::distance;
+use super::{Geometry, Grid};
 
 /// A point this far within a cell, as a share of the cell, is in no other.
 const SURELY_INSIDE: f64 = 1e-6;
 
-/// A point this far outside a cell still counts as within it, so that rounding opens no cracks.
-const ROUNDING: f64 = 1e-9;
-
 /// A walk from cell to cell gives way to the tree after this many steps.
 const LONGEST_WALK: usize = 8;
+
+/// The most cells that one of those steps leaps along an axis.
+const LONGEST_LEAP: f64 = 200.0;
 
 /// A position within a cell.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -24,60 +22,6 @@ pub struct Place {
     pub cell: usize,
     /// How far across the cell along the grid's x and y, each from 0 to 1.
     pub fraction: [f64; 2],
-}
-
-/// The search structures of a curvilinear grid.
-#[derive(Clone, Debug, Default)]
-pub(super) struct Finder {
-    /// The box around each cell of the domain that has a usable shape.
-    tree: RTree<GeomWithData<Rectangle<[f64; 2]>, u32>>,
-    /// A raster over the sea, with a cell to start walking from in each bin that has one.
-    starts: Vec<Option<u32>>,
-    bins: usize,
-    low: [f64; 2],
-    bins_per_metre: [f64; 2],
-}
-
-impl Finder {
-    pub fn new(grid: &Grid) -> Self {
-        let is_usable = |&cell: &usize| match grid.kinds[cell] {
-            Kind::Sea => true,
-            Kind::Land => grid.areas[cell] > 0.0 && grid.quad(cell).is_convex(grid.handedness),
-            _ => false,
-        };
-        let boxed = |cell: usize| {
-            let [low, high] = bounding_box(grid.quad(cell).0);
-            let margin = ROUNDING * distance(low, high);
-            let corners = (low.map(|x| x - margin), high.map(|x| x + margin));
-            GeomWithData::new(Rectangle::from_corners(corners.0, corners.1), cell as u32)
-        };
-        let [low, high] = grid.bounds;
-        let bins = (grid.len() / 2).isqrt() + 1;
-        let mut finder = Self {
-            tree: RTree::bulk_load((0..grid.len()).filter(is_usable).map(boxed).collect()),
-            starts: vec![None; bins * bins],
-            bins,
-            low,
-            bins_per_metre: difference(high, low).map(|span| bins as f64 / span),
-        };
-        for cell in (0..grid.len()).filter(|&cell| grid.is_sea(cell)) {
-            let bin = finder.bin(grid.centre(cell));
-            finder.starts[bin] = Some(cell as u32);
-        }
-        finder
-    }
-
-    fn bin(&self, point: [f64; 2]) -> usize {
-        let [i, j] = [0, 1].map(|axis| {
-            let bin = (point[axis] - self.low[axis]) * self.bins_per_metre[axis];
-            (bin as usize).min(self.bins - 1)
-        });
-        j * self.bins + i
-    }
-
-    fn candidates(&self, point: [f64; 2]) -> impl Iterator<Item = usize> {
-        self.tree.locate_all_at_point(&point).map(|entry| entry.data as usize)
-    }
 }
 
 impl Grid {
@@ -92,20 +36,18 @@ impl Grid {
         let point = self.wrap(point);
         match &self.geometry {
             Geometry::Uniform { spacing } => {
-                let is_within = |axis: usize| (0.0..=self.bounds[1][axis]).contains(&point[axis]);
-                let place = self.clamp_to_uniform(point, *spacing);
-                (is_within(0) && is_within(1) && self.kinds[place.cell] != Kind::Outside)
-                    .then_some(place)
+                let is_within =
+                    |axis: usize| (0.0..=self.lie.bounds[1][axis]).contains(&point[axis]);
+                let place =
+                    (is_within(0) && is_within(1)).then(|| self.clamp_to_uniform(point, *spacing));
+                place.filter(|place| self.kind(place.cell) != Kind::Outside)
             }
-            Geometry::Mesh(mesh) => {
-                let finder = &mesh.finder;
-                let cell = finder.starts[finder.bin(point)]
-                    .and_then(|start| self.walk(start as usize, point))
-                    .or_else(|| {
-                        (finder.candidates(point))
-                            .filter(|&cell| self.quad(cell).depth(point).1 >= -ROUNDING)
-                            .min_by_key(|&cell| (!self.is_sea(cell), cell))
-                    })?;
+            Geometry::Mesh(_) => {
+                let cell = self.start(point).and_then(|it| self.walk(it, point)).or_else(|| {
+                    (self.candidates(point))
+                        .filter(|&cell| self.quad(cell).depth(point).1 >= -ROUNDING)
+                        .min_by_key(|&cell| (!self.is_sea(cell), self.number(cell)))
+                })?;
                 Some(self.clamp_to_cell(cell, point))
             }
         }
@@ -117,17 +59,27 @@ impl Grid {
             let point = self.wrap(point.map(|x| if x.is_finite() { x } else { 0.0 }));
             match &self.geometry {
                 Geometry::Uniform { spacing } => self.clamp_to_uniform(point, *spacing),
-                Geometry::Mesh(mesh) => (mesh.finder.tree.nearest_neighbor_iter(&point))
-                    .map(|entry| entry.data as usize)
-                    .filter(|&cell| self.is_sea(cell))
-                    .take(9)
-                    .map(|cell| self.clamp_to_cell(cell, point))
-                    .map(|place| (distance(self.position(place), point), place))
-                    .min_by(|a, b| a.0.total_cmp(&b.0))
-                    .map_or(Place { cell: 0, fraction: [0.5; 2] }, |(_, place)| place),
+                Geometry::Mesh(_) => self.nearest_in_mesh(point),
             }
         });
         self.afloat(place)
+    }
+
+    #[cold]
+    fn nearest_in_mesh(&self, point: [f64; 2]) -> Place {
+        let mut best = ((f64::INFINITY, 0), Place { cell: 0, fraction: [0.5; 2] });
+        for (square, cells) in self.nearest_sea(point) {
+            if square > best.0.0 * best.0.0 {
+                break;
+            }
+            for place in cells.into_iter().map(|cell| self.clamp_to_cell(cell, point)) {
+                let key = (distance(self.position(place), point), self.number(place.cell));
+                if key < best.0 {
+                    best = (key, place);
+                }
+            }
+        }
+        best.1
     }
 
     /// The position of a place in the plane.
@@ -143,12 +95,11 @@ impl Grid {
 
     #[cold]
     fn nearest_shore(&self, place: Place) -> Place {
-        let [i, j] = self.topology.index(place.cell);
         let candidate = |step: [isize; 2]| {
-            let (cell, reversed) = self.topology.resolve([i + step[0], j + step[1]])?;
+            let Spot { cell, turn, .. } = self.peek(place.cell, step)?;
             let offset = [0, 1].map(|axis| place.fraction[axis] - step[axis] as f64);
             let within = offset.map(|x| x.clamp(0.0, 1.0));
-            let fraction = if reversed { within.map(|x| 1.0 - x) } else { within };
+            let fraction = (0..turn).fold(within, |[s, t], _| [1.0 - t, s]);
             self.is_sea(cell).then_some((distance(offset, within), Place { cell, fraction }))
         };
         let ring = |r: isize| {
@@ -161,20 +112,11 @@ impl Grid {
         (0..=self.nx().max(self.ny()) as isize).find_map(ring).map_or(place, |(_, place)| place)
     }
 
-    /// Another sea cell that covers the middle of this one.
-    pub(super) fn overlapping(&self, cell: usize) -> Option<usize> {
-        let Geometry::Mesh(mesh) = &self.geometry else { return None };
-        let middle = self.quad(cell).at([0.5; 2]);
-        (mesh.finder.candidates(middle))
-            .filter(|&other| other != cell && self.is_sea(other))
-            .find(|&other| self.quad(other).depth(middle).1 > 0.0)
-    }
-
     #[inline]
-    fn wrap(&self, mut point: [f64; 2]) -> [f64; 2] {
+    pub(super) fn wrap(&self, mut point: [f64; 2]) -> [f64; 2] {
         for (axis, x) in point.iter_mut().enumerate() {
-            let (low, high) = (self.bounds[0][axis], self.bounds[1][axis]);
-            if self.laps[axis].is_some() && !(low..high).contains(x) {
+            let (low, high) = (self.lie.bounds[0][axis], self.lie.bounds[1][axis]);
+            if self.lie.laps[axis].is_some() && !(low..high).contains(x) {
                 *x = low + (*x - low).rem_euclid(high - low);
             }
         }
@@ -186,7 +128,7 @@ impl Grid {
         let [x, y] = [point[0] / spacing[0], point[1] / spacing[1]];
         let (i, j) = ((x as usize).min(self.nx() - 1), (y as usize).min(self.ny() - 1));
         let fraction = [x - i as f64, y - j as f64].map(|x| x.clamp(0.0, 1.0));
-        Place { cell: j * self.nx() + i, fraction }
+        Place { cell: self.patches.cell([i as isize, j as isize]), fraction }
     }
 
     fn clamp_to_cell(&self, cell: usize, point: [f64; 2]) -> Place {
@@ -198,15 +140,21 @@ impl Grid {
     fn walk(&self, start: usize, point: [f64; 2]) -> Option<usize> {
         let mut cell = start;
         for _ in 0..LONGEST_WALK {
-            let (side, depth) = self.quad(cell).depth(point);
-            let [i, j] = self.topology.index(cell);
+            let quad = self.quad(cell);
+            let (side, depth) = quad.depth(point);
             if depth >= 0.0 {
                 // Cells on the rim may overlap a little, where a seam or fold was not declared.
-                let is_inner = (1..self.nx() as isize - 1).contains(&i)
-                    && (1..self.ny() as isize - 1).contains(&j);
-                return (is_inner && depth > SURELY_INSIDE).then_some(cell);
+                let is_inner = |(k, count): (isize, usize)| (1..count as isize - 1).contains(&k);
+                let is_alone =
+                    self.patches.index(cell).into_iter().zip(self.patches.size).all(is_inner);
+                return (is_alone && depth > SURELY_INSIDE).then_some(cell);
             }
-            cell = self.sea_at([i + STEPS[side][0], j + STEPS[side][1]])?;
+            let sea = |steps| Some(self.peek(cell, steps)?.cell).filter(|&next| self.is_sea(next));
+            let leap = || {
+                quad.fraction(point).map(|x| x.clamp(-LONGEST_LEAP, LONGEST_LEAP).floor() as isize)
+            };
+            let far = (depth < -1.0).then(leap).and_then(sea).filter(|&next| next != cell);
+            cell = far.or_else(|| sea(STEPS[side]))?;
         }
         None
     }

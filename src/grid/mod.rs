@@ -1,93 +1,95 @@
 //! The host's grid: its geometry, its coast, and transfer to and from grains.
 //!
-//! Cells are numbered with x varying fastest. Each is a quadrilateral with straight sides in the
-//! plane where the engine works. Every method is a pure function of its arguments.
+//! Each cell is a quadrilateral with straight sides in the plane where the engine works. A rank
+//! holds only some [patches](patches) of cells, and knows a cell by its place among those.
 
 mod build;
+mod cell_map;
+mod census;
 mod coast;
+pub mod columns;
 mod corners;
 mod disk;
 mod drift;
 mod export;
+mod finder;
 mod fit;
 mod footprint;
 mod gradient;
 mod import;
+mod joins;
+mod lattice;
 mod layout;
+mod lazy;
 mod locate;
+mod marks;
+mod mesh;
+mod patches;
 mod plane;
 mod quad;
+mod routes;
 mod scatter;
+mod share;
+mod sides;
 mod slivers;
 mod spec;
 mod stairs;
 mod stencil;
+mod survey;
 #[cfg(test)]
-mod tests;
+pub mod tests;
+mod tiles;
 mod topology;
 mod vector;
 
-pub use coast::OpenEdge;
+pub use cell_map::CellMap;
+pub use census::Census;
+pub use coast::Coastline;
 pub use drift::{Barriers, Outflow};
-pub use export::Transfer;
+pub use export::{Cells, Transfer};
 pub use fit::{fit_areas, spread_width};
 pub use footprint::Footprint;
-pub use layout::{Component, Frame, HostReal, Indexing, Layout, Points, Tile};
+pub use import::{Expected, scalar};
+pub use lattice::Raw;
+pub use layout::{Component, Frame, HostReal, Indexing, Layout, Points};
+pub use lazy::{Formula, Lazy, Values};
 pub use locate::Place;
 #[cfg(any(test, feature = "netcdf"))]
 pub use plane::EARTH_RADIUS;
 pub use plane::Plane;
 pub use scatter::scatter;
+pub use share::Move;
+pub use sides::OpenEdge;
 pub use slivers::Slivers;
 pub use spec::{Coordinates, Fold, GridSpec, MAX_CELLS};
+pub use tiles::{Tile, Tiles};
 
-use locate::Finder;
+use finder::Finder;
+use marks::{Mark, Spot};
+use mesh::{Lie, Mesh};
+use patches::Patches;
 use quad::Quad;
+use routes::Routes;
+use share::Host;
 use topology::Topology;
 
-/// What a cell is to the ice.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Kind {
-    Sea,
-    Land,
-    /// Beyond the chosen region.
-    Outside,
-    /// Sea too near the point that the plane sends to infinity.
-    Excluded,
-    /// A second copy of a cell, in an overlap column or a fold row.
-    Duplicate,
-}
-
-#[derive(Clone, Debug)]
 enum Geometry {
     Uniform { spacing: [f64; 2] },
     Mesh(Box<Mesh>),
 }
 
-/// The cells of a curvilinear grid. Positions are in the plane, and NaN where unknown.
-#[derive(Clone, Debug)]
-struct Mesh {
-    centres: Vec<[f64; 2]>,
-    corners: Vec<[f64; 2]>,
-    /// True lengths along the grid's axes, in m.
-    sizes: Vec<[f64; 2]>,
-    finder: Finder,
-}
-
-/// A structured grid with its land mask, laid out in the engine's plane.
-#[derive(Clone, Debug)]
+/// This rank's part of a structured grid with its land mask, laid out in the engine's plane.
 pub struct Grid {
+    patches: Patches,
     topology: Topology,
     geometry: Geometry,
-    plane: Option<Plane>,
-    coordinates: [Vec<f64>; 2],
-    kinds: Vec<Kind>,
-    areas: Vec<f64>,
-    /// 1 if the grid's y axis lies to the left of its x axis, seen from above; else -1.
-    handedness: f64,
-    bounds: [[f64; 2]; 2],
-    /// On a flat periodic grid, how far the plane coordinate moves in one lap of the index.
-    laps: [Option<f64>; 2],
+    lie: Lie,
+    marks: CellMap<Mark>,
+    areas: CellMap<f64>,
+    finder: Finder,
+    host: Host,
+    rim: Routes,
+    reach: Routes,
     /// Points where a whole row of cells meets.
     poles: Vec<[f64; 2]>,
     open: bool,
@@ -96,44 +98,36 @@ pub struct Grid {
 impl Grid {
     /// Number of cells along the grid's x axis.
     pub fn nx(&self) -> usize {
-        self.topology.nx
+        self.patches.size[0]
     }
 
     /// Number of cells along the grid's y axis.
     pub fn ny(&self) -> usize {
-        self.topology.ny
+        self.patches.size[1]
     }
 
-    /// Number of cells, land and duplicates included.
+    /// Number of cells of the whole grid, land and duplicates included.
     pub fn len(&self) -> usize {
-        self.kinds.len()
+        self.nx() * self.ny()
     }
 
-    /// Whether the cell can hold ice. Of two copies of a cell, only one can.
-    pub fn is_sea(&self, cell: usize) -> bool {
-        self.kinds[cell] == Kind::Sea
+    /// Whether the last cell along each axis adjoins the first, and how the top row joins itself.
+    pub fn seams(&self) -> ([bool; 2], Fold) {
+        (self.topology.periodic(), self.topology.fold)
     }
 
-    /// Whether the cell is land within the domain.
-    #[cfg(any(test, feature = "cli"))]
-    pub fn is_land(&self, cell: usize) -> bool {
-        self.kinds[self.twin(cell)] == Kind::Land
+    /// For a grid of faces, how many pairs of sides of cells join them.
+    pub fn joins(&self) -> Option<usize> {
+        self.topology.joins.as_ref().map(joins::Joins::count)
     }
 
-    /// Whether the cell is sea that a global grid loses around the plane's singular point.
-    pub fn excluded(&self, cell: usize) -> bool {
-        self.kinds[self.twin(cell)] == Kind::Excluded
-    }
-
-    /// The cell that holds this cell's ice: itself, unless it is a duplicate.
-    pub fn twin(&self, cell: usize) -> usize {
-        if self.kinds[cell] != Kind::Duplicate {
-            return cell;
-        }
-        self.topology.resolve(self.topology.index(cell)).map_or(cell, |(twin, _)| twin)
+    #[inline]
+    fn has_faces(&self) -> bool {
+        self.topology.joins.is_some()
     }
 
     /// True area in m²; zero on land whose coordinates are unknown.
+    #[inline]
     pub fn cell_area(&self, cell: usize) -> f64 {
         self.areas[cell]
     }
@@ -142,14 +136,20 @@ impl Grid {
     #[inline]
     pub fn centre(&self, cell: usize) -> [f64; 2] {
         match &self.geometry {
-            Geometry::Uniform { .. } => [self.coordinates[0][cell], self.coordinates[1][cell]],
+            Geometry::Uniform { spacing } => {
+                let index = self.patches.index(cell);
+                [0, 1].map(|axis| (index[axis] as f64 + 0.5) * spacing[axis])
+            }
             Geometry::Mesh(mesh) => mesh.centres[cell],
         }
     }
 
-    /// The centres as they were given: longitude and latitude in degrees, or x and y in m.
-    pub fn coordinates(&self) -> (&[f64], &[f64]) {
-        (&self.coordinates[0], &self.coordinates[1])
+    /// The centre as it was given: longitude and latitude in degrees, or x and y in m.
+    pub fn coordinates(&self, cell: usize) -> [f64; 2] {
+        match &self.geometry {
+            Geometry::Uniform { .. } => self.centre(cell),
+            Geometry::Mesh(mesh) => mesh.coordinates[cell],
+        }
     }
 
     /// Unit vectors of the grid's x and y axes in the plane.
@@ -161,8 +161,14 @@ impl Grid {
             return [[1.0, 0.0], [0.0, 1.0]];
         }
         let [x, y] = self.quad(cell).midlines().map(vector::unit);
-        let x = vector::unit(vector::along(x, -self.handedness, vector::left(y)));
-        [x, vector::scaled(vector::left(x), self.handedness)]
+        let x = vector::unit(vector::along(x, -self.lie.handedness, vector::left(y)));
+        [x, vector::scaled(vector::left(x), self.lie.handedness)]
+    }
+
+    /// 1 if the grid's y axis lies to the left of its x axis, seen from above; else -1.
+    #[cfg(feature = "netcdf")]
+    pub fn handedness(&self) -> f64 {
+        self.lie.handedness
     }
 
     /// True lengths of the cell along the grid's axes, in m.
@@ -176,12 +182,12 @@ impl Grid {
 
     /// The lowest and the highest corner of a box in the plane that holds all the sea.
     pub fn bounds(&self) -> [[f64; 2]; 2] {
-        self.bounds
+        self.lie.bounds
     }
 
     /// The period of the plane along x and y. Only flat grids have one; it spans [`Self::bounds`].
     pub fn period(&self) -> [Option<f64>; 2] {
-        self.laps.map(|lap| lap.map(f64::abs))
+        self.lie.laps.map(|lap| lap.map(f64::abs))
     }
 
     /// Whether ice may leave by the edges of the domain.
@@ -196,12 +202,12 @@ impl Grid {
 
     /// Whether the grid lies on the sphere.
     pub fn is_geographic(&self) -> bool {
-        self.plane.is_some()
+        self.lie.plane.is_some()
     }
 
     /// The map between the sphere and the plane, for a geographic grid.
     pub fn plane(&self) -> Option<&Plane> {
-        self.plane.as_ref()
+        self.lie.plane.as_ref()
     }
 
     /// The factor in `scale = 1 + curvature (x² + y²)`, in 1/m²; zero for a flat grid.
@@ -245,10 +251,10 @@ impl Grid {
     pub fn geographic_corners(&self, cell: usize) -> [[f64; 2]; 4] {
         let mut corners = self.quad(cell).0.map(|corner| {
             let [longitude, latitude] = self.to_geographic(corner);
-            let laps = ((self.coordinates[0][cell] - longitude) / 360.0).round();
+            let laps = ((self.coordinates(cell)[0] - longitude) / 360.0).round();
             [longitude + 360.0 * laps, latitude]
         });
-        if self.handedness < 0.0 {
+        if self.lie.handedness < 0.0 {
             corners.reverse();
         }
         corners
@@ -261,7 +267,7 @@ impl Grid {
 
     /// East at a cell's centre. At a pole it follows the longitude that the cell was given.
     pub fn east_of_cell(&self, cell: usize) -> [f64; 2] {
-        let longitude = self.coordinates[0][cell];
+        let longitude = self.coordinates(cell)[0];
         self.plane().map_or([1.0, 0.0], |plane| plane.east_on(longitude, self.centre(cell)))
     }
 
@@ -272,43 +278,34 @@ impl Grid {
 
     /// The cell's indices, counted from 0, and its position, for messages.
     pub fn describe(&self, cell: usize) -> String {
-        let position = [self.coordinates[0][cell], self.coordinates[1][cell]];
-        spec::describe(self.topology.index(cell), position, self.is_geographic())
+        spec::describe(self.patches.index(cell), self.coordinates(cell), self.is_geographic())
     }
 
-    /// The sea cell at an index, which may lie across a seam or the fold.
+    /// Where a point lies so many laps away, when a flat periodic grid is laid out again and again.
     #[inline]
-    fn sea_at(&self, index: [isize; 2]) -> Option<usize> {
-        self.topology.resolve(index).map(|(cell, _)| cell).filter(|&cell| self.is_sea(cell))
-    }
-
-    /// Where the sea cell at an index lies when a flat periodic grid is laid out again and again.
-    #[inline]
-    fn unwrapped_centre(&self, cell: usize, index: [isize; 2]) -> [f64; 2] {
-        let centre = self.centre(cell);
-        if self.laps == [None; 2] {
-            return centre;
+    fn unwrapped(&self, point: [f64; 2], laps: [i32; 2]) -> [f64; 2] {
+        if laps == [0; 2] {
+            return point;
         }
-        let counts = [self.nx() as isize, self.ny() as isize];
-        [0, 1].map(|axis| match self.laps[axis] {
-            Some(lap) => centre[axis] + lap * index[axis].div_euclid(counts[axis]) as f64,
-            None => centre[axis],
-        })
+        [0, 1].map(|k| point[k] + self.lie.laps[k].unwrap_or(0.0) * f64::from(laps[k]))
     }
 
-    /// Position in the plane of the corner that precedes cell (i, j) along both axes.
     #[inline]
-    fn corner(&self, i: usize, j: usize) -> [f64; 2] {
-        match &self.geometry {
-            Geometry::Uniform { spacing } => [i as f64 * spacing[0], j as f64 * spacing[1]],
-            Geometry::Mesh(mesh) => mesh.corners[j * (self.nx() + 1) + i],
-        }
+    fn unwrapped_centre(&self, spot: Spot) -> [f64; 2] {
+        self.unwrapped(self.centre(spot.cell), spot.laps)
     }
 
     #[inline]
     fn quad(&self, cell: usize) -> Quad {
-        let [i, j] = self.topology.index(cell);
-        let corner = |di: usize, dj: usize| self.corner(i as usize + di, j as usize + dj);
-        Quad([corner(0, 0), corner(1, 0), corner(1, 1), corner(0, 1)])
+        match &self.geometry {
+            Geometry::Uniform { spacing } => {
+                let index = self.patches.index(cell);
+                Quad(
+                    topology::CORNERS
+                        .map(|at| [0, 1].map(|k| (index[k] + at[k]) as f64 * spacing[k])),
+                )
+            }
+            Geometry::Mesh(mesh) => mesh.quads[cell],
+        }
     }
 }

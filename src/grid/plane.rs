@@ -23,6 +23,13 @@ pub(super) fn direction(longitude: f64, latitude: f64) -> [f64; 3] {
     [cos_lat * cos_lon, cos_lat * sin_lon, sin_lat]
 }
 
+/// The most that a true distance can be in the plane, from a point so far from the origin there.
+pub(super) fn longest(from_origin: f64, distance: f64) -> f64 {
+    let diameter = 2.0 * EARTH_RADIUS;
+    let half_angle = (from_origin / diameter).atan() + distance / diameter;
+    diameter * half_angle.min(std::f64::consts::FRAC_PI_2).tan() - from_origin
+}
+
 fn longitude_latitude([x, y, z]: [f64; 3]) -> [f64; 2] {
     [y.atan2(x).to_degrees(), z.atan2(x.hypot(y)).to_degrees()]
 }

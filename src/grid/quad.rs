@@ -1,10 +1,21 @@
 //! A quadrilateral in the plane.
 
+use super::columns::Columns;
 use super::vector::{along, cross, difference, dot, mean};
 
 /// Corners at the fractions (0, 0), (1, 0), (1, 1) and (0, 1). Two may coincide, at a pole.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Quad(pub [[f64; 2]; 4]);
+
+impl Columns<8> for Quad {
+    fn row(self) -> [f64; 8] {
+        std::array::from_fn(|k| self.0[k / 2][k % 2])
+    }
+
+    fn from_row(row: [f64; 8]) -> Self {
+        Self(std::array::from_fn(|corner| [row[2 * corner], row[2 * corner + 1]]))
+    }
+}
 
 impl Quad {
     /// The two ends of a side.

@@ -5,9 +5,13 @@ use std::f64::consts::PI;
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64Mcg;
 
-use super::coast::Beyond;
+use super::Grid;
+use super::cell_map::CellMap;
+use super::columns::{Columns, columns};
+use super::patches::{PATCH, SIDE};
+use super::quad::Quad;
+use super::sides::Beyond;
 use super::vector::{along, scaled};
-use super::{Grid, Place};
 
 /// Disks pack more loosely against a wall, as if it stood this many mean radii further in.
 const WALL_LAYER: f64 = 0.17;
@@ -18,36 +22,40 @@ const MARGIN: f64 = 1e-4;
 /// A radius too large for the ice that is left is drawn again, up to this many times.
 const REDRAWS: usize = 30;
 
+/// The curve keeps a square of so many patches each way at hand.
+const AT_HAND: usize = 8;
+
 /// Places disks so that they cover `packing * concentration` of the sea, at every scale.
 ///
 /// The ice is gathered along a Hilbert curve, and each grain lies near the middle of its stretch,
 /// strictly within a sea cell that has ice. Any ice at all gives at least one grain. Disks may
-/// overlap each other and the coast. `next_radius` is given a cell and must return a positive
-/// true radius; `mean_radius` sizes the allowance for the loose layer along walls.
+/// overlap each other and the coast. `next_radius` must return a positive true radius;
+/// `mean_radius` sizes the allowance for the loose layer along walls.
+///
+/// All ranks call together, with the concentration of their own cells, and each is given every disk.
 pub fn scatter(
     grid: &Grid,
-    concentration: &[f64],
+    concentration: &CellMap<f64>,
     packing: f64,
     mean_radius: f64,
-    next_radius: impl FnMut(usize) -> f64,
+    next_radius: impl FnMut() -> f64,
     seed: u64,
-    emit: impl FnMut(Place, f64),
+    emit: impl FnMut([f64; 2], f64),
 ) {
     let budget = |cell: usize| {
-        if !grid.is_sea(cell) || concentration[cell] <= 0.0 {
-            return 0.0;
-        }
         let size = grid.cell_size(cell);
         let walls = (0..4).filter(|&side| grid.beyond(cell, side) == Beyond::Wall);
         let layer: f64 = walls.map(|side| WALL_LAYER * mean_radius / size[1 - side % 2]).sum();
         packing * grid.cell_area(cell) * concentration[cell].min(1.0 - layer.min(0.75))
     };
-    let budgets: Vec<f64> = (0..grid.len()).map(budget).collect();
+    let iced = || grid.sea_in(concentration.slots()).filter(|&cell| concentration[cell] > 0.0);
+    let budgets: CellMap<f64> = iced().map(|cell| (cell, budget(cell))).collect();
+    let mut has_ice = vec![0.0; grid.patches.count()];
+    budgets.slots().for_each(|slot| has_ice[grid.patches.patch(slot)] = 1.0);
+    grid.ranks().raise(&mut has_ice);
     let mut sower = Sower {
-        grid,
-        concentration,
-        unassigned: budgets.iter().sum(),
-        budgets,
+        unassigned: grid.ranks().sum(iced().map(|cell| [budgets[cell]]))[0],
+        bed: Bed { grid, concentration, budgets, has_ice, at_hand: vec![None; AT_HAND * AT_HAND] },
         next_radius,
         emit,
         random: Pcg64Mcg::seed_from_u64(seed),
@@ -137,11 +145,73 @@ impl Growing {
     }
 }
 
-struct Sower<'a, R, E> {
+columns! {
+    /// What the curve needs of a cell.
+    struct Soil {
+        /// The disk area that it should hold, in m².
+        budget: f64,
+        concentration: f64,
+        size: [f64; 2],
+        corners: [[f64; 2]; 4],
+    }
+}
+
+/// The cells of all ranks. Each follows the whole curve, so all ask for the same in one order.
+struct Bed<'a> {
     grid: &'a Grid,
-    concentration: &'a [f64],
-    /// The disk area that each cell should hold.
-    budgets: Vec<f64>,
+    concentration: &'a CellMap<f64>,
+    budgets: CellMap<f64>,
+    /// For each patch of the grid.
+    has_ice: Vec<f64>,
+    at_hand: Vec<Option<(usize, Vec<Soil>)>>,
+}
+
+impl Bed<'_> {
+    /// The cell at a position in units of cells.
+    fn soil(&mut self, at: [f64; 2]) -> Soil {
+        let (grid, [i, j]) = (self.grid, at.map(|x| x as usize));
+        let patch = grid.patches.patch_at([i as isize, j as isize]);
+        let page = &mut self.at_hand[j / SIDE % AT_HAND * AT_HAND + i / SIDE % AT_HAND];
+        page.take_if(|(held, _)| *held != patch);
+        let (_, soils) = page.get_or_insert_with(|| {
+            let soil = |cell: usize| match grid.is_sea(cell) {
+                true => Soil {
+                    budget: self.budgets[cell],
+                    concentration: self.concentration[cell],
+                    size: grid.cell_size(cell),
+                    corners: grid.quad(cell).0,
+                },
+                false => Soil { size: [1.0; 2], ..Soil::default() },
+            };
+            let own = grid.patches.slot(patch).filter(|slot| grid.own_slots().contains(slot));
+            let cells = own.into_iter().flat_map(|slot| slot * PATCH..(slot + 1) * PATCH);
+            let rows = grid.ranks().gather(cells.map(|cell| soil(cell).row()).collect());
+            (patch, rows.into_iter().map(Soil::from_row).collect())
+        });
+        soils[j % SIDE * SIDE + i % SIDE]
+    }
+
+    fn may_have_ice(&self, block: &Block) -> bool {
+        let [columns, rows] = [0, 1].map(|axis| {
+            let ends = [block.entry[axis], block.entry[axis] + block.extent[axis]];
+            ends[0].min(ends[1]) as usize / SIDE
+                ..(ends[0].max(ends[1]).ceil() as usize).div_ceil(SIDE)
+        });
+        let mut all =
+            rows.flat_map(|j| columns.clone().map(move |i| [i, j].map(|k| (k * SIDE) as isize)));
+        all.any(|index| self.has_ice[self.grid.patches.patch_at(index)] > 0.0)
+    }
+
+    /// The cell at a position, if it has ice.
+    fn on_ice(&mut self, at: [f64; 2]) -> Option<([f64; 2], Soil)> {
+        let counts = [self.grid.nx() as f64, self.grid.ny() as f64];
+        let is_on_grid = (0..2).all(|axis| (0.0..counts[axis]).contains(&at[axis]));
+        is_on_grid.then(|| (at, self.soil(at))).filter(|(_, soil)| soil.budget > 0.0)
+    }
+}
+
+struct Sower<'a, R, E> {
+    bed: Bed<'a>,
     /// The disk area for which no radius has been drawn yet.
     unassigned: f64,
     next_radius: R,
@@ -153,30 +223,31 @@ struct Sower<'a, R, E> {
     is_first: bool,
 }
 
-impl<R: FnMut(usize) -> f64, E: FnMut(Place, f64)> Sower<'_, R, E> {
+impl<R: FnMut() -> f64, E: FnMut([f64; 2], f64)> Sower<'_, R, E> {
     fn follow(&mut self, block: Block) {
-        let middle = block.middle();
-        let cell = middle[1] as usize * self.grid.nx() + middle[0] as usize;
+        if !block.is_within_a_cell() && !self.bed.may_have_ice(&block) {
+            return;
+        }
+        let Soil { budget, size, .. } = self.bed.soil(block.middle());
         if block.is_within_a_cell() {
-            let area = self.budgets[cell] * (block.extent[0] * block.extent[1]).abs();
-            if area == 0.0 || self.gather(cell, area, middle) {
+            let area = budget * (block.extent[0] * block.extent[1]).abs();
+            if area == 0.0 || self.gather(area, block.middle()) {
                 return;
             }
         }
-        let size = if self.grid.is_sea(cell) { self.grid.cell_size(cell) } else { [1.0; 2] };
         for part in block.parts(size).into_iter().flatten() {
             self.follow(part);
         }
     }
 
     /// Gives an area to the current grain and the next, unless it must be divided further.
-    fn gather(&mut self, cell: usize, area: f64, at: [f64; 2]) -> bool {
-        let mut grain = self.current.take().unwrap_or_else(|| Growing::new(self.draw(cell), at));
+    fn gather(&mut self, area: f64, at: [f64; 2]) -> bool {
+        let mut grain = self.current.take().unwrap_or_else(|| Growing::new(self.draw(), at));
         let wanted = disk_area(grain.radius) - grain.gathered;
         if area <= wanted {
             grain.gather(area, at);
         } else {
-            let following = self.following.take().unwrap_or_else(|| self.draw(cell));
+            let following = self.following.take().unwrap_or_else(|| self.draw());
             if area > 0.4 * disk_area(grain.radius.min(following)) {
                 (self.current, self.following) = (Some(grain), Some(following));
                 return false;
@@ -190,13 +261,13 @@ impl<R: FnMut(usize) -> f64, E: FnMut(Place, f64)> Sower<'_, R, E> {
         true
     }
 
-    fn draw(&mut self, cell: usize) -> f64 {
-        let mut radius = (self.next_radius)(cell);
+    fn draw(&mut self) -> f64 {
+        let mut radius = (self.next_radius)();
         for _ in 0..REDRAWS {
             if disk_area(radius) <= self.unassigned {
                 break;
             }
-            radius = radius.min((self.next_radius)(cell));
+            radius = radius.min((self.next_radius)());
         }
         assert!(radius > 0.0, "a grain's radius must be positive");
         self.unassigned -= disk_area(radius);
@@ -205,31 +276,20 @@ impl<R: FnMut(usize) -> f64, E: FnMut(Place, f64)> Sower<'_, R, E> {
 
     fn sow(&mut self, grain: &Growing) {
         let centroid = scaled(grain.moment, 1.0 / grain.gathered);
-        let (at, place) = match self.on_ice(centroid) {
-            Some(place) => (centroid, place),
-            None => (grain.midway, self.place(grain.midway)),
-        };
+        let (at, soil) = self
+            .bed
+            .on_ice(centroid)
+            .unwrap_or_else(|| (grain.midway, self.bed.soil(grain.midway)));
         // Open ice has room to stray further, and needs to, or the curve's lattice would show.
-        let cover = self.concentration[place.cell].min(1.0);
+        let cover = soil.concentration.min(1.0);
         let reach = grain.radius * (1.0 - 0.7 * cover) / cover.sqrt();
-        let size = self.grid.cell_size(place.cell);
         let strayed = [0, 1].map(|axis| {
-            let reach = reach.min(size[axis].max(grain.radius)) / size[axis];
+            let reach = reach.min(soil.size[axis].max(grain.radius)) / soil.size[axis];
             at[axis] + reach * self.random.random_range(-1.0..1.0)
         });
-        let place = self.on_ice(strayed).unwrap_or(place);
-        (self.emit)(place, grain.radius);
+        let (at, soil) = self.bed.on_ice(strayed).unwrap_or((at, soil));
+        let fraction = at.map(|x| x.fract().clamp(MARGIN, 1.0 - MARGIN));
+        (self.emit)(Quad(soil.corners).at(fraction), grain.radius);
         self.is_first = false;
-    }
-
-    fn place(&self, at: [f64; 2]) -> Place {
-        let cell = at[1] as usize * self.grid.nx() + at[0] as usize;
-        Place { cell, fraction: at.map(|x| x.fract().clamp(MARGIN, 1.0 - MARGIN)) }
-    }
-
-    fn on_ice(&self, at: [f64; 2]) -> Option<Place> {
-        let counts = [self.grid.nx() as f64, self.grid.ny() as f64];
-        let is_on_grid = (0..2).all(|axis| (0.0..counts[axis]).contains(&at[axis]));
-        is_on_grid.then(|| self.place(at)).filter(|place| self.budgets[place.cell] > 0.0)
     }
 }

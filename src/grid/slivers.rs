@@ -8,6 +8,7 @@ use std::collections::BTreeMap;
 use smallvec::SmallVec;
 
 use super::Grid;
+use super::coast::Coastline;
 use super::quad::Quad;
 use super::vector::along;
 
@@ -17,28 +18,28 @@ const REACH: isize = 8;
 /// The most of its ice that a cell passes on.
 const MOST_PASSED: f64 = 0.9;
 
-/// The cells that get a share of one cell's ice.
+/// The numbers of the cells that get a share of one cell's ice.
 type Passes = SmallVec<[(usize, f64); 2]>;
 
 #[derive(Clone, Debug, Default)]
 pub struct Slivers {
-    /// The sea that each cell has, over its area, where that is not one.
+    /// By the number of a cell, the sea that it has over its area, where that is not one.
     sea: BTreeMap<usize, f64>,
-    /// For each cell, its place in `passes`, from 1. Empty without slivers.
+    /// The numbers of the cells that pass any on, in rising order, and what each passes.
     numbers: Vec<u32>,
     passes: Vec<Passes>,
 }
 
 impl Slivers {
-    pub fn new(grid: &Grid) -> Self {
-        let (mut sea, mut flows) = (BTreeMap::new(), BTreeMap::<usize, Passes>::new());
-        for stretch in grid.stretches() {
-            let gained = |(&(cell, side), shifts): (&(usize, usize), &[[f64; 2]; 2])| {
-                let [a, b] = grid.quad(cell).side(side);
+    pub fn new(grid: &Grid, coast: &Coastline) -> Self {
+        let (mut sea, mut flows) = (BTreeMap::new(), BTreeMap::<usize, (f64, Passes)>::new());
+        for stretch in &coast.stretches {
+            let gained = |&wall: &usize| {
+                let ([a, b, _], shifts) = (coast.walls[wall].corners, coast.shifts[wall]);
                 let sliver = Quad([a, b, along(b, 1.0, shifts[1]), along(a, 1.0, shifts[0])]);
-                -grid.handedness * sliver.signed_area() / grid.scale(a).powi(2)
+                -grid.lie.handedness * sliver.signed_area() / grid.scale(a).powi(2)
             };
-            let gains: Vec<f64> = stretch.sides.iter().zip(&stretch.shifts).map(gained).collect();
+            let gains: Vec<f64> = stretch.walls.iter().map(gained).collect();
             let count = gains.len() as isize;
             let gain = |side: isize| match stretch.is_loop {
                 true => gains[side.rem_euclid(count) as usize],
@@ -49,44 +50,57 @@ impl Slivers {
                 }
             };
             for side in 0..count {
-                let [cell, next] =
-                    [side, (side + 1) % count].map(|at| stretch.sides[at as usize].0);
+                let [wall, next] =
+                    [side, (side + 1) % count].map(|at| &coast.walls[stretch.walls[at as usize]]);
                 if gain(side) != 0.0 {
-                    *sea.entry(cell).or_insert(1.0) += gain(side) / grid.cell_area(cell);
+                    *sea.entry(wall.cell()).or_insert(1.0) += gain(side) / wall.area;
                 }
                 // This flow leaves each side with the mean of the gains around it.
                 let term = |k: isize| (REACH - k) as f64 * (gain(side - k) - gain(side + 1 + k));
                 let flow = (0..REACH).map(term).sum::<f64>() / (2 * REACH + 1) as f64;
-                if flow != 0.0 && cell != next {
-                    let [from, to] = if flow > 0.0 { [cell, next] } else { [next, cell] };
-                    flows.entry(from).or_default().push((to, flow.abs()));
+                if flow != 0.0 && wall.cell() != next.cell() {
+                    let [from, to] = if flow > 0.0 { [wall, next] } else { [next, wall] };
+                    let (_, passes) =
+                        flows.entry(from.cell()).or_insert((from.area, Passes::new()));
+                    passes.push((to.cell(), flow.abs()));
                 }
             }
         }
         let mut slivers = Self { sea, ..Self::default() };
-        for (cell, mut passes) in flows {
+        for (number, (area, mut passes)) in flows {
             let all: f64 = passes.iter().map(|&(_, flow)| flow).sum();
-            let has = (slivers.sea(cell) * grid.cell_area(cell)).max(all / MOST_PASSED);
+            let has = (slivers.sea(number) * area).max(all / MOST_PASSED);
             passes.iter_mut().for_each(|(_, flow)| *flow /= has);
             slivers.passes.push(passes);
-            slivers.numbers.resize(grid.len(), 0);
-            slivers.numbers[cell] = slivers.passes.len() as u32;
+            slivers.numbers.push(number as u32);
         }
         slivers
     }
 
-    /// The sea that a cell has, over its area.
-    pub fn sea(&self, cell: usize) -> f64 {
-        self.sea.get(&cell).map_or(1.0, |&share| share.max(0.1))
+    /// The sea that the cell with a number has, over its area.
+    pub fn sea(&self, number: usize) -> f64 {
+        self.sea.get(&number).map_or(1.0, |&share| share.max(0.1))
     }
 
     /// Calls `visit` with the cells that get a weight which fell on one, and their parts of it.
     #[inline(always)]
-    pub fn pass_on(&self, cell: usize, weight: f64, mut visit: impl FnMut(usize, f64)) {
+    pub fn pass_on(
+        &self,
+        grid: &Grid,
+        cell: usize,
+        weight: f64,
+        mut visit: impl FnMut(usize, f64),
+    ) {
         let mut kept = weight;
-        if let Some(&number) = self.numbers.get(cell).filter(|&&number| number > 0) {
-            for &(next, share) in &self.passes[number as usize - 1] {
-                visit(next, weight * share);
+        if !self.numbers.is_empty()
+            && !grid.is_offshore(cell)
+            && let Ok(place) = self.numbers.binary_search(&(grid.number(cell) as u32))
+        {
+            for &(next, share) in &self.passes[place] {
+                visit(
+                    grid.find(next).expect("the next cell along the coast is held"),
+                    weight * share,
+                );
                 kept -= weight * share;
             }
         }

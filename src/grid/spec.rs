@@ -1,7 +1,8 @@
 //! What a caller says about a grid.
 
 use super::plane::direction;
-use super::topology;
+use super::tiles::{Tile, Tiles};
+use super::topology::{Outline, STEPS};
 use crate::{Error, Result};
 
 /// The largest number of cells that a grid may have.
@@ -19,6 +20,7 @@ pub(super) fn is_value(value: f64) -> bool {
 ///
 /// Centres hold `nx * ny` values and may be NaN on land. Corners are the pair of the same two
 /// coordinates, with `(nx + 1) * (ny + 1)` values each; without them, corners lie between centres.
+/// With [`Tiles`], each array holds such a block for each tile.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Coordinates {
@@ -49,6 +51,9 @@ pub enum Fold {
 }
 
 /// The description of a grid. Start from [`Self::new`], then set what differs.
+///
+/// The faces of a cubed sphere or a latitude-longitude-cap grid may lie anywhere in its arrays.
+/// Their joins are found from the coordinates, and replace `periodic` and `fold`.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct GridSpec {
@@ -70,6 +75,8 @@ pub struct GridSpec {
     pub fold: Fold,
     /// Whether ice may leave by the edges.
     pub open: bool,
+    /// Whether each of `periodic` and then `fold` is yet to be found from the coordinates.
+    pub(crate) detects: [bool; 3],
 }
 
 impl GridSpec {
@@ -85,6 +92,7 @@ impl GridSpec {
             periodic: [false; 2],
             fold: Fold::None,
             open: false,
+            detects: [false; 3],
         }
     }
 
@@ -102,16 +110,74 @@ impl GridSpec {
         }
     }
 
-    /// Sets `periodic` and `fold` from the coordinates of a geographic grid.
+    /// Has `periodic` and `fold` found from the coordinates when the model is made. Unlike
+    /// [`Self::detect_topology`], it suits arrays that cover tiles.
+    pub fn defer_topology(&mut self) {
+        self.detects = [true; 3];
+    }
+
+    /// Sets `periodic` and `fold` from the coordinates of a whole geographic grid.
     ///
     /// A flat grid is left as it is, and so is one whose arrays have the wrong lengths.
     pub fn detect_topology(&mut self) {
-        if self.is_geographic() && self.check_lengths().is_ok() {
-            (self.periodic, self.fold) = topology::detect(self);
+        let Some([x, y]) = self.centres().filter(|_| self.is_geographic()) else { return };
+        let size = [self.nx, self.ny];
+        if self.check_lengths(&Tiles::whole(size)).is_err() {
+            return;
+        }
+        let at = |[i, j]: [isize; 2]| j as usize * self.nx + i as usize;
+        let given = |index: [isize; 2]| {
+            let is_within = (0..2).all(|axis| (index[axis] as usize) < size[axis]);
+            is_within.then(|| [x[at(index)], y[at(index)]])
+        };
+        let centre = |index| known_centre(given, index, self.is_sea(at(index)), true);
+        let outline = Outline { size, centre: &|index| centre(index).map(|it| embed(it, true)) };
+        (self.periodic, self.fold) = outline.detect();
+    }
+
+    /// Makes land of each cell whose centre lies where something holds. Its arrays must cover
+    /// these tiles.
+    pub(crate) fn add_land(&mut self, tiles: &Tiles, holds: impl Fn([f64; 2]) -> bool) {
+        let mut sea = self.sea.take().unwrap_or_else(|| vec![true; tiles.length([0; 2])]);
+        let [width, height] = tiles.block;
+        for (at, sea) in sea.iter_mut().enumerate() {
+            let [i, j] = tiles.list[at / (width * height)].origin;
+            let index = [i + at % width, j + at / width % height];
+            *sea &= !holds(match &self.coordinates {
+                Coordinates::Uniform { dx, dy } => {
+                    [(index[0] as f64 + 0.5) * dx, (index[1] as f64 + 0.5) * dy]
+                }
+                Coordinates::Planar { x, y, .. } => [x[at], y[at]],
+                Coordinates::Geographic { longitude, latitude, .. } => {
+                    [longitude[at], latitude[at]]
+                }
+            });
+        }
+        self.sea = Some(sea);
+    }
+
+    /// Keeps of its arrays, which cover the whole grid, only a tile.
+    pub(crate) fn crop(&mut self, Tile { origin: [i, j], size: [width, height] }: Tile) {
+        fn part<T: Copy>(all: &mut Vec<T>, rows: impl Iterator<Item = std::ops::Range<usize>>) {
+            *all = rows.flat_map(|row| all[row].iter().copied()).collect();
+        }
+        let nx = self.nx;
+        let rows = |extra: usize| {
+            (j..j + height + extra)
+                .map(move |j| j * (nx + extra) + i)
+                .map(move |at| at..at + width + extra)
+        };
+        self.sea.iter_mut().chain(&mut self.inside).for_each(|all| part(all, rows(0)));
+        self.area.iter_mut().for_each(|all| part(all, rows(0)));
+        if let Coordinates::Planar { x, y, corners }
+        | Coordinates::Geographic { longitude: x, latitude: y, corners } = &mut self.coordinates
+        {
+            [x, y].into_iter().for_each(|all| part(all, rows(0)));
+            corners.iter_mut().flatten().for_each(|all| part(all, rows(1)));
         }
     }
 
-    pub(super) fn is_geographic(&self) -> bool {
+    pub(crate) fn is_geographic(&self) -> bool {
         matches!(self.coordinates, Coordinates::Geographic { .. })
     }
 
@@ -123,12 +189,15 @@ impl GridSpec {
         self.inside.as_ref().is_none_or(|inside| inside[cell])
     }
 
-    pub(super) fn check_lengths(&self) -> Result<()> {
-        let (nx, ny) = (self.nx, self.ny);
-        let cells = Self::cell_count(nx, ny)?;
+    /// Refuses arrays that do not cover these tiles.
+    pub(crate) fn check_lengths(&self, tiles: &Tiles) -> Result<()> {
+        Self::cell_count(self.nx, self.ny)?;
+        tiles.check([self.nx, self.ny])?;
+        let (cells, [nx, ny]) = (tiles.length([0; 2]), tiles.block);
+        let blocks = tiles.blocks_of();
         let check = |name: &str, length: Option<usize>, expected: usize| match length {
             Some(length) if length != expected => Err(Error::argument(format!(
-                "the grid's {name} has {length} values, but {nx} by {ny} cells need {expected}"
+                "the grid's {name} has {length} values, but {blocks}{nx} by {ny} cells need {expected}"
             ))),
             _ => Ok(()),
         };
@@ -139,12 +208,12 @@ impl GridSpec {
         for (axis, name) in names.into_iter().enumerate() {
             check(name, self.centres().map(|centres| centres[axis].len()), cells)?;
             let corners = self.corners().map(|corners| corners[axis].len());
-            check(&format!("corner {name}"), corners, (nx + 1) * (ny + 1))?;
+            check(&format!("corner {name}"), corners, tiles.length([1; 2]))?;
         }
         Ok(())
     }
 
-    fn centres(&self) -> Option<[&[f64]; 2]> {
+    pub(crate) fn centres(&self) -> Option<[&[f64]; 2]> {
         match &self.coordinates {
             Coordinates::Uniform { .. } => None,
             Coordinates::Planar { x, y, .. } => Some([x, y]),
@@ -152,7 +221,7 @@ impl GridSpec {
         }
     }
 
-    pub(super) fn corners(&self) -> Option<&[Vec<f64>; 2]> {
+    pub(crate) fn corners(&self) -> Option<&[Vec<f64>; 2]> {
         match &self.coordinates {
             Coordinates::Uniform { .. } => None,
             Coordinates::Planar { corners, .. } | Coordinates::Geographic { corners, .. } => {
@@ -160,40 +229,30 @@ impl GridSpec {
             }
         }
     }
+}
 
-    /// The coordinates of a cell's centre, unless they are missing.
-    pub(super) fn centre(&self, cell: usize) -> Option<[f64; 2]> {
-        let [x, y] = self.centres()?;
-        let centre = [x[cell], y[cell]];
-        if !self.is_position(centre) {
-            return None;
-        }
-        // Dropped land tiles are also written as runs of one number, such as 0 or -1.
-        let repeats = |other: usize| other < x.len() && [x[other], y[other]] == centre;
-        let is_filler = !self.is_sea(cell)
-            && centre[0] == centre[1]
-            && [cell.wrapping_sub(1), cell + 1, cell.wrapping_sub(self.nx), cell + self.nx]
-                .into_iter()
-                .any(repeats);
-        (!is_filler).then_some(centre)
-    }
+/// The coordinates of a cell's centre, unless they are missing. `given` has those of any index
+/// within the arrays.
+pub(super) fn known_centre(
+    given: impl Fn([isize; 2]) -> Option<[f64; 2]>,
+    [i, j]: [isize; 2],
+    is_sea: bool,
+    is_geographic: bool,
+) -> Option<[f64; 2]> {
+    let centre = given([i, j]).filter(|&centre| is_position(centre, is_geographic))?;
+    // Dropped land tiles are also written as runs of one number, such as 0 or -1.
+    let repeats = |[di, dj]: [isize; 2]| given([i + di, j + dj]) == Some(centre);
+    let is_filler = !is_sea && centre[0] == centre[1] && STEPS.into_iter().any(repeats);
+    (!is_filler).then_some(centre)
+}
 
-    pub(super) fn is_position(&self, [x, y]: [f64; 2]) -> bool {
-        is_value(x)
-            && is_value(y)
-            && (!self.is_geographic() || (x.abs() <= 1080.0 && y.abs() <= 90.0 + 1e-4))
-    }
+pub(super) fn is_position([x, y]: [f64; 2], is_geographic: bool) -> bool {
+    is_value(x) && is_value(y) && (!is_geographic || (x.abs() <= 1080.0 && y.abs() <= 90.0 + 1e-4))
+}
 
-    /// Coordinates as a point in space: on the unit sphere, or in the plane z = 0.
-    pub(super) fn embed(&self, [x, y]: [f64; 2]) -> [f64; 3] {
-        if self.is_geographic() { direction(x, y) } else { [x, y, 0.0] }
-    }
-
-    pub(super) fn describe(&self, cell: usize) -> String {
-        let index = [cell % self.nx, cell / self.nx].map(|k| k as isize);
-        let position = self.centres().map_or([f64::NAN; 2], |[x, y]| [x[cell], y[cell]]);
-        describe(index, position, self.is_geographic())
-    }
+/// Coordinates as a point in space: on the unit sphere, or in the plane z = 0.
+pub(super) fn embed([x, y]: [f64; 2], is_geographic: bool) -> [f64; 3] {
+    if is_geographic { direction(x, y) } else { [x, y, 0.0] }
 }
 
 pub(super) fn describe([i, j]: [isize; 2], [x, y]: [f64; 2], geographic: bool) -> String {

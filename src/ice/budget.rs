@@ -1,10 +1,10 @@
 //! Totals over the whole domain: what the ice has, and what it has been given since the start.
 
 use super::Setup;
-use super::columns::Columns;
 use super::state::{State, Stock};
 use crate::engine::sums::ExactSum;
 use crate::engine::{ACCOUNTS, Grain, Totals};
+use crate::grid::columns::Columns;
 use crate::physics::wave::tilt_inertia;
 
 /// A line of the ledger, which holds a vector or two related numbers.
@@ -172,7 +172,9 @@ impl State {
             mass: grain.tag.mass,
             momentum: momentum(grain),
         });
-        self.young.iter().map(|young| young.stock(setup)).fold(grains, Stock::plus)
+        let young =
+            setup.grid.sea_in(self.young.slots()).map(|cell| self.young[cell].stock(setup).row());
+        grains.plus(Stock::from_row(setup.ranks.sum(young)))
     }
 
     /// Enters what the ice starts with.
@@ -238,7 +240,7 @@ impl State {
         put("broken_bonds", "1", broken + ledger.line(Line::Broken)[0]);
 
         let cell = self.engine.cell();
-        let sea = if self.is_strained(setup) { cell.area() } else { setup.sea_area };
+        let sea = if self.is_strained(setup) { cell.area() } else { setup.census.area };
         put("sea_area", "m2", sea);
         let whole = [0, 1, 2].map(|k| links.virial.iter().map(|part| part[k]).sum());
         let parts =

@@ -1,28 +1,30 @@
 //! The host's freezing and melting, and ice that flows in by open edges.
 
 use super::Setup;
-use super::birth::{Gain, Inflow};
+use super::birth::{Gains, Inflow};
 use super::budget::{Line, momentum};
-use super::columns::Columns;
 use super::state::{State, Stock};
 use super::surroundings::Surroundings;
-use super::young;
+use super::young::{self, Young};
 use crate::config::Input;
+use crate::grid::columns::{Columns, columns};
+use crate::grid::{CellMap, OpenEdge};
 
 /// What is left of a grain or of young ice is nothing below this share.
 const NOTHING: f64 = 1e-9;
 
-/// How the ice of one cell changes in one window.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-struct Change {
-    /// Shares of the area and of the volume that melt.
-    area_lost: f64,
-    volume_lost: f64,
-    /// Added to all ice, in m.
-    thickening: f64,
-    /// New ice on open water, in m² and m³.
-    new_area: f64,
-    new_volume: f64,
+columns! {
+    /// How the ice of one cell changes in one window.
+    struct Change {
+        /// Shares of the area and of the volume that melt.
+        area_lost: f64,
+        volume_lost: f64,
+        /// Added to all ice, in m.
+        thickening: f64,
+        /// New ice on open water, in m² and m³.
+        new_area: f64,
+        new_volume: f64,
+    }
 }
 
 impl Change {
@@ -85,87 +87,101 @@ impl State {
         &mut self,
         setup: &Setup,
         around: &Surroundings,
-        grains: &[Stock],
+        grains: &CellMap<Stock>,
         seconds: f64,
-    ) -> Vec<Gain> {
+    ) -> Gains {
         let grid = &setup.grid;
-        self.young(setup);
         let open = self.open_water(setup, grains);
         let change = |cell: usize| {
             let (room, has) =
                 (grid.cell_area(cell), grains[cell].plus(self.young[cell].stock(setup)));
-            let asked = |input| around.field(input).map(|rate| rate[cell][0] * seconds * room);
+            let asked =
+                |input| around.field(input).map(|rate| rate.at(grid, cell)[0] * seconds * room);
             let asked = [Input::AreaRate, Input::GrowthRate].map(asked);
             Change::new(
                 [has.area, has.volume],
                 asked,
-                [room, open[cell]],
+                [room, open(cell)],
                 setup.case.ice.new_thickness,
             )
         };
-        let changes: Vec<Change> = (0..grid.len())
-            .map(|cell| if grid.is_sea(cell) { change(cell) } else { Change::default() })
-            .collect();
-        let mut applied = self.change_grains(setup, &changes);
+        let slots: Vec<usize> =
+            grains.slots().chain(self.young.slots()).chain(around.freezing()).collect();
+        let mut changes: CellMap<Change> =
+            grid.sea_in(slots.clone()).map(|it| (it, change(it))).collect();
+        let applied = self.change_grains(setup, &mut changes);
 
-        for (cell, (young, change)) in self.young.iter_mut().zip(&changes).enumerate() {
+        let [grown] = setup.ranks.sum(grid.sea_in(slots).map(|cell| {
+            let (young, change, [spread, grown]) = (self.young[cell], changes[cell], applied[cell]);
             let [area, volume] = change.apply([young.area, young.volume]);
             let (area, volume) = (area + change.new_area, volume + change.new_volume);
-            applied[cell] = [
-                applied[cell][0] + (area - young.area),
-                applied[cell][1] + (volume - young.volume),
-            ];
-            self.ledger.enter(Line::Volume, [0.0, volume - young.volume]);
-            (young.area, young.volume) = (area, volume);
+            let sums = &mut self.fluxes.cells[cell];
+            sums.spread += spread + (area - young.area);
+            sums.grown += grown + (volume - young.volume);
+            self.young[cell] = Young { area, volume, ..young };
+            [volume - young.volume]
+        }));
+        self.ledger.enter(Line::Volume, [0.0, grown]);
+        Gains {
+            frozen: changes.map(|_, it| it.new_area),
+            inflows: self.let_in(setup, around, grains, seconds),
         }
-        for (sums, [area, volume]) in self.fluxes.cells(setup).iter_mut().zip(applied) {
-            sums.spread += area;
-            sums.grown += volume;
-        }
+    }
 
-        let frozen = |change: &Change| Gain { frozen: change.new_area, ..Gain::default() };
-        let mut gains: Vec<Gain> = changes.iter().map(frozen).collect();
-        let grain_area = self.area_of(setup, self.scale.mean_radius);
-        let beyond =
-            around.field(Input::InflowConcentration).zip(around.field(Input::InflowThickness));
-        for (edge, (cover, thickness)) in
-            setup.open_edges.iter().filter_map(|edge| Some((edge, beyond?)))
-        {
-            let (cell, [u, v]) =
-                (edge.cell, young::velocity(setup, around, edge.cell, grains[edge.cell]));
-            let young = &mut self.young[cell];
+    /// Adds the ice that flows in by open edges to the young ice beside them.
+    fn let_in(
+        &mut self,
+        setup: &Setup,
+        around: &Surroundings,
+        grains: &CellMap<Stock>,
+        seconds: f64,
+    ) -> Vec<Inflow> {
+        let inputs = [Input::InflowConcentration, Input::InflowThickness];
+        let [Some(cover), Some(thickness)] = inputs.map(|input| around.field(input)) else {
+            return Vec::new();
+        };
+        let (grid, grain_area) = (&setup.grid, self.area_of(setup, self.scale.mean_radius));
+        let (mut inflows, mut volumes) = (Vec::new(), Vec::new());
+        for edge @ &OpenEdge { cell, .. } in &setup.open_edges {
+            let [cover, thickness] = [cover, thickness].map(|field| (field.formula)(grid, cell)[0]);
+            if cover == 0.0 || thickness == 0.0 {
+                continue;
+            }
+            let [u, v] = young::velocity(setup, around, cell, grains[cell]);
             let swept = -(u * edge.normal[0] + v * edge.normal[1]) * edge.length * seconds;
             // A full pack reads over and under 1 by about a grain, which must not hold it back.
             let others = (grains[cell].area - grain_area).max(0.0);
-            let open = grid.cell_area(cell) - others - young.area;
-            let area = (swept * cover[cell][0]).min(open);
-            if area > 0.0 && thickness[cell][0] > 0.0 {
-                young.area += area;
-                young.volume += area * thickness[cell][0];
-                self.ledger.enter(Line::Edges, [area * thickness[cell][0], 0.0]);
-                gains[cell].inflows.push(Inflow { edge: *edge, area });
+            let area = (swept * cover).min(grid.cell_area(cell) - others - self.young[cell].area);
+            if area > 0.0 {
+                self.young[cell].add(Young { area, volume: area * thickness, ..Young::default() });
+                volumes.push([area * thickness, 0.0]);
+                inflows.push(Inflow { edge: *edge, area });
             }
         }
-        gains
+        self.ledger.enter(Line::Edges, setup.ranks.sum(volumes.into_iter()));
+        inflows
     }
 
     /// Changes each grain as the cells that it lies in change. Returns the area and volume that
     /// each cell has gained.
-    fn change_grains(&mut self, setup: &Setup, changes: &[Change]) -> Vec<[f64; 2]> {
-        let changed = |grain: crate::engine::Grain| {
+    fn change_grains(&mut self, setup: &Setup, changes: &mut CellMap<Change>) -> CellMap<[f64; 2]> {
+        setup.grid.reach().spread(changes);
+        let shares = self.shares(setup);
+        let changed = |(slot, grain): (usize, crate::engine::Grain)| {
             let mut mean = Change::default();
-            self.share(setup, &grain, |cell, weight| {
+            for (cell, weight) in shares.of(slot) {
                 mean.area_lost += weight * changes[cell].area_lost;
                 mean.volume_lost += weight * changes[cell].volume_lost;
                 mean.thickening += weight * changes[cell].thickening;
-            });
+            }
             let had = [setup.area(&grain), setup.volume(&grain)];
             // What lies under another floe gets none.
             mean.thickening *= grain.tag.cover / had[0];
             let has = mean.apply(had);
             [has[0], has[1], has[0] - had[0], has[1] - had[1]]
         };
-        let after: Vec<[f64; 4]> = self.engine.grains().map(changed).collect();
+        let after: Vec<[f64; 4]> = self.engine.grains().enumerate().map(changed).collect();
+        drop(shares);
         let applied = self.project(setup, |slot, _| [after[slot][2], after[slot][3]]);
 
         let mut gone = Vec::new();

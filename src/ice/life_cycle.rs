@@ -5,6 +5,7 @@ use std::collections::HashSet;
 use rayon::prelude::*;
 
 use super::Setup;
+use super::birth::Gains;
 use super::budget::{Line, momentum};
 use super::merge::Shrinking;
 use super::state::State;
@@ -13,7 +14,7 @@ use crate::engine::{Grain, Role};
 
 impl State {
     /// Lets ice leave, ridge, freeze, melt, flow in and merge, for the `seconds` just stepped.
-    pub fn run_life_cycle(&mut self, setup: &Setup, around: &Surroundings, seconds: f64) {
+    pub fn run_life_cycle(&mut self, setup: &mut Setup, around: &Surroundings, seconds: f64) {
         let (case, changes) = (&setup.case, around.changes_ice());
         let shrinks = case.thickening().is_some();
         let ridges =
@@ -23,8 +24,8 @@ impl State {
         if setup.grid.is_open() {
             self.let_out(setup);
         }
-        let mut gains = Vec::new();
-        if ridges || changes || self.has_young() {
+        let mut gains = Gains::default();
+        if ridges || changes || self.has_young(setup) {
             let mut grains = self.grain_stock(setup);
             self.drift_young(setup, around, &grains, seconds);
             if ridges && self.ridge_excess(setup, &grains, changes) && changes {
@@ -41,6 +42,7 @@ impl State {
             if shrinks || changes { self.merge(setup, cause) } else { HashSet::new() };
         let first_new = self.next_id;
         if changes {
+            self.hold_reach(setup);
             self.give_birth(setup, &gains);
         }
         if !paired.is_empty() {
@@ -55,7 +57,7 @@ impl State {
                 grain.tag.id >= first_new || widened.contains(&grain.tag.id)
             });
         }
-        if case.bonds.is_some() && self.next_id > first_new {
+        if setup.case.bonds.is_some() && self.next_id > first_new {
             self.engine.begin(Role::Bond, |grain| grain.tag.id >= first_new);
         }
         if let Some(before) = energy {
@@ -86,8 +88,8 @@ impl State {
         // A smooth coast cuts across land, and the grid may not know where that land lies.
         let is_by_edge = |point: [f64; 2]| {
             let cell = setup.grid.locate_nearest(point).cell;
-            setup.open_edges.binary_search_by_key(&cell, |edge| edge.cell).is_ok()
-                || self.engine.walls().clearance(point) > setup.cell_side
+            setup.grid.is_by_open_edge(cell)
+                || self.engine.walls().clearance(point) > setup.census.side
         };
         let is_out = |grain: &Grain| {
             setup.grid.locate(grain.body.position()).is_none() && is_by_edge(grain.body.position())

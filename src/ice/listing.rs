@@ -38,6 +38,7 @@ impl State {
         }
     }
 
+    /// This rank's.
     pub fn links_and_breaks(&mut self, setup: &Setup) -> Vec<Link> {
         self.engine.prepare();
         let mut links = Vec::new();
@@ -73,9 +74,6 @@ impl State {
             let [one, other] = broken.ids.map(|id| id as f64);
             links.push([x1, y1, x2, y2, 2.0, 0.0, 0.0, one, other, f64::from(broken.failure)]);
         }
-        let mut links = self.engine.ranks().gather(links);
-        let key = |link: &Link| [7, 8, 4, 2, 3].map(|column| link[column]);
-        links.sort_by(|a, b| key(a).partial_cmp(&key(b)).unwrap_or(std::cmp::Ordering::Equal));
         links
     }
 }

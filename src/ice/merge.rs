@@ -8,10 +8,10 @@ use rstar::primitives::GeomWithData;
 
 use super::Setup;
 use super::budget::momentum;
-use super::columns::{Columns, columns};
 use super::state::State;
 use super::young::Young;
 use crate::engine::{Body, Grain};
+use crate::grid::columns::{Columns, columns};
 
 /// Where ice freezes and melts, seeded grains pair off below the smallest radius at the start, or
 /// below this share of the median if that is less. Two of them then make one of a usual size.
@@ -104,21 +104,21 @@ impl State {
         };
         let mut gifts: BTreeMap<u64, Gift> = BTreeMap::new();
         let nearest = self.nearest(setup, &points, [self.scale.mean_radius, 0.0], takes);
-        let mut gone = HashSet::new();
-        for ((grain, point), nearest) in small.iter().zip(points).zip(nearest) {
+        let (mut gone, mut dissolved) = (HashSet::new(), BTreeMap::new());
+        for (grain, nearest) in small.iter().zip(nearest) {
             let gift = Gift::of(setup, grain);
             if let Some((_, id)) = nearest {
                 let all = gifts.entry(id).or_default();
                 *all = all.plus(gift);
             } else if dissolves {
                 let Gift { area, volume, momentum, .. } = gift;
-                let cell = setup.grid.locate_nearest(point).cell;
-                self.young(setup)[cell].add(Young { area, volume, momentum, births: 0 });
+                dissolved.insert(grain.tag.id, Young { area, volume, momentum, births: 0 });
             } else {
                 continue;
             }
             gone.insert(grain.tag.id);
         }
+        self.dissolve(setup, &dissolved);
         self.discard(setup, &self.slots_where(|grain| gone.contains(&grain.tag.id)));
         for slot in 0..self.engine.len() {
             let mut grain = self.engine.grain(slot);
@@ -127,6 +127,25 @@ impl State {
             self.engine.set_grain(slot, grain);
         }
         gifts.into_keys().collect()
+    }
+
+    /// Adds the ice of the grains with some ids, which all ranks know, to the young ice of their cells.
+    fn dissolve(&mut self, setup: &Setup, ice: &BTreeMap<u64, Young>) {
+        if ice.is_empty() {
+            return;
+        }
+        let row = |grain: Grain| {
+            let cell = setup.grid.locate_nearest(setup.position(&grain)).cell;
+            [grain.tag.id as f64, setup.grid.number(cell) as f64]
+        };
+        let own = self.engine.grains().filter(|grain| ice.contains_key(&grain.tag.id));
+        let mut rows = setup.ranks.gather(own.map(row).collect());
+        rows.sort_unstable_by(|a, b| a[0].total_cmp(&b[0]));
+        for [id, number] in rows {
+            if let Some(cell) = setup.grid.find_own(number as usize) {
+                self.young[cell].add(ice[&(id as u64)]);
+            }
+        }
     }
 
     /// Makes one grain of each that has shrunk out of the first sizes and a neighbour, between
@@ -243,17 +262,15 @@ impl State {
                 }
             }
         }
-        let mut depths: Vec<f64> = best.iter().map(|&(depth, _)| depth).collect();
-        self.engine.ranks().raise(&mut depths);
-        let if_best = |(&(own, id), &depth): (&(f64, f64), &f64)| {
-            if own == depth { id } else { f64::NEG_INFINITY }
-        };
-        let mut ids: Vec<f64> = best.iter().zip(&depths).map(if_best).collect();
-        self.engine.ranks().raise(&mut ids);
-        depths
-            .iter()
-            .zip(ids)
-            .map(|(&depth, id)| depth.is_finite().then_some((-depth, -id as u64)))
+        let found = best.iter().zip(0..).filter(|((depth, _), _)| depth.is_finite());
+        let rows = found.map(|(&(depth, id), index)| [f64::from(index), depth, id]).collect();
+        for [index, depth, id] in self.engine.ranks().gather(rows) {
+            if (depth, id) > best[index as usize] {
+                best[index as usize] = (depth, id);
+            }
+        }
+        best.into_iter()
+            .map(|(depth, id)| depth.is_finite().then_some((-depth, -id as u64)))
             .collect()
     }
 }

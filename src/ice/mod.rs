@@ -4,18 +4,20 @@
 
 mod birth;
 pub mod budget;
-pub mod columns;
 mod floes;
 mod growth;
 pub mod laws;
 mod life_cycle;
 pub mod listing;
 mod merge;
+mod nursery;
 pub mod overfull;
 pub mod pool;
 mod project;
+mod reach;
 pub mod seed;
 mod setup;
+mod shares;
 pub mod state;
 mod surroundings;
 mod tally;
@@ -24,4 +26,4 @@ mod window;
 pub mod young;
 
 pub use setup::Setup;
-pub use surroundings::{Surroundings, Values, heading};
+pub use surroundings::{Surroundings, heading};

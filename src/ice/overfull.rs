@@ -4,9 +4,9 @@
 //! too little. That spills over. What finds no room nearby is real convergence, and ridges.
 
 use super::Setup;
-use super::columns::Columns;
 use super::state::{State, Stock};
-use crate::grid::Barriers;
+use crate::grid::columns::Columns;
+use crate::grid::{Barriers, CellMap, Grid, Move};
 
 /// In how many rounds an excess looks for room before it ridges.
 const ROUNDS: usize = 8;
@@ -27,23 +27,20 @@ const WIDEST: f64 = 1.04;
 
 /// The shares of their ice that overfull cells pass to their neighbours, round by round.
 #[derive(Default)]
-pub struct Spill(Vec<Vec<Move>>);
-
-struct Move {
-    from: usize,
-    to: usize,
-    share: f64,
-}
+pub struct Spill(Vec<Vec<Move<f64>>>);
 
 impl Spill {
     /// Spills an area of ice in each cell, in m².
-    fn new(setup: &Setup, cover: &mut [f64], count: usize, barriers: Barriers) -> Self {
-        let (grid, mut rounds) = (&setup.grid, Vec::new());
-        let most: Vec<f64> =
-            (0..grid.len()).map(|cell| (1.0 + SLIGHT) * grid.cell_area(cell)).collect();
+    fn new(grid: &Grid, cover: &mut CellMap<f64>, count: usize, barriers: Barriers) -> Self {
+        let mut rounds = Vec::new();
         for _ in 0..count {
             let mut moves = Vec::with_capacity(rounds.last().map_or(0, Vec::len));
-            for from in (0..grid.len()).filter(|&cell| cover[cell] > most[cell]) {
+            let full: Vec<usize> = over(grid, cover, 1.0 + SLIGHT).collect();
+            if !grid.ranks().any(!full.is_empty()) {
+                break;
+            }
+            grid.rim().spread(cover);
+            for from in full {
                 let excess = cover[from] - grid.cell_area(from);
                 // Most goes where there is room, and where there is none it wanders on.
                 let pull = |to: usize| (grid.cell_area(to) - cover[to]).max(0.0) + 0.1 * excess;
@@ -51,41 +48,50 @@ impl Spill {
                 moves.extend(grid.neighbours(from, barriers).map(|to| Move {
                     from,
                     to,
-                    share: pull(to),
+                    load: pull(to),
                 }));
-                let all: f64 = moves[first..].iter().map(|it| it.share).sum();
-                moves[first..].iter_mut().for_each(|it| it.share *= excess / (all * cover[from]));
+                let all: f64 = moves[first..].iter().map(|it| it.load).sum();
+                moves[first..].iter_mut().for_each(|it| it.load *= excess / (all * cover[from]));
             }
-            if moves.is_empty() {
-                break;
-            }
-            pass(&moves, cover.as_chunks_mut::<1>().0);
+            pass(grid, &moves, cover);
             rounds.push(moves);
         }
         Self(rounds)
     }
 
     /// Moves what goes with the ice.
-    pub fn apply<const N: usize>(&self, cells: &mut [impl Columns<N>]) {
-        self.0.iter().for_each(|moves| pass(moves, cells));
+    pub fn apply<const N: usize>(&self, grid: &Grid, cells: &mut CellMap<impl Columns<N>>) {
+        self.0.iter().for_each(|moves| pass(grid, moves, cells));
     }
 }
 
-fn pass<const N: usize, T: Columns<N>>(moves: &[Move], cells: &mut [T]) {
-    let amounts: Vec<[f64; N]> =
-        moves.iter().map(|it| cells[it.from].row().map(|amount| amount * it.share)).collect();
-    for (it, amounts) in moves.iter().zip(amounts) {
-        cells[it.from] = cells[it.from].plus(T::from_row(amounts.map(|amount| -amount)));
-        cells[it.to] = cells[it.to].plus(T::from_row(amounts));
+/// This rank's own cells that have more than so many times their area, in their order.
+fn over(grid: &Grid, cover: &CellMap<f64>, times: f64) -> impl Iterator<Item = usize> {
+    grid.in_order(cover.slots()).filter(move |&cell| cover[cell] > times * grid.cell_area(cell))
+}
+
+fn pass<const N: usize, T: Columns<N>>(grid: &Grid, moves: &[Move<f64>], cells: &mut CellMap<T>) {
+    let loaded = |&Move { from, to, load }: &Move<f64>| Move {
+        from,
+        to,
+        load: cells[from].row().map(|amount| amount * load),
+    };
+    for Move { from, to, load } in grid.deliver(moves.iter().map(loaded).collect()) {
+        for (cell, load) in [(from, load.map(|amount| -amount)), (to, load)] {
+            if grid.is_own(cell) {
+                let sum = &mut cells[cell];
+                *sum = sum.plus(T::from_row(load));
+            }
+        }
     }
 }
 
 impl State {
     /// How this cover spills. Floes at their real size lie exactly where they are, and do not.
-    pub fn spill(&self, setup: &Setup, cover: &mut [f64], rounds: usize) -> Spill {
+    pub fn spill(&self, setup: &Setup, cover: &mut CellMap<f64>, rounds: usize) -> Spill {
         match self.scale.spreads && !self.is_strained(setup) {
             true => Spill::new(
-                setup,
+                &setup.grid,
                 cover,
                 rounds,
                 setup.barriers(&|from, to| self.engine.barrier(from, to)),
@@ -95,36 +101,37 @@ impl State {
     }
 
     /// The area of all ice in each cell, once it has spilled, given what the grains have there.
-    fn cover(&self, setup: &Setup, grains: &[Stock]) -> Vec<f64> {
-        let mut cover: Vec<f64> = grains.iter().map(|stock| stock.area).collect();
-        cover.iter_mut().zip(&self.young).for_each(|(cover, young)| *cover += young.area);
+    fn cover(&self, setup: &Setup, grains: &CellMap<Stock>) -> CellMap<f64> {
+        let mut cover = grains.map(|_, stock| stock.area);
+        cover.merge(&self.young, |cover, young| cover + young.area);
         self.spill(setup, &mut cover, ROUNDS);
         cover
     }
 
-    /// The area in each cell that may freeze over, in m². What is still too much elsewhere will
+    /// The area in a sea cell that may freeze over, in m². What is still too much elsewhere will
     /// spill into it, so all of it together never fills more than the sea.
-    pub fn open_water(&self, setup: &Setup, grains: &[Stock]) -> Vec<f64> {
+    pub fn open_water<'a>(
+        &self,
+        setup: &'a Setup,
+        grains: &CellMap<Stock>,
+    ) -> impl Fn(usize) -> f64 + use<'a> {
         let (grid, cover) = (&setup.grid, self.cover(setup, grains));
-        let room =
-            |cell: usize| if grid.is_sea(cell) { grid.cell_area(cell) - cover[cell] } else { 0.0 };
-        let rooms: Vec<f64> = (0..grid.len()).map(room).collect();
-        let (net, open) =
-            rooms.iter().fold((0.0, 0.0), |(net, open), room| (net + room, open + room.max(0.0)));
-        let share = if net > 0.0 { net / open } else { 0.0 };
-        rooms.into_iter().map(|room| room.max(0.0) * share).collect()
+        let parts = |cell: usize| [cover[cell], (cover[cell] - grid.cell_area(cell)).max(0.0)];
+        let [all, excess] = setup.ranks.sum(grid.sea_in(cover.slots()).map(parts));
+        let net = setup.census.area - all;
+        let share = if net > 0.0 { net / (net + excess) } else { 0.0 };
+        move |cell| (grid.cell_area(cell) - cover[cell]).max(0.0) * share
     }
 
     /// Ridges the area that its cells do not hold, young ice first. Volume stays. Floes at their
     /// real size are left as they are. `grains` is what those have in each cell; returns whether
     /// that has changed.
-    pub fn ridge_excess(&mut self, setup: &Setup, grains: &[Stock], freezes: bool) -> bool {
+    pub fn ridge_excess(&mut self, setup: &Setup, grains: &CellMap<Stock>, freezes: bool) -> bool {
         let (grid, cover) = (&setup.grid, self.cover(setup, grains));
-        let mut shares = vec![0.0; grid.len()];
-        let most = |cell: usize| (1.0 + TOLERATED[usize::from(!freezes)]) * grid.cell_area(cell);
-        for cell in (0..grid.len()).filter(|&cell| cover[cell] > most(cell)) {
-            let (excess, old) = (cover[cell] - most(cell), grains[cell]);
-            let mut young = self.young.get(cell).copied().unwrap_or_default();
+        let (mut shares, most) = (CellMap::default(), 1.0 + TOLERATED[usize::from(!freezes)]);
+        for cell in over(grid, &cover, most) {
+            let (excess, old) = (cover[cell] - most * grid.cell_area(cell), grains[cell]);
+            let mut young = self.young[cell];
             // It is the weaker until it is as thick as the rest.
             let thinner = young.area - young.volume * old.area / old.volume;
             let first = if thinner > 0.0 { excess.min(thinner) } else { 0.0 };
@@ -136,13 +143,14 @@ impl State {
                 young.area -= lost;
                 self.young[cell] = young;
             }
-            self.fluxes.cells(setup)[cell].driven.ridged += lost + shares[cell] * old.area;
+            self.fluxes.cells[cell].driven.ridged += lost + shares[cell] * old.area;
         }
-        if shares.iter().all(|&share| share == 0.0) {
+        shares.prune(|&share| share != 0.0);
+        if !setup.ranks.any(!shares.is_blank()) {
             return false;
         }
 
-        let lost = self.sample_cells(setup, &shares);
+        let lost = self.sample_cells(setup, &mut shares);
         for (slot, lost) in lost.into_iter().enumerate().filter(|&(_, lost)| lost > 0.0) {
             let (mut grain, kept) = (self.engine.grain(slot), 1.0 - lost);
             if self.area_of(setup, grain.body.radius) > WIDEST * WIDEST * setup.area(&grain) {

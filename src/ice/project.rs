@@ -5,41 +5,28 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use super::Setup;
-use super::columns::Columns;
 use super::state::{State, Stock};
 use crate::engine::Grain;
 use crate::engine::sums::{ExactSum, Quantum};
-use crate::grid::{Footprint, spread_width};
+use crate::grid::CellMap;
+use crate::grid::columns::Columns;
 
-/// Fewer grains than this are not worth another thread's copy of the grid.
+/// Fewer grains than this are not worth another thread's copy of the sums.
 const LEAST_PER_THREAD: usize = 4096;
 
 impl State {
-    /// Calls `visit` with the cells that a grain is shared among, and its share in each.
-    #[inline]
-    pub fn share(&self, setup: &Setup, grain: &Grain, mut visit: impl FnMut(usize, f64)) {
-        let (place, radius) = (setup.grid.locate_nearest(grain.body.position()), grain.body.radius);
-        if self.scale.spreads {
-            let width = spread_width(radius, self.scale.mean_radius);
-            let pass_on = |cell, weight| setup.slivers.pass_on(cell, weight, &mut visit);
-            setup.grid.footprint(place, Footprint::Spread { width }, pass_on);
-        } else {
-            setup.grid.footprint(place, Footprint::Disk { radius }, visit);
-        }
-    }
-
-    /// For each slot, the mean of a field over the cells that its grain is shared among.
-    pub fn sample_cells(&self, setup: &Setup, field: &[f64]) -> Vec<f64> {
-        let mean = |slot: usize| {
-            let mut sum = 0.0;
-            self.share(setup, &self.engine.grain(slot), |cell, weight| sum += weight * field[cell]);
-            sum
-        };
+    /// For each slot, the mean of a field over the cells that its grain is shared among. The field
+    /// is given for each rank's own cells.
+    pub fn sample_cells(&self, setup: &Setup, field: &mut CellMap<f64>) -> Vec<f64> {
+        setup.grid.reach().spread(field);
+        let shares = &*self.shares(setup);
+        let mean =
+            |slot: usize| shares.of(slot).fold(0.0, |sum, (cell, part)| sum + part * field[cell]);
         (0..self.engine.len()).into_par_iter().with_min_len(LEAST_PER_THREAD).map(mean).collect()
     }
 
     /// What the grains have in each cell.
-    pub fn grain_stock(&self, setup: &Setup) -> Vec<Stock> {
+    pub fn grain_stock(&self, setup: &Setup) -> CellMap<Stock> {
         self.project(setup, |_, grain| {
             let (area, mass) = (grain.tag.cover, grain.tag.mass);
             let momentum = [mass * grain.body.u, mass * grain.body.v];
@@ -47,12 +34,12 @@ impl State {
         })
     }
 
-    /// For each cell, the sum of its shares of what `amounts` gives for each slot and grain.
-    pub fn project<const N: usize, T: Columns<N>>(
+    /// For each of this rank's own cells, the sum of its shares of what `amounts` gives for each slot and grain.
+    pub fn project<const N: usize, T: Columns<N> + Default>(
         &self,
         setup: &Setup,
         amounts: impl Fn(usize, &Grain) -> T + Sync,
-    ) -> Vec<T> {
+    ) -> CellMap<T> {
         let amounts = |slot: usize, grain: &Grain| amounts(slot, grain).row();
         let (engine, ranks) = (&self.engine, self.engine.ranks());
         let larger = |a: [f64; N], b: [f64; N]| std::array::from_fn(|k| a[k].max(b[k].abs()));
@@ -60,42 +47,41 @@ impl State {
         let each = slots.map(|slot| amounts(slot, &engine.grain(slot)));
         let largest = ranks.max(each.fold(|| [0.0; N], larger).reduce(|| [0.0; N], larger));
         if largest == [0.0; N] {
-            return vec![T::from_row([0.0; N]); setup.grid.len()];
+            return CellMap::default();
         }
 
         // Each share is split into a coarse part and a fine one, and the sums of both are exact.
         let count = ranks.tally(engine.len()) as f64;
         let coarse = largest.map(|amount| Quantum::for_sums_below(8.0 * count * amount));
         let fine = coarse.map(|quantum| Quantum::for_sums_below(1e3 * count * quantum.size()));
+        let shares = &*self.shares(setup);
         let sum_part = |slots: Range<usize>| {
-            let mut sums = vec![[[0.0; N]; 2]; setup.grid.len()];
+            let mut sums = CellMap::filled([[0.0; N]; 2]);
             for slot in slots {
-                let grain = engine.grain(slot);
-                let amounts = amounts(slot, &grain);
-                let sums = sums.as_mut_slice();
-                self.share(setup, &grain, move |cell, weight| {
+                let amounts = amounts(slot, &engine.grain(slot));
+                for (cell, weight) in shares.of(slot) {
                     // Copied out and back, so that the columns are added side by side.
-                    let [mut high, mut low] = sums[cell];
+                    let sum = &mut sums[cell];
+                    let [mut high, mut low] = *sum;
                     for k in 0..N {
                         let share = weight * amounts[k];
                         let rounded = coarse[k].round(share);
                         high[k] += rounded;
                         low[k] += fine[k].round(share - rounded);
                     }
-                    sums[cell] = [high, low];
-                });
+                    *sum = [high, low];
+                }
             }
             sums
         };
-        let add = |mut sums: Vec<[[f64; N]; 2]>, more: Vec<[[f64; N]; 2]>| {
-            let terms = more.as_flattened().as_flattened();
-            (sums.as_flattened_mut().as_flattened_mut().iter_mut().zip(terms))
-                .for_each(|(sum, term)| *sum += term);
+        let add = |mut sums: CellMap<[[f64; N]; 2]>, more: CellMap<[[f64; N]; 2]>| {
+            sums.merge(&more, |own, more| [own[0].plus(more[0]), own[1].plus(more[1])]);
             sums
         };
-        let mut sums = self.shares_of_threads().map(sum_part).reduce_with(add).unwrap_or_default();
-        ranks.add(sums.as_flattened_mut().as_flattened_mut());
-        sums.iter().map(|[high, low]| T::from_row(high.plus(*low))).collect()
+        let sums = self.shares_of_threads().map(sum_part).reduce_with(add);
+        let mut sums = sums.expect("there is at least one share");
+        setup.grid.reach().collect(&mut sums, |own, more| own + more);
+        sums.map(|_, [high, low]| T::from_row(high.plus(low)))
     }
 
     /// The exact sums over all grains of what `amounts` gives for each slot and grain.

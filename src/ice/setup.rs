@@ -1,55 +1,58 @@
 //! The case, the grid and the ranks that the ice lives on.
 
+use std::sync::Arc;
+
 use super::laws;
 use super::pool::Pool;
+use super::reach::Reach;
 use crate::config::Case;
 use crate::config::domain::Coast;
 use crate::engine::{Body, Cell, Grain, Motion, Ranks, Tag, Walls};
-use crate::grid::{Barriers, Grid, OpenEdge, Slivers};
+use crate::grid::{Barriers, Census, Coastline, Grid, OpenEdge, Slivers};
 
-/// What stays the same for the life of a model.
+/// What stays the same for the life of a model, but for the patches of the grid that a rank holds.
 pub struct Setup {
     pub case: Case,
     pub grid: Grid,
     pub ranks: Ranks,
     /// Of each kind of ice, in kg/m³.
     pub densities: Vec<f64>,
+    /// Those of this rank's own cells.
     pub open_edges: Vec<OpenEdge>,
+    /// Whether any rank has one.
+    pub has_open_edges: bool,
     pub slivers: Slivers,
-    /// Of a typical cell, in m: its shorter side, and the root of its area.
-    pub cell_width: f64,
-    pub cell_side: f64,
-    /// In m².
-    pub sea_area: f64,
-    pool: Pool,
+    pub census: Census,
+    pub reach: Reach,
+    /// The lines of the coast, with the sea on their left: stepped, and as the case has it.
+    coasts: [Vec<Vec<[f64; 2]>>; 2],
+    pool: Arc<Pool>,
 }
 
 impl Setup {
-    pub fn new(case: Case, grid: Grid, ranks: Ranks, pool: Pool) -> Self {
-        let [cell_width, cell_side] = typical_cell(&grid);
+    /// All ranks call together.
+    pub fn new(case: Case, grid: Grid, pool: Pool) -> Self {
+        let (coast, is_smooth) = (Coastline::new(&grid), case.coast() == Coast::Smooth);
+        let (ranks, open_edges) = (grid.ranks().clone(), grid.open_edges());
         Self {
             densities: laws::materials(&case).iter().map(|ice| ice.density).collect(),
-            open_edges: grid.open_edges(),
-            slivers: match case.coast() {
-                Coast::Smooth => Slivers::new(&grid),
-                Coast::Stepped => Slivers::default(),
-            },
-            sea_area: (0..grid.len())
-                .filter(|&cell| grid.is_sea(cell))
-                .map(|cell| grid.cell_area(cell))
-                .sum(),
+            has_open_edges: ranks.any(!open_edges.is_empty()),
+            slivers: if is_smooth { Slivers::new(&grid, &coast) } else { Slivers::default() },
+            census: Census::of(&grid),
+            reach: Reach::default(),
+            coasts: [coast.lines(false), coast.lines(is_smooth)],
+            pool: Arc::new(pool),
+            open_edges,
             case,
             grid,
             ranks,
-            cell_width,
-            cell_side,
-            pool,
         }
     }
 
     /// Runs a job in the model's own threads.
-    pub fn enter<T: Send>(&self, job: impl FnOnce() -> T + Send) -> T {
-        self.ranks.serve(&self.pool, job)
+    pub fn enter<T: Send>(&mut self, job: impl FnOnce(&mut Self) -> T + Send) -> T {
+        let (ranks, pool) = (self.ranks.clone(), self.pool.clone());
+        ranks.serve(&pool, || job(self))
     }
 
     pub fn is_slice(&self) -> bool {
@@ -72,18 +75,15 @@ impl Setup {
         })
     }
 
-    /// The lines of the coast, with the sea on their left.
-    pub fn coast(&self, shape: Coast) -> Vec<Vec<[f64; 2]>> {
-        match shape {
-            Coast::Smooth => self.grid.smooth_coast(),
-            Coast::Stepped => self.grid.coast(),
-        }
+    /// The lines of the coast, with the sea on their left. They are smooth only if the case says so.
+    pub fn coast(&self, shape: Coast) -> &[Vec<[f64; 2]>] {
+        &self.coasts[usize::from(shape == Coast::Smooth)]
     }
 
     /// A coast, with the walls of the case.
     pub fn walls(&self, shape: Coast) -> Walls {
         let (case, grid) = (&self.case, &self.grid);
-        let mut walls = Walls::new(&self.coast(shape), Cell::new(grid.period()), grid.curvature());
+        let mut walls = Walls::new(self.coast(shape), Cell::new(grid.period()), grid.curvature());
         for wall in &case.walls {
             let [from, to] = [wall.from, wall.to].map(|[x, y]| grid.to_plane(x, y));
             let motion = Motion {
@@ -137,16 +137,4 @@ impl Setup {
             grain.body.inverse_mass = grain.tag.mass.recip();
         }
     }
-}
-
-/// The median over the sea of a cell's shorter side, and of the side of a square of its area, in m.
-fn typical_cell(grid: &Grid) -> [f64; 2] {
-    let median = |of: &dyn Fn(usize) -> f64| {
-        let mut sizes: Vec<f64> =
-            (0..grid.len()).filter(|&cell| grid.is_sea(cell)).map(of).collect();
-        sizes.sort_unstable_by(f64::total_cmp);
-        sizes.get(sizes.len() / 2).copied().unwrap_or(1.0)
-    };
-    let shorter = |cell: usize| grid.cell_size(cell).into_iter().fold(f64::INFINITY, f64::min);
-    [median(&shorter), median(&|cell| grid.cell_area(cell).sqrt())]
 }

@@ -2,14 +2,16 @@
 
 use super::Setup;
 use super::budget::Ledger;
-use super::columns::columns;
 use super::laws;
 use super::seed::Radii;
+use super::shares::KeptShares;
 use super::waves::Sea;
 use super::young::Young;
 use crate::Error;
 use crate::config::domain::Coast;
 use crate::engine::{Cell, Engine, Grain, Role};
+use crate::grid::CellMap;
+use crate::grid::columns::columns;
 
 /// The sizes that the ice began with, in m.
 #[derive(Clone, Copy, Debug)]
@@ -73,19 +75,14 @@ pub struct Flux {
 #[derive(Clone, Debug, Default)]
 pub struct Fluxes {
     pub seconds: f64,
-    /// Empty until there is anything to hold.
-    pub cells: Vec<Flux>,
+    /// Whether a call has begun, so that these give way as soon as the ice has moved.
+    pub are_old: bool,
+    pub cells: CellMap<Flux>,
     /// Impulse of the ice on the coast, each wall, the fixed grains and each group, in N s.
     pub holders: Vec<[f64; 2]>,
 }
 
-impl Fluxes {
-    pub fn cells(&mut self, setup: &Setup) -> &mut [Flux] {
-        self.cells.resize(setup.grid.len(), Flux::default());
-        &mut self.cells
-    }
-}
-
+/// What lies in a cell is kept by the rank that owns it.
 #[derive(Clone)]
 pub struct State {
     pub engine: Engine,
@@ -93,11 +90,11 @@ pub struct State {
     /// Whether contacts can begin with an overlap that is free of force.
     pub forgives: bool,
     pub next_id: u64,
-    /// For each cell; empty until there is any.
-    pub young: Vec<Young>,
+    pub young: CellMap<Young>,
     pub sea: Sea,
     pub ledger: Ledger,
     pub fluxes: Fluxes,
+    pub kept_shares: KeptShares,
     pub steps: u64,
     /// Grains times steps.
     pub work: f64,
@@ -116,10 +113,11 @@ impl State {
             scale,
             forgives,
             next_id: 0,
-            young: Vec::new(),
+            young: CellMap::default(),
             sea: Sea::default(),
             ledger: Ledger::default(),
             fluxes: Fluxes::default(),
+            kept_shares: KeptShares::default(),
             steps: 0,
             work: 0.0,
             failure: None,
@@ -128,7 +126,7 @@ impl State {
 
     /// Gives grains that lie by a stepped coast that of the case, without moving or pushing them.
     pub fn smooth_coast(&mut self, setup: &Setup) {
-        if setup.case.coast() == Coast::Smooth && setup.grid.smooth_coast() != setup.grid.coast() {
+        if setup.coast(Coast::Smooth) != setup.coast(Coast::Stepped) {
             self.engine.replace_walls(setup.walls(Coast::Smooth));
         }
     }
@@ -139,11 +137,6 @@ impl State {
             self.engine.widen(laws::rules(&setup.case, setup.grid.curvature(), &self.scale, true));
         }
         self.engine.begin(Role::Contact, chosen);
-    }
-
-    pub fn young(&mut self, setup: &Setup) -> &mut [Young] {
-        self.young.resize(setup.grid.len(), Young::default());
-        &mut self.young
     }
 
     /// How many grains all ranks have.

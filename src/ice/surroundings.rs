@@ -3,19 +3,17 @@
 use std::collections::BTreeMap;
 
 use super::Setup;
+use super::waves::Waves;
 use crate::config::Input;
 use crate::config::forcing::SurfaceTilt;
 use crate::engine::Grain;
 use crate::engine::drive::Drive;
-use crate::grid::{Grid, Place};
+use crate::grid::{Formula, Grid, Lazy, Place, Values};
 use crate::physics::GRAVITY;
 use crate::physics::drag::Fluid;
 
 /// Twice the Earth's rate of rotation, in rad/s.
 const POLAR_CORIOLIS: f64 = 2.0 * 7.292_115e-5;
-
-/// A field at cell centres. A scalar is the first of each pair; vectors lie along the plane's axes.
-pub type Values = Vec<[f64; 2]>;
 
 /// The unit vector at an angle in degrees.
 pub fn heading(degrees: f64) -> [f64; 2] {
@@ -23,16 +21,26 @@ pub fn heading(degrees: f64) -> [f64; 2] {
     [cosine, sine]
 }
 
+/// The inputs that grains read, wherever they are. The others are read by the owners of cells.
+const FELT: [Input; 5] =
+    [Input::Wind, Input::WindStress, Input::Current, Input::Ssh, Input::WaveHeight];
+
 type Stencil = [(usize, f64); 4];
 
 #[derive(Default)]
 pub struct Surroundings {
     /// What has been sampled; `None` for an input that nobody gives.
     fields: BTreeMap<Input, Option<Values>>,
+    /// Of the [`FELT`], those that the ranks have given each other, and for which of their reaches.
+    shared: BTreeMap<Input, u64>,
     /// Half the vorticity of the current.
-    water_spin: Vec<f64>,
+    water_spin: Option<Lazy<f64>>,
     /// Of the sea surface, where `ssh` gives it.
-    slope: Values,
+    slope: Option<Lazy<[f64; 2]>>,
+    /// For each rate of growth, the slots of this rank's own patches where it is above zero.
+    freezing: BTreeMap<Input, Vec<usize>>,
+    /// What the fields of waves say, if there are any.
+    pub waves: Option<Waves>,
 }
 
 /// The steady drift of level ice that is too thin to feel the Earth turn.
@@ -60,9 +68,15 @@ impl ThinDrift {
     }
 }
 
-fn sample(field: Option<&Values>, stencil: &Stencil) -> [f64; 2] {
-    let Some(field) = field else { return [0.0; 2] };
-    [0, 1].map(|axis| stencil.iter().map(|&(cell, weight)| weight * field[cell][axis]).sum())
+#[inline]
+fn blend(stencil: &Stencil, value: impl Fn(usize) -> [f64; 2]) -> [f64; 2] {
+    let terms = stencil.map(|(cell, weight)| value(cell).map(|part| weight * part));
+    [0, 1].map(|axis| terms.iter().map(|term| term[axis]).sum())
+}
+
+#[inline]
+fn sample(setup: &Setup, field: Option<&Values>, stencil: &Stencil) -> [f64; 2] {
+    field.map_or([0.0; 2], |field| blend(stencil, |cell| field.at(&setup.grid, cell)))
 }
 
 impl Surroundings {
@@ -71,19 +85,56 @@ impl Surroundings {
         self.fields.contains_key(&input)
     }
 
-    /// Takes up the values of an input, or that nobody gives it.
-    pub fn set(&mut self, grid: &Grid, input: Input, values: Option<Values>) {
-        match (input, &values) {
-            (Input::Current, Some(current)) => {
-                let gradients = grid.velocity_gradient(current, &vec![true; grid.len()]);
-                self.water_spin = gradients.iter().map(|g| 0.5 * (g[1][0] - g[0][1])).collect();
-            }
-            (Input::Ssh, Some(ssh)) => {
-                self.slope = grid.gradient(&ssh.iter().map(|&[z, _]| z).collect::<Vec<_>>());
-            }
-            _ => {}
+    /// Takes up how an input is found, or that nobody gives it.
+    pub fn set(&mut self, grid: &Grid, input: Input, formula: Option<Formula>) {
+        if matches!(input, Input::GrowthRate | Input::AreaRate) {
+            let freezes = |formula: &Formula, slot: usize| {
+                grid.cells_of(slot).any(|cell| grid.is_sea(cell) && formula(grid, cell)[0] > 0.0)
+            };
+            let slots =
+                formula.iter().flat_map(|it| grid.own_slots().filter(|&slot| freezes(it, slot)));
+            self.freezing.insert(input, slots.collect());
         }
-        self.fields.insert(input, values);
+        if matches!(input, Input::WaveHeight | Input::WavePeriod | Input::WaveDirection) {
+            self.waves = None;
+        }
+        self.shared.remove(&input);
+        self.fields.insert(input, formula.map(|formula| Values::new(grid, formula)));
+    }
+
+    /// Gives each rank what its grains feel, in the patches that they reach. All call together.
+    pub fn share(&mut self, setup: &Setup) {
+        let (grid, reach) = (&setup.grid, setup.reach.count);
+        for input in FELT {
+            let Some(Some(values)) = self.fields.get_mut(&input) else { continue };
+            if self.shared.insert(input, reach) != Some(reach) {
+                values.share(grid);
+                match input {
+                    Input::Current => self.water_spin = Some(Lazy::new(grid)),
+                    Input::Ssh => self.slope = Some(Lazy::new(grid)),
+                    _ => {}
+                }
+            }
+        }
+    }
+
+    /// The slots of this rank's own patches where ice can form on open water.
+    pub fn freezing(&self) -> impl Iterator<Item = usize> {
+        self.freezing.values().flatten().copied()
+    }
+
+    fn water_spin(&self, grid: &Grid, current: &Values, cell: usize) -> f64 {
+        self.water_spin.as_ref().expect("the current has been shared").at(grid, cell, |cell| {
+            let g =
+                grid.velocity_gradient(cell, |it| current.at(grid, it), |it| current.has(grid, it));
+            0.5 * (g[1][0] - g[0][1])
+        })
+    }
+
+    fn slope(&self, grid: &Grid, ssh: &Values, cell: usize) -> [f64; 2] {
+        self.slope.as_ref().expect("the height has been shared").at(grid, cell, |cell| {
+            grid.gradient(cell, |it| ssh.at(grid, it)[0], |it| ssh.has(grid, it))
+        })
     }
 
     /// Has an input sampled again, with the one that it may have displaced.
@@ -123,9 +174,9 @@ impl Surroundings {
         coefficient: f64,
     ) -> [f64; 2] {
         if let Some(stress) = self.field(Input::WindStress) {
-            return sample(Some(stress), at);
+            return sample(setup, Some(stress), at);
         }
-        let [mut u, mut v] = sample(self.field(Input::Wind), at);
+        let [mut u, mut v] = sample(setup, self.field(Input::Wind), at);
         if setup.case.drag.relative_wind {
             (u, v) = (u - velocity[0], v - velocity[1]);
         }
@@ -135,7 +186,7 @@ impl Surroundings {
 
     pub fn thin_drift(&self, setup: &Setup, cell: usize) -> ThinDrift {
         let (drag, at) = (&setup.case.drag, [(cell, 1.0), (cell, 0.0), (cell, 0.0), (cell, 0.0)]);
-        let water = sample(self.field(Input::Current), &at);
+        let water = sample(setup, self.field(Input::Current), &at);
         let stress = self.air_stress(setup, &at, water, drag.air_density * drag.air_skin);
         let resistance = (stress[0].hypot(stress[1]) * drag.water_density * drag.water_skin).sqrt();
         let through = |axis: usize| if resistance > 0.0 { stress[axis] / resistance } else { 0.0 };
@@ -157,19 +208,20 @@ impl Surroundings {
         let stress = self.air_stress(setup, &at, [body.u, body.v], coefficient);
 
         let current = self.field(Input::Current);
-        let water = sample(current, &at);
+        let water = sample(setup, current, &at);
         let from_latitude = || POLAR_CORIOLIS * setup.grid.sin_latitude(body.position());
         let f = setup.case.forcing.coriolis.unwrap_or_else(from_latitude);
         let slope = match (setup.case.forcing.sea_surface_tilt, self.field(Input::Ssh)) {
             (Some(SurfaceTilt::Geostrophic), _) | (None, None) => [-f * water[1], f * water[0]],
-            (Some(SurfaceTilt::Ssh) | None, Some(_)) => {
-                sample(Some(&self.slope), &at).map(|slope| -GRAVITY * slope)
+            (Some(SurfaceTilt::Ssh) | None, Some(ssh)) => {
+                blend(&at, |cell| self.slope(&setup.grid, ssh, cell)).map(|slope| -GRAVITY * slope)
             }
             _ => [0.0; 2],
         };
         // A great circle curves in the plane, and turns a velocity as the Coriolis force does.
         let metric = -2.0 * setup.grid.curvature() * (body.x * body.v - body.y * body.u);
-        let spin = |_| at.iter().map(|&(cell, weight)| weight * self.water_spin[cell]).sum();
+        let spin =
+            |current: &Values| blend(&at, |it| [self.water_spin(&setup.grid, current, it), 0.0])[0];
         Drive {
             area: grain.tag.cover + young,
             air: stress.map(|component| component * area),
@@ -185,9 +237,7 @@ impl Surroundings {
     /// In s; infinite without waves.
     pub fn shortest_period(&self, setup: &Setup) -> f64 {
         let components = setup.case.waves.iter().flat_map(|waves| &waves.components);
-        let fields = self.field(Input::WaveHeight).zip(self.field(Input::WavePeriod));
-        let cells = fields.into_iter().flat_map(|(heights, periods)| heights.iter().zip(periods));
-        let periods = cells.filter(|(height, _)| height[0] > 0.0).map(|(_, period)| period[0]);
+        let periods = self.waves.iter().map(|waves| waves.periods[0]);
         components.map(|wave| wave.period.seconds()).chain(periods).fold(f64::INFINITY, f64::min)
     }
 }

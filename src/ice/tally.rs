@@ -4,11 +4,11 @@ use rayon::prelude::*;
 
 use super::Setup;
 use super::budget::Line;
-use super::columns::{Columns, columns};
-use super::state::{Driven, State};
+use super::state::{Driven, Flux, State};
 use crate::config::laws::RidgingLaw;
 use crate::engine::drive::Impulses;
 use crate::engine::{Totals, Unit};
+use crate::grid::columns::{Columns, columns};
 
 columns! {
     /// The impulses of the surroundings on all grains, in N s.
@@ -67,9 +67,9 @@ impl State {
                     covered: self.engine.driven_area(slot).unwrap_or(grain.tag.cover) * seconds,
                 }
             });
-            for (cell, more) in self.fluxes.cells(setup).iter_mut().zip(sums) {
-                cell.driven = cell.driven.plus(more);
-            }
+            self.fluxes
+                .cells
+                .merge(&sums, |had, more| Flux { driven: had.driven.plus(more), ..had });
             covers.iter().enumerate().for_each(|(slot, &cover)| self.engine.set_cover(slot, cover));
         }
         if drives {

@@ -11,8 +11,9 @@ use super::surroundings::{Surroundings, heading};
 use crate::config::Input;
 use crate::config::forcing::WaveComponent;
 use crate::engine::drive::Trains;
-use crate::grid::Place;
+use crate::grid::{CellMap, Place};
 use crate::physics::wave::{Blend, Wave};
+use crate::{Error, Result};
 
 /// A new period or direction takes the place of the old over this many of the longest periods. At
 /// once, it would move the crests and set the ice ringing.
@@ -26,44 +27,79 @@ const FADES_APART: f64 = 20.0;
 /// The period in s, and the direction along x and y, of the waves of one cell.
 pub type Crests = [f64; 3];
 
+/// What the fields of waves say.
+pub struct Waves {
+    crests: CellMap<Crests>,
+    /// The shortest and the longest period where there are any waves, in s.
+    pub periods: [f64; 2],
+    /// The most by which they differ from those in force, once that is known.
+    change: Option<f64>,
+}
+
+impl Surroundings {
+    /// Looks over the fields of waves, if they are new. All ranks call together.
+    pub fn survey_waves(&mut self, setup: &Setup) -> Result<()> {
+        let (grid, fields) =
+            (&setup.grid, [Input::WaveHeight, Input::WavePeriod, Input::WaveDirection]);
+        let ([Some(heights), Some(periods), Some(ways)], None) =
+            (fields.map(|input| self.field(input).map(|it| &it.formula)), &self.waves)
+        else {
+            return Ok(());
+        };
+        let of = |cell: usize| {
+            let [x, y] = ways(grid, cell);
+            (cell, [periods(grid, cell)[0], x, y])
+        };
+        let crests: CellMap<Crests> = grid.sea().map(of).collect();
+        let felt = || grid.sea().filter(|&cell| heights(grid, cell)[0] > 0.0);
+        setup.ranks.agree(felt().find(|&cell| crests[cell][0] <= 0.0).map_or(Ok(()), |cell| {
+            let place = grid.describe(cell);
+            Err(Error::argument(format!(
+                "wave_period is not above zero in {place}, where there are waves"
+            )))
+        }))?;
+        let ends = felt().map(|cell| crests[cell][0]);
+        let ends = ends.fold([f64::NEG_INFINITY, 0.0], |[a, b], t| [a.max(-t), f64::max(b, t)]);
+        let [shortest, longest] = setup.ranks.max(ends);
+        self.waves = Some(Waves { crests, periods: [-shortest, longest], change: None });
+        Ok(())
+    }
+}
+
 /// The periods and directions from fields that are in force.
 #[derive(Clone, Debug, Default)]
 pub struct Sea {
-    /// For each cell; empty until there are any.
-    pub now: Vec<Crests>,
-    /// Those that are fading out; empty if none are.
-    pub before: Vec<Crests>,
+    pub now: Option<CellMap<Crests>>,
+    /// Those that are fading out.
+    pub before: Option<CellMap<Crests>>,
     /// When the last fade began, and how long it lasts, in s.
     pub fade: [f64; 2],
 }
 
 impl Sea {
     /// Takes up the periods and directions of the fields, unless they must wait.
-    pub fn renew(&mut self, around: &Surroundings, time: f64) {
-        let fields = [Input::WaveHeight, Input::WavePeriod, Input::WaveDirection];
-        let [Some(heights), Some(periods), Some(ways)] = fields.map(|input| around.field(input))
-        else {
+    pub fn renew(&mut self, setup: &Setup, around: &mut Surroundings, time: f64) {
+        let heights = around.field(Input::WaveHeight).map(|it| it.formula.clone());
+        let Some((waves, heights)) = around.waves.as_mut().zip(heights) else {
             return *self = Self::default();
         };
-        let [since, span] = self.fade;
+        let (grid, [since, span]) = (&setup.grid, self.fade);
         if time < since + span {
             return;
         }
-        self.before.clear();
-        let given: Vec<Crests> =
-            periods.iter().zip(ways).map(|(t, &[x, y])| [t[0], x, y]).collect();
-        let felt = || (0..given.len()).filter(|&cell| heights[cell][0] > 0.0);
-        let change = |cell: usize| {
-            let ([t, x, y], [old, u, v]) = (given[cell], self.now[cell]);
-            ((t - old) / t).abs().max((x - u).hypot(y - v))
-        };
-        let least = if time < since + FADES_APART * span { SLIGHT } else { 0.0 };
-        if self.now.is_empty() {
-            self.now = given;
-        } else if felt().any(|cell| change(cell) > least) {
-            let longest = felt().map(|cell| given[cell][0]).fold(0.0, f64::max);
-            self.fade = [time, FADE_PERIODS * longest];
-            self.before = std::mem::replace(&mut self.now, given);
+        self.before = None;
+        let now = self.now.get_or_insert_with(|| waves.crests.clone());
+        let change = *waves.change.get_or_insert_with(|| {
+            let change = |cell: usize| {
+                let ([t, x, y], [old, u, v]) = (waves.crests[cell], now[cell]);
+                ((t - old) / t).abs().max((x - u).hypot(y - v))
+            };
+            let felt = grid.sea().filter(|&cell| heights(grid, cell)[0] > 0.0);
+            setup.ranks.max([felt.map(change).fold(0.0, f64::max)])[0]
+        });
+        if change > if time < since + FADES_APART * span { SLIGHT } else { 0.0 } {
+            (self.fade, waves.change) = ([time, FADE_PERIODS * waves.periods[1]], Some(0.0));
+            self.before = self.now.replace(waves.crests.clone());
         }
     }
 }
@@ -80,7 +116,7 @@ fn blend(setup: &Setup, place: Place, point: [f64; 2], of: impl Fn(usize) -> Wav
         let direction = [x * turn[0] - y * turn[1], x * turn[1] + y * turn[0]];
         (Wave { direction, ..wave.seen_from(at) }, weight)
     };
-    Blend::new(grid.stencil(place).map(local), setup.cell_width)
+    Blend::new(grid.stencil(place).map(local), setup.census.width)
 }
 
 impl State {
@@ -95,7 +131,12 @@ impl State {
         };
         let components: Vec<Wave> = table.components.iter().map(component).collect();
         let plain = if setup.grid.is_geographic() { 0 } else { components.len() };
-        let fade = (!self.sea.before.is_empty()).then_some(self.sea.fade);
+        let fade = self.sea.before.as_ref().map(|_| self.sea.fade);
+        self.sea
+            .now
+            .iter_mut()
+            .chain(&mut self.sea.before)
+            .for_each(|it| setup.grid.reach().spread(it));
         self.engine.set_trains(Trains { plain, fade });
         let (mut waves, mut blends) = (Vec::new(), Vec::new());
         for slot in 0..self.engine.len() {
@@ -110,14 +151,14 @@ impl State {
                     false => waves.push(wave.seen_from(grain.body.position())),
                 }
             }
-            let fields = [&self.sea.now, &self.sea.before].into_iter().filter(|it| !it.is_empty());
+            let fields = [&self.sea.now, &self.sea.before].into_iter().flatten();
             for (crests, heights) in
                 fields.filter_map(|it| Some((it, around.field(Input::WaveHeight)?)))
             {
                 let of_cell = |cell: usize| match crests[cell] {
                     // The harmonic wave with the energy of a sea of this significant height.
                     [period, x, y] if period > 0.0 => Wave {
-                        amplitude: heights[cell][0] / (2.0 * SQRT_2),
+                        amplitude: heights.at(&setup.grid, cell)[0] / (2.0 * SQRT_2),
                         frequency: TAU / period,
                         direction: [x, y],
                         phase: 0.0,

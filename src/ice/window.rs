@@ -1,9 +1,10 @@
 //! One coupling interval: windows of steps, between which the grains meet the grid.
 
 use super::Setup;
-use super::state::State;
+use super::state::{Fluxes, State};
 use super::surroundings::Surroundings;
 use crate::engine::{Grain, Limits, Role};
+use crate::grid::CellMap;
 use crate::{Error, Result};
 
 /// The chosen step over the longest stable one. Seeded grains stand for a continuum, and need
@@ -27,7 +28,12 @@ const MOST_STEPS: f64 = 1e13;
 
 impl State {
     /// Advances to the time `end` in steady surroundings.
-    pub fn advance(&mut self, setup: &Setup, around: &Surroundings, end: f64) -> Result<()> {
+    pub fn advance(
+        &mut self,
+        setup: &mut Setup,
+        around: &mut Surroundings,
+        end: f64,
+    ) -> Result<()> {
         while self.engine.time() < end {
             let now = self.engine.time();
             let freezing =
@@ -79,11 +85,10 @@ impl State {
     }
 
     /// Samples the surroundings, takes steps towards `stop`, and tallies what passed.
-    fn window(&mut self, setup: &Setup, around: &Surroundings, stop: f64) -> Result<()> {
+    fn window(&mut self, setup: &mut Setup, around: &mut Surroundings, stop: f64) -> Result<()> {
         let (start, drives) = (self.engine.time(), around.drives(setup));
-        self.sea.renew(around, start);
-        let burdens = self.burdens(setup);
-        self.sample(setup, around, &burdens);
+        self.sea.renew(setup, around, start);
+        let burdens = self.sample(setup, around);
         let limits = self.engine.limits();
         self.engine.check_room(limits.largest_radius)?;
         let left = stop - start;
@@ -95,8 +100,8 @@ impl State {
             )));
         }
         let is_local = drives || setup.case.ridging.is_some() || setup.grid.is_open();
-        let reach = (0.1 * setup.cell_width).max(0.2 * self.scale.mean_radius);
-        let has_young = around.changes_ice() || !burdens.is_empty();
+        let reach = (0.1 * setup.census.width).max(0.2 * self.scale.mean_radius);
+        let has_young = around.changes_ice() || burdens.is_some();
         let longest = if is_local || has_young { reach / BRISK_DRIFT } else { left };
         let steps = (all_steps / (left / longest - 1e-9).ceil().max(1.0)).ceil();
         let end = if steps == all_steps { stop } else { start + left * (steps / all_steps) };
@@ -104,23 +109,32 @@ impl State {
             return Err(Error::unstable(format!("the step is too short to count from {start} s")));
         }
 
+        self.drop_shares();
+        if self.fluxes.are_old {
+            self.fluxes = Fluxes::default();
+        }
         let totals = self.engine.advance(end, steps as u64, &limits);
         let totals = totals.inspect_err(|error| self.failure = Some(error.clone()))?;
         self.steps += steps as u64;
         self.work += steps * self.count() as f64;
+        self.follow(setup);
         self.tally(setup, &totals, drives, end - start);
-        self.pass_wind_through(setup, around, &burdens, end - start);
+        if let Some(burdens) = &burdens {
+            self.pass_wind_through(setup, around, burdens, end - start);
+        }
         self.run_life_cycle(setup, around, end - start);
         Ok(())
     }
 
-    /// Gives each grain the air, water and waves where it now lies. `burdens` are those of
-    /// [`Self::burdens`].
-    pub fn sample(&mut self, setup: &Setup, around: &Surroundings, burdens: &[f64]) {
+    /// Gives each grain the air, water and waves where it now lies. Returns the
+    /// [burdens](Self::burdens).
+    pub fn sample(&mut self, setup: &mut Setup, around: &mut Surroundings) -> Option<CellMap<f64>> {
+        self.follow(setup);
+        around.share(setup);
+        let (setup, around, mut burdens) = (&*setup, &*around, self.burdens(setup));
         let place = |grain: &Grain| setup.grid.locate_nearest(grain.body.position());
         if around.drives(setup) {
-            let own =
-                if burdens.is_empty() { Vec::new() } else { self.sample_cells(setup, burdens) };
+            let own = burdens.as_mut().map_or(Vec::new(), |it| self.sample_cells(setup, it));
             self.engine.set_drives(|slot, grain| {
                 around.drive(setup, grain, place(grain), own.get(slot).copied().unwrap_or(0.0))
             });
@@ -128,6 +142,7 @@ impl State {
             self.engine.clear_drive();
         }
         self.sample_waves(setup, around);
+        burdens
     }
 }
 

@@ -5,11 +5,12 @@
 
 use super::Setup;
 use super::budget::Line;
-use super::columns::Columns;
 use super::state::{Driven, State, Stock};
 use super::surroundings::Surroundings;
 use crate::engine::Engine;
-use crate::grid::Outflow;
+use crate::engine::sums::ExactSum;
+use crate::grid::columns::Columns;
+use crate::grid::{CellMap, Move, Outflow};
 
 /// Young ice goes with the grains of its cell where they cover more of it than this.
 const CLOSE_PACK: f64 = 0.15;
@@ -34,6 +35,15 @@ impl Young {
     pub fn stock(&self, setup: &Setup) -> Stock {
         let Self { area, volume, momentum, .. } = *self;
         Stock { area, volume, mass: volume * setup.densities[0], momentum }
+    }
+
+    /// Its ice as a row of numbers, to send to another rank.
+    pub fn row(&self) -> [f64; 4] {
+        [self.area, self.volume, self.momentum[0], self.momentum[1]]
+    }
+
+    pub fn from_row([area, volume, x, y]: [f64; 4]) -> Self {
+        Self { area, volume, momentum: [x, y], births: 0 }
     }
 
     /// Removes a share of it, and returns that.
@@ -70,20 +80,24 @@ fn outflow(setup: &Setup, engine: &Engine, cell: usize, velocity: [f64; 2]) -> O
 }
 
 impl State {
-    pub fn has_young(&self) -> bool {
-        self.young.iter().any(|young| young.area > 0.0)
+    /// This rank's own cells in the patches that have, or have had, any young ice.
+    pub fn young_cells<'a>(&self, setup: &'a Setup) -> impl Iterator<Item = usize> + use<'a> {
+        setup.grid.sea_in(self.young.slots().collect::<Vec<_>>())
     }
 
-    /// For each cell, the young ice that goes with each m² of its grains. Empty without any.
-    pub fn burdens(&self, setup: &Setup) -> Vec<f64> {
-        if !self.has_young() {
-            return Vec::new();
-        }
-        let covers = self.project(setup, |_, grain| [grain.tag.cover]);
-        let burden = |(cell, ([cover], young)): (usize, ([f64; 1], &Young))| {
-            if cover > CLOSE_PACK * setup.grid.cell_area(cell) { young.area / cover } else { 0.0 }
-        };
-        covers.into_iter().zip(&self.young).enumerate().map(burden).collect()
+    /// Whether any rank has any.
+    pub fn has_young(&self, setup: &Setup) -> bool {
+        setup.ranks.any(self.young.pages().flat_map(|(_, page)| page).any(|it| it.area > 0.0))
+    }
+
+    /// For each cell, the young ice that goes with each m² of its grains, if there is any at all.
+    pub fn burdens(&self, setup: &Setup) -> Option<CellMap<f64>> {
+        let covers =
+            self.has_young(setup).then(|| self.project(setup, |_, grain| grain.tag.cover))?;
+        Some(covers.map(|cell, cover| match cover > CLOSE_PACK * setup.grid.cell_area(cell) {
+            true => self.young[cell].area / cover,
+            false => 0.0,
+        }))
     }
 
     /// Young ice that is no grain's burden passes the wind on to the ocean, or to a coast or wall
@@ -92,11 +106,14 @@ impl State {
         &mut self,
         setup: &Setup,
         around: &Surroundings,
-        burdens: &[f64],
+        burdens: &CellMap<f64>,
         seconds: f64,
     ) {
-        for (cell, (young, &burden)) in self.young.iter().zip(burdens).enumerate() {
-            if young.area == 0.0 || burden > 0.0 {
+        // The impulses of the air, on the ocean, and on the coast and each wall.
+        let mut totals = vec![[(); 2].map(|()| ExactSum::default()); 3 + setup.case.walls.len()];
+        for cell in self.young_cells(setup) {
+            let young = self.young[cell];
+            if young.area == 0.0 || burdens[cell] > 0.0 {
                 continue;
             }
             let (free, lasts) = (around.thin_drift(setup, cell), young.area * seconds);
@@ -106,13 +123,22 @@ impl State {
             let [air, ocean] = [free.stress, held.stress].map(|it| it.map(|part| part * lasts));
             let driven =
                 Driven { air, ocean, drag: held.resistance * lasts, ridged: 0.0, covered: lasts };
-            let sums = &mut self.fluxes.cells(setup)[cell].driven;
+            let sums = &mut self.fluxes.cells[cell].driven;
             *sums = sums.plus(driven);
-            (0..2).for_each(|axis| self.fluxes.holders[wall][axis] += air[axis] - ocean[axis]);
-            self.ledger.enter(Line::Air, air);
-            self.ledger.enter(Line::Ocean, ocean.map(|part| -part));
-            let line = if wall == 0 { Line::Coast } else { Line::Walls };
-            self.ledger.enter(line, [0, 1].map(|axis| ocean[axis] - air[axis]));
+            for (line, impulse) in
+                [(0, air), (1, ocean), (2 + wall, [air[0] - ocean[0], air[1] - ocean[1]])]
+            {
+                totals[line].iter_mut().zip(impulse).for_each(|(sum, part)| sum.add(part));
+            }
+        }
+        let totals = setup.ranks.total(totals.as_flattened());
+        let [air, ocean, walls @ ..] = totals.as_chunks::<2>().0 else { unreachable!("as made") };
+        self.ledger.enter(Line::Air, *air);
+        self.ledger.enter(Line::Ocean, ocean.map(|part| -part));
+        for (wall, &impulse) in walls.iter().enumerate() {
+            self.fluxes.holders[wall] = self.fluxes.holders[wall].plus(impulse);
+            self.ledger
+                .enter(if wall == 0 { Line::Coast } else { Line::Walls }, impulse.map(|it| -it));
         }
     }
 
@@ -121,10 +147,10 @@ impl State {
         &mut self,
         setup: &Setup,
         around: &Surroundings,
-        grains: &[Stock],
+        grains: &CellMap<Stock>,
         mut seconds: f64,
     ) {
-        let grid = &setup.grid;
+        let (grid, mut gone) = (&setup.grid, Vec::new());
         while seconds > 0.0 {
             let moves = |&cell: &usize| self.young[cell].area > TRACE * grid.cell_area(cell);
             let way = |cell: usize| {
@@ -133,46 +159,53 @@ impl State {
                     outflow(setup, &self.engine, cell, velocity(setup, around, cell, grains[cell])),
                 )
             };
-            let ways: Vec<_> = (0..self.young.len()).filter(moves).map(way).collect();
+            let ways: Vec<_> = self.young_cells(setup).filter(moves).map(way).collect();
             let pace = |rates: &[(Option<usize>, f64)]| rates.iter().map(|way| way.1).sum::<f64>();
             let fastest = ways.iter().map(|(_, out)| pace(&out.rates)).fold(0.0, f64::max);
             // No cell gives more than it has.
-            let span = seconds.min(0.9 / fastest);
+            let span = seconds.min(0.9 / setup.ranks.max([fastest])[0]);
             let mut arriving = Vec::new();
-            for (cell, out) in ways {
+            for (from, out) in ways {
                 let mut left = 1.0;
                 for (to, rate) in out.rates {
-                    arriving.push((to, self.young[cell].take(rate * span / left)));
+                    let load = self.young[from].take(rate * span / left).row();
+                    match to {
+                        Some(to) => arriving.push(Move { from, to, load }),
+                        None => gone.push(load),
+                    }
                     left -= rate * span;
                 }
             }
-            for (to, ice) in arriving {
-                match to {
-                    Some(cell) => self.young[cell].add(ice),
-                    None => {
-                        self.ledger.enter(Line::Edges, [0.0, ice.volume]);
-                        self.ledger.enter(Line::Carried, ice.momentum.map(|part| -part));
-                    }
-                }
+            for Move { to, load, .. } in
+                grid.deliver(arriving).into_iter().filter(|it| grid.is_own(it.to))
+            {
+                self.young[to].add(Young::from_row(load));
             }
             seconds -= span;
+        }
+        if setup.has_open_edges {
+            let gone = Young::from_row(setup.ranks.sum(gone.into_iter()));
+            self.ledger.enter(Line::Edges, [0.0, gone.volume]);
+            self.ledger.enter(Line::Carried, gone.momentum.map(|part| -part));
         }
     }
 
     /// Gives young ice the momentum with which it moves.
-    pub fn carry_young(&mut self, setup: &Setup, around: &Surroundings, grains: &[Stock]) {
-        for (cell, young) in self.young.iter_mut().enumerate() {
-            if young.volume == 0.0 && young.momentum == [0.0; 2] {
-                continue;
-            }
+    pub fn carry_young(&mut self, setup: &Setup, around: &Surroundings, grains: &CellMap<Stock>) {
+        let cells = self.young_cells(setup);
+        let carried = setup.ranks.sum(cells.filter_map(|cell| {
+            let young = Some(&mut self.young[cell])
+                .filter(|it| it.volume != 0.0 || it.momentum != [0.0; 2])?;
             let velocity = pack_velocity(setup, cell, grains[cell]).unwrap_or_else(|| {
                 let free = around.thin_drift(setup, cell);
                 free.slowed(setup, outflow(setup, &self.engine, cell, free.velocity).stopped)
                     .velocity
             });
             let moved = velocity.map(|speed| speed * young.volume * setup.densities[0]);
-            self.ledger.enter(Line::Carried, [0, 1].map(|axis| moved[axis] - young.momentum[axis]));
-            young.momentum = moved;
-        }
+            let before = std::mem::replace(&mut young.momentum, moved);
+            Some([moved[0] - before[0], moved[1] - before[1]])
+        }));
+        self.ledger.enter(Line::Carried, carried);
+        self.young.prune(|young| *young != Young::default());
     }
 }

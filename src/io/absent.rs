@@ -33,7 +33,7 @@ impl Series {
         match *self {}
     }
 
-    pub fn at(&mut self, _: &Clock, _: f64) -> Result<Vec<Vec<f64>>> {
+    pub fn at(&mut self, _: &Clock, _: f64) -> Result<fn(usize) -> [f64; 2]> {
         match *self {}
     }
 

@@ -7,8 +7,8 @@ use crate::config::Input;
 use crate::config::forcing::SurfaceTilt;
 use crate::coupling::fields::{FIELDS, Field, Output};
 use crate::coupling::inputs::Held;
-use crate::coupling::outputs::Cells;
-use crate::grid::{HostReal, Layout, Tile};
+use crate::coupling::outputs::cell_areas;
+use crate::grid::{Cells, Expected, HostReal, Layout};
 use crate::{Error, Result};
 
 /// A halo wider than this is a mistake.
@@ -92,10 +92,23 @@ impl Model {
         self.declarations.get(field.stem()).copied().unwrap_or_default()
     }
 
-    /// The lengths along x and y of the array that a field takes, halos included.
+    /// The lengths along x and y of the array that a field takes, halos included. With several
+    /// tiles, the array has a block of this shape for each.
     pub fn field_shape(&self, name: &str) -> Result<[usize; 2]> {
         let field = Field::named(name)?;
-        Ok(self.declaration(field).layout.tile_shape(self.tile, field.component))
+        Ok(self.declaration(field).layout.block_shape(self.setup.grid.tiles(), field.component))
+    }
+
+    /// The length of the array that a field takes, with all its blocks.
+    pub fn field_length(&self, name: &str) -> Result<usize> {
+        let field = Field::named(name)?;
+        Ok(self.declaration(field).layout.length(self.setup.grid.tiles(), field.component))
+    }
+
+    /// Refuses an array that is not as long as its field is declared.
+    pub(crate) fn check_length(&self, name: &str, length: usize) -> Result<()> {
+        let field = Field::named(name)?;
+        self.declaration(field).layout.check(self.setup.grid.tiles(), field.component, name, length)
     }
 
     /// Sets a field. It holds until it is set again, and overrides the case.
@@ -109,20 +122,16 @@ impl Model {
         let setup = &self.setup;
         let gathered = self.settable(name).and_then(|(field, input)| {
             let layout = self.declaration(field).layout;
-            Ok((
-                field,
-                input,
-                layout,
-                layout.gather(&setup.grid, self.tile, field.component, name, values)?,
-            ))
+            self.check_length(name, values.len())?;
+            let (range, units) = (input.about().range, field.units);
+            let expected = Expected { name, component: field.component, range, units };
+            Ok((field, input, layout, layout.gather(&setup.grid, expected, values)?))
         });
         let (field, input, layout, mut raw) = setup.ranks.agree(gathered)?;
         let code = held_code(field, layout);
         setup.ranks.check_same(code, "the field that they set, or its declaration")?;
-        setup.ranks.add(&mut raw);
-        let held = Held { layout, raw: Arc::new(raw) };
-        held.check(field, input, &setup.grid)?;
-        Ok(Staged(field, input, held))
+        layout.send(&setup.grid, field.component, &mut raw);
+        Ok(Staged(field, input, Held { layout, raw: Arc::new(raw) }))
     }
 
     fn settable(&self, name: &str) -> Result<(&'static Field, Input)> {
@@ -152,7 +161,7 @@ impl Model {
                 "ssh is set but not used, since forcing.sea_surface_tilt is not \"ssh\"".to_owned(),
             );
         }
-        if input == Input::InflowConcentration && self.setup.open_edges.is_empty() {
+        if input == Input::InflowConcentration && !self.setup.has_open_edges {
             self.notes
                 .warn("inflow_concentration is set, but the grid has no open edge".to_owned());
         }
@@ -173,13 +182,7 @@ impl Model {
         let output = field.output.ok_or_else(|| {
             Error::argument(format!("{name} is an input, and cannot be read back"))
         })?;
-        self.declaration(field).layout.check(
-            &self.setup.grid,
-            self.tile,
-            field.component,
-            name,
-            length,
-        )?;
+        self.check_length(name, length)?;
         Ok((field, output))
     }
 
@@ -191,55 +194,34 @@ impl Model {
         self.setup
             .ranks
             .check_same(code, "the field that they get, or whether it is per ice area")?;
-        self.export(field, output, (declaration, self.tile), values)
+        let mut cells = self.cells(output, declaration.per_ice_area)?;
+        cells.spread(self.setup.grid.host());
+        declaration.layout.export(&self.setup.grid, field.component, &cells, values);
+        Ok(())
     }
 
     /// A field on the whole grid, at cell centres and along the grid's axes, whatever was declared.
     pub fn field(&mut self, name: &str) -> Result<Vec<f64>> {
-        let field = Field::named(name)?;
-        let [width, height] = self.field_shape(name)?;
-        let (_, output) = self.gettable(name, width * height)?;
-        let mut values = vec![0.0; self.setup.grid.len()];
-        self.export(
-            field,
-            output,
-            (Declaration::default(), Tile::whole(&self.setup.grid)),
-            &mut values,
-        )?;
-        Ok(values)
+        let (field, output) = self.gettable(name, self.field_length(name)?)?;
+        let (mut cells, grid) = (self.cells(output, false)?, &self.setup.grid);
+        cells.spread(grid.rim());
+        // Of several ranks, only the first gets it.
+        Ok(grid.whole(|cell| Layout::default().at_centre(grid, field.component, &cells, cell)))
     }
 
-    fn export<T: HostReal>(
-        &mut self,
-        field: &Field,
-        output: Output,
-        (declaration, tile): (Declaration, Tile),
-        out: &mut [T],
-    ) -> Result<()> {
-        let cells = if output == Output::CellArea {
+    fn cells(&mut self, output: Output, per_ice_area: bool) -> Result<Cells> {
+        if output == Output::CellArea {
             // A host may ask for this before it has given the ice.
-            Cells::Scalars(
-                (0..self.setup.grid.len()).map(|cell| self.setup.grid.cell_area(cell)).collect(),
-            )
-        } else {
-            self.work(|setup, state, projections| {
-                let mut cells = projections.cells(setup, state, output);
-                if declaration.per_ice_area && is_flux(Some(output)) {
-                    cells.divide(&projections.mean_concentration(setup, state));
-                }
-                cells
-            })?
-        };
-        let (grid, layout, name) = (&self.setup.grid, declaration.layout, field.name);
-        match cells {
-            Cells::Scalars(values) => layout.export_scalar(grid, tile, name, &values, out),
-            Cells::Vectors(vectors, transfer) => {
-                layout.export_vector(grid, tile, (field.component, transfer), name, &vectors, out)
-            }
-            Cells::Tensors(tensors, component) => {
-                layout.export_tensor(grid, tile, component, name, &tensors, out)
-            }
+            return Ok(cell_areas(&self.setup));
         }
+        self.work(|setup, state, projections| {
+            state.follow(setup);
+            let cells = projections.cells(setup, state, output);
+            match per_ice_area && is_flux(Some(output)) {
+                true => projections.per_ice_area(setup, state, cells),
+                false => cells,
+            }
+        })
     }
 
     /// Sets fields, steps, and gets fields. If any of it is refused, none of it is done.

@@ -3,8 +3,8 @@
 use super::Model;
 use crate::Result;
 use crate::engine::Grain;
+use crate::grid::columns::{Columns, columns};
 use crate::ice::Setup;
-use crate::ice::columns::{Columns, columns};
 use crate::ice::listing::Link;
 
 /// One grain. On the sphere its velocity is east and north.
@@ -51,6 +51,14 @@ columns! {
         floe: f64,
         fixed: f64,
         kind: f64,
+    }
+}
+
+columns! {
+    /// A link on its way from its rank, after the id of its first grain.
+    struct Numbered {
+        id: f64,
+        link: Link,
     }
 }
 
@@ -121,9 +129,22 @@ impl Model {
         state.in_order(ids, row, |rows| each(&rows.iter().map(view).collect::<Vec<_>>()))
     }
 
-    /// The contacts and bonds, and the bonds that broke since the last call.
-    pub(crate) fn links(&mut self) -> Result<Vec<Link>> {
-        self.work(|setup, state, _| state.links_and_breaks(setup))
+    /// Calls `each` with the contacts and bonds, and the bonds that broke since the last call, some
+    /// at a time and in the order of their ids.
+    pub(crate) fn visit_links(
+        &mut self,
+        mut each: impl FnMut(&[Link]) -> Result<()>,
+    ) -> Result<()> {
+        let links = self.work(|setup, state, _| state.links_and_breaks(setup))?;
+        let Some(state) = &self.state else { unreachable!("just worked on") };
+        let row = |link: usize| Numbered { id: links[link][7], link: links[link] }.row();
+        state.in_order(links.iter().map(|link| link[7] as u64), row, |rows| {
+            let mut links: Vec<Link> =
+                rows.iter().map(|&row| Numbered::from_row(row).link).collect();
+            let key = |link: &Link| [7, 8, 4, 2, 3].map(|column| link[column]);
+            links.sort_by(|a, b| key(a).partial_cmp(&key(b)).unwrap_or(std::cmp::Ordering::Equal));
+            each(&links)
+        })
     }
 
     /// How many ids have been given out, and whether there may be more.

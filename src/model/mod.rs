@@ -7,6 +7,8 @@ mod properties;
 #[cfg(feature = "netcdf")]
 mod restart;
 mod snapshot;
+#[cfg(all(test, feature = "netcdf"))]
+mod tests;
 #[cfg(feature = "netcdf")]
 mod upgrade;
 
@@ -22,9 +24,9 @@ use crate::config::{Case, Input};
 use crate::coupling::inputs::{Hold, Inputs};
 use crate::coupling::outputs::Projections;
 use crate::coupling::sources::Sources;
-use crate::coupling::{domain, initial, tiles, warnings};
+use crate::coupling::{domain, initial, warnings};
 use crate::engine::Ranks;
-use crate::grid::{Grid, GridSpec, Tile};
+use crate::grid::{Grid, GridSpec, Tiles};
 use crate::ice::budget::Budget;
 use crate::ice::pool::Pool;
 use crate::ice::state::State;
@@ -50,8 +52,6 @@ use crate::{Error, Result};
 /// ```
 pub struct Model {
     setup: Setup,
-    /// The cells that the host's arrays cover.
-    tile: Tile,
     inputs: Inputs,
     around: Surroundings,
     /// By the stem of a field's name.
@@ -73,28 +73,37 @@ impl Model {
         Self::build(case, Some(grid), Ranks::default(), None)
     }
 
+    /// A model for a host whose arrays, the grid's too, hold several tiles.
+    ///
+    /// ```
+    /// use floelink::{Case, Coordinates, GridSpec, Model, Tile, Tiles};
+    ///
+    /// let grid = GridSpec::new(8, 3, Coordinates::Uniform { dx: 1e4, dy: 1e4 });
+    /// let halves = [0, 4].map(|i| Tile { origin: [i, 0], size: [4, 3] });
+    /// let mut model = Model::with_tiles(Case::parse("")?, grid, Tiles::new(halves.into()))?;
+    /// assert_eq!(model.field_shape("wind_x")?, [4, 3]);
+    /// model.set("wind_x", &[10.0; 2 * 12])?;
+    /// # Ok::<(), floelink::Error>(())
+    /// ```
+    pub fn with_tiles(case: Case, grid: GridSpec, tiles: Tiles) -> Result<Self> {
+        Self::build(case, Some(grid), Ranks::default(), Some(tiles))
+    }
+
     pub(crate) fn build(
         case: Case,
         host: Option<GridSpec>,
         ranks: Ranks,
-        tile: Option<Tile>,
+        tiles: Option<Tiles>,
     ) -> Result<Self> {
         let mut notes = Notes::default();
-        let opened = domain::grid(&case, host, &mut notes).and_then(|grid| {
-            domain::check(&case, &grid)?;
-            let sources = Sources::open(&case, &grid)?;
-            let threads = case.run.threads.unwrap_or(1);
-            let pool = Pool::new(threads);
-            let pool = pool.map_err(|why| {
-                case.refuse("run.threads", format!("they cannot be started: {why}"))
-            })?;
-            Ok((grid, sources, pool))
-        });
-        let (grid, sources, pool) = ranks.agree(opened)?;
-        tile.map_or(Ok(()), |tile| tiles::check_cover(&grid, &ranks, tile))?;
-        let tile = tile.unwrap_or(Tile::whole(&grid));
-        let setup = Setup::new(case, grid, ranks, pool);
-        let excluded = (0..setup.grid.len()).filter(|&cell| setup.grid.excluded(cell)).count();
+        let pool = Pool::new(case.run.threads.unwrap_or(1));
+        let pool = pool
+            .map_err(|why| case.refuse("run.threads", format!("they cannot be started: {why}")));
+        let pool = ranks.agree(pool)?;
+        let grid = domain::grid(&case, (host, tiles), (&ranks, &pool), &mut notes)?;
+        let setup = Setup::new(case, grid, pool);
+        domain::check(&setup)?;
+        let (sources, excluded) = (Sources::open(&setup.case, &setup.grid)?, setup.census.excluded);
         if excluded > 0 {
             notes.warn(format!(
                 "{excluded} sea cells lie opposite the middle of the grid, and can hold no ice"
@@ -103,7 +112,6 @@ impl Model {
         warnings::of_case(&setup, &mut notes);
         Ok(Self {
             setup,
-            tile,
             inputs: Inputs { sources, held: Hold::new() },
             around: Surroundings::default(),
             declarations: BTreeMap::new(),
@@ -126,8 +134,8 @@ impl Model {
         if self.state.is_none() {
             let Self { setup, inputs, notes, .. } = self;
             inputs.check_initial(&setup.case)?;
-            let plan = setup.ranks.agree(initial::plan(setup, inputs, notes))?;
-            let state = setup.enter(|| {
+            let plan = initial::plan(setup, inputs, notes)?;
+            let state = setup.enter(|setup| {
                 let state = plan.carry_out(setup, notes)?;
                 state.choose_step(setup, &Surroundings::default(), &state.engine.limits())?;
                 Ok(state)
@@ -145,13 +153,13 @@ impl Model {
     /// Does some work on the ice, in the model's own threads.
     fn work<T: Send>(
         &mut self,
-        job: impl FnOnce(&Setup, &mut State, &mut Projections) -> T + Send,
+        job: impl FnOnce(&mut Setup, &mut State, &mut Projections) -> T + Send,
     ) -> Result<T> {
         self.seed()?;
         let Self { setup, state: Some(state), projections, .. } = self else {
             unreachable!("just seeded")
         };
-        Ok(setup.enter(|| job(setup, state, projections)))
+        Ok(setup.enter(|setup| job(setup, state, projections)))
     }
 
     /// Advances the ice. The fields that are means over the interval are then means over this call.
@@ -170,19 +178,18 @@ impl Model {
         let Self { setup, inputs, around, notes, state: Some(state), .. } = self else {
             unreachable!("just seeded")
         };
-        let mut earlier = Some(std::mem::take(&mut state.fluxes));
+        state.fluxes.are_old = true;
         self.projections = Projections::default();
         for piece in 1..=pieces as u64 {
             let end = start + seconds * (piece as f64 / pieces);
             let middle = 0.5 * (state.engine.time() + end);
-            let sampled = setup.ranks.agree(inputs.update(setup, around, middle));
+            let sampled = inputs.update(setup, around, middle);
             let stepped = sampled.and_then(|()| {
+                let advanced = setup.enter(|setup| state.advance(setup, around, end));
                 warnings::of_forcing(setup, around, notes);
-                setup.enter(|| state.advance(setup, around, end))
+                advanced
             });
-            if let Some(earlier) = earlier.take().filter(|_| state.engine.time() == start) {
-                state.fluxes = earlier;
-            }
+            state.fluxes.are_old = false;
             stepped?;
         }
         let can_ridge = setup.case.ridging.is_some() || around.changes_ice();
@@ -245,6 +252,11 @@ impl Model {
 
     pub(crate) fn grid(&self) -> &Grid {
         &self.setup.grid
+    }
+
+    /// How many cells of the whole grid can hold ice.
+    pub(crate) fn sea_cells(&self) -> usize {
+        self.setup.census.cells
     }
 
     pub(crate) fn ranks(&self) -> &Ranks {

@@ -38,15 +38,15 @@ impl Model {
 
     /// Seeds the ice if need be, and tells what it will cost to step.
     pub fn outlook(&mut self) -> Result<Outlook> {
-        const BYTES_PER_CELL: f64 = 600.0;
+        const BYTES_PER_CELL: f64 = 200.0;
         const BYTES_AT_LEAST: f64 = 3e7;
         self.seed()?;
         let Self { setup, inputs, around, state: Some(state), .. } = self else {
             unreachable!("just seeded")
         };
-        setup.ranks.agree(inputs.update(setup, around, state.engine.time()))?;
-        setup.enter(|| {
-            state.sample(setup, around, &state.burdens(setup));
+        inputs.update(setup, around, state.engine.time())?;
+        setup.enter(|setup| {
+            state.sample(setup, around);
             let (limits, grains) = (state.engine.limits(), state.count());
             Ok(Outlook {
                 grains,

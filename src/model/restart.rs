@@ -8,15 +8,15 @@ use std::sync::Arc;
 
 use super::{Model, upgrade};
 use crate::config::domain::Coast;
-use crate::coupling::fields::FIELDS;
+use crate::coupling::fields::{FIELDS, Field};
 use crate::coupling::inputs::{Held, Hold};
 use crate::engine::{Cell, Grain, Record};
-use crate::grid::{Frame, Indexing, Layout, Points};
+use crate::grid::columns::Columns;
+use crate::grid::{CellMap, Frame, Grid, Indexing, Layout, Points, Raw};
 use crate::ice::Setup;
-use crate::ice::columns::Columns;
 use crate::ice::seed::Radii;
 use crate::ice::state::{Driven, Flux, Scale, State};
-use crate::ice::waves::Sea;
+use crate::ice::waves::{Crests, Sea};
 use crate::ice::young::Young;
 use crate::io::restart::{Reader, Writer};
 use crate::io::time::{Calendar, Clock};
@@ -27,8 +27,14 @@ const LINK_COLUMNS: usize = 2 + MOST_SLOTS;
 
 const FLUX_COLUMNS: usize = 9;
 
-fn flux_row(flux: &Flux) -> impl Iterator<Item = f64> {
-    flux.driven.row().into_iter().chain([flux.grown, flux.spread])
+fn young_row(ice: &Young) -> [f64; 5] {
+    [ice.area, ice.volume, ice.momentum[0], ice.momentum[1], ice.births as f64]
+}
+
+fn flux_row(&Flux { driven, grown, spread }: &Flux) -> [f64; FLUX_COLUMNS] {
+    let mut row = [0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, grown, spread];
+    row[..7].copy_from_slice(&driven.row());
+    row
 }
 
 fn row_flux(&[driven @ .., grown, spread]: &[f64; FLUX_COLUMNS]) -> Flux {
@@ -51,51 +57,47 @@ fn header(state: &State) -> Vec<f64> {
     .concat()
 }
 
-/// A held array, after the four numbers of its layout.
-fn held_row(Held { layout, raw }: &Held) -> Vec<f64> {
-    let codes =
-        [layout.points as u8, layout.indexing as u8, layout.frame as u8, layout.symmetric.into()];
-    [&codes.map(f64::from), raw.as_slice()].concat()
+/// The four numbers that go before a held array.
+fn layout_codes(layout: Layout) -> [f64; 4] {
+    [layout.points as u8, layout.indexing as u8, layout.frame as u8, layout.symmetric.into()]
+        .map(f64::from)
 }
 
-fn row_held(row: &[f64]) -> Option<Held> {
-    let ([points, indexing, frame, symmetric], raw) = row.split_first_chunk()?;
-    let layout = Layout {
-        points: *[Points::A, Points::B, Points::C].get(*points as usize)?,
-        indexing: *[Indexing::NorthEast, Indexing::SouthWest].get(*indexing as usize)?,
-        frame: *[Frame::Grid, Frame::EastNorth].get(*frame as usize)?,
-        symmetric: *symmetric > 0.0,
+fn coded_layout(&[points, indexing, frame, symmetric]: &[f64; 4]) -> Option<Layout> {
+    Some(Layout {
+        points: *[Points::A, Points::B, Points::C].get(points as usize)?,
+        indexing: *[Indexing::NorthEast, Indexing::SouthWest].get(indexing as usize)?,
+        frame: *[Frame::Grid, Frame::EastNorth].get(frame as usize)?,
+        symmetric: symmetric > 0.0,
         halo: [0; 2],
-    };
-    Some(Held { layout, raw: Arc::new(raw.to_vec()) })
+    })
+}
+
+/// How many rows a table of cells has: none if it would hold only zeros.
+fn rows_of<T: Copy, const N: usize>(
+    grid: &Grid,
+    map: &CellMap<T>,
+    row: fn(&T) -> [f64; N],
+) -> [usize; 2] {
+    let has_any = grid.sea_in(map.slots()).any(|cell| row(&map[cell]) != [0.0; N]);
+    [if grid.ranks().any(has_any) { grid.len() } else { 0 }, N]
 }
 
 impl Model {
     /// Writes a restart file. The path holds either the file that was there or the whole new one.
     pub fn save(&mut self, path: impl AsRef<Path>) -> Result<()> {
-        let records = self.work(|_, state, _| state.engine.records())?;
+        let records = self.work(|_, state, _| {
+            state.drop_shares();
+            state.engine.records()
+        })?;
         let Self { setup, state: Some(state), inputs, .. } = &*self else {
             unreachable!("just worked on")
         };
-        let young = state.young.iter().flat_map(|ice| {
-            [ice.area, ice.volume, ice.momentum[0], ice.momentum[1], ice.births as f64]
-        });
-        let (sea, [since, span]) = (&state.sea, state.sea.fade);
-        let fade = [[since, span, 0.0]].into_iter().filter(|_| !sea.now.is_empty());
-        let waves = fade.chain(sea.now.iter().chain(&sea.before).copied()).flatten();
-        let mut small: Vec<(String, usize, Vec<f64>)> = vec![
-            ("state".into(), 1, header(state)),
-            ("ledger".into(), 1, state.ledger.0.to_vec()),
-            ("young".into(), 5, young.collect()),
-            ("fluxes".into(), FLUX_COLUMNS, state.fluxes.cells.iter().flat_map(flux_row).collect()),
-            ("waves".into(), 3, waves.collect()),
-            ("holders".into(), 2, state.fluxes.holders.as_flattened().to_vec()),
-        ];
-        small.extend(
-            inputs.held.iter().map(|(name, held)| (format!("set_{name}"), 1, held_row(held))),
-        );
-
-        let ranks = &setup.ranks;
+        let (grid, ranks, sea) = (&setup.grid, &setup.ranks, &state.sea);
+        let crests = || sea.now.iter().chain(&sea.before);
+        let held = || FIELDS.iter().filter_map(|field| Some((field, inputs.held.get(field.name)?)));
+        let [young, fluxes] =
+            [rows_of(grid, &state.young, young_row), rows_of(grid, &state.fluxes.cells, flux_row)];
         let mut shapes = vec![("grains".to_owned(), [state.count(), Grain::NUMBERS])];
         for (class, record) in records.iter().enumerate() {
             shapes.push((
@@ -103,11 +105,18 @@ impl Model {
                 [ranks.tally(record.ends.len()), 2 + record.width],
             ));
         }
-        shapes.extend(
-            small
-                .iter()
-                .map(|(name, width, values)| (name.clone(), [values.len() / width, *width])),
-        );
+        let others = [
+            ("state", [header(state).len(), 1]),
+            ("ledger", [state.ledger.0.len(), 1]),
+            ("young", young),
+            ("fluxes", fluxes),
+            ("waves", [crests().count() * grid.len() + sea.now.iter().count(), 3]),
+            ("holders", [state.fluxes.holders.len(), 2]),
+        ];
+        shapes.extend(others.map(|(name, shape)| (name.to_owned(), shape)));
+        shapes.extend(held().map(|(field, held)| {
+            (format!("set_{}", field.name), [4 + held.layout.raw_len(grid, field.component), 1])
+        }));
         let clock = self.clock();
         let texts = [
             ("model", setup.fingerprint()),
@@ -140,7 +149,31 @@ impl Model {
                 put(&format!("links_{class}"), &values)
             })?;
         }
-        let written = small.iter().try_for_each(|(name, _, values)| put(name, values));
+        ranks.agree(put("waves", &[sea.fade[0], sea.fade[1], 0.0]))?;
+        for crests in crests() {
+            grid.visit_rows(|cell| crests[cell], |rows| put("waves", rows.as_flattened()))?;
+        }
+        if young[0] > 0 {
+            grid.visit_rows(
+                |it| young_row(&state.young[it]),
+                |rows| put("young", rows.as_flattened()),
+            )?;
+        }
+        if fluxes[0] > 0 {
+            let cells = &state.fluxes.cells;
+            grid.visit_rows(|it| flux_row(&cells[it]), |rows| put("fluxes", rows.as_flattened()))?;
+        }
+        for (field, Held { layout, raw }) in held() {
+            let (name, all) =
+                (format!("set_{}", field.name), layout.whole_raw(grid, field.component, raw));
+            ranks.agree(put(&name, &layout_codes(*layout)).and_then(|()| put(&name, &all)))?;
+        }
+        let small = [
+            ("state", &header(state)[..]),
+            ("ledger", &state.ledger.0),
+            ("holders", state.fluxes.holders.as_flattened()),
+        ];
+        let written = small.into_iter().try_for_each(|(name, values)| put(name, values));
         ranks.agree(written.and_then(|()| writer.map_or(Ok(()), Writer::finish)))
     }
 
@@ -166,11 +199,17 @@ impl Model {
             Ok((read_state(setup, &file)?, read_held(setup, &file)?, clock, file))
         });
         let ((mut state, time, cell, records), held, clock, file) = setup.ranks.agree(read)?;
-        let fits = setup.enter(|| state.engine.resume(time, cell, &records));
+        let setup = &mut self.setup;
+        let hold = |(field, layout, mut raw): (&Field, Layout, Raw)| {
+            layout.send(&setup.grid, field.component, &mut raw);
+            (field.name, Held { layout, raw: Arc::new(raw) })
+        };
+        let held: Hold = held.into_iter().map(hold).collect();
+        let fits = setup.enter(|_| state.engine.resume(time, cell, &records));
         if setup.ranks.tally(usize::from(!fits)) > 0 {
             return Err(file.fault("its contacts and bonds do not fit the laws of this case"));
         }
-        setup.enter(|| {
+        setup.enter(|setup| {
             if file.version == 1 {
                 state.smooth_coast(setup);
             }
@@ -234,20 +273,16 @@ fn read_state(setup: &Setup, file: &Reader) -> Result<(State, f64, Cell, Vec<Rec
         let [area, volume, x, y, births] = std::array::from_fn(|k| *row.get(k).unwrap_or(&0.0));
         Young { area, volume, momentum: [x, y], births: births as u64 }
     };
-    state.young = file.whole("young")?.chunks(file.shape("young")[1].max(1)).map(young).collect();
-    state.fluxes.cells = file.whole("fluxes")?.as_chunks().0.iter().map(row_flux).collect();
+    let grid = &setup.grid;
+    state.young = read_cells(grid, file, ("young", 0, 1), young)?.pop().unwrap_or_default();
+    let flux = |row: &[f64]| row.try_into().map_or(Flux::default(), row_flux);
+    state.fluxes.cells = read_cells(grid, file, ("fluxes", 0, 1), flux)?.pop().unwrap_or_default();
     state.fluxes.holders = file.whole("holders")?.as_chunks().0.to_vec();
-    if let [[since, span, _], crests @ ..] = file.whole("waves")?.as_chunks().0 {
-        let (now, before) = crests.split_at(crests.len().min(setup.grid.len()));
-        state.sea = Sea { now: now.to_vec(), before: before.to_vec(), fade: [*since, *span] };
-    }
-    let waves = [&state.sea.now, &state.sea.before].map(|crests| ("waves", crests.len()));
-    let others = [("young", state.young.len()), ("fluxes", state.fluxes.cells.len())];
-    for (name, cells) in others.into_iter().chain(waves) {
-        if cells != 0 && cells != setup.grid.len() {
-            return Err(odd(name));
-        }
-    }
+    let crests = |row: &[f64]| Crests::try_from(row).unwrap_or_default();
+    let (mut waves, mut fade) =
+        (read_cells(grid, file, ("waves", 1, 2), crests)?.into_iter(), None);
+    file.stream("waves", |values| fade = fade.or(values.first_chunk().copied()))?;
+    state.sea = Sea { now: waves.next(), before: waves.next(), fade: fade.unwrap_or_default() };
 
     let ([count, _], ranks) = (file.shape("grains"), &setup.ranks);
     let own = count * ranks.index() / ranks.count()..count * (ranks.index() + 1) / ranks.count();
@@ -312,18 +347,60 @@ fn read_state(setup: &Setup, file: &Reader) -> Result<(State, f64, Cell, Vec<Rec
     Ok((state, time, cell, records))
 }
 
-fn read_held(setup: &Setup, file: &Reader) -> Result<Hold> {
-    let mut hold = Hold::new();
+/// This rank's own cells of a table that has, after so many `other` rows, a row for each cell of
+/// the grid, up to `most` times over.
+fn read_cells<T: Copy + Default>(
+    grid: &Grid,
+    file: &Reader,
+    (name, other, most): (&str, usize, usize),
+    value: impl Fn(&[f64]) -> T,
+) -> Result<Vec<CellMap<T>>> {
+    let [rows, columns] = file.shape(name);
+    let Some(count) = (0..=most).find(|&count| rows == other.min(count) + count * grid.len())
+    else {
+        return Err(file.fault(format!("its table \"{name}\" has the wrong size")));
+    };
+    let (mut maps, mut places) = (vec![CellMap::default(); count], 0usize..);
+    file.stream(name, |values| {
+        for (row, place) in values.chunks(columns).zip(&mut places) {
+            let Some(place) = place.checked_sub(other).filter(|_| row.iter().any(|&x| x != 0.0))
+            else {
+                continue;
+            };
+            if let Some(cell) = grid.find_own(place % grid.len()) {
+                maps[place / grid.len()][cell] = value(row);
+            }
+        }
+    })?;
+    Ok(maps)
+}
+
+/// The fields that had been set, in this rank's own cells.
+fn read_held(setup: &Setup, file: &Reader) -> Result<Vec<(&'static Field, Layout, Raw)>> {
+    let (grid, mut all) = (&setup.grid, Vec::new());
     for field in FIELDS.iter().filter(|field| field.is_input()) {
-        let row = file.whole(&format!("set_{}", field.name))?;
-        if !row.is_empty() {
-            let fits =
-                |held: &Held| held.raw.len() == held.layout.raw_len(&setup.grid, field.component);
+        let name = format!("set_{}", field.name);
+        let length: usize = file.shape(&name).iter().product();
+        let (mut layout, mut raw, mut places) = (None, Raw::default(), 0usize..);
+        file.stream(&name, |values| {
+            if places.start == 0 {
+                let fits = |layout: &Layout| length == 4 + layout.raw_len(grid, field.component);
+                layout = values.first_chunk().and_then(coded_layout).filter(fits);
+            }
+            for (&value, place) in
+                values.iter().zip(&mut places).filter(|(value, _)| **value != 0.0)
+            {
+                if let Some((layout, place)) = layout.zip(place.checked_sub(4)) {
+                    layout.keep_raw(grid, field.component, &mut raw, (place, value));
+                }
+            }
+        })?;
+        if length > 0 {
             let odd = || -> Error {
                 file.fault(format!("its field {} does not fit the grid", field.name))
             };
-            hold.insert(field.name, row_held(&row).filter(fits).ok_or_else(odd)?);
+            all.push((field, layout.ok_or_else(odd)?, raw));
         }
     }
-    Ok(hold)
+    Ok(all)
 }

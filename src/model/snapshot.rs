@@ -3,6 +3,7 @@
 use super::Model;
 use crate::coupling::inputs::Hold;
 use crate::engine::Role;
+use crate::grid::Census;
 use crate::ice::seed::Radii;
 use crate::ice::state::State;
 use crate::ice::{Setup, laws};
@@ -25,6 +26,8 @@ struct Owner {
     keys: toml::Table,
     /// This rank, and how many there are.
     rank: [usize; 2],
+    /// The patches whose cells it keeps.
+    patches: Vec<usize>,
 }
 
 impl Model {
@@ -58,16 +61,14 @@ impl Model {
 impl Setup {
     fn owner(&self) -> Owner {
         let rank = [self.ranks.index(), self.ranks.count()];
-        Owner { fingerprint: self.fingerprint(), keys: self.case.table.clone(), rank }
+        let (keys, patches) = (self.case.table.clone(), self.grid.own_patches());
+        Owner { fingerprint: self.fingerprint(), keys, rank, patches }
     }
 
     /// What must be the same in two models for one to take up the other's ice: a line for each.
     pub(super) fn fingerprint(&self) -> String {
         let (case, grid) = (&self.case, &self.grid);
-        let mask = (0..grid.len()).filter(|&cell| grid.is_sea(cell));
-        let (cells, sum) = mask.fold((0u64, 0u64), |(n, sum), cell| {
-            (n + 1, sum.wrapping_mul(31).wrapping_add(cell as u64))
-        });
+        let Census { cells, code: sum, .. } = self.census;
         let [[west, south], [east, north]] = grid.bounds();
         let origin = grid.plane().map_or([west, south], |plane| plane.origin());
         // The memory of a pair is kept by its class, and that of a wall by its segment.
@@ -85,7 +86,7 @@ impl Setup {
                 origin[1]
             ),
             format!("periodic axes: {:?}", grid.period().map(|period| period.is_some())),
-            format!("edges: {}", if self.open_edges.is_empty() { "closed" } else { "open" }),
+            format!("edges: {}", if self.has_open_edges { "open" } else { "closed" }),
             format!("coast: {:?}", case.coast()).to_lowercase(),
             format!("vertical: {}", self.is_slice()),
             format!("contact law: {}", case.contact.law.name()),

@@ -59,7 +59,7 @@ fn compare(
 #[test]
 fn the_cyclone_has_the_same_bits() {
     let coarse = [
-        "grid={ nx = 16, ny = 16, dx = 32e3, dy = 32e3 }",
+        "grid={ nx = 20, ny = 20, dx = 25.6e3, dy = 25.6e3 }",
         "bonds.tensile_strength=3e3",
         "ice.radius=[4800, 8000]",
         "ridging.strength=5e3",
@@ -81,7 +81,7 @@ fn svalbard_has_the_same_bits() {
 fn ice_that_waves_break_has_the_same_bits() {
     let folder = Folder::new(
         "time.coupling = 1.0
-         grid = { nx = 12, ny = 4, dx = 25.0, dy = 25.0, periodic = [true, true] }
+         grid = { nx = 36, ny = 4, dx = 8.0, dy = 25.0, periodic = [true, true] }
          ice = { concentration = 0.83, area = 'disk', thickness = 0.5, radius = [2.0, 4.0], velocity = [2.0, 1.0] }
          bonds = { thickness = [0.2, 0.4], tensile_strength = 8e3, refreeze_every = 3.0 }
          ridging = { law = 'friction', fracture_toughness = 2e4 }
@@ -106,6 +106,24 @@ fn ice_that_grows_and_flows_in_has_the_same_bits() {
     assert!(
         ["inflow_volume", "outflow_volume", "bonds"].into_iter().all(|name| budget(name) > 0.0)
     );
+}
+
+#[test]
+fn a_tripolar_grid_and_forcing_from_files_have_the_same_bits_in_many_patches() {
+    let data = std::path::Path::new("../shared/data").canonicalize();
+    let Ok(data) = data.map(|path| path.display().to_string()) else { return };
+    let folder = Folder::new(&format!(
+        "grid = {{ file = '{data}/canesm5_orca1_siconc_percent.nc', region = [-180, 180, 62, 90] }}
+         ice = {{ concentration.file = '{data}/nsidc_cdr_conc_north.nc', thickness = 1.0, radius = [4e4, 5e4] }}
+         ridging = {{}}
+         time.start = 2021-12-31
+         [forcing]
+         wind = {{ file = '{data}/core2_?10_noleap.nc', start = 2021-12-31 }}
+         current = {{ file = '{data}/pop_global_current_cm_s.nc' }}
+         growth_rate = 1e-6"
+    ));
+    let budget = compare(&folder, &["ice.concentration.fill=0.0"], 7200.0, [(3, "1"), (4, "1")]);
+    assert!(budget("grown_volume") > 0.0 && budget("contacts") > 0.0);
 }
 
 #[test]

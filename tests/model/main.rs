@@ -4,6 +4,7 @@ mod budgets;
 mod coast;
 mod doubts;
 mod drift;
+mod faces;
 mod growth;
 mod refusals;
 #[cfg(feature = "netcdf")]

@@ -61,8 +61,9 @@ impl Halo {
 }
 
 impl Engine {
-    /// Brings the copies up to date. All ranks call it before they look at pairs.
-    pub(super) fn refresh_halo(&mut self) {
+    /// Brings the copies up to date. All ranks call it before they look at pairs. After it no grain
+    /// changes its rank until grains are stepped, added, widened or removed.
+    pub fn refresh_halo(&mut self) {
         if self.ranks.count() > 1 {
             let [is_stale, travel] =
                 self.ranks.max([f64::from(!self.halo.is_current), self.halo.travel]);

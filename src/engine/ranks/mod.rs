@@ -2,6 +2,8 @@
 
 #[cfg(feature = "mpi")]
 mod mpi;
+#[cfg(test)]
+mod threads;
 
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, Mutex, mpsc};
@@ -12,7 +14,6 @@ use crate::{Error, ErrorKind, Result};
 /// What goes to and comes from one neighbour in a step.
 #[derive(Clone, Debug, Default)]
 pub struct Parcel {
-    #[cfg_attr(not(feature = "mpi"), expect(dead_code, reason = "MPI is the only transport"))]
     pub rank: usize,
     pub outgoing: Vec<f64>,
     /// Has the length of what will come.
@@ -91,7 +92,7 @@ impl Drop for HangUp<'_> {
 }
 
 impl Ranks {
-    #[cfg_attr(not(feature = "mpi"), expect(dead_code, reason = "MPI is the only transport"))]
+    #[cfg(any(test, feature = "mpi"))]
     fn joined(
         transport: Box<dyn Transport>,
         [index, count]: [usize; 2],
@@ -139,6 +140,11 @@ impl Ranks {
         values
     }
 
+    /// Whether something holds on any rank.
+    pub fn any(&self, holds: bool) -> bool {
+        self.max([holds.into()]) == [1.0]
+    }
+
     /// Adds up arrays whose terms have been rounded so that their sums are exact.
     pub fn add(&self, values: &mut [f64]) {
         if let Some(world) = &self.world {
@@ -183,7 +189,36 @@ impl Ranks {
     /// Sends each rank its own list, and returns the list from each.
     pub fn deal(&self, lists: Vec<Vec<f64>>) -> Vec<Vec<f64>> {
         let Some(world) = &self.world else { return lists };
-        world.collective(lists.iter().map(Vec::len).sum(), |transport| transport.deal(&lists))
+        // The length of each list is sent too, in half a double.
+        let values = lists.iter().map(Vec::len).sum::<usize>() + lists.len() / 2;
+        world.collective(values, |transport| transport.deal(&lists))
+    }
+
+    /// On the first rank, the rows of all in the order of the ranks. On the others, none.
+    pub fn gather_on_first<const N: usize>(&self, rows: Vec<[f64; N]>) -> Vec<[f64; N]> {
+        if self.world.is_none() {
+            return rows;
+        }
+        let mut lists = vec![Vec::new(); self.count()];
+        lists[0] = rows.into_flattened();
+        self.deal(lists).concat().as_chunks().0.to_vec()
+    }
+
+    /// Sends a list to each of some ranks, who alone take part and name this one in turn. Returns
+    /// the list from each.
+    pub fn trade(&self, lists: Vec<(usize, Vec<f64>)>) -> Vec<Vec<f64>> {
+        let length = |(rank, list): &(usize, Vec<f64>)| Parcel {
+            rank: *rank,
+            outgoing: vec![list.len() as f64],
+            incoming: vec![0.0],
+        };
+        let mut parcels: Vec<Parcel> = lists.iter().map(length).collect();
+        self.swap(&mut parcels);
+        for (parcel, (_, list)) in parcels.iter_mut().zip(lists) {
+            (parcel.outgoing, parcel.incoming) = (list, vec![0.0; parcel.incoming[0] as usize]);
+        }
+        self.swap(&mut parcels);
+        parcels.into_iter().map(|parcel| parcel.incoming).collect()
     }
 
     /// Trades parcels with the neighbours, who alone take part.

@@ -53,9 +53,12 @@ fn on_any_grid_the_smooth_coast_is_closed_and_cuts_little_more_than_half_a_cell(
 fn the_cells_along_a_slope_pass_on_what_the_coast_gives_them() {
     for (rise, run) in [(1, 2), (1, 4), (1, 8), (2, 3)] {
         let grid = slanting(rise, run);
-        let (slivers, mut readings) = (Slivers::new(&grid), vec![0.0; grid.len()]);
+        let (slivers, mut readings) =
+            (Slivers::new(&grid, &Coastline::new(&grid)), grid.tabulate(|_| 0.0));
         for cell in sea_cells(&grid) {
-            slivers.pass_on(cell, slivers.sea(cell), |to, share| readings[to] += share);
+            slivers.pass_on(&grid, cell, slivers.sea(grid.number(cell)), |to, share| {
+                readings[to] += share
+            });
         }
         sea_cells(&grid).into_iter().for_each(|cell| assert_close(readings[cell], 1.0, 0.04));
     }

@@ -54,8 +54,8 @@ fn the_cells_of_a_polar_cap_add_up_to_its_area() {
 #[test]
 fn a_curvilinear_cell_has_the_area_of_its_map_square_over_the_scale_squared() {
     let grid = build(over_the_pole());
-    for cell in [0, 10 * 21 + 10, 300] {
-        let scale = 2.0 / (1.0 - grid.coordinates().1[cell].to_radians().sin());
+    for cell in [0, 10 * 21 + 10, 300].map(|number| grid.at(number)) {
+        let scale = 2.0 / (1.0 - grid.coordinates(cell)[1].to_radians().sin());
         assert_close(grid.cell_area(cell) * (scale / 5e4).powi(2), 1.0, 5e-4);
         assert_close(grid.cell_size(cell)[0] * scale / 5e4, 1.0, 5e-4);
     }
@@ -68,7 +68,7 @@ fn each_kind_of_fold_is_detected_and_has_no_wall() {
         assert_eq!((spec.periodic, spec.fold), ([true, false], fold));
         let grid = build(spec);
         assert_eq!(grid.coast().len(), 3, "the outer edge and two islands");
-        for cell in 0..grid.len() {
+        for cell in grid.cells() {
             assert_close(distance(grid.centre(cell), grid.centre(grid.twin(cell))), 0.0, 1e-3);
         }
     }
@@ -80,8 +80,8 @@ fn each_kind_of_fold_is_detected_and_has_no_wall() {
 #[test]
 fn a_global_grid_loses_only_tropical_sea() {
     let grid = build(geographic(90, 45, |i, j| [4.0 * i, -88.0 + 4.0 * j]));
-    let lost: Vec<usize> = (0..grid.len()).filter(|&cell| grid.excluded(cell)).collect();
-    assert!(lost.iter().all(|&cell| grid.coordinates().1[cell].abs() < 15.0));
+    let lost: Vec<usize> = grid.cells().filter(|&cell| grid.excluded(cell)).collect();
+    assert!(lost.iter().all(|&cell| grid.coordinates(cell)[1].abs() < 15.0));
     let share = lost.iter().map(|&cell| grid.cell_area(cell)).sum::<f64>()
         / (4.0 * PI * EARTH_RADIUS.powi(2));
     assert_close(share, 0.5 * (1.0 - 15f64.to_radians().cos()), 0.003);
@@ -153,7 +153,7 @@ fn a_flat_periodic_grid_wraps_points() {
     let descending = planar(4, 3, |i, j| [135.0 - 10.0 * i, 5.0 + 10.0 * j]);
     let grid = build(GridSpec { periodic: [true, false], ..descending });
     assert_eq!((grid.period(), grid.bounds()), ([Some(40.0), None], [[100.0, 0.0], [140.0, 30.0]]));
-    assert_eq!(grid.locate([-27.5, 15.0]), Some(Place { cell: 4, fraction: [0.75, 0.5] }));
+    assert_eq!(grid.locate([-27.5, 15.0]), Some(Place { cell: grid.at(4), fraction: [0.75, 0.5] }));
     assert_eq!(grid.locate([120.0, 31.0]), None);
     assert_eq!(grid.locate([f64::NAN, 1.0]), None);
 }

@@ -3,7 +3,7 @@
 use super::super::vector::distance;
 use super::*;
 
-fn layouts() -> Vec<Layout> {
+pub(super) fn layouts() -> Vec<Layout> {
     let mut layouts = Vec::new();
     for points in [Points::A, Points::B, Points::C] {
         for indexing in [Indexing::NorthEast, Indexing::SouthWest] {
@@ -17,22 +17,39 @@ fn layouts() -> Vec<Layout> {
     layouts
 }
 
-/// One component of a field in a host's array, with NaN in the halos.
-fn exported(
+/// One component of a field, listed by the numbers of the cells, in a host's array with NaN in the halos.
+pub(super) fn exported(
     grid: &Grid,
     layout: Layout,
-    how: (Component, Transfer),
+    (component, transfer): (Component, Transfer),
     field: &[[f64; 2]],
 ) -> Vec<f64> {
-    let mut out = vec![f64::NAN; layout.shape(grid, how.0).iter().product()];
-    layout.export_vector(grid, Tile::whole(grid), how, "test", field, &mut out).unwrap();
+    let mut out = vec![f64::NAN; layout.length(grid.tiles(), component)];
+    layout.export(grid, component, &Cells::Vectors(grid.listed(field), transfer), &mut out);
     out
 }
 
-fn imported(grid: &Grid, layout: Layout, array: impl Fn(Component) -> Vec<f64>) -> Vec<[f64; 2]> {
+fn gathered<T: HostReal>(
+    grid: &Grid,
+    layout: Layout,
+    component: Component,
+    array: &[T],
+) -> crate::Result<Raw> {
+    layout.check(grid.tiles(), component, "ssh", array.len())?;
+    layout.gather(grid, Expected { name: "ssh", component, range: [-1e9, 1e9], units: "m" }, array)
+}
+
+/// A field by the numbers of the cells, from the host's arrays of its components.
+pub(super) fn imported(
+    grid: &Grid,
+    layout: Layout,
+    array: impl Fn(Component) -> Vec<f64>,
+) -> Vec<[f64; 2]> {
     let [x, y] = [Component::X, Component::Y]
-        .map(|part| layout.gather(grid, Tile::whole(grid), part, "test", &array(part)).unwrap());
-    layout.to_plane(grid, &x, &y)
+        .map(|part| gathered(grid, layout, part, &array(part)).unwrap());
+    let at =
+        |cell| if grid.is_sea(cell) { layout.to_plane(grid, [&x, &y], cell) } else { [0.0; 2] };
+    grid.cells().map(at).collect()
 }
 
 #[test]
@@ -47,11 +64,11 @@ fn each_layout_puts_its_points_where_its_models_do() {
                 (_, false, Indexing::NorthEast) => 10.0,
                 _ => 0.0,
             };
-            let [nx, ny] = layout.shape(&grid, part);
+            let [nx, ny] = layout.block_shape(grid.tiles(), part);
             let at = |i, j| [i, j].map(|k: f64| first + 10.0 * (k - layout.halo[axis] as f64));
             tabulate(nx, ny, at)[axis].clone()
         };
-        let centres: Vec<_> = (0..grid.len()).map(|cell| grid.centre(cell)).collect();
+        let centres: Vec<_> = grid.cells().map(|cell| grid.centre(cell)).collect();
         let found = imported(&grid, layout, array);
         for cell in [6, 8, 11, 13] {
             assert_eq!(found[cell], centres[cell], "{layout:?}");
@@ -75,13 +92,13 @@ fn a_rotating_sphere_survives_export_and_import_in_every_layout() {
     for spec in spherical_grids() {
         let grid = build(spec);
         let field: Vec<_> =
-            (0..grid.len()).map(|cell| rigid_rotation(&grid, grid.centre(cell))).collect();
+            grid.cells().map(|cell| rigid_rotation(&grid, grid.centre(cell))).collect();
         for layout in layouts() {
             let array = |part| exported(&grid, layout, (part, Transfer::Mean), &field);
             let found = imported(&grid, layout, array);
             for cell in sea_cells(&grid) {
                 if vector::length(grid.centre(cell)) < 9e5 {
-                    let error = distance(found[cell], field[cell]);
+                    let error = distance(found[grid.number(cell)], field[grid.number(cell)]);
                     assert!(error < 0.04, "{error} at {} in {layout:?}", grid.describe(cell));
                 }
             }
@@ -93,7 +110,7 @@ fn a_rotating_sphere_survives_export_and_import_in_every_layout() {
 fn grid_axes_of_descending_latitudes_point_east_and_south() {
     let grid = build(geographic(8, 8, |i, j| [10.0 + 2.0 * i, 80.0 - j]));
     let array = |part| vec![if part == Component::X { 3.0 } else { 4.0 }; 64];
-    for (cell, vector) in imported(&grid, Layout::default(), array).into_iter().enumerate() {
+    for (cell, vector) in grid.cells().zip(imported(&grid, Layout::default(), array)) {
         let east = grid.east(grid.centre(cell));
         assert_close(
             distance([dot(vector, east), dot(vector, left(east))], [3.0, -4.0]),
@@ -122,10 +139,7 @@ fn staggered_stress_keeps_its_integral_wherever_there_is_a_wet_point() {
         let grid =
             build(with_random_land(GridSpec { periodic, ..uniform(12, 9, 5.0) }, 0.25, seed));
         let stress: Vec<[f64; 2]> = (0..108).map(|_| [random.random(), random.random()]).collect();
-        let is_sea = |cell, [di, dj]: [isize; 2]| {
-            let [i, j] = grid.topology.index(cell);
-            grid.sea_at([i + di, j + dj]).is_some()
-        };
+        let is_sea = |cell, steps: [isize; 2]| grid.sea_at(cell, steps).is_some();
         for layout in layouts().into_iter().filter(|layout| !layout.symmetric) {
             let has_wet_point = |&cell: &usize| match layout.points {
                 Points::A => true,
@@ -134,8 +148,11 @@ fn staggered_stress_keeps_its_integral_wherever_there_is_a_wet_point() {
                 }),
                 Points::C => is_sea(cell, [1, 0]) || is_sea(cell, [-1, 0]),
             };
-            let lost =
-                sea_cells(&grid).into_iter().filter(has_wet_point).map(|c| stress[c][0]).sum();
+            let lost = sea_cells(&grid)
+                .into_iter()
+                .filter(has_wet_point)
+                .map(|c| stress[grid.number(c)][0])
+                .sum();
             let out = exported(&grid, layout, (Component::X, Transfer::Conserve), &stress);
             assert_close(out.iter().filter(|value| !value.is_nan()).sum(), lost, 1e-12);
         }
@@ -143,23 +160,22 @@ fn staggered_stress_keeps_its_integral_wherever_there_is_a_wet_point() {
 }
 
 #[test]
-fn the_raw_arrays_of_tiles_add_up_to_that_of_the_grid() {
-    let grid =
-        build(GridSpec { periodic: [true, false], ..charted(&["..#...", "......", "......"]) });
+fn tiles_hold_the_same_values_as_one_array_of_the_grid() {
+    let spec = GridSpec { periodic: [true, false], ..charted(&["..#...", "......", "......"]) };
     let field: Vec<_> = (0..18).map(|cell| [1.0 + cell as f64, 40.0 - cell as f64]).collect();
-    let tiles = [([0, 0], [4, 1]), ([0, 1], [4, 2]), ([4, 0], [2, 3])];
+    let tiles = [([4, 0], [2, 3]), ([0, 0], [4, 1]), ([0, 1], [4, 2])];
+    let tiles = Tiles::new(tiles.map(|(origin, size)| Tile { origin, size }).into());
+    let tiled =
+        Grid::divided(spec.clone(), &Tiles::whole([6, 3]), tiles, &Default::default()).unwrap();
+    let whole = build(spec);
     for layout in layouts() {
         for part in [Component::X, Component::Y] {
-            let raw = |tile: Tile| {
-                let mut array = vec![f32::NAN; layout.tile_shape(tile, part).iter().product()];
-                let how = (part, Transfer::Mean);
-                layout.export_vector(&grid, tile, how, "test", &field, &mut array).unwrap();
-                layout.gather(&grid, tile, part, "test", &array).unwrap()
+            let raw = |grid: &Grid| {
+                let array = exported(grid, layout, (part, Transfer::Mean), &field);
+                layout.whole_raw(grid, part, &gathered(grid, layout, part, &array).unwrap())
             };
-            let parts = tiles.map(|(origin, size)| raw(Tile { origin, size }));
-            for (slot, whole) in raw(Tile::whole(&grid)).into_iter().enumerate() {
-                assert_eq!(parts.iter().map(|part| part[slot]).sum::<f64>(), whole);
-            }
+            assert_eq!(raw(&tiled), raw(&whole));
+            assert!(raw(&whole).iter().filter(|&&value| value > 0.0).count() >= 10);
         }
     }
 }
@@ -170,18 +186,19 @@ fn a_duplicate_reads_back_its_twin_in_its_own_axes() {
     let field = vec![[0.0, 1.0]; grid.len()];
     let out = exported(&grid, Layout::default(), (Component::Y, Transfer::Mean), &field);
     let duplicate = grid.len() - 20;
-    assert!(!grid.is_sea(duplicate) && grid.is_sea(grid.twin(duplicate)));
+    let twin = grid.twin(grid.at(duplicate));
+    assert!(!grid.is_sea(grid.at(duplicate)) && grid.is_sea(twin));
     assert_close(out[duplicate], 1.0, 1e-3);
-    assert_eq!(out[duplicate], -out[grid.twin(duplicate)]);
+    assert_eq!(out[duplicate], -out[grid.number(twin)]);
 }
 
 #[test]
 fn tension_along_the_plane_is_shear_on_a_grid_turned_by_45_degrees() {
     let grid = build(planar(3, 3, |i, j| [i - j, i + j]));
     for (part, expected) in [([0, 0], 1.0), ([1, 1], 1.0), ([0, 1], -1.0)] {
-        let (mut out, tension) = ([0.0; 9], [[2.0, 0.0, 0.0]; 9]);
-        let tile = Tile::whole(&grid);
-        Layout::default().export_tensor(&grid, tile, part, "stress", &tension, &mut out).unwrap();
+        let (mut out, tension) =
+            ([0.0; 9], Cells::Tensors(grid.tabulate(|_| [2.0, 0.0, 0.0]), part));
+        Layout::default().export(&grid, Component::Scalar, &tension, &mut out);
         assert_close(out[4], expected, 1e-14);
     }
 }
@@ -189,16 +206,16 @@ fn tension_along_the_plane_is_shear_on_a_grid_turned_by_45_degrees() {
 #[test]
 fn bad_arrays_are_refused_by_field_and_cell() {
     let grid = build(charted(&[".#."]));
-    let gather = |tile, values: &[f32]| {
-        Layout::default().gather(&grid, tile, Component::Scalar, "ssh", values)
+    let gather = |values: &[f32]| {
+        let raw = gathered(&grid, Layout::default(), Component::Scalar, values);
+        raw.map(|raw| [0, 1, 2].map(|cell| scalar(&raw, cell))).map_err(|why| why.to_string())
     };
-    let whole = Tile::whole(&grid);
-    assert_eq!(gather(whole, &[1.0, f32::NAN, 2.0]).unwrap(), [1.0, 0.0, 2.0]);
-    for bad in [f32::NAN, f32::NEG_INFINITY, 1e20] {
-        let message = gather(whole, &[1.0, 0.0, bad]).unwrap_err().to_string();
+    assert_eq!(gather(&[1.0, f32::NAN, 2.0]).unwrap(), [1.0, 0.0, 2.0]);
+    for bad in [f32::NAN, f32::NEG_INFINITY, 1e20, 1e10] {
+        let message = gather(&[1.0, 0.0, bad]).unwrap_err();
         assert!(message.starts_with("ssh is") && message.contains("i = 2, j = 0"), "{message}");
     }
-    assert!(gather(whole, &[1.0]).unwrap_err().to_string().contains("has 1 values, but needs 3"));
-    let astray = Tile { origin: [2, 0], size: [2, 1] };
-    assert!(gather(astray, &[1.0; 2]).unwrap_err().to_string().contains("does not fit"));
+    assert!(gather(&[1.0]).unwrap_err().contains("has 1 values, but needs 3"));
+    let astray = Tiles::new(vec![Tile { origin: [2, 0], size: [2, 1] }]);
+    assert!(astray.check([3, 1]).unwrap_err().to_string().contains("does not fit"));
 }

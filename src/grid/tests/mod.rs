@@ -1,6 +1,7 @@
 //! Tests of the grid layer, and the grids that they share.
 
 mod coast;
+mod faces;
 mod geometry;
 mod hosts;
 mod seeding;
@@ -11,6 +12,8 @@ use rand_pcg::Pcg64Mcg;
 
 use super::vector::{cross3, dot, left};
 use super::*;
+
+pub use faces::{cap_grid, cube};
 
 fn random(seed: u64) -> Pcg64Mcg {
     Pcg64Mcg::seed_from_u64(seed)
@@ -31,7 +34,7 @@ fn charted(rows: &[&str]) -> GridSpec {
     GridSpec { sea: Some(sea), ..uniform(rows[0].len(), rows.len(), 1000.0) }
 }
 
-fn with_random_land(spec: GridSpec, share: f64, seed: u64) -> GridSpec {
+pub fn with_random_land(spec: GridSpec, share: f64, seed: u64) -> GridSpec {
     let mut random = random(seed);
     let sea = (0..spec.nx * spec.ny).map(|cell| spec.is_sea(cell) && !random.random_bool(share));
     GridSpec { sea: Some(sea.collect()), ..spec }
@@ -46,7 +49,7 @@ fn planar(nx: usize, ny: usize, at: impl Fn(f64, f64) -> [f64; 2]) -> GridSpec {
     GridSpec::new(nx, ny, Coordinates::Planar { x, y, corners: None })
 }
 
-fn geographic(nx: usize, ny: usize, at: impl Fn(f64, f64) -> [f64; 2]) -> GridSpec {
+pub fn geographic(nx: usize, ny: usize, at: impl Fn(f64, f64) -> [f64; 2]) -> GridSpec {
     let [longitude, latitude] = tabulate(nx, ny, at);
     let coordinates = Coordinates::Geographic { longitude, latitude, corners: None };
     let mut spec = GridSpec::new(nx, ny, coordinates);
@@ -73,7 +76,7 @@ fn over_the_pole() -> GridSpec {
 }
 
 /// The cap of a tripolar grid: confocal ellipses about two poles, which stand on land.
-fn tripolar(fold: Fold, overlap: usize, repeated_row: bool) -> GridSpec {
+pub fn tripolar(fold: Fold, overlap: usize, repeated_row: bool) -> GridSpec {
     let (period, rows) = (80, 14);
     let (nx, ny) = (period + overlap, rows + usize::from(repeated_row));
     let plane = Plane::new(0.0, 90.0);
@@ -112,11 +115,37 @@ fn all_grids() -> Vec<GridSpec> {
 }
 
 fn build(spec: GridSpec) -> Grid {
-    Grid::new(spec).unwrap()
+    let mut grid = Grid::new(spec).unwrap();
+    grid.hold(&(0..grid.patches.count()).collect());
+    grid
+}
+
+impl Grid {
+    /// The cell with a number.
+    pub fn at(&self, number: usize) -> usize {
+        self.find(number).unwrap()
+    }
+
+    /// A value for each cell, from a list in the order of their numbers.
+    fn listed<T: Copy + Default>(&self, values: &[T]) -> CellMap<T> {
+        self.cells().zip(values.iter().copied()).collect()
+    }
+
+    fn tabulate<T: Copy + Default>(&self, mut value: impl FnMut(usize) -> T) -> CellMap<T> {
+        self.cells().map(|cell| (cell, value(cell))).collect()
+    }
+
+    fn coast(&self) -> Vec<Vec<[f64; 2]>> {
+        Coastline::new(self).lines(false)
+    }
+
+    fn smooth_coast(&self) -> Vec<Vec<[f64; 2]>> {
+        Coastline::new(self).lines(true)
+    }
 }
 
 fn sea_cells(grid: &Grid) -> Vec<usize> {
-    (0..grid.len()).filter(|&cell| grid.is_sea(cell)).collect()
+    grid.sea().collect()
 }
 
 fn random_places(grid: &Grid, count: usize) -> Vec<Place> {

@@ -1,10 +1,10 @@
 //! Scattering grains, and fitting their areas.
 
 use std::f64::consts::PI;
-use std::sync::{Barrier, Mutex};
 
 use super::super::vector::{along, difference, length, scaled};
 use super::*;
+use crate::engine::Ranks;
 
 const PACKING: f64 = 0.84;
 
@@ -27,12 +27,13 @@ impl Pack {
     fn scattered(grid: &Grid, cover: &[f64], [least, most]: [f64; 2], seed: u64) -> Self {
         let mut pack = Self { points: Vec::new(), radii: Vec::new() };
         let mut random = random(seed);
-        let radius = |_| least * (most / least).powf(random.random());
+        let radius = || least * (most / least).powf(random.random());
         let mean = 2.0 * (most * most + most * least + least * least) / (3.0 * (most + least));
-        scatter(grid, cover, PACKING, mean, radius, seed, |place, radius| {
-            assert!(grid.is_sea(place.cell) && cover[place.cell] > 0.0);
+        scatter(grid, &grid.listed(cover), PACKING, mean, radius, seed, |point, radius| {
+            let place = grid.locate(point).unwrap();
+            assert!(grid.is_sea(place.cell) && cover[grid.number(place.cell)] > 0.0);
             assert!(place.fraction.iter().all(|&x| 0.0 < x && x < 1.0));
-            pack.points.push(grid.position(place));
+            pack.points.push(point);
             pack.radii.push(radius);
         });
         pack
@@ -61,7 +62,14 @@ impl Pack {
 
     fn fitted_areas(&self, grid: &Grid, cover: &[f64]) -> Vec<f64> {
         let (places, mut areas) = (self.places(grid, [0.0; 2]), self.first_areas());
-        fit_areas(grid, cover, &places, &self.widths(), &mut areas, self.mean_radius(), &|_| {});
+        fit_areas(
+            grid,
+            grid.listed(cover),
+            &places,
+            &self.widths(),
+            &mut areas,
+            self.mean_radius(),
+        );
         areas
     }
 
@@ -71,7 +79,7 @@ impl Pack {
             self.places(grid, shift).into_iter().zip(self.widths()).zip(areas)
         {
             grid.footprint(place, Footprint::Spread { width }, |cell, weight| {
-                cover[cell] += weight * area / grid.cell_area(cell);
+                cover[grid.number(cell)] += weight * area / grid.cell_area(cell);
             });
         }
         cover
@@ -119,7 +127,7 @@ fn least(values: &[f64]) -> f64 {
 }
 
 fn ice_area(grid: &Grid, cover: &[f64]) -> f64 {
-    sea_cells(grid).into_iter().map(|cell| cover[cell] * grid.cell_area(cell)).sum()
+    sea_cells(grid).into_iter().map(|cell| cover[grid.number(cell)] * grid.cell_area(cell)).sum()
 }
 
 fn periodic(n: usize, size: f64) -> Grid {
@@ -134,7 +142,7 @@ fn scattered_disks_cover_their_share_on_every_grid() {
         let at = |cell| {
             if grid.is_sea(cell) { random.random_range(-0.1..0.25f64).max(0.0) } else { f64::NAN }
         };
-        let cover: Vec<f64> = (0..grid.len()).map(at).collect();
+        let cover: Vec<f64> = grid.cells().map(at).collect();
         let size = (ice_area(&grid, &vec![1.0; grid.len()]) / grid.len() as f64).sqrt();
         for radii in [[0.05, 0.1], [0.005, 0.5], [1.0, 1.5]] {
             let pack = Pack::scattered(&grid, &cover, radii.map(|radius| radius * size), 2);
@@ -153,7 +161,7 @@ fn each_cell_gets_its_share_of_small_grains() {
     let pack = Pack::scattered(&grid, &cover, [10.0, 20.0], 3);
     let mut read = [0.0; 49];
     for (place, area) in pack.places(&grid, [0.0; 2]).into_iter().zip(pack.first_areas()) {
-        read[place.cell] += area / 1e6;
+        read[grid.number(place.cell)] += area / 1e6;
     }
     read.iter().zip(cover).for_each(|(&read, cover)| assert_close(read, cover, 0.015));
 }
@@ -203,10 +211,10 @@ fn a_sharp_ice_edge_is_reproduced() {
     let grid = periodic(24, 1000.0);
     let at = |cell: usize| match length(difference(grid.centre(cell), [11e3, 12e3])) {
         ..6e3 => 0.95,
-        ..8e3 if cell % 24 > 12 => 0.4,
+        ..8e3 if grid.number(cell) % 24 > 12 => 0.4,
         _ => 0.0,
     };
-    let cover: Vec<f64> = (0..grid.len()).map(at).collect();
+    let cover: Vec<f64> = grid.cells().map(at).collect();
     let mut pack = Pack::scattered(&grid, &cover, [170.0, 270.0], 5);
     pack.relax(&grid, 30);
     let read = pack.read(&grid, &pack.fitted_areas(&grid, &cover), [0.0; 2]);
@@ -220,26 +228,26 @@ fn the_fit_has_the_same_bits_in_any_order_and_on_two_ranks() {
     let (pack, grid) = (Pack::tile(), periodic(20, 500.0));
     let cover = vec![0.97; 400];
     let serial = pack.fitted_areas(&grid, &cover);
-    let (places, widths, first) = (pack.places(&grid, [0.0; 2]), pack.widths(), pack.first_areas());
-    let (mailbox, barrier) = (Mutex::new([Vec::new(), Vec::new()]), Barrier::new(2));
-    let rank = |rank: usize| {
-        let reduce = |values: &mut [f64]| {
-            mailbox.lock().unwrap()[rank] = values.to_vec();
-            barrier.wait();
-            let theirs = mailbox.lock().unwrap()[1 - rank].clone();
-            values.iter_mut().zip(theirs).for_each(|(value, theirs)| *value += theirs);
-            barrier.wait();
-        };
+    let (widths, first) = (pack.widths(), pack.first_areas());
+    Ranks::on_threads(2, |ranks| {
+        let tiles = Tiles::share([20, 20], &ranks);
+        let spec = GridSpec { periodic: [true, true], ..uniform(20, 20, 500.0) };
+        let mut grid = Grid::divided(spec, &tiles, tiles.clone(), &ranks).unwrap();
+        grid.hold(&(0..4).collect());
         let own =
-            || (0..serial.len()).rev().filter(move |grain| usize::from(grain % 3 == 0) == rank);
+            || (0..serial.len()).rev().filter(|grain| usize::from(grain % 3 == 0) == ranks.index());
         let pick = |values: &[f64]| own().map(|grain| values[grain]).collect::<Vec<_>>();
-        let places: Vec<Place> = own().map(|grain| places[grain]).collect();
+        let places: Vec<Place> =
+            own().map(|grain| grid.locate_nearest(pack.points[grain])).collect();
         let mut areas = pick(&first);
-        fit_areas(&grid, &cover, &places, &pick(&widths), &mut areas, pack.mean_radius(), &reduce);
+        fit_areas(
+            &grid,
+            grid.tabulate(|_| 0.97),
+            &places,
+            &pick(&widths),
+            &mut areas,
+            pack.mean_radius(),
+        );
         assert_eq!(areas, pick(&serial));
-    };
-    std::thread::scope(|scope| {
-        scope.spawn(|| rank(0));
-        rank(1);
     });
 }

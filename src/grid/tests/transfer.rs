@@ -9,8 +9,8 @@ fn sample(grid: &Grid, place: Place, field: impl Fn([f64; 2]) -> f64) -> f64 {
     grid.stencil(place).iter().map(|&(cell, weight)| weight * field(grid.centre(cell))).sum()
 }
 
-fn shares(grid: &Grid, place: Place, footprint: Footprint) -> Vec<f64> {
-    let mut shares = vec![0.0; grid.len()];
+fn shares(grid: &Grid, place: Place, footprint: Footprint) -> CellMap<f64> {
+    let mut shares = CellMap::default();
     grid.footprint(place, footprint, |cell, weight| shares[cell] += weight);
     shares
 }
@@ -53,7 +53,7 @@ fn weights_fall_on_sea_and_sum_to_one() {
         for mut place in random_places(&grid, 300) {
             let size = grid.cell_size(place.cell)[1] * 10f64.powf(random.random_range(-3.0..0.8));
             if random.random_bool(0.2) {
-                place.cell = random.random_range(0..grid.len());
+                place.cell = grid.at(random.random_range(0..grid.len()));
             }
             let stencil = grid.stencil(place);
             assert!(stencil.iter().all(|&(cell, _)| grid.is_sea(cell)));
@@ -74,7 +74,7 @@ fn weights_fall_on_sea_and_sum_to_one() {
 fn nothing_crosses_land_or_passes_a_corner() {
     let grid = build(charted(&["##...", "..#..", "..#.."]));
     let place = grid.locate([1900.0, 1900.0]).unwrap();
-    let is_home_basin = |cell: usize| cell % 5 < 2;
+    let is_home_basin = |cell: usize| grid.number(cell) % 5 < 2;
     assert!(grid.stencil(place).iter().all(|&(cell, _)| is_home_basin(cell)));
     for footprint in [Footprint::Disk { radius: 3e3 }, Footprint::Spread { width: 3e3 }] {
         grid.footprint(place, footprint, |cell, _| assert!(is_home_basin(cell)));
@@ -109,16 +109,16 @@ fn a_large_disk_covers_each_cell_under_it_once() {
 #[test]
 fn a_spline_one_cell_wide_gives_the_cubic_weights() {
     let grid = build(uniform(5, 5, 10.0));
-    let place = Place { cell: 12, fraction: [0.5, 0.5] };
+    let place = Place { cell: grid.at(12), fraction: [0.5, 0.5] };
     let shares = shares(&grid, place, Footprint::Spread { width: 10.0 });
     for (cell, expected) in [(12, 16.0), (11, 4.0), (17, 4.0), (18, 1.0), (10, 0.0)] {
-        assert_close(shares[cell], expected / 36.0, 1e-15);
+        assert_close(shares[grid.at(cell)], expected / 36.0, 1e-15);
     }
 }
 
 /// The cover that each sea cell reads when every one is filled evenly with small grains.
-fn even_cover(grid: &Grid, width: f64) -> Vec<f64> {
-    let mut cover = vec![0.0; grid.len()];
+pub(super) fn even_cover(grid: &Grid, width: f64) -> CellMap<f64> {
+    let mut cover = CellMap::default();
     let n = 8;
     for home in sea_cells(grid) {
         let quad = grid.quad(home);
@@ -164,30 +164,27 @@ fn the_gradient_of_a_linear_field_is_exact_beside_land() {
     let sea = Some((0..320).map(|cell| !(5..9).contains(&(cell % 20)) || cell < 100).collect());
     let grid = build(GridSpec { sea, ..warped() });
     let at = |cell| if grid.is_sea(cell) { dot([2.0, -3.0], grid.centre(cell)) } else { f64::NAN };
-    let gradient = grid.gradient(&(0..grid.len()).map(at).collect::<Vec<_>>());
     for cell in sea_cells(&grid) {
-        assert_close(distance(gradient[cell], [2.0, -3.0]), 0.0, 1e-10);
+        assert_close(distance(grid.gradient(cell, at, |_| true), [2.0, -3.0]), 0.0, 1e-10);
     }
 }
 
 #[test]
 fn the_gradient_across_a_flat_seam_is_centred() {
     let grid = build(GridSpec { periodic: [true, false], ..uniform(4, 1, 10.0) });
-    assert_eq!(grid.gradient(&[0.0, 1.0, 0.0, -3.0])[0], [0.2, 0.0]);
+    assert_eq!(grid.gradient(0, |cell| [0.0, 1.0, 0.0, -3.0][cell], |_| true), [0.2, 0.0]);
 }
 
 #[test]
 fn the_sine_of_latitude_rises_northward_by_its_cosine() {
     for spec in spherical_grids() {
         let grid = build(spec);
-        let latitudes = grid.coordinates().1;
-        let field: Vec<f64> =
-            latitudes.iter().map(|x| EARTH_RADIUS * x.to_radians().sin()).collect();
-        let gradient = grid.gradient(&field);
+        let latitudes = grid.tabulate(|cell| grid.coordinates(cell)[1]);
+        let field = |cell: usize| EARTH_RADIUS * latitudes[cell].to_radians().sin();
         for cell in sea_cells(&grid) {
             let north =
                 vector::scaled(left(grid.east_of_cell(cell)), latitudes[cell].to_radians().cos());
-            assert_close(distance(gradient[cell], north), 0.0, 0.03);
+            assert_close(distance(grid.gradient(cell, field, |_| true), north), 0.0, 0.03);
         }
     }
 }
@@ -197,19 +194,16 @@ fn a_rigid_rotation_of_the_sphere_has_no_strain() {
     let global = geographic(180, 90, |i, j| [2.0 * i, -89.0 + 2.0 * j]);
     for spec in spherical_grids().into_iter().chain([global]) {
         let grid = build(spec);
-        let velocity: Vec<_> =
-            (0..grid.len()).map(|cell| rigid_rotation(&grid, grid.centre(cell))).collect();
-        let gradient = grid.velocity_gradient(&velocity, &vec![true; grid.len()]);
+        let velocity = |cell: usize| rigid_rotation(&grid, grid.centre(cell));
         for cell in sea_cells(&grid).into_iter().filter(|&cell| grid.scale(grid.centre(cell)) < 3.0)
         {
-            let [[ux, uy], [vx, vy]] = gradient[cell].map(|row| vector::scaled(row, EARTH_RADIUS));
-            let [i, j] = grid.topology.index(cell);
-            let is_centred =
-                topology::STEPS.iter().all(|[di, dj]| grid.sea_at([i + di, j + dj]).is_some());
-            let tolerance = if is_centred { 0.005 } else { 0.05 };
+            let [[ux, uy], [vx, vy]] = grid
+                .velocity_gradient(cell, velocity, |_| true)
+                .map(|row| vector::scaled(row, EARTH_RADIUS));
+            let tolerance = if grid.is_offshore(cell) { 0.005 } else { 0.05 };
             assert_close(vector::length([ux, vy, uy + vx]), 0.0, tolerance);
-            let (longitudes, latitudes) = grid.coordinates();
-            let spin = dot([0.6, 0.7, 0.4], plane::direction(longitudes[cell], latitudes[cell]));
+            let [longitude, latitude] = grid.coordinates(cell);
+            let spin = dot([0.6, 0.7, 0.4], plane::direction(longitude, latitude));
             assert_close(vx - uy, 2.0 * spin, tolerance);
         }
     }
@@ -219,7 +213,7 @@ fn a_rigid_rotation_of_the_sphere_has_no_strain() {
 fn cells_without_ice_do_not_enter_the_velocity_gradient() {
     let grid = build(uniform(4, 1, 10.0));
     let velocity = [[0.0, 0.0], [1.0, 2.0], [f64::NAN; 2], [5.0, 5.0]];
-    let gradient = grid.velocity_gradient(&velocity, &[true, true, false, true]);
-    assert_eq!(gradient[1], [[0.1, 0.0], [0.2, 0.0]]);
-    assert_eq!(gradient[2..], [[[0.0; 2]; 2]; 2]);
+    let gradient = |cell| grid.velocity_gradient(cell, |it| velocity[it], |it| it != 2);
+    assert_eq!(gradient(1), [[0.1, 0.0], [0.2, 0.0]]);
+    assert_eq!([gradient(2), gradient(3)], [[[0.0; 2]; 2]; 2]);
 }

@@ -11,10 +11,10 @@ use crate::Result;
 use crate::config::ice::{Area, Overlap};
 use crate::config::laws::ContactLaw;
 use crate::engine::{Body, Grain, Tag, Walls};
-use crate::grid::{Place, fit_areas, scatter, spread_width};
+use crate::grid::{CellMap, Formula, Place, Values, fit_areas, scatter, spread_width};
 use crate::ice::Setup;
-use crate::ice::Values;
 use crate::ice::merge::Shrinking;
+use crate::ice::reach::Site;
 use crate::ice::state::State;
 use crate::notes::Notes;
 
@@ -27,46 +27,44 @@ const CLEARANCE: f64 = 0.01;
 /// A mismatch between the fields is noted above this share of the ice.
 const NOTABLE: f64 = 1e-3;
 
-/// The ice at the start, for each cell.
+/// The ice at the start.
 pub struct Fields {
-    pub concentration: Vec<f64>,
+    pub concentration: Formula,
     /// Volume, in m: `per_cell` area, or else per ice area.
-    pub depth: Vec<f64>,
+    pub depth: Formula,
     pub per_cell: bool,
     pub velocity: Option<Values>,
 }
 
 pub struct Plan {
-    concentration: Vec<f64>,
+    concentration: CellMap<f64>,
     /// Over the ice, in m.
-    thickness: Vec<f64>,
+    thickness: CellMap<f64>,
     velocity: Option<Values>,
+    /// Of all ranks' ice, in m².
+    area: f64,
 }
 
 impl Plan {
+    /// All ranks call together.
     pub fn new(setup: &Setup, fields: Fields, notes: &mut Notes) -> Result<Self> {
-        let grid = &setup.grid;
-        let Fields { mut concentration, depth: mut thickness, per_cell, velocity } = fields;
-        let (x, y) = grid.coordinates();
-        let (mut all, mut lost) = ([0.0; 2], [0.0; 2]);
-        for cell in 0..grid.len() {
-            let is_wanted = setup
-                .case
-                .ice
-                .region
-                .is_none_or(|box_| box_.holds([x[cell], y[cell]], grid.is_geographic()));
-            let (cover, depth) = (concentration[cell], thickness[cell]);
-            let has_ice = is_wanted && grid.is_sea(cell) && cover > 0.0 && depth > 0.0;
-            if is_wanted && grid.is_sea(cell) {
-                let amounts =
-                    [cover, if per_cell { depth } else { 0.0 }].map(|x| x * grid.cell_area(cell));
-                all = [0, 1].map(|k| all[k] + amounts[k]);
-                lost = [0, 1].map(|k| lost[k] + if has_ice { 0.0 } else { amounts[k] });
+        let (grid, region) = (&setup.grid, setup.case.ice.region);
+        let (mut concentration, mut thickness) = (CellMap::default(), CellMap::default());
+        let is_wanted = |&cell: &usize| {
+            region.is_none_or(|it| it.holds(grid.coordinates(cell), grid.is_geographic()))
+        };
+        let sums = setup.ranks.sum(grid.sea().filter(is_wanted).filter_map(|cell| {
+            let [cover, depth] = [&fields.concentration, &fields.depth].map(|it| it(grid, cell)[0]);
+            let [area, volume] = [cover, if fields.per_cell { depth } else { 0.0 }]
+                .map(|x| x * grid.cell_area(cell));
+            if cover > 0.0 && depth > 0.0 {
+                concentration[cell] = cover;
+                thickness[cell] = depth / if fields.per_cell { cover } else { 1.0 };
+                return Some([area, volume, 0.0, 0.0]);
             }
-            concentration[cell] = if has_ice { cover } else { 0.0 };
-            thickness[cell] =
-                if has_ice { depth / if per_cell { cover } else { 1.0 } } else { 0.0 };
-        }
+            (area + volume > 0.0).then_some([0.0, 0.0, area, volume])
+        }));
+        let (lost, all) = ([sums[2], sums[3]], [sums[0] + sums[2], sums[1] + sums[3]]);
         for (k, [has, lacks]) in
             [["area", "thickness"], ["volume", "concentration"]].into_iter().enumerate()
         {
@@ -75,8 +73,10 @@ impl Plan {
                 notes.warn(format!("{percent:.1}% of the ice's {has} lies where its {lacks} is zero, and is not seeded"));
             }
         }
-        let plan = Self { concentration, thickness, velocity };
-        check_count(setup, plan.count(setup)).map_err(setup.case.blame("ice.radius"))?;
+        let plan = Self { concentration, thickness, velocity: fields.velocity, area: sums[0] };
+        setup
+            .ranks
+            .agree(check_count(setup, plan.count(setup)).map_err(setup.case.blame("ice.radius")))?;
         Ok(plan)
     }
 
@@ -87,17 +87,11 @@ impl Plan {
 
     /// About how many grains there will be.
     fn count(&self, setup: &Setup) -> f64 {
-        let area: f64 = self
-            .concentration
-            .iter()
-            .enumerate()
-            .map(|(cell, c)| c * setup.grid.cell_area(cell))
-            .sum();
-        area * Self::packing(setup) / (PI * Radii::of(setup).moment(2))
+        self.area * Self::packing(setup) / (PI * Radii::of(setup).moment(2))
     }
 
-    pub fn carry_out(self, setup: &Setup) -> Result<State> {
-        let (ice, grid, ranks) = (&setup.case.ice, &setup.grid, &setup.ranks);
+    pub fn carry_out(mut self, setup: &mut Setup) -> Result<State> {
+        let ice = &setup.case.ice;
         let mut scale = Radii::of(setup).scale(ice.area == Area::Share);
         let (mut disks, count) = self.scatter(setup, scale.mean_radius);
         let forgives = ice.overlap != Overlap::Keep;
@@ -108,6 +102,15 @@ impl Plan {
             [body.x, body.y] = walls.afloat(body.position());
         }
         let mut grains: Vec<Grain> = relax(setup, disks, scale.mean_radius)?.grains().collect();
+        // A disk that was pushed out of the sea is brought back, by less than a cell.
+        let site = |grain: &Grain| {
+            let site = state.site(setup, grain);
+            Site { distance: site.distance + setup.census.side + grain.body.radius, ..site }
+        };
+        let sites: Vec<Site> = grains.iter().map(site).collect();
+        setup.hold(sites.into_iter());
+        let (setup, grid, ranks) = (&*setup, &setup.grid, &setup.ranks);
+        self.velocity.iter_mut().for_each(|velocity| velocity.share(grid));
 
         let places: Vec<Place> =
             grains.iter_mut().map(|grain| bring_afloat(setup, walls, grain)).collect();
@@ -116,15 +119,13 @@ impl Plan {
         if scale.spreads && count > 0 {
             let width = |grain: &Grain| spread_width(grain.body.radius, scale.mean_radius);
             let widths: Vec<f64> = grains.iter().map(width).collect();
-            let add = |sums: &mut [f64]| ranks.add(sums);
             fit_areas(
                 grid,
-                &self.before_passing(setup),
+                self.before_passing(setup),
                 &places,
                 &widths,
                 &mut areas,
                 scale.mean_radius,
-                &add,
             );
             // A trace of ice makes grains with less than their disks would hold.
             let [most] = ranks.max([areas.iter().copied().fold(0.0, f64::max)]);
@@ -148,15 +149,13 @@ impl Plan {
 
     /// The concentration that the grains must give each cell for it to read right once the cells
     /// along the coast have passed their shares on. Its total is that of the field.
-    fn before_passing(&self, setup: &Setup) -> Vec<f64> {
-        let cells = || self.concentration.iter().enumerate();
-        let wanted: Vec<f64> =
-            cells().map(|(cell, cover)| cover * setup.slivers.sea(cell)).collect();
-        let total = |field: &[f64]| -> f64 {
-            field.iter().enumerate().map(|(cell, cover)| cover * setup.grid.cell_area(cell)).sum()
-        };
-        let factor = total(&self.concentration) / total(&wanted);
-        wanted.into_iter().map(|cover| cover * factor).collect()
+    fn before_passing(&self, setup: &Setup) -> CellMap<f64> {
+        let grid = &setup.grid;
+        let wanted =
+            self.concentration.map(|cell, cover| cover * setup.slivers.sea(grid.number(cell)));
+        let areas = grid.sea_in(wanted.slots()).map(|cell| [wanted[cell] * grid.cell_area(cell)]);
+        let factor = self.area / setup.ranks.sum(areas)[0];
+        wanted.map(|_, cover| cover * factor)
     }
 
     /// This rank's share of the disks, and how many all ranks have.
@@ -165,15 +164,14 @@ impl Plan {
         let each = self.count(setup) / ranks.count() as f64 + 1.0;
         let mut random = Pcg64Mcg::seed_from_u64(!seed);
         let (mut disks, mut id) = (Vec::with_capacity((1.02 * each) as usize), 0);
-        let emit = |place: Place, radius: f64| {
+        let emit = |[x, y]: [f64; 2], radius: f64| {
             if ((id as f64 / each) as usize).min(ranks.count() - 1) == ranks.index() {
-                let [x, y] = setup.grid.position(place);
                 let body = Body { x, y, radius, thickness: 1.0, ..Body::default() };
                 disks.push(Grain { body, tag: Tag { id, ..Tag::default() }, tilt: [0.0; 4] });
             }
             id += 1;
         };
-        let draw = |_| radii.at(random.random());
+        let draw = || radii.at(random.random());
         scatter(
             &setup.grid,
             &self.concentration,
@@ -187,19 +185,21 @@ impl Plan {
     }
 
     /// Gives grains of unit thickness the thickness of their cells, and the cells' whole volume.
-    fn fit_thickness(&self, setup: &Setup, state: &mut State) {
+    fn fit_thickness(&mut self, setup: &Setup, state: &mut State) {
         let grid = &setup.grid;
-        let iced = || (0..grid.len()).filter(|&cell| self.concentration[cell] > 0.0);
-        let [thinnest, thickest] = iced().fold([f64::INFINITY, 0.0], |[low, high], cell| {
-            [low.min(self.thickness[cell]), f64::max(high, self.thickness[cell])]
-        });
-        let set = |state: &mut State, thickness: &dyn Fn(&State, &Grain) -> f64| {
+        [&mut self.concentration, &mut self.thickness]
+            .into_iter()
+            .for_each(|it| grid.reach().spread(it));
+        let iced =
+            || grid.sea_in(self.concentration.slots()).filter(|&it| self.concentration[it] > 0.0);
+        let ends = iced().map(|cell| self.thickness[cell]);
+        let ends = ends.fold([f64::NEG_INFINITY, 0.0], |[a, b], it| [a.max(-it), f64::max(b, it)]);
+        let [thinnest, thickest] = setup.ranks.max(ends).map(f64::abs);
+        let set = |state: &mut State, thickness: &dyn Fn(usize, &Grain) -> f64| {
             for slot in 0..state.engine.len() {
-                let Grain { body, tag, .. } = state.engine.grain(slot);
-                let thickness = thickness(state, &state.engine.grain(slot));
-                state
-                    .engine
-                    .set_grain(slot, setup.grain(Body { thickness, ..body }, tag, tag.cover));
+                let grain @ Grain { body, tag, .. } = state.engine.grain(slot);
+                let body = Body { thickness: thickness(slot, &grain), ..body };
+                state.engine.set_grain(slot, setup.grain(body, tag, tag.cover));
             }
         };
         if thinnest >= thickest {
@@ -207,22 +207,25 @@ impl Plan {
         }
 
         let ice = |cell: usize| self.concentration[cell] * grid.cell_area(cell);
-        let [area, volume] = iced()
-            .fold([0.0; 2], |[a, v], cell| [a + ice(cell), v + ice(cell) * self.thickness[cell]]);
+        let [area, volume] =
+            setup.ranks.sum(iced().map(|it| [ice(it), ice(it) * self.thickness[it]]));
         set(state, &|_, _| volume / area);
         for _ in 0..THICKNESS_ROUNDS {
-            let has = state.project(setup, |_, grain| [grain.tag.cover, setup.volume(grain)]);
-            set(state, &|state, grain| {
+            let mut has = state.project(setup, |_, grain| [grain.tag.cover, setup.volume(grain)]);
+            grid.reach().spread(&mut has);
+            let shares = state.shares(setup);
+            let factor = |slot: usize| {
                 let (mut wanted, mut found) = (0.0, 0.0);
-                state.share(setup, grain, |cell, weight| {
-                    let [area, volume] = has[cell];
-                    if area > 0.0 {
-                        wanted += weight * self.concentration[cell] * self.thickness[cell];
-                        found += weight * self.concentration[cell] * volume / area;
-                    }
-                });
-                let factor = if found > 0.0 && wanted > 0.0 { wanted / found } else { 1.0 };
-                (grain.body.thickness * factor).clamp(thinnest, thickest)
+                for (cell, weight) in shares.of(slot).filter(|&(cell, _)| has[cell][0] > 0.0) {
+                    wanted += weight * self.concentration[cell] * self.thickness[cell];
+                    found += weight * self.concentration[cell] * has[cell][1] / has[cell][0];
+                }
+                if found > 0.0 && wanted > 0.0 { wanted / found } else { 1.0 }
+            };
+            let factors: Vec<f64> = (0..state.engine.len()).map(factor).collect();
+            drop(shares);
+            set(state, &|slot, grain| {
+                (grain.body.thickness * factors[slot]).clamp(thinnest, thickest)
             });
         }
         let has = state.total(|_, grain| [grain.tag.cover, setup.volume(grain)]);

@@ -7,8 +7,9 @@ use super::sizes::{Radii, check_count};
 use crate::config::domain::Coast;
 use crate::config::ice::{Block, Lattice, Overlap};
 use crate::engine::{Body, Grain, Role, Tag};
+use crate::grid::Values;
 use crate::ice::Setup;
-use crate::ice::Values;
+use crate::ice::reach::Site;
 use crate::ice::state::{Scale, State};
 use crate::io::floes::Floe;
 use crate::notes::Notes;
@@ -23,59 +24,48 @@ pub struct Plan {
     count: u64,
 }
 
-/// Turns floes into grains, in the order in which they come.
+/// Goes through the floes in the order in which they come.
 struct Lister<'a> {
     setup: &'a Setup,
-    velocity: Option<Values>,
-    plan: Plan,
+    /// How many there have been.
+    count: u64,
     /// How many each rank takes.
     each: u64,
+    /// What is done with one of this rank's share, given its id and its place in the plane.
+    take: &'a mut dyn FnMut(u64, [f64; 2], &Floe) -> std::result::Result<(), String>,
 }
 
 impl Plan {
+    /// All ranks call together.
     pub fn new(
-        setup: &Setup,
-        table: Vec<Floe>,
+        setup: &mut Setup,
+        table: &[Floe],
         path: &Path,
-        velocity: Option<Values>,
+        mut velocity: Option<Values>,
     ) -> Result<Self> {
-        let (case, ice) = (&setup.case, &setup.case.ice);
-        let thickness = ice.plain_thickness();
+        let (ice, ranks) = (&setup.case.ice, setup.ranks.clone());
         let in_blocks: f64 =
             ice.blocks.iter().map(|block| block.columns as f64 * block.rows as f64).sum();
         let count = (table.len() + ice.floes.len()) as f64 + in_blocks;
-        check_count(setup, count).map_err(case.blame("ice"))?;
+        ranks.agree(check_count(setup, count).map_err(setup.case.blame("ice")))?;
+        let each = (count as u64).div_ceil(ranks.count() as u64);
 
-        let each = (count as u64).div_ceil(setup.ranks.count() as u64);
-        let plan = Self { grains: Vec::with_capacity(each as usize), count: 0 };
-        let mut lister = Lister { setup, velocity, plan, each };
-        for floe in table {
-            lister
-                .add(&floe)
-                .map_err(|why| Error::file(format!("{}:{}: {why}", path.display(), floe.line)))?;
-        }
-        let needs = |key: &str| case.refuse(key, "it needs a thickness, here or as ice.thickness");
-        for (index, typed) in ice.floes.iter().enumerate() {
-            let key = format!("ice.floes[{index}]");
-            let floe = Floe {
-                position: typed.position,
-                radius: typed.radius,
-                thickness: typed.thickness.or(thickness).ok_or_else(|| needs(&key))?,
-                velocity: typed.velocity,
-                spin: typed.spin,
-                fixed: typed.fixed,
-                kind: typed.kind.clone(),
-                group: typed.group.clone(),
-                line: 0,
+        if ranks.count() > 1 {
+            let mut sites = Vec::new();
+            let take = &mut |_, point, floe: &Floe| {
+                sites.push(Site { point, distance: 0.0, may_stray: floe.fixed });
+                Ok(())
             };
-            lister.add(&floe).map_err(|why| case.refuse(&key, why))?;
+            ranks.agree(Lister { setup, count: 0, each, take }.list(table, path))?;
+            setup.hold(sites.into_iter());
+            velocity.iter_mut().for_each(|velocity| velocity.share(&setup.grid));
         }
-        for (index, block) in ice.blocks.iter().enumerate() {
-            let key = format!("ice.blocks[{index}]");
-            let thickness = block.thickness.or(thickness).ok_or_else(|| needs(&key))?;
-            lister.add_block(block, thickness).map_err(|why| case.refuse(&key, why))?;
-        }
-        Ok(lister.plan)
+        let mut grains = Vec::with_capacity(each as usize);
+        let take = &mut |id, point, floe: &Floe| {
+            grain(setup, velocity.as_ref(), (id, point), floe).map(|grain| grains.push(grain))
+        };
+        ranks.agree(Lister { setup, count: 0, each, take }.list(table, path))?;
+        Ok(Self { grains, count: count as u64 })
     }
 
     pub fn carry_out(self, setup: &Setup, notes: &mut Notes) -> Result<State> {
@@ -130,6 +120,37 @@ fn deepest_overlap(state: &mut State) -> f64 {
 }
 
 impl Lister<'_> {
+    fn list(mut self, table: &[Floe], path: &Path) -> Result<()> {
+        let (case, ice) = (&self.setup.case, &self.setup.case.ice);
+        let thickness = ice.plain_thickness();
+        for floe in table {
+            self.add(floe)
+                .map_err(|why| Error::file(format!("{}:{}: {why}", path.display(), floe.line)))?;
+        }
+        let needs = |key: &str| case.refuse(key, "it needs a thickness, here or as ice.thickness");
+        for (index, typed) in ice.floes.iter().enumerate() {
+            let key = format!("ice.floes[{index}]");
+            let floe = Floe {
+                position: typed.position,
+                radius: typed.radius,
+                thickness: typed.thickness.or(thickness).ok_or_else(|| needs(&key))?,
+                velocity: typed.velocity,
+                spin: typed.spin,
+                fixed: typed.fixed,
+                kind: typed.kind.clone(),
+                group: typed.group.clone(),
+                line: 0,
+            };
+            self.add(&floe).map_err(|why| case.refuse(&key, why))?;
+        }
+        for (index, block) in ice.blocks.iter().enumerate() {
+            let key = format!("ice.blocks[{index}]");
+            let thickness = block.thickness.or(thickness).ok_or_else(|| needs(&key))?;
+            self.add_block(block, thickness).map_err(|why| case.refuse(&key, why))?;
+        }
+        Ok(())
+    }
+
     fn add(&mut self, floe: &Floe) -> std::result::Result<(), String> {
         let point = self.setup.grid.to_plane(floe.position[0], floe.position[1]);
         self.add_at(point, floe)
@@ -165,46 +186,52 @@ impl Lister<'_> {
         Ok(())
     }
 
-    fn add_at(&mut self, [x, y]: [f64; 2], floe: &Floe) -> std::result::Result<(), String> {
-        let (setup, grid) = (self.setup, &self.setup.grid);
-        let refuse = |place: &str| {
-            format!("the floe at ({}, {}) lies {place}", floe.position[0], floe.position[1])
-        };
-        let place = grid.locate([x, y]).ok_or_else(|| refuse("outside the grid"))?;
-        if !grid.is_sea(place.cell) && !floe.fixed {
-            return Err(refuse(&format!("on land, in {}", grid.describe(place.cell))));
-        }
-        let id = self.plan.count;
-        let kind = floe.kind.as_ref().map(|name| setup.case.kind_number(name)).transpose()?;
-        let group = floe.group.as_ref().map(|name| setup.case.group_number(name)).transpose()?;
-        self.plan.count += 1;
-        if (id / self.each) as usize != setup.ranks.index() {
-            return Ok(());
-        }
-
-        let [u, v] = match floe.velocity {
-            Some([east, north]) => {
-                let [cosine, sine] = grid.east([x, y]);
-                [east * cosine - north * sine, east * sine + north * cosine]
-            }
-            None if floe.fixed => [0.0; 2],
-            None => super::velocity_at(setup, self.velocity.as_ref(), [x, y]),
-        };
-        let Floe { radius, thickness, spin, .. } = *floe;
-        let body = Body {
-            x,
-            y,
-            u,
-            v,
-            spin,
-            radius,
-            thickness,
-            inverse_mass: if floe.fixed { 0.0 } else { 1.0 },
-        };
-        let tag = Tag { id, kind: kind.unwrap_or(0), group: group.unwrap_or(0), ..Tag::default() };
-        let mut grain = Grain { body, tag, tilt: [0.0; 4] };
-        super::sort(setup, &mut grain, kind.is_some());
-        self.plan.grains.push(setup.grain(grain.body, grain.tag, PI * radius * radius));
-        Ok(())
+    fn add_at(&mut self, point: [f64; 2], floe: &Floe) -> std::result::Result<(), String> {
+        let id = self.count;
+        self.count += 1;
+        let is_own = (id / self.each) as usize == self.setup.ranks.index();
+        if is_own { (self.take)(id, point, floe) } else { Ok(()) }
     }
+}
+
+/// The grain for a floe, with its id and its place in the plane.
+fn grain(
+    setup: &Setup,
+    velocity: Option<&Values>,
+    (id, [x, y]): (u64, [f64; 2]),
+    floe: &Floe,
+) -> std::result::Result<Grain, String> {
+    let grid = &setup.grid;
+    let refuse = |place: &str| {
+        format!("the floe at ({}, {}) lies {place}", floe.position[0], floe.position[1])
+    };
+    let place = grid.locate([x, y]).ok_or_else(|| refuse("outside the grid"))?;
+    if !grid.is_sea(place.cell) && !floe.fixed {
+        return Err(refuse(&format!("on land, in {}", grid.describe(place.cell))));
+    }
+    let kind = floe.kind.as_ref().map(|name| setup.case.kind_number(name)).transpose()?;
+    let group = floe.group.as_ref().map(|name| setup.case.group_number(name)).transpose()?;
+    let [u, v] = match floe.velocity {
+        Some([east, north]) => {
+            let [cosine, sine] = grid.east([x, y]);
+            [east * cosine - north * sine, east * sine + north * cosine]
+        }
+        None if floe.fixed => [0.0; 2],
+        None => super::velocity_at(setup, velocity, [x, y]),
+    };
+    let Floe { radius, thickness, spin, .. } = *floe;
+    let body = Body {
+        x,
+        y,
+        u,
+        v,
+        spin,
+        radius,
+        thickness,
+        inverse_mass: if floe.fixed { 0.0 } else { 1.0 },
+    };
+    let tag = Tag { id, kind: kind.unwrap_or(0), group: group.unwrap_or(0), ..Tag::default() };
+    let mut grain = Grain { body, tag, tilt: [0.0; 4] };
+    super::sort(setup, &mut grain, kind.is_some());
+    Ok(setup.grain(grain.body, grain.tag, PI * radius * radius))
 }

@@ -13,12 +13,13 @@ pub use cover::Fields;
 pub use sizes::BYTES_PER_GRAIN;
 pub use sizes::Radii;
 
+use super::Setup;
 use super::birth::random;
 use super::state::State;
-use super::{Setup, Values};
 use crate::Result;
 use crate::config::laws::ContactLaw;
 use crate::engine::{Grain, Role};
+use crate::grid::Values;
 use crate::io::floes::Floe;
 use crate::notes::Notes;
 
@@ -31,8 +32,8 @@ pub enum Plan {
 impl Plan {
     /// Floes that the case lists, after those of its table. `velocity` is for those without one.
     pub fn of_floes(
-        setup: &Setup,
-        table: Vec<Floe>,
+        setup: &mut Setup,
+        table: &[Floe],
         path: &Path,
         velocity: Option<Values>,
     ) -> Result<Self> {
@@ -44,7 +45,7 @@ impl Plan {
     }
 
     /// Makes the grains, their bonds and their first contacts.
-    pub fn carry_out(self, setup: &Setup, notes: &mut Notes) -> Result<State> {
+    pub fn carry_out(self, setup: &mut Setup, notes: &mut Notes) -> Result<State> {
         let is_listed = matches!(self, Self::Listed(_));
         let mut state = match self {
             Self::Listed(plan) => plan.carry_out(setup, notes)?,
@@ -114,13 +115,16 @@ fn sort(setup: &Setup, grain: &mut Grain, has_kind: bool) {
 }
 
 /// The velocity that a field gives at a point; zero without a field.
-fn velocity_at(setup: &Setup, field: Option<&Vec<[f64; 2]>>, point: [f64; 2]) -> [f64; 2] {
+fn velocity_at(setup: &Setup, field: Option<&Values>, point: [f64; 2]) -> [f64; 2] {
     let Some(field) = field else { return [0.0; 2] };
     let stencil = setup.grid.stencil(setup.grid.locate_nearest(point));
-    let first = field[stencil[0].0];
+    let first = field.at(&setup.grid, stencil[0].0);
     // Taken from one corner, so that a uniform field is exact.
     let change = |axis: usize| {
-        stencil.iter().map(|&(cell, w)| w * (field[cell][axis] - first[axis])).sum::<f64>()
+        stencil
+            .iter()
+            .map(|&(cell, w)| w * (field.at(&setup.grid, cell)[axis] - first[axis]))
+            .sum::<f64>()
     };
     [first[0] + change(0), first[1] + change(1)]
 }

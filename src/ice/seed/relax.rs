@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use crate::Result;
 use crate::engine::{Cell, Class, Engine, Grain, Role, Rules, Walls};
+use crate::grid::OpenEdge;
 use crate::ice::Setup;
 use crate::physics::parting::Parting;
 
@@ -21,12 +22,16 @@ fn late_runs(count: usize) -> usize {
 pub fn relax(setup: &Setup, disks: Vec<Grain>, mean_radius: f64) -> Result<Engine> {
     let grid = &setup.grid;
     let cell = Cell::new(grid.period());
-    let mut lines = setup.coast(setup.case.coast());
-    lines.extend(setup.open_edges.iter().map(|edge| {
+    let edge = |edge: &OpenEdge| {
         let [from, to] = edge.ends;
         let sea_on_left = (to[1] - from[1]) * edge.normal[0] > (to[0] - from[0]) * edge.normal[1];
-        if sea_on_left { vec![from, to] } else { vec![to, from] }
-    }));
+        let [[x, y], [u, v]] = if sea_on_left { [from, to] } else { [to, from] };
+        [grid.number(edge.cell) as f64, x, y, u, v]
+    };
+    let mut edges = setup.ranks.gather(setup.open_edges.iter().map(edge).collect());
+    edges.sort_by(|a, b| a[0].total_cmp(&b[0]));
+    let mut lines = setup.coast(setup.case.coast()).to_vec();
+    lines.extend(edges.into_iter().map(|[_, x, y, u, v]| vec![[x, y], [u, v]]));
     let mut walls = Walls::new(&lines, cell, grid.curvature());
     for wall in &setup.case.walls {
         let [from, to] = [wall.from, wall.to].map(|[x, y]| grid.to_plane(x, y));

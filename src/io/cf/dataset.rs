@@ -50,6 +50,18 @@ impl Window {
         Some(window)
     }
 
+    /// The smallest part of this window around the columns and rows that are marked in it.
+    pub fn part(&self, [columns, rows]: [Vec<bool>; 2]) -> Self {
+        let span = |all: &Range<usize>, used: &[bool]| {
+            let mut used = all.clone().filter(|entry| used[entry % used.len()]);
+            let first = used.next().unwrap_or(all.end);
+            first..all.end.min(used.next_back().unwrap_or(first) + 1)
+        };
+        let (columns, rows) = (span(&self.columns, &columns), span(&self.rows, &rows));
+        let laps = columns.start / self.lap * self.lap;
+        Self { columns: columns.start - laps..columns.end - laps, rows, lap: self.lap }
+    }
+
     pub fn count(&self) -> usize {
         self.columns.len().saturating_mul(self.rows.len())
     }

@@ -52,9 +52,13 @@ pub struct Tally {
     pub zeroed: usize,
 }
 
+type Sampled = (Vec<[f64; 2]>, Tally, Vec<usize>);
+
 pub struct Sampler {
     pub mesh: Mesh,
+    /// What this rank's targets need, and what those of all ranks do.
     pub window: Window,
+    pub all_windows: Window,
     part: Part,
     quantity: Quantity,
     taps: Vec<Taps>,
@@ -74,27 +78,28 @@ impl Sampler {
     ) -> Result<Self, String> {
         let source = hints.source;
         let stencils = locate(&mesh, targets);
-        let outside = stencils.iter().filter(|it| it.is_none()).count();
-        if let Some(target) = stencils.iter().position(Option::is_none)
-            && source.fill.is_empty()
-        {
+        let outside = targets.ranks.tally(stencils.iter().filter(|it| it.is_none()).count());
+        let all = targets.ranks.tally(stencils.len());
+        let first_outside =
+            stencils.iter().position(Option::is_none).filter(|_| source.fill.is_empty());
+        targets.agree(first_outside.map_or(Ok(()), |target| {
             let [first, last] = [[0, 0], mesh.shape.map(|length| length - 1)]
                 .map(|node| describe(mesh.place(node), mesh.is_geographic()));
             let (place, span) = (targets.describe(target), format!("runs from {first} to {last}"));
-            return Err(match targets.is_probe {
+            Err(match targets.is_probe {
                 true => format!("{place} is outside the file's grid, which {span}."),
                 false => format!(
-                    "{outside} of the {} sea cells are outside the file's grid, the first at \
+                    "{outside} of the {all} sea cells are outside the file's grid, the first at \
                      {place}. That grid {span}. Narrow grid.region, or give those cells a value \
                      with {}.",
-                    stencils.len(),
                     hints.key("fill")
                 ),
-            });
-        }
+            })
+        }))?;
         let metre = if targets.geographic { 1.0 / EARTH_RADIUS } else { 1.0 };
         let lap = mesh.lap();
         let mut marks = [lap.unwrap_or(mesh.shape[0]), mesh.shape[1]].map(Marks::new);
+        let mut own = marks.clone();
         let mut reaches = vec![0.0; stencils.len()];
         let mut last: Option<(Node, [f64; 2])> = None;
         for (target, stencil) in stencils.iter().enumerate() {
@@ -108,15 +113,25 @@ impl Sampler {
                 reach = reach.max(POLE_HOLE_REACH * metre);
             }
             reaches[target] = source.reach.map_or(reach, |given| given * metre);
-            for (axis, marks) in marks.iter_mut().enumerate() {
+            // A rank reads further than it needs, since a source's cells may shrink on the way.
+            for (axis, times, marks) in (0..2)
+                .zip(marks.iter_mut().zip(&mut own))
+                .flat_map(|(axis, (all, own))| [(axis, 1.0, all), (axis, 2.0, own)])
+            {
                 let wraps = axis == 0 && lap.is_some();
-                marks.mark(home[axis], (reaches[target] / spacing[axis]).ceil() as usize, wraps);
+                marks.mark(
+                    home[axis],
+                    (times * reaches[target] / spacing[axis]).ceil() as usize,
+                    wraps,
+                );
                 stencil.nodes.iter().for_each(|node| marks.mark(node[axis], 0, wraps));
             }
         }
+        marks.iter_mut().for_each(|marks| targets.ranks.add(&mut marks.0));
         let [columns, rows] = marks.map(Marks::used);
-        let window = Window::around(&columns, &rows, lap.is_some())
+        let all_windows = Window::around(&columns, &rows, lap.is_some())
             .ok_or("no sea cell is within the file's grid. Check the file and grid.region.")?;
+        let window = all_windows.part(own.map(Marks::used));
         let taps = |(stencil, reach): (&Option<Stencil>, f64)| Taps {
             slots: stencil.map_or([0; 4], |it| it.nodes.map(|node| window.slot(node) as u32)),
             weights: stencil.map_or([0.0; 4], |it| it.weights),
@@ -131,7 +146,8 @@ impl Sampler {
             (_, all) => Some([all[0], all[all.len() - 1]]),
         };
         let key = hints.key.to_owned();
-        let mut sampler = Self { mesh, window, part, quantity, taps, turns: Vec::new(), fill, key };
+        let mut sampler =
+            Self { mesh, window, all_windows, part, quantity, taps, turns: Vec::new(), fill, key };
         sampler.turns = sampler.turns(&stencils, targets);
         Ok(sampler)
     }
@@ -161,12 +177,16 @@ impl Sampler {
         let (nx, lap) = (targets.shape[0], self.window.lap as isize);
         let offset = |(stencil, target): (&Option<Stencil>, &Target)| {
             let [i, j] = stencil.filter(|it| it.weights.contains(&1.0))?.home().map(|k| k as isize);
-            let cell = [target.cell % nx, target.cell / nx].map(|k| k as isize);
-            Some([(i - cell[0]).rem_euclid(lap), j - cell[1]])
+            let cell =
+                [target.number as usize % nx, target.number as usize / nx].map(|k| k as isize);
+            Some((j - cell[1]) * lap + (i - cell[0]).rem_euclid(lap))
         };
-        let mut offsets = stencils.iter().zip(&targets.points).map(offset);
-        let first = offsets.next().flatten();
-        stencils.len() > 1 && first.is_some() && offsets.all(|offset| offset == first)
+        let offsets = stencils.iter().zip(&targets.points).map(offset);
+        let ends =
+            offsets.map(|offset| offset.map_or([f64::INFINITY; 2], |it| [it as f64, -it as f64]));
+        let ends = ends.fold([f64::NEG_INFINITY; 2], |[a, b], [c, d]| [a.max(c), b.max(d)]);
+        let [most, least] = targets.ranks.max(ends);
+        targets.ranks.tally(stencils.len()) > 1 && most == -least
     }
 
     /// The direction along the model's axes of a node's component, or of east for a bearing.
@@ -225,6 +245,32 @@ impl Sampler {
         knows_land: bool,
         targets: &Targets,
     ) -> Result<(Vec<[f64; 2]>, Tally), String> {
+        let (values, own, refused) = targets.agree(self.sample_own(map, knows_land, targets))?;
+        let mut counts = [own.borrowed, own.in_pole_hole, own.zeroed, refused.len(), values.len()]
+            .map(|it| it as f64);
+        targets.ranks.add(&mut counts);
+        let [borrowed, in_pole_hole, zeroed, lacking, all] = counts.map(|count| count as usize);
+        let is_all_land = self.quantity == Quantity::Current && zeroed == all;
+        let first = refused.first().copied().or((is_all_land && !values.is_empty()).then_some(0));
+        let [missing, reach, fill] = ["missing", "reach", "fill"].map(|it| full_key(&self.key, it));
+        targets.agree(first.map_or(Ok((values, Tally { borrowed, in_pole_hole, zeroed })), |first| {
+            Err(format!(
+                "has no value at or near {} sea cells, the first at {}. Say what a missing value \
+                 stands for with {missing}, borrow from farther away with {reach} (m), or give those \
+                 cells a value with {fill}.",
+                if is_all_land { all } else { lacking },
+                targets.describe(first)
+            ))
+        }))
+    }
+
+    /// Also returns the targets that can have no value.
+    fn sample_own(
+        &self,
+        map: &[Datum],
+        knows_land: bool,
+        targets: &Targets,
+    ) -> Result<Sampled, String> {
         let mut values = vec![[0.0; 2]; self.taps.len()];
         let mut wanting = Vec::new();
         for (target, taps) in self.taps.iter().enumerate() {
@@ -251,7 +297,9 @@ impl Sampler {
         for target in wanting {
             let (taps, point) = (&self.taps[target], targets.point(target));
             let is_inside = taps.weights != [0.0; 4];
-            let nearest = shore.nearest_neighbor(&point).filter(|_| is_inside);
+            // Of several that are as near, the one is taken that any window would give.
+            let nearest = if is_inside { shore.nearest_neighbors(&point) } else { Vec::new() };
+            let nearest = nearest.into_iter().min_by_key(|near| self.window.node(near.data));
             if let Some(near) = nearest.filter(|near| distance(*near.geom(), point) <= taps.reach) {
                 let turn = self.turn(self.window.node(near.data), targets, target);
                 let value = map[near.data].value().unwrap_or(f64::NAN);
@@ -270,23 +318,13 @@ impl Sampler {
                 refused.push(target);
             }
         }
-        let is_all_land = self.quantity == Quantity::Current && tally.zeroed == values.len();
-        let Some(first) = refused.first().copied().or(is_all_land.then_some(0)) else {
-            return Ok((values, tally));
-        };
-        let [missing, reach, fill] = ["missing", "reach", "fill"].map(|it| full_key(&self.key, it));
-        Err(format!(
-            "has no value at or near {} sea cells, the first at {}. Say what a missing value \
-             stands for with {missing}, borrow from farther away with {reach} (m), or give those \
-             cells a value with {fill}.",
-            if is_all_land { values.len() } else { refused.len() },
-            targets.describe(first)
-        ))
+        Ok((values, tally, refused))
     }
 
     fn home(&self, map: &[Datum], target: usize) -> Datum {
         let taps = &self.taps[target];
-        map[taps.slots[Stencil::heaviest(&taps.weights)] as usize]
+        let slot = taps.slots[Stencil::heaviest(&taps.weights)] as usize;
+        map.get(slot).copied().unwrap_or(Datum::Missing)
     }
 
     /// Whether a probe is on land, or where the file has nothing.
@@ -337,11 +375,12 @@ fn is_in_pole_hole(quantity: Quantity, targets: &Targets, target: usize) -> bool
 }
 
 /// The entries of an axis that are needed, kept as the steps of a running count.
-struct Marks(Vec<isize>);
+#[derive(Clone)]
+struct Marks(Vec<f64>);
 
 impl Marks {
     fn new(length: usize) -> Self {
-        Self(vec![0; length + 1])
+        Self(vec![0.0; length + 1])
     }
 
     /// Marks an entry and those within a radius of it.
@@ -349,15 +388,15 @@ impl Marks {
         let length = self.0.len() as isize - 1;
         let (entry, radius) = (entry as isize, radius.min(length as usize) as isize);
         for lap in [0, -length, length].into_iter().take(if wraps { 3 } else { 1 }) {
-            self.0[(entry + lap - radius).clamp(0, length) as usize] += 1;
-            self.0[(entry + lap + radius + 1).clamp(0, length) as usize] -= 1;
+            self.0[(entry + lap - radius).clamp(0, length) as usize] += 1.0;
+            self.0[(entry + lap + radius + 1).clamp(0, length) as usize] -= 1.0;
         }
     }
 
     fn used(self) -> Vec<bool> {
-        let counts = self.0[..self.0.len() - 1].iter().scan(0, |count, step| {
+        let counts = self.0[..self.0.len() - 1].iter().scan(0.0, |count, step| {
             *count += step;
-            Some(*count > 0)
+            Some(*count > 0.0)
         });
         counts.collect()
     }

@@ -1,6 +1,7 @@
 //! A quantity on the model's grid, at any time.
 
 use std::cell::RefCell;
+use std::sync::Arc;
 
 use super::Quantity;
 use super::files::Files;
@@ -8,18 +9,20 @@ use super::recipe::{Blend, Recipe};
 use super::stream::Stream;
 use super::targets::Targets;
 use crate::config::source::FileSource;
-use crate::grid::Grid;
+use crate::grid::{CellMap, Grid};
 use crate::io::cf::Hints;
 use crate::io::time::Clock;
 use crate::{Error, Result};
 
-/// A quantity that is read from files as it is needed.
+/// A quantity that is read from files as it is needed. All ranks open and read it together, each
+/// for its own cells.
 pub struct Series {
-    quantity: Quantity,
     key: String,
     streams: Vec<Stream>,
     blend: Blend,
     targets: Targets,
+    /// For each cell, its place among those.
+    places: Arc<CellMap<u32>>,
     description: String,
     warnings: Vec<String>,
 }
@@ -28,29 +31,27 @@ impl Series {
     /// Finds a quantity in the files of a source. `key` is the source's key in the case.
     pub fn open(source: &FileSource, quantity: Quantity, key: &str, grid: &Grid) -> Result<Self> {
         let open = || {
-            let (files, warnings) = (Files::new(source)?, RefCell::default());
+            let (files, warnings) = (grid.ranks().agree(Files::new(source))?, RefCell::default());
             let grid_file = files.grid_file.as_ref();
             let hints = Hints { source, grid_file, key, component: None, warnings: &warnings };
-            let recipe = Recipe::new(&files, quantity, !grid.is_geographic(), &hints)?;
-            let recipe = recipe.ok_or_else(|| not_found(&files, quantity, &hints))?;
-            let mut series = Self::new(recipe, quantity, Targets::of(grid), &hints)?;
+            let recipe = Recipe::new(&files, quantity, !grid.is_geographic(), &hints);
+            let recipe =
+                recipe.and_then(|it| it.ok_or_else(|| not_found(&files, quantity, &hints)));
+            let recipe = grid.ranks().agree(recipe)?;
+            let mut series = Self::new(recipe, Targets::of(grid), &hints)?;
             series.description = format!("{}: {}", files.describe(), series.description);
             Ok(series)
         };
         open().map_err(|why: Error| why.at(key))
     }
 
-    pub(super) fn new(
-        recipe: Recipe,
-        quantity: Quantity,
-        targets: Targets,
-        hints: &Hints,
-    ) -> Result<Self> {
+    pub(super) fn new(recipe: Recipe, targets: Targets, hints: &Hints) -> Result<Self> {
         let (description, blend) = (recipe.describe(), recipe.blend);
         let stream = |ingredient| Stream::new(ingredient, &targets, hints);
         let streams = recipe.ingredients.into_iter().map(stream).collect::<Result<_>>()?;
         let (key, warnings) = (hints.key.to_owned(), hints.warnings.borrow().clone());
-        Ok(Self { quantity, key, streams, blend, targets, description, warnings })
+        let places = Arc::new(targets.points.iter().map(|it| it.cell as usize).zip(0..).collect());
+        Ok(Self { key, streams, blend, targets, places, description, warnings })
     }
 
     /// The date of the first record, if the files or the case give one. A steady field may too.
@@ -72,31 +73,47 @@ impl Series {
         })
     }
 
-    /// Each component at the centre of every cell, in SI units and along the grid's axes.
-    ///
-    /// Land gets zero. The values do not depend on what was asked before.
-    pub fn at(&mut self, clock: &Clock, seconds: f64) -> Result<Vec<Vec<f64>>> {
+    /// What gives the value at the centre of one of this rank's own sea cells, in SI units: a vector
+    /// along the grid's axes, or a scalar and zero. It does not depend on what was asked before.
+    pub fn at(
+        &mut self,
+        clock: &Clock,
+        seconds: f64,
+    ) -> Result<impl Fn(usize) -> [f64; 2] + use<>> {
         let targets = &self.targets;
         let parts = self.streams.iter_mut().map(|stream| stream.at(clock, seconds, targets));
         let parts: Vec<_> = parts.collect::<Result<_>>().map_err(|why| self.placed(why))?;
-        let cells = targets.shape[0] * targets.shape[1];
-        let mut components = vec![vec![0.0; cells]; self.quantity.components()];
-        for (k, target) in targets.points.iter().enumerate() {
-            let (first, second) = (parts[0][k], parts.get(1).map_or([0.0; 2], |part| part[k]));
+        let (places, blend) = (self.places.clone(), self.blend);
+        Ok(move |cell: usize| {
+            let k = places[cell] as usize;
+            let (first, second) = (parts[0](k), parts.get(1).map_or([0.0; 2], |part| part(k)));
             let over =
                 |divisor: f64| first.map(|it| if divisor == 0.0 { 0.0 } else { it / divisor });
-            let value = match self.blend {
+            match blend {
                 Blend::Sum => [first[0] + second[0], first[1] + second[1]],
                 Blend::Product if second[0] == 0.0 => [0.0; 2],
                 Blend::Product => [first[0] * second[0], 0.0],
                 Blend::Quotient => over(second[0]),
                 Blend::Unit => over(first[0].hypot(first[1])),
-            };
-            for (component, value) in components.iter_mut().zip(value) {
-                component[target.cell] = value;
             }
+        })
+    }
+
+    /// The first so many components at all cells of the grid, by their numbers. Land gets zero.
+    #[cfg(any(test, feature = "cli"))]
+    pub(super) fn table(
+        &mut self,
+        clock: &Clock,
+        seconds: f64,
+        components: usize,
+    ) -> Result<Vec<Vec<f64>>> {
+        let value = self.at(clock, seconds)?;
+        let mut table = vec![vec![0.0; self.targets.shape.iter().product()]; components];
+        for target in &self.targets.points {
+            let parts = table.iter_mut().zip(value(target.cell as usize));
+            parts.for_each(|(all, part)| all[target.number as usize] = part);
         }
-        Ok(components)
+        Ok(table)
     }
 
     /// What was found, in one line.

@@ -1,6 +1,7 @@
 //! One variable at the targets through time, with at most two records in memory.
 
 use std::path::Path;
+use std::sync::Arc;
 
 use super::Quantity;
 use super::field::{Stored, land};
@@ -27,7 +28,7 @@ pub struct Stream {
     missing: Option<f64>,
     open: Option<Dataset>,
     placed: Option<(Clock, Placed)>,
-    held: Vec<(usize, Vec<[f64; 2]>)>,
+    held: Vec<(usize, Arc<Vec<[f64; 2]>>)>,
     /// At most one of each kind, from the first record that gave cause.
     warnings: [Option<String>; 4],
 }
@@ -37,7 +38,8 @@ impl Stream {
         let Ingredient { field, quantity, part, source } = ingredient;
         let component = if let Part::Component { axis, .. } = part { Some(axis) } else { None };
         let hints = &Hints { source: &source, component, ..*hints };
-        let (file, horizontal) = (Dataset::open(&field.files[0].path)?, field.horizontal);
+        let (file, horizontal) =
+            (targets.ranks.agree(Dataset::open(&field.files[0].path))?, field.horizontal);
         let name = field.variable.name.clone();
         match (horizontal.mesh.is_geographic(), targets.geographic) {
             (true, false) => {
@@ -57,14 +59,21 @@ impl Stream {
             }
             _ => {}
         }
-        if horizontal.true_up_to.is_some_and(|it| targets.points.iter().any(|at| at.place[1] > it))
-        {
+        let is_beyond =
+            |limit: f64| targets.ranks.any(targets.points.iter().any(|at| at.place[1] > limit));
+        if horizontal.true_up_to.is_some_and(is_beyond) {
             return Err(file.fault(nominal(hints)));
         }
         let axes = horizontal.axes;
         let sampler = Sampler::new(horizontal.mesh, (quantity, part), targets, hints)
             .map_err(|why| file.fault(why))?;
-        let mask = land(&file, &field.variable, (axes, &sampler.window), Some(quantity), hints)?;
+        // What is land may be inferred, so all ranks judge it from the same part of the file.
+        let mask =
+            land(&file, &field.variable, (axes, &sampler.all_windows), Some(quantity), hints);
+        let mask = targets.ranks.agree(mask)?.map(|Mask { name, land }| {
+            let nodes = (0..sampler.window.count()).map(|slot| sampler.window.node(slot));
+            Mask { name, land: nodes.map(|node| land[sampler.all_windows.slot(node)]).collect() }
+        });
         let doubt = Mask::doubt(&file, &field.variable, axes, hints);
         let mut stream = Self {
             name,
@@ -102,7 +111,13 @@ impl Stream {
         self.timeline.check(&self.timeline.place(clock)?, clock, span)
     }
 
-    pub fn at(&mut self, clock: &Clock, seconds: f64, targets: &Targets) -> Result<Vec<[f64; 2]>> {
+    /// What gives the value at a target.
+    pub fn at(
+        &mut self,
+        clock: &Clock,
+        seconds: f64,
+        targets: &Targets,
+    ) -> Result<impl Fn(usize) -> [f64; 2] + use<>> {
         let placed = match self.placed.take() {
             Some((known, placed)) if known == *clock => placed,
             _ => self.timeline.place(clock)?,
@@ -115,33 +130,35 @@ impl Stream {
         for record in records {
             if self.held.iter().all(|(held, _)| *held != record) {
                 let values = self.load(record, targets)?;
-                self.held.push((record, values));
+                self.held.push((record, Arc::new(values)));
             }
         }
         self.held.sort_by_key(|(record, _)| *record);
-        Ok(match &self.held[..] {
-            [(_, before), (_, after)] => (before.iter().zip(after))
-                .map(|(a, b)| [0, 1].map(|k| a[k] + share * (b[k] - a[k])))
-                .collect(),
-            only => only[0].1.clone(),
+        let (before, after) = (self.held[0].1.clone(), self.held.get(1).map(|(_, it)| it.clone()));
+        Ok(move |target: usize| match (before[target], after.as_ref().map(|it| it[target])) {
+            (a, Some(b)) => [0, 1].map(|k| a[k] + share * (b[k] - a[k])),
+            (only, None) => only,
         })
     }
 
     fn load(&mut self, record: usize, targets: &Targets) -> Result<Vec<[f64; 2]>> {
         let place = self.timeline.records[record];
         let stored = &self.files[place.file];
-        let file = match self.open.take().filter(|file| file.path == stored.path) {
-            Some(file) => file,
-            None => Dataset::open(&stored.path)?,
-        };
-        let mut map = stored.read(&file, &self.name, place.index, &self.sampler.window)?;
+        let open = self.open.take().filter(|file| file.path == stored.path);
+        let read = open.map_or_else(|| Dataset::open(&stored.path), Ok).and_then(|file| {
+            let window = &self.sampler.window;
+            let map =
+                (window.count() > 0).then(|| stored.read(&file, &self.name, place.index, window));
+            Ok((map.transpose()?.unwrap_or_default(), file))
+        });
+        let (mut map, file) = targets.ranks.agree(read)?;
         self.open = Some(file);
         let knows_land = self.mask.is_some() || stored.packing.marks_land();
         let date = self.timeline.date(record).map_or(String::new(), |date| format!(" of {date}"));
         let subject = format!("{}{date}", self.name);
         let path = stored.path.display().to_string();
         if !knows_land && !self.is_mask_given && !targets.is_probe {
-            self.warnings[3] = self.warnings[3].take().or_else(|| self.land_doubt(&map));
+            self.warnings[3] = self.warnings[3].take().or_else(|| self.land_doubt(&map, targets));
         }
         for (slot, datum) in map.iter_mut().enumerate() {
             if self.mask.as_ref().is_some_and(|mask| mask.land[slot]) {
@@ -157,11 +174,14 @@ impl Stream {
     }
 
     /// Says why a map of which no mask tells may not mean what it seems to.
-    fn land_doubt(&self, map: &[Datum]) -> Option<String> {
+    fn land_doubt(&self, map: &[Datum], targets: &Targets) -> Option<String> {
         let (name, key) = (&self.name, |name| full_key(&self.key, name));
-        let zeros = map.iter().filter(|&&datum| datum == Datum::Value(0.0)).count();
-        if !map.contains(&Datum::Missing) {
-            let is_patchy = (map.len() / 50 + 1..map.len()).contains(&zeros);
+        let count = |holds: &dyn Fn(&Datum) -> bool| {
+            targets.ranks.tally(map.iter().filter(|it| holds(it)).count())
+        };
+        let (zeros, all) = (count(&|&datum| datum == Datum::Value(0.0)), count(&|_| true));
+        if count(&|&datum| datum == Datum::Missing) == 0 {
+            let is_patchy = (all / 50 + 1..all).contains(&zeros);
             return self.doubt.clone().or_else(|| {
                 (self.quantity == Quantity::Current && is_patchy).then(|| {
                     format!(
@@ -173,7 +193,7 @@ impl Stream {
                 })
             });
         }
-        let has_water = map.iter().filter_map(|datum| datum.value()).any(|value| value <= 1e-6);
+        let has_water = count(&|datum| datum.value().is_some_and(|value| value <= 1e-6)) > 0;
         (self.quantity == Quantity::Concentration && !has_water && self.missing.is_none()).then(
             || {
                 format!(

@@ -90,8 +90,7 @@ fn finding(recipe: Recipe, quantity: Quantity, probe: Probe, hints: &Hints) -> R
         let [x, y] = place;
         return Err(Error::argument(format!("{x},{y} is not a longitude and a latitude.")));
     }
-    let mut series =
-        Series::new(recipe, quantity, Targets::probe(place, finding.geographic), hints)?;
+    let mut series = Series::new(recipe, Targets::probe(place, finding.geographic), hints)?;
     let first = series.first_time();
     let clock = match (probe.time, first) {
         (None, Some(first)) => first,
@@ -100,7 +99,7 @@ fn finding(recipe: Recipe, quantity: Quantity, probe: Probe, hints: &Hints) -> R
             Clock::parse(time.unwrap_or("2000-01-01"), calendar)?
         }
     };
-    finding.values = Some(series.at(&clock, 0.0)?.concat());
+    finding.values = Some(series.table(&clock, 0.0, quantity.components())?.concat());
     finding.time = if series.is_steady() { first } else { Some(clock) }.map(|it| it.start);
     finding.warnings = series.warnings();
     Ok(finding)

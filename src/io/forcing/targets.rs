@@ -2,21 +2,24 @@
 
 use std::array::from_fn;
 
+use crate::engine::Ranks;
 use crate::grid::Grid;
 use crate::io::cf::{Vector, dot, east_north, embed};
 
 #[derive(Clone, Copy, Debug)]
 pub struct Target {
-    /// The cell of the model's grid.
-    pub cell: usize,
+    /// The cell of the model's grid, and its number.
+    pub cell: u32,
+    pub number: u32,
     /// Longitude and latitude, or x and y.
     pub place: [f64; 2],
     /// East, as components along the axes of the model's grid.
     east: [f64; 2],
 }
 
-#[derive(Clone, Debug)]
+/// Those of one rank. What depends on them all is settled by the ranks together.
 pub struct Targets {
+    pub ranks: Ranks,
     pub points: Vec<Target>,
     pub geographic: bool,
     /// The cells of the model's grid along x and y.
@@ -28,30 +31,51 @@ pub struct Targets {
 }
 
 impl Targets {
-    /// The centres of the sea cells, and of their copies.
+    /// The centres of this rank's own sea cells, and of their copies.
     pub fn of(grid: &Grid) -> Self {
-        let (x, y) = grid.coordinates();
-        let mut handedness = 1.0;
         let target = |cell: usize| {
             let (axes, east) = (grid.axes(cell), grid.east_of_cell(cell));
-            if grid.is_sea(cell) {
-                handedness = (axes[0][0] * axes[1][1] - axes[0][1] * axes[1][0]).signum();
-            }
             let east = axes.map(|axis| axis[0] * east[0] + axis[1] * east[1]);
-            Target { cell, place: [x[cell], y[cell]], east }
+            Target {
+                cell: cell as u32,
+                number: grid.number(cell) as u32,
+                place: grid.coordinates(cell),
+                east,
+            }
         };
-        let is_wanted =
-            |&cell: &usize| grid.is_sea(grid.twin(cell)) && (x[cell] + y[cell]).is_finite();
-        let points = (0..grid.len()).filter(is_wanted).map(target).collect();
-        let (geographic, shape) = (grid.is_geographic(), [grid.nx(), grid.ny()]);
-        Self { points, geographic, shape, is_probe: false, handedness }
+        let is_wanted = |&cell: &usize| {
+            grid.is_sea(grid.twin(cell)) && grid.coordinates(cell).iter().all(|x| x.is_finite())
+        };
+        let points = grid.cells().filter(is_wanted).map(target).collect();
+        let (ranks, geographic, handedness) =
+            (grid.ranks().clone(), grid.is_geographic(), grid.handedness());
+        Self {
+            ranks,
+            points,
+            geographic,
+            shape: [grid.nx(), grid.ny()],
+            is_probe: false,
+            handedness,
+        }
     }
 
     /// One point, whose axes are east and north.
     #[cfg(feature = "cli")]
     pub fn probe(place: [f64; 2], geographic: bool) -> Self {
-        let points = vec![Target { cell: 0, place, east: [1.0, 0.0] }];
-        Self { points, geographic, shape: [1, 1], is_probe: true, handedness: 1.0 }
+        let points = vec![Target { cell: 0, number: 0, place, east: [1.0, 0.0] }];
+        Self {
+            ranks: Ranks::default(),
+            points,
+            geographic,
+            shape: [1, 1],
+            is_probe: true,
+            handedness: 1.0,
+        }
+    }
+
+    /// On all ranks, the complaint of the first that has one.
+    pub fn agree<T>(&self, result: Result<T, String>) -> Result<T, String> {
+        self.ranks.agree(result.map_err(crate::Error::file)).map_err(|why| why.to_string())
     }
 
     pub fn point(&self, target: usize) -> Vector {

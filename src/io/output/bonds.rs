@@ -30,7 +30,9 @@ const COLUMNS: [Variable; 10] = [
 
 pub struct BondsFile {
     records: Records,
+    /// How many links have been written, and how many of them in earlier records.
     written: usize,
+    earlier: usize,
 }
 
 impl BondsFile {
@@ -42,17 +44,28 @@ impl BondsFile {
                 .iter()
                 .try_for_each(|column| column.define(file, &["link"])?.set_chunking(&[4096]))
         };
-        Ok(Self { records: Records::create(path, Options::NETCDF4, about, define)?, written: 0 })
+        Ok(Self {
+            records: Records::create(path, Options::NETCDF4, about, define)?,
+            written: 0,
+            earlier: 0,
+        })
     }
 
-    pub fn append(&mut self, time: f64, links: &[[f64; COLUMNS.len()]]) -> Result<()> {
-        let (rows, record) = (self.written..self.written + links.len(), self.records.finished);
+    /// Adds links to the record in hand.
+    pub fn put(&mut self, links: &[[f64; COLUMNS.len()]]) -> Result<()> {
+        let rows = self.written..self.written + links.len();
         for (index, column) in COLUMNS.iter().enumerate().filter(|_| !links.is_empty()) {
             let values: Vec<f64> = links.iter().map(|link| link[index]).collect();
             self.records.put(column.name, &values, rows.clone())?;
         }
         self.written = rows.end;
-        self.records.put("count", &[links.len() as f64], record..record + 1)?;
+        Ok(())
+    }
+
+    pub fn finish(&mut self, time: f64) -> Result<()> {
+        let (count, record) = (self.written - self.earlier, self.records.finished);
+        self.earlier = self.written;
+        self.records.put("count", &[count as f64], record..record + 1)?;
         self.records.finish(time)
     }
 }

@@ -34,50 +34,78 @@ const SPHERE: [Variable; 2] = [
 /// From these, other tools find the areas of cells.
 const BOUNDS: [&str; 2] = ["longitude_bounds", "latitude_bounds"];
 
-/// The coordinates of a grid: each variable with its dimensions and values.
-fn coordinates(grid: &Grid) -> Vec<(Variable, Vec<&'static str>, Vec<f64>)> {
-    let (nx, given) = (grid.nx(), <[&[f64]; 2]>::from(grid.coordinates()));
-    let along = |axis: usize| (0..[nx, grid.ny()][axis]).map(move |k| k * [1, nx][axis]);
-    let on_lines = |cell: usize| {
-        given[0][cell] == given[0][cell % nx] && given[1][cell] == given[1][cell / nx * nx]
-    };
-    let is_plain = !grid.is_geographic() && (0..grid.len()).all(on_lines);
-    let mut all = Vec::new();
-    for (axis, dimension) in ["x", "y"].into_iter().enumerate() {
-        if is_plain {
-            all.push((
-                AXES[axis],
-                vec![dimension],
-                along(axis).map(|cell| given[axis][cell]).collect(),
-            ));
-            continue;
-        }
-        all.push((
-            INDICES[axis],
-            vec![dimension],
-            (0..).zip(along(axis)).map(|(k, _)| f64::from(k)).collect(),
-        ));
-        all.push((
-            PLANE[axis],
-            vec!["y", "x"],
-            (0..grid.len()).map(|cell| grid.centre(cell)[axis]).collect(),
-        ));
-        if grid.is_geographic() {
-            all.push((SPHERE[axis], vec!["y", "x"], given[axis].to_vec()));
-        }
-    }
-    all
+/// A variable that says where the cells are.
+struct Coordinate<'a> {
+    variable: Variable,
+    values: Values<'a>,
 }
 
-fn define(file: &mut FileMut, grid: &Grid, fields: &[Variable]) -> netcdf::Result<()> {
+enum Values<'a> {
+    /// Along an axis.
+    Line(usize, Vec<f64>),
+    /// For each cell, with whether any is missing.
+    Map(Box<dyn Fn(usize) -> f64 + 'a>, bool),
+}
+
+/// On the first rank, the x of each column and y of each row, if the grid is flat and has such.
+fn lines(grid: &Grid) -> Result<Option<[Vec<f64>; 2]>> {
+    if grid.is_geographic() {
+        return Ok(None);
+    }
+    let ([mut columns, mut rows], mut is_bent) = ([Vec::new(), Vec::new()], false);
+    grid.visit_rows(
+        |cell| grid.coordinates(cell),
+        |band| {
+            for row in band.chunks(grid.nx()) {
+                if columns.is_empty() {
+                    columns = row.iter().map(|[x, _]| *x).collect();
+                }
+                rows.push(row[0][1]);
+                is_bent |= row.iter().zip(&columns).any(|(at, &x)| *at != [x, row[0][1]]);
+            }
+            Ok(())
+        },
+    )?;
+    Ok((!grid.ranks().any(is_bent)).then_some([columns, rows]))
+}
+
+fn coordinates<'a>(grid: &'a Grid) -> Result<Vec<Coordinate<'a>>> {
+    let line = |variable, axis, values| Coordinate { variable, values: Values::Line(axis, values) };
+    if let Some([x, y]) = lines(grid)? {
+        return Ok(vec![line(AXES[0], 0, x), line(AXES[1], 1, y)]);
+    }
+    let map = |variable: Variable, value: Box<dyn Fn(usize) -> f64 + 'a>| {
+        let has_gaps = grid.ranks().any(grid.cells().any(|cell| !value(cell).is_finite()));
+        Coordinate { variable, values: Values::Map(value, has_gaps) }
+    };
+    let mut all = Vec::new();
+    for (axis, count) in [grid.nx(), grid.ny()].into_iter().enumerate() {
+        all.push(line(INDICES[axis], axis, (0..count).map(|k| k as f64).collect()));
+        all.push(map(PLANE[axis], Box::new(move |cell| grid.centre(cell)[axis])));
+        if grid.is_geographic() {
+            all.push(map(SPHERE[axis], Box::new(move |cell| grid.coordinates(cell)[axis])));
+        }
+    }
+    Ok(all)
+}
+
+fn define(
+    file: &mut FileMut,
+    grid: &Grid,
+    coordinates: &[Coordinate],
+    fields: &[Variable],
+) -> netcdf::Result<()> {
     file.add_dimension("y", grid.ny())?;
     file.add_dimension("x", grid.nx())?;
     if let Some([longitude, latitude]) = grid.plane().map(|plane| plane.origin()) {
         file.add_attribute("plane_longitude", longitude)?;
         file.add_attribute("plane_latitude", latitude)?;
     }
-    for (variable, dimensions, values) in coordinates(grid) {
-        let mut defined = variable.define(file, &dimensions)?;
+    for Coordinate { variable, values } in coordinates {
+        let mut defined = match *values {
+            Values::Line(axis, _) => variable.define(file, &[["x", "y"][axis]]),
+            Values::Map(..) => variable.define(file, &["y", "x"]),
+        }?;
         if variable.standard_name.starts_with("projection") {
             defined.put_attribute("axis", variable.name.to_uppercase())?;
         }
@@ -87,7 +115,7 @@ fn define(file: &mut FileMut, grid: &Grid, fields: &[Variable]) -> netcdf::Resul
         if let Some(axis) = SPHERE.iter().position(|known| known.name == variable.name) {
             defined.put_attribute("bounds", BOUNDS[axis])?;
         }
-        if values.iter().any(|value| !value.is_finite()) {
+        if let Values::Map(_, true) = values {
             defined.set_fill_value(FILL)?;
         }
     }
@@ -118,25 +146,57 @@ fn define(file: &mut FileMut, grid: &Grid, fields: &[Variable]) -> netcdf::Resul
     Ok(())
 }
 
+/// Writes `N` values for each cell into the first rank's file, some rows at a time.
+fn put_cells<const N: usize>(
+    records: &mut Option<Records>,
+    grid: &Grid,
+    name: &str,
+    values: impl Fn(usize) -> [f64; N],
+) -> Result<()> {
+    let mut rows = 0..0;
+    let filled =
+        |cell: usize| values(cell).map(|value| if value.is_finite() { value } else { FILL });
+    grid.visit_rows(filled, |band| {
+        rows = rows.end..rows.end + band.len() / grid.nx();
+        let extents = [rows.clone(), 0..grid.nx(), 0..N];
+        let extents = &extents[..if N == 1 { 2 } else { 3 }];
+        records.as_mut().map_or(Ok(()), |file| file.put(name, band.as_flattened(), extents))
+    })
+}
+
 impl FieldsFile {
-    pub fn create(path: &Path, about: &About, grid: &Grid, fields: &[Variable]) -> Result<Self> {
-        let mut records = Records::create(path, Options::_64BIT_OFFSET, about, |file| {
-            define(file, grid, fields)
-        })?;
-        for (variable, _, mut values) in coordinates(grid) {
-            values.iter_mut().filter(|value| !value.is_finite()).for_each(|value| *value = FILL);
-            records.put(variable.name, &values, ..)?;
+    /// All ranks call together, and the first gets the file.
+    pub fn create(
+        path: &Path,
+        about: &About,
+        grid: &Grid,
+        fields: &[Variable],
+    ) -> Result<Option<Self>> {
+        let (ranks, coordinates) = (grid.ranks(), coordinates(grid)?);
+        let create = || {
+            Records::create(path, Options::_64BIT_OFFSET, about, |it| {
+                define(it, grid, &coordinates, fields)
+            })
+        };
+        let mut records = ranks.agree((ranks.index() == 0).then(create).transpose())?;
+        for Coordinate { variable: Variable { name, .. }, values } in &coordinates {
+            match values {
+                Values::Line(_, all) => {
+                    ranks.agree(records.as_mut().map_or(Ok(()), |it| it.put(name, all, ..)))
+                }
+                Values::Map(value, _) => put_cells(&mut records, grid, name, |cell| [value(cell)]),
+            }?;
         }
         for (axis, name) in BOUNDS.into_iter().enumerate().filter(|_| grid.is_geographic()) {
-            let corners = (0..grid.len()).flat_map(|cell| grid.geographic_corners(cell));
-            let values =
-                corners.map(|corner| if corner[axis].is_finite() { corner[axis] } else { FILL });
-            records.put(name, &values.collect::<Vec<_>>(), ..)?;
+            put_cells(&mut records, grid, name, |it| {
+                grid.geographic_corners(it).map(|at| at[axis])
+            })?;
         }
         let code =
             |cell| if grid.is_sea(cell) { 1.0 } else { 2.0 * f64::from(!grid.is_land(cell)) };
-        records.put("mask", &(0..grid.len()).map(code).collect::<Vec<_>>(), ..)?;
-        Ok(Self { records, dry: (0..grid.len()).map(|cell| !grid.is_sea(cell)).collect() })
+        put_cells(&mut records, grid, "mask", |cell| [code(cell)])?;
+        let dry = grid.whole(code).into_iter().map(|code| code != 1.0).collect();
+        Ok(records.map(|records| Self { records, dry }))
     }
 
     /// Writes a field of the record in hand. Only sea cells get values, and a duplicate does not,

@@ -42,7 +42,13 @@ fn the_cell_areas_of_the_file_are_taken() {
     let folder = Folder::new();
     let file = folder.file("a.nc").patch().put("a", "lat lon", "units=km2", &[4e3; 6]);
     file.put("siconc", "lat lon", "cell_measures=area: a", &[0.5; 6]);
-    assert_eq!(folder.grid("").cell_area(4), 4e9);
+    assert_eq!(
+        {
+            let grid = folder.grid("");
+            grid.cell_area(grid.at(4))
+        },
+        4e9
+    );
 }
 
 #[test]
@@ -53,11 +59,11 @@ fn the_barents_file_serves_as_everything_with_no_keys() {
     let read =
         |quantity| first(&mut Series::open(&source, quantity, "key", &grid).unwrap()).remove(0);
     let [cover, thickness, volume, current] = [Concentration, Thickness, Volume, Current].map(read);
-    let count = |test: &dyn Fn(usize) -> bool| (0..grid.len()).filter(|&cell| test(cell)).count();
+    let count = |test: &dyn Fn(usize) -> bool| grid.cells().filter(|&cell| test(cell)).count();
     assert_eq!([count(&|cell| grid.is_sea(cell)), count(&|cell| grid.is_land(cell))], [252, 67]);
     let product: Vec<f64> = cover.iter().zip(&thickness).map(|(a, h)| a * h).collect();
     assert_near(&product, &volume, 1e-15);
-    assert_eq!(count(&|cell| grid.is_land(cell) && current[cell] != 0.0), 0);
+    assert_eq!(count(&|cell| grid.is_land(cell) && current[grid.number(cell)] != 0.0), 0);
 }
 
 #[test]

@@ -52,7 +52,7 @@ impl Folder {
     /// The values of the first record.
     #[track_caller]
     fn read(&self, keys: &str, quantity: Quantity, grid: &Grid) -> Vec<Vec<f64>> {
-        first(&mut self.open(keys, quantity, grid).unwrap())
+        first(&mut self.open(keys, quantity, grid).unwrap())[..quantity.components()].to_vec()
     }
 
     #[track_caller]
@@ -150,7 +150,7 @@ fn clock(date: &str) -> Clock {
 
 #[track_caller]
 fn first(series: &mut Series) -> Vec<Vec<f64>> {
-    series.at(&series.first_time().unwrap_or(clock("2000-01-01")), 0.0).unwrap()
+    series.table(&series.first_time().unwrap_or(clock("2000-01-01")), 0.0, 2).unwrap()
 }
 
 #[track_caller]
@@ -187,7 +187,7 @@ fn a_series_can_move_to_another_thread() {
     let folder = Folder::new();
     folder.file("a.nc").patch().put("zos", "lat lon", "units=m", &[0.5; 6]);
     let mut series = folder.open("", Quantity::Ssh, &patch()).unwrap();
-    assert_eq!(std::thread::spawn(move || first(&mut series)).join().unwrap(), [[0.5; 6]]);
+    assert_eq!(std::thread::spawn(move || first(&mut series)).join().unwrap()[0], [0.5; 6]);
 }
 
 fn read_grid(

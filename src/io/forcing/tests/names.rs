@@ -8,7 +8,7 @@ fn a_standard_name_comes_before_a_usual_name() {
         .put("c", "lat lon", "standard_name=sea_ice_area_fraction", &[0.2; 6])
         .put("q", "lat lon", "standard_name=sea_ice_area_fraction status_flag", &[0.3; 6]);
     let mut series = folder.open("", Concentration, &patch()).unwrap();
-    assert_eq!(first(&mut series), [[0.2; 6]]);
+    assert_eq!(first(&mut series)[0], [0.2; 6]);
     assert_warns(&series, "aice could also");
     assert_eq!(folder.read("variable = 'AICE'", Concentration, &patch()), [[0.1; 6]]);
     folder.refuses("variable = 'aicee'", Concentration, &patch(), "nearest is \"aice\"");
@@ -31,7 +31,7 @@ fn components_may_be_in_separate_files_but_both_must_be_there() {
     folder.refuses("", Wind, &patch(), "the y or northward component is missing");
     folder.file("v.nc").patch().put("V_10_MOD", "lat lon", "units=knots", &[3600.0 / 1852.0; 6]);
     let (grid, wind) = (patch(), folder.read("", Wind, &patch()));
-    for (cell, (u, v)) in wind[0].iter().zip(&wind[1]).enumerate() {
+    for (cell, (u, v)) in grid.cells().zip(wind[0].iter().zip(&wind[1])) {
         let ([x, y], east) = (grid.axes(cell), grid.east_of_cell(cell));
         let found = [0, 1].map(|k| u * x[k] + v * y[k]);
         assert_near(&found, &[3.0 * east[0] - east[1], 3.0 * east[1] + east[0]], 1e-12);

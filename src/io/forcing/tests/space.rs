@@ -27,8 +27,7 @@ fn along_polar(meridian: f64, place: [f64; 2]) -> [f64; 2] {
 }
 
 fn at_cells(grid: &Grid, function: impl Fn([f64; 2]) -> f64) -> Vec<f64> {
-    let (x, y) = grid.coordinates();
-    x.iter().zip(y).map(|(&x, &y)| function([x, y])).collect()
+    grid.cells().map(|cell| function(grid.coordinates(cell))).collect()
 }
 
 /// A model's grid across the north pole, on the map of meridian 20.
@@ -203,7 +202,7 @@ fn projections_put_points_where_published_examples_do() {
             .put("y", "y", &format!("units={units}"), &steps(y, step, 2))
             .put("zos", "y x", "units=m; grid_mapping=crs", &steps(0.0, 1.0, 6));
         let grid = folder.grid("");
-        assert_near(&[grid.coordinates().0[0], grid.coordinates().1[0]], &place, 1e-5);
+        assert_near(&grid.coordinates(0), &place, 1e-5);
         assert_eq!(folder.read("", Ssh, &grid), [steps(0.0, 1.0, 6)]);
     }
 }

@@ -14,7 +14,7 @@ fn levels(folder: &Folder, name: &str, attributes: &str, times: &[f64], values: 
 }
 
 fn at(series: &mut Series, clock: &Clock, days: f64) -> f64 {
-    series.at(clock, days * DAY).unwrap()[0][0]
+    series.at(clock, days * DAY).unwrap()(0)[0]
 }
 
 #[test]

@@ -215,7 +215,7 @@ fn ice_that_is_missing_on_open_water_is_not_taken_for_land() {
         .put("zos", "lat lon", "units=m", &field(0.0, 9.0))
         .put("siconc", "lat lon", "units=1", &field(0.9, 2.0));
     let grid = folder.grid("");
-    assert_eq!((0..10).filter(|&cell| grid.is_sea(cell)).count(), 9);
+    assert_eq!((0..10).filter(|&number| grid.is_sea(grid.at(number))).count(), 9);
     folder.refuses("", Concentration, &grid, "key.missing");
     let found = folder.read("missing = 0.0", Concentration, &grid);
     assert_eq!(found[0][..4], [0.9, 0.9, 0.0, 0.0]);

@@ -19,6 +19,13 @@ impl<const N: usize> Numbers for [f64; N] {
     }
 }
 
+impl<const M: usize, const N: usize> Numbers for [[f64; M]; N] {
+    #[inline(always)]
+    fn numbers(&mut self) -> &mut [f64] {
+        self.as_flattened_mut()
+    }
+}
+
 /// A struct that is a row of `N` numbers, in the order of its fields.
 pub trait Columns<const N: usize>: Copy {
     fn row(self) -> [f64; N];
@@ -28,6 +35,18 @@ pub trait Columns<const N: usize>: Copy {
     fn plus(self, other: Self) -> Self {
         let (own, more) = (self.row(), other.row());
         Self::from_row(std::array::from_fn(|k| own[k] + more[k]))
+    }
+}
+
+impl Columns<1> for f64 {
+    #[inline(always)]
+    fn row(self) -> [f64; 1] {
+        [self]
+    }
+
+    #[inline(always)]
+    fn from_row([number]: [f64; 1]) -> Self {
+        number
     }
 }
 
@@ -52,13 +71,13 @@ macro_rules! columns {
             $($(#[$doc])* pub $field: $kind,)*
         }
 
-        impl $crate::ice::columns::Columns<{ size_of::<$name>() / size_of::<f64>() }> for $name {
+        impl $crate::grid::columns::Columns<{ size_of::<$name>() / size_of::<f64>() }> for $name {
             #[inline(always)]
             fn row(mut self) -> [f64; size_of::<$name>() / size_of::<f64>()] {
                 let mut row = [0.0; _];
                 let mut rest = row.as_mut_slice();
                 $(
-                    let field = $crate::ice::columns::Numbers::numbers(&mut self.$field);
+                    let field = $crate::grid::columns::Numbers::numbers(&mut self.$field);
                     let (own, later) = rest.split_at_mut(field.len());
                     own.copy_from_slice(field);
                     rest = later;
@@ -71,7 +90,7 @@ macro_rules! columns {
             fn from_row(row: [f64; size_of::<$name>() / size_of::<f64>()]) -> Self {
                 let (mut all, mut rest) = (Self::default(), row.as_slice());
                 $(
-                    let field = $crate::ice::columns::Numbers::numbers(&mut all.$field);
+                    let field = $crate::grid::columns::Numbers::numbers(&mut all.$field);
                     let (own, later) = rest.split_at(field.len());
                     field.copy_from_slice(own);
                     rest = later;

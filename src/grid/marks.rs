@@ -1,0 +1,165 @@
+//! What each cell is to the ice, and the way from one to another.
+
+use super::Grid;
+use super::columns::Columns;
+use super::patches::{PATCH, SIDE};
+use super::topology::{CORNERS, Reached, STEPS};
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(super) enum Kind {
+    Sea,
+    Land,
+    /// Beyond the chosen region.
+    #[default]
+    Outside,
+    /// Sea too near the point that the plane sends to infinity.
+    Excluded,
+    /// A second copy of a cell, in an overlap column or a fold row.
+    Duplicate,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Mark {
+    pub kind: Kind,
+    /// A bit for each side, and then for each corner, at which all cells that meet are sea.
+    pub wet: u8,
+    /// A bit for each side across which lies the next cell of the same patch, and that is sea.
+    near: u8,
+}
+
+impl From<Kind> for Mark {
+    fn from(kind: Kind) -> Self {
+        Self { kind, ..Self::default() }
+    }
+}
+
+impl Columns<1> for Mark {
+    fn row(self) -> [f64; 1] {
+        [u32::from_le_bytes([self.kind as u8, self.wet, self.near, 0]).into()]
+    }
+
+    fn from_row([code]: [f64; 1]) -> Self {
+        let [kind, wet, near, _] = (code as u32).to_le_bytes();
+        let kinds = [Kind::Sea, Kind::Land, Kind::Outside, Kind::Excluded, Kind::Duplicate];
+        Self { kind: kinds[usize::from(kind)], wet, near }
+    }
+}
+
+/// A cell as it was reached from another.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Spot {
+    pub cell: usize,
+    /// What was side `k` there is side `k + turn` here.
+    pub turn: usize,
+    /// How often the seam of a flat grid was crossed, along each axis.
+    pub laps: [i32; 2],
+}
+
+impl Spot {
+    #[inline]
+    pub fn at(cell: usize) -> Self {
+        Self { cell, turn: 0, laps: [0; 2] }
+    }
+}
+
+impl Grid {
+    #[inline]
+    pub(super) fn kind(&self, cell: usize) -> Kind {
+        self.marks[cell].kind
+    }
+
+    /// Whether the cell can hold ice. Of two copies of a cell, only one can.
+    #[inline]
+    pub fn is_sea(&self, cell: usize) -> bool {
+        self.kind(cell) == Kind::Sea
+    }
+
+    /// Whether the cell is land within the domain.
+    #[cfg(any(test, feature = "cli"))]
+    pub fn is_land(&self, cell: usize) -> bool {
+        self.kind(self.twin(cell)) == Kind::Land
+    }
+
+    /// Whether the cell is sea that a global grid loses around the plane's singular point.
+    pub fn excluded(&self, cell: usize) -> bool {
+        self.kind(self.twin(cell)) == Kind::Excluded
+    }
+
+    /// Whether a sea cell has more sea across each of its sides.
+    #[inline]
+    pub fn is_offshore(&self, cell: usize) -> bool {
+        self.marks[cell].wet & 0b1111 == 0b1111
+    }
+
+    /// The cell that holds this cell's ice: itself, unless it is a duplicate.
+    pub fn twin(&self, cell: usize) -> usize {
+        self.original(cell).cell
+    }
+
+    #[inline]
+    pub(super) fn original(&self, cell: usize) -> Spot {
+        let twin = (self.kind(cell) == Kind::Duplicate).then(|| self.spot(cell, [0, 0]));
+        twin.flatten().unwrap_or(Spot::at(cell))
+    }
+
+    /// The cell some steps away along x and then y, which may lie across a seam, a fold or a join.
+    #[inline]
+    pub(super) fn spot(&self, cell: usize, steps: [isize; 2]) -> Option<Spot> {
+        let Reached { index, turn, laps } =
+            self.topology.travel(self.patches.index(cell), steps)?;
+        Some(Spot { cell: self.patches.cell(index), turn, laps })
+    }
+
+    /// As [`Self::spot`], and `None` too if this rank does not hold that cell.
+    #[inline]
+    pub(super) fn peek(&self, cell: usize, steps: [isize; 2]) -> Option<Spot> {
+        let Reached { index, turn, laps } =
+            self.topology.travel(self.patches.index(cell), steps)?;
+        Some(Spot { cell: self.patches.find(index)?, turn, laps })
+    }
+
+    /// The cell some steps away, if it is sea.
+    #[inline]
+    pub(super) fn sea_at(&self, cell: usize, steps: [isize; 2]) -> Option<Spot> {
+        self.spot(cell, steps).filter(|spot| self.is_sea(spot.cell))
+    }
+
+    /// The sea across a side of a sea cell.
+    #[inline(always)]
+    pub(super) fn sea_across(&self, cell: usize, side: usize) -> Option<Spot> {
+        let Mark { wet, near, .. } = self.marks[cell];
+        if near >> side & 1 == 1 {
+            return Some(Spot::at(next_in_patch(cell, side)));
+        }
+        (wet >> side & 1 == 1).then(|| self.spot(cell, STEPS[side]))?
+    }
+
+    /// The cells across the sides of one, whatever they are.
+    pub fn adjoining(&self, cell: usize) -> impl Iterator<Item = usize> {
+        STEPS.into_iter().filter_map(move |step| Some(self.spot(cell, step)?.cell))
+    }
+
+    /// A cell's mark, once the kinds of those around it are known.
+    pub(super) fn full_mark(&self, cell: usize) -> Mark {
+        let mut mark = Mark::from(self.kind(cell));
+        if !self.is_sea(self.twin(cell)) {
+            return mark;
+        }
+        let sides = STEPS.map(|step| self.sea_at(cell, step));
+        for k in 0..4 {
+            let is_next = |spot: Spot| {
+                spot == Spot::at(next_in_patch(cell, k)) && spot.cell / PATCH == cell / PATCH
+            };
+            let is_corner_wet = sides[k].and(sides[(k + 3) % 4]).is_some()
+                && self.sea_at(cell, CORNERS[k].map(|end| 2 * end - 1)).is_some();
+            mark.wet |= u8::from(sides[k].is_some()) << k | u8::from(is_corner_wet) << (4 + k);
+            mark.near |= u8::from(sides[k].is_some_and(is_next)) << k;
+        }
+        mark
+    }
+}
+
+#[inline(always)]
+fn next_in_patch(cell: usize, side: usize) -> usize {
+    cell.wrapping_add_signed(STEPS[side][0] + SIDE as isize * STEPS[side][1])
+}
