@@ -57,18 +57,31 @@ module floelink
     type(c_ptr), private :: handle = c_null_ptr
     type(listener), pointer, private :: log => null()
   contains
-    procedure :: init, init_tiles, declare, field_shape, step, exchange, save, restore
-    procedure :: take_snapshot, rewind, time, budget, budgets, get_grains, set_log, finalize
-    procedure, private :: set_double, set_float, set_double_blocks, set_float_blocks
-    procedure, private :: get_double, get_float, get_double_blocks, get_float_blocks
-    generic :: set => set_double, set_float, set_double_blocks, set_float_blocks
-    generic :: get => get_double, get_float, get_double_blocks, get_float_blocks
+    procedure :: init, init_tiles, declare, field_shape, step, save, restore, take_snapshot, rewind
+    procedure :: time, budget, budgets, get_grains, set_log, finalize
+    procedure :: exchange_float, exchange_tiles, exchange_tiles_float
+    procedure, private :: set_double, set_float, set_double_tiles, set_float_tiles
+    procedure, private :: get_double, get_float, get_double_tiles, get_float_tiles
+    procedure, private :: exchange_double, float_by_wind, float_by_stress, float_by_current
+    procedure, private :: tiles_by_wind, tiles_by_stress, tiles_by_current
+    procedure, private :: tiles_float_by_wind, tiles_float_by_stress, tiles_float_by_current
+    generic :: set => set_double, set_float, set_double_tiles, set_float_tiles
+    generic :: get => get_double, get_float, get_double_tiles, get_float_tiles
+    generic :: exchange => exchange_double, float_by_wind, float_by_stress, float_by_current, &
+      tiles_by_wind, tiles_by_stress, tiles_by_current, &
+      tiles_float_by_wind, tiles_float_by_stress, tiles_float_by_current
+  end type
+
+  !> Holds a place in an argument list. No host can pass one, and it is tested for presence only to
+  !> keep compilers from warning that it is unused.
+  type :: left_out
   end type
 
 contains
 
   include "floelink_init.inc"
   include "floelink_fields.inc"
+  include "floelink_exchange.inc"
 
   !> Says how the host keeps a field, or with "*" all fields, in place of any earlier declaration.
   !> `halo` is the width along any axis that lacks its own `halo_x` or `halo_y`.

@@ -1,271 +1,220 @@
-!> A host's array of any type, rank and strides, as the doubles that the library takes.
+!> A host's arrays as the packed doubles that the library takes.
 !>
-!> Such an argument must be `type(*), target :: array(..)`, which is what needs Fortran 2018. Each
-!> other form fails with gfortran 12:
-!> - `class(*)` gets wrong values of `cells%wind`, or of a pointer to it, and cannot tell.
+!> gfortran 12 dictates how a host's array must be declared as an argument:
+!> - `class(*)` gets wrong values of `cells%wind`, or of a pointer to it. Only `init` has that.
 !> - `real` without `contiguous` gets wrong values of `transpose(cells%wind)`.
-!> - `optional, contiguous` crashes at -Og where a host passes on an absent array.
+!> - `optional, contiguous` may crash at -Og if an absent array is passed on to it.
 module floelink_arrays
   use, intrinsic :: iso_c_binding
+  use, intrinsic :: iso_fortran_env, only: int8
   use floelink_c, only: dp, sz, refuse
   implicit none
   private
 
-  public :: view, start, lend_input, lend_output, copy_back, refuse_array
+  public :: view, widen, lend_input, lend_outputs, copy_back
 
-  integer, parameter, public :: unknown = 0, double = 1, float = 2
-  integer, parameter :: integer_4 = 3, integer_1 = 4, boolean = 5, word = c_intptr_t
+  character(*), parameter, public :: component_advice = "gfortran 12 passes wrong values of a "// &
+    "component such as cells%mask, or of a pointer to one, to init. If that was given, put it "// &
+    "in parentheses, as in mask=(cells%mask), or pass a copy."
+
   !> A NaN that marks what the library has not written: halos and padding.
   integer(c_int64_t), parameter :: unwritten = int(z"7FF8F10E11AC0001", c_int64_t)
 
-  !> Valid until the procedure that got the array from the host returns.
+  !> A contiguous array. It is valid until the procedure that got it from the host returns.
   type, public :: host_array
-    logical :: is_given = .false.
-    integer :: element = unknown, rank = 0
+    logical :: is_given = .false., is_float = .false.
+    character(32) :: name = ""
+    integer :: rank = 0
     integer(sz) :: lengths(3) = 1
-    !> In bytes.
-    integer(word) :: address = 0, element_size = 0, strides(3) = 0
-    real(dp), allocatable :: copy(:, :, :)
+    type(c_ptr) :: start = c_null_ptr
+  end type
+
+  type, public :: double_copy
+    real(dp), allocatable :: values(:, :, :)
   end type
 
   !> The address of every empty array, since NULL would mean that none is given.
   real(dp), target :: nothing = 0
 
-  interface
-    !> C gets the array as its descriptor, CFI_cdesc_t, so that is what this copies.
-    subroutine copy_descriptor(words, array, bytes) bind(c, name="memmove")
-      import
-      integer(word), intent(inout) :: words(*)
-      type(*), target :: array(..)
-      integer(sz), value :: bytes
-    end subroutine
+  !> The array must be a contiguous target.
+  interface view
+    module procedure view_double, view_float, view_double_tiles, view_float_tiles
   end interface
 
 contains
 
-  !> A descriptor begins with the address and the element's size, and ends with three words for
-  !> each axis. Where the type and the strides lie is up to the compiler, so samples must tell.
-  type(host_array) function view(array)
-    type(*), target :: array(..)
-    integer(word) :: words(32)
-    integer :: first_stride, axis
+  type(host_array) function view_double(name, values) result(array)
+    character(*), intent(in) :: name
+    real(dp), target :: values(:, :)
 
-    view%is_given = .true.
-    view%rank = rank(array)
-    if (view%rank < 2 .or. view%rank > 3) return
-    first_stride = find_first_stride()
-    words = descriptor(array, first_stride + 3*(view%rank - 1))
-    view%address = words(1)
-    view%element_size = words(2)
-    view%element = element_of(words(2:first_stride - 3))
-    do axis = 1, view%rank
-      view%lengths(axis) = max(size(array, axis, sz), 0_sz)
-      view%strides(axis) = words(first_stride + 3*(axis - 1))
+    array = outline(name, shape(values, sz), is_float=.false.)
+    if (size(values) > 0) array%start = c_loc(values(1, 1))
+  end function
+
+  type(host_array) function view_float(name, values) result(array)
+    character(*), intent(in) :: name
+    real(c_float), target :: values(:, :)
+
+    array = outline(name, shape(values, sz), is_float=.true.)
+    if (size(values) > 0) array%start = c_loc(values(1, 1))
+  end function
+
+  type(host_array) function view_double_tiles(name, values) result(array)
+    character(*), intent(in) :: name
+    real(dp), target :: values(:, :, :)
+
+    array = outline(name, shape(values, sz), is_float=.false.)
+    if (size(values) > 0) array%start = c_loc(values(1, 1, 1))
+  end function
+
+  type(host_array) function view_float_tiles(name, values) result(array)
+    character(*), intent(in) :: name
+    real(c_float), target :: values(:, :, :)
+
+    array = outline(name, shape(values, sz), is_float=.true.)
+    if (size(values) > 0) array%start = c_loc(values(1, 1, 1))
+  end function
+
+  !> All of a view but the address of its values.
+  type(host_array) function outline(name, lengths, is_float) result(array)
+    character(*), intent(in) :: name
+    integer(sz), intent(in) :: lengths(:)
+    logical, intent(in) :: is_float
+
+    array%is_given = .true.
+    array%is_float = is_float
+    array%name = name
+    array%rank = size(lengths)
+    array%lengths(:size(lengths)) = lengths
+    array%start = c_loc(nothing)
+  end function
+
+  !> Copies an array of any type that `init` takes.
+  subroutine widen(array, name, copy, code)
+    use, intrinsic :: ieee_exceptions
+    class(*), intent(in) :: array(:, :)
+    character(*), intent(in) :: name
+    type(double_copy), intent(out) :: copy
+    integer, intent(inout) :: code
+    type(ieee_status_type) :: status
+
+    ! Widening a signalling NaN on land would trip the host's trap.
+    call ieee_get_status(status)
+    if (ieee_support_halting(ieee_invalid)) call ieee_set_halting_mode(ieee_invalid, .false.)
+    allocate (copy%values(size(array, 1), size(array, 2), 1))
+    select type (array)
+    type is (real(dp)); copy%values(:, :, 1) = array
+    type is (real(c_float)); copy%values(:, :, 1) = array
+    type is (integer(c_int32_t)); copy%values(:, :, 1) = array
+    type is (integer(int8)); copy%values(:, :, 1) = array
+    type is (logical)
+      copy%values(:, :, 1) = merge(1, 0, array)
+      if (.not. are_logical(array)) &
+        code = refuse(name//" holds values that are neither true nor false. "//component_advice)
+    class default; code = refuse(name//" must be real, integer or logical")
+    end select
+    call ieee_set_status(status)
+  end subroutine
+
+  !> In place of `cells%mask`, gfortran 12 reads the memory of `cells` as if it held nothing else.
+  !> The shape, the addresses and the element size all look right, so only the values can tell.
+  logical function are_logical(values)
+    logical, intent(in) :: values(:, :)
+    ! Other compilers write true to files as -1.
+    integer, parameter :: valid(3) = [transfer(.false., 0), transfer(.true., 0), -1]
+    integer :: bits(size(values, 1)), j
+
+    are_logical = .true.
+    do j = 1, size(values, 2)
+      bits = transfer(values(:, j), bits)
+      if (any(bits /= valid(1) .and. bits /= valid(2) .and. bits /= valid(3))) are_logical = .false.
     end do
-  end function
-
-  !> The first `count` words of an array's descriptor, and then zeros.
-  function descriptor(array, count) result(words)
-    type(*), target :: array(..)
-    integer, intent(in) :: count
-    integer(word) :: words(32)
-
-    words = 0
-    call copy_descriptor(words, array, count*c_sizeof(words(1)))
-  end function
-
-  integer function find_first_stride() result(at)
-    real(c_float), target :: sample(11, 2)
-    integer(word) :: words(32)
-
-    sample = 0
-    do at = 4, size(words) - 6
-      words = descriptor(sample, at + 3)
-      if (words(at + 3) == c_sizeof(sample)/2) return
-    end do
-    error stop "floelink: this compiler's array descriptors are not those of Fortran 2018"
-  end function
-
-  !> The type of an element, from the words of a descriptor between its address and its axes.
-  integer function element_of(header)
-    integer(word), intent(in) :: header(:)
-    real(dp), target :: a_double(1, 1) = 0
-    real(c_float), target :: a_float(1, 1) = 0
-    integer(c_int32_t), target :: an_integer(1, 1) = 0
-    integer(c_int8_t), target :: a_byte(1, 1) = 0
-    logical, target :: a_logical(1, 1) = .false.
-    integer(c_int8_t), dimension(size(header)*c_sizeof(0_word)) :: given
-    integer(c_int8_t) :: known(size(given), boolean)
-    logical :: tells_type(size(given))
-
-    known(:, double) = bytes_of(a_double)
-    known(:, float) = bytes_of(a_float)
-    known(:, integer_4) = bytes_of(an_integer)
-    known(:, integer_1) = bytes_of(a_byte)
-    known(:, boolean) = bytes_of(a_logical)
-    tells_type = minval(known, 2) /= maxval(known, 2)
-    tells_type(:c_sizeof(0_word)) = .true.
-    given = transfer(header, given)
-    do element_of = boolean, double, -1
-      if (all(given == known(:, element_of) .or. .not. tells_type)) return
-    end do
-    element_of = unknown
-
-  contains
-
-    function bytes_of(sample) result(bytes)
-      type(*), target :: sample(..)
-      integer(c_int8_t) :: bytes(size(given))
-      integer(word) :: words(32)
-
-      words = descriptor(sample, size(header) + 1)
-      bytes = transfer(words(2:), bytes, size(bytes))
-    end function
-  end function
-
-  integer function refuse_array(name, elements)
-    character(*), intent(in) :: name, elements
-
-    refuse_array = refuse(trim(name)//" must be an array of "//elements//", of rank 2, or 3 "// &
-                          "with tiles. For transpose(cells%part), write transpose((cells%part)).")
-  end function
-
-  !> The address of the first element. It is never NULL.
-  type(c_ptr) function start(array)
-    type(host_array), intent(in) :: array
-
-    start = transfer(array%address, start)
-    if (any(array%lengths == 0)) start = c_loc(nothing)
-  end function
-
-  pure type(c_ptr) function element_at(array, i, j, k)
-    type(host_array), intent(in) :: array
-    integer(sz), intent(in) :: i, j, k
-
-    element_at = transfer(array%address + (i - 1)*array%strides(1) + (j - 1)*array%strides(2) + &
-                          (k - 1)*array%strides(3), c_null_ptr)
-  end function
-
-  pure logical function is_packed(array)
-    type(host_array), intent(in) :: array
-
-    is_packed = all(array%lengths == 1 .or. array%strides == &
-                    array%element_size*[1_sz, array%lengths(1), product(array%lengths(:2))])
   end function
 
   pure logical function needs_copy(array)
     type(host_array), intent(in) :: array
 
-    needs_copy = all(array%lengths > 0) .and. .not. (array%element == double .and. is_packed(array))
+    needs_copy = array%is_float .and. all(array%lengths > 0)
   end function
 
-  !> Whether two arrays are known to share memory. Sections with gaps may interleave.
-  pure logical function overlap(one, other)
+  !> Whether two arrays of 4-byte reals share memory.
+  logical function overlap(one, other)
     type(host_array), intent(in) :: one, other
+    integer(c_intptr_t) :: gap
 
-    overlap = one%address == other%address
-    if (is_packed(one) .and. is_packed(other)) overlap = &
-      one%address < other%address + other%element_size*product(other%lengths) .and. &
-      other%address < one%address + one%element_size*product(one%lengths)
+    gap = (transfer(other%start, gap) - transfer(one%start, gap))/c_sizeof(0.0_c_float)
+    overlap = gap < product(one%lengths) .and. -gap < product(other%lengths)
   end function
 
-  !> Gives the address of the array's values as packed doubles.
-  subroutine lend_input(array, values)
+  !> Gives the address of the array's values as doubles, or NULL if it is not given.
+  subroutine lend_input(array, copy, address)
     use, intrinsic :: ieee_exceptions
-    type(host_array), intent(inout), target :: array
-    type(c_ptr), intent(out) :: values
+    type(host_array), intent(in) :: array
+    type(double_copy), intent(inout), target :: copy
+    type(c_ptr), intent(out) :: address
     type(ieee_status_type) :: status
-    integer(sz) :: i, j, k
+    real(c_float), pointer :: floats(:, :, :)
 
-    values = start(array)
+    address = array%start
     if (.not. needs_copy(array)) return
-    allocate (array%copy(array%lengths(1), array%lengths(2), array%lengths(3)))
-    values = c_loc(array%copy)
-    ! Widening a signalling NaN on land would trip the host's trap.
+    call c_f_pointer(array%start, floats, array%lengths)
+    allocate (copy%values(array%lengths(1), array%lengths(2), array%lengths(3)))
+    address = c_loc(copy%values)
+    ! As in `widen`.
     call ieee_get_status(status)
     if (ieee_support_halting(ieee_invalid)) call ieee_set_halting_mode(ieee_invalid, .false.)
-    do k = 1, array%lengths(3)
-      do j = 1, array%lengths(2)
-        do i = 1, array%lengths(1)
-          array%copy(i, j, k) = widened(array%element, element_at(array, i, j, k))
-        end do
-      end do
-    end do
+    copy%values(:, :, :) = floats
     call ieee_set_status(status)
   end subroutine
 
-  real(dp) function widened(element, address)
-    integer, intent(in) :: element
-    type(c_ptr), intent(in) :: address
-    real(dp), pointer :: a_double
-    real(c_float), pointer :: a_float
-    integer(c_int32_t), pointer :: an_integer
-    integer(c_int8_t), pointer :: a_byte
-    logical, pointer :: a_logical
+  !> Gives for each array the address of doubles for the library to fill and `copy_back` to deliver.
+  subroutine lend_outputs(arrays, copies, addresses)
+    type(host_array), intent(in) :: arrays(:)
+    type(double_copy), intent(inout), target :: copies(:)
+    type(c_ptr), intent(out) :: addresses(:)
+    integer :: k, earlier
 
-    select case (element)
-    case (double); call c_f_pointer(address, a_double); widened = a_double
-    case (float); call c_f_pointer(address, a_float); widened = a_float
-    case (integer_4); call c_f_pointer(address, an_integer); widened = an_integer
-    case (integer_1); call c_f_pointer(address, a_byte); widened = a_byte
-    case (boolean); call c_f_pointer(address, a_logical); widened = merge(1, 0, a_logical)
-    case default; widened = 0
-    end select
-  end function
-
-  !> Gives the address of packed doubles for the library to fill, and `copy_back` to deliver.
-  subroutine lend_output(array, earlier, values)
-    type(host_array), intent(inout), target :: array
-    type(host_array), intent(in), target :: earlier(:)
-    type(c_ptr), intent(out) :: values
-    integer :: k
-
-    values = start(array)
-    if (any(array%lengths == 0)) return
-    do k = 1, size(earlier)
-      if (.not. (earlier(k)%is_given .and. overlap(array, earlier(k)))) cycle
-      ! Outputs that overlap must still do so as copies, for the library to refuse them unwritten.
-      values = start(earlier(k))
-      if (allocated(earlier(k)%copy)) values = c_loc(earlier(k)%copy)
-      return
-    end do
-    if (.not. needs_copy(array)) return
-    allocate (array%copy(array%lengths(1), array%lengths(2), array%lengths(3)))
-    array%copy(:, :, :) = transfer(unwritten, 0.0_dp)
-    values = c_loc(array%copy)
+    each: do k = 1, size(arrays)
+      addresses(k) = arrays(k)%start
+      if (.not. needs_copy(arrays(k))) cycle
+      do earlier = 1, k - 1
+        if (.not. needs_copy(arrays(earlier))) cycle
+        if (.not. overlap(arrays(k), arrays(earlier))) cycle
+        ! Outputs that overlap must still do so as copies, for the library to refuse them unwritten.
+        addresses(k) = addresses(earlier)
+        cycle each
+      end do
+      associate (lengths => arrays(k)%lengths)
+        allocate (copies(k)%values(lengths(1), lengths(2), lengths(3)))
+      end associate
+      copies(k)%values(:, :, :) = transfer(unwritten, 0.0_dp)
+      addresses(k) = c_loc(copies(k)%values)
+    end do each
   end subroutine
 
   !> Delivers what the library wrote, rounded as by `get` whatever the host's modes and traps.
-  subroutine copy_back(array)
+  subroutine copy_back(array, copy)
     use, intrinsic :: ieee_arithmetic
     type(host_array), intent(in) :: array
+    type(double_copy), intent(in) :: copy
     type(ieee_status_type) :: status
-    real(dp), pointer :: a_double
-    real(c_float), pointer :: a_float
-    integer(sz) :: i, j, k
+    real(c_float), pointer :: floats(:, :, :)
     integer :: flag
 
-    if (.not. allocated(array%copy)) return
+    call c_f_pointer(array%start, floats, array%lengths)
     call ieee_get_status(status)
     do flag = 1, size(ieee_all)
       if (ieee_support_halting(ieee_all(flag))) call ieee_set_halting_mode(ieee_all(flag), .false.)
     end do
     if (ieee_support_rounding(ieee_nearest, 0.0_c_float)) call ieee_set_rounding_mode(ieee_nearest)
     if (ieee_support_underflow_control(0.0_c_float)) call ieee_set_underflow_mode(.true.)
-    do k = 1, array%lengths(3)
-      do j = 1, array%lengths(2)
-        do i = 1, array%lengths(1)
-          if (transfer(array%copy(i, j, k), unwritten) == unwritten) cycle
-          if (array%element == double) then
-            call c_f_pointer(element_at(array, i, j, k), a_double)
-            a_double = array%copy(i, j, k)
-          else
-            call c_f_pointer(element_at(array, i, j, k), a_float)
-            a_float = real(array%copy(i, j, k), c_float)
-          end if
-        end do
-      end do
-    end do
+    where (is_written(copy%values)) floats = real(copy%values, c_float)
     call ieee_set_status(status)
   end subroutine
+
+  elemental logical function is_written(value)
+    real(dp), intent(in) :: value
+
+    is_written = transfer(value, unwritten) /= unwritten
+  end function
 end module

@@ -2,7 +2,8 @@
 
   !> Makes the model. Give the grid by nx, ny, dx and dy; by x and y; or by longitude and latitude.
   !> Without any, it is the case's. Numbers may be reals of either size or integers, and the mask
-  !> logical too. Arrays have no halos.
+  !> logical too. Arrays have no halos. With gfortran 12, put a component of an array of derived
+  !> type in parentheses, as in `mask=(cells%mask)`, or its values arrive wrong.
   !>
   !> With an MPI communicator `comm`, nx and ny are those of the whole grid, and all arrays cover
   !> this rank's tile. That begins at the cell `tile_start`, counted from 1, and has `tile_size`
@@ -13,14 +14,15 @@
     character(*), intent(in) :: case_path
     integer, intent(in), optional :: nx, ny, fold, comm, tile_start(2), tile_size(2)
     class(*), intent(in), optional :: dx, dy
-    type(*), intent(in), optional, target, dimension(..) :: x, y, longitude, latitude, corner_x, &
+    class(*), intent(in), optional, dimension(:, :) :: x, y, longitude, latitude, corner_x, &
       corner_y, area, mask
     logical, intent(in), optional :: periodic_x, periodic_y, open
     integer, intent(out), optional :: stat
     type(c_grid) :: grid
     type(c_tile) :: tile
     type(c_ptr) :: unmade
-    type(host_array), target :: arrays(8)
+    type(host_array) :: arrays(8)
+    type(double_copy), target :: copies(8)
     character(:, c_char), allocatable, target :: refusal
     integer :: code
 
@@ -29,15 +31,22 @@
     if (.not. present(comm)) tile%cells = grid%cells
     if (present(tile_start)) tile%first = tile_start - 1
     if (present(tile_size)) tile%cells = tile_size
-    call view_grid(arrays, x, y, longitude, latitude, corner_x, corner_y, area, mask)
+    if (present(x)) call take(1, "x", x)
+    if (present(y)) call take(2, "y", y)
+    if (present(longitude)) call take(3, "longitude", longitude)
+    if (present(latitude)) call take(4, "latitude", latitude)
+    if (present(corner_x)) call take(5, "corner_x", corner_x)
+    if (present(corner_y)) call take(6, "corner_y", corner_y)
+    if (present(area)) call take(7, "area", area)
+    if (present(mask)) call take(8, "mask", mask)
     call lend_grid(arrays, 1, tile%cells, grid, code)
     if (.not. present(comm)) then
       where (grid%cells == 0) grid%cells = tile%cells
       if (code == 0 .and. any(tile%first /= 0 .or. tile%cells /= grid%cells)) &
         code = refuse("a tile that is not the whole grid needs comm")
-      if (code == 0) code = c_init(c_text(case_path), grid, self%handle)
+      if (code == 0) code = advised(c_init(c_text(case_path), grid, self%handle))
     else if (code == 0) then
-      code = c_init_mpi(c_text(case_path), grid, tile, comm, self%handle)
+      code = advised(c_init_mpi(c_text(case_path), grid, tile, comm, self%handle))
     else
       ! The other ranks are waiting, and must hear of it.
       refusal = floelink_last_error()//c_null_char
@@ -45,10 +54,34 @@
       code = c_init_mpi(c_text(case_path), grid, tile, comm, unmade)
     end if
     call finish(code, stat)
+
+  contains
+
+    subroutine take(slot, name, array)
+      integer, intent(in) :: slot
+      character(*), intent(in) :: name
+      class(*), intent(in) :: array(:, :)
+
+      if (code == 0) call widen(array, name, copies(slot), code)
+      if (code == 0) arrays(slot) = view(name, copies(slot)%values(:, :, 1))
+    end subroutine
+
+    !> If the library refuses a grid of arrays, their values may not have been the host's.
+    integer function advised(outcome)
+      integer, intent(in) :: outcome
+      character(:), allocatable :: message
+
+      advised = outcome
+      if (outcome /= floelink_error_argument .or. .not. any(arrays%is_given)) return
+      message = floelink_last_error()
+      if (index(message, component_advice) > 0) return
+      advised = refuse(message//new_line(message)//component_advice)
+    end function
   end subroutine
 
   !> `init` for a process that holds any number of tiles. nx and ny are those of the whole grid.
-  !> Every array, here and later, has a block for each tile along its third axis.
+  !> Every array, here and later, has a block for each tile along its third axis. Those of the grid
+  !> hold doubles, the mask too.
   !>
   !> Tile k begins at the cell `tile_starts(:, k)`, counted from 1. It fills its block, or the first
   !> `tile_sizes(:, k)` cells of it. Blocks have `block_size` cells, or as many as the arrays, or as
@@ -63,13 +96,13 @@
     integer, intent(in), optional :: tile_sizes(:, :), block_size(2), fold, comm
     logical, intent(in), optional :: rest_is_land, periodic_x, periodic_y, open
     class(*), intent(in), optional :: dx, dy
-    type(*), intent(in), optional, target, dimension(..) :: x, y, longitude, latitude, corner_x, &
-      corner_y, area, mask
+    real(dp), intent(in), optional, target, contiguous, dimension(:, :, :) :: x, y, longitude, &
+      latitude, corner_x, corner_y, area, mask
     integer, intent(out), optional :: stat
     type(c_grid) :: grid
     type(c_tiles) :: tiles
     type(c_ptr) :: unmade
-    type(host_array), target :: arrays(8)
+    type(host_array) :: arrays(8)
     integer(c_int), target :: first(size(tile_starts, 2), 2), cells(size(tile_starts, 2), 2)
     character(:, c_char), allocatable, target :: refusal
     integer :: code
@@ -81,7 +114,14 @@
     if (present(rest_is_land)) tiles%rest_is_land = merge(1, 0, rest_is_land)
     call lend_list("tile_starts", tile_starts, 1, first, tiles%first)
     if (present(tile_sizes)) call lend_list("tile_sizes", tile_sizes, 0, cells, tiles%cells)
-    call view_grid(arrays, x, y, longitude, latitude, corner_x, corner_y, area, mask)
+    if (present(x)) arrays(1) = view("x", x)
+    if (present(y)) arrays(2) = view("y", y)
+    if (present(longitude)) arrays(3) = view("longitude", longitude)
+    if (present(latitude)) arrays(4) = view("latitude", latitude)
+    if (present(corner_x)) arrays(5) = view("corner_x", corner_x)
+    if (present(corner_y)) arrays(6) = view("corner_y", corner_y)
+    if (present(area)) arrays(7) = view("area", area)
+    if (present(mask)) arrays(8) = view("mask", mask)
     call lend_grid(arrays, tiles%count, tiles%block, grid, code)
     if (code == 0 .and. tiles%count > 0) then
       if (present(tile_sizes)) where (tiles%block == 0) tiles%block = maxval(cells, 1)
@@ -144,30 +184,13 @@
     if (present(open)) grid%open = merge(1, 0, open)
   end subroutine
 
-  subroutine view_grid(arrays, x, y, longitude, latitude, corner_x, corner_y, area, mask)
-    type(host_array), intent(inout) :: arrays(8)
-    type(*), intent(in), optional, target, dimension(..) :: x, y, longitude, latitude, corner_x, &
-      corner_y, area, mask
-
-    if (present(x)) arrays(1) = view(x)
-    if (present(y)) arrays(2) = view(y)
-    if (present(longitude)) arrays(3) = view(longitude)
-    if (present(latitude)) arrays(4) = view(latitude)
-    if (present(corner_x)) arrays(5) = view(corner_x)
-    if (present(corner_y)) arrays(6) = view(corner_y)
-    if (present(area)) arrays(7) = view(area)
-    if (present(mask)) arrays(8) = view(mask)
-  end subroutine
-
   !> Puts arrays of `count` blocks in the grid. They give the block's `cells`, where those are 0.
   subroutine lend_grid(arrays, count, cells, grid, code)
-    type(host_array), intent(inout), target :: arrays(8)
+    type(host_array), intent(in) :: arrays(8)
     integer, intent(in) :: count
     integer(c_int), intent(inout) :: cells(2)
     type(c_grid), intent(inout) :: grid
     integer, intent(inout) :: code
-    character(9), parameter :: names(8) = [character(9) :: "x", "y", "longitude", "latitude", &
-                                           "corner_x", "corner_y", "area", "mask"]
     integer, parameter :: centres_first(8) = [1, 2, 3, 4, 7, 8, 5, 6]
     integer :: k, slot, extra, has(3), needs(3), rank
     logical :: fits
@@ -181,13 +204,11 @@
       where (cells == 0) cells = max(has(:2) - extra, 0)
       needs = [cells + extra, count]
       fits = merge(any(has == 0), all(has == needs .and. has > 0), count == 0)
-      if (arrays(slot)%element == unknown) then
-        code = refuse_array(names(slot), "reals, 1- or 4-byte integers or logicals")
-      else if (.not. fits) then
-        code = refuse(trim(names(slot))//" is "//shape_text(has(:rank))//", but the grid needs "// &
-                      shape_text(needs(:merge(rank, 3, count == 1))))
+      if (fits) then
+        grid%arrays(slot) = arrays(slot)%start
       else
-        call lend_input(arrays(slot), grid%arrays(slot))
+        code = refuse(trim(arrays(slot)%name)//" is "//shape_text(has(:rank))// &
+                      ", but the grid needs "//shape_text(needs(:rank)))
       end if
     end do
   end subroutine

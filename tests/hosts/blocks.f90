@@ -40,9 +40,10 @@ program blocks
 
   call cut_evenly(quarters, [nx, ny]/2)
   call ice%init_tiles("blocks.toml", nx, ny, starts, longitude=tiled(lon, 0), &
-                      latitude=tiled(lat, 0), mask=is_sea())
+                      latitude=tiled(lat, 0), mask=tiled_mask())
   call compare(run(), "2 by 2 tiles in one process")
   call check_block_sizes()
+  call check_misread_mask()
 
   call scatter()
   call holds((size(starts, 2) == 0) .eqv. (rank == 1), "one rank without tiles")
@@ -146,18 +147,18 @@ contains
     if (bits(value) /= bits(nan)) short = real(value, sp)
   end function
 
-  function is_sea()
-    logical, allocatable :: is_sea(:, :, :)
+  function tiled_mask()
+    real(dp), allocatable :: tiled_mask(:, :, :)
 
-    is_sea = bits(tiled(wind, 0)) /= bits(nan)
+    tiled_mask = tiled(merge(1.0_dp, 0.0_dp, sea), 0)
   end function
 
   subroutine begin(longitude, rest_is_land)
-    real(dp), intent(in) :: longitude(:, :, :)
+    real(dp), intent(in), contiguous :: longitude(:, :, :)
     logical, intent(in) :: rest_is_land
 
     call ice%init_tiles("blocks.toml", nx, ny, starts, tile_sizes=sizes, longitude=longitude, &
-                        latitude=tiled(lat, 0), mask=is_sea(), rest_is_land=rest_is_land, &
+                        latitude=tiled(lat, 0), mask=tiled_mask(), rest_is_land=rest_is_land, &
                         comm=mpi_comm_world, stat=stat)
   end subroutine
 
@@ -173,9 +174,9 @@ contains
     call ice%set("concentration", tiled(cover, halo))
     call ice%set("wind_y", short(tiled(wind, halo)))
     do interval = 1, 3
-      call ice%exchange(1800, wind_x=short(tiled(wind, halo)), current_y=tiled(current, halo), &
-                        ocean_stress_x=run%stress_x, ocean_stress_y=run%stress_y, &
-                        concentration=run%cover)
+      call ice%exchange(900, wind_x=short(tiled(wind, halo)), concentration=run%cover)
+      call ice%exchange_tiles(900, current_y=tiled(current, halo), ocean_stress_x=run%stress_x, &
+                              ocean_stress_y=run%stress_y)
     end do
     call ice%get("ice_velocity_x", run%velocity_x)
     run%volume = ice%budget("volume")
@@ -218,25 +219,44 @@ contains
     call ice%finalize()
   end subroutine
 
+  !> Rank 0 alone passes what gfortran 12 makes of `cells%sea`: other components' bits.
+  subroutine check_misread_mask()
+    logical :: strip(nx, ny/3)
+    integer :: words(nx*ny/3)
+
+    words = transfer(.true., 0)
+    if (rank == 0) words(2) = 4000
+    strip = reshape(transfer(words, [.true.]), shape(strip))
+    call ice%init("blocks.toml", nx, ny, 1e4, 1e4, mask=strip, comm=mpi_comm_world, &
+                  tile_start=[1, 1 + rank*ny/3], stat=stat)
+    call refused("neither true nor false", "a misread mask")
+  end subroutine
+
   !> Rank 0 alone makes each mistake.
   subroutine check_refusals()
     real(dp), allocatable :: odd(:, :, :), mass(:, :, :)
+    real(sp), allocatable :: short_mass(:, :, :), spare(:, :, :)
 
     allocate (odd, source=tiled(wind, merge(1, 0, rank == 0)))
     allocate (mass(block(1), block(2), size(starts, 2)), source=nan)
+    short_mass = short(mass)
+    spare = short_mass
     call ice%set("wind_x", odd, stat)
     call refused("wind_x is 16 by 16 by 3", "a wrong shape in set")
     call ice%get("mass", odd, stat)
     call refused("mass is 16 by 16 by 3", "a wrong shape in get")
     call ice%exchange(600, wind_x=odd, mass=mass, stat=stat)
     call refused("wind_x is 16 by 16 by 3", "a wrong shape in exchange")
-    if (rank == 0) call ice%exchange(600, wind_x=is_sea(), mass=mass, stat=stat)
-    if (rank /= 0) call ice%exchange(600, wind_x=odd, mass=mass, stat=stat)
-    call refused("wind_x", "a wrong type in exchange")
-    if (rank == 0) call ice%exchange("600", mass=mass, stat=stat)
-    if (rank /= 0) call ice%exchange(600, mass=mass, stat=stat)
+    call ice%exchange(600, current_x=short(odd), mass=short_mass, stat=stat)
+    call refused("current_x is 16 by 16 by 3", "a wrong shape in a 4-byte exchange")
+    if (rank == 0) call ice%exchange_tiles_float(600, mass=short_mass, volume=short_mass, stat=stat)
+    if (rank /= 0) call ice%exchange_tiles_float(600, mass=short_mass, volume=spare, stat=stat)
+    call refused("overlap", "4-byte outputs that overlap")
+    if (rank == 0) call ice%exchange_tiles("600", mass=mass, stat=stat)
+    if (rank /= 0) call ice%exchange_tiles(600, mass=mass, stat=stat)
     call refused("", "seconds that are no number")
     call holds(all(bits(mass) == bits(nan)), "leaving the outputs of refused calls")
+    call holds(all(transfer(short_mass, [0]) == transfer(short_nan, 0)), "leaving 4-byte outputs")
   end subroutine
 
   subroutine refused(words, what)

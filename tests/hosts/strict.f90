@@ -130,7 +130,9 @@ program strict
   call ice%finalize()
   call twin%finalize()
   call exchange_short_reals()
+  call pick_each_form()
   call pass_components()
+  call pass_components_to_init()
   call leave_arrays_out()
 
   call ieee_get_halting_mode([ieee_invalid, ieee_divide_by_zero, ieee_overflow], halting)
@@ -148,7 +150,7 @@ contains
 
   subroutine exchange_short_reals()
     real(sp) :: wind(nx, ny), stress(0:nx + 1, 0:ny + 1), wanted(0:nx + 1, 0:ny + 1), cover(nx, ny)
-    real(dp) :: mass(nx, ny, 1)
+    real(sp) :: pair(nx, ny + 1)
 
     wind = merge(12.0_sp, short_nan, sea)
     stress = short_nan
@@ -159,23 +161,20 @@ contains
     call twin%declare("ocean_stress", halo=1)
     call ice%exchange(600, wind_x=lon(0:nx - 1, 1:ny), ocean_stress_x=stress, stat=stat)
     call holds(stat /= 0 .and. all(bits(stress) == bits(wanted)), "a refused exchange")
-    call ice%exchange(600, wind_x=merge(1, 0, sea), stat=stat)
-    call holds(index(floelink_last_error(), "wind_x must be") == 1 .and. stat /= 0, "integers")
-    call ice%exchange(600, wind_x=wind(:, 1), stat=stat)
-    call holds(index(floelink_last_error(), "of rank 2") > 0 .and. stat /= 0, "an array of rank 1")
     call ice%exchange("600", stat=stat)
     call holds(index(floelink_last_error(), "seconds must") == 1 .and. stat /= 0, "text as seconds")
-    call ice%exchange(600, mass=cover, volume=cover, stat=stat)
+    pair = -1
+    call ice%exchange_float(600, mass=pair(:, :ny), volume=pair(:, 2:), stat=stat)
     call holds(index(floelink_last_error(), "overlap") > 0 .and. stat /= 0, "outputs that overlap")
+    call holds(all(pair == -1), "leaving outputs that overlap")
 
-    call ice%exchange(600, wind_x=wind, current_x=u, ocean_stress_x=stress, mass=mass)
+    call ice%exchange(600, wind_x=wind, ocean_stress_x=stress, concentration=cover)
     call twin%set("wind_x", wind)
-    call twin%set("current_x", u)
     call twin%step(600)
     call twin%get("ocean_stress_x", wanted)
-    call twin%get("mass", one)
+    call twin%get("concentration", short)
     call holds(all(bits(stress) == bits(wanted)) .and. stress(4, 4) /= 0, "a 4-byte exchange")
-    call holds(all(mass(:, :, 1) == one), "reals of both sizes in one exchange")
+    call holds(all(cover == short), "a second 4-byte output")
     call ice%finalize()
     call twin%finalize()
   end subroutine
@@ -186,56 +185,144 @@ contains
     bits = transfer(value, bits)
   end function
 
+  !> Each kind and rank, by wind, by stress, by current and by name, against doubles of rank 2.
+  subroutine pick_each_form()
+    real(sp), dimension(nx, ny, 1) :: a, b, c, flat, tiled
+    real(dp), dimension(nx, ny, 1) :: long, wanted
+    integer :: way
+
+    a = 0.25
+    b = -0.125
+    c = 0.0625
+    call ice%init("pack.toml", nx=nx, ny=ny, dx=1e4, dy=1e4)
+    call ice%take_snapshot(snapshot)
+    do way = 1, 4
+      associate (a2 => a(:, :, 1), b2 => b(:, :, 1), c2 => c(:, :, 1), flat2 => flat(:, :, 1), &
+                 a8 => real(a, dp), b8 => real(b, dp), c8 => real(c, dp))
+        call ice%rewind(snapshot)
+        select case (way)
+        case (1); call ice%exchange(60, 40*a2, 40*b2, current_x=c2, ice_velocity_x=flat2)
+        case (2); call ice%exchange(60, wind_stress_x=a2, current_x=c2, ice_velocity_x=flat2)
+        case (3); call ice%exchange(60, current_x=a2, current_y=b2, ice_velocity_x=flat2)
+        case (4); call ice%exchange_float(60, 40*a2, current_x=c2, ice_velocity_x=flat2)
+        end select
+        call ice%rewind(snapshot)
+        select case (way)
+        case (1); call ice%exchange(60, 40*a, 40*b, current_x=c, ice_velocity_x=tiled)
+        case (2); call ice%exchange(60, wind_stress_x=a, current_x=c, ice_velocity_x=tiled)
+        case (3); call ice%exchange(60, current_x=a, current_y=b, ice_velocity_x=tiled)
+        case (4); call ice%exchange_tiles_float(60, 40*a, current_x=c, ice_velocity_x=tiled)
+        end select
+        call ice%rewind(snapshot)
+        select case (way)
+        case (1); call ice%exchange(60, 40*a8, 40*b8, current_x=c8, ice_velocity_x=long)
+        case (2); call ice%exchange(60, wind_stress_x=a8, current_x=c8, ice_velocity_x=long)
+        case (3); call ice%exchange(60, current_x=a8, current_y=b8, ice_velocity_x=long)
+        case (4); call ice%exchange_tiles(60, 40*a8, current_x=c8, ice_velocity_x=long)
+        end select
+      end associate
+      call ice%rewind(snapshot)
+      if (way == 1 .or. way == 4) call ice%set("wind_x", 40*a)
+      if (way == 1) call ice%set("wind_y", real(40*b, dp))
+      if (way == 2) call ice%set("wind_stress_x", a)
+      call ice%set("current_x", merge(a, c, way == 3))
+      if (way == 3) call ice%set("current_y", b)
+      call ice%exchange(60, ice_velocity_x=wanted(:, :, 1))
+      call holds(all(long == wanted) .and. any(wanted /= 0), "doubles of rank 3")
+      call holds(all(flat == real(wanted, sp) .and. tiled == flat), "4-byte reals of each rank")
+      call ice%get("ice_velocity_x", tiled)
+      call holds(all(tiled == flat), "getting 4-byte reals of rank 3")
+    end do
+    call snapshot%free()
+    call ice%finalize()
+  end subroutine
+
   !> gfortran 12 passes wrong values of these to several kinds of dummy argument.
   subroutine pass_components()
     type :: cell
       real(dp) :: spare = -7, wind_x, wind_y, mass = -1
-      real(sp) :: lon, lat, height, cover = -1
-      logical :: sea
+      real(sp) :: wind, height, cover = -1
     end type
-    type(cell), target :: cells(nx, ny), turned(ny, nx)
-    real(sp), pointer :: latitude(:, :)
+    type(cell) :: cells(nx, ny), turned(ny, nx)
+    complex(dp) :: wind(nx, ny)
 
-    cells%lon = lon(1:nx, 1:ny)
-    cells%lat = lat(1:nx, 1:ny)
-    cells%sea = sea
-    cells%wind_x = given(1, :, :)
+    cells%wind_x = reshape([(0.5*k, k=1, nx*ny)], [nx, ny])
     cells%wind_y = given(2, :, :)
-    cells%height = reshape([(0.001*k, k=1, nx*ny)], [nx, ny])
+    cells%wind = real(cells%wind_x, sp)
+    cells%height = 0.002*cells%wind
     turned = transpose(cells)
-    latitude => cells%lat
+    one = cells%wind_x
     short = cells%height
-    call ice%init("pack.toml", longitude=cells%lon, latitude=latitude, mask=cells%sea)
+    wind = cmplx(one, 1, dp)
+    call begin(ice)
     call begin(twin)
     call ice%set("wind_y", cells%wind_y)
-    call ice%exchange(600, wind_x=cells%wind_x, ssh=cells%height, concentration=cells%cover, &
-                      volume=out(nx:1:-1, :, 3))
+    call ice%exchange(600, wind_x=cells%wind, ssh=transpose(turned%height), &
+                      concentration=cells%cover)
     call ice%get("mass", cells%mass)
-    call twin%exchange(600, wind_x=given(1, :, :), wind_y=given(2, :, :), ssh=short, &
-                       concentration=out(:, :, 1), volume=out(:, :, 2), mass=out(:, :, 4))
+    call twin%exchange(600, wind_x=one, wind_y=given(2, :, :), ssh=real(short, dp), &
+                       concentration=out(:, :, 1), mass=out(:, :, 4))
     call holds(all(cells%cover == real(out(:, :, 1), sp) .and. cells%mass == out(:, :, 4) .and. &
                    cells%spare == -7), "components of an array of derived type")
-    call holds(all(out(nx:1:-1, :, 3) == out(:, :, 2)), "an output that runs backwards")
 
-    call ice%exchange(600, wind_x=transpose(turned%wind_x), stat=stat)
-    if (stat /= 0) call ice%exchange(600, wind_x=transpose((turned%wind_x)))
-    call ice%get("mass", one)
-    call twin%exchange(600, mass=out(:, :, 4))
-    call holds(all(one == out(:, :, 4)), "a transposed component is right or refused")
+    call ice%exchange(600, wind_x=transpose(turned%wind_x), volume=out(nx:1:-1, :, 3))
+    call twin%exchange(600, volume=out(:, :, 2))
+    call holds(all(out(nx:1:-1, :, 3) == out(:, :, 2)), "transposed in, and backwards out")
+    call ice%exchange(600, wind_x=wind%re, volume=out(:, :, 3))
+    call twin%exchange(600, volume=out(:, :, 2))
+    call holds(all(out(:, :, 3) == out(:, :, 2)), "the real part of a complex array")
     call ice%finalize()
     call twin%finalize()
   end subroutine
 
-  subroutine leave_arrays_out(absent)
-    real(dp), optional :: absent(:, :)
+  subroutine pass_components_to_init()
+    type :: cell
+      real(sp) :: depth = 4000, mask
+      logical :: sea
+    end type
+    type(cell) :: cells(nx, ny)
+    class(*), allocatable :: anything(:, :)
+
+    cells%sea = sea
+    cells%mask = merge(1, 0, sea)
+    allocate (anything, source=sea)
+    call ice%init("pack.toml", dx=1e4, dy=1e4, mask=cells%sea, stat=stat)
+    call check_mask("a logical component", may_fail=.true.)
+    call ice%init("pack.toml", dx=1e4, dy=1e4, mask=cells%mask, stat=stat)
+    call check_mask("a real component", may_fail=.true.)
+    call ice%init("pack.toml", dx=1e4, dy=1e4, mask=(cells%sea), stat=stat)
+    call check_mask("a component in parentheses", may_fail=.false.)
+    call ice%init("pack.toml", dx=1e4, dy=1e4, mask=anything, stat=stat)
+    call check_mask("a polymorphic mask", may_fail=.false.)
+  end subroutine
+
+  subroutine check_mask(what, may_fail)
+    character(*), intent(in) :: what
+    logical, intent(in) :: may_fail
+
+    if (stat /= 0) then
+      call holds(may_fail .and. index(floelink_last_error(), "mask=(cells%mask)") > 0, what)
+    else
+      call ice%get("mass", one)
+      call holds(all(one > 0 .eqv. sea), what)
+      call ice%finalize()
+    end if
+  end subroutine
+
+  subroutine leave_arrays_out(absent, absent_allocatable)
+    real(dp), optional, contiguous :: absent(:, :)
+    real(dp), optional, allocatable :: absent_allocatable(:, :)
     real(dp), allocatable :: unallocated(:, :)
-    real(sp), pointer :: unassociated(:, :)
+    real(sp), allocatable :: unallocated_tiles(:, :, :)
+    real(dp), pointer, contiguous :: unassociated(:, :)
 
     unassociated => null()
     call ice%init("pack.toml", nx=nx, ny=ny, dx=1e4, dy=1e4, x=absent, area=unallocated, &
                   mask=unassociated)
-    call ice%exchange(600, growth_rate=absent, ssh=unallocated, mass=unassociated)
-    call holds(ice%time() == 600, "arrays that are not there")
+    call ice%exchange(600, growth_rate=absent, area_rate=absent_allocatable, ssh=unallocated, &
+                      mass=unassociated)
+    call ice%exchange_tiles_float(600, wind_x=unallocated_tiles)
+    call holds(ice%time() == 1200, "arrays that are not there")
     call ice%finalize()
   end subroutine
 
