@@ -31,7 +31,7 @@ lint: $(VENV)/lint
 	$(VENV)/bin/ruff format --check .
 	$(VENV)/bin/mypy benches validation examples/ocean
 
-# ARGS names the parts to run. The part `ranks` needs MPI=1.
+# ARGS names the parts to run. The parts `ranks` and `grid` need MPI=1.
 bench: build $(VENV)/bench
 	$(VENV)/bin/python benches/bench.py --floelink $(FLOELINK) --out $(TARGET)/bench $(ARGS)
 

@@ -14,7 +14,8 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
-from runner import Bench, Run
+from divided import grid
+from runner import Bench, Run, rounds, show
 from scipy.spatial import cKDTree
 from workloads import (
     BONDS,
@@ -29,19 +30,6 @@ from workloads import (
 )
 
 SMALL, LARGE = 6, 20  # tiles along a side: 90,000 and 1,000,000 grains
-
-
-def show(
-    name: str, values: float | np.ndarray, target: str = "", unit: str = ""
-) -> None:
-    low, middle, high = np.percentile(values, [0, 50, 100])
-    spread = f"({low:.3g} to {high:.3g})" if low < high else ""
-    print(f"{name:<58}{middle:>10.4g} {unit:<10}{spread:<18}{target}", flush=True)
-
-
-def rounds(bench: Bench, *jobs: Callable[[], float]) -> np.ndarray:
-    """A row for each job, with its rate in each round."""
-    return np.array([[job() for job in jobs] for _ in range(bench.repeats)]).T
 
 
 def ours(
@@ -244,7 +232,7 @@ def ticks() -> np.ndarray:
     return np.array([user + system, stolen])
 
 
-PARTS = {part.__name__: part for part in (agreement, small, large, sizes, ranks, days)}
+PARTS = {part.__name__: part for part in (agreement, small, large, sizes, ranks, grid, days)}
 
 
 def main() -> None:
@@ -262,6 +250,7 @@ def main() -> None:
     if unknown := set(args.parts) - set(PARTS):
         sys.exit(f"there is no part {unknown.pop()}")
     bench = Bench(args.floelink.resolve(), args.out.resolve(), args.repeats, args.data)
+    bench.out.mkdir(parents=True, exist_ok=True)
     print(
         "Rates are in million grain-steps a second (M/s), on one core unless it says otherwise."
     )

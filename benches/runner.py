@@ -6,6 +6,7 @@ import re
 import subprocess
 import sys
 import time
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -13,6 +14,9 @@ from typing import Any
 import netCDF4
 import numpy as np
 from lammps_peer import write_grains
+
+ROOT = Path(__file__).resolve().parent.parent
+FIRST_RELEASE = "a6b4716"
 
 MPIRUN = ["mpirun", "--oversubscribe"]
 AS_ROOT = {"OMPI_ALLOW_RUN_AS_ROOT": "1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1"}
@@ -54,6 +58,18 @@ class Bench:
     repeats: int
     data: Path | None
 
+    def first_release(self) -> Path:
+        """The command of the first release, which is built from the history, beside its library."""
+        folder = self.out / FIRST_RELEASE
+        command = folder / "target/release/floelink"
+        if not command.exists():
+            folder.mkdir(parents=True, exist_ok=True)
+            files = subprocess.check_output(["git", "archive", FIRST_RELEASE], cwd=ROOT)
+            subprocess.run(["tar", "-x"], input=files, cwd=folder, check=True)
+            build = ["cargo", "build", "--release", "--locked", "--target-dir=target"]
+            subprocess.run(build, cwd=folder, check=True)
+        return command
+
     def example(self, name: str) -> str:
         return subprocess.check_output([self.floelink, "example", name], text=True)
 
@@ -65,7 +81,6 @@ class Bench:
         ranks: int = 1,
         name: str = "run",
     ) -> Run:
-        self.out.mkdir(parents=True, exist_ok=True)
         for tiles in re.findall(r"tiles(\d+)/grains.csv", case):
             if not (self.out / f"tiles{tiles}/grains.csv").exists():
                 write_grains(int(tiles), self.out / f"tiles{tiles}")
@@ -117,3 +132,16 @@ class Bench:
             values += 1.0
             times.append(time.perf_counter() - began)
         return 2 * values.nbytes / min(times)
+
+
+def show(
+    name: str, values: float | np.ndarray, target: str = "", unit: str = ""
+) -> None:
+    low, middle, high = np.percentile(values, [0, 50, 100])
+    spread = f"({low:.3g} to {high:.3g})" if low < high else ""
+    print(f"{name:<58}{middle:>10.4g} {unit:<10}{spread:<18}{target}", flush=True)
+
+
+def rounds(bench: Bench, *jobs: Callable[[], float]) -> np.ndarray:
+    """A row for each job, with its rate in each round."""
+    return np.array([[job() for job in jobs] for _ in range(bench.repeats)]).T

@@ -6,7 +6,7 @@ use super::plane::direction;
 use super::spec::{embed, is_position};
 use super::survey::Survey;
 use super::topology::{CORNERS, STEPS, Topology, moved};
-use super::vector::{along, difference, distance, mean, scaled, unit};
+use super::vector::{along, cross3, difference, distance, dot, mean, scaled, unit};
 
 /// A point on the unit sphere or in the plane z = 0, if it is known.
 pub(super) type Point = Option<[f64; 3]>;
@@ -21,7 +21,8 @@ enum Rule<'a> {
     /// The longitudes and latitudes of the lines between cells.
     Parallels([Vec<Option<f64>>; 2]),
     Between(Padded<'a>),
-    Faces,
+    /// With 1 if their y axes lie to the left of their x axes, and else -1.
+    Faces(f64),
 }
 
 pub(super) struct Corners<'a> {
@@ -34,14 +35,23 @@ impl<'a> Corners<'a> {
     /// All ranks call together.
     pub fn new(survey: &'a Survey, topology: &'a Topology) -> Self {
         let rule = if topology.joins.is_some() {
-            Rule::Faces
+            Rule::Faces(0.0)
         } else if survey.corners.is_some() {
             Rule::Given
         } else {
             on_parallels(survey, topology.periodic()[0])
                 .map_or_else(|| Rule::Between(Padded::new(survey, topology)), Rule::Parallels)
         };
-        Self { survey, topology, rule }
+        let mut corners = Self { survey, topology, rule };
+        if let Rule::Faces(_) = corners.rule {
+            let turn = |index: [isize; 2]| {
+                let normal = cross3(corners.step(index, 0)?, corners.step(index, 1)?);
+                Some([dot(normal, survey.centre(index)?).signum()])
+            };
+            let own = survey.patches.own_cells().map(|cell| survey.patches.index(cell));
+            corners.rule = Rule::Faces(survey.patches.ranks.sum(own.filter_map(turn))[0].signum());
+        }
+        corners
     }
 
     /// A corner of one of this rank's own cells. On the sphere all its copies have the same bits.
@@ -49,7 +59,7 @@ impl<'a> Corners<'a> {
         let own = |(index, corner): ([isize; 2], usize)| {
             let [i, j] = [0, 1].map(|axis| index[axis] + CORNERS[corner][axis]);
             match &self.rule {
-                Rule::Given | Rule::Faces => self.given(index, corner),
+                Rule::Given | Rule::Faces(_) => self.given(index, corner),
                 Rule::Parallels([x, y]) => crossing(&x[i as usize], &y[j as usize]),
                 Rule::Between(padded) => padded.corner([i, j]),
             }
@@ -57,7 +67,7 @@ impl<'a> Corners<'a> {
         let is_inner =
             [-1, 1].iter().all(|&k| self.topology.is_inner([index[0] + k, index[1] + k]));
         match self.rule {
-            Rule::Faces => self.of_faces(&self.topology.fan(index, corner)),
+            Rule::Faces(handedness) => self.of_faces(&self.topology.fan(index, corner), handedness),
             Rule::Parallels(_) | Rule::Between(_) if is_inner => own((index, corner)),
             _ => {
                 self.topology.fan(index, corner).into_iter().chain([(index, corner)]).find_map(own)
@@ -73,11 +83,13 @@ impl<'a> Corners<'a> {
 
     /// The corner at which some cells meet. Lines bend where faces join, so there each cell
     /// continues its own. An array of corners holds only one of two faces' at a cut between them.
-    fn of_faces(&self, fan: &[([isize; 2], usize)]) -> Point {
+    fn of_faces(&self, fan: &[([isize; 2], usize)], handedness: f64) -> Point {
         let centres: Vec<_> =
             fan.iter().filter_map(|&(index, _)| self.survey.centre(index)).collect();
-        let ends: Vec<_> =
-            fan.iter().filter_map(|&(index, corner)| self.continued(index, corner)).collect();
+        let ends: Vec<_> = fan
+            .iter()
+            .filter_map(|&(index, corner)| self.continued(index, corner, handedness))
+            .collect();
         let between = (centres.len() == 4).then(|| unit(mean(&centres)));
         let end = (!ends.is_empty()).then(|| unit(mean(&ends)));
         let is_unbent = |it: &[f64; 3]| {
@@ -93,20 +105,18 @@ impl<'a> Corners<'a> {
     }
 
     /// A corner from the steps between centres within one face.
-    fn continued(&self, index: [isize; 2], corner: usize) -> Point {
+    fn continued(&self, index: [isize; 2], corner: usize, handedness: f64) -> Point {
         let centre = self.survey.centre(index)?;
         let step = |axis: usize| {
             let beside = [-1, 1].map(|count| self.within_face(index, 1 - axis, count));
             let mut starts = [index].into_iter().chain(beside.into_iter().flatten());
-            starts.find_map(|start| self.step(start, axis)).or_else(|| {
-                // Among land without coordinates there may be only the step over a join.
-                [-1, 1].into_iter().find_map(|count| {
-                    let other = self.topology.travel(index, moved([0, 0], axis, count))?;
-                    Some(scaled(difference(self.survey.centre(other.index)?, centre), count as f64))
-                })
-            })
+            starts.find_map(|start| self.step(start, axis))
         };
-        let [x, y] = [step(0)?, step(1)?];
+        // In a channel between land without coordinates, cells are taken to be square.
+        let [x, y] = match [step(0), step(1)] {
+            [Some(x), y] => [x, y.unwrap_or(scaled(cross3(centre, x), handedness))],
+            [None, y] => [scaled(cross3(y?, centre), handedness), y?],
+        };
         let [a, b] = CORNERS[corner].map(|k| k as f64 - 0.5);
         Some(along(along(centre, a, x), b, y))
     }

@@ -100,12 +100,14 @@ impl Layout {
     }
 
     /// The length of an array of all points of the grid, each way with both bounding ones.
+    #[cfg(any(test, feature = "netcdf"))]
     pub(crate) fn raw_len(&self, grid: &Grid, component: Component) -> usize {
         let [sx, sy] = self.staggered(component).map(usize::from);
         (grid.nx() + sx) * (grid.ny() + sy)
     }
 
     /// On the first rank, such an array of a field. All ranks call together.
+    #[cfg(any(test, feature = "netcdf"))]
     pub(crate) fn whole_raw(&self, grid: &Grid, component: Component, raw: &Raw) -> Vec<f64> {
         let (lattice, is_first) = (Lattice::new(grid, *self, component), grid.ranks().index() == 0);
         let mut all = vec![0.0; if is_first { self.raw_len(grid, component) } else { 0 }];
@@ -131,6 +133,7 @@ impl Layout {
     }
 
     /// Keeps the value at a place in such an array, if it lies in one of this rank's own patches.
+    #[cfg(feature = "netcdf")]
     pub(crate) fn keep_raw(
         &self,
         grid: &Grid,

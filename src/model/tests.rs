@@ -7,14 +7,19 @@ use rand_pcg::Pcg64Mcg;
 use super::{Declaration, Model};
 use crate::engine::Ranks;
 use crate::grid::tests::{cap_grid, cube, tripolar, with_random_land};
-use crate::{Case, Coordinates, FIELDS, Fold, GridSpec, Indexing, Layout, Points, Tile, Tiles};
+use crate::{
+    Case, Coordinates, FIELDS, Fold, GridSpec, Indexing, Layout, Level, Points, Tile, Tiles,
+};
 
-/// A run of a host, which sets fields from the indices of their points.
+/// A field's name, and its value from the indices of a point.
+type Given = (&'static str, fn(f64, f64) -> f64);
+
+/// A run of a host.
 struct Host {
     grid: GridSpec,
     case: &'static str,
     layout: Layout,
-    set: Vec<(&'static str, fn(f64, f64) -> f64)>,
+    set: Vec<Given>,
     seconds: f64,
 }
 
@@ -173,7 +178,7 @@ fn layout(points: Points, indexing: Indexing) -> Layout {
     Layout { points, indexing, halo: [2, 1], ..Layout::default() }
 }
 
-fn weather() -> Vec<(&'static str, fn(f64, f64) -> f64)> {
+fn weather() -> Vec<Given> {
     vec![
         ("wind_x", |_, j| 14.0 + 6.0 * (0.3 * j).sin()),
         ("wind_y", |i, _| 9.0 * (0.2 * i).cos()),
@@ -188,6 +193,17 @@ fn bay() -> GridSpec {
     let is_sea = |i: usize, j: usize| !(i > 28 && j > 15) && 3 * j + 20 > i;
     let sea = Some((0..50 * 35).map(|cell| is_sea(cell % 50, cell / 50)).collect());
     GridSpec { sea, ..GridSpec::new(50, 35, Coordinates::Uniform { dx: 5e3, dy: 5e3 }) }
+}
+
+#[test]
+fn a_host_that_passes_only_some_of_its_sea_is_told() {
+    let grid = GridSpec::new(20, 10, Coordinates::Uniform { dx: 5e3, dy: 5e3 });
+    let make = |tiles: Tiles| Model::with_tiles(Case::parse("").unwrap(), grid.clone(), tiles);
+    let half = Tiles::new(vec![Tile { origin: [0, 0], size: [10, 10] }]);
+    let refusal = make(half.clone()).map(drop).unwrap_err().to_string();
+    assert!(refusal.contains("100 of the grid's 20 by 10 cells lie in no tile"), "{refusal}");
+    let notes = make(Tiles { rest_is_land: true, ..half }).unwrap().take_notes();
+    assert!(notes.iter().any(|it| it.level == Level::Warning && it.text.contains("10 sea cells")));
 }
 
 #[test]
@@ -220,7 +236,7 @@ fn listed_floes_under_waves_with_one_fixed_far_inland() {
          ice.floes = [{ position = [24e4, 17e4], radius = 3e3, thickness = 1.0, fixed = true }]
          waves = {}";
     let mut set = weather();
-    set.extend::<[(_, fn(f64, f64) -> f64); 3]>([
+    set.extend::<[Given; 3]>([
         ("wave_height", |i, _| 1.0 + 0.02 * i),
         ("wave_period", |_, j| 10.0 + 0.1 * j),
         ("wave_direction", |i, j| i + j),

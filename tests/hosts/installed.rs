@@ -158,6 +158,14 @@ fn the_whole_programs_and_subroutines_of_the_manual_compile() {
 
 #[test]
 #[cfg(feature = "mpi")]
+fn a_fortran_host_s_blocks_get_the_same_bits_however_they_are_dealt() {
+    let site = Site::new(&["tests/hosts/blocks.f90"]);
+    site.run(&format!("mpifort -ffpe-trap=invalid,zero,overflow -fcheck=all blocks.f90 {FLAGS}"));
+    site.run("mpirun -n 3 ./a.out");
+}
+
+#[test]
+#[cfg(feature = "mpi")]
 fn ranks_on_uneven_tiles_get_the_serial_bits_and_each_others_errors() {
     let site = Site::new(&["tests/hosts/tiles.c"]);
     site.run(

@@ -76,6 +76,29 @@ int main(int count, char **arguments) {
     for (int k = 0; k < tile.nx * tile.ny; k++)
         CHECK(ours[k] == whole[(tile.first_y + k / tile.nx) * NX + tile.first_x + k % tile.nx]);
 
+    /* The same again with all three tiles on one rank, in blocks of one size, and none on the others. */
+    int first_x[3], first_y[3], widths[3], heights[3];
+    double x[3][CUT_Y][CUT_X], y[3][CUT_Y][CUT_X], mask[3][CUT_Y][CUT_X], area[3][CUT_Y][CUT_X];
+    for (int k = 0; k < 3 * CUT_Y * CUT_X; k++) {
+        int n = k / (CUT_Y * CUT_X), j = k / CUT_X % CUT_Y, i = k % CUT_X;
+        first_x[n] = tiles[n].first_x, first_y[n] = tiles[n].first_y;
+        widths[n] = tiles[n].nx, heights[n] = tiles[n].ny;
+        x[n][j][i] = east(first_x[n] + i, first_y[n] + j);
+        y[n][j][i] = north(first_x[n] + i, first_y[n] + j);
+        mask[n][j][i] = i < widths[n] && j < heights[n] ? 1.0 : -9.0;
+    }
+    floelink_grid grid = {.size = sizeof grid, .nx = NX, .ny = NY};
+    grid.longitude = **x, grid.latitude = **y, grid.mask = **mask;
+    floelink_tiles blocks = {sizeof blocks, rank == 1 ? 3 : 0, CUT_X, CUT_Y, 0, first_x, first_y, widths, heights, NULL};
+    floelink_model *blocked;
+    CHECK(says(floelink_init_tiles_mpi("tiles.toml", &grid, &blocks, MPI_COMM_WORLD, &blocked), "20 of"));
+    blocks.rest_is_land = 1;
+    CHECK(!floelink_init_tiles_mpi("tiles.toml", &grid, &blocks, MPI_COMM_WORLD, &blocked));
+    CHECK(!floelink_get(blocked, "cell_area", **area, blocks.count * CUT_Y * CUT_X));
+    CHECK(!floelink_get(alone, "cell_area", whole, NX * NY));
+    CHECK(rank != 1 || area[2][1][4] == whole[(CUT_Y + 1) * NX + 4]);
+    CHECK(!floelink_finalize(blocked));
+
     size_t cells = tile.nx * tile.ny;
     ours[0] = rank == 2 ? NAN : 0.0;
     CHECK(says(floelink_set(shared, "current_x", ours, cells), "j = 6"));

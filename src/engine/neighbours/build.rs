@@ -56,7 +56,7 @@ pub fn wall_contacts(
         let blank = |segment: u32| WallContact { slot, segment, kind, memory: [0.0; MOST_SLOTS] };
         contacts.extend(walls.segments[segment as usize].neighbours().map(blank));
     }
-    for index in 0..walls.segments.len() {
+    for index in walls.segments_near(search.bounds()) {
         let segment = walls.segment(index, time);
         let start = Body { x: segment.start[0], y: segment.start[1], ..Body::default() };
         for image in cell.images() {

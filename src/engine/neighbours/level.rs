@@ -21,7 +21,8 @@ pub struct Level {
     /// The largest reach.
     pub reach: f64,
     pub entries: Vec<Entry>,
-    origin: [f64; 2],
+    /// The lowest and the highest corner of the box around them.
+    pub bounds: [[f64; 2]; 2],
     /// Bins in a metre.
     density: [f64; 2],
     shape: [usize; 2],
@@ -47,7 +48,7 @@ impl Level {
         let mut level = Self {
             reach,
             entries: Vec::new(),
-            origin: low,
+            bounds: [low, high],
             density: [0, 1].map(|axis| counts[axis].floor() / (high[axis] - low[axis] + reach)),
             shape: counts.map(|count| count as usize),
             starts: Vec::new(),
@@ -68,7 +69,8 @@ impl Level {
 
     #[inline]
     fn index(&self, axis: usize, at: f64) -> usize {
-        (((at - self.origin[axis]) * self.density[axis]) as u32 as usize).min(self.shape[axis] - 1)
+        (((at - self.bounds[0][axis]) * self.density[axis]) as u32 as usize)
+            .min(self.shape[axis] - 1)
     }
 
     /// About how many rows a box of this height crosses.

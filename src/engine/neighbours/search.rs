@@ -106,6 +106,13 @@ impl Search {
         (0..threads).into_par_iter().map(work).collect()
     }
 
+    /// Boxes that every segment which is [beside](Self::beside) a grain passes through.
+    pub fn bounds(&self) -> impl Iterator<Item = [[f64; 2]; 2]> {
+        self.levels.iter().map(|Level { bounds: [low, high], reach, .. }| {
+            [low.map(|x| x - 2.0 * reach), high.map(|x| x + 2.0 * reach)]
+        })
+    }
+
     /// Calls `each` with the slots within their reach, and one margin more, of a line.
     pub fn beside(&self, start: [f64; 2], end: [f64; 2], mut each: impl FnMut(u32)) {
         let along = [end[0] - start[0], end[1] - start[1]];

@@ -1,7 +1,7 @@
 //! The point of the coast that is nearest to any other.
 
 use rstar::primitives::{GeomWithData, Line};
-use rstar::{PointDistance, RTree};
+use rstar::{AABB, PointDistance, RTree};
 
 use super::{Segment, Walls};
 use crate::engine::grains::{Body, map_scale};
@@ -47,6 +47,18 @@ impl Walls {
         let sign = if is_past || towards[0] * ty >= towards[1] * tx { 1.0 } else { -1.0 };
         let distance = sign * square.sqrt() / map_scale(x, y, self.curvature);
         Some(Shore { segment: line.data, distance, towards })
+    }
+
+    /// The numbers of the segments that may pass through some boxes. One may come more than once.
+    pub fn segments_near(&self, boxes: impl Iterator<Item = [[f64; 2]; 2]>) -> Vec<usize> {
+        if self.cell.is_periodic() {
+            return (0..self.segments.len()).collect();
+        }
+        let within = |[low, high]: [[f64; 2]; 2]| {
+            self.coast.locate_in_envelope_intersecting(&AABB::from_corners(low, high))
+        };
+        let coast = boxes.flat_map(within).map(|line| line.data as usize);
+        coast.chain(self.coast.size()..self.segments.len()).collect()
     }
 
     /// How far a point is from the coast, in m; negative behind it.

@@ -163,13 +163,10 @@ fn a_linear_field_is_interpolated_exactly_over_edges_and_corners() {
 
 #[test]
 fn an_even_pack_reads_evenly_over_edges_and_corners() {
-    for grid in grids().map(build) {
+    // The cells at the corners of this cap are skewed, and unlike those across the join.
+    for (grid, tolerance) in grids().map(build).into_iter().zip([0.015, 0.015, 0.06]) {
         let cover = super::transfer::even_cover(&grid, 1.5e5);
-        let worst = sound_cells(&grid)
-            .max_by(|&a, &b| (cover[a] - 1.0).abs().total_cmp(&(cover[b] - 1.0).abs()))
-            .unwrap();
-        println!("{}", grid.describe(worst));
-        assert_close(cover[worst], 1.0, 0.015);
+        sound_cells(&grid).for_each(|cell| assert_close(cover[cell], 1.0, tolerance));
     }
 }
 
@@ -220,9 +217,9 @@ fn a_host_s_flow_through_the_faces_of_a_cube_is_read_and_written_as_it_means_it(
             .map(|part| (exported(&grid, layout, (part, Transfer::Mean), &field), array(part)));
         for number in sound_cells(&grid).map(|cell| grid.number(cell)) {
             assert_close(distance(found[number], field[number]), 0.0, 0.01);
-            written
-                .iter()
-                .for_each(|(ours, theirs)| assert_close(ours[number], theirs[number], 0.02));
+            written.iter().for_each(|(ours, theirs)| {
+                assert_close(ours[number], theirs[number], FRAC_PI_4 / n)
+            });
         }
     }
 }

@@ -13,6 +13,7 @@ use rand_pcg::Pcg64Mcg;
 use super::vector::{cross3, dot, left};
 use super::*;
 
+#[cfg(feature = "netcdf")]
 pub use faces::{cap_grid, cube};
 
 fn random(seed: u64) -> Pcg64Mcg {

@@ -18,6 +18,9 @@ use crate::{Error, Result};
 /// Overlaps up to this share of the smaller radius are taken for those of a pack under load.
 const SLIGHT: f64 = 0.05;
 
+/// Or else what is wrong with a floe.
+type Outcome<T> = std::result::Result<T, String>;
+
 pub struct Plan {
     /// This rank's share.
     grains: Vec<Grain>,
@@ -32,7 +35,7 @@ struct Lister<'a> {
     /// How many each rank takes.
     each: u64,
     /// What is done with one of this rank's share, given its id and its place in the plane.
-    take: &'a mut dyn FnMut(u64, [f64; 2], &Floe) -> std::result::Result<(), String>,
+    take: &'a mut dyn FnMut(u64, [f64; 2], &Floe) -> Outcome<()>,
 }
 
 impl Plan {
@@ -151,12 +154,12 @@ impl Lister<'_> {
         Ok(())
     }
 
-    fn add(&mut self, floe: &Floe) -> std::result::Result<(), String> {
+    fn add(&mut self, floe: &Floe) -> Outcome<()> {
         let point = self.setup.grid.to_plane(floe.position[0], floe.position[1]);
         self.add_at(point, floe)
     }
 
-    fn add_block(&mut self, block: &Block, thickness: f64) -> std::result::Result<(), String> {
+    fn add_block(&mut self, block: &Block, thickness: f64) -> Outcome<()> {
         let (grid, radius) = (&self.setup.grid, block.radius);
         if grid.is_geographic() {
             return Err("a block needs a flat grid".to_owned());
@@ -186,7 +189,7 @@ impl Lister<'_> {
         Ok(())
     }
 
-    fn add_at(&mut self, point: [f64; 2], floe: &Floe) -> std::result::Result<(), String> {
+    fn add_at(&mut self, point: [f64; 2], floe: &Floe) -> Outcome<()> {
         let id = self.count;
         self.count += 1;
         let is_own = (id / self.each) as usize == self.setup.ranks.index();
@@ -200,7 +203,7 @@ fn grain(
     velocity: Option<&Values>,
     (id, [x, y]): (u64, [f64; 2]),
     floe: &Floe,
-) -> std::result::Result<Grain, String> {
+) -> Outcome<Grain> {
     let grid = &setup.grid;
     let refuse = |place: &str| {
         format!("the floe at ({}, {}) lies {place}", floe.position[0], floe.position[1])
