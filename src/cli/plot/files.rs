@@ -1,16 +1,20 @@
 //! The NetCDF files of a run, read one record at a time.
 
+use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use netcdf::{AttributeValue, Extent, Variable};
 
 use super::axis::time_unit;
-use super::mesh::Mesh;
+use super::mesh::{Mesh, rows_near_ice};
 use crate::io::time::{Calendar, Clock};
 use crate::{Error, Result};
 
 /// More grains than this are finer than a pixel, and are not read.
 const MOST_GRAINS: usize = 600_000;
+
+/// The rows that are read at a time, where a variable is not kept.
+const BAND: usize = 16;
 
 /// A file of records in time.
 pub struct Records {
@@ -18,6 +22,8 @@ pub struct Records {
     file: netcdf::File,
     /// Seconds at each record, up to the last whose time was written.
     pub times: Vec<f64>,
+    /// The part of the dimension `y` that is read.
+    pub rows: Range<usize>,
 }
 
 impl Records {
@@ -28,7 +34,8 @@ impl Records {
                 path.display()
             ))
         })?;
-        let mut records = Self { path, file, times: Vec::new() };
+        let rows = 0..file.dimension_len("y").unwrap_or(0);
+        let mut records = Self { path, file, times: Vec::new(), rows };
         let times = records.whole("time")?.ok_or_else(|| records.lacks("time"))?;
         records.times = times.into_iter().take_while(|time| time.is_finite()).collect();
         Ok(records)
@@ -81,6 +88,9 @@ impl Records {
             return Ok(Some(Vec::new()));
         }
         extents[0] = leading;
+        if let Some(axis) = variable.dimensions().iter().position(|it| it.name() == "y") {
+            extents[axis] = self.rows.clone().into();
+        }
         let mut values = (variable.get_values::<f64, _>(extents))
             .map_err(|error| self.fault(format!("\"{name}\" cannot be read ({error})")))?;
         let fill = self.number(Some(name), "_FillValue");
@@ -94,6 +104,17 @@ impl Records {
 
     pub fn whole(&self, name: &str) -> Result<Option<Vec<f64>>> {
         self.read(name, Extent::from(..))
+    }
+
+    /// Calls `visit` for some rows at a time, with the first of them.
+    pub fn in_bands(&mut self, mut visit: impl FnMut(&Self, usize) -> Result<()>) -> Result<()> {
+        let all = self.rows.clone();
+        let outcome = all.clone().step_by(BAND).try_for_each(|first| {
+            self.rows = first..all.end.min(first + BAND);
+            visit(self, first - all.start)
+        });
+        self.rows = all;
+        outcome
     }
 
     /// One record of a variable that must have `count` values in each. All NaN if it is absent.
@@ -160,8 +181,18 @@ pub struct Run {
 
 impl Run {
     pub fn open(dir: &Path) -> Result<Self> {
+        Self::with_fields(dir, Records::open(dir.join("fields.nc"))?)
+    }
+
+    /// Leaves out the rows of a globe that a map of the last ice does not show.
+    pub fn open_near_ice(dir: &Path) -> Result<Self> {
         let mut fields = Records::open(dir.join("fields.nc"))?;
-        let mesh = Mesh::read(&fields)?;
+        fields.rows = rows_near_ice(&mut fields)?;
+        Self::with_fields(dir, fields)
+    }
+
+    fn with_fields(dir: &Path, mut fields: Records) -> Result<Self> {
+        let mesh = Mesh::read(&mut fields)?;
         let is_field = |variable: &Variable| {
             variable.dimensions().iter().map(|dimension| dimension.name()).eq(["time", "y", "x"])
         };

@@ -1,11 +1,14 @@
 //! The cells of a run's grid as quadrilaterals in the plane, and the pixels that each covers.
 
+use std::collections::HashMap;
+use std::ops::Range;
+
 use super::axis::View;
 use super::canvas::{Canvas, Point, Rect, distance, is_finite};
 use super::colour::{LAND, OUTSIDE, Rgb};
 use super::files::Records;
 use crate::Result;
-use crate::grid::Plane;
+use crate::grid::{EARTH_RADIUS, Plane};
 
 const UNKNOWN: Point = [f64::NAN; 2];
 
@@ -14,14 +17,16 @@ pub struct Mesh {
     /// 1 for sea, 0 for land, 2 outside the region.
     mask: Vec<f64>,
     corners: Vec<Point>,
+    /// The cells whose neighbours in the arrays are not those on the Earth, as along a face's edge.
+    beside_cuts: HashMap<usize, [Point; 4]>,
     pub centres: Vec<Point>,
     pub areas: Vec<f64>,
     pub plane: Option<Plane>,
 }
 
 impl Mesh {
-    pub fn read(file: &Records) -> Result<Self> {
-        let (nx, ny) = (file.length("x"), file.length("y"));
+    pub fn read(file: &mut Records) -> Result<Self> {
+        let (nx, ny) = (file.length("x"), file.rows.len());
         let read = |name: &str, count: usize| match file.whole(name)? {
             Some(values) if values.len() == count && count > 0 => Ok(values),
             Some(_) => Err(file.fault(format!("\"{name}\" does not fit {nx} by {ny} cells"))),
@@ -45,7 +50,38 @@ impl Mesh {
         } else {
             corners(&centres, [nx, ny], areas[0])
         };
-        Ok(Self { nx, mask, corners, centres, areas, plane })
+        let beside_cuts = HashMap::new();
+        let mut mesh = Self { nx, mask, corners, beside_cuts, centres, areas, plane };
+        mesh.beside_cuts = mesh.misshapen(file)?;
+        Ok(mesh)
+    }
+
+    /// The file's own corners of the cells that their neighbours' centres give a wrong shape.
+    fn misshapen(&self, file: &mut Records) -> Result<HashMap<usize, [Point; 4]>> {
+        let mut found = HashMap::new();
+        let Some(plane) = &self.plane else { return Ok(found) };
+        let turn = |cell: usize| {
+            let [a, b] = self.midlines(cell);
+            a[0] * b[1] - a[1] * b[0]
+        };
+        let is_mirrored = 2 * (0..self.len()).filter(|&cell| turn(cell) < 0.0).count() > self.len();
+        file.in_bands(|band, first| {
+            let bounds = band.whole("longitude_bounds")?.zip(band.whole("latitude_bounds")?);
+            let Some((longitudes, latitudes)) = bounds else { return Ok(()) };
+            let cells = longitudes.chunks_exact(4).zip(latitudes.chunks_exact(4));
+            for (cell, (longitudes, latitudes)) in (first * self.nx..self.len()).zip(cells) {
+                let mut own = [0, 1, 2, 3].map(|k| plane.project(longitudes[k], latitudes[k]));
+                if is_mirrored {
+                    own.reverse();
+                }
+                let (guess, reach) = (self.quad(cell), 0.25 * distance(own[0], own[2]));
+                if (0..4).any(|k| distance(guess[k], own[k]) > reach) {
+                    found.insert(cell, own);
+                }
+            }
+            Ok(())
+        })?;
+        Ok(found)
     }
 
     pub fn len(&self) -> usize {
@@ -62,7 +98,8 @@ impl Mesh {
 
     fn quad(&self, cell: usize) -> [Point; 4] {
         let first = cell + cell / self.nx;
-        [0, 1, self.nx + 2, self.nx + 1].map(|step| self.corners[first + step])
+        let between = [0, 1, self.nx + 2, self.nx + 1].map(|step| self.corners[first + step]);
+        self.beside_cuts.get(&cell).copied().unwrap_or(between)
     }
 
     /// The lines across a cell along the grid's x and y axes.
@@ -102,6 +139,38 @@ impl Mesh {
         }
         Raster { area: view.area, width, cells }
     }
+}
+
+/// The rows that reach the box around the last record's ice, on a grid beyond a hemisphere.
+/// Otherwise all rows.
+pub fn rows_near_ice(file: &mut Records) -> Result<Range<usize>> {
+    let (nx, all) = (file.length("x"), file.rows.clone());
+    let Some(last) = file.times.len().checked_sub(1).filter(|_| file.has("longitude")) else {
+        return Ok(all);
+    };
+    let centres = |band: &Records| -> Result<Vec<Point>> {
+        let read = |name: &str| band.whole(name)?.ok_or_else(|| band.lacks(name));
+        Ok(read("plane_x")?.into_iter().zip(read("plane_y")?).map(Point::from).collect())
+    };
+    let (mut sea, mut ice) = (Vec::new(), Vec::new());
+    file.in_bands(|band, _| {
+        let cover = band.record("concentration", last, nx * band.rows.len())?;
+        let cells = centres(band)?.into_iter().zip(cover);
+        sea.extend(Rect::around(cells.clone().filter(|cell| cell.1 >= 0.0).map(|cell| cell.0)));
+        ice.extend(Rect::around(cells.filter(|cell| cell.1 > 0.0).map(|cell| cell.0)));
+        Ok(())
+    })?;
+    let [sea, ice] = [sea, ice].map(|boxes| boxes.into_iter().reduce(Rect::union));
+    let longest = |part: Rect| part.size()[0].max(part.size()[1]);
+    let is_global = sea.is_some_and(|sea| longest(sea) > 4.0 * EARTH_RADIUS);
+    let Some(ice) = ice.filter(|_| is_global) else { return Ok(all) };
+    let (shown, mut rows) = (ice.grown(0.04 * longest(ice)), Vec::new());
+    file.in_bands(|band, first| {
+        let is_shown = centres(band)?.into_iter().any(|centre| shown.contains(centre));
+        rows.extend(is_shown.then(|| first..first + band.rows.len()));
+        Ok(())
+    })?;
+    Ok(rows.into_iter().reduce(|first, last| first.start..last.end).unwrap_or(all))
 }
 
 /// The even-odd rule, which gives a point on a shared side to one of its two cells.

@@ -44,7 +44,7 @@ pub struct Arguments {
 
 /// Writes one PNG of the last record of the run in `dir`.
 pub fn overview(dir: &Path, to: &Path) -> Result<()> {
-    let run = Run::open(dir)?;
+    let run = Run::open_near_ice(dir)?;
     let subjects = summary(&run, &["concentration", "thickness", "shear", "pressure"])?;
     Sheet::new(&run, &subjects, &[run.last()], 1600.0)?.draw(&run, run.last(), None)?.save(to)
 }

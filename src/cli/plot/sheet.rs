@@ -80,7 +80,7 @@ fn domain(run: &Run, records: &[usize]) -> Result<Rect> {
         return Ok(whole);
     }
     let mut shown = mesh.bounds(|cell| mesh.is_sea(cell)).unwrap_or(whole);
-    if longest(shown) > 4.0 * EARTH_RADIUS {
+    if longest(shown) > 4.0 * EARTH_RADIUS || run.fields.rows.len() < run.fields.length("y") {
         // Beyond a hemisphere the plane's far parts would dwarf the ice.
         let mut icy = Vec::new();
         for &record in records {
