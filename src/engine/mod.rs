@@ -26,7 +26,7 @@ pub use advance::Break;
 pub use cell::Cell;
 pub use edit::Record;
 pub use grains::{Body, Grain, Tag};
-pub use lanes::Instructions;
+pub use lanes::{Instructions, widely};
 pub use measure::{Interaction, Unit};
 pub use ranks::Ranks;
 pub use rules::{Class, Role, Rules, Swell};

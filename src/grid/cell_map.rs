@@ -78,6 +78,20 @@ impl<T: Copy, const LEN: usize> CellMap<T, LEN> {
         changed
     }
 
+    /// As [`Self::map`], but frees each page as it goes.
+    pub fn into_map<U: Copy + Default>(self, change: impl Fn(T) -> U) -> CellMap<U, LEN> {
+        let mut changed = CellMap::default();
+        for (slot, page) in self.pages.into_iter().enumerate() {
+            let Some(page) = page else { continue };
+            changed
+                .page_mut(slot)
+                .iter_mut()
+                .zip(&*page)
+                .for_each(|(new, &old)| *new = change(old));
+        }
+        changed
+    }
+
     /// Lets each value that another map stores change this one's.
     pub fn merge<U: Copy>(&mut self, other: &CellMap<U, LEN>, merge: impl Fn(T, U) -> T) {
         for (slot, page) in other.pages() {

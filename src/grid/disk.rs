@@ -1,10 +1,10 @@
 //! The exact overlap of a disk with the cells under it.
 
-use std::collections::BTreeSet;
-
+use rustc_hash::FxHashSet;
 use smallvec::{SmallVec, smallvec};
 
 use super::marks::Spot;
+use super::quad::Quad;
 use super::vector::{along, cross, difference, dot};
 use super::{Grid, Place};
 
@@ -15,25 +15,37 @@ const FEW: usize = 16;
 type Image = (usize, [i32; 2]);
 
 impl Grid {
-    /// Floods outwards from the home cell through each side that the disk touches.
-    pub(super) fn share_disk(&self, place: Place, radius: f64, mut visit: impl FnMut(usize, f64)) {
+    /// Shares disks about one centre, each given by its radius and weight, the largest last. Floods
+    /// outwards from the home cell through each side that the largest touches.
+    pub(super) fn share_disks<const N: usize>(
+        &self,
+        place: Place,
+        disks: [(f64, f64); N],
+        mut visit: impl FnMut(usize, f64),
+    ) {
         let centre = self.position(place);
-        let radius = radius * self.scale(centre);
+        let radii = disks.map(|(radius, _)| radius * self.scale(centre));
         let mut reached: SmallVec<[Image; FEW]> = smallvec![(place.cell, [0, 0])];
-        let mut reached_later = BTreeSet::new();
-        let mut overlaps: SmallVec<[f64; FEW]> = SmallVec::new();
+        let mut reached_later = FxHashSet::default();
+        let mut overlaps: SmallVec<[[f64; N]; FEW]> = SmallVec::new();
+        let mut totals = [0.0; N];
 
         while let Some(&(cell, laps)) = reached.get(overlaps.len()) {
-            let origin =
-                [0, 1].map(|k| centre[k] - f64::from(laps[k]) * self.lie.laps[k].unwrap_or(0.0));
-            let (mut quad, mut chords) = (self.quad(cell), [None; 4]);
+            let origin = self.unwrapped(centre, [-laps[0], -laps[1]]);
+            let mut quad = self.quad(cell);
             quad.0.iter_mut().for_each(|corner| *corner = difference(*corner, origin));
-            (0..4).for_each(|side| chords[side] = chord(quad.side(side), radius));
-            for side in (0..4).filter(|&side| chords[side].is_some()) {
+            let nearest = nearest_squares(&quad);
+            for side in (0..4).filter(|&side| nearest[side] < radii[N - 1] * radii[N - 1]) {
                 if let Some(Spot { cell, laps: more, .. }) = self.sea_across(cell, side) {
                     let image = (cell, [laps[0] + more[0], laps[1] + more[1]]);
-                    let is_new = !reached[..reached.len().min(FEW)].contains(&image)
-                        && (reached.len() < FEW || reached_later.insert(image));
+                    if reached.len() == FEW && reached_later.is_empty() {
+                        reached_later.reserve(8 * FEW);
+                        reached_later.extend(reached.iter().copied());
+                    }
+                    let is_new = match reached.len() {
+                        ..FEW => !reached.contains(&image),
+                        _ => reached_later.insert(image),
+                    };
                     if is_new {
                         reached.push(image);
                     }
@@ -42,22 +54,42 @@ impl Grid {
             if reached.len() == 1 {
                 return visit(cell, 1.0);
             }
-            let area: f64 = (0..4).map(|side| wedge(quad.side(side), chords[side], radius)).sum();
-            overlaps.push(
-                (self.lie.handedness * area).max(0.0) / self.scale(self.centre(cell)).powi(2),
-            );
+            let (mut areas, is_home) = ([0.0; N], overlaps.is_empty());
+            let per_area = self.lie.handedness / self.scale(self.centre(cell)).powi(2);
+            for k in 0..N {
+                if is_home || nearest.iter().any(|&square| square < radii[k] * radii[k]) {
+                    areas[k] = (per_area * overlap(&quad, radii[k])).max(0.0);
+                    totals[k] += areas[k];
+                }
+            }
+            overlaps.push(areas);
         }
 
-        let total: f64 = overlaps.iter().sum();
-        if total <= 0.0 {
-            return visit(place.cell, 1.0);
+        for k in (0..N).filter(|&k| totals[k] <= 0.0).collect::<SmallVec<[_; 4]>>() {
+            (overlaps[0][k], totals[k]) = (1.0, 1.0);
         }
-        for (&(cell, _), overlap) in reached.iter().zip(overlaps) {
-            if overlap > 0.0 {
-                visit(cell, overlap / total);
+        for (&(cell, _), areas) in reached.iter().zip(overlaps) {
+            let weight = (0..N).map(|k| disks[k].1 * (areas[k] / totals[k])).sum();
+            if weight > 0.0 {
+                visit(cell, weight);
             }
         }
     }
+}
+
+/// The square of the distance from the origin to each side; infinite if that has no length.
+#[inline]
+fn nearest_squares(quad: &Quad) -> [f64; 4] {
+    let mut squares = [f64::INFINITY; 4];
+    for (side, square) in squares.iter_mut().enumerate() {
+        let [a, b] = quad.side(side);
+        let span = difference(b, a);
+        if a != b {
+            let point = along(a, (-dot(a, span) / dot(span, span)).clamp(0.0, 1.0), span);
+            *square = dot(point, point);
+        }
+    }
+    squares
 }
 
 /// The part of a segment within a disk about the origin.
@@ -76,13 +108,42 @@ fn chord([a, b]: [[f64; 2]; 2], radius: f64) -> Option<[[f64; 2]; 2]> {
     (enter < 1.0 && leave > 0.0).then_some([start, end])
 }
 
-/// Signed area that the disk shares with the triangle from its centre to a segment.
-fn wedge([a, b]: [[f64; 2]; 2], chord: Option<[[f64; 2]; 2]>, radius: f64) -> f64 {
-    let sector = |p: [f64; 2], q: [f64; 2]| {
-        if p == q { 0.0 } else { 0.5 * radius * radius * cross(p, q).atan2(dot(p, q)) }
-    };
-    match chord {
-        Some([start, end]) => sector(a, start) + 0.5 * cross(start, end) + sector(end, b),
-        None => sector(a, b),
+/// A sum of angles, which takes few arctangents.
+struct Angle {
+    whole: f64,
+    /// The rest, as a complex number. It is under a right angle.
+    rest: [f64; 2],
+}
+
+impl Angle {
+    /// Adds the angle from one vector to another.
+    #[inline]
+    fn add(&mut self, from: [f64; 2], to: [f64; 2]) {
+        if from == to {
+            return;
+        }
+        let ([a, b], [c, d]) = (self.rest, [dot(from, to), cross(from, to)]);
+        let product = [a * c - b * d, a * d + b * c];
+        if c > 0.0 && product[0] > 0.0 {
+            self.rest = [1.0, product[1] / product[0]];
+        } else {
+            self.whole += d.atan2(c);
+        }
     }
+}
+
+/// Signed area that a disk about the origin shares with a cell.
+fn overlap(quad: &Quad, radius: f64) -> f64 {
+    if quad.0.iter().all(|&corner| dot(corner, corner) <= radius * radius) {
+        return quad.signed_area();
+    }
+    let (mut arcs, mut triangles) = (Angle { whole: 0.0, rest: [1.0, 0.0] }, 0.0);
+    for side in 0..4 {
+        let [a, b] = quad.side(side);
+        let [start, end] = chord([a, b], radius).unwrap_or([b, b]);
+        arcs.add(a, start);
+        arcs.add(end, b);
+        triangles += cross(start, end);
+    }
+    0.5 * (triangles + radius * radius * (arcs.whole + arcs.rest[1].atan()))
 }

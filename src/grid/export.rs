@@ -133,7 +133,7 @@ impl Layout {
             let (weight, share) = match transfer {
                 Transfer::Mean => (1.0, 1.0),
                 Transfer::Conserve => {
-                    let wet = lattice.turned(spot.turn).wet_points(spot.cell).count().max(1);
+                    let wet = lattice.turned(spot.turn).count_wet(spot.cell).max(1);
                     (grid.cell_area(spot.cell), around.len() as f64 / wet as f64)
                 }
             };

@@ -1,5 +1,8 @@
 //! How a grain is shared among cells.
 
+use smallvec::SmallVec;
+
+use super::patches::PATCH;
 use super::vector::distance;
 use super::{Grid, Place};
 
@@ -9,6 +12,9 @@ const POLAR_WIDTHS: f64 = 8.0;
 /// Radii, in widths, and shares of the stacked disks that stand in for the spline near a pole.
 /// They have the spline's variance.
 const POLAR_DISKS: [(f64, f64); 4] = [(0.5, 0.18), (0.8, 0.3), (1.1, 0.32), (1.4, 0.2)];
+
+/// Lengths that differ by less than this share differ only by rounding.
+const ALIKE: f64 = 1e-9;
 
 /// The shape over which a grain is shared. Lengths are true ones, in m.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -30,6 +36,8 @@ pub(super) struct Piece {
     pub weight: f64,
 }
 
+type Column = SmallVec<[Piece; 8]>;
+
 impl Grid {
     /// Calls `visit` with sea cells and positive weights that sum to one.
     ///
@@ -41,29 +49,42 @@ impl Grid {
         let place = self.afloat(place);
         match footprint {
             Footprint::Disk { radius } if radius.is_normal() && radius > 0.0 => {
-                self.share_disk(place, radius, visit);
+                self.share_disks(place, [(radius, 1.0)], visit);
             }
             Footprint::Spread { width } if width.is_normal() && width > 0.0 => {
                 if self.is_polar(place, width) {
-                    for (radius, share) in POLAR_DISKS {
-                        self.share_disk(place, radius * width, |cell, w| visit(cell, share * w));
-                    }
-                    return;
+                    let disks = POLAR_DISKS.map(|(radius, share)| (radius * width, share));
+                    return self.share_disks(place, disks, visit);
                 }
+                let mut last = Column::new();
                 self.spread_along(0, (place.cell, 0), place.fraction[0], width, |row| {
-                    self.spread_along(
-                        1,
-                        (row.cell, row.turn),
-                        place.fraction[1],
-                        width,
-                        |column| {
-                            visit(column.cell, row.weight * column.weight);
-                        },
-                    );
+                    if row.turn != 0 || !self.repeats(&last, row.cell) {
+                        last.clear();
+                        let from = (row.cell, row.turn);
+                        self.spread_along(1, from, place.fraction[1], width, |it| last.push(it));
+                    }
+                    let shift = row.cell.wrapping_sub(last[0].cell);
+                    for piece in &last {
+                        visit(piece.cell.wrapping_add(shift), row.weight * piece.weight);
+                    }
                 });
             }
             _ => visit(place.cell, 1.0),
         }
+    }
+
+    /// Whether the column through a cell of the same row has the lengths and the coast of one that
+    /// is known, so that the spline falls on it alike.
+    #[inline(always)]
+    fn repeats(&self, known: &Column, cell: usize) -> bool {
+        let Some(first) = known.first().filter(|_| !self.has_faces()) else { return false };
+        known.iter().all(|piece| {
+            let twin = piece.cell.wrapping_sub(first.cell).wrapping_add(cell);
+            let length = |cell: usize| self.cell_size(cell)[1];
+            (piece.turn == 0 && piece.cell / PATCH == first.cell / PATCH)
+                && (self.marks[twin].wet ^ self.marks[piece.cell].wet) & 0b101 == 0
+                && (length(twin) - length(piece.cell)).abs() < ALIKE * length(twin)
+        })
     }
 
     pub(super) fn is_polar(&self, place: Place, width: f64) -> bool {
@@ -84,7 +105,8 @@ impl Grid {
     ) {
         let per_width = 1.0 / width;
         let span = |cell: usize, turn: usize| self.cell_size(cell)[(axis + turn) % 2] * per_width;
-        let reaches = [fraction, 1.0 - fraction].map(|share| share * span(cell, turn));
+        let own = span(cell, turn);
+        let reaches = [fraction * own, (1.0 - fraction) * own];
         let tails = [spline_tail(reaches[0]), spline_tail(reaches[1])];
         let faces = [-reaches[0], reaches[1]];
         visit(Piece { cell, turn, faces, weight: 1.0 - tails[0] - tails[1] });

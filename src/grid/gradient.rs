@@ -59,7 +59,8 @@ impl Grid {
                 Some((spot.cell, self.unwrapped_centre(spot)))
             };
             let middle = at(steps)?;
-            let [from, to] = [-1, 1].map(|step| at(moved(steps, axis, step)).unwrap_or(middle));
+            let end = |step: isize| at(moved(steps, axis, step)).unwrap_or(middle);
+            let (from, to) = (end(-1), end(1));
             (from.1 != to.1).then_some(([from.0, to.0], difference(to.1, from.1)))
         };
         let along_x = match self.poles.contains(&self.centre(cell)) {

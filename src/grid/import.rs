@@ -3,7 +3,7 @@
 use super::Grid;
 use super::lattice::{Held, Lattice, Point, Raw, raw_index};
 use super::layout::{Component, HostReal, Layout};
-use super::marks::Kind;
+use super::marks::{Kind, Mark};
 use super::patches::PATCH;
 use super::spec::is_value;
 use super::topology::STEPS;
@@ -73,9 +73,20 @@ impl Layout {
                 let (bit, is_own) = (lattice.wet_bit(point), point == lattice.own());
                 let copies = &mut raw.page_mut(slot)[raw_index(first % PATCH, point)..][..length];
                 let given = marks[first % PATCH..].iter().zip(&values[offset..][..length]);
+                let is_plain =
+                    |mark: &Mark| mark.kind == Kind::Sea && (is_centred || mark.wet & bit != 0);
+                let mut is_done = is_own;
+                for (copy, (mark, value)) in copies.iter_mut().zip(given.clone()).filter(|_| is_own)
+                {
+                    *copy = if is_plain(mark) { value.widen() + 0.0 } else { 0.0 };
+                    is_done &= (low <= *copy) & (*copy <= high) & (mark.kind != Kind::Duplicate);
+                }
+                if is_done {
+                    return;
+                }
                 for (cell, (copy, (mark, value))) in (first..).zip(copies.iter_mut().zip(given)) {
                     let reader = match mark.kind {
-                        Kind::Sea if is_centred || (is_own && mark.wet & bit != 0) => Some(cell),
+                        _ if is_own && is_plain(mark) => Some(cell),
                         _ if is_centred || mark.wet & bit == 0 => None,
                         _ => lattice.reader(cell, point),
                     };
@@ -178,6 +189,9 @@ pub fn scalar(raw: &Raw, cell: usize) -> f64 {
 fn centre_value(lattice: Lattice, raw: &Raw, cell: usize) -> f64 {
     if lattice.is_centred() {
         return scalar(raw, cell);
+    }
+    if let Some([before, after]) = lattice.inner_faces(cell) {
+        return 0.5 * (raw[before] + raw[after]);
     }
     let add = |(sum, count), it: Held| (sum + raw[raw_index(it.cell, it.point)], count + 1.0);
     let (sum, count) = lattice.wet_points(cell).fold((0.0, 0.0), add);

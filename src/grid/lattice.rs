@@ -8,7 +8,7 @@ use super::layout::{Component, Frame, Indexing, Layout};
 use super::marks::Spot;
 use super::patches::{PATCH, Run, SIDE};
 use super::topology::{CORNERS, turned};
-use super::vector::{dot, left, mean, scaled, unit};
+use super::vector::{along, dot, left, mean, scaled, unit};
 
 /// The cosine of the angle by which the axes of two cells of one face may differ.
 const UNBENT: f64 = 0.997;
@@ -195,6 +195,21 @@ impl<'a> Lattice<'a> {
             .filter_map(move |point| self.held(cell, point))
     }
 
+    /// How many [`Self::wet_points`] there are.
+    #[inline]
+    pub fn count_wet(self, cell: usize) -> usize {
+        self.inner_faces(cell).map_or_else(|| self.wet_points(cell).count(), |faces| faces.len())
+    }
+
+    /// For a cell amid the sea of a patch, the places in a [`Raw`] of its two faces on a C grid.
+    #[inline]
+    pub fn inner_faces(&self, cell: usize) -> Option<[usize; 2]> {
+        let step = if self.staggered[0] { 1 } else { SIDE + 1 };
+        let first = raw_index(cell, [0, 0]);
+        let is_plain = self.grid.is_amid_sea(cell) && self.staggered[0] != self.staggered[1];
+        is_plain.then_some([first, first + step])
+    }
+
     /// Whether each staggered point has directions of its own. East turns quickly near a pole, and
     /// the grid's lines bend where faces join.
     pub fn has_own_directions(&self) -> bool {
@@ -219,8 +234,14 @@ impl<'a> Lattice<'a> {
             return Some(scaled(outwards, (2 * point[axis] - 1) as f64));
         }
         // At a corner, the mean over those of the cells around it whose lines run on unbent.
-        let own = grid.axes(cell)[axis];
-        let around = self.cells(cell, point).into_iter().map(|(_, it)| grid.axes(it.cell)[axis]);
+        let corner = grid.quad(cell).0[CORNERS.iter().position(|&it| it == point)?];
+        let carried = |cell: usize| {
+            let (own, (_, [cosine, sine])) =
+                (grid.axes(cell)[axis], grid.offset(grid.centre(cell), corner));
+            along(scaled(own, cosine), sine, left(own))
+        };
+        let own = carried(cell);
+        let around = self.cells(cell, point).into_iter().map(|(_, it)| carried(it.cell));
         let axes: SmallVec<[_; 4]> = around.filter(|&other| dot(own, other) > UNBENT).collect();
         Some(unit(mean(&axes)))
     }

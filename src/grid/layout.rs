@@ -104,12 +104,15 @@ impl Layout {
     /// By how much a block of an array is longer than its cells along x and y.
     fn extra(&self, component: Component) -> [usize; 2] {
         let staggered = self.staggered(component);
-        [0, 1].map(|axis| 2 * self.halo[axis] + usize::from(self.symmetric && staggered[axis]))
+        let along =
+            |axis: usize| 2 * self.halo[axis] + usize::from(self.symmetric && staggered[axis]);
+        [along(0), along(1)]
     }
 
     /// The lengths along x and y of a block of an array, halos included.
     pub(crate) fn block_shape(&self, tiles: &Tiles, component: Component) -> [usize; 2] {
-        [0, 1].map(|axis| tiles.block[axis].saturating_add(self.extra(component)[axis]))
+        let extra = self.extra(component);
+        [tiles.block[0].saturating_add(extra[0]), tiles.block[1].saturating_add(extra[1])]
     }
 
     pub(super) fn staggered(&self, component: Component) -> [bool; 2] {

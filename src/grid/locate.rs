@@ -65,6 +65,15 @@ impl Grid {
         self.afloat(place)
     }
 
+    /// The place of a point that is known to lie in a cell.
+    #[inline]
+    pub fn locate_in(&self, cell: usize, point: [f64; 2]) -> Place {
+        match &self.geometry {
+            Geometry::Uniform { spacing } => self.clamp_to_uniform(self.wrap(point), *spacing),
+            Geometry::Mesh(_) => self.clamp_to_cell(cell, self.wrap(point)),
+        }
+    }
+
     #[cold]
     fn nearest_in_mesh(&self, point: [f64; 2]) -> Place {
         let mut best = ((f64::INFINITY, 0), Place { cell: 0, fraction: [0.5; 2] });
@@ -131,6 +140,7 @@ impl Grid {
         Place { cell: self.patches.cell([i as isize, j as isize]), fraction }
     }
 
+    #[inline]
     fn clamp_to_cell(&self, cell: usize, point: [f64; 2]) -> Place {
         let [s, t] = self.quad(cell).fraction(point);
         Place { cell, fraction: [s.clamp(0.0, 1.0), t.clamp(0.0, 1.0)] }

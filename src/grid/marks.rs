@@ -91,6 +91,12 @@ impl Grid {
         self.marks[cell].wet & 0b1111 == 0b1111
     }
 
+    /// Whether that sea lies in the same patch too.
+    #[inline]
+    pub(super) fn is_amid_sea(&self, cell: usize) -> bool {
+        self.marks[cell].near == 0b1111
+    }
+
     /// The cell that holds this cell's ice: itself, unless it is a duplicate.
     pub fn twin(&self, cell: usize) -> usize {
         self.original(cell).cell
@@ -105,6 +111,23 @@ impl Grid {
     /// The cell some steps away along x and then y, which may lie across a seam, a fold or a join.
     #[inline]
     pub(super) fn spot(&self, cell: usize, steps: [isize; 2]) -> Option<Spot> {
+        self.next_door(cell, steps).or_else(|| self.spot_afar(cell, steps))
+    }
+
+    /// The sea cell up to one step away along each axis, if the way there stays in one patch.
+    #[inline(always)]
+    fn next_door(&self, cell: usize, [di, dj]: [isize; 2]) -> Option<Spot> {
+        if di.abs() > 1 || dj.abs() > 1 || !self.is_sea(cell) {
+            return None;
+        }
+        let step = |cell: usize, side: usize| {
+            (self.marks[cell].near >> side & 1 == 1).then(|| next_in_patch(cell, side))
+        };
+        let cell = if di == 0 { cell } else { step(cell, (2 - di) as usize)? };
+        Some(Spot::at(if dj == 0 { cell } else { step(cell, (1 + dj) as usize)? }))
+    }
+
+    fn spot_afar(&self, cell: usize, steps: [isize; 2]) -> Option<Spot> {
         let Reached { index, turn, laps } =
             self.topology.travel(self.patches.index(cell), steps)?;
         Some(Spot { cell: self.patches.cell(index), turn, laps })
@@ -113,6 +136,10 @@ impl Grid {
     /// As [`Self::spot`], and `None` too if this rank does not hold that cell.
     #[inline]
     pub(super) fn peek(&self, cell: usize, steps: [isize; 2]) -> Option<Spot> {
+        self.next_door(cell, steps).or_else(|| self.peek_afar(cell, steps))
+    }
+
+    fn peek_afar(&self, cell: usize, steps: [isize; 2]) -> Option<Spot> {
         let Reached { index, turn, laps } =
             self.topology.travel(self.patches.index(cell), steps)?;
         Some(Spot { cell: self.patches.find(index)?, turn, laps })

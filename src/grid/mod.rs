@@ -160,7 +160,8 @@ impl Grid {
         if self.is_uniform() {
             return [[1.0, 0.0], [0.0, 1.0]];
         }
-        let [x, y] = self.quad(cell).midlines().map(vector::unit);
+        let [x, y] = self.quad(cell).midlines();
+        let (x, y) = (vector::unit(x), vector::unit(y));
         let x = vector::unit(vector::along(x, -self.lie.handedness, vector::left(y)));
         [x, vector::scaled(vector::left(x), self.lie.handedness)]
     }

@@ -1,5 +1,7 @@
 //! Interpolation from cell centres to a place.
 
+use std::array::from_fn;
+
 use super::marks::{Kind, Spot};
 use super::quad::Quad;
 use super::topology::moved;
@@ -32,11 +34,11 @@ impl Grid {
     /// Interpolates over the home cell and the three beyond it by `steps`, if all are sea.
     #[inline]
     fn complete_stencil(&self, place: Place, steps: [isize; 2]) -> Option<[(usize, f64); 4]> {
-        let [_, b, c, d] = block(steps).map(|steps| move || self.sea_at(place.cell, steps));
-        let spots = [Spot::at(place.cell), b()?, c()?, d()?];
+        let at = |corner: usize| self.sea_at(place.cell, block(steps)[corner]);
+        let spots = [Spot::at(place.cell), at(1)?, at(2)?, at(3)?];
         let mut reach = reach(place, steps);
         if !self.is_uniform() {
-            let centres = Quad(spots.map(|spot| self.unwrapped_centre(spot)));
+            let centres = Quad(from_fn(|k| self.unwrapped_centre(spots[k])));
             let exact = centres.fraction(self.position(place));
             // Right at a pole the centres' lines meet, and the cell's own fractions serve better.
             if exact.iter().all(|x| (-0.75..=1.25).contains(x)) {
@@ -44,7 +46,7 @@ impl Grid {
             }
         }
         let weights = bilinear(reach);
-        Some([0, 1, 2, 3].map(|k| (spots[k].cell, weights[k])))
+        Some(from_fn(|k| (spots[k].cell, weights[k])))
     }
 
     /// Interpolates along a grid that is one cell wide.

@@ -6,13 +6,32 @@ use rayon::prelude::*;
 
 use super::Setup;
 use super::state::{State, Stock};
-use crate::engine::Grain;
 use crate::engine::sums::{ExactSum, Quantum};
+use crate::engine::{Grain, widely};
 use crate::grid::CellMap;
 use crate::grid::columns::Columns;
 
 /// Fewer grains than this are not worth another thread's copy of the sums.
 const LEAST_PER_THREAD: usize = 4096;
+
+/// Adds a share of some amounts to the sums of their coarse and fine parts.
+#[inline(always)]
+fn add_share<const N: usize>(
+    sum: &mut [[f64; N]; 2],
+    amounts: [f64; N],
+    weight: f64,
+    [coarse, fine]: [[Quantum; N]; 2],
+) {
+    // Copied out and back, so that the columns are added side by side.
+    let [mut high, mut low] = *sum;
+    for k in 0..N {
+        let share = weight * amounts[k];
+        let rounded = coarse[k].round(share);
+        high[k] += rounded;
+        low[k] += fine[k].round(share - rounded);
+    }
+    *sum = [high, low];
+}
 
 impl State {
     /// For each slot, the mean of a field over the cells that its grain is shared among. The field
@@ -57,21 +76,17 @@ impl State {
         let shares = &*self.shares(setup);
         let sum_part = |slots: Range<usize>| {
             let mut sums = CellMap::filled([[0.0; N]; 2]);
-            for slot in slots {
-                let amounts = amounts(slot, &engine.grain(slot));
-                for (cell, weight) in shares.of(slot) {
-                    // Copied out and back, so that the columns are added side by side.
-                    let sum = &mut sums[cell];
-                    let [mut high, mut low] = *sum;
-                    for k in 0..N {
-                        let share = weight * amounts[k];
-                        let rounded = coarse[k].round(share);
-                        high[k] += rounded;
-                        low[k] += fine[k].round(share - rounded);
+            widely(
+                #[inline(always)]
+                || {
+                    for slot in slots {
+                        let amounts = amounts(slot, &engine.grain(slot));
+                        for (cell, weight) in shares.of(slot) {
+                            add_share(&mut sums[cell], amounts, weight, [coarse, fine]);
+                        }
                     }
-                    *sum = [high, low];
-                }
-            }
+                },
+            );
             sums
         };
         let add = |mut sums: CellMap<[[f64; N]; 2]>, more: CellMap<[[f64; N]; 2]>| {
@@ -81,7 +96,7 @@ impl State {
         let sums = self.shares_of_threads().map(sum_part).reduce_with(add);
         let mut sums = sums.expect("there is at least one share");
         setup.grid.reach().collect(&mut sums, |own, more| own + more);
-        sums.map(|_, [high, low]| T::from_row(high.plus(low)))
+        sums.into_map(|[high, low]| T::from_row(high.plus(low)))
     }
 
     /// The exact sums over all grains of what `amounts` gives for each slot and grain.

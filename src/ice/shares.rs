@@ -7,15 +7,35 @@ use rayon::prelude::*;
 use super::Setup;
 use super::state::State;
 use crate::engine::Grain;
-use crate::grid::{Footprint, spread_width};
+use crate::grid::{Footprint, Place, spread_width};
 
 /// So many slots are worked out together.
 const BATCH: usize = 512;
 
+/// Few grains are shared among more cells than this.
+const USUAL_CELLS: usize = 16;
+
+/// In place of the cell of a grain whose centre is not in the sea.
+const AGROUND: u32 = u32::MAX;
+
+/// What is kept of one slot.
+#[derive(Clone, Copy)]
+struct Entry {
+    /// The position and radius that its shares are for.
+    key: [f64; 3],
+    /// The cell that its centre lies in.
+    home: u32,
+    /// Where its shares end.
+    end: u32,
+}
+
+fn key(grain: &Grain) -> [f64; 3] {
+    [grain.body.x, grain.body.y, grain.body.radius]
+}
+
 #[derive(Default)]
 struct Batch {
-    /// For each slot, the position and radius that its shares are for, and where those end.
-    grains: Vec<([f64; 3], u32)>,
+    grains: Vec<Entry>,
     cells: Vec<u32>,
     weights: Vec<f64>,
 }
@@ -31,6 +51,13 @@ pub struct Shares {
 #[derive(Default)]
 pub struct KeptShares(Mutex<Shares>);
 
+impl KeptShares {
+    /// As they were when they were last worked out.
+    pub fn last(&mut self) -> &Shares {
+        self.0.get_mut().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
 impl Clone for KeptShares {
     fn clone(&self) -> Self {
         Self::default()
@@ -40,8 +67,8 @@ impl Clone for KeptShares {
 impl Batch {
     #[inline]
     fn range(&self, index: usize) -> std::ops::Range<usize> {
-        let start = index.checked_sub(1).map_or(0, |before| self.grains[before].1);
-        start as usize..self.grains[index].1 as usize
+        let start = index.checked_sub(1).map_or(0, |before| self.grains[before].end);
+        start as usize..self.grains[index].end as usize
     }
 }
 
@@ -53,6 +80,19 @@ impl Shares {
         let range = batch.range(slot % BATCH);
         let cells = batch.cells[range.clone()].iter().map(|&cell| cell as usize);
         cells.zip(batch.weights[range].iter().copied())
+    }
+
+    /// The place in the sea nearest to a slot's grain. It is found anew if the grain has moved.
+    #[inline]
+    pub fn place(&self, setup: &Setup, slot: usize, grain: &Grain) -> Place {
+        let point = grain.body.position();
+        let entry = self.batches.get(slot / BATCH).and_then(|it| it.grains.get(slot % BATCH));
+        match entry.filter(|it| self.reach == setup.reach.count && it.key[..2] == point) {
+            Some(&Entry { home, .. }) if home != AGROUND => {
+                setup.grid.locate_in(home as usize, point)
+            }
+            _ => setup.grid.locate_nearest(point),
+        }
     }
 }
 
@@ -67,22 +107,26 @@ impl State {
         shares.batches.resize_with(count.div_ceil(BATCH), Batch::default);
         shares.batches.par_iter_mut().enumerate().with_min_len(4).for_each(|(number, batch)| {
             let slots = number * BATCH..count.min((number + 1) * BATCH);
-            let key = |grain: &Grain| [grain.body.x, grain.body.y, grain.body.radius];
             let grains = slots.clone().map(|slot| self.engine.grain(slot));
-            if !grains.clone().map(|it| key(&it)).eq(batch.grains.iter().map(|it| it.0)) {
+            if !grains.clone().map(|it| key(&it)).eq(batch.grains.iter().map(|it| it.key)) {
                 let old = std::mem::take(batch);
                 batch.grains.reserve_exact(slots.len());
+                batch.cells.reserve(USUAL_CELLS * slots.len());
+                batch.weights.reserve(USUAL_CELLS * slots.len());
                 for (index, grain) in grains.enumerate() {
-                    if old.grains.get(index).is_some_and(|it| it.0 == key(&grain)) {
+                    let kept = old.grains.get(index).filter(|it| it.key == key(&grain));
+                    let home = if let Some(kept) = kept {
                         batch.cells.extend_from_slice(&old.cells[old.range(index)]);
                         batch.weights.extend_from_slice(&old.weights[old.range(index)]);
+                        kept.home
                     } else {
                         self.share(setup, &grain, |cell, weight| {
                             batch.cells.push(cell as u32);
                             batch.weights.push(weight);
-                        });
-                    }
-                    batch.grains.push((key(&grain), batch.cells.len() as u32));
+                        })
+                    };
+                    let end = batch.cells.len() as u32;
+                    batch.grains.push(Entry { key: key(&grain), home, end });
                 }
                 batch.cells.shrink_to_fit();
                 batch.weights.shrink_to_fit();
@@ -96,10 +140,12 @@ impl State {
         self.kept_shares = KeptShares::default();
     }
 
+    /// Visits the cells of a grain, and returns that of its centre.
     #[inline]
-    fn share(&self, setup: &Setup, grain: &Grain, mut visit: impl FnMut(usize, f64)) {
-        let (grid, radius) = (&setup.grid, grain.body.radius);
-        let place = grid.locate_nearest(grain.body.position());
+    fn share(&self, setup: &Setup, grain: &Grain, mut visit: impl FnMut(usize, f64)) -> u32 {
+        let (grid, radius, point) = (&setup.grid, grain.body.radius, grain.body.position());
+        let home = grid.locate(point).filter(|place| grid.is_sea(place.cell));
+        let place = home.unwrap_or_else(|| grid.locate_nearest(point));
         if self.scale.spreads {
             let width = spread_width(radius, self.scale.mean_radius);
             let pass_on = |cell, weight| setup.slivers.pass_on(grid, cell, weight, &mut visit);
@@ -107,5 +153,6 @@ impl State {
         } else {
             grid.footprint(place, Footprint::Disk { radius }, visit);
         }
+        home.map_or(AGROUND, |place| place.cell as u32)
     }
 }

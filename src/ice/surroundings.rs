@@ -68,10 +68,14 @@ impl ThinDrift {
     }
 }
 
-#[inline]
+#[inline(always)]
 fn blend(stencil: &Stencil, value: impl Fn(usize) -> [f64; 2]) -> [f64; 2] {
-    let terms = stencil.map(|(cell, weight)| value(cell).map(|part| weight * part));
-    [0, 1].map(|axis| terms.iter().map(|term| term[axis]).sum())
+    let mut sum = [0.0; 2];
+    for &(cell, weight) in stencil {
+        let [x, y] = value(cell);
+        sum = [sum[0] + weight * x, sum[1] + weight * y];
+    }
+    sum
 }
 
 #[inline]

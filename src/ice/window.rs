@@ -3,7 +3,7 @@
 use super::Setup;
 use super::state::{Fluxes, State};
 use super::surroundings::Surroundings;
-use crate::engine::{Grain, Limits, Role};
+use crate::engine::{Limits, Role};
 use crate::grid::CellMap;
 use crate::{Error, Result};
 
@@ -132,11 +132,12 @@ impl State {
         self.follow(setup);
         around.share(setup);
         let (setup, around, mut burdens) = (&*setup, &*around, self.burdens(setup));
-        let place = |grain: &Grain| setup.grid.locate_nearest(grain.body.position());
         if around.drives(setup) {
             let own = burdens.as_mut().map_or(Vec::new(), |it| self.sample_cells(setup, it));
+            let shares = self.kept_shares.last();
             self.engine.set_drives(|slot, grain| {
-                around.drive(setup, grain, place(grain), own.get(slot).copied().unwrap_or(0.0))
+                let place = shares.place(setup, slot, grain);
+                around.drive(setup, grain, place, own.get(slot).copied().unwrap_or(0.0))
             });
         } else {
             self.engine.clear_drive();

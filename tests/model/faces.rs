@@ -44,7 +44,8 @@ fn eastward(points: Points, cell: usize, axis: usize) -> f64 {
     let across = [cross(y, up), cross(up, x)][axis];
     let direction =
         if points == Points::C { across } else { unit(from_fn(|k| across[k] + [x, y][axis][k])) };
-    dot(direction, unit(cross([0.0, 0.0, 1.0], up)))
+    let is_pole = up[0].hypot(up[1]) < 1e-9;
+    if is_pole { 0.0 } else { dot(direction, unit(cross([0.0, 0.0, 1.0], up))) }
 }
 
 #[test]
@@ -96,12 +97,17 @@ fn an_even_wind_carries_ice_over_edges_and_corners_at_the_speed_of_free_drift() 
         let mut found = vec![0.0; 6 * N * N];
         for (name, east) in ["ice_velocity_x", "ice_velocity_y"].into_iter().zip(&east) {
             model.get(name, &mut found).unwrap();
-            for cell in cells().filter(|&cell| {
+            let band = cells().filter(|&cell| {
                 (32.0..39.0).contains(&point(cell, [0.5; 2])[2].asin().to_degrees())
-            }) {
+            });
+            let [product, square] = [&found, east]
+                .map(|values| band.clone().map(|it| values[it] * east[it]).sum::<f64>());
+            assert!((product / square / drift - 1.0).abs() < 0.005, "{name} on {points:?}");
+            // The few grains of a cell lie off its centre, where east points a little otherwise.
+            for cell in band {
                 let error = found[cell] / drift - east[cell];
                 assert!(
-                    error.abs() < 0.02,
+                    error.abs() < 0.05,
                     "{name} is out by {error} in cell {cell} on {points:?}"
                 );
             }

@@ -184,6 +184,18 @@ impl Instructions {
     }
 }
 
+/// Runs plain code with the widest vector instructions. It must be `#[inline(always)]`.
+pub fn widely(job: impl FnOnce()) {
+    struct Plain<F>(F);
+    impl<F: FnOnce()> Vectorised for Plain<F> {
+        #[inline(always)]
+        fn run<V: Lanes>(self) {
+            self.0();
+        }
+    }
+    Instructions::widest().run(Plain(job));
+}
+
 /// Asks for some cache lines that will soon be used. Any address will do.
 ///
 /// Those that are not `URGENT` come only as far as the second cache, which can wait for more of them
