@@ -232,7 +232,9 @@ def ticks() -> np.ndarray:
     return np.array([user + system, stolen])
 
 
-PARTS = {part.__name__: part for part in (agreement, small, large, sizes, ranks, grid, days)}
+PARTS = {
+    part.__name__: part for part in (agreement, small, large, sizes, ranks, grid, days)
+}
 
 
 def main() -> None:

@@ -77,5 +77,10 @@ def grid(bench: Bench) -> None:
             size = (TILE * ranks[0], TILE * ranks[1])
             found = exchange(host, size, FLAT, ranks, case, 12)
             megabytes = np.array([found.sent, found.received]) / 1e6
-            show(f"{name}, {ranks} ranks: sent in an exchange", megabytes[0], "level", "MB")
+            show(
+                f"{name}, {ranks} ranks: sent in an exchange",
+                megabytes[0],
+                "level",
+                "MB",
+            )
             show("  received", megabytes[1], unit="MB")

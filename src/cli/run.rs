@@ -109,6 +109,7 @@ pub fn run(arguments: &Arguments, ranks: &Ranks) -> Result<ExitCode> {
     let (simulated, stopped_at) = (model.time() - start, model.time());
     let [signal] = ranks.max([signal.load(Ordering::Relaxed) as f64]);
     drop(model);
+    give_back_memory();
     let drawn = on_first(&|| plot::overview(out, &out.join("overview.png")));
     summary["peak_memory_bytes"] =
         Some(ranks.max([peak_memory()])[0]).filter(|&bytes| bytes > 0.0).into();
@@ -260,6 +261,15 @@ fn about(model: &Model, path: &Path) -> About {
         history: format!("floelink run {name}, from {} s", model.time()),
         clock: model.clock(),
     }
+}
+
+/// Returns freed memory to the system, so that drawing does not add to the run's peak.
+fn give_back_memory() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    // SAFETY: this only releases pages that hold no allocation.
+    unsafe {
+        libc::malloc_trim(0)
+    };
 }
 
 /// The most memory that this process has held, in bytes; zero where the system does not tell.

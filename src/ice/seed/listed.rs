@@ -27,6 +27,9 @@ pub struct Plan {
     count: u64,
 }
 
+/// Gets a floe with its id and its place in the plane.
+type Taker<'a> = dyn FnMut(u64, [f64; 2], &Floe) -> Outcome<()> + 'a;
+
 /// Goes through the floes in the order in which they come.
 struct Lister<'a> {
     setup: &'a Setup,
@@ -35,7 +38,7 @@ struct Lister<'a> {
     /// How many each rank takes.
     each: u64,
     /// What is done with one of this rank's share, given its id and its place in the plane.
-    take: &'a mut dyn FnMut(u64, [f64; 2], &Floe) -> Outcome<()>,
+    take: &'a mut Taker<'a>,
 }
 
 impl Plan {
