@@ -28,7 +28,11 @@ pub fn chosen_fields(case: &Case) -> Result<Vec<&'static Field>> {
         let grows = case.forcing.growth_rate.is_some() || case.forcing.area_rate.is_some();
         let is_telling = |field: &&Field| match field.name.split('_').next() {
             Some("bond" | "contact") => case.has_bonds(),
-            Some("applied") => grows,
+            Some("applied") => grows || case.is_hosted(),
+            Some("closing" | "opening") => case.is_hosted(),
+            Some("seabed") => case.forcing.depth.is_some(),
+            _ if field.name.contains("transport") => case.is_hosted(),
+            _ if field.name == "ocean_stress_magnitude" => false,
             _ => true,
         };
         return Ok(outputs.filter(is_telling).collect());

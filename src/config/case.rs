@@ -7,8 +7,8 @@ use serde::Deserialize;
 use toml::{Table, Value};
 
 use super::domain::{Domain, Group, Wall};
-use super::forcing::{Drag, Forcing, Inflow, Waves};
-use super::ice::{Ice, Kind};
+use super::forcing::{Drag, Forcing, Inflow, Seabed, Waves};
+use super::ice::{Ice, Keeper, Kind};
 use super::laws::{Bonds, Contact, ContactLaw, Ridging};
 use super::origin::Origin;
 use super::rheology::Rheology;
@@ -42,6 +42,7 @@ pub struct Keys {
     pub(crate) waves: Option<Waves>,
     pub(crate) forcing: Forcing,
     pub(crate) drag: Drag,
+    pub(crate) seabed: Seabed,
     pub(crate) inflow: Inflow,
     pub(crate) walls: Vec<Wall>,
     pub(crate) groups: Vec<Group>,
@@ -91,6 +92,11 @@ impl Case {
     /// Whether any law can bond grains.
     pub(crate) fn has_bonds(&self) -> bool {
         self.bonds.is_some() || self.contact.law == ContactLaw::FourSense
+    }
+
+    /// Whether the host keeps the state of the ice, which the grains then only move.
+    pub(crate) fn is_hosted(&self) -> bool {
+        self.ice.state == Keeper::Host
     }
 
     /// An error that names the line of a key.

@@ -1,4 +1,4 @@
-//! The `[forcing]`, `[drag]`, `[waves]` and `[inflow]` tables.
+//! The `[forcing]`, `[drag]`, `[seabed]`, `[waves]` and `[inflow]` tables.
 
 use std::fmt;
 
@@ -81,6 +81,12 @@ pub struct Forcing {
     #[serde(deserialize_with = "finite")]
     pub ssh: Option<Scalar>,
     #[serde(deserialize_with = "finite")]
+    pub slope: Option<Vector>,
+    #[serde(deserialize_with = "not_negative")]
+    pub snow_mass: Option<Scalar>,
+    #[serde(deserialize_with = "not_negative")]
+    pub depth: Option<Scalar>,
+    #[serde(deserialize_with = "finite")]
     pub growth_rate: Option<Scalar>,
     #[serde(deserialize_with = "finite")]
     pub area_rate: Option<Scalar>,
@@ -130,6 +136,26 @@ impl Default for Drag {
             turning_angle: 0.0,
             relative_wind: false,
         }
+    }
+}
+
+/// The constants of [`crate::physics::seabed::Keels`].
+#[derive(Clone, Debug, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Seabed {
+    #[serde(deserialize_with = "positive")]
+    pub keel_ratio: f64,
+    #[serde(deserialize_with = "not_negative")]
+    pub friction: f64,
+    #[serde(deserialize_with = "not_negative")]
+    pub concentration_factor: f64,
+    #[serde(deserialize_with = "not_negative")]
+    pub deepest: f64,
+}
+
+impl Default for Seabed {
+    fn default() -> Self {
+        Self { keel_ratio: 7.5, friction: 15.0, concentration_factor: 20.0, deepest: 30.0 }
     }
 }
 

@@ -11,6 +11,7 @@ use super::number::{Region, Span, finite, not_negative, poisson, positive, posit
 #[derive(Clone, Debug, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct Ice {
+    pub state: Keeper,
     #[serde(deserialize_with = "positive")]
     pub density: f64,
     #[serde(deserialize_with = "share")]
@@ -53,6 +54,7 @@ pub struct Ice {
 impl Default for Ice {
     fn default() -> Self {
         Self {
+            state: Keeper::Floes,
             density: 900.0,
             concentration: None,
             thickness: None,
@@ -90,6 +92,14 @@ impl Ice {
     pub fn is_listed(&self) -> bool {
         self.file.is_some() || !self.floes.is_empty() || !self.blocks.is_empty()
     }
+}
+
+/// Who keeps the concentration and the volume of the cells.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Keeper {
+    Floes,
+    Host,
 }
 
 /// How radii are spread over their range.

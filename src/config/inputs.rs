@@ -18,6 +18,9 @@ pub enum Input {
     WaveDirection,
     InflowConcentration,
     InflowThickness,
+    Slope,
+    SnowMass,
+    Depth,
 }
 
 /// What is known of one input.
@@ -57,8 +60,11 @@ const fn up_to(most: f64, in_files: f64) -> [[f64; 2]; 2] {
     [[0.0, most], [0.0, in_files]]
 }
 
+/// A host's concentration, or its volume in m, may be out by this much.
+pub const ROUNDING: f64 = 1e-6;
+
 /// Concentration that is summed over categories in 4-byte reals may pass 1 a little.
-const FULL: f64 = 1.0 + 1e-6;
+const FULL: f64 = 1.0 + ROUNDING;
 
 impl About {
     const fn usually(self, most: f64, slip: &'static str) -> Self {
@@ -68,7 +74,7 @@ impl About {
 
 impl Input {
     /// Those that act on the ice as it moves. The others describe it at the start.
-    pub const ACTING: [Self; 11] = [
+    pub const ACTING: [Self; 14] = [
         Self::Wind,
         Self::WindStress,
         Self::Current,
@@ -80,6 +86,9 @@ impl Input {
         Self::WaveDirection,
         Self::InflowConcentration,
         Self::InflowThickness,
+        Self::Slope,
+        Self::SnowMass,
+        Self::Depth,
     ];
 
     #[rustfmt::skip]
@@ -100,6 +109,9 @@ impl Input {
             Self::WaveDirection => about("wave_direction", "waves.direction", "degree", signed(720.0, 7.0)),
             Self::InflowConcentration => about("inflow_concentration", "inflow.concentration", "1", up_to(FULL, 1.0)),
             Self::InflowThickness => about("inflow_thickness", "inflow.thickness", "m", up_to(900.0, 500.0)),
+            Self::Slope => about("slope", "forcing.slope", "1", signed(1.0, 0.1)).usually(1e-3, "m/km"),
+            Self::SnowMass => about("snow_mass", "forcing.snow_mass", "kg m-2", [[-ROUNDING, 1e5], [0.0, 1e5]]).usually(3e3, "g/m2"),
+            Self::Depth => about("depth", "forcing.depth", "m", up_to(12e3, 12e3)),
         }
     }
 
@@ -108,12 +120,15 @@ impl Input {
         !Self::ACTING.contains(&self)
     }
 
+    /// Whether it is part of the state that a host may keep.
+    pub fn is_state(self) -> bool {
+        matches!(self, Self::Concentration | Self::Thickness | Self::Volume)
+    }
+
     /// Whether it has two components once it has been read. A direction becomes a unit vector.
     pub fn is_vector(self) -> bool {
-        matches!(
-            self,
-            Self::Wind | Self::WindStress | Self::Current | Self::IceVelocity | Self::WaveDirection
-        )
+        use Input::{Current, IceVelocity, Slope, WaveDirection, Wind, WindStress};
+        matches!(self, Wind | WindStress | Current | Slope | IceVelocity | WaveDirection)
     }
 
     /// The other way to give the same thing.
@@ -121,6 +136,8 @@ impl Input {
         match self {
             Self::Wind => Some(Self::WindStress),
             Self::WindStress => Some(Self::Wind),
+            Self::Ssh => Some(Self::Slope),
+            Self::Slope => Some(Self::Ssh),
             Self::Thickness => Some(Self::Volume),
             Self::Volume => Some(Self::Thickness),
             _ => None,

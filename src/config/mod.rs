@@ -19,5 +19,5 @@ pub mod text;
 mod validate;
 
 pub use case::Case;
-pub use inputs::{About, Input};
+pub use inputs::{About, Input, ROUNDING};
 pub use origin::nearest;

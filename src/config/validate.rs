@@ -90,7 +90,9 @@ impl Case {
         }
         if grid.vertical {
             let why = "a vertical slice has no such process";
-            self.forbid("forcing", &["coriolis", "ssh", "growth_rate", "area_rate"], why)?;
+            let keys = ["coriolis", "ssh", "slope", "growth_rate", "area_rate", "snow_mass", "depth"];
+            self.forbid("forcing", &keys, why)?;
+            self.ensure(!self.is_hosted(), "ice.state", "a vertical slice has no cells of ice")?;
             self.ensure(self.waves.is_none(), "waves", why)?;
             self.ensure(self.ridging.is_none(), "ridging", why)?;
         }
@@ -213,7 +215,15 @@ impl Case {
             self.forbid("forcing", &["wind_stress"], "give wind or wind_stress, not both")?;
         }
         if forcing.sea_surface_tilt.is_some_and(|tilt| tilt != SurfaceTilt::Ssh) {
-            self.forbid("forcing", &["ssh"], "it is used only with sea_surface_tilt = \"ssh\"")?;
+            let why = "it is used only with sea_surface_tilt = \"ssh\"";
+            self.forbid("forcing", &["ssh", "slope"], why)?;
+        }
+        if forcing.ssh.is_some() {
+            self.forbid("forcing", &["slope"], "give ssh or slope, not both")?;
+        }
+        if self.is_hosted() {
+            let why = "with ice.state = \"host\" the ice changes only as it is set, or as its files do";
+            self.forbid("forcing", &["growth_rate", "area_rate"], why)?;
         }
         let slow = forcing.coriolis.is_none_or(|f| f.abs() <= 1.0);
         self.ensure(slow, "forcing.coriolis", "it is f in 1/s, such as 1.46e-4, not a latitude")?;

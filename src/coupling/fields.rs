@@ -2,6 +2,7 @@
 
 use crate::config::{Input, nearest};
 use crate::grid::Component;
+use crate::ice::kept::Medium;
 use crate::{Error, Result};
 
 /// What can be read back.
@@ -29,6 +30,11 @@ pub(crate) enum Output {
     AppliedGrowth,
     AppliedArea,
     CellArea,
+    Transport(Medium),
+    OceanStressMagnitude,
+    SeabedStress,
+    Closing,
+    Opening,
 }
 
 /// A named array on the grid.
@@ -117,7 +123,7 @@ pub static FIELDS: &[Field] = &[
     input(Input::Concentration, "concentration", "share of the cell that ice covers").cf("sea_ice_area_fraction").gets(Output::Concentration),
     input(Input::Thickness, "thickness", "mean thickness over the ice").cf("sea_ice_thickness").gets(Output::Thickness),
     input(Input::Volume, "volume", "ice volume per cell area").cf("sea_ice_thickness").gets(Output::Volume),
-    field("mass", "kg m-2", "ice mass per cell area").cf("sea_ice_amount").gets(Output::Mass),
+    field("mass", "kg m-2", "mass of ice, and of any snow, per cell area").cf("sea_ice_amount").gets(Output::Mass),
     input(Input::IceVelocity, "ice_velocity_x", "ice velocity along x, weighted by mass").cf("sea_ice_x_velocity").gets(Output::Velocity),
     input(Input::IceVelocity, "ice_velocity_y", "ice velocity along y, weighted by mass").cf("sea_ice_y_velocity").gets(Output::Velocity),
     field("ocean_stress_x", "Pa", "stress of the ice on the ocean along x, per cell area, mean over the interval").cf("downward_x_stress_at_sea_ice_base").gets(Output::OceanStress),
@@ -146,4 +152,17 @@ pub static FIELDS: &[Field] = &[
     field("applied_growth_rate", "m s-1", "growth_rate as it was applied, mean over the interval").gets(Output::AppliedGrowth),
     field("applied_area_rate", "s-1", "area_rate as it was applied, mean over the interval").gets(Output::AppliedArea),
     field("cell_area", "m2", "area of the cell").cf("cell_area").gets(Output::CellArea),
+    input(Input::Slope, "slope_x", "slope of the sea surface along x, in place of ssh"),
+    input(Input::Slope, "slope_y", "slope of the sea surface along y, in place of ssh"),
+    input(Input::SnowMass, "snow_mass", "mass of snow and ponds per cell area"),
+    input(Input::Depth, "depth", "depth of the sea, for grounded ice").cf("sea_floor_depth_below_geoid"),
+    field("area_transport_x", "m2 s-1", "ice area through a face along x, mean over the interval").gets(Output::Transport(Medium::Area)),
+    field("area_transport_y", "m2 s-1", "ice area through a face along y, mean over the interval").gets(Output::Transport(Medium::Area)),
+    field("volume_transport_x", "m3 s-1", "ice volume through a face along x, mean over the interval").gets(Output::Transport(Medium::Volume)),
+    field("volume_transport_y", "m3 s-1", "ice volume through a face along y, mean over the interval").gets(Output::Transport(Medium::Volume)),
+    field("ocean_stress_magnitude", "Pa", "size of the stress of the ice on the ocean, per cell area, mean over the interval").gets(Output::OceanStressMagnitude),
+    field("seabed_stress_x", "Pa", "stress of the seabed on the ice along x, per cell area, mean over the interval").gets(Output::SeabedStress),
+    field("seabed_stress_y", "Pa", "stress of the seabed on the ice along y, per cell area, mean over the interval").gets(Output::SeabedStress),
+    field("closing_rate", "s-1", "area of ice and open water that closed, per cell area, mean over the interval").gets(Output::Closing),
+    field("opening_rate", "s-1", "area of water that opened, per cell area, mean over the interval").gets(Output::Opening),
 ];

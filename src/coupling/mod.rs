@@ -5,6 +5,7 @@
 mod cyclone;
 pub mod domain;
 pub mod fields;
+pub mod hosted;
 pub mod initial;
 pub mod inputs;
 pub mod outputs;

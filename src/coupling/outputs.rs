@@ -3,11 +3,13 @@
 use std::f64::consts::PI;
 
 use super::fields::Output;
+use super::hosted;
 use crate::engine::{Interaction, Unit};
 use crate::grid::columns::{Columns, columns};
-use crate::grid::{CellMap, Cells, Transfer};
+use crate::grid::{CellMap, Cells, Through, Transfer};
 use crate::ice::Setup;
 use crate::ice::budget::Budget;
+use crate::ice::kept::Medium;
 use crate::ice::overfull::OUTPUT_ROUNDS;
 use crate::ice::state::{Driven, Flux, State, Stock};
 
@@ -76,8 +78,10 @@ impl Projections {
     fn drag(&mut self, setup: &Setup, state: &State) -> &CellMap<Driven> {
         self.drag.get_or_insert_with(|| {
             let mut cells = state.fluxes.cells.map(|_, cell| cell.driven);
-            let mut cover = cells.map(|_, cell| ratio(cell.covered, state.fluxes.seconds));
+            if state.kept.is_none() {
+ let mut cover = cells.map(|_, cell| ratio(cell.covered, state.fluxes.seconds));
             state.spill(setup, &mut cover, OUTPUT_ROUNDS).apply(&setup.grid, &mut cells);
+}
             cells
         })
     }
@@ -97,6 +101,7 @@ impl Projections {
             Cells::Tensors(all, part) => {
                 Cells::Tensors(all.map(|cell, it| it.map(|x| divided(cell, x))), part)
             }
+            Cells::Sides(_) => field,
         }
     }
 
@@ -146,9 +151,44 @@ impl Projections {
         })
     }
 
+    /// The divergence or the shear.
+    fn strain(&mut self, setup: &Setup, state: &State, output: Output) -> CellMap<f64> {
+        let (grid, mut stock) = (&setup.grid, self.stock(setup, state).clone());
+        grid.rim().spread(&mut stock);
+        let has_ice = |cell: usize| stock[cell].area > STRAINED_COVER * grid.cell_area(cell);
+        let strain = |cell: usize| {
+            let [[xx, xy], [yx, yy]] =
+                grid.velocity_gradient(cell, |it| stock[it].velocity(), has_ice);
+            (cell, if output == Output::Shear { (xx - yy).hypot(xy + yx) } else { xx + yy })
+        };
+        grid.sea_in(stock.slots()).filter(|&it| has_ice(it)).map(strain).collect()
+    }
+
+    /// What the grains now take through each side in a second: the mean of the cells beside it.
+    fn transport(&mut self, setup: &Setup, state: &State, medium: Medium) -> Through {
+        let grid = &setup.grid;
+        let flux = self.stock(setup, state).map(|cell, it| {
+            let amount = if medium == Medium::Area { it.area } else { it.volume };
+            it.velocity().map(|speed| speed * ratio(amount, grid.cell_area(cell)))
+        });
+        let between = |from, to| state.engine.barrier(from, to);
+        // Each cell gives its half, in whichever direction that is.
+        let half = |cell: usize, side: usize| {
+            let [[x, y], [across_x, across_y]] =
+                [flux[cell], grid.opening(cell, side, setup.barriers(&between))];
+            let is_edge = grid.crossing(cell, side).cell().is_none();
+            (x * across_x + y * across_y) * if is_edge { 1.0 } else { 0.5 }
+        };
+        let cells = grid.sea_in(flux.slots()).filter(|&cell| flux[cell] != [0.0; 2]);
+        grid.net(cells.map(|cell| (cell, [0, 1, 2, 3].map(|side| half(cell, side)))).collect())
+    }
+
     /// A field in this rank's own cells. The ranks must hold what their grains reach.
     pub fn cells(&mut self, setup: &Setup, state: &mut State, output: Output) -> Cells {
         let (grid, seconds) = (&setup.grid, state.fluxes.seconds);
+        if let Some(cells) = state.kept.as_ref().and_then(|it| hosted::of_step(it, seconds, output)) {
+            return cells;
+        }
         let per_area = |cell: usize, amount: f64| ratio(amount, grid.cell_area(cell));
         let rate = |cell: usize, sum: f64| per_area(cell, ratio(sum, seconds));
         let rates =
@@ -163,6 +203,22 @@ impl Projections {
             Output::AppliedArea => rates(|it| it.spread),
             Output::OceanDrag => {
                 Cells::Scalars(self.drag(setup, state).map(|at, it| rate(at, it.drag)))
+            }
+            Output::OceanStressMagnitude => {
+                Cells::Scalars(self.drag(setup, state).map(|at, it| rate(at, it.stirring)))
+            }
+            Output::SeabedStress => Cells::Vectors(
+                state.fluxes.cells.map(|at, it| it.seabed.map(|part| rate(at, part))),
+                Transfer::Conserve,
+            ),
+            Output::Transport(medium) => Cells::Sides(self.transport(setup, state, medium)),
+            Output::Closing | Output::Opening => {
+                let mut all = self.strain(setup, state, Output::Divergence);
+                all.merge(&state.fluxes.cells, |divergence, _| divergence);
+                Cells::Scalars(all.map(|at, divergence| {
+                    let ridging = rate(at, state.fluxes.cells[at].driven.ridged);
+                    hosted::closing(output, divergence, ridging.max(0.0))
+                }))
             }
             Output::AirStress | Output::OceanStress => {
                 let stress = |cell: usize, Driven { air, ocean, .. }| {
@@ -187,20 +243,7 @@ impl Projections {
             Output::Velocity => {
                 Cells::Vectors(self.stock(setup, state).map(|_, it| it.velocity()), Transfer::Mean)
             }
-            Output::Divergence | Output::Shear => {
-                let mut stock = self.stock(setup, state).clone();
-                grid.rim().spread(&mut stock);
-                let has_ice =
-                    |cell: usize| stock[cell].area > STRAINED_COVER * grid.cell_area(cell);
-                let strain = |cell: usize| {
-                    let [[xx, xy], [yx, yy]] =
-                        grid.velocity_gradient(cell, |it| stock[it].velocity(), has_ice);
-                    (cell, if output == Output::Shear { (xx - yy).hypot(xy + yx) } else { xx + yy })
-                };
-                Cells::Scalars(
-                    grid.sea_in(stock.slots()).filter(|&it| has_ice(it)).map(strain).collect(),
-                )
-            }
+            Output::Divergence | Output::Shear => Cells::Scalars(self.strain(setup, state, output)),
             Output::Stress(component) => {
                 stresses(&self.loads(setup, state).map(|_, it| it.virial), component)
             }

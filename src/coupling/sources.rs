@@ -48,6 +48,9 @@ impl Input {
             Self::WaveHeight => Quantity::WaveHeight,
             Self::WavePeriod => Quantity::WavePeriod,
             Self::WaveDirection => Quantity::WaveDirection,
+            Self::Slope => Quantity::Slope,
+            Self::SnowMass => Quantity::SnowMass,
+            Self::Depth => Quantity::Depth,
         }
     }
 
@@ -101,10 +104,13 @@ impl Sources {
             (Input::Wind, &forcing.wind),
             (Input::WindStress, &forcing.wind_stress),
             (Input::Current, &forcing.current),
+            (Input::Slope, &forcing.slope),
             (Input::IceVelocity, &ice.velocity),
         ];
         let scalars = [
             (Input::Ssh, forcing.ssh.as_ref()),
+            (Input::SnowMass, forcing.snow_mass.as_ref()),
+            (Input::Depth, forcing.depth.as_ref()),
             (Input::GrowthRate, forcing.growth_rate.as_ref()),
             (Input::AreaRate, forcing.area_rate.as_ref()),
             (Input::Concentration, ice.concentration.as_ref()),

@@ -123,7 +123,7 @@ pub fn of_forcing(setup: &Setup, around: &Surroundings, notes: &mut Notes) {
         }
     }
     let wants_ssh = setup.case.forcing.sea_surface_tilt == Some(SurfaceTilt::Ssh);
-    if wants_ssh && around.field(Input::Ssh).is_none() {
+    if wants_ssh && around.field(Input::Ssh).or(around.field(Input::Slope)).is_none() {
         notes.warn(
             "forcing.sea_surface_tilt is \"ssh\", but no ssh is given, so the sea is level"
                 .to_owned(),

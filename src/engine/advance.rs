@@ -80,6 +80,7 @@ impl Engine {
             quanta,
             turning: [rules.turning_angle.cos(), rules.turning_angle.sin()],
             sea_state: ramp(tick.time, rules.swell.ramp),
+            grounds: self.grounds,
             plain_waves: self.trains.plain,
             faded: self.trains.fade.map(|[since, span]| ramp(tick.time - since, span)),
             shrinks: rules.classes.iter().any(|class| class.law.shrinks()),

@@ -1,5 +1,6 @@
 //! What air, water and waves do to each grain, held steady from one sampling to the next.
 
+use super::grains::Grains;
 use super::table::Table;
 use super::{Engine, Grain};
 use crate::physics::wave::{Blend, Wave, righting_stiffness, tilt_inertia};
@@ -19,7 +20,12 @@ pub const DISPLACED: usize = 15;
 /// The acceleration at the last slow kick, which acts until the next.
 pub const HELD: [usize; 2] = [16, 17];
 pub const AREA: usize = 18;
-pub const ROWS: usize = 19;
+const USUAL_ROWS: usize = 19;
+/// Where the grain lay when its surroundings were set.
+const START: [usize; 2] = [19, 20];
+pub const GROUND: usize = 21;
+pub const SEABED_IMPULSE: [usize; 2] = [22, 23];
+const ROWS: usize = 24;
 
 /// Where steps are short, the surroundings are worked out once in several: so seldom that they
 /// change a velocity by this much, in m/s, or by this share.
@@ -75,6 +81,19 @@ pub struct Drive {
     pub coriolis: f64,
     /// Mass of the water that the whole grain would displace, in kg.
     pub displaced: f64,
+    /// Mass of what lies on it, in kg.
+    pub load: f64,
+    /// The most force that the seabed gives, in N.
+    pub ground: f64,
+}
+
+/// What the engine does for the drives of all ranks beyond the usual.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Extras {
+    /// It notes where each grain starts from.
+    pub tracks: bool,
+    /// It heeds [`Drive::ground`].
+    pub grounds: bool,
 }
 
 /// What the surroundings have given one grain since they were set, in N s.
@@ -89,11 +108,13 @@ pub struct Impulses {
 
 impl Engine {
     /// Gives every grain the surroundings that `of` finds for it, and clears its impulses.
-    pub fn set_drives(&mut self, of: impl Fn(usize, &Grain) -> Drive + Sync) {
+    pub fn set_drives(&mut self, extras: Extras, of: impl Fn(usize, &Grain) -> Drive + Sync) {
+        let rows = if extras.tracks || extras.grounds { ROWS } else { USUAL_ROWS };
         let mut table = std::mem::take(&mut self.grains.drive);
-        if table.rows() == 0 {
-            table = Table::zeros(ROWS, self.len());
+        if table.rows() != rows {
+            table = Table::zeros(rows, self.len());
         }
+        self.grounds = extras.grounds;
         table.fill(self.len(), |slot| {
             let grain = self.grain(slot);
             let drive = of(slot, &grain);
@@ -103,13 +124,15 @@ impl Engine {
                 rows[WATER[axis]] = drive.water[axis];
                 rows[PUSH[axis]] = drive.air[axis] + drive.slope[axis];
                 rows[AIR[axis]] = drive.air[axis];
+                rows[START[axis]] = grain.body.position()[axis];
             }
             if drive.drag > 0.0 {
                 rows[FREE_SPEED] = (wind.sqrt() / drive.drag).sqrt();
             }
             (rows[WATER_SPIN], rows[DRAG]) = (drive.water_spin, drive.drag);
             (rows[CORIOLIS], rows[DISPLACED]) = (drive.coriolis, drive.displaced);
-            (rows[MASS], rows[AREA]) = (grain.tag.mass, drive.area);
+            (rows[MASS], rows[AREA]) = (grain.tag.mass + drive.load, drive.area);
+            rows[GROUND] = drive.ground;
             rows
         });
         self.grains.drive = table;
@@ -117,7 +140,37 @@ impl Engine {
 
     /// Leaves the grains to each other.
     pub fn clear_drive(&mut self) {
-        self.grains.drive = Table::default();
+        (self.grains.drive, self.grounds) = Default::default();
+    }
+
+    /// The mass of what lies on a grain whose surroundings are set, in kg.
+    pub fn load(&self, slot: usize) -> f64 {
+        self.grains.drive.get(slot, MASS) - self.grains.tags[slot].mass
+    }
+
+    /// Lets the loads add to the inertia of the free grains, or no longer.
+    pub fn bear_loads(&mut self, bears: bool) {
+        let Grains { bodies, tags, drive, owned, .. } = &mut self.grains;
+        for (slot, body) in bodies[..*owned].iter_mut().enumerate().filter(|it| it.1.is_free()) {
+            body.inverse_mass = if bears { drive.get(slot, MASS) } else { tags[slot].mass }.recip();
+        }
+    }
+
+    /// Where a grain lay when its surroundings were set with [`Extras::tracks`].
+    #[inline]
+    pub fn start(&self, slot: usize) -> [f64; 2] {
+        START.map(|row| self.grains.drive.get(slot, row))
+    }
+
+    /// Whether the seabed holds any grain of any rank.
+    pub fn grounds(&self) -> bool {
+        self.grounds
+    }
+
+    /// What the seabed has given a grain since its surroundings were set, in N s.
+    #[inline]
+    pub fn seabed_impulse(&self, slot: usize) -> [f64; 2] {
+        SEABED_IMPULSE.map(|row| if self.grounds { self.grains.drive.get(slot, row) } else { 0.0 })
     }
 
     /// The impulses on a grain whose surroundings were set `duration` seconds ago.
@@ -159,7 +212,7 @@ impl Engine {
     /// The inverse of the longest time for which a grain's surroundings may act in one kick.
     pub(super) fn slow_pace(&self, slot: usize) -> f64 {
         let (table, body) = (&self.grains.drive, &self.grains.bodies[slot]);
-        if table.rows() == 0 || self.rules.vertical || self.grains.swell.rows() > 0 {
+        if table.rows() == 0 || self.rules.vertical || self.grains.swell.rows() > 0 || self.grounds {
             return f64::INFINITY;
         }
         let (row, length) =

@@ -64,6 +64,8 @@ pub struct Engine {
     grains: Grains,
     pairs: Pairs,
     trains: drive::Trains,
+    /// Whether the seabed holds any grain of any rank.
+    grounds: bool,
     time: f64,
     /// The furthest that a grain went in the last step, in m, from which the margin is chosen.
     stride: f64,
@@ -80,6 +82,7 @@ impl Engine {
             grains: Grains { tilts: rules.swell.tilt.then(Vec::new), ..Grains::default() },
             pairs: Pairs::Loose(History { pairs, walls: Vec::new() }),
             trains: drive::Trains::default(),
+            grounds: false,
             rules,
             cell,
             walls,

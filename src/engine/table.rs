@@ -41,14 +41,14 @@ impl Table {
         self.data[item / BATCH * self.rows + row].0[item % BATCH] = value;
     }
 
-    /// Sets all rows of the first so many items, on all threads.
+    /// Sets all rows of the first so many items, on all threads. Spare numbers are left out.
     pub fn fill<const ROWS: usize>(
         &mut self,
         items: usize,
         of: impl Fn(usize) -> [f64; ROWS] + Sync,
     ) {
-        assert_eq!(ROWS, self.rows);
-        self.data.par_chunks_mut(ROWS).enumerate().with_min_len(128).for_each(|(batch, rows)| {
+        assert!(ROWS >= self.rows);
+        self.data.par_chunks_mut(self.rows).enumerate().with_min_len(128).for_each(|(batch, rows)| {
             for (lane, item) in (batch * BATCH..items).take(BATCH).enumerate() {
                 rows.iter_mut().zip(of(item)).for_each(|(row, value)| row.0[lane] = value);
             }

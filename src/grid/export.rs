@@ -4,6 +4,7 @@
 
 use super::Grid;
 use super::cell_map::CellMap;
+use super::crossing::Through;
 use super::lattice::{Lattice, Point};
 use super::layout::{Component, Frame, HostReal, Layout};
 use super::marks::Spot;
@@ -29,6 +30,8 @@ pub enum Cells {
     Vectors(CellMap<[f64; 2]>, Transfer),
     /// As xx, yy and xy, with the component that is wanted.
     Tensors(CellMap<[f64; 3]>, [usize; 2]),
+    /// Not at centres, and along the grid's lines in any frame.
+    Sides(Through),
 }
 
 impl Cells {
@@ -38,6 +41,7 @@ impl Cells {
             Self::Scalars(values) => routes.spread(values),
             Self::Vectors(values, _) => routes.spread(values),
             Self::Tensors(values, _) => routes.spread(values),
+            Self::Sides(values) => routes.spread(values),
         }
     }
 
@@ -46,6 +50,7 @@ impl Cells {
             Self::Scalars(values) => grid.host.is_clear(cell, values),
             Self::Vectors(values, _) => grid.host.is_clear(cell, values),
             Self::Tensors(values, _) => grid.host.is_clear(cell, values),
+            Self::Sides(values) => grid.host.is_clear(cell, values),
         }
     }
 }
@@ -73,6 +78,9 @@ impl Layout {
                         Cells::Vectors(vectors, transfer) if !lattice.is_centred() => {
                             self.at_point(lattice, (vectors, *transfer), cell, point) + 0.0
                         }
+                        Cells::Sides(through) if !lattice.is_centred() => {
+                            lattice.through_point(through, cell, point)
+                        }
                         _ => self.at_centre(grid, component, field, cell),
                     });
                 }
@@ -88,16 +96,15 @@ impl Layout {
         field: &Cells,
         cell: usize,
     ) -> f64 {
+        let (given, axis) = (cell, usize::from(component == Component::Y));
         let spot @ Spot { cell, .. } = grid.original(cell);
         // Adding zero makes a zero the same whether or not its patch is blank.
         0.0 + match field {
             _ if !grid.is_sea(cell) => 0.0,
             Cells::Scalars(values) => values[cell],
             Cells::Vectors(vectors, _) if vectors[cell] == [0.0; 2] => 0.0,
-            Cells::Vectors(vectors, _) => dot(
-                vectors[cell],
-                self.direction(grid, spot, usize::from(component == Component::Y)),
-            ),
+            Cells::Vectors(vectors, _) => dot(vectors[cell], self.direction(grid, spot, axis)),
+            Cells::Sides(through) => grid.through_centre(through, given, axis),
             Cells::Tensors(tensors, [i, j]) => {
                 let ([xx, yy, xy], frame) = (tensors[cell], grid.frame(self.frame, cell));
                 dot(frame[*i], [dot([xx, xy], frame[*j]), dot([xy, yy], frame[*j])])

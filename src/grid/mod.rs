@@ -4,11 +4,13 @@
 //! holds only some [patches](patches) of cells, and knows a cell by its place among those.
 
 mod build;
+mod carrier;
 mod cell_map;
 mod census;
 mod coast;
 pub mod columns;
 mod corners;
+mod crossing;
 mod disk;
 mod drift;
 mod export;
@@ -19,6 +21,7 @@ mod gradient;
 mod import;
 mod joins;
 mod lattice;
+mod layers;
 mod layout;
 mod lazy;
 mod locate;
@@ -42,9 +45,11 @@ mod tiles;
 mod topology;
 mod vector;
 
+pub use carrier::Carrier;
 pub use cell_map::CellMap;
 pub use census::Census;
 pub use coast::Coastline;
+pub use crossing::{Crossing, Through};
 pub use drift::{Barriers, Outflow};
 pub use export::{Cells, Transfer};
 pub use fit::{fit_areas, spread_width};

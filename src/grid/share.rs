@@ -94,6 +94,11 @@ impl Grid {
         0..self.patches.own
     }
 
+    /// Leaves blank the copies of other ranks' patches.
+    pub fn keep_own<T: Copy>(&self, map: &mut CellMap<T>) {
+        (self.patches.own..self.patches.slot_count()).for_each(|slot| drop(map.take(slot)));
+    }
+
     /// Which patches this rank owns.
     pub fn own_patches(&self) -> Vec<usize> {
         self.own_slots().map(|slot| self.patches.patch(slot)).collect()

@@ -1,6 +1,7 @@
 //! Totals over the whole domain: what the ice has, and what it has been given since the start.
 
 use super::Setup;
+use super::kept::Kept;
 use super::state::{State, Stock};
 use crate::engine::sums::ExactSum;
 use crate::engine::{ACCOUNTS, Grain, Totals};
@@ -27,6 +28,8 @@ pub enum Line {
     Edges,
     /// Broken bonds that were counted on grains which are gone.
     Broken,
+    /// The impulse of the seabed, in N s.
+    Seabed,
     /// Mechanical energy at the start, and that which came and went with ice, in J. It is last, so
     /// the energy accounts follow it.
     Energy,
@@ -71,6 +74,15 @@ impl Default for Ledger {
 }
 
 impl Ledger {
+    /// From its numbers, which may lack those of the seabed.
+    #[cfg(feature = "netcdf")]
+    pub fn read(mut sums: Vec<f64>) -> Option<Self> {
+        if sums.len() + 2 == 2 * LINES + ACCOUNTS {
+            (0..2).for_each(|_| sums.insert(2 * Line::Seabed as usize, 0.0));
+        }
+        sums.try_into().ok().map(Self)
+    }
+
     pub fn enter(&mut self, line: Line, amounts: [f64; 2]) {
         (0..2).for_each(|k| self.0[2 * line as usize + k] += amounts[k]);
     }
@@ -207,7 +219,13 @@ impl State {
             all.push(Budget { name: name.to_owned(), units, value });
         };
         let ledger = &self.ledger;
-        let Stock { area, volume, mass, momentum } = self.stock(setup);
+        let own @ Stock { mut area, mut volume, mut mass, momentum } = self.stock(setup);
+        let mut volumes = [ledger.line(Line::Volume), ledger.line(Line::Edges)];
+        if let Some(kept @ Kept { accounts: it, .. }) = &self.kept {
+            [area, volume] = kept.totals(setup);
+            mass = volume * setup.densities[0];
+            volumes = [[it.initial[1], it.added[1] - it.removed[1]], [it.inflow[1], it.outflow[1]]];
+        }
         let [kinetic, broken] =
             self.total(|_, grain| [kinetic_energy(grain), 0.5 * f64::from(grain.tag.broken)]);
         put("time", "s", self.engine.time());
@@ -216,7 +234,6 @@ impl State {
         put("area", "m2", area);
         put("mass", "kg", mass);
         put("volume", "m3", volume);
-        let volumes = [ledger.line(Line::Volume), ledger.line(Line::Edges)];
         let names = ["initial_volume", "grown_volume", "inflow_volume", "outflow_volume"];
         names.iter().zip(volumes.as_flattened()).for_each(|(name, &value)| put(name, "m3", value));
         let impulses = IMPULSES.iter().map(|&(line, name)| (name, ledger.line(line)));
@@ -255,6 +272,16 @@ impl State {
             let [x, y] = impulse.map_or([0.0; 2], |sum| sum.map(|part| part / self.fluxes.seconds));
             put(&format!("force_on_{name}_x"), "N", x);
             put(&format!("force_on_{name}_y"), "N", y);
+        }
+        put("seabed_impulse_x", "N s", ledger.line(Line::Seabed)[0]);
+        put("seabed_impulse_y", "N s", ledger.line(Line::Seabed)[1]);
+        if let Some(Kept { accounts, .. }) = &self.kept {
+            let grains = [own.area, own.volume];
+            let sums = [("added", accounts.added), ("removed", accounts.removed), ("grain", grains)];
+            for (name, [area, volume]) in sums {
+                put(&format!("{name}_area"), "m2", area);
+                put(&format!("{name}_volume"), "m3", volume);
+            }
         }
         all
     }

@@ -13,6 +13,15 @@ use crate::grid::{CellMap, OpenEdge};
 /// What is left of a grain or of young ice is nothing below this share.
 const NOTHING: f64 = 1e-9;
 
+/// What makes the ice grow or melt.
+#[derive(Clone, Copy)]
+pub enum Growth<'a> {
+    /// The rates and the inflow, for so many seconds.
+    Rates(f64),
+    /// An area and a volume for each cell, in m² and m³.
+    Amounts(&'a CellMap<[f64; 2]>),
+}
+
 columns! {
     /// How the ice of one cell changes in one window.
     struct Change {
@@ -81,23 +90,25 @@ impl Change {
 }
 
 impl State {
-    /// Applies the rates of growth and the inflow for `seconds`. `grains` is what those have in
-    /// each cell. Returns what the young ice of each has gained.
+    /// `grains` is what those have in each cell. Returns what the young ice of each has gained.
     pub fn freeze_and_melt(
         &mut self,
         setup: &Setup,
         around: &Surroundings,
         grains: &CellMap<Stock>,
-        seconds: f64,
+        growth: Growth,
     ) -> Gains {
         let grid = &setup.grid;
         let open = self.open_water(setup, grains);
         let change = |cell: usize| {
             let (room, has) =
                 (grid.cell_area(cell), grains[cell].plus(self.young[cell].stock(setup)));
-            let asked =
-                |input| around.field(input).map(|rate| rate.at(grid, cell)[0] * seconds * room);
-            let asked = [Input::AreaRate, Input::GrowthRate].map(asked);
+            let asked = match growth {
+                Growth::Rates(seconds) => [Input::AreaRate, Input::GrowthRate].map(|input| {
+                    around.field(input).map(|rate| rate.at(grid, cell)[0] * seconds * room)
+                }),
+                Growth::Amounts(amounts) => amounts[cell].map(Some),
+            };
             Change::new(
                 [has.area, has.volume],
                 asked,
@@ -105,8 +116,11 @@ impl State {
                 setup.case.ice.new_thickness,
             )
         };
-        let slots: Vec<usize> =
-            grains.slots().chain(self.young.slots()).chain(around.freezing()).collect();
+        let mut slots: Vec<usize> = grains.slots().chain(self.young.slots()).collect();
+        match growth {
+            Growth::Rates(_) => slots.extend(around.freezing()),
+            Growth::Amounts(amounts) => slots.extend(amounts.slots()),
+        }
         let mut changes: CellMap<Change> =
             grid.sea_in(slots.clone()).map(|it| (it, change(it))).collect();
         let applied = self.change_grains(setup, &mut changes);
@@ -124,7 +138,10 @@ impl State {
         self.ledger.enter(Line::Volume, [0.0, grown]);
         Gains {
             frozen: changes.map(|_, it| it.new_area),
-            inflows: self.let_in(setup, around, grains, seconds),
+            inflows: match growth {
+                Growth::Rates(seconds) => self.let_in(setup, around, grains, seconds),
+                Growth::Amounts(_) => Vec::new(),
+            },
         }
     }
 

@@ -7,15 +7,29 @@ use rayon::prelude::*;
 use super::Setup;
 use super::birth::Gains;
 use super::budget::{Line, momentum};
+use super::growth::Growth;
 use super::merge::Shrinking;
 use super::state::State;
 use super::surroundings::Surroundings;
 use crate::engine::{Grain, Role};
+use crate::grid::CellMap;
 
 impl State {
     /// Lets ice leave, ridge, freeze, melt, flow in and merge, for the `seconds` just stepped.
     pub fn run_life_cycle(&mut self, setup: &mut Setup, around: &Surroundings, seconds: f64) {
-        let (case, changes) = (&setup.case, around.changes_ice());
+        let growth = around.changes_ice().then_some(Growth::Rates(seconds));
+        self.live(setup, around, seconds, growth);
+    }
+
+    /// Adds so much area and volume to the ice of each cell, as far as can be, and in no time.
+    pub fn change_by(&mut self, setup: &mut Setup, around: &Surroundings, asked: &CellMap<[f64; 2]>) {
+        self.follow(setup);
+        self.live(setup, around, 0.0, Some(Growth::Amounts(asked)));
+    }
+
+    fn live(&mut self, setup: &mut Setup, around: &Surroundings, seconds: f64, growth: Option<Growth>) {
+        let has_seasons = around.changes_ice() || self.kept.as_ref().is_some_and(|it| it.has_seasons);
+        let (case, changes) = (&setup.case, has_seasons || growth.is_some());
         let shrinks = case.thickening().is_some();
         let ridges =
             (changes || (case.ridging.is_some() && self.scale.spreads)) && !self.is_strained(setup);
@@ -28,15 +42,15 @@ impl State {
         if ridges || changes || self.has_young(setup) {
             let mut grains = self.grain_stock(setup);
             self.drift_young(setup, around, &grains, seconds);
-            if ridges && self.ridge_excess(setup, &grains, changes) && changes {
+            if ridges && self.ridge_excess(setup, &grains, has_seasons) && growth.is_some() {
                 grains = self.grain_stock(setup);
             }
-            if changes {
-                gains = self.freeze_and_melt(setup, around, &grains, seconds);
+            if let Some(growth) = growth {
+                gains = self.freeze_and_melt(setup, around, &grains, growth);
             }
             self.carry_young(setup, around, &grains);
         }
-        let paired = if changes { self.keep_sizes(setup, seconds) } else { HashSet::new() };
+        let paired = if has_seasons { self.keep_sizes(setup, seconds) } else { HashSet::new() };
         let cause = if changes { Shrinking::Melting } else { Shrinking::Ridging };
         let mut widened =
             if shrinks || changes { self.merge(setup, cause) } else { HashSet::new() };

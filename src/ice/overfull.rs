@@ -100,6 +100,14 @@ impl State {
         }
     }
 
+    /// Concentration and volume, once they have spilled.
+    pub fn spilled(&self, setup: &Setup, ice: &CellMap<[f64; 2]>) -> CellMap<[f64; 2]> {
+        let room = |cell: usize| setup.grid.cell_area(cell);
+        let mut all = ice.map(|cell, it| it.map(|per_area| per_area * room(cell)));
+        self.spill(setup, &mut all.map(|_, it| it[0]), ROUNDS).apply(&setup.grid, &mut all);
+        all.map(|cell, it| it.map(|amount| if amount > 0.0 { amount / room(cell) } else { 0.0 }))
+    }
+
     /// The area of all ice in each cell, once it has spilled, given what the grains have there.
     fn cover(&self, setup: &Setup, grains: &CellMap<Stock>) -> CellMap<f64> {
         let mut cover = grains.map(|_, stock| stock.area);

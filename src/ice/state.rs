@@ -2,6 +2,7 @@
 
 use super::Setup;
 use super::budget::Ledger;
+use super::kept::Kept;
 use super::laws;
 use super::seed::Radii;
 use super::shares::KeptShares;
@@ -59,6 +60,8 @@ columns! {
         ridged: f64,
         /// The area of the ice that felt the air and the water, summed over time, in m² s.
         covered: f64,
+        /// The size of the force on the ocean, summed over time, in N s.
+        stirring: f64,
     }
 }
 
@@ -69,6 +72,8 @@ pub struct Flux {
     /// Volume and area that froze, in m³ and m².
     pub grown: f64,
     pub spread: f64,
+    /// Impulse of the seabed on the ice, in N s.
+    pub seabed: [f64; 2],
 }
 
 /// What has passed since the last call to step began.
@@ -91,6 +96,8 @@ pub struct State {
     pub forgives: bool,
     pub next_id: u64,
     pub young: CellMap<Young>,
+    /// The host's ice, if it keeps that.
+    pub kept: Option<Kept>,
     pub sea: Sea,
     pub ledger: Ledger,
     pub fluxes: Fluxes,
@@ -114,6 +121,7 @@ impl State {
             forgives,
             next_id: 0,
             young: CellMap::default(),
+            kept: None,
             sea: Sea::default(),
             ledger: Ledger::default(),
             fluxes: Fluxes::default(),

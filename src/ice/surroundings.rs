@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::Setup;
+use super::loads::Load;
 use super::waves::Waves;
 use crate::config::Input;
 use crate::config::forcing::SurfaceTilt;
@@ -22,8 +23,8 @@ pub fn heading(degrees: f64) -> [f64; 2] {
 }
 
 /// The inputs that grains read, wherever they are. The others are read by the owners of cells.
-const FELT: [Input; 5] =
-    [Input::Wind, Input::WindStress, Input::Current, Input::Ssh, Input::WaveHeight];
+const FELT: [Input; 6] =
+    [Input::Wind, Input::WindStress, Input::Current, Input::Ssh, Input::Slope, Input::WaveHeight];
 
 type Stencil = [(usize, f64); 4];
 
@@ -143,8 +144,7 @@ impl Surroundings {
 
     /// Has an input sampled again, with the one that it may have displaced.
     pub fn forget(&mut self, input: Input) {
-        let is_air = |input: Input| matches!(input, Input::Wind | Input::WindStress);
-        self.fields.retain(|&known, _| known != input && !(is_air(known) && is_air(input)));
+        self.fields.retain(|&known, _| known != input && Some(known) != input.rival());
     }
 
     pub fn field(&self, input: Input) -> Option<&Values> {
@@ -157,7 +157,9 @@ impl Surroundings {
         let feels_air = drag.air_density * (drag.air_skin + drag.air_form) > 0.0;
         drag.water_skin + drag.water_form > 0.0
             || (feels_air && (drag.relative_wind || self.field(Input::Wind).is_some()))
-            || [Input::WindStress, Input::Ssh].iter().any(|&input| self.field(input).is_some())
+            || [Input::WindStress, Input::Ssh, Input::Slope, Input::SnowMass, Input::Depth]
+.iter().any(|&input| self.field(input).is_some())
+ || case.is_hosted()
             || case.forcing.coriolis.is_some_and(|f| f != 0.0)
             || setup.grid.is_geographic()
             || setup.is_slice()
@@ -198,12 +200,11 @@ impl Surroundings {
         ThinDrift { stress, resistance, velocity, water }
     }
 
-    /// `burden` is the young ice that goes with each m² of the grain.
-    pub fn drive(&self, setup: &Setup, grain: &Grain, place: Place, burden: f64) -> Drive {
+    pub fn drive(&self, setup: &Setup, grain: &Grain, place: Place, load: Load) -> Drive {
         let (drag, body, mass) = (&setup.case.drag, &grain.body, grain.tag.mass);
-        let (at, density, young) =
-            (setup.grid.stencil(place), setup.density(grain), grain.tag.cover * burden);
-        let area = setup.area(grain) + young;
+        let (young, snow) = (grain.tag.cover * load.burden, grain.tag.cover * load.snow);
+        let (at, density) = (setup.grid.stencil(place), setup.density(grain));
+        let area = (setup.area(grain) + young).max(0.0);
         let draft = body.thickness * density / drag.water_density;
         let air = Fluid { density: drag.air_density, skin: drag.air_skin, form: drag.air_form };
         let sea =
@@ -215,10 +216,14 @@ impl Surroundings {
         let water = sample(setup, current, &at);
         let from_latitude = || POLAR_CORIOLIS * setup.grid.sin_latitude(body.position());
         let f = setup.case.forcing.coriolis.unwrap_or_else(from_latitude);
-        let slope = match (setup.case.forcing.sea_surface_tilt, self.field(Input::Ssh)) {
-            (Some(SurfaceTilt::Geostrophic), _) | (None, None) => [-f * water[1], f * water[0]],
-            (Some(SurfaceTilt::Ssh) | None, Some(ssh)) => {
+        let given = (self.field(Input::Ssh), self.field(Input::Slope));
+        let slope = match (setup.case.forcing.sea_surface_tilt, given) {
+            (Some(SurfaceTilt::Geostrophic), _) | (None, (None, None)) => [-f * water[1], f * water[0]],
+            (Some(SurfaceTilt::Ssh) | None, (Some(ssh), _)) => {
                 blend(&at, |cell| self.slope(&setup.grid, ssh, cell)).map(|slope| -GRAVITY * slope)
+            }
+            (Some(SurfaceTilt::Ssh) | None, (_, slope)) => {
+                sample(setup, slope, &at).map(|slope| 0.0 - GRAVITY * slope)
             }
             _ => [0.0; 2],
         };
@@ -229,12 +234,14 @@ impl Surroundings {
         Drive {
             area: grain.tag.cover + young,
             air: stress.map(|component| component * area),
-            slope: slope.map(|component| component * mass),
+            slope: slope.map(|component| component * (mass + snow)),
             water,
             water_spin: current.map_or(0.0, spin),
             drag: area * sea.coefficient(draft, body.radius),
             coriolis: f + metric,
             displaced: mass * drag.water_density / density,
+            load: snow,
+            ground: grain.tag.cover * load.ground,
         }
     }
 

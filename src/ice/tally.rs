@@ -4,11 +4,16 @@ use rayon::prelude::*;
 
 use super::Setup;
 use super::budget::Line;
+use super::loads::Burdens;
 use super::state::{Driven, Flux, State};
 use crate::config::laws::RidgingLaw;
 use crate::engine::drive::Impulses;
-use crate::engine::{Totals, Unit};
+use crate::engine::{Grain, Totals, Unit};
+use crate::grid::CellMap;
 use crate::grid::columns::{Columns, columns};
+
+/// A grain with less of the host's ice around it than this share of its own acts where it lies.
+const LEAST_BORNE: f64 = 0.01;
 
 columns! {
     /// The impulses of the surroundings on all grains, in N s.
@@ -17,6 +22,7 @@ columns! {
         water: [f64; 2],
         coriolis: [f64; 2],
         gravity: [f64; 2],
+        seabed: [f64; 2],
         /// Of whatever keeps those whose motion is prescribed from feeling the others.
         held: [f64; 2],
     }
@@ -40,8 +46,35 @@ impl State {
         (0..self.engine.len()).into_par_iter().with_min_len(4096).map(cover).collect()
     }
 
+    /// Shares what befell the grains among the cells as the host's ice that they bear is shared.
+    fn project_on_host(
+        &self,
+        setup: &Setup,
+        borne: &mut CellMap<f64>,
+        driven: impl Fn(usize, &Grain) -> Driven + Sync,
+    ) -> CellMap<Driven> {
+        let times = |it: Driven, factor: f64| Driven::from_row(it.row().map(|x| x * factor));
+        let burdens = self.sample_cells(setup, borne);
+        let is_bare = |slot: usize| 1.0 + burdens[slot] < LEAST_BORNE;
+        let bearing = self.project(setup, |slot, grain| {
+            times(driven(slot, grain), if is_bare(slot) { 0.0 } else { 1.0 / (1.0 + burdens[slot]) })
+        });
+        let mut sums = bearing.map(|cell, it| times(it, 1.0 + borne[cell]));
+        if setup.ranks.any((0..burdens.len()).any(is_bare)) {
+            let bare = |slot: usize, it: &Grain| times(driven(slot, it), is_bare(slot).into());
+            sums.merge(&self.project(setup, bare), Driven::plus);
+        }
+        sums
+    }
+
     /// Enters what the last `seconds` of steps exchanged in the fluxes and the ledger.
-    pub fn tally(&mut self, setup: &Setup, totals: &Totals, drives: bool, seconds: f64) {
+    pub fn tally(
+        &mut self,
+        setup: &Setup,
+        totals: &Totals,
+        (drives, burdens): (bool, Option<&mut Burdens>),
+        seconds: f64,
+    ) {
         self.fluxes.seconds += seconds;
         self.fluxes.holders.resize(totals.walls.len() + totals.groups.len(), [0.0; 2]);
         for (sum, impulse) in
@@ -57,7 +90,7 @@ impl State {
         let impulses: Vec<Impulses> =
             slots.map(|slot| self.engine.impulses(slot, seconds)).collect();
         if drives || setup.case.ridging.is_some() {
-            let sums = self.project(setup, |slot, grain| {
+            let driven = |slot: usize, grain: &Grain| {
                 let Impulses { air, water, .. } = impulses.get(slot).copied().unwrap_or_default();
                 Driven {
                     air,
@@ -65,24 +98,39 @@ impl State {
                     drag: self.engine.linear_drag(slot) * seconds,
                     ridged: covers.get(slot).map_or(0.0, |cover| grain.tag.cover - cover),
                     covered: self.engine.driven_area(slot).unwrap_or(grain.tag.cover) * seconds,
+                    stirring: (water[0] * water[0] + water[1] * water[1]).sqrt(),
                 }
-            });
+            };
+            let sums = match burdens.filter(|_| self.kept.is_some()) {
+                Some(burdens) => {
+                    let sums = self.project_on_host(setup, &mut burdens.borne, driven);
+                    self.note_passage(setup, (&burdens.covers, &covers), seconds);
+                    sums
+                }
+                None => self.project(setup, driven),
+            };
             self.fluxes
                 .cells
                 .merge(&sums, |had, more| Flux { driven: had.driven.plus(more), ..had });
             covers.iter().enumerate().for_each(|(slot, &cover)| self.engine.set_cover(slot, cover));
         }
+        if self.engine.grounds() {
+            let sums = self.project(setup, |slot, _| self.engine.seabed_impulse(slot));
+            self.fluxes.cells.merge(&sums, |had, more| Flux { seabed: had.seabed.plus(more), ..had });
+        }
         if drives {
             let given = self.total(|slot, grain| {
                 let Impulses { air, water, coriolis, gravity } = impulses[slot];
-                let all = air.plus(water).plus(coriolis).plus(gravity);
+                let seabed = self.engine.seabed_impulse(slot);
+                let all = air.plus(water).plus(coriolis).plus(gravity).plus(seabed);
                 let held = if grain.body.is_free() { [0.0; 2] } else { all.map(|part| -part) };
-                Given { air, water, coriolis, gravity, held }
+                Given { air, water, coriolis, gravity, seabed, held }
             });
             self.ledger.enter(Line::Air, given.air);
             self.ledger.enter(Line::Ocean, given.water);
             self.ledger.enter(Line::Coriolis, given.coriolis);
             self.ledger.enter(Line::Gravity, given.gravity);
+            self.ledger.enter(Line::Seabed, given.seabed);
             self.ledger.enter(Line::Held, given.held);
         }
     }

@@ -1,10 +1,11 @@
 //! One coupling interval: windows of steps, between which the grains meet the grid.
 
 use super::Setup;
+use super::loads::Burdens;
 use super::state::{Fluxes, State};
 use super::surroundings::Surroundings;
+use crate::engine::drive::Extras;
 use crate::engine::{Limits, Role};
-use crate::grid::CellMap;
 use crate::{Error, Result};
 
 /// The chosen step over the longest stable one. Seeded grains stand for a continuum, and need
@@ -88,7 +89,7 @@ impl State {
     fn window(&mut self, setup: &mut Setup, around: &mut Surroundings, stop: f64) -> Result<()> {
         let (start, drives) = (self.engine.time(), around.drives(setup));
         self.sea.renew(setup, around, start);
-        let burdens = self.sample(setup, around);
+        let mut burdens = self.sample(setup, around);
         let limits = self.engine.limits();
         self.engine.check_room(limits.largest_radius)?;
         let left = stop - start;
@@ -113,31 +114,37 @@ impl State {
         if self.fluxes.are_old {
             self.fluxes = Fluxes::default();
         }
+        self.bear_snow(setup, around, true);
         let totals = self.engine.advance(end, steps as u64, &limits);
         let totals = totals.inspect_err(|error| self.failure = Some(error.clone()))?;
+        self.bear_snow(setup, around, false);
         self.steps += steps as u64;
         self.work += steps * self.count() as f64;
         self.follow(setup);
-        self.tally(setup, &totals, drives, end - start);
+        self.tally(setup, &totals, (drives, burdens.as_mut()), end - start);
         if let Some(burdens) = &burdens {
-            self.pass_wind_through(setup, around, burdens, end - start);
+            self.pass_wind_through(setup, around, &burdens.loose, end - start);
         }
         self.run_life_cycle(setup, around, end - start);
+        let leg = self.kept.as_ref().and_then(|kept| kept.underway.as_ref());
+        if leg.is_some_and(|leg| leg.is_over(setup)) {
+            self.end_leg(setup, around);
+        }
         Ok(())
     }
 
     /// Gives each grain the air, water and waves where it now lies. Returns the
     /// [burdens](Self::burdens).
-    pub fn sample(&mut self, setup: &mut Setup, around: &mut Surroundings) -> Option<CellMap<f64>> {
+    pub fn sample(&mut self, setup: &mut Setup, around: &mut Surroundings) -> Option<Burdens> {
         self.follow(setup);
         around.share(setup);
         let (setup, around, mut burdens) = (&*setup, &*around, self.burdens(setup));
         if around.drives(setup) {
-            let own = burdens.as_mut().map_or(Vec::new(), |it| self.sample_cells(setup, it));
+            let loads = self.loads(setup, around, burdens.as_mut());
+            let extras = Extras { tracks: self.kept.is_some(), grounds: loads.grounds };
             let shares = self.kept_shares.last();
-            self.engine.set_drives(|slot, grain| {
-                let place = shares.place(setup, slot, grain);
-                around.drive(setup, grain, place, own.get(slot).copied().unwrap_or(0.0))
+            self.engine.set_drives(extras, |slot, grain| {
+                around.drive(setup, grain, shares.place(setup, slot, grain), loads.of(slot))
             });
         } else {
             self.engine.clear_drive();

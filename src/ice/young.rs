@@ -5,6 +5,7 @@
 
 use super::Setup;
 use super::budget::Line;
+use super::loads::CLOSE_PACK;
 use super::state::{Driven, State, Stock};
 use super::surroundings::Surroundings;
 use crate::engine::Engine;
@@ -12,11 +13,8 @@ use crate::engine::sums::ExactSum;
 use crate::grid::columns::Columns;
 use crate::grid::{CellMap, Move, Outflow};
 
-/// Young ice goes with the grains of its cell where they cover more of it than this.
-const CLOSE_PACK: f64 = 0.15;
-
 /// A trace under this share of a cell is not spread any further.
-const TRACE: f64 = 1e-9;
+pub const TRACE: f64 = 1e-9;
 
 /// The young ice of one cell.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -90,39 +88,26 @@ impl State {
         setup.ranks.any(self.young.pages().flat_map(|(_, page)| page).any(|it| it.area > 0.0))
     }
 
-    /// For each cell, the young ice that goes with each m² of its grains, if there is any at all.
-    pub fn burdens(&self, setup: &Setup) -> Option<CellMap<f64>> {
-        let covers =
-            self.has_young(setup).then(|| self.project(setup, |_, grain| grain.tag.cover))?;
-        Some(covers.map(|cell, cover| match cover > CLOSE_PACK * setup.grid.cell_area(cell) {
-            true => self.young[cell].area / cover,
-            false => 0.0,
-        }))
-    }
-
-    /// Young ice that is no grain's burden passes the wind on to the ocean, or to a coast or wall
-    /// that stops it.
+    /// Ice that is no grain's burden passes the wind on to the ocean, or to a coast or wall that
+    /// stops it.
     pub fn pass_wind_through(
         &mut self,
         setup: &Setup,
         around: &Surroundings,
-        burdens: &CellMap<f64>,
+        loose: &[(usize, f64)],
         seconds: f64,
     ) {
         // The impulses of the air, on the ocean, and on the coast and each wall.
         let mut totals = vec![[(); 2].map(|()| ExactSum::default()); 3 + setup.case.walls.len()];
-        for cell in self.young_cells(setup) {
-            let young = self.young[cell];
-            if young.area == 0.0 || burdens[cell] > 0.0 {
-                continue;
-            }
-            let (free, lasts) = (around.thin_drift(setup, cell), young.area * seconds);
+        for &(cell, area) in loose {
+            let (free, lasts) = (around.thin_drift(setup, cell), area * seconds);
             let Outflow { stopped, barrier, .. } =
                 outflow(setup, &self.engine, cell, free.velocity);
             let (held, wall) = (free.slowed(setup, stopped), barrier.unwrap_or(0));
             let [air, ocean] = [free.stress, held.stress].map(|it| it.map(|part| part * lasts));
-            let driven =
-                Driven { air, ocean, drag: held.resistance * lasts, ridged: 0.0, covered: lasts };
+            let (drag, stirring) = (held.resistance * lasts, ocean[0].hypot(ocean[1]));
+            let driven = Driven { air, ocean, drag, ridged: 0.0, covered: lasts, stirring };
+            self.note_drift(cell, lasts, free.velocity);
             let sums = &mut self.fluxes.cells[cell].driven;
             *sums = sums.plus(driven);
             for (line, impulse) in

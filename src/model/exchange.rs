@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use super::Model;
-use crate::config::Input;
 use crate::config::forcing::SurfaceTilt;
+use crate::config::{Input, ROUNDING};
 use crate::coupling::fields::{FIELDS, Field, Output};
 use crate::coupling::inputs::Held;
 use crate::coupling::outputs::cell_areas;
@@ -42,7 +42,8 @@ pub struct Declaration {
 struct Staged(&'static Field, Input, Held);
 
 fn is_flux(output: Option<Output>) -> bool {
-    matches!(output, Some(Output::OceanStress | Output::AirStress | Output::OceanDrag))
+    use Output::{AirStress, OceanDrag, OceanStress, OceanStressMagnitude};
+    matches!(output, Some(OceanStress | OceanStressMagnitude | AirStress | OceanDrag))
 }
 
 /// A number that tells which field this is and how its values are read, whatever its halo.
@@ -66,7 +67,8 @@ fn declarable(name: &str, declaration: Declaration) -> Result<Vec<&'static Field
     }
     if declaration.per_ice_area && !fields.iter().any(|field| is_flux(field.output)) {
         return Err(Error::argument(format!(
-            "{name} cannot be per ice area: only ocean_stress, air_stress and ocean_drag can"
+            "{name} cannot be per ice area: only ocean_stress, its magnitude, air_stress and \
+             ocean_drag can"
         )));
     }
     if let Some(halo) = declaration.layout.halo.into_iter().find(|&halo| halo > WIDEST_HALO) {
@@ -88,7 +90,7 @@ impl Model {
         Ok(())
     }
 
-    fn declaration(&self, field: &Field) -> Declaration {
+    pub(super) fn declaration(&self, field: &Field) -> Declaration {
         self.declarations.get(field.stem()).copied().unwrap_or_default()
     }
 
@@ -123,7 +125,10 @@ impl Model {
         let gathered = self.settable(name).and_then(|(field, input)| {
             let layout = self.declaration(field).layout;
             self.check_length(name, values.len())?;
-            let (range, units) = (input.about().range, field.units);
+            let (mut range, units) = (input.about().range, field.units);
+            if input.is_state() && setup.case.is_hosted() {
+                range[0] = -ROUNDING;
+            }
             let expected = Expected { name, component: field.component, range, units };
             Ok((field, input, layout, layout.gather(&setup.grid, expected, values)?))
         });
@@ -137,17 +142,26 @@ impl Model {
     fn settable(&self, name: &str) -> Result<(&'static Field, Input)> {
         let field = Field::named(name)?;
         let refuse = |why: &str| Err(Error::argument(format!("{name} cannot be set: {why}")));
+        let is_hosted = self.setup.case.is_hosted();
         match field.input {
             None => refuse("it is an output"),
+            Some(input) if input.is_state() && is_hosted => Ok((field, input)),
+            Some(Input::GrowthRate | Input::AreaRate) if is_hosted => refuse(
+                "with ice.state = \"host\", set the concentration and the volume that it leads to",
+            ),
+            Some(Input::IceVelocity) if self.time() > 0.0 => {
+                refuse("it gives the ice before the first step")
+            }
             Some(input) if input.is_initial() && self.time() > 0.0 => refuse(
-                "it gives the ice before the first step. Change the ice with growth_rate and area_rate.",
+                "it gives the ice before the first step. Change the ice with growth_rate and \
+                 area_rate, or keep it yourself with ice.state = \"host\".",
             ),
             Some(Input::WaveHeight | Input::WavePeriod | Input::WaveDirection)
                 if self.setup.case.waves.is_none() =>
             {
                 refuse("the case has no [waves] table. An empty one will do.")
             }
-            Some(Input::Ssh | Input::GrowthRate | Input::AreaRate) if self.setup.is_slice() => {
+            Some(Input::Ssh | Input::Slope | Input::GrowthRate | Input::AreaRate | Input::SnowMass | Input::Depth) if self.setup.is_slice() => {
                 refuse("a vertical slice has no such process")
             }
             Some(input) => Ok((field, input)),
@@ -156,16 +170,17 @@ impl Model {
 
     fn take(&mut self, Staged(field, input, held): Staged) {
         let tilt = self.setup.case.forcing.sea_surface_tilt;
-        if input == Input::Ssh && tilt.is_some_and(|tilt| tilt != SurfaceTilt::Ssh) {
-            self.notes.warn(
-                "ssh is set but not used, since forcing.sea_surface_tilt is not \"ssh\"".to_owned(),
-            );
+        if matches!(input, Input::Ssh | Input::Slope) && tilt.is_some_and(|it| it != SurfaceTilt::Ssh) {
+            self.notes.warn(format!(
+                "{} is set but not used, since forcing.sea_surface_tilt is not \"ssh\"",
+                field.stem()
+            ));
         }
         if input == Input::InflowConcentration && !self.setup.has_open_edges {
             self.notes
                 .warn("inflow_concentration is set, but the grid has no open edge".to_owned());
         }
-        if input.is_initial() {
+        if input.is_initial() && self.time() == 0.0 {
             (self.state, self.projections) = Default::default();
         }
         self.around.forget(input);
@@ -214,14 +229,18 @@ impl Model {
             // A host may ask for this before it has given the ice.
             return Ok(cell_areas(&self.setup));
         }
-        self.work(|setup, state, projections| {
-            state.follow(setup);
-            let cells = projections.cells(setup, state, output);
-            match per_ice_area && is_flux(Some(output)) {
-                true => projections.per_ice_area(setup, state, cells),
-                false => cells,
-            }
-        })
+        let cells = match self.hosted_cells(output)? {
+            Some(cells) => cells,
+            None => self.work(|setup, state, projections| {
+                state.follow(setup);
+                let cells = projections.cells(setup, state, output);
+                match per_ice_area && is_flux(Some(output)) {
+                    true => projections.per_ice_area(setup, state, cells),
+                    false => cells,
+                }
+            })?,
+        };
+        if output == Output::Mass { self.add_snow(cells) } else { Ok(cells) }
     }
 
     /// Sets fields, steps, and gets fields. If any of it is refused, none of it is done.
@@ -244,11 +263,11 @@ impl Model {
         }) {
             return Err(Error::argument(format!(
                 "{} is given together with the field that would replace it. Give wind or \
-                 wind_stress, and thickness or volume.",
+                 wind_stress, ssh or slope, and thickness or volume.",
                 field.name
             )));
         }
-        let reseeds = staged.iter().any(|Staged(_, input, _)| input.is_initial());
+        let reseeds = self.time() == 0.0 && staged.iter().any(|Staged(_, input, _)| input.is_initial());
         let (held, start) = (self.inputs.held.clone(), self.time());
         let earlier = self.state.take_if(|_| reseeds);
         staged.into_iter().for_each(|staged| self.take(staged));

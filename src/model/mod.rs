@@ -2,10 +2,13 @@
 
 mod exchange;
 mod grains;
+mod hosted;
 mod outlook;
 mod properties;
 #[cfg(feature = "netcdf")]
 mod restart;
+#[cfg(feature = "netcdf")]
+mod restart_kept;
 mod snapshot;
 #[cfg(all(test, feature = "netcdf"))]
 mod tests;
@@ -21,14 +24,17 @@ pub use properties::{PROPERTIES, Property};
 pub use snapshot::Snapshot;
 
 use crate::config::{Case, Input};
+use crate::coupling::hosted::Source;
 use crate::coupling::inputs::{Hold, Inputs};
 use crate::coupling::outputs::Projections;
 use crate::coupling::sources::Sources;
 use crate::coupling::{domain, initial, warnings};
 use crate::engine::Ranks;
-use crate::grid::{Grid, GridSpec, Tiles};
+use crate::grid::{CellMap, Grid, GridSpec, Tiles};
 use crate::ice::budget::Budget;
+use crate::ice::kept::Kept;
 use crate::ice::pool::Pool;
+use crate::ice::seed::Plan;
 use crate::ice::state::State;
 use crate::ice::{Setup, Surroundings};
 use crate::io::time::Clock;
@@ -135,8 +141,15 @@ impl Model {
             let Self { setup, inputs, notes, .. } = self;
             inputs.check_initial(&setup.case)?;
             let plan = initial::plan(setup, inputs, notes)?;
+            let is_given = setup.case.is_hosted() && matches!(plan, Plan::Cover(_));
+            let ice = is_given.then(|| inputs.ice(setup, Source::Start, &CellMap::default()));
+            let ice = ice.transpose()?;
             let state = setup.enter(|setup| {
-                let state = plan.carry_out(setup, notes)?;
+                let mut state = plan.carry_out(setup, notes)?;
+                state.kept = ice.map(|ice| Kept::new(setup, &ice));
+                if setup.case.is_hosted() && !is_given {
+                    state.hand_over(setup);
+                }
                 state.choose_step(setup, &Surroundings::default(), &state.engine.limits())?;
                 Ok(state)
             });
@@ -175,28 +188,65 @@ impl Model {
         let pieces = (seconds / self.setup.case.coupling() - 1e-9).ceil().max(1.0);
         self.setup.ranks.agree(self.inputs.check_span(start, start + seconds))?;
         self.seed()?;
-        let Self { setup, inputs, around, notes, state: Some(state), .. } = self else {
-            unreachable!("just seeded")
-        };
-        state.fluxes.are_old = true;
+        let is_hosted = self.setup.case.is_hosted();
+        let is_set = is_hosted && self.inputs.has_new_ice();
+        let mut ice = is_set.then(|| self.ice_from(Source::Host)).transpose()?;
+        let series: Vec<Input> = self.inputs.series().filter(|_| is_hosted && !is_set).collect();
+        let covers = |&input: &Input| self.inputs.sources.check_span(input, start, start + seconds);
+        self.setup.ranks.agree(series.iter().try_for_each(covers))?;
         self.projections = Projections::default();
-        for piece in 1..=pieces as u64 {
+        let stepped = (1..=pieces as u64).try_for_each(|piece| {
             let end = start + seconds * (piece as f64 / pieces);
-            let middle = 0.5 * (state.engine.time() + end);
-            let sampled = inputs.update(setup, around, middle);
-            let stepped = sampled.and_then(|()| {
-                let advanced = setup.enter(|setup| state.advance(setup, around, end));
-                warnings::of_forcing(setup, around, notes);
-                advanced
-            });
-            state.fluxes.are_old = false;
-            stepped?;
-        }
-        let can_ridge = setup.case.ridging.is_some() || around.changes_ice();
+            self.advance(end, piece == 1, ice.take())?;
+            if series.is_empty() {
+                return Ok(());
+            }
+            self.settle(None);
+            let observed = self.ice_from(Source::Series(end))?;
+            self.settle(Some(observed));
+            Ok(())
+        });
+        self.settle(None);
+        stepped?;
+        let Self { setup, around, notes, state: Some(state), .. } = self else {
+            unreachable!("just stepped")
+        };
+        let can_ridge = setup.case.ridging.is_some() || around.changes_ice() || is_hosted;
         if !can_ridge && state.scale.spreads && !state.is_strained(setup) {
             warnings::of_packing(setup, state, notes);
         }
         Ok(())
+    }
+
+    /// Advances by one coupling interval, from the host's new `ice` if it has set any.
+    fn advance(&mut self, end: f64, is_first: bool, ice: Option<CellMap<[f64; 2]>>) -> Result<()> {
+        let Self { setup, inputs, around, notes, state: Some(state), .. } = self else {
+            unreachable!("seeded before")
+        };
+        inputs.update(setup, around, 0.5 * (state.engine.time() + end))?;
+        if ice.is_some() {
+            inputs.forget_ice();
+        }
+        state.fluxes.are_old = is_first;
+        let advanced = setup.enter(|setup| {
+            state.kept.iter_mut().filter(|_| is_first).for_each(Kept::begin_step);
+            ice.iter().for_each(|ice| state.take_ice(setup, around, ice));
+            state.advance(setup, around, end)
+        });
+        state.fluxes.are_old = false;
+        warnings::of_forcing(setup, around, notes);
+        advanced
+    }
+
+    /// Brings any ice that a host keeps up to the grains' time, and then replaces it with some.
+    fn settle(&mut self, ice: Option<CellMap<[f64; 2]>>) {
+        let Self { setup, around, state, .. } = self;
+        if let Some(state) = state.as_mut().filter(|it| it.kept.is_some() && it.failure.is_none()) {
+            setup.enter(|setup| {
+                state.end_leg(setup, around);
+                ice.iter().for_each(|ice| state.take_ice(setup, around, ice));
+            });
+        }
     }
 
     /// Seconds since the start.

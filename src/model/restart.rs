@@ -6,7 +6,8 @@ use std::collections::HashSet;
 use std::path::Path;
 use std::sync::Arc;
 
-use super::{Model, upgrade};
+use super::{Model, restart_kept, upgrade};
+use crate::config::Input;
 use crate::config::domain::Coast;
 use crate::coupling::fields::{FIELDS, Field};
 use crate::coupling::inputs::{Held, Hold};
@@ -14,6 +15,7 @@ use crate::engine::{Cell, Grain, Record};
 use crate::grid::columns::Columns;
 use crate::grid::{CellMap, Frame, Grid, Indexing, Layout, Points, Raw};
 use crate::ice::Setup;
+use crate::ice::budget::Ledger;
 use crate::ice::seed::Radii;
 use crate::ice::state::{Driven, Flux, Scale, State};
 use crate::ice::waves::{Crests, Sea};
@@ -25,20 +27,26 @@ use crate::{Error, Result};
 
 const LINK_COLUMNS: usize = 2 + MOST_SLOTS;
 
-const FLUX_COLUMNS: usize = 9;
+const FLUX_COLUMNS: usize = 12;
 
 fn young_row(ice: &Young) -> [f64; 5] {
     [ice.area, ice.volume, ice.momentum[0], ice.momentum[1], ice.births as f64]
 }
 
-fn flux_row(&Flux { driven, grown, spread }: &Flux) -> [f64; FLUX_COLUMNS] {
-    let mut row = [0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, grown, spread];
-    row[..7].copy_from_slice(&driven.row());
-    row
+fn flux_row(&Flux { driven, grown, spread, seabed: [x, y] }: &Flux) -> [f64; FLUX_COLUMNS] {
+    let [a, b, c, d, drag, ridged, covered, stirring] = driven.row();
+    [a, b, c, d, drag, ridged, covered, grown, spread, stirring, x, y]
 }
 
-fn row_flux(&[driven @ .., grown, spread]: &[f64; FLUX_COLUMNS]) -> Flux {
-    Flux { driven: Driven::from_row(driven), grown, spread }
+/// Earlier files lack the last columns.
+fn row_flux(row: &[f64]) -> Flux {
+    let [a, b, c, d, drag, ridged, covered, grown, spread, stirring, x, y] = padded(row);
+    let driven = Driven { air: [a, b], ocean: [c, d], drag, ridged, covered, stirring };
+    Flux { driven, grown, spread, seabed: [x, y] }
+}
+
+pub(super) fn padded<const N: usize>(row: &[f64]) -> [f64; N] {
+    std::array::from_fn(|k| *row.get(k).unwrap_or(&0.0))
 }
 
 fn header(state: &State) -> Vec<f64> {
@@ -114,6 +122,7 @@ impl Model {
             ("holders", [state.fluxes.holders.len(), 2]),
         ];
         shapes.extend(others.map(|(name, shape)| (name.to_owned(), shape)));
+        shapes.extend(state.kept.iter().flat_map(|kept| restart_kept::shapes(grid, kept)));
         shapes.extend(held().map(|(field, held)| {
             (format!("set_{}", field.name), [4 + held.layout.raw_len(grid, field.component), 1])
         }));
@@ -163,6 +172,7 @@ impl Model {
             let cells = &state.fluxes.cells;
             grid.visit_rows(|it| flux_row(&cells[it]), |rows| put("fluxes", rows.as_flattened()))?;
         }
+        state.kept.as_ref().map_or(Ok(()), |kept| restart_kept::write(grid, kept, &mut put))?;
         for (field, Held { layout, raw }) in held() {
             let (name, all) =
                 (format!("set_{}", field.name), layout.whole_raw(grid, field.component, raw));
@@ -204,7 +214,13 @@ impl Model {
             layout.send(&setup.grid, field.component, &mut raw);
             (field.name, Held { layout, raw: Arc::new(raw) })
         };
-        let held: Hold = held.into_iter().map(hold).collect();
+        // What was set at the start of a run of floes is not the ice of today.
+        let is_new_to_host = setup.case.is_hosted() && state.kept.is_none();
+        let is_stale = |field: &Field| {
+            let is_rate = matches!(field.input, Some(Input::GrowthRate | Input::AreaRate));
+            is_new_to_host && (is_rate || field.input.is_some_and(Input::is_state))
+        };
+        let held: Hold = held.into_iter().filter(|it| !is_stale(it.0)).map(hold).collect();
         let fits = setup.enter(|_| state.engine.resume(time, cell, &records));
         if setup.ranks.tally(usize::from(!fits)) > 0 {
             return Err(file.fault("its contacts and bonds do not fit the laws of this case"));
@@ -214,6 +230,9 @@ impl Model {
                 state.smooth_coast(setup);
             }
             state.resume_ledger(setup);
+            if is_new_to_host {
+ state.hand_over(setup);
+ }
         });
         if file.version == 1 && setup.case.has_bonds() {
             self.notes.warn(format!(
@@ -268,15 +287,15 @@ fn read_state(setup: &Setup, file: &Reader) -> Result<(State, f64, Cell, Vec<Rec
     let mut state = State::new(setup, scale, forgives > 0.0, coast);
     (state.next_id, state.steps, state.work, state.fluxes.seconds) =
         (next_id as u64, steps as u64, work, seconds);
-    state.ledger.0 = file.whole("ledger")?.try_into().map_err(|_| odd("ledger"))?;
+    state.ledger = Ledger::read(file.whole("ledger")?).ok_or_else(|| odd("ledger"))?;
+    state.kept = restart_kept::read(setup, file)?;
     let young = |row: &[f64]| {
-        let [area, volume, x, y, births] = std::array::from_fn(|k| *row.get(k).unwrap_or(&0.0));
+        let [area, volume, x, y, births] = padded(row);
         Young { area, volume, momentum: [x, y], births: births as u64 }
     };
     let grid = &setup.grid;
     state.young = read_cells(grid, file, ("young", 0, 1), young)?.pop().unwrap_or_default();
-    let flux = |row: &[f64]| row.try_into().map_or(Flux::default(), row_flux);
-    state.fluxes.cells = read_cells(grid, file, ("fluxes", 0, 1), flux)?.pop().unwrap_or_default();
+    state.fluxes.cells = read_cells(grid, file, ("fluxes", 0, 1), row_flux)?.pop().unwrap_or_default();
     state.fluxes.holders = file.whole("holders")?.as_chunks().0.to_vec();
     let crests = |row: &[f64]| Crests::try_from(row).unwrap_or_default();
     let (mut waves, mut fade) =
@@ -349,7 +368,7 @@ fn read_state(setup: &Setup, file: &Reader) -> Result<(State, f64, Cell, Vec<Rec
 
 /// This rank's own cells of a table that has, after so many `other` rows, a row for each cell of
 /// the grid, up to `most` times over.
-fn read_cells<T: Copy + Default>(
+pub(super) fn read_cells<T: Copy + Default>(
     grid: &Grid,
     file: &Reader,
     (name, other, most): (&str, usize, usize),

@@ -1,6 +1,6 @@
 //! Drag by air and water, and the Coriolis force (Herman, Eq. 23-29).
 
-use super::Real;
+use super::{Real, seabed};
 
 /// One fluid's hold on the ice.
 #[derive(Clone, Copy, Debug)]
@@ -40,6 +40,8 @@ pub struct Afloat<R> {
     pub free_speed: R,
     /// f, in 1/s.
     pub coriolis: R,
+    /// The most force that the seabed gives, in N, if any grain may be aground.
+    pub ground: Option<R>,
 }
 
 /// What one kick does to a grain afloat.
@@ -53,9 +55,12 @@ pub struct Kick<R> {
     pub drag: [R; 2],
     /// Impulse from the Coriolis force, in N s.
     pub coriolis: [R; 2],
+    /// Impulse from the seabed, in N s.
+    pub seabed: [R; 2],
 }
 
-/// Advances a grain for `dt` under `force` and `torque`, water drag and the Coriolis force.
+/// Advances a grain for `dt` under `force` and `torque`, water drag, the seabed and the Coriolis
+/// force.
 ///
 /// `turning` is the cosine and sine of the turning angle, which takes the sign of f. A grain that
 /// is not `free` keeps its motion and still drags on the water.
@@ -81,9 +86,20 @@ pub fn kick<R: Real>(
         linear * (flow[1] * turning[0] + flow[0] * sine),
     ];
     let rotation = grain.mass * grain.coriolis * dt;
-    let impulse =
+    let mut impulse =
         [(force[0] + drag[0]) * dt + rotation * v, (force[1] + drag[1]) * dt - rotation * u];
     let inertia = linear * dt + grain.mass.max(grain.drag * grain.free_speed * dt);
+    let (mut seabed, mut braking) = ([R::zero(); 2], R::zero());
+    if let Some(greatest) = grain.ground {
+        let gain = inertia.recip().when(free);
+        let ahead = [u + impulse[0] * gain, v + impulse[1] * gain];
+        let speed = (ahead[0] * ahead[0] + ahead[1] * ahead[1]).sqrt();
+        let resistance = seabed::resistance(greatest, speed, gain * dt);
+        let share = resistance * dt / (resistance * gain * dt + 1.0);
+        seabed = [-share * ahead[0], -share * ahead[1]];
+        impulse = [impulse[0] + seabed[0], impulse[1] + seabed[1]];
+        braking = seabed::spin_resistance(greatest, resistance, grain.radius, grain.spin);
+    }
     let half = rotation * 0.5;
     let scale = (inertia * inertia + half * half).recip().when(free);
     let change = [
@@ -94,7 +110,12 @@ pub fn kick<R: Real>(
     let lead = grain.spin - grain.water_spin;
     let square = grain.radius * grain.radius;
     let resistance = spin_resistance(speed_squared, lead * lead * square) * grain.drag * square;
-    let spin = (torque - resistance * lead) * dt / (grain.mass * square * 0.5 + resistance * dt);
+    let (mut twist, mut moment) =
+        (torque - resistance * lead, grain.mass * square * 0.5 + resistance * dt);
+    if grain.ground.is_some() {
+        (twist, moment) = (twist - braking * grain.spin, moment + braking * dt);
+    }
+    let spin = twist * dt / moment;
 
     let added = inertia - grain.mass;
     Kick {
@@ -102,6 +123,7 @@ pub fn kick<R: Real>(
         spin: spin.when(free),
         drag: [drag[0] * dt - added * change[0], drag[1] * dt - added * change[1]],
         coriolis: [rotation * (v + change[1] * 0.5), -rotation * (u + change[0] * 0.5)],
+        seabed,
     }
 }
 

@@ -14,6 +14,7 @@ pub mod law;
 pub mod linear;
 pub mod parting;
 pub mod real;
+pub mod seabed;
 pub mod segment;
 pub mod spring;
 pub mod thickening;

@@ -24,7 +24,7 @@ impl Sweep<'_> {
         let whole = slots.end - slots.len() % BATCH;
         let (rules, arrays) = (self.rules, self.arrays);
         let work = Integration { sweep: self, slots: slots.start..whole, findings };
-        if rules.ledger || arrays.swell.rows > 0 {
+        if rules.ledger || arrays.swell.rows > 0 || self.grounds {
             self.instructions.run(work.of::<ANY>());
         } else if arrays.drive.rows > 0 && self.tick.slow != Slow::Held {
             self.instructions.run(work.of::<DRIVEN>());
@@ -38,7 +38,7 @@ impl Sweep<'_> {
 }
 
 /// The usual steps are compiled apart, without the code that they do not need: no air and water to
-/// work out, no waves and no ledger, or anything.
+/// work out, no waves, seabed or ledger, or anything.
 const COASTING: u8 = 0;
 const DRIVEN: u8 = 1;
 const ANY: u8 = 2;
@@ -102,7 +102,8 @@ impl<const KIND: u8> Vectorised for OfKind<'_, KIND> {
                     accelerate(&mut body, vector(&rows, drive::HELD), tick.kick);
                 } else {
                     prefetch::<false>(soon, drive::MASS + 1);
-                    drift(sweep, first, &mut body, loads, orbital, ledger.then_some(tally));
+                    let more = (orbital, KIND == ANY && sweep.grounds);
+                    drift(sweep, first, &mut body, loads, more, ledger.then_some(tally));
                 }
             }
             if waves {
@@ -181,7 +182,7 @@ fn drift<V: Lanes>(
     first: usize,
     body: &mut Body<V>,
     [fx, fy, torque]: [V; 3],
-    orbital: [V; 2],
+    (orbital, grounds): ([V; 2], bool),
     ledger: Option<&mut Tally>,
 ) {
     let mut rows = unsafe { Rows::at(sweep.arrays.drive.item(first)) };
@@ -202,6 +203,7 @@ fn drift<V: Lanes>(
         drag: rows.get(drive::DRAG),
         free_speed: rows.get(drive::FREE_SPEED),
         coriolis: rows.get(drive::CORIOLIS),
+        ground: if grounds { Some(rows.get(drive::GROUND)) } else { None },
     };
     if sweep.rules.vertical {
         let wet = submerged(body.y, body.radius);
@@ -213,6 +215,9 @@ fn drift<V: Lanes>(
     let change = kick(&afloat, [fx + push[0], fy + push[1]], torque, free, sweep.turning, dt);
     accumulate(&mut rows, drive::DRAG_IMPULSE, change.drag);
     accumulate(&mut rows, drive::CORIOLIS_IMPULSE, change.coriolis);
+    if grounds {
+        accumulate(&mut rows, drive::SEABED_IMPULSE, change.seabed);
+    }
 
     if let Some(tally) = ledger {
         let mean = [body.u + change.velocity[0] * 0.5, body.v + change.velocity[1] * 0.5];
@@ -223,6 +228,7 @@ fn drift<V: Lanes>(
         enter(tally, Account::Wind, wind.when(free));
         enter(tally, Account::Gravity, (dot(push, mean) * dt - wind).when(free));
         enter(tally, Account::Current, supplied.when(free));
+        enter(tally, Account::Friction, -dot(change.seabed, mean).when(free));
         enter(tally, Account::Drag, (supplied - received).when(free));
     }
     body.u = body.u + change.velocity[0];

@@ -165,6 +165,8 @@ pub struct Sweep<'a> {
     /// Share of their height that the waves have reached.
     pub sea_state: f64,
     pub plain_waves: usize,
+    /// Whether the seabed holds any grain.
+    pub grounds: bool,
     /// How far the last blend of waves has given way to the one before it, if it is doing so.
     pub faded: Option<f64>,
     /// Whether any law shrinks grains.

@@ -2,7 +2,7 @@
 
 use crate::config::Input;
 use crate::config::source::Frame::{self, Geographic, Grid};
-use crate::io::units::{ANGLE, Dimension, LENGTH, NUMBER, RATE, SPEED, STRESS, TIME};
+use crate::io::units::{ANGLE, Dimension, LENGTH, LOAD, NUMBER, RATE, SPEED, STRESS, TIME};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Quantity {
@@ -22,6 +22,9 @@ pub enum Quantity {
     WavePeriod,
     /// A unit vector, towards which the waves travel.
     WaveDirection,
+    Slope,
+    SnowMass,
+    Depth,
 }
 
 /// The names of a scalar or of the two components of a vector, and the frame that they imply.
@@ -44,7 +47,7 @@ const fn grid(names: &'static [&'static str; 2]) -> Names {
 }
 
 impl Quantity {
-    pub const ALL: [Self; 13] = [
+    pub const ALL: [Self; 16] = [
         Self::Wind,
         Self::WindStress,
         Self::Current,
@@ -58,6 +61,9 @@ impl Quantity {
         Self::WaveHeight,
         Self::WavePeriod,
         Self::WaveDirection,
+        Self::Slope,
+        Self::SnowMass,
+        Self::Depth,
     ];
 
     /// The input that it is read for.
@@ -76,6 +82,9 @@ impl Quantity {
             Self::WaveHeight => Input::WaveHeight,
             Self::WavePeriod => Input::WavePeriod,
             Self::WaveDirection => Input::WaveDirection,
+            Self::Slope => Input::Slope,
+            Self::SnowMass => Input::SnowMass,
+            Self::Depth => Input::Depth,
         }
     }
 
@@ -92,6 +101,7 @@ impl Quantity {
             "Pa" => ("Pa", STRESS),
             "m" => ("m", LENGTH),
             "s" => ("s", TIME),
+            "kg m-2" => ("kg/m2", LOAD),
             "1" => ("1", NUMBER),
             other => unreachable!("no input is in {other}"),
         }
@@ -107,7 +117,7 @@ impl Quantity {
 
     /// The number of variables that hold it.
     pub(super) fn variables(self) -> usize {
-        let vectors = [Self::Wind, Self::WindStress, Self::Current, Self::IceVelocity];
+        let vectors = [Self::Wind, Self::WindStress, Self::Current, Self::IceVelocity, Self::Slope];
         1 + usize::from(vectors.contains(&self))
     }
 
@@ -211,6 +221,19 @@ impl Quantity {
                     &[
                         one(&["sea_surface_wave_from_direction"]),
                         one(&["sea_surface_wave_to_direction"]),
+                    ]
+                }
+            }
+            // CF's amount of snow may be per ice area, or on land.
+            Self::Slope | Self::SnowMass => &[],
+            Self::Depth => {
+                const {
+                    &[
+                        one(&["sea_floor_depth_below_geoid"]),
+                        one(&["sea_floor_depth_below_mean_sea_level"]),
+                        one(&["sea_floor_depth_below_sea_level"]),
+                        one(&["sea_floor_depth_below_sea_surface"]),
+                        one(&["sea_floor_depth"]),
                     ]
                 }
             }
@@ -372,6 +395,19 @@ impl Quantity {
             }
             Self::WaveDirection => {
                 const { &[one(&["mwd"]), one(&["vmdr"]), one(&["wave_direction"])] }
+            }
+            Self::Slope => const { &[grid(&["slope_x", "slope_y"])] },
+            Self::SnowMass => const { &[one(&["snow_mass"])] },
+            Self::Depth => {
+                const {
+                    &[
+                        one(&["deptho"]),
+                        one(&["bathymetry"]),
+                        one(&["bathy_metry"]),
+                        one(&["model_depth"]),
+                        one(&["depth"]),
+                    ]
+                }
             }
         }
     }

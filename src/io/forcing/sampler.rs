@@ -343,7 +343,7 @@ impl Sampler {
     /// Whether zero is a fair value for a sea cell with no value near it.
     fn may_be_zero(&self, home: Datum, knows_land: bool, targets: &Targets, target: usize) -> bool {
         match self.quantity {
-            Quantity::Wind | Quantity::WindStress | Quantity::Ssh => false,
+            Quantity::Wind | Quantity::WindStress | Quantity::Ssh | Quantity::Depth => false,
             Quantity::Concentration | Quantity::Volume
                 if is_in_pole_hole(self.quantity, targets, target) =>
             {

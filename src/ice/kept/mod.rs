@@ -1,0 +1,200 @@
+//! The state that a host keeps: concentration and volume in its own cells, which the grains follow
+//! and then move.
+//!
+//! A step is cut into legs, each of some windows, in which ice crosses a small part of a cell. The
+//! grains' motion is summed over a leg, and the host's ice is moved at its end.
+
+mod following;
+mod passage;
+mod transport;
+
+pub use passage::Underway;
+
+use super::Setup;
+use super::state::State;
+use super::surroundings::Surroundings;
+use crate::grid::columns::{Columns, columns};
+use crate::grid::{Carrier, CellMap, Through};
+
+/// A host that changes its ice by no more than this share has only rounded it to 4 bytes.
+const UNCHANGED: f64 = 2e-7;
+
+columns! {
+    /// The ice of a cell, per area.
+    pub struct Sheet {
+        concentration: f64,
+        /// In m.
+        volume: f64,
+        /// The area that it has lost to ridging in this step, here or on its way.
+        ridged: f64,
+    }
+}
+
+columns! {
+    /// What a cell has seen in this step, per area.
+    pub struct Seen {
+        /// Concentration and volume that were set, less what they replaced.
+        applied: [f64; 2],
+        /// The sea that the ice's motion swept out of it, less that which it swept in.
+        spread: f64,
+    }
+}
+
+columns! {
+    /// A cell in one move. Its area is as if none had ridged in this step.
+    pub struct Moved {
+        /// Area and volume before it, per area.
+        had: [f64; 2],
+        /// Out by each side, in m² and m³.
+        area: [f64; 4],
+        volume: [f64; 4],
+    }
+}
+
+columns! {
+    /// Sums since the start, of area in m² and of volume in m³.
+    pub struct Accounts {
+        initial: [f64; 2],
+        added: [f64; 2],
+        removed: [f64; 2],
+        inflow: [f64; 2],
+        outflow: [f64; 2],
+    }
+}
+
+/// What a carried amount moves with.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Medium {
+    Area,
+    Volume,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Kept {
+    pub ice: CellMap<Sheet>,
+    pub seen: CellMap<Seen>,
+    /// Those of this step, in their order.
+    pub moves: Vec<CellMap<Moved>>,
+    pub accounts: Accounts,
+    /// Whether the host has ever changed the ice, so that grains must be kept to their sizes.
+    pub has_seasons: bool,
+    /// None between steps.
+    pub underway: Option<Underway>,
+}
+
+impl Sheet {
+    pub fn amounts(self) -> [f64; 2] {
+        [self.concentration, self.volume]
+    }
+}
+
+impl Moved {
+    fn flows(self, medium: Medium) -> [f64; 4] {
+        if medium == Medium::Area { self.area } else { self.volume }
+    }
+}
+
+impl Kept {
+    /// Starts from a concentration and a volume in each cell.
+    pub fn new(setup: &Setup, ice: &CellMap<[f64; 2]>) -> Self {
+        let mut kept = Self::default();
+        kept.ice = ice.map(|_, [concentration, volume]| Sheet { concentration, volume, ridged: 0.0 });
+        kept.accounts.initial = kept.totals(setup);
+        kept
+    }
+
+    /// Area and volume over all ranks.
+    pub fn totals(&self, setup: &Setup) -> [f64; 2] {
+        let whole = |cell: usize| self.ice[cell].amounts().map(|it| it * setup.grid.cell_area(cell));
+        setup.ranks.sum(setup.grid.sea_in(self.ice.slots()).map(whole))
+    }
+
+    /// Forgets the last step.
+    pub fn begin_step(&mut self) {
+        self.ice = self.ice.map(|_, sheet| Sheet { ridged: 0.0, ..sheet });
+        self.ice.prune(|sheet| sheet.amounts() != [0.0; 2]);
+        (self.seen, self.moves) = Default::default();
+    }
+
+    /// All that has left each cell by each side in this step.
+    pub fn through(&self, medium: Medium) -> Through {
+        let mut all = Through::default();
+        self.moves.iter().for_each(|it| all.merge(it, |sum, more| sum.plus(more.flows(medium))));
+        all
+    }
+
+    /// The moves of this step, for amounts that go with a medium. All ranks call together.
+    pub fn carriers(&self, setup: &Setup, medium: Medium) -> Vec<Carrier> {
+        let carrier = |moved: &CellMap<Moved>| {
+            let had = moved.map(|_, it| it.had[medium as usize]);
+            Carrier::new(&setup.grid, had, &moved.map(|_, it| it.flows(medium)))
+        };
+        self.moves.iter().map(carrier).collect()
+    }
+
+    /// Above zero in this rank's own cells that had or got any of a medium in a move of this step.
+    pub fn stirred(&self, medium: Medium) -> CellMap<f64> {
+        let mut all = CellMap::default();
+        let counts = |it: Moved| it.had[medium as usize] > 0.0 || it.flows(medium) != [0.0; 4];
+        self.moves.iter().for_each(|it| all.merge(it, |sum, it| sum + f64::from(counts(it))));
+        all
+    }
+}
+
+impl State {
+    /// The concentration and volume that the grains and the young ice give each cell.
+    pub fn own_ice(&self, setup: &Setup) -> CellMap<[f64; 2]> {
+        let mut all = self.project(setup, |_, grain| [grain.tag.cover, setup.volume(grain)]);
+        all.merge(&self.young, |all, young| all.plus([young.area, young.volume]));
+        let room = |cell: usize| setup.grid.cell_area(cell);
+        all.map(|cell, it| if setup.grid.is_sea(cell) { it.map(|x| x / room(cell)) } else { it })
+    }
+
+    /// Lets a host keep the ice that the grains now have.
+    pub fn hand_over(&mut self, setup: &mut Setup) {
+        self.follow(setup);
+        let ice = self.own_ice(setup).map(|_, [cover, volume]| [cover.min(1.0), volume]);
+        self.kept = Some(Kept::new(setup, &ice));
+    }
+
+    /// Takes up the host's concentration and volume, between two legs. The grains gain and lose what
+    /// the cells do.
+    pub fn take_ice(&mut self, setup: &mut Setup, around: &Surroundings, ice: &CellMap<[f64; 2]>) {
+        let Some(kept) = &mut self.kept else { return };
+        let (grid, mut asked, mut has_changed) = (&setup.grid, CellMap::default(), false);
+        let cells = grid.sea_in(kept.ice.slots().chain(ice.slots()).collect::<Vec<_>>());
+        let [added @ .., area, volume] = setup.ranks.sum(cells.filter_map(|cell| {
+            let (old, new @ [concentration, volume]) = (kept.ice[cell].amounts(), ice[cell]);
+            let gain = Some([new[0] - old[0], new[1] - old[1]]).filter(|_| new != old)?;
+            has_changed |= (0..2).any(|k| gain[k].abs() > UNCHANGED * old[k] + 1e-30);
+            kept.ice[cell] = Sheet { concentration, volume, ..kept.ice[cell] };
+            kept.seen[cell].applied = kept.seen[cell].applied.plus(gain);
+            let [area, volume] = gain.map(|it| it * grid.cell_area(cell));
+            asked[cell] = [area, volume];
+            Some([area.max(0.0), volume.max(0.0), -area.min(0.0), -volume.min(0.0)])
+        }));
+        kept.accounts.added = kept.accounts.added.plus(added);
+        kept.accounts.removed = kept.accounts.removed.plus([area, volume]);
+        if setup.ranks.any(has_changed) {
+            kept.has_seasons = true;
+            self.change_by(setup, around, &asked);
+        }
+    }
+
+    /// Ends the leg that is under way, if any: moves the host's ice, and draws the grains to it.
+    pub fn end_leg(&mut self, setup: &mut Setup, around: &Surroundings) {
+        let Some(underway) = self.kept.as_mut().and_then(|kept| kept.underway.take()) else {
+            return;
+        };
+        self.follow(setup);
+        let (own, engine) = (self.own_ice(setup), &self.engine);
+        let Some(kept) = &mut self.kept else { return };
+        let between = |from, to| engine.barrier(from, to);
+        kept.transport(setup, around, &underway, setup.barriers(&between));
+        kept.ridge(setup, &underway, &own);
+        let asked = following::pull(setup, &self.scale, &kept.ice, &own, underway.seconds);
+        if setup.ranks.any(!asked.is_blank()) {
+            self.change_by(setup, around, &asked);
+        }
+    }
+}

@@ -1,0 +1,89 @@
+//! The motion of the ice, summed over the windows of a leg.
+
+use crate::grid::CellMap;
+use crate::grid::columns::{Columns, columns};
+use crate::ice::Setup;
+use crate::ice::state::State;
+
+/// A leg ends once the fastest grain has gone this share of a cell, or after this many seconds.
+const FURTHEST: f64 = 0.25;
+const LONGEST: f64 = 21_600.0;
+
+columns! {
+    pub struct Passage {
+        /// The area of the ice that air and water drove, times its displacement and times the time,
+        /// in m³ and m² s.
+        shifted: [f64; 2],
+        driven: f64,
+        /// The cover of the grains times the time, in m² s.
+        covered: f64,
+        /// The cover that their motion brought, and that they lost to ridging, in m².
+        brought: f64,
+        ridged: f64,
+        /// Above zero if any of them reached an open edge.
+        by_edge: f64,
+    }
+}
+
+/// A leg that has begun.
+#[derive(Clone, Debug, Default)]
+pub struct Underway {
+    pub seconds: f64,
+    /// How far any grain may have gone, in m.
+    travel: f64,
+    pub cells: CellMap<Passage>,
+}
+
+impl Underway {
+    pub fn is_over(&self, setup: &Setup) -> bool {
+        self.travel >= FURTHEST * setup.census.width || self.seconds >= LONGEST
+    }
+}
+
+impl State {
+    /// Adds a window to the leg, if a host keeps the ice. `before` is the grains' cover in each cell
+    /// at its start, and `covers` that of each slot now, if they can ridge.
+    pub fn note_passage(
+        &mut self,
+        setup: &Setup,
+        (before, covers): (&CellMap<f64>, &[f64]),
+        seconds: f64,
+    ) {
+        if self.kept.is_none() {
+            return;
+        }
+        let mut edges: CellMap<f64> = setup.open_edges.iter().map(|it| (it.cell, 1.0)).collect();
+        let by_edge = if setup.has_open_edges { self.sample_cells(setup, &mut edges) } else { vec![] };
+        let shift = |slot: usize, to: [f64; 2]| setup.grid.offset(self.engine.start(slot), to).0;
+        let sums = self.project(setup, |slot, grain| {
+            let (cover, area) = (grain.tag.cover, self.engine.driven_area(slot).unwrap_or(0.0));
+            Passage {
+                shifted: shift(slot, grain.body.position()).map(|it| it * area),
+                driven: area * seconds,
+                covered: cover * seconds,
+                brought: cover,
+                ridged: covers.get(slot).map_or(0.0, |now| cover - now),
+                by_edge: by_edge.get(slot).map_or(0.0, |&share| f64::from(share > 0.0)),
+            }
+        });
+        let square = |[x, y]: [f64; 2]| x * x + y * y;
+        let grains = self.engine.grains().enumerate();
+        let most = grains.map(|(slot, it)| square(shift(slot, it.body.position()))).fold(0.0, f64::max);
+        let Some(kept) = &mut self.kept else { return };
+        let underway = kept.underway.get_or_insert_default();
+        underway.seconds += seconds;
+        underway.travel += setup.ranks.max([most])[0].sqrt();
+        let mut sums = sums;
+        sums.merge(before, |it, cover| Passage { brought: it.brought - cover, ..it });
+        underway.cells.merge(&sums, Passage::plus);
+    }
+
+    /// Adds ice that lies on no grain, by its area times the time and its velocity.
+    pub fn note_drift(&mut self, cell: usize, lasts: f64, velocity: [f64; 2]) {
+        if let Some(underway) = self.kept.as_mut().and_then(|kept| kept.underway.as_mut()) {
+            let sums = &mut underway.cells[cell];
+            sums.shifted = sums.shifted.plus(velocity.map(|speed| speed * lasts));
+            sums.driven += lasts;
+        }
+    }
+}

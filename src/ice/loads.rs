@@ -1,0 +1,151 @@
+//! What a grain takes from the cells that it lies in: ice that is not its own, snow and the seabed.
+
+use super::Setup;
+use super::budget::Line;
+use super::state::State;
+use super::surroundings::Surroundings;
+use crate::config::Input;
+use crate::grid::CellMap;
+use crate::physics::seabed::Keels;
+
+/// Other ice goes with the grains of its cell where they cover more of it than this.
+pub const CLOSE_PACK: f64 = 0.15;
+
+/// Elsewhere they bear a host's ice up to this many times their own.
+const MOST_BORNE: f64 = 2.0;
+
+/// Snow and the seabed's stress are shared over at least this share of a cell.
+const LEAST_COVER: f64 = 0.01;
+
+/// The ice that air and water act on beyond the grains' own, in one window.
+pub struct Burdens {
+    /// What the grains cover in each cell, in m².
+    pub covers: CellMap<f64>,
+    /// The area that goes with each m² of that. It is negative where a host has less ice than they.
+    pub borne: CellMap<f64>,
+    /// The cells with ice that goes with no grain, in their order, and its area in m².
+    pub loose: Vec<(usize, f64)>,
+}
+
+/// Of one grain, for each m² that it covers.
+#[derive(Clone, Copy, Default)]
+pub struct Load {
+    /// As [`Burdens::borne`].
+    pub burden: f64,
+    /// In kg/m².
+    pub snow: f64,
+    /// The most stress that the seabed gives, in Pa.
+    pub ground: f64,
+}
+
+/// For each slot, or empty if no grain has any.
+#[derive(Default)]
+pub struct Loads {
+    burden: Vec<f64>,
+    snow: Vec<f64>,
+    ground: Vec<f64>,
+    /// Whether any rank's grains are aground.
+    pub grounds: bool,
+}
+
+impl Loads {
+    #[inline]
+    pub fn of(&self, slot: usize) -> Load {
+        let own = |all: &[f64]| all.get(slot).copied().unwrap_or(0.0);
+        Load { burden: own(&self.burden).max(-1.0), snow: own(&self.snow), ground: own(&self.ground) }
+    }
+}
+
+impl State {
+    /// None if the grains are all the ice that there is.
+    pub fn burdens(&self, setup: &Setup) -> Option<Burdens> {
+        let covers = (self.kept.is_some() || self.has_young(setup))
+            .then(|| self.project(setup, |_, grain| grain.tag.cover))?;
+        let (grid, mut loose) = (&setup.grid, Vec::new());
+        let is_close = |cell: usize| covers[cell] > CLOSE_PACK * grid.cell_area(cell);
+        let Some(kept) = &self.kept else {
+            let borne =
+                covers.map(|it, cover| if is_close(it) { self.young[it].area / cover } else { 0.0 });
+            let cells = self.young_cells(setup).filter(|&cell| borne[cell] == 0.0);
+            loose.extend(cells.map(|it| (it, self.young[it].area)).filter(|it| it.1 != 0.0));
+            return Some(Burdens { covers, borne, loose });
+        };
+        let mut borne = CellMap::filled(-1.0);
+        for cell in grid.sea_in(kept.ice.slots()).filter(|&it| kept.ice[it].concentration > 0.0) {
+            // The host's ice is moved only when the leg ends.
+            let (had, cover) = (kept.ice[cell].concentration * grid.cell_area(cell), covers[cell]);
+            let brought = kept.underway.as_ref().map_or(0.0, |leg| leg.cells[cell].brought);
+            let area = (had + brought).clamp(0.5 * had, grid.cell_area(cell).min(2.0 * had));
+            let on_grains = if is_close(cell) { area } else { area.min(MOST_BORNE * cover) };
+            if cover > 0.0 {
+                borne[cell] = on_grains / cover - 1.0;
+            }
+            loose.extend((area > on_grains).then_some((cell, area - on_grains)));
+        }
+        Some(Burdens { covers, borne, loose })
+    }
+
+    pub fn loads(&self, setup: &Setup, around: &Surroundings, burdens: Option<&mut Burdens>) -> Loads {
+        let burden = burdens.map_or(Vec::new(), |it| self.sample_cells(setup, &mut it.borne));
+        let mut loads = Loads { burden, ..Loads::default() };
+        let (grid, [snow, depth]) = (&setup.grid, [Input::SnowMass, Input::Depth].map(|it| around.field(it)));
+        if snow.or(depth).is_none() {
+            return loads;
+        }
+        let own = self.own_ice(setup);
+        let cells = || grid.sea_in(own.slots()).filter(|&cell| own[cell][0] > 0.0);
+        let per_ice = |cell: usize, amount: f64| (cell, amount / own[cell][0].max(LEAST_COVER));
+        if let Some(snow) = snow {
+            let mut all = cells().map(|it| per_ice(it, snow.at(grid, it)[0].max(0.0))).collect();
+            loads.snow = self.sample_cells(setup, &mut all);
+        }
+        if let Some(depth) = depth {
+            let keels = keels(setup);
+            let is_shallow = |&cell: &usize| depth.at(grid, cell)[0] < keels.deepest;
+            let shallows: Vec<usize> = cells().filter(is_shallow).collect();
+            if !setup.ranks.any(!shallows.is_empty()) {
+                return loads;
+            }
+            let ice = match &self.kept {
+                Some(kept) => kept.ice.map(|_, sheet| sheet.amounts()),
+                None => self.spilled(setup, &own),
+            };
+            let stress = |cell: usize| {
+                let [cover, volume] = ice[cell];
+                per_ice(cell, keels.greatest_stress(cover.min(1.0), volume, depth.at(grid, cell)[0]))
+            };
+            let mut all: CellMap<f64> = shallows.into_iter().map(stress).filter(|it| it.1 > 0.0).collect();
+            loads.grounds = setup.ranks.any(!all.is_blank());
+            loads.ground = if loads.grounds { self.sample_cells(setup, &mut all) } else { Vec::new() };
+        }
+        loads
+    }
+
+    /// Lets snow add to the grains' inertia, or no longer. It brings and takes its momentum.
+    pub fn bear_snow(&mut self, setup: &Setup, around: &Surroundings, bears: bool) {
+        if around.field(Input::SnowMass).is_none() {
+            return;
+        }
+        self.engine.bear_loads(bears);
+        let [x, y, energy] = self.total(|slot, grain| {
+            let (body, sign) = (grain.body, if bears { 1.0 } else { -1.0 });
+            let mass = if body.is_free() { sign * self.engine.load(slot) } else { 0.0 };
+            let squares = body.u * body.u + body.v * body.v + 0.5 * (body.spin * body.radius).powi(2);
+            [mass * body.u, mass * body.v, 0.5 * mass * squares]
+        });
+        self.ledger.enter(Line::Carried, [x, y]);
+        if setup.case.output.energy {
+            self.ledger.enter(Line::Energy, [0.0, energy]);
+        }
+    }
+}
+
+fn keels(setup: &Setup) -> Keels {
+    let seabed = &setup.case.seabed;
+    Keels {
+        reach: seabed.keel_ratio,
+        friction: seabed.friction,
+        concentration_factor: seabed.concentration_factor,
+        deepest: seabed.deepest,
+    }
+}
