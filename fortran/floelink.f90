@@ -1,5 +1,6 @@
 include "floelink_c.inc"
 include "floelink_arrays.inc"
+include "floelink_settings.inc"
 
 !> Sea-ice dynamics by discrete elements. The manual is docs/coupling.md.
 !>
@@ -9,10 +10,12 @@ module floelink
   use, intrinsic :: iso_c_binding
   use floelink_c
   use floelink_arrays
+  use floelink_settings
   implicit none
   private
 
   public :: floelink_last_error, floelink_version, floelink_fields, floelink_log_handler
+  public :: floelink_setting
 
   integer, parameter, public :: floelink_ok = 0, floelink_error_argument = 1, &
     floelink_error_case = 2, floelink_error_file = 3, floelink_error_unstable = 4, &
@@ -56,6 +59,7 @@ module floelink
   type, public :: floelink_model
     type(c_ptr), private :: handle = c_null_ptr
     type(listener), pointer, private :: log => null()
+    integer, private :: tiles = 1
   contains
     procedure :: init, init_tiles, declare, field_shape, step, save, restore, take_snapshot, rewind
     procedure :: time, budget, budgets, get_grains, set_log, finalize
@@ -65,6 +69,10 @@ module floelink
     procedure, private :: exchange_double, float_by_wind, float_by_stress, float_by_current
     procedure, private :: tiles_by_wind, tiles_by_stress, tiles_by_current
     procedure, private :: tiles_float_by_wind, tiles_float_by_stress, tiles_float_by_current
+    procedure, private :: carry_double_2, carry_double_3, carry_double_4, carry_double_5
+    procedure, private :: carry_float_2, carry_float_3, carry_float_4, carry_float_5
+    generic :: carry => carry_double_2, carry_double_3, carry_double_4, carry_double_5, &
+      carry_float_2, carry_float_3, carry_float_4, carry_float_5
     generic :: set => set_double, set_float, set_double_tiles, set_float_tiles
     generic :: get => get_double, get_float, get_double_tiles, get_float_tiles
     generic :: exchange => exchange_double, float_by_wind, float_by_stress, float_by_current, &
@@ -82,6 +90,7 @@ contains
   include "floelink_init.inc"
   include "floelink_fields.inc"
   include "floelink_exchange.inc"
+  include "floelink_carry.inc"
 
   !> Says how the host keeps a field, or with "*" all fields, in place of any earlier declaration.
   !> `halo` is the width along any axis that lacks its own `halo_x` or `halo_y`.
@@ -279,6 +288,7 @@ contains
 
     call finish(c_finalize(self%handle), stat)
     self%handle = c_null_ptr
+    self%tiles = 1
     if (associated(self%log)) deallocate (self%log)
   end subroutine
 

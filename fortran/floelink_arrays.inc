@@ -11,7 +11,7 @@ module floelink_arrays
   implicit none
   private
 
-  public :: view, widen, lend_input, lend_outputs, copy_back
+  public :: view, outline, widen, lend_input, lend_outputs, copy_back
 
   character(*), parameter, public :: component_advice = "gfortran 12 passes wrong values of a "// &
     "component such as cells%mask, or of a pointer to one, to init. If that was given, put it "// &
@@ -25,7 +25,8 @@ module floelink_arrays
     logical :: is_given = .false., is_float = .false.
     character(32) :: name = ""
     integer :: rank = 0
-    integer(sz) :: lengths(3) = 1
+    !> The lengths of its first three axes, and the product of those of the rest.
+    integer(sz) :: lengths(3) = 1, layers = 1
     type(c_ptr) :: start = c_null_ptr
   end type
 
@@ -85,7 +86,8 @@ contains
     array%is_float = is_float
     array%name = name
     array%rank = size(lengths)
-    array%lengths(:size(lengths)) = lengths
+    array%lengths(:min(array%rank, 3)) = lengths(:min(array%rank, 3))
+    array%layers = product(lengths(4:))
     array%start = c_loc(nothing)
   end function
 

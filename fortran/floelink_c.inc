@@ -13,6 +13,7 @@ module floelink_c
     !> x, y, longitude, latitude, corner_x, corner_y, area, mask
     type(c_ptr) :: arrays(8) = c_null_ptr
     integer(c_int) :: periodic(2) = 0, fold = 0, open = 0
+    type(c_ptr) :: settings = c_null_ptr
   end type
 
   type, bind(c) :: c_tile
@@ -36,7 +37,7 @@ module floelink_c
   !> floelink_inputs or floelink_outputs, in the order of the header. Spare members stay null.
   type, bind(c) :: c_arrays
     integer(sz) :: size = 0, count = -1
-    type(c_ptr) :: arrays(24) = c_null_ptr
+    type(c_ptr) :: arrays(33) = c_null_ptr
   end type
 
   type, bind(c) :: c_field
@@ -52,8 +53,19 @@ module floelink_c
       character(kind=c_char), intent(in) :: field(*)
       integer(sz), value :: count
     end function
+
+    integer(c_int) function c_carry_in(model, with, values, count, inflow, inflow_count) bind(c)
+      import
+      type(c_ptr), value :: model, values, inflow
+      character(kind=c_char), intent(in) :: with(*)
+      integer(sz), value :: count, inflow_count
+    end function
   end interface
 
+  procedure(c_set_or_get), bind(c, name="floelink_carry") :: c_carry
+  procedure(c_set_or_get), bind(c, name="floelink_carry_float") :: c_carry_float
+  procedure(c_carry_in), bind(c, name="floelink_carry_with_inflow") :: c_carry_inflow
+  procedure(c_carry_in), bind(c, name="floelink_carry_with_inflow_float") :: c_carry_inflow_float
   procedure(c_set_or_get), bind(c, name="floelink_set") :: c_set
   procedure(c_set_or_get), bind(c, name="floelink_get") :: c_get
   procedure(c_set_or_get), bind(c, name="floelink_set_float") :: c_set_float

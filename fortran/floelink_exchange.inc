@@ -1,5 +1,6 @@
 ! The forms of `exchange`, which sets fields, steps, and gets fields. If any of it is refused, none
-! of it is done. The names that begin with `initial_` give the ice before the first step.
+! of it is done. The names that begin with `initial_` give the ice before the first step, or
+! before any step if the host keeps it.
 !
 ! A generic can hold only one procedure whose arrays are all optional: that for doubles of rank 2.
 ! Each other kind and rank is picked by a required array, the first of wind_x, wind_stress_x and
@@ -16,7 +17,9 @@
       applied_area_rate, floe_diameter, stat, wave_height, wave_period, wave_direction, &
       inflow_concentration, inflow_thickness, initial_concentration, initial_thickness, &
       initial_volume, initial_ice_velocity_x, initial_ice_velocity_y, stress_xx, stress_yy, &
-      stress_xy, divergence, shear, damage, ridging_rate, cell_area)
+      stress_xy, divergence, shear, damage, ridging_rate, cell_area, slope_x, slope_y, snow_mass, &
+      depth, area_transport_x, area_transport_y, volume_transport_x, volume_transport_y, &
+      ocean_stress_magnitude, seabed_stress_x, seabed_stress_y, closing_rate, opening_rate)
     integer, parameter :: wp = dp
     real(wp), intent(in), target, contiguous, dimension(:, :) :: wind_x, wind_stress_x, current_x
     optional :: wind_x, wind_stress_x, current_x
@@ -35,7 +38,9 @@
       applied_area_rate, floe_diameter, stat, wave_height, wave_period, wave_direction, &
       inflow_concentration, inflow_thickness, initial_concentration, initial_thickness, &
       initial_volume, initial_ice_velocity_x, initial_ice_velocity_y, stress_xx, stress_yy, &
-      stress_xy, divergence, shear, damage, ridging_rate, cell_area)
+      stress_xy, divergence, shear, damage, ridging_rate, cell_area, slope_x, slope_y, snow_mass, &
+      depth, area_transport_x, area_transport_y, volume_transport_x, volume_transport_y, &
+      ocean_stress_magnitude, seabed_stress_x, seabed_stress_y, closing_rate, opening_rate)
     integer, parameter :: wp = c_float
     real(wp), intent(in), target, contiguous, dimension(:, :) :: wind_x, wind_stress_x, current_x
     optional :: wind_x, wind_stress_x, current_x
@@ -54,7 +59,9 @@
       applied_area_rate, floe_diameter, stat, wave_height, wave_period, wave_direction, &
       inflow_concentration, inflow_thickness, initial_concentration, initial_thickness, &
       initial_volume, initial_ice_velocity_x, initial_ice_velocity_y, stress_xx, stress_yy, &
-      stress_xy, divergence, shear, damage, ridging_rate, cell_area)
+      stress_xy, divergence, shear, damage, ridging_rate, cell_area, slope_x, slope_y, snow_mass, &
+      depth, area_transport_x, area_transport_y, volume_transport_x, volume_transport_y, &
+      ocean_stress_magnitude, seabed_stress_x, seabed_stress_y, closing_rate, opening_rate)
     integer, parameter :: wp = c_float
     real(wp), intent(in), target, contiguous, dimension(:, :) :: wind_x, wind_stress_x, current_x
     optional :: wind_stress_x, current_x
@@ -73,7 +80,9 @@
       applied_area_rate, floe_diameter, stat, wave_height, wave_period, wave_direction, &
       inflow_concentration, inflow_thickness, initial_concentration, initial_thickness, &
       initial_volume, initial_ice_velocity_x, initial_ice_velocity_y, stress_xx, stress_yy, &
-      stress_xy, divergence, shear, damage, ridging_rate, cell_area)
+      stress_xy, divergence, shear, damage, ridging_rate, cell_area, slope_x, slope_y, snow_mass, &
+      depth, area_transport_x, area_transport_y, volume_transport_x, volume_transport_y, &
+      ocean_stress_magnitude, seabed_stress_x, seabed_stress_y, closing_rate, opening_rate)
     integer, parameter :: wp = c_float
     type(left_out), intent(in), optional :: no_wind_x
     real(wp), intent(in), target, contiguous, dimension(:, :) :: wind_stress_x, current_x
@@ -93,7 +102,9 @@
       applied_area_rate, floe_diameter, stat, wave_height, wave_period, wave_direction, &
       inflow_concentration, inflow_thickness, initial_concentration, initial_thickness, &
       initial_volume, initial_ice_velocity_x, initial_ice_velocity_y, stress_xx, stress_yy, &
-      stress_xy, divergence, shear, damage, ridging_rate, cell_area)
+      stress_xy, divergence, shear, damage, ridging_rate, cell_area, slope_x, slope_y, snow_mass, &
+      depth, area_transport_x, area_transport_y, volume_transport_x, volume_transport_y, &
+      ocean_stress_magnitude, seabed_stress_x, seabed_stress_y, closing_rate, opening_rate)
     integer, parameter :: wp = c_float
     type(left_out), intent(in), optional :: no_wind_x, no_wind_stress_x
     real(wp), intent(in), target, contiguous, dimension(:, :) :: current_x
@@ -111,7 +122,9 @@
       applied_area_rate, floe_diameter, stat, wave_height, wave_period, wave_direction, &
       inflow_concentration, inflow_thickness, initial_concentration, initial_thickness, &
       initial_volume, initial_ice_velocity_x, initial_ice_velocity_y, stress_xx, stress_yy, &
-      stress_xy, divergence, shear, damage, ridging_rate, cell_area)
+      stress_xy, divergence, shear, damage, ridging_rate, cell_area, slope_x, slope_y, snow_mass, &
+      depth, area_transport_x, area_transport_y, volume_transport_x, volume_transport_y, &
+      ocean_stress_magnitude, seabed_stress_x, seabed_stress_y, closing_rate, opening_rate)
     integer, parameter :: wp = dp
     real(wp), intent(in), target, contiguous, dimension(:, :, :) :: wind_x, wind_stress_x, current_x
     optional :: wind_x, wind_stress_x, current_x
@@ -130,7 +143,9 @@
       applied_area_rate, floe_diameter, stat, wave_height, wave_period, wave_direction, &
       inflow_concentration, inflow_thickness, initial_concentration, initial_thickness, &
       initial_volume, initial_ice_velocity_x, initial_ice_velocity_y, stress_xx, stress_yy, &
-      stress_xy, divergence, shear, damage, ridging_rate, cell_area)
+      stress_xy, divergence, shear, damage, ridging_rate, cell_area, slope_x, slope_y, snow_mass, &
+      depth, area_transport_x, area_transport_y, volume_transport_x, volume_transport_y, &
+      ocean_stress_magnitude, seabed_stress_x, seabed_stress_y, closing_rate, opening_rate)
     integer, parameter :: wp = dp
     real(wp), intent(in), target, contiguous, dimension(:, :, :) :: wind_x, wind_stress_x, current_x
     optional :: wind_stress_x, current_x
@@ -149,7 +164,9 @@
       applied_area_rate, floe_diameter, stat, wave_height, wave_period, wave_direction, &
       inflow_concentration, inflow_thickness, initial_concentration, initial_thickness, &
       initial_volume, initial_ice_velocity_x, initial_ice_velocity_y, stress_xx, stress_yy, &
-      stress_xy, divergence, shear, damage, ridging_rate, cell_area)
+      stress_xy, divergence, shear, damage, ridging_rate, cell_area, slope_x, slope_y, snow_mass, &
+      depth, area_transport_x, area_transport_y, volume_transport_x, volume_transport_y, &
+      ocean_stress_magnitude, seabed_stress_x, seabed_stress_y, closing_rate, opening_rate)
     integer, parameter :: wp = dp
     type(left_out), intent(in), optional :: no_wind_x
     real(wp), intent(in), target, contiguous, dimension(:, :, :) :: wind_stress_x, current_x
@@ -169,7 +186,9 @@
       applied_area_rate, floe_diameter, stat, wave_height, wave_period, wave_direction, &
       inflow_concentration, inflow_thickness, initial_concentration, initial_thickness, &
       initial_volume, initial_ice_velocity_x, initial_ice_velocity_y, stress_xx, stress_yy, &
-      stress_xy, divergence, shear, damage, ridging_rate, cell_area)
+      stress_xy, divergence, shear, damage, ridging_rate, cell_area, slope_x, slope_y, snow_mass, &
+      depth, area_transport_x, area_transport_y, volume_transport_x, volume_transport_y, &
+      ocean_stress_magnitude, seabed_stress_x, seabed_stress_y, closing_rate, opening_rate)
     integer, parameter :: wp = dp
     type(left_out), intent(in), optional :: no_wind_x, no_wind_stress_x
     real(wp), intent(in), target, contiguous, dimension(:, :, :) :: current_x
@@ -187,7 +206,9 @@
       applied_area_rate, floe_diameter, stat, wave_height, wave_period, wave_direction, &
       inflow_concentration, inflow_thickness, initial_concentration, initial_thickness, &
       initial_volume, initial_ice_velocity_x, initial_ice_velocity_y, stress_xx, stress_yy, &
-      stress_xy, divergence, shear, damage, ridging_rate, cell_area)
+      stress_xy, divergence, shear, damage, ridging_rate, cell_area, slope_x, slope_y, snow_mass, &
+      depth, area_transport_x, area_transport_y, volume_transport_x, volume_transport_y, &
+      ocean_stress_magnitude, seabed_stress_x, seabed_stress_y, closing_rate, opening_rate)
     integer, parameter :: wp = c_float
     real(wp), intent(in), target, contiguous, dimension(:, :, :) :: wind_x, wind_stress_x, current_x
     optional :: wind_x, wind_stress_x, current_x
@@ -206,7 +227,9 @@
       applied_area_rate, floe_diameter, stat, wave_height, wave_period, wave_direction, &
       inflow_concentration, inflow_thickness, initial_concentration, initial_thickness, &
       initial_volume, initial_ice_velocity_x, initial_ice_velocity_y, stress_xx, stress_yy, &
-      stress_xy, divergence, shear, damage, ridging_rate, cell_area)
+      stress_xy, divergence, shear, damage, ridging_rate, cell_area, slope_x, slope_y, snow_mass, &
+      depth, area_transport_x, area_transport_y, volume_transport_x, volume_transport_y, &
+      ocean_stress_magnitude, seabed_stress_x, seabed_stress_y, closing_rate, opening_rate)
     integer, parameter :: wp = c_float
     real(wp), intent(in), target, contiguous, dimension(:, :, :) :: wind_x, wind_stress_x, current_x
     optional :: wind_stress_x, current_x
@@ -225,7 +248,9 @@
       applied_area_rate, floe_diameter, stat, wave_height, wave_period, wave_direction, &
       inflow_concentration, inflow_thickness, initial_concentration, initial_thickness, &
       initial_volume, initial_ice_velocity_x, initial_ice_velocity_y, stress_xx, stress_yy, &
-      stress_xy, divergence, shear, damage, ridging_rate, cell_area)
+      stress_xy, divergence, shear, damage, ridging_rate, cell_area, slope_x, slope_y, snow_mass, &
+      depth, area_transport_x, area_transport_y, volume_transport_x, volume_transport_y, &
+      ocean_stress_magnitude, seabed_stress_x, seabed_stress_y, closing_rate, opening_rate)
     integer, parameter :: wp = c_float
     type(left_out), intent(in), optional :: no_wind_x
     real(wp), intent(in), target, contiguous, dimension(:, :, :) :: wind_stress_x, current_x
@@ -245,7 +270,9 @@
       applied_area_rate, floe_diameter, stat, wave_height, wave_period, wave_direction, &
       inflow_concentration, inflow_thickness, initial_concentration, initial_thickness, &
       initial_volume, initial_ice_velocity_x, initial_ice_velocity_y, stress_xx, stress_yy, &
-      stress_xy, divergence, shear, damage, ridging_rate, cell_area)
+      stress_xy, divergence, shear, damage, ridging_rate, cell_area, slope_x, slope_y, snow_mass, &
+      depth, area_transport_x, area_transport_y, volume_transport_x, volume_transport_y, &
+      ocean_stress_magnitude, seabed_stress_x, seabed_stress_y, closing_rate, opening_rate)
     integer, parameter :: wp = c_float
     type(left_out), intent(in), optional :: no_wind_x, no_wind_stress_x
     real(wp), intent(in), target, contiguous, dimension(:, :, :) :: current_x

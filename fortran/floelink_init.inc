@@ -8,8 +8,12 @@
   !> With an MPI communicator `comm`, nx and ny are those of the whole grid, and all arrays cover
   !> this rank's tile. That begins at the cell `tile_start`, counted from 1, and has `tile_size`
   !> cells, or as many as the arrays.
+  !>
+  !> `settings` override the case file, one to a line, as `floelink_setting` writes them. With
+  !> these `case_path` may be "", for none.
   subroutine init(self, case_path, nx, ny, dx, dy, x, y, longitude, latitude, corner_x, corner_y, &
-                  area, mask, periodic_x, periodic_y, fold, open, comm, tile_start, tile_size, stat)
+                  area, mask, periodic_x, periodic_y, fold, open, comm, tile_start, tile_size, &
+                  stat, settings)
     class(floelink_model), intent(inout) :: self
     character(*), intent(in) :: case_path
     integer, intent(in), optional :: nx, ny, fold, comm, tile_start(2), tile_size(2)
@@ -18,15 +22,17 @@
       corner_y, area, mask
     logical, intent(in), optional :: periodic_x, periodic_y, open
     integer, intent(out), optional :: stat
+    character(*), intent(in), optional :: settings
     type(c_grid) :: grid
     type(c_tile) :: tile
     type(c_ptr) :: unmade
     type(host_array) :: arrays(8)
     type(double_copy), target :: copies(8)
-    character(:, c_char), allocatable, target :: refusal
+    character(:, c_char), allocatable, target :: refusal, lines
     integer :: code
 
     call begin_grid(self, grid, code, nx, ny, dx, dy, periodic_x, periodic_y, fold, open)
+    if (present(settings)) call lend_text(settings, lines, grid%settings)
     tile%size = c_sizeof(tile)
     if (.not. present(comm)) tile%cells = grid%cells
     if (present(tile_start)) tile%first = tile_start - 1
@@ -89,7 +95,7 @@
   !> A rank without tiles passes an empty array for each that the others pass.
   subroutine init_tiles(self, case_path, nx, ny, tile_starts, tile_sizes, block_size, &
                         rest_is_land, dx, dy, x, y, longitude, latitude, corner_x, corner_y, area, &
-                        mask, periodic_x, periodic_y, fold, open, comm, stat)
+                        mask, periodic_x, periodic_y, fold, open, comm, stat, settings)
     class(floelink_model), intent(inout) :: self
     character(*), intent(in) :: case_path
     integer, intent(in) :: nx, ny, tile_starts(:, :)
@@ -99,15 +105,17 @@
     real(dp), intent(in), optional, target, contiguous, dimension(:, :, :) :: x, y, longitude, &
       latitude, corner_x, corner_y, area, mask
     integer, intent(out), optional :: stat
+    character(*), intent(in), optional :: settings
     type(c_grid) :: grid
     type(c_tiles) :: tiles
     type(c_ptr) :: unmade
     type(host_array) :: arrays(8)
     integer(c_int), target :: first(size(tile_starts, 2), 2), cells(size(tile_starts, 2), 2)
-    character(:, c_char), allocatable, target :: refusal
+    character(:, c_char), allocatable, target :: refusal, lines
     integer :: code
 
     call begin_grid(self, grid, code, nx, ny, dx, dy, periodic_x, periodic_y, fold, open)
+    if (present(settings)) call lend_text(settings, lines, grid%settings)
     tiles%size = c_sizeof(tiles)
     tiles%count = size(tile_starts, 2)
     if (present(block_size)) tiles%block = block_size
@@ -137,6 +145,7 @@
       tiles%refusal = c_loc(refusal)
       code = c_init_tiles_mpi(c_text(case_path), grid, tiles, comm, unmade)
     end if
+    if (code == 0) self%tiles = tiles%count
     call finish(code, stat)
 
   contains
@@ -160,6 +169,15 @@
         addresses = [c_loc(lists(1, 1)), c_loc(lists(1, 2))]
       end if
     end subroutine
+  end subroutine
+
+  subroutine lend_text(text, copy, address)
+    character(*), intent(in) :: text
+    character(:, c_char), allocatable, target, intent(out) :: copy
+    type(c_ptr), intent(out) :: address
+
+    copy = c_text(text)
+    address = c_loc(copy)
   end subroutine
 
   !> All of a grid but its arrays.

@@ -20,7 +20,14 @@ time.coupling = "3 h"
 contact.young_modulus = 1e7
 ridging.law = "thickening"
 """
-CASES = {"loose": LOOSE, "bonded": LOOSE + 'bonds.refreeze_every = "1 d"\n'}
+BONDED = LOOSE + 'bonds.refreeze_every = "1 d"\n'
+HOST = 'ice.state = "host"\n'
+CASES = {
+    "loose": LOOSE,
+    "bonded": BONDED,
+    "loose-host": LOOSE + HOST,
+    "bonded-host": BONDED + HOST,
+}
 
 # The middles of the second March and September, in days from the first 1 October.
 MONTHS = {"March": 530, "September": 714}
@@ -44,13 +51,15 @@ def run(library: Path, case: Path, basin: Basin) -> Years:
     cover = np.clip((basin.latitude - 74) / 6, 0, 0.95)
     ice.set(concentration=cover, thickness=0.5 + 1.5 * cover)
     cells = ice.get("cell_area") * basin.sea
-    expected = ice.budget("volume")
+    expected, is_kept = ice.budget("volume"), HOST in case.read_text()
     for step in range(round(2 * YEAR / INTERVAL) + 1):
         time = step * INTERVAL
         cover, thickness = ice.get("concentration"), ice.get("thickness")
         if time % DAY == 0:
             volume = float(np.sum(ice.get("volume") * cells))
             today = {name: ice.budget(name) for name in ("area", "grains", "bonds")}
+            if is_kept:
+                today["area"] = ice.budget("grain_area")
             today["gridded"] = float(np.sum(cover * cells))
             today["radius"] = float(np.median(ice.grains("radius")))
             today["volume"], today["error"] = volume, volume - expected
@@ -62,7 +71,14 @@ def run(library: Path, case: Path, basin: Basin) -> Years:
             years.maps[month]["cover"] = cover
         wind_x, wind_y = basin.wind(time + INTERVAL / 2)
         growth, spread = basin.growth(time + INTERVAL / 2, cover, thickness)
-        ice.set(wind_x=wind_x, wind_y=wind_y, growth_rate=growth, area_rate=spread)
+        ice.set(wind_x=wind_x, wind_y=wind_y)
+        if is_kept:
+            cover = np.clip(cover + INTERVAL * spread, 0, 1)
+            depth = ice.get("volume") + INTERVAL * growth
+            lasts = (cover > 0) & (depth > 0)
+            ice.set(concentration=cover * lasts, volume=depth * lasts)
+        else:
+            ice.set(growth_rate=growth, area_rate=spread)
         ice.step(INTERVAL)
         expected += INTERVAL * float(np.sum(ice.get("applied_growth_rate") * cells))
     ice.finalize()
@@ -103,7 +119,7 @@ def validate(bench: Bench) -> None:
 
 
 def draw(bench: Bench, basin: Basin, runs: dict[str, Years]) -> None:
-    figure = sheet(15, 10)
+    figure = sheet(15, 4.5 * len(runs))
     rows = figure.subplots(len(runs), 3)
     for (*maps, _), (name, years) in zip(rows, runs.items(), strict=True):
         for axes, (month, ice) in zip(maps, years.maps.items(), strict=True):
@@ -131,7 +147,9 @@ def draw(bench: Bench, basin: Basin, runs: dict[str, Years]) -> None:
         rows[0][2].plot(days, years["volume"] / 1e12, label=f"volume (10³ km³), {name}")
         rows[1][2].plot(days, years["radius"] / years["radius"][0], label=name)
     rows[1][2].set(ylabel="median radius over its first", ylim=(0.8, 1.2))
-    for axes in rows[:, 2]:
+    for axes in rows[2:, 2]:
+        axes.remove()
+    for axes in rows[:2, 2]:
         axes.set(xlabel="days from 1 October")
         axes.legend()
     bench.save(figure, "arctic")

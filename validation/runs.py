@@ -29,6 +29,9 @@ class Run:
         column = [title.split()[0] for title in heading].index(name)
         return np.array([float(row[column]) for row in rows])
 
+    def fields(self, name: str) -> Array:
+        return self._read("fields.nc", name)
+
     def grains(self, name: str) -> Array:
         return self._read("grains.nc", name)
 

@@ -6,7 +6,9 @@ import sys
 from pathlib import Path
 
 import arctic
+import following
 import sample
+import shoal
 import strait
 import two_floes
 import waves
@@ -19,6 +21,8 @@ EXPERIMENTS = {
     "two-floes": two_floes.validate,
     "strait": strait.validate,
     "arctic": arctic.validate,
+    "following": following.validate,
+    "shoal": shoal.validate,
 }
 
 

@@ -9,5 +9,8 @@ target_link_libraries(c_host floelink::floelink)
 add_executable(fortran_host host.f90)
 target_link_libraries(fortran_host floelink::floelink)
 
+add_executable(categories categories.f90)
+target_link_libraries(categories floelink::floelink)
+
 add_executable(shared_host host.f90)
 target_link_libraries(shared_host floelink::shared)

@@ -78,6 +78,15 @@ impl Case {
         Self::from_text(text, "case", Path::new(""), &[""; 0])
     }
 
+    /// The case of a host: its file, if it has one, and its settings of the form `table.key=VALUE`.
+    pub(crate) fn of_host(path: Option<&Path>, settings: &[&str]) -> Result<Self> {
+        let text = path.map(read_text).transpose()?.unwrap_or_default();
+        let name = path.map_or("the settings".to_owned(), |path| path.display().to_string());
+        let table = text.parse().map_err(|error| syntax_error(&text, &name, &error))?;
+        let folder = path.and_then(Path::parent).unwrap_or(Path::new(""));
+        Self::from_table(table, Origin::new(&name, &text).set_by("the setting"), folder, settings)
+    }
+
     /// This case with overrides of the form `table.key=VALUE`.
     pub fn with(&self, overrides: &[impl AsRef<str>]) -> Result<Self> {
         Self::from_table(self.table.clone(), self.origin.clone(), &self.folder, overrides)
@@ -127,7 +136,7 @@ impl Case {
         overrides: &[impl AsRef<str>],
     ) -> Result<Self> {
         for setting in overrides {
-            origin.note_override(apply(&mut table, setting.as_ref())?);
+            origin.note_override(apply(&mut table, origin.setter, setting.as_ref())?);
         }
         let mut keys: Keys = serde_path_to_error::deserialize(table.clone())
             .map_err(|error| origin.explain(&error.path().to_string(), error.inner().message()))?;
@@ -165,8 +174,8 @@ fn syntax_error(text: &str, name: &str, error: &toml::de::Error) -> Error {
 }
 
 /// Applies `table.key=VALUE`, and returns the key. A value that is not TOML is taken as text.
-fn apply<'a>(table: &mut Table, setting: &'a str) -> Result<&'a str> {
-    let refuse = |why: &str| Error::case(format!("--set {setting}: {why}"));
+fn apply<'a>(table: &mut Table, setter: &str, setting: &'a str) -> Result<&'a str> {
+    let refuse = |why: &str| Error::case(format!("{setter} {setting}: {why}"));
     let (key, text) = setting.split_once('=').ok_or_else(|| refuse("write table.key=VALUE"))?;
     let (key, text) = (key.trim(), text.trim());
     let mut root = Value::Table(std::mem::take(table));

@@ -19,18 +19,24 @@ pub fn nearest<'a>(typed: &str, known: impl IntoIterator<Item = &'a str>) -> Opt
 pub struct Origin {
     /// What to call the file.
     name: String,
+    /// What to call that which sets keys from outside.
+    pub setter: &'static str,
     /// The line of each key, by a path such as `walls[0].from`; none for one set from outside.
     lines: BTreeMap<String, Option<usize>>,
 }
 
 impl Origin {
     pub fn new(name: &str, text: &str) -> Self {
-        let mut origin = Self { name: name.to_owned(), lines: BTreeMap::new() };
+        let mut origin = Self { name: name.to_owned(), setter: "--set", lines: BTreeMap::new() };
         if let Ok(table) = DeTable::parse(text) {
             let ends: Vec<usize> = text.match_indices('\n').map(|(at, _)| at).collect();
             origin.note("", &DeValue::Table(table.into_inner()), &ends);
         }
         origin
+    }
+
+    pub fn set_by(self, setter: &'static str) -> Self {
+        Self { setter, ..self }
     }
 
     fn note(&mut self, path: &str, value: &DeValue, line_ends: &[usize]) {
@@ -63,7 +69,7 @@ impl Origin {
         loop {
             match (self.lines.get(key), key.rfind(['.', '['])) {
                 (Some(Some(line)), _) => return format!("{}:{line}", self.name),
-                (Some(None), _) => return format!("--set {key}"),
+                (Some(None), _) => return format!("{} {key}", self.setter),
                 (None, Some(end)) => key = &key[..end],
                 (None, None) => return self.name.clone(),
             }

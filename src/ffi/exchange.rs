@@ -34,12 +34,16 @@ pub struct Inputs {
     pub wave_direction: *const f64,
     pub inflow_concentration: *const f64,
     pub inflow_thickness: *const f64,
-    /// The initial ice, from here on: only before the first step.
+    /// The ice, in these five: only before the first step, unless the host keeps it.
     pub concentration: *const f64,
     pub thickness: *const f64,
     pub volume: *const f64,
     pub ice_velocity_x: *const f64,
     pub ice_velocity_y: *const f64,
+    pub slope_x: *const f64,
+    pub slope_y: *const f64,
+    pub snow_mass: *const f64,
+    pub depth: *const f64,
 }
 
 /// The arrays that `floelink_exchange` fills. Start from zeros: NULL members are skipped.
@@ -74,6 +78,15 @@ pub struct Outputs {
     pub damage: *mut f64,
     pub ridging_rate: *mut f64,
     pub cell_area: *mut f64,
+    pub area_transport_x: *mut f64,
+    pub area_transport_y: *mut f64,
+    pub volume_transport_x: *mut f64,
+    pub volume_transport_y: *mut f64,
+    pub ocean_stress_magnitude: *mut f64,
+    pub seabed_stress_x: *mut f64,
+    pub seabed_stress_y: *mut f64,
+    pub closing_rate: *mut f64,
+    pub opening_rate: *mut f64,
 }
 
 /// A member that is not null, and has the length of its field.
@@ -123,13 +136,16 @@ unsafe fn read(
             wind_x wind_y wind_stress_x wind_stress_y current_x current_y ssh growth_rate
             area_rate wave_height wave_period wave_direction inflow_concentration
             inflow_thickness concentration thickness volume ice_velocity_x ice_velocity_y
+            slope_x slope_y snow_mass depth
     }?;
     let outputs = members! {
         model, Outputs = outputs;
             concentration thickness volume mass ice_velocity_x ice_velocity_y ocean_stress_x
             ocean_stress_y air_stress_x air_stress_y ocean_drag stress_divergence_x
             stress_divergence_y applied_growth_rate applied_area_rate floe_diameter stress_xx
-            stress_yy stress_xy divergence shear damage ridging_rate cell_area
+            stress_yy stress_xy divergence shear damage ridging_rate cell_area area_transport_x
+            area_transport_y volume_transport_x volume_transport_y ocean_stress_magnitude
+            seabed_stress_x seabed_stress_y closing_rate opening_rate
     }?;
     for (index, one) in outputs.iter().enumerate() {
         if let Some(other) = outputs[..index].iter().find(|other| one.overlaps(other)) {

@@ -1,6 +1,6 @@
 //! The host's description of its grid.
 
-use std::ffi::c_int;
+use std::ffi::{c_char, c_int};
 
 use super::pointers::{self, choice, natural};
 use crate::engine::Ranks;
@@ -58,6 +58,19 @@ pub struct HostGrid {
     pub fold: c_int,
     /// Not 0 if ice may leave by the edges. The case's `grid.edges` overrides it.
     pub open: c_int,
+    /// Optional: keys that override the case file, one to a line, as in "ice.density = 917". With
+    /// these the path of the case may be "", for none. They may stand alone, for the case's grid.
+    pub settings: *const c_char,
+}
+
+/// The keys of the case that a host gives beside its grid.
+pub(super) unsafe fn settings(grid: *const HostGrid) -> Result<Option<String>> {
+    // SAFETY: by the contract.
+    unsafe {
+        let grid = (!grid.is_null()).then(|| pointers::read_struct(grid, "grid")).transpose()?;
+        let given = grid.map(|grid| grid.settings).filter(|text| !text.is_null());
+        given.map(|text| pointers::text(text, "grid.settings")).transpose()
+    }
 }
 
 /// The grid that a host describes; `None` for that of the case.
@@ -78,7 +91,7 @@ unsafe fn read_arrays(grid: *const HostGrid, tiles: Option<&Tiles>) -> Result<Op
     }
     // SAFETY: by the contract.
     let grid = unsafe { pointers::read_struct(grid, "grid") }?;
-    if grid == (HostGrid { size: grid.size, ..HostGrid::default() }) {
+    if grid == (HostGrid { size: grid.size, settings: grid.settings, ..HostGrid::default() }) {
         return Ok(None);
     }
     let (nx, ny) = (natural(grid.nx, "grid.nx")?, natural(grid.ny, "grid.ny")?);

@@ -1,6 +1,9 @@
 //! A model's beginning, steps and end.
 
 use std::ffi::{c_char, c_int};
+use std::hash::BuildHasher;
+
+use rustc_hash::FxBuildHasher;
 
 use super::entry::{Handle, call, with_model};
 use super::grid::{self, HostGrid};
@@ -10,6 +13,19 @@ use crate::coupling::domain;
 use crate::engine::Ranks;
 use crate::grid::Tiles;
 use crate::{Case, Level, Model, Note, Result};
+
+/// The case, and a digest of those settings that all ranks must share.
+unsafe fn read_case(path: *const c_char, grid: *const HostGrid) -> Result<(Case, f64)> {
+    // SAFETY: by the contract.
+    let (settings, path) = unsafe {
+        let settings = grid::settings(grid)?;
+        let has_file = settings.is_none() || !pointers::text(path, "case_path")?.is_empty();
+        (settings.unwrap_or_default(), has_file.then(|| pointers::path(path, "case_path")).transpose()?)
+    };
+    let lines: Vec<&str> = settings.lines().map(str::trim).filter(|it| !it.is_empty()).collect();
+    let shared: Vec<_> = lines.iter().filter(|line| !line.starts_with("run.threads")).collect();
+    Ok((Case::of_host(path, &lines)?, f64::from(FxBuildHasher.hash_one(shared) as u32)))
+}
 
 /// The body of every call that makes a model. `place` gives the ranks that share it and this
 /// rank's tiles; after that, an error on any rank is an error on all.
@@ -23,10 +39,11 @@ pub(super) unsafe fn init(
         // SAFETY: by the contract.
         let given = unsafe {
             pointers::put(model, "model", std::ptr::null_mut())
-                .and_then(|()| Case::read(pointers::path(case_path, "case_path")?))
+                .and_then(|()| read_case(case_path, grid))
         };
         let (ranks, tiles) = place()?;
-        let case = ranks.agree(given)?;
+        let (case, digest) = ranks.agree(given)?;
+        ranks.check_same(digest, "their settings")?;
         // SAFETY: by the contract.
         let spec = unsafe { grid::read(grid, &ranks, tiles.as_ref()) }?;
         let (mut log, has_grid) = (Log::default(), spec.is_some());

@@ -7,6 +7,7 @@
 
 #![allow(clippy::missing_safety_doc, reason = "one contract, above, covers all calls")]
 
+mod carry;
 mod entry;
 /// cbindgen:ignore
 mod environment;
@@ -23,6 +24,7 @@ mod query;
 mod restart;
 mod tile;
 
+pub use carry::*;
 pub use entry::*;
 pub use exchange::*;
 pub use fields::*;

@@ -77,7 +77,7 @@ impl Model {
     }
 
     /// The medium with a name, and the field that its layers are arranged as.
-    pub(crate) fn medium(&self, with: &str) -> Result<(Medium, &'static Field)> {
+    fn medium(&self, with: &str) -> Result<(Medium, &'static Field)> {
         if !self.setup.case.is_hosted() {
             return Err(Error::argument("carry needs ice.state = \"host\" in the case"));
         }
@@ -90,7 +90,7 @@ impl Model {
         }
     }
 
-    fn carry_layers<T: HostReal>(
+    pub(crate) fn carry_layers<T: HostReal>(
         &mut self,
         with: &str,
         values: &mut [T],

@@ -66,6 +66,8 @@ pub struct Model {
     state: Option<State>,
     projections: Projections,
     notes: Notes,
+    /// Whether the notes have said what grains and step were chosen.
+    has_told: bool,
 }
 
 impl Model {
@@ -124,6 +126,7 @@ impl Model {
             state: None,
             projections: Projections::default(),
             notes,
+            has_told: false,
         })
     }
 
@@ -195,6 +198,7 @@ impl Model {
         let covers = |&input: &Input| self.inputs.sources.check_span(input, start, start + seconds);
         self.setup.ranks.agree(series.iter().try_for_each(covers))?;
         self.projections = Projections::default();
+        let (steps, _) = self.effort();
         let stepped = (1..=pieces as u64).try_for_each(|piece| {
             let end = start + seconds * (piece as f64 / pieces);
             self.advance(end, piece == 1, ice.take())?;
@@ -208,6 +212,7 @@ impl Model {
         });
         self.settle(None);
         stepped?;
+        self.tell_choices(self.effort().0 - steps, seconds);
         let Self { setup, around, notes, state: Some(state), .. } = self else {
             unreachable!("just stepped")
         };

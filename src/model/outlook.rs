@@ -20,10 +20,30 @@ pub struct Outlook {
     pub bytes: f64,
 }
 
+/// To three digits.
+fn rounded(number: f64) -> f64 {
+    format!("{number:.2e}").parse().unwrap_or(number)
+}
+
 impl Model {
     /// Steps so far, and grains times steps.
     pub(crate) fn effort(&self) -> (u64, f64) {
         self.state.as_ref().map_or((0, 0.0), |state| (state.steps, state.work))
+    }
+
+    /// Says what has been chosen, once there are grains that have taken so many steps in so long.
+    pub(super) fn tell_choices(&mut self, steps: u64, seconds: f64) {
+        let Some(state) = self.state.as_ref().filter(|_| !self.has_told) else { return };
+        let (count, scale) = (state.count(), &state.scale);
+        self.has_told = count > 0;
+        if self.has_told {
+            self.notes.inform(format!(
+                "the ice is {count} grains with radii of {} to {} m, which take steps of {} s",
+                rounded(scale.smallest_radius),
+                rounded(scale.largest_radius),
+                rounded(seconds / steps as f64)
+            ));
+        }
     }
 
     /// A line on each field that the case gives.

@@ -127,6 +127,20 @@ fn a_tripolar_grid_and_forcing_from_files_have_the_same_bits_in_many_patches() {
 }
 
 #[test]
+fn ice_that_a_host_keeps_has_the_same_bits_with_snow_and_a_seabed() {
+    let folder = Folder::new(
+        "grid = { nx = 40, ny = 20, region = [0.0, 6.0, 70.0, 71.0], edges = 'open', land = [[4.0, 5.0, 70.0, 70.3], [4.5, 5.0, 70.3, 70.6]] }
+         ice = { state = 'host', concentration = 0.95, thickness = 0.5, radius = [2e3, 3e3] }
+         bonds.tensile_strength = 5e3
+         ridging.strength = 5e3
+         forcing = { wind = [22.0, -5.0], snow_mass = 40.0, depth = 3.7 }
+         inflow = { concentration = 0.7, thickness = 0.3 }",
+    );
+    let budget = compare(&folder, &[], 14_400.0, [(3, "1"), (2, "2")]);
+    assert!(budget("inflow_volume") > 0.0 && budget("seabed_impulse_x") < 0.0);
+}
+
+#[test]
 fn a_blow_up_on_one_rank_stops_them_all() {
     let folder = Folder::new(
         "time = { step = 5.0, duration = 600.0 }

@@ -14,6 +14,7 @@ program blocks
   type :: results
     real(dp), allocatable, dimension(:, :, :) :: stress_x, stress_y, velocity_x
     real(sp), allocatable :: cover(:, :, :)
+    real(dp), allocatable :: snow(:, :, :, :)
     real(dp) :: volume
   end type
 
@@ -24,6 +25,7 @@ program blocks
   ! The tiles of this rank.
   integer, allocatable :: starts(:, :), sizes(:, :)
   integer :: block(2), rank, ranks, stat
+  character(:), allocatable :: keeper
 
   call mpi_init(stat)
   call mpi_comm_rank(mpi_comm_world, rank, stat)
@@ -32,36 +34,43 @@ program blocks
   call write_case()
   call make_maps()
 
-  call cut_evenly(whole, [nx, ny])
-  call ice%init("blocks.toml", longitude=lon, latitude=lat, mask=sea)
-  wanted = run()
-  call holds(count(wanted%cover(1 + halo:nx + halo, 1 + halo:ny + halo, 1) > 0.5) > 500, "ice")
-  call holds(abs(wanted%stress_x(12, 12, 1)) > 1e-3_dp, "drift")
-
-  call cut_evenly(quarters, [nx, ny]/2)
-  call ice%init_tiles("blocks.toml", nx, ny, starts, longitude=tiled(lon, 0), &
-                      latitude=tiled(lat, 0), mask=tiled_mask())
-  call compare(run(), "2 by 2 tiles in one process")
-  call check_block_sizes()
-  call check_misread_mask()
-
-  call scatter()
-  call holds((size(starts, 2) == 0) .eqv. (rank == 1), "one rank without tiles")
-  call begin(tiled(lon, 0), rest_is_land=.false.)
-  call holds(stat == floelink_error_argument, "refusing cells in no tile")
-  if (rank == 2) then
-    call begin(tiled(lon, 1), rest_is_land=.true.)
-  else
-    call begin(tiled(lon, 0), rest_is_land=.true.)
-  end if
-  call refused("but the grid needs", "a wrong shape of the grid on one rank")
-  call begin(tiled(lon, 0), rest_is_land=.true.)
-  call holds(stat == 0, "init_tiles")
-  call check_refusals()
-  call compare(run(), "uneven tiles on ranks")
+  call deal("floes")
+  call deal("host")
   call mpi_finalize(stat)
 
 contains
+
+  subroutine deal(state)
+    character(*), intent(in) :: state
+
+    keeper = floelink_setting("ice.state", state)
+    call cut_evenly(whole, [nx, ny])
+    call ice%init("blocks.toml", longitude=lon, latitude=lat, mask=sea, settings=keeper)
+    wanted = run()
+    call holds(count(wanted%cover(1 + halo:nx + halo, 1 + halo:ny + halo, 1) > 0.5) > 500, "ice")
+    call holds(abs(wanted%stress_x(12, 12, 1)) > 1e-3_dp, "drift")
+
+    call cut_evenly(quarters, [nx, ny]/2)
+    call ice%init_tiles("blocks.toml", nx, ny, starts, longitude=tiled(lon, 0), &
+                        latitude=tiled(lat, 0), mask=tiled_mask(), settings=keeper)
+    call compare(run(), "2 by 2 tiles in one process")
+    call check_block_sizes()
+    call check_misread_mask()
+
+    call scatter()
+    call holds((size(starts, 2) == 0) .eqv. (rank == 1), "one rank without tiles")
+    call begin(tiled(lon, 0), rest_is_land=.false.)
+    call holds(stat == floelink_error_argument, "refusing cells in no tile")
+    call begin(tiled(lon, merge(1, 0, rank == 2)), rest_is_land=.true.)
+    call refused("but the grid needs", "a wrong shape of the grid on one rank")
+    call ice%init("", settings=floelink_setting("ice.density", 900 + rank), comm=mpi_comm_world, &
+                  tile_size=[1, 1], stat=stat)
+    call refused("their settings", "settings that differ")
+    call begin(tiled(lon, 0), rest_is_land=.true.)
+    call holds(stat == 0, "init_tiles")
+    call check_refusals()
+    call compare(run(), "uneven tiles on ranks")
+  end subroutine
 
   subroutine write_case()
     integer :: unit
@@ -159,7 +168,7 @@ contains
 
     call ice%init_tiles("blocks.toml", nx, ny, starts, tile_sizes=sizes, longitude=longitude, &
                         latitude=tiled(lat, 0), mask=tiled_mask(), rest_is_land=rest_is_land, &
-                        comm=mpi_comm_world, stat=stat)
+                        comm=mpi_comm_world, stat=stat, settings=keeper)
   end subroutine
 
   !> Runs the model to its end.
@@ -170,6 +179,9 @@ contains
     run%stress_y = run%stress_x
     run%velocity_x = run%stress_x
     run%cover = short(run%stress_x)
+    allocate (run%snow(size(run%cover, 1), size(run%cover, 2), size(starts, 2), 2))
+    run%snow(:, :, :, 1) = tiled(wind, halo)
+    run%snow(:, :, :, 2) = tiled(cover, halo)
     call ice%declare("*", points=floelink_c_grid, halo=halo)
     call ice%set("concentration", tiled(cover, halo))
     call ice%set("wind_y", short(tiled(wind, halo)))
@@ -177,6 +189,7 @@ contains
       call ice%exchange(900, wind_x=short(tiled(wind, halo)), concentration=run%cover)
       call ice%exchange_tiles(900, current_y=tiled(current, halo), ocean_stress_x=run%stress_x, &
                               ocean_stress_y=run%stress_y)
+      if (index(keeper, "host") > 0) call ice%carry("area", run%snow)
     end do
     call ice%get("ice_velocity_x", run%velocity_x)
     run%volume = ice%budget("volume")
@@ -191,6 +204,8 @@ contains
     call holds(same(got%stress_x, wanted%stress_x), what//": stress along x")
     call holds(same(got%stress_y, wanted%stress_y), what//": stress along y")
     call holds(same(got%velocity_x, wanted%velocity_x), what//": velocity")
+    call holds(same(got%snow(:, :, :, 1), wanted%snow(:, :, :, 1)), what//": the first layer")
+    call holds(same(got%snow(:, :, :, 2), wanted%snow(:, :, :, 2)), what//": the second layer")
     cover = wanted%cover(1 + halo:nx + halo, 1 + halo:ny + halo, 1)
     call holds(all(transfer(got%cover, [0]) == transfer(short(tiled(cover, halo)), [0])), &
                what//": concentration")

@@ -76,6 +76,19 @@ fn the_small_hosts_build_with_pkg_config_alone_and_with_find_package_alone() {
 }
 
 #[test]
+fn a_host_with_five_categories_keeps_its_volume_snow_and_heat() {
+    let site = Site::new(&["examples/hosts/categories.f90"]);
+    let printed = site.run(&format!("gfortran {DEBUG} -fcheck=no-array-temps categories.f90 {FLAGS} && ./a.out"));
+    println!("{printed}");
+    let [upwind, coast, errors, mismatch] = &printed.lines().map(numbers).collect::<Vec<_>>()[..] else {
+        panic!("{printed}")
+    };
+    assert!(errors.len() == 3 && errors.iter().chain(mismatch).all(|error| error.abs() < 1e-12));
+    // At first the thinnest category has 0.3, and the thickest 0.06.
+    assert!(upwind[0] > 0.3 && upwind[4] < 0.03 && coast[0] < 0.3 && coast[4] > 0.07);
+}
+
+#[test]
 fn a_c_host_keeps_its_environment_and_is_clean_under_valgrind() {
     let site = Site::new(&["tests/hosts/strict.c", "tests/hosts/pack.toml"]);
     site.run(&format!("cc -Wall -Wextra -Werror -frounding-math strict.c {FLAGS}"));

@@ -1,11 +1,14 @@
 //! The model against closed forms and conservation laws, through the Rust API.
 
 mod budgets;
+mod carrying;
 mod coast;
 mod doubts;
 mod drift;
 mod faces;
 mod growth;
+mod hosted;
+mod loads;
 mod refusals;
 #[cfg(feature = "netcdf")]
 mod restart;
@@ -45,7 +48,7 @@ fn budgets<const N: usize>(model: &mut Model, names: [&str; N]) -> [f64; N] {
 /// Checks that the momentum is what the ice began with and has been given since.
 #[track_caller]
 fn assert_momentum_closes(model: &mut Model) {
-    let given = ["air", "ocean", "coriolis", "tilt", "coast", "wall", "held"]
+    let given = ["air", "ocean", "coriolis", "tilt", "coast", "wall", "held", "seabed"]
         .map(|name| format!("{name}_impulse"));
     for axis in ["x", "y"] {
         let names =

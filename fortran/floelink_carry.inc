@@ -1,0 +1,93 @@
+! The forms of `carry`, which moves amounts per cell area as the ice moved in the last step, `with`
+! its "area" or its "volume". An array's first axes are those of a field, with that of the tiles if
+! there are several. Any others count its layers. `inflow` has the same shape, and holds what ice
+! brings in by open edges, for each unit of its area or volume.
+
+  subroutine carry_double_2(self, with, values, inflow, stat)
+    real(dp), intent(inout), contiguous, target :: values(:, :)
+    real(dp), intent(in), optional, contiguous, target :: inflow(:, :)
+    include "floelink_carry_body.inc"
+  end subroutine
+
+  subroutine carry_double_3(self, with, values, inflow, stat)
+    real(dp), intent(inout), contiguous, target :: values(:, :, :)
+    real(dp), intent(in), optional, contiguous, target :: inflow(:, :, :)
+    include "floelink_carry_body.inc"
+  end subroutine
+
+  subroutine carry_double_4(self, with, values, inflow, stat)
+    real(dp), intent(inout), contiguous, target :: values(:, :, :, :)
+    real(dp), intent(in), optional, contiguous, target :: inflow(:, :, :, :)
+    include "floelink_carry_body.inc"
+  end subroutine
+
+  subroutine carry_double_5(self, with, values, inflow, stat)
+    real(dp), intent(inout), contiguous, target :: values(:, :, :, :, :)
+    real(dp), intent(in), optional, contiguous, target :: inflow(:, :, :, :, :)
+    include "floelink_carry_body.inc"
+  end subroutine
+
+  subroutine carry_float_2(self, with, values, inflow, stat)
+    real(c_float), intent(inout), contiguous, target :: values(:, :)
+    real(c_float), intent(in), optional, contiguous, target :: inflow(:, :)
+    include "floelink_carry_body.inc"
+  end subroutine
+
+  subroutine carry_float_3(self, with, values, inflow, stat)
+    real(c_float), intent(inout), contiguous, target :: values(:, :, :)
+    real(c_float), intent(in), optional, contiguous, target :: inflow(:, :, :)
+    include "floelink_carry_body.inc"
+  end subroutine
+
+  subroutine carry_float_4(self, with, values, inflow, stat)
+    real(c_float), intent(inout), contiguous, target :: values(:, :, :, :)
+    real(c_float), intent(in), optional, contiguous, target :: inflow(:, :, :, :)
+    include "floelink_carry_body.inc"
+  end subroutine
+
+  subroutine carry_float_5(self, with, values, inflow, stat)
+    real(c_float), intent(inout), contiguous, target :: values(:, :, :, :, :)
+    real(c_float), intent(in), optional, contiguous, target :: inflow(:, :, :, :, :)
+    include "floelink_carry_body.inc"
+  end subroutine
+
+  integer function carry_layers(self, with, amounts, brought) result(code)
+    class(floelink_model), intent(in) :: self
+    character(*), intent(in) :: with
+    type(host_array), intent(in) :: amounts, brought
+    procedure(c_set_or_get), pointer :: plain
+    procedure(c_carry_in), pointer :: with_inflow
+
+    plain => c_carry
+    with_inflow => c_carry_inflow
+    if (amounts%is_float) plain => c_carry_float
+    if (amounts%is_float) with_inflow => c_carry_inflow_float
+    code = check_layer(amounts)
+    if (code == 0 .and. brought%is_given) code = check_layer(brought)
+    if (code /= 0) return
+    if (brought%is_given) then
+      code = with_inflow(self%handle, c_text(with), amounts%start, total(amounts), brought%start, &
+                         total(brought))
+    else
+      code = plain(self%handle, c_text(with), amounts%start, total(amounts))
+    end if
+
+  contains
+
+    integer function check_layer(array)
+      type(host_array), intent(in) :: array
+      integer(sz) :: lengths(3)
+
+      lengths = array%lengths
+      if (self%tiles == 1) lengths(3) = 1
+      if (self%tiles == 0 .and. total(array) == 0) lengths(3) = 0
+      check_layer = check_shape(self, merge("concentration", "volume       ", with == "area"), &
+                                lengths)
+    end function
+
+    integer(sz) function total(array)
+      type(host_array), intent(in) :: array
+
+      total = product(array%lengths)*array%layers
+    end function
+  end function

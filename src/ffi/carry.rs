@@ -1,0 +1,98 @@
+//! Moving a host's own amounts with the ice.
+
+use std::borrow::Cow;
+use std::ffi::{c_char, c_int};
+
+use super::entry::{Handle, with_model};
+use super::pointers;
+use crate::{Error, HostReal};
+
+unsafe fn carry<T: HostReal>(
+    model: *mut Handle,
+    with: *const c_char,
+    (values, count): (*mut T, usize),
+    inflow: Option<(*const T, usize)>,
+) -> c_int {
+    let check = |what: &str, (start, count): (*const T, usize)| {
+        pointers::check(start, what)?;
+        match count <= isize::MAX as usize / size_of::<T>() {
+            true => Ok(()),
+            false => Err(Error::argument(format!("{what} cannot have {count} values"))),
+        }
+    };
+    // SAFETY: each array has been checked and, by the contract, has its count. An inflow that
+    // overlaps the values is copied before those are borrowed.
+    unsafe {
+        with_model(model, |model| {
+            let name = check("the array to carry", (values, count))
+                .and_then(|()| inflow.map_or(Ok(()), |inflow| check("the inflow", inflow)))
+                .and_then(|()| pointers::text(with, "with"));
+            let name = model.ranks().agree(name)?;
+            let inflow = inflow.map(|(start, length)| {
+                let all = std::slice::from_raw_parts(start, length);
+                let is_shared =
+                    start < values.wrapping_add(count) && values.cast_const() < all.as_ptr_range().end;
+                if is_shared { Cow::Owned(all.to_vec()) } else { Cow::Borrowed(all) }
+            });
+            model.carry_layers(&name, std::slice::from_raw_parts_mut(values, count), inflow.as_deref())
+        })
+    }
+}
+
+/// Moves amounts per cell area as the ice moved in the last step, and keeps their totals. It needs
+/// `ice.state = "host"`.
+///
+/// `with` is "area" or "volume". `count` may cover several layers, one after another, each arranged
+/// as `concentration` or `volume` is declared. Ice that came in by an open edge has the ratio of the
+/// cell that it entered.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn floelink_carry(
+    model: *mut Handle,
+    with: *const c_char,
+    values: *mut f64,
+    count: usize,
+) -> c_int {
+    // SAFETY: by the contract.
+    unsafe { carry(model, with, (values, count), None) }
+}
+
+/// `floelink_carry` for 4-byte reals.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn floelink_carry_float(
+    model: *mut Handle,
+    with: *const c_char,
+    values: *mut f32,
+    count: usize,
+) -> c_int {
+    // SAFETY: by the contract.
+    unsafe { carry(model, with, (values, count), None) }
+}
+
+/// `floelink_carry`, with the amounts that ice brings in by open edges, for each unit of its area or
+/// volume. `inflow` is arranged as `values` is, and counts in the cells that ice enters.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn floelink_carry_with_inflow(
+    model: *mut Handle,
+    with: *const c_char,
+    values: *mut f64,
+    count: usize,
+    inflow: *const f64,
+    inflow_count: usize,
+) -> c_int {
+    // SAFETY: by the contract.
+    unsafe { carry(model, with, (values, count), Some((inflow, inflow_count))) }
+}
+
+/// `floelink_carry_with_inflow` for 4-byte reals.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn floelink_carry_with_inflow_float(
+    model: *mut Handle,
+    with: *const c_char,
+    values: *mut f32,
+    count: usize,
+    inflow: *const f32,
+    inflow_count: usize,
+) -> c_int {
+    // SAFETY: by the contract.
+    unsafe { carry(model, with, (values, count), Some((inflow, inflow_count))) }
+}

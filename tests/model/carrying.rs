@@ -1,0 +1,124 @@
+//! Amounts that a host lets the ice carry.
+
+use std::f64::consts::PI;
+
+use floelink::{Declaration, Model};
+use rand::{RngExt, SeedableRng};
+use rand_pcg::Pcg64;
+
+use super::hosted::{HOST, assert_all_near, state};
+use super::{STORM, assert_near, model, with};
+
+/// The area as if none had ridged in the last step, and the volume.
+fn media(model: &mut Model, seconds: f64) -> [Vec<f64>; 2] {
+    let ([cover, volume], ridging) = (state(model), model.field("ridging_rate").unwrap());
+    [cover.iter().zip(ridging).map(|(cover, rate)| cover + rate * seconds).collect(), volume]
+}
+
+#[test]
+fn an_amount_keeps_its_total_and_its_ratio_makes_no_new_extreme() {
+    let coast = ["grid.edges='closed'", "ice.region=[0, 26e3, 0, 24e3]"];
+    let sphere = ["grid={ nx = 16, ny = 12, region = [0.0, 1.0, 74.0, 74.2] }", "ice.seed=2"];
+    for (seed, setting) in [coast, sphere].into_iter().enumerate() {
+        let mut model = with(STORM, &[HOST, setting[0], setting[1], "ice.radius=[600, 900]"]);
+        let (mut random, areas) = (Pcg64::seed_from_u64(seed as u64), model.field("cell_area").unwrap());
+        let total = |all: &[f64]| all.iter().zip(&areas).map(|(it, area)| it * area).sum::<f64>();
+        for _ in 0..6 {
+            let (before, seconds) = (state(&mut model), random.random_range(600.0..7200.0));
+            model.step(seconds).unwrap();
+            let after = media(&mut model, seconds);
+            for (k, medium) in ["area", "volume"].into_iter().enumerate() {
+                let mut layer = |layer: usize, amount: f64| match layer {
+                    0 => 3.0 * amount,
+                    1 => amount * f64::from(random.random_bool(0.5)),
+                    _ => amount * random.random_range(-3e8..-2e8),
+                };
+                let had: Vec<f64> = (0..11 * 192).map(|it| layer(it / 192, before[k][it % 192])).collect();
+                let mut has = had.clone();
+                model.carry(medium, &mut has).unwrap();
+                for (index, (had, has)) in had.chunks(192).zip(has.chunks(192)).enumerate() {
+                    assert_near(total(has), total(had), 1e-12);
+                    let [least, most] = [[3.0, 3.0], [0.0, 1.0], [-3e8, -2e8]][index.min(2)];
+                    for (amount, medium) in has.iter().zip(&after[k]) {
+                        let slack = 1e-12 * f64::abs(most) * medium;
+                        assert!(*amount >= least * medium - slack && *amount <= most * medium + slack);
+                        assert!(index > 1 || *amount >= 0.0);
+                    }
+                }
+            }
+        }
+        assert!(model.budget("broken_bonds").unwrap() > 0.0);
+    }
+}
+
+const DRIFT: &str = "
+    grid = { nx = 32, ny = 32, dx = 1e4, dy = 1e4, periodic = [true, true] }
+    ice = { state = 'host', concentration = 0.8, thickness = 1.0, velocity = [0.5, 0.5], radius = [4e3, 6e3] }
+    forcing = { current = [0.5, 0.5], coriolis = 0.0 }
+    drag.air_skin = 0.0";
+
+#[test]
+fn a_cosine_bell_of_snow_keeps_its_shape_over_32_cells_each_way() {
+    let bell = |cell: usize| {
+        let distance = ((cell % 32) as f64 - 16.0).hypot((cell / 32) as f64 - 16.0);
+        0.5 + 0.5 * (PI * (distance / 9.0).min(1.0)).cos()
+    };
+    let (mut model, start) = (model(DRIFT), (0..1024).map(bell).collect::<Vec<_>>());
+    let mut snow = start.clone();
+    for _ in 0..200 {
+        model.step(3200.0).unwrap();
+        model.carry("area", &mut snow).unwrap();
+    }
+    let error: f64 = snow.iter().zip(&start).map(|(now, then)| (now - then).abs()).sum();
+    let error = error / start.iter().sum::<f64>();
+    println!("L1 error {error}");
+    assert!(error < 0.15);
+    assert_all_near(&state(&mut model)[0], &[0.8; 1024], 0.02);
+}
+
+#[test]
+fn ice_that_flows_in_brings_the_stated_ratio_or_else_that_of_its_cell() {
+    let open = "grid={ nx = 8, ny = 4, dx = 1e4, dy = 1e4, edges = 'open', periodic = [false, true] }";
+    let inflow = "inflow={ concentration = 0.8, thickness = 2.0 }";
+    let mut model = with(DRIFT, &[HOST, open, inflow, "ice.radius=[2e3, 3e3]"]);
+    let (mut stated, mut plain) = ([0.0; 32], [0.8 * 5.0; 32]);
+    for _ in 0..10 {
+        model.step(3600.0).unwrap();
+        model.carry_with_inflow("volume", &mut stated, &[7.0; 32]).unwrap();
+        model.carry("volume", &mut plain).unwrap();
+    }
+    let came = model.budget("inflow_volume").unwrap();
+    assert_near(came, 0.8 * 2.0 * 0.5 * 4e4 * 36_000.0, 0.02);
+    assert_near(stated.iter().sum::<f64>() * 1e8, 7.0 * came, 1e-6);
+    let expected: Vec<f64> = state(&mut model)[1].iter().map(|volume| 5.0 * volume).collect();
+    assert_all_near(&plain, &expected, 1e-12);
+}
+
+#[test]
+fn halos_and_land_are_left_alone_and_bad_arrays_change_nothing() {
+    let mut model = with(STORM, &[HOST]);
+    model.step(1800.0).unwrap();
+    let mut plain: Vec<f32> = (0..2 * 192).map(|it| (it % 5) as f32).collect();
+    let is_sea: Vec<bool> = state(&mut model)[1].iter().map(|&volume| volume > 0.0).collect();
+    let place = |it: usize| it / 192 * 18 * 16 + (it % 192 / 16 + 2) * 18 + it % 16 + 1;
+    let mut wide = vec![f32::NAN; 2 * 18 * 16];
+    (0..2 * 192).filter(|it| is_sea[it % 192]).for_each(|it| wide[place(it)] = plain[it]);
+    model.carry("area", &mut plain).unwrap();
+    let mut halo = Declaration::default();
+    halo.layout.halo = [1, 2];
+    model.declare("*", halo).unwrap();
+
+    let mut bad = wide.clone();
+    bad[place(192 + 35)] = f32::INFINITY;
+    let mut refusal = |with: &str, values: &mut [f32]| model.carry(with, values).unwrap_err().to_string();
+    assert!(refusal("area", &mut bad).contains("layer 1 of the array to carry"));
+    assert!(bad[place(35)] == wide[place(35)]);
+    assert!(refusal("area", &mut plain).contains("layers of 288"));
+    assert!(refusal("mass", &mut wide).contains("\"area\" or \"volume\""));
+
+    model.carry("area", &mut wide).unwrap();
+    assert!((0..2 * 192).all(|it| !is_sea[it % 192] || wide[place(it)] == plain[it]));
+    assert_eq!(wide.iter().filter(|it| !it.is_nan()).count(), 2 * is_sea.iter().filter(|it| **it).count());
+    let message = with(STORM, &[]).carry("area", &mut plain).unwrap_err().to_string();
+    assert!(message.contains("ice.state"));
+}
