@@ -33,7 +33,7 @@ lint: $(VENV)/lint
 
 # ARGS names the parts to run. The parts `ranks` and `grid` need MPI=1.
 bench: build $(VENV)/bench
-	$(VENV)/bin/python benches/bench.py --floelink $(FLOELINK) --out $(TARGET)/bench $(ARGS)
+	PYTHONPATH=validation $(VENV)/bin/python benches/bench.py --floelink $(FLOELINK) --out $(TARGET)/bench $(ARGS)
 
 # PROFILE is cargo's. BUILD=no installs what has been built, as for `sudo make install`.
 PROFILE ?= release
@@ -74,7 +74,7 @@ $(VENV)/lint: | $(VENV)/bin/pip
 	@touch $@
 
 $(VENV)/bench: | $(VENV)/bin/pip
-	$(VENV)/bin/pip install --quiet "lammps[mpi]" numpy scipy netCDF4
+	$(VENV)/bin/pip install --quiet "lammps[mpi]" numpy scipy netCDF4 matplotlib
 	@touch $@
 
 $(VENV)/validate: | $(VENV)/bin/pip

@@ -47,7 +47,7 @@ class Years:
 
 def run(library: Path, case: Path, basin: Basin) -> Years:
     years, started = Years(), process_time()
-    ice = Ice(library, case, basin.longitude, basin.latitude, basin.sea)
+    ice = Ice(library, case, longitude=basin.longitude, latitude=basin.latitude, mask=basin.sea)
     cover = np.clip((basin.latitude - 74) / 6, 0, 0.95)
     ice.set(concentration=cover, thickness=0.5 + 1.5 * cover)
     cells = ice.get("cell_area") * basin.sea

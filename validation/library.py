@@ -24,22 +24,23 @@ class Grid(ctypes.Structure):
 
 
 class Ice:
-    """A model on a host's grid. Arrays have the shape (ny, nx)."""
+    """A model on a host's grid, or else on the case's. Arrays have the shape (ny, nx)."""
 
-    def __init__(
-        self, library: Path, case: Path, longitude: Array, latitude: Array, sea: Array
-    ) -> None:
+    def __init__(self, library: Path, case: Path, **arrays: Array) -> None:
         self.library = ctypes.CDLL(str(library))
         self.library.floelink_last_error.restype = c_char_p
-        self.shape = sea.shape
-        arrays = {"longitude": longitude, "latitude": latitude, "mask": sea}
         arrays = {name: np.ascontiguousarray(it) for name, it in arrays.items()}
         pointers = {name: it.ctypes.data_as(Doubles) for name, it in arrays.items()}
-        grid = Grid(ctypes.sizeof(Grid), sea.shape[1], sea.shape[0], **pointers)
-        self.model = c_void_p()
+        ny, nx = next((it.shape for it in arrays.values()), (0, 0))
+        grid = Grid(ctypes.sizeof(Grid), nx, ny, **pointers)
+        self.model, width, height = c_void_p(), c_size_t(), c_size_t()
         self._check(
             self.library.floelink_init(bytes(case), byref(grid), byref(self.model))
         )
+        self._check(
+            self.library.floelink_field_shape(self.model, b"mass", byref(width), byref(height))
+        )
+        self.shape = (height.value, width.value)
 
     def _check(self, status: int) -> None:
         if status != 0:
@@ -56,6 +57,9 @@ class Ice:
 
     def get(self, name: str) -> Array:
         return self._pass("floelink_get", name, np.zeros(self.shape))
+
+    def carry(self, medium: str, layers: Array) -> None:
+        self._pass("floelink_carry", medium, layers)
 
     def grains(self, name: str) -> Array:
         values = np.zeros(int(self.budget("grains")))

@@ -152,6 +152,6 @@ impl Model {
         use crate::config::Input::{AreaRate, GrowthRate, InflowConcentration};
         let grows =
             [GrowthRate, AreaRate, InflowConcentration].iter().any(|&input| self.inputs.has(input));
-        self.work(|_, state, _| (state.next_id, grows))
+        self.work(|setup, state, _| (state.next_id, grows || setup.case.is_hosted()))
     }
 }

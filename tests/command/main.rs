@@ -5,6 +5,7 @@ mod manual;
 #[cfg(feature = "mpi")]
 #[path = "../common/mpirun.rs"]
 mod mpirun;
+mod observed;
 #[cfg(feature = "mpi")]
 mod ranks;
 mod real_files;

@@ -157,3 +157,20 @@ fn each_thread_has_its_own_last_error() {
     assert_eq!(std::thread::spawn(last_error).join().unwrap(), "");
     assert_eq!(last_error(), "mine");
 }
+
+#[test]
+fn settings_override_the_file_and_a_bad_one_is_named() {
+    let given = text("ice.density = 917\n\nice.thickness=2\ntitle = a = b");
+    let ice = Ice::new(LOOSE_ICE, &HostGrid { settings: given.as_ptr(), ..torus() });
+    assert_near(ice.budget("mass"), 917.0 * 0.5 * 2.0 * 12e8, 1e-9);
+    for (line, words) in [
+        ("ice.densty = 917", ["the setting ice.densty", "density"]),
+        ("ice.density = -1", ["the setting ice.density", "-1"]),
+        ("ice.density", ["the setting ice.density", "table.key=VALUE"]),
+    ] {
+        let line = text(line);
+        let (code, model) = try_init(LOOSE_ICE, &HostGrid { settings: line.as_ptr(), ..torus() });
+        refused(code, FLOELINK_ERROR_CASE, &words);
+        assert!(model.is_null());
+    }
+}

@@ -56,6 +56,8 @@ fn is_something_else(variable: &Variable, quantity: Quantity) -> bool {
             Quantity::IceVelocity => is_vague && !has("ice"),
             Quantity::Current => is_vague && (has("wind") || has("ice")),
             Quantity::WaveHeight => has("snow"),
+            // That of a model's levels.
+            Quantity::Depth => standard == "depth" && variable.dimensions.len() > 2,
             _ => false,
         }
 }

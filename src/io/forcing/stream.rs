@@ -161,7 +161,9 @@ impl Stream {
             self.warnings[3] = self.warnings[3].take().or_else(|| self.land_doubt(&map, targets));
         }
         for (slot, datum) in map.iter_mut().enumerate() {
-            if self.mask.as_ref().is_some_and(|mask| mask.land[slot]) {
+            // Land of no depth would make false shallows of the sea beside it.
+            let is_dry = self.quantity == Quantity::Depth && *datum == Datum::Value(0.0);
+            if is_dry || self.mask.as_ref().is_some_and(|mask| mask.land[slot]) {
                 *datum = Datum::Land;
             } else if let (Datum::Missing, Some(value)) = (*datum, self.missing) {
                 *datum = Datum::Value(value);
