@@ -15,6 +15,7 @@ from pathlib import Path
 
 import numpy as np
 from divided import grid
+from hosted import carrying
 from runner import Bench, Run, rounds, show
 from scipy.spatial import cKDTree
 from workloads import (
@@ -233,7 +234,7 @@ def ticks() -> np.ndarray:
 
 
 PARTS = {
-    part.__name__: part for part in (agreement, small, large, sizes, ranks, grid, days)
+    part.__name__: part for part in (agreement, small, large, sizes, ranks, grid, carrying, days)
 }
 
 

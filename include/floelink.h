@@ -111,12 +111,16 @@ typedef struct floelink_inputs {
     const double *wave_direction;
     const double *inflow_concentration;
     const double *inflow_thickness;
-    // The initial ice, from here on: only before the first step.
+    // The ice, in these five: only before the first step, unless the host keeps it.
     const double *concentration;
     const double *thickness;
     const double *volume;
     const double *ice_velocity_x;
     const double *ice_velocity_y;
+    const double *slope_x;
+    const double *slope_y;
+    const double *snow_mass;
+    const double *depth;
 } floelink_inputs;
 
 // The arrays that `floelink_exchange` fills. Start from zeros: NULL members are skipped.
@@ -149,6 +153,15 @@ typedef struct floelink_outputs {
     double *damage;
     double *ridging_rate;
     double *cell_area;
+    double *area_transport_x;
+    double *area_transport_y;
+    double *volume_transport_x;
+    double *volume_transport_y;
+    double *ocean_stress_magnitude;
+    double *seabed_stress_x;
+    double *seabed_stress_y;
+    double *closing_rate;
+    double *opening_rate;
 } floelink_outputs;
 
 // How a host keeps a field. Zeros mean: at centres, without halo, along the grid, per cell area.
@@ -208,6 +221,9 @@ typedef struct floelink_grid {
     int fold;
     // Not 0 if ice may leave by the edges. The case's `grid.edges` overrides it.
     int open;
+    // Optional: keys that override the case file, one to a line, as in "ice.density = 917". With
+    // these the path of the case may be "", for none. They may stand alone, for the case's grid.
+    const char *settings;
 } floelink_grid;
 
 // Takes one line of the log. The text is valid until it returns.
@@ -270,6 +286,37 @@ typedef struct floelink_tile {
 #ifdef __cplusplus
 extern "C" {
 #endif // __cplusplus
+
+// Moves amounts per cell area as the ice moved in the last step, and keeps their totals. It needs
+// `ice.state = "host"`.
+//
+// `with` is "area" or "volume". `count` may cover several layers, one after another, each arranged
+// as `concentration` or `volume` is declared. Ice that came in by an open edge has the ratio of the
+// cell that it entered.
+int floelink_carry(struct floelink_model *model, const char *with, double *values, size_t count);
+
+// `floelink_carry` for 4-byte reals.
+int floelink_carry_float(struct floelink_model *model,
+                         const char *with,
+                         float *values,
+                         size_t count);
+
+// `floelink_carry`, with the amounts that ice brings in by open edges, for each unit of its area or
+// volume. `inflow` is arranged as `values` is, and counts in the cells that ice enters.
+int floelink_carry_with_inflow(struct floelink_model *model,
+                               const char *with,
+                               double *values,
+                               size_t count,
+                               const double *inflow,
+                               size_t inflow_count);
+
+// `floelink_carry_with_inflow` for 4-byte reals.
+int floelink_carry_with_inflow_float(struct floelink_model *model,
+                                     const char *with,
+                                     float *values,
+                                     size_t count,
+                                     const float *inflow,
+                                     size_t inflow_count);
 
 // The message of the last call that failed in this thread; empty if none has.
 // It is valid until the next one fails.

@@ -90,7 +90,8 @@ impl Case {
         }
         if grid.vertical {
             let why = "a vertical slice has no such process";
-            let keys = ["coriolis", "ssh", "slope", "growth_rate", "area_rate", "snow_mass", "depth"];
+            let keys =
+                ["coriolis", "ssh", "slope", "growth_rate", "area_rate", "snow_mass", "depth"];
             self.forbid("forcing", &keys, why)?;
             self.ensure(!self.is_hosted(), "ice.state", "a vertical slice has no cells of ice")?;
             self.ensure(self.waves.is_none(), "waves", why)?;
@@ -222,7 +223,8 @@ impl Case {
             self.forbid("forcing", &["slope"], "give ssh or slope, not both")?;
         }
         if self.is_hosted() {
-            let why = "with ice.state = \"host\" the ice changes only as it is set, or as its files do";
+            let why =
+                "with ice.state = \"host\" the ice changes only as it is set, or as its files do";
             self.forbid("forcing", &["growth_rate", "area_rate"], why)?;
         }
         let slow = forcing.coriolis.is_none_or(|f| f.abs() <= 1.0);

@@ -56,7 +56,8 @@ impl Inputs {
         let parts: [Option<Formula>; 3] = [given(STATE[0])?, given(STATE[1])?, given(STATE[2])?];
         let (grid, case, mut ice) = (&setup.grid, &setup.case.ice, CellMap::default());
         let is_from_files = !self.has_new_ice();
-        let region = case.region.filter(|_| !self.is_held(Input::Concentration) && source != Source::Host);
+        let region =
+            case.region.filter(|_| !self.is_held(Input::Concentration) && source != Source::Host);
         let fresh = if is_from_files { case.plain_thickness() } else { None };
         let is_sound = grid.own_slots().flat_map(|slot| grid.cells_of(slot)).try_for_each(|cell| {
             let is_outside = || region.is_some_and(|it| !it.holds(grid.coordinates(cell), grid.is_geographic()));
@@ -117,10 +118,12 @@ pub fn of_step(kept: &Kept, seconds: f64, output: Output) -> Option<Cells> {
         Output::RidgingRate => kept.ice.map(|_, it| rate(it.ridged)),
         Output::AppliedArea => kept.seen.map(|_, it| rate(it.applied[0])),
         Output::AppliedGrowth => kept.seen.map(|_, it| rate(it.applied[1])),
-        Output::Closing | Output::Opening => kept.ice.map(|cell, it| match it.concentration > 0.0 {
-            true => rate(closing(output, kept.seen[cell].spread, it.ridged)),
-            false => 0.0,
-        }),
+        Output::Closing | Output::Opening => {
+            kept.ice.map(|cell, it| match it.concentration > 0.0 {
+                true => rate(closing(output, kept.seen[cell].spread, it.ridged)),
+                false => 0.0,
+            })
+        }
         _ => return None,
     }))
 }

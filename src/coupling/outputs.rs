@@ -79,9 +79,9 @@ impl Projections {
         self.drag.get_or_insert_with(|| {
             let mut cells = state.fluxes.cells.map(|_, cell| cell.driven);
             if state.kept.is_none() {
- let mut cover = cells.map(|_, cell| ratio(cell.covered, state.fluxes.seconds));
-            state.spill(setup, &mut cover, OUTPUT_ROUNDS).apply(&setup.grid, &mut cells);
-}
+                let mut cover = cells.map(|_, cell| ratio(cell.covered, state.fluxes.seconds));
+                state.spill(setup, &mut cover, OUTPUT_ROUNDS).apply(&setup.grid, &mut cells);
+            }
             cells
         })
     }
@@ -186,7 +186,8 @@ impl Projections {
     /// A field in this rank's own cells. The ranks must hold what their grains reach.
     pub fn cells(&mut self, setup: &Setup, state: &mut State, output: Output) -> Cells {
         let (grid, seconds) = (&setup.grid, state.fluxes.seconds);
-        if let Some(cells) = state.kept.as_ref().and_then(|it| hosted::of_step(it, seconds, output)) {
+        if let Some(cells) = state.kept.as_ref().and_then(|it| hosted::of_step(it, seconds, output))
+        {
             return cells;
         }
         let per_area = |cell: usize, amount: f64| ratio(amount, grid.cell_area(cell));

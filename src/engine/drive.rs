@@ -212,7 +212,8 @@ impl Engine {
     /// The inverse of the longest time for which a grain's surroundings may act in one kick.
     pub(super) fn slow_pace(&self, slot: usize) -> f64 {
         let (table, body) = (&self.grains.drive, &self.grains.bodies[slot]);
-        if table.rows() == 0 || self.rules.vertical || self.grains.swell.rows() > 0 || self.grounds {
+        if table.rows() == 0 || self.rules.vertical || self.grains.swell.rows() > 0 || self.grounds
+        {
             return f64::INFINITY;
         }
         let (row, length) =

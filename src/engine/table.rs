@@ -48,11 +48,13 @@ impl Table {
         of: impl Fn(usize) -> [f64; ROWS] + Sync,
     ) {
         assert!(ROWS >= self.rows);
-        self.data.par_chunks_mut(self.rows).enumerate().with_min_len(128).for_each(|(batch, rows)| {
-            for (lane, item) in (batch * BATCH..items).take(BATCH).enumerate() {
-                rows.iter_mut().zip(of(item)).for_each(|(row, value)| row.0[lane] = value);
-            }
-        });
+        self.data.par_chunks_mut(self.rows).enumerate().with_min_len(128).for_each(
+            |(batch, rows)| {
+                for (lane, item) in (batch * BATCH..items).take(BATCH).enumerate() {
+                    rows.iter_mut().zip(of(item)).for_each(|(row, value)| row.0[lane] = value);
+                }
+            },
+        );
     }
 
     /// The table of these items, in this order.

@@ -30,11 +30,15 @@ unsafe fn carry<T: HostReal>(
             let name = model.ranks().agree(name)?;
             let inflow = inflow.map(|(start, length)| {
                 let all = std::slice::from_raw_parts(start, length);
-                let is_shared =
-                    start < values.wrapping_add(count) && values.cast_const() < all.as_ptr_range().end;
+                let is_shared = start < values.wrapping_add(count)
+                    && values.cast_const() < all.as_ptr_range().end;
                 if is_shared { Cow::Owned(all.to_vec()) } else { Cow::Borrowed(all) }
             });
-            model.carry_layers(&name, std::slice::from_raw_parts_mut(values, count), inflow.as_deref())
+            model.carry_layers(
+                &name,
+                std::slice::from_raw_parts_mut(values, count),
+                inflow.as_deref(),
+            )
         })
     }
 }

@@ -20,7 +20,10 @@ unsafe fn read_case(path: *const c_char, grid: *const HostGrid) -> Result<(Case,
     let (settings, path) = unsafe {
         let settings = grid::settings(grid)?;
         let has_file = settings.is_none() || !pointers::text(path, "case_path")?.is_empty();
-        (settings.unwrap_or_default(), has_file.then(|| pointers::path(path, "case_path")).transpose()?)
+        (
+            settings.unwrap_or_default(),
+            has_file.then(|| pointers::path(path, "case_path")).transpose()?,
+        )
     };
     let lines: Vec<&str> = settings.lines().map(str::trim).filter(|it| !it.is_empty()).collect();
     let shared: Vec<_> = lines.iter().filter(|line| !line.starts_with("run.threads")).collect();

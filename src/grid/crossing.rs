@@ -1,5 +1,6 @@
 //! What passes through the sides of cells.
 
+use super::Grid;
 use super::cell_map::CellMap;
 use super::drift::Barriers;
 use super::lattice::{Lattice, Point};
@@ -7,7 +8,6 @@ use super::share::Move;
 use super::sides::Beyond;
 use super::topology::STEPS;
 use super::vector::scaled;
-use super::Grid;
 
 /// For each cell, an amount that has gone out by each of its sides.
 pub type Through = CellMap<[f64; 4]>;
@@ -16,7 +16,10 @@ pub type Through = CellMap<[f64; 4]>;
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Crossing {
     /// Into a cell, by one of its own sides.
-    Sea { cell: usize, side: usize },
+    Sea {
+        cell: usize,
+        side: usize,
+    },
     Open,
     Closed,
 }

@@ -21,7 +21,12 @@ pub struct Outflow {
 
 impl Grid {
     /// What lies across a side, and the number of the barrier if that is one.
-    pub(super) fn across(&self, cell: usize, side: usize, barriers: Barriers) -> (Beyond, Option<usize>) {
+    pub(super) fn across(
+        &self,
+        cell: usize,
+        side: usize,
+        barriers: Barriers,
+    ) -> (Beyond, Option<usize>) {
         let beyond = self.beyond(cell, side);
         let barrier = barriers.filter(|_| beyond != Beyond::Wall).and_then(|between| {
             let (centre, face) = (self.centre(cell), mean(&self.quad(cell).side(side)));

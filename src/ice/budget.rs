@@ -277,7 +277,8 @@ impl State {
         put("seabed_impulse_y", "N s", ledger.line(Line::Seabed)[1]);
         if let Some(Kept { accounts, .. }) = &self.kept {
             let grains = [own.area, own.volume];
-            let sums = [("added", accounts.added), ("removed", accounts.removed), ("grain", grains)];
+            let sums =
+                [("added", accounts.added), ("removed", accounts.removed), ("grain", grains)];
             for (name, [area, volume]) in sums {
                 put(&format!("{name}_area"), "m2", area);
                 put(&format!("{name}_volume"), "m3", volume);

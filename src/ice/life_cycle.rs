@@ -22,13 +22,25 @@ impl State {
     }
 
     /// Adds so much area and volume to the ice of each cell, as far as can be, and in no time.
-    pub fn change_by(&mut self, setup: &mut Setup, around: &Surroundings, asked: &CellMap<[f64; 2]>) {
+    pub fn change_by(
+        &mut self,
+        setup: &mut Setup,
+        around: &Surroundings,
+        asked: &CellMap<[f64; 2]>,
+    ) {
         self.follow(setup);
         self.live(setup, around, 0.0, Some(Growth::Amounts(asked)));
     }
 
-    fn live(&mut self, setup: &mut Setup, around: &Surroundings, seconds: f64, growth: Option<Growth>) {
-        let has_seasons = around.changes_ice() || self.kept.as_ref().is_some_and(|it| it.has_seasons);
+    fn live(
+        &mut self,
+        setup: &mut Setup,
+        around: &Surroundings,
+        seconds: f64,
+        growth: Option<Growth>,
+    ) {
+        let has_seasons =
+            around.changes_ice() || self.kept.as_ref().is_some_and(|it| it.has_seasons);
         let (case, changes) = (&setup.case, has_seasons || growth.is_some());
         let shrinks = case.thickening().is_some();
         let ridges =

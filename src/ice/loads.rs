@@ -52,7 +52,11 @@ impl Loads {
     #[inline]
     pub fn of(&self, slot: usize) -> Load {
         let own = |all: &[f64]| all.get(slot).copied().unwrap_or(0.0);
-        Load { burden: own(&self.burden).max(-1.0), snow: own(&self.snow), ground: own(&self.ground) }
+        Load {
+            burden: own(&self.burden).max(-1.0),
+            snow: own(&self.snow),
+            ground: own(&self.ground),
+        }
     }
 }
 
@@ -64,8 +68,8 @@ impl State {
         let (grid, mut loose) = (&setup.grid, Vec::new());
         let is_close = |cell: usize| covers[cell] > CLOSE_PACK * grid.cell_area(cell);
         let Some(kept) = &self.kept else {
-            let borne =
-                covers.map(|it, cover| if is_close(it) { self.young[it].area / cover } else { 0.0 });
+            let borne = covers
+                .map(|it, cover| if is_close(it) { self.young[it].area / cover } else { 0.0 });
             let cells = self.young_cells(setup).filter(|&cell| borne[cell] == 0.0);
             loose.extend(cells.map(|it| (it, self.young[it].area)).filter(|it| it.1 != 0.0));
             return Some(Burdens { covers, borne, loose });
@@ -85,10 +89,16 @@ impl State {
         Some(Burdens { covers, borne, loose })
     }
 
-    pub fn loads(&self, setup: &Setup, around: &Surroundings, burdens: Option<&mut Burdens>) -> Loads {
+    pub fn loads(
+        &self,
+        setup: &Setup,
+        around: &Surroundings,
+        burdens: Option<&mut Burdens>,
+    ) -> Loads {
         let burden = burdens.map_or(Vec::new(), |it| self.sample_cells(setup, &mut it.borne));
         let mut loads = Loads { burden, ..Loads::default() };
-        let (grid, [snow, depth]) = (&setup.grid, [Input::SnowMass, Input::Depth].map(|it| around.field(it)));
+        let (grid, [snow, depth]) =
+            (&setup.grid, [Input::SnowMass, Input::Depth].map(|it| around.field(it)));
         if snow.or(depth).is_none() {
             return loads;
         }
@@ -112,11 +122,16 @@ impl State {
             };
             let stress = |cell: usize| {
                 let [cover, volume] = ice[cell];
-                per_ice(cell, keels.greatest_stress(cover.min(1.0), volume, depth.at(grid, cell)[0]))
+                per_ice(
+                    cell,
+                    keels.greatest_stress(cover.min(1.0), volume, depth.at(grid, cell)[0]),
+                )
             };
-            let mut all: CellMap<f64> = shallows.into_iter().map(stress).filter(|it| it.1 > 0.0).collect();
+            let mut all: CellMap<f64> =
+                shallows.into_iter().map(stress).filter(|it| it.1 > 0.0).collect();
             loads.grounds = setup.ranks.any(!all.is_blank());
-            loads.ground = if loads.grounds { self.sample_cells(setup, &mut all) } else { Vec::new() };
+            loads.ground =
+                if loads.grounds { self.sample_cells(setup, &mut all) } else { Vec::new() };
         }
         loads
     }
@@ -130,7 +145,8 @@ impl State {
         let [x, y, energy] = self.total(|slot, grain| {
             let (body, sign) = (grain.body, if bears { 1.0 } else { -1.0 });
             let mass = if body.is_free() { sign * self.engine.load(slot) } else { 0.0 };
-            let squares = body.u * body.u + body.v * body.v + 0.5 * (body.spin * body.radius).powi(2);
+            let squares =
+                body.u * body.u + body.v * body.v + 0.5 * (body.spin * body.radius).powi(2);
             [mass * body.u, mass * body.v, 0.5 * mass * squares]
         });
         self.ledger.enter(Line::Carried, [x, y]);

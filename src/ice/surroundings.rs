@@ -158,8 +158,9 @@ impl Surroundings {
         drag.water_skin + drag.water_form > 0.0
             || (feels_air && (drag.relative_wind || self.field(Input::Wind).is_some()))
             || [Input::WindStress, Input::Ssh, Input::Slope, Input::SnowMass, Input::Depth]
-.iter().any(|&input| self.field(input).is_some())
- || case.is_hosted()
+                .iter()
+                .any(|&input| self.field(input).is_some())
+            || case.is_hosted()
             || case.forcing.coriolis.is_some_and(|f| f != 0.0)
             || setup.grid.is_geographic()
             || setup.is_slice()
@@ -218,7 +219,9 @@ impl Surroundings {
         let f = setup.case.forcing.coriolis.unwrap_or_else(from_latitude);
         let given = (self.field(Input::Ssh), self.field(Input::Slope));
         let slope = match (setup.case.forcing.sea_surface_tilt, given) {
-            (Some(SurfaceTilt::Geostrophic), _) | (None, (None, None)) => [-f * water[1], f * water[0]],
+            (Some(SurfaceTilt::Geostrophic), _) | (None, (None, None)) => {
+                [-f * water[1], f * water[0]]
+            }
             (Some(SurfaceTilt::Ssh) | None, (Some(ssh), _)) => {
                 blend(&at, |cell| self.slope(&setup.grid, ssh, cell)).map(|slope| -GRAVITY * slope)
             }

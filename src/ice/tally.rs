@@ -57,7 +57,10 @@ impl State {
         let burdens = self.sample_cells(setup, borne);
         let is_bare = |slot: usize| 1.0 + burdens[slot] < LEAST_BORNE;
         let bearing = self.project(setup, |slot, grain| {
-            times(driven(slot, grain), if is_bare(slot) { 0.0 } else { 1.0 / (1.0 + burdens[slot]) })
+            times(
+                driven(slot, grain),
+                if is_bare(slot) { 0.0 } else { 1.0 / (1.0 + burdens[slot]) },
+            )
         });
         let mut sums = bearing.map(|cell, it| times(it, 1.0 + borne[cell]));
         if setup.ranks.any((0..burdens.len()).any(is_bare)) {
@@ -116,7 +119,9 @@ impl State {
         }
         if self.engine.grounds() {
             let sums = self.project(setup, |slot, _| self.engine.seabed_impulse(slot));
-            self.fluxes.cells.merge(&sums, |had, more| Flux { seabed: had.seabed.plus(more), ..had });
+            self.fluxes
+                .cells
+                .merge(&sums, |had, more| Flux { seabed: had.seabed.plus(more), ..had });
         }
         if drives {
             let given = self.total(|slot, grain| {

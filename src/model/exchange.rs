@@ -161,16 +161,23 @@ impl Model {
             {
                 refuse("the case has no [waves] table. An empty one will do.")
             }
-            Some(Input::Ssh | Input::Slope | Input::GrowthRate | Input::AreaRate | Input::SnowMass | Input::Depth) if self.setup.is_slice() => {
-                refuse("a vertical slice has no such process")
-            }
+            Some(
+                Input::Ssh
+                | Input::Slope
+                | Input::GrowthRate
+                | Input::AreaRate
+                | Input::SnowMass
+                | Input::Depth,
+            ) if self.setup.is_slice() => refuse("a vertical slice has no such process"),
             Some(input) => Ok((field, input)),
         }
     }
 
     fn take(&mut self, Staged(field, input, held): Staged) {
         let tilt = self.setup.case.forcing.sea_surface_tilt;
-        if matches!(input, Input::Ssh | Input::Slope) && tilt.is_some_and(|it| it != SurfaceTilt::Ssh) {
+        if matches!(input, Input::Ssh | Input::Slope)
+            && tilt.is_some_and(|it| it != SurfaceTilt::Ssh)
+        {
             self.notes.warn(format!(
                 "{} is set but not used, since forcing.sea_surface_tilt is not \"ssh\"",
                 field.stem()
@@ -267,7 +274,8 @@ impl Model {
                 field.name
             )));
         }
-        let reseeds = self.time() == 0.0 && staged.iter().any(|Staged(_, input, _)| input.is_initial());
+        let reseeds =
+            self.time() == 0.0 && staged.iter().any(|Staged(_, input, _)| input.is_initial());
         let (held, start) = (self.inputs.held.clone(), self.time());
         let earlier = self.state.take_if(|_| reseeds);
         staged.into_iter().for_each(|staged| self.take(staged));

@@ -14,7 +14,8 @@ const AT_ONCE: usize = 8;
 impl Model {
     /// The ice that a source makes of that which is kept. All ranks call together.
     pub(super) fn ice_from(&mut self, source: Source) -> Result<CellMap<[f64; 2]>> {
-        let (kept, none) = (self.state.as_ref().and_then(|it| it.kept.as_ref()), CellMap::default());
+        let (kept, none) =
+            (self.state.as_ref().and_then(|it| it.kept.as_ref()), CellMap::default());
         self.inputs.ice(&self.setup, source, kept.map_or(&none, |kept| &kept.ice))
     }
 
@@ -118,7 +119,8 @@ impl Model {
         // A rank without tiles has no layers to count.
         let own = values.len().checked_div(length).map(|count| count as f64);
         let [layers] = ranks.max([own.unwrap_or(0.0)]);
-        let code = 4.0 * own.unwrap_or(layers) + f64::from(2 * medium as u8 + u8::from(inflow.is_some()));
+        let code =
+            4.0 * own.unwrap_or(layers) + f64::from(2 * medium as u8 + u8::from(inflow.is_some()));
         ranks.check_same(code, "what they carry, or its number of layers")?;
         self.seed()?;
         let Self { setup, state: Some(state), .. } = &*self else { unreachable!("just seeded") };
@@ -129,7 +131,8 @@ impl Model {
             let part = first * length..values.len().min((first + AT_ONCE) * length);
             let mut amounts: CellMap<[f64; AT_ONCE]> =
                 layout.gather_layers(grid, &stirred, &values[part.clone()]);
-            let brought = inflow.map(|all| layout.gather_layers(grid, &stirred, &all[part.clone()]));
+            let brought =
+                inflow.map(|all| layout.gather_layers(grid, &stirred, &all[part.clone()]));
             for carrier in &carriers {
                 carrier.carry(grid, &mut amounts, |it| Some(brought.as_ref()?[it]), |_, _, _| ());
             }

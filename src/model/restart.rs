@@ -231,8 +231,8 @@ impl Model {
             }
             state.resume_ledger(setup);
             if is_new_to_host {
- state.hand_over(setup);
- }
+                state.hand_over(setup);
+            }
         });
         if file.version == 1 && setup.case.has_bonds() {
             self.notes.warn(format!(
@@ -295,7 +295,8 @@ fn read_state(setup: &Setup, file: &Reader) -> Result<(State, f64, Cell, Vec<Rec
     };
     let grid = &setup.grid;
     state.young = read_cells(grid, file, ("young", 0, 1), young)?.pop().unwrap_or_default();
-    state.fluxes.cells = read_cells(grid, file, ("fluxes", 0, 1), row_flux)?.pop().unwrap_or_default();
+    state.fluxes.cells =
+        read_cells(grid, file, ("fluxes", 0, 1), row_flux)?.pop().unwrap_or_default();
     state.fluxes.holders = file.whole("holders")?.as_chunks().0.to_vec();
     let crests = |row: &[f64]| Crests::try_from(row).unwrap_or_default();
     let (mut waves, mut fade) =

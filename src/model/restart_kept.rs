@@ -23,7 +23,11 @@ pub fn shapes(grid: &Grid, kept: &Kept) -> [(String, [usize; 2]); 4] {
 }
 
 /// All ranks call together.
-pub fn write(grid: &Grid, kept: &Kept, put: &mut impl FnMut(&str, &[f64]) -> Result<()>) -> Result<()> {
+pub fn write(
+    grid: &Grid,
+    kept: &Kept,
+    put: &mut impl FnMut(&str, &[f64]) -> Result<()>,
+) -> Result<()> {
     grid.ranks().agree(put("host", &header(kept)))?;
     grid.visit_rows(|it| kept.ice[it].row(), |rows| put("host_ice", rows.as_flattened()))?;
     grid.visit_rows(|it| kept.seen[it].row(), |rows| put("host_step", rows.as_flattened()))?;
@@ -44,7 +48,8 @@ fn table<const N: usize, T: Columns<N> + Default>(
 /// None unless both the file's run and this one have a host that keeps the ice.
 pub fn read(setup: &Setup, file: &Reader) -> Result<Option<Kept>> {
     let (grid, header) = (&setup.grid, file.whole("host")?);
-    let Some((&has_seasons, accounts)) = header.split_first().filter(|_| setup.case.is_hosted()) else {
+    let Some((&has_seasons, accounts)) = header.split_first().filter(|_| setup.case.is_hosted())
+    else {
         return Ok(None);
     };
     Ok(Some(Kept {

@@ -78,9 +78,11 @@ fn the_small_hosts_build_with_pkg_config_alone_and_with_find_package_alone() {
 #[test]
 fn a_host_with_five_categories_keeps_its_volume_snow_and_heat() {
     let site = Site::new(&["examples/hosts/categories.f90"]);
-    let printed = site.run(&format!("gfortran {DEBUG} -fcheck=no-array-temps categories.f90 {FLAGS} && ./a.out"));
+    let printed = site
+        .run(&format!("gfortran {DEBUG} -fcheck=no-array-temps categories.f90 {FLAGS} && ./a.out"));
     println!("{printed}");
-    let [upwind, coast, errors, mismatch] = &printed.lines().map(numbers).collect::<Vec<_>>()[..] else {
+    let [upwind, coast, errors, mismatch] = &printed.lines().map(numbers).collect::<Vec<_>>()[..]
+    else {
         panic!("{printed}")
     };
     assert!(errors.len() == 3 && errors.iter().chain(mismatch).all(|error| error.abs() < 1e-12));

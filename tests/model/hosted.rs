@@ -2,7 +2,9 @@
 
 use floelink::{Declaration, Indexing, Model, Points};
 
-use super::{STORM, assert_momentum_closes, assert_near, budgets, everything, integral, model, with};
+use super::{
+    STORM, assert_momentum_closes, assert_near, budgets, everything, integral, model, with,
+};
 
 pub const HOST: &str = "ice.state='host'";
 
@@ -60,7 +62,8 @@ fn grains_follow_a_host_that_freezes_open_water_and_melts_it_again() {
         model.step(21_600.0).unwrap();
         let season = (1.0 - (f64::from(step) / 40.0 - 1.0).powi(2)).max(0.0);
         let [host, grains] = budgets(&mut model, ["volume", "grain_volume"]);
-        assert!((host - grains).abs() <= 0.04 * host, "{grains} for {host} in step {step}");
+        // The margin of following, and a millimetre over the sea.
+        assert!((host - grains).abs() <= 0.03 * host + 72e5, "{grains} for {host} in step {step}");
         most = most.max(model.budget("grains").unwrap());
         give(&mut model, &[vec![0.9 * season; 72], vec![season * season; 72]]);
     }
@@ -96,7 +99,8 @@ fn each_cell_changes_by_the_sum_over_its_faces_in_breaking_ridging_ice() {
             assert_all_near(&after[k], &(0..192).map(expected).collect::<Vec<_>>(), 1e-14);
         }
         assert!(after[0].iter().all(|cover| (0.0..=1.0).contains(cover)));
-        let [closing, opening] = ["closing_rate", "opening_rate"].map(|it| model.field(it).unwrap());
+        let [closing, opening] =
+            ["closing_rate", "opening_rate"].map(|it| model.field(it).unwrap());
         assert!((0..192).all(|it| opening[it] >= 0.0 && closing[it] >= ridging[it] - 1e-18));
         give(&mut model, &after);
     }
@@ -163,7 +167,10 @@ fn an_impossible_state_is_refused_with_its_cell_and_the_model_goes_on() {
     }
     give(&mut model, &[one(0.0), one(0.2)]);
     let message = model.step(600.0).unwrap_err().to_string();
-    assert!(message.contains("i = 3, j = 2") && message.contains("concentration is 0"), "{message}");
+    assert!(
+        message.contains("i = 3, j = 2") && message.contains("concentration is 0"),
+        "{message}"
+    );
     assert!(model.set("growth_rate", &one(0.0)).unwrap_err().to_string().contains("ice.state"));
     for model in [&mut model, &mut twin] {
         give(model, &sound);
@@ -185,7 +192,10 @@ fn the_log_tells_the_grains_and_the_step() {
     model.step(10.0).unwrap();
     let notes = model.take_notes();
     let line = &notes.iter().find(|note| note.text.contains("steps of")).unwrap().text;
-    assert!(line.contains(&format!("{count} grains")) && line.ends_with("steps of 0.5 s"), "{line}");
+    assert!(
+        line.contains(&format!("{count} grains")) && line.ends_with("steps of 0.5 s"),
+        "{line}"
+    );
     model.step(20.0).unwrap();
     assert!(model.take_notes().is_empty());
 }

@@ -20,11 +20,11 @@ fn mean(model: &mut floelink::Model, name: &str) -> f64 {
 fn grounded_ice_holds_up_to_the_stress_of_lemieux() {
     for keeper in [HOST, "ice.state='floes'"] {
         let run = |depth: f64, stress: f64| {
-            let forcing = [format!("forcing.depth={depth}"), format!("forcing.wind_stress=[{stress}, 0]")];
-            let mut model = with(PACK, &[keeper, &forcing[0], &forcing[1]]);
+            let wind = format!("forcing.wind_stress=[{}, {}]", 0.8 * stress, 0.6 * stress);
+            let mut model = with(PACK, &[keeper, &format!("forcing.depth={depth}"), &wind]);
             (0..2).for_each(|_| model.step(3600.0).unwrap());
             assert_momentum_closes(&mut model);
-            ["ice_velocity_x", "seabed_stress_x"].map(|name| mean(&mut model, name))
+            ["ice_velocity_x", "seabed_stress_x"].map(|name| mean(&mut model, name) / 0.8)
         };
         // The seabed gives up to 15 (1.5 - 9 / 7.5) = 4.5 Pa, times u / (u + 5e-5).
         let [creep, held] = run(9.0, 3.0);
@@ -44,7 +44,8 @@ fn grounded_ice_holds_up_to_the_stress_of_lemieux() {
 #[test]
 fn snow_adds_to_mass_and_to_inertia() {
     for keeper in [HOST, "ice.state='floes'"] {
-        let push = ["forcing.wind_stress=[0.1, 0.0]", "drag.water_skin=0.0", "ice.concentration=0.6"];
+        let push =
+            ["forcing.wind_stress=[0.1, 0.0]", "drag.water_skin=0.0", "ice.concentration=0.6"];
         let mut model = with(PACK, &[&push[..], &[keeper]].concat());
         model.set("snow_mass", &[270.0; 36]).unwrap();
         model.step(600.0).unwrap();
@@ -62,7 +63,11 @@ fn ice_slides_down_a_given_slope_until_the_water_holds_it() {
     model.set("slope_y", &[-1e-5; 36]).unwrap();
     (0..2).for_each(|_| model.step(43_200.0).unwrap());
     let weight = 900.0 * 1.5 * 9.81 * 1e-5;
-    assert_near(mean(&mut model, "ice_velocity_y"), (weight / (WATER_DRAG + 1.3 * 1.2e-3)).sqrt(), 0.005);
+    assert_near(
+        mean(&mut model, "ice_velocity_y"),
+        (weight / (WATER_DRAG + 1.3 * 1.2e-3)).sqrt(),
+        0.005,
+    );
 }
 
 #[test]
@@ -73,5 +78,7 @@ fn the_size_of_the_ocean_stress_counts_both_halves_of_a_swing() {
     model.step(43_200.0).unwrap();
     let size = 0.5 * 1026.0 * 1e-6 * 0.01;
     assert_near(mean(&mut model, "ocean_stress_magnitude"), size, 0.02);
-    assert!(mean(&mut model, "ocean_stress_x").hypot(mean(&mut model, "ocean_stress_y")) < 0.02 * size);
+    assert!(
+        mean(&mut model, "ocean_stress_x").hypot(mean(&mut model, "ocean_stress_y")) < 0.02 * size
+    );
 }

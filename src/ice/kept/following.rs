@@ -34,9 +34,8 @@ columns! {
 }
 
 fn smoothed(grid: &Grid, cells: &[usize], mut gaps: CellMap<Gap>, rounds: usize) -> CellMap<Gap> {
-    let around = |&cell: &usize| {
-        [0, 1, 2, 3].map(|side| grid.crossing(cell, side).cell().unwrap_or(cell))
-    };
+    let around =
+        |&cell: &usize| [0, 1, 2, 3].map(|side| grid.crossing(cell, side).cell().unwrap_or(cell));
     let around: Vec<[usize; 4]> = cells.iter().map(around).collect();
     for _ in 0..rounds {
         grid.rim().spread(&mut gaps);
@@ -85,7 +84,11 @@ pub fn pull(
             if size.is_nan() || size <= MARGIN {
                 return 0.0;
             }
-            let share = if net > 0.0 { here.lacks[k] / mean.lacks[k] } else { here.spare[k] / mean.spare[k] };
+            let share = if net > 0.0 {
+                here.lacks[k] / mean.lacks[k]
+            } else {
+                here.spare[k] / mean.spare[k]
+            };
             net * share * (pace * (1.0 - MARGIN / size)).max(size.powi(4)) * grid.cell_area(cell)
         });
         (gain != [0.0; 2]).then_some((cell, gain))

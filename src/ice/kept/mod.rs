@@ -98,14 +98,16 @@ impl Kept {
     /// Starts from a concentration and a volume in each cell.
     pub fn new(setup: &Setup, ice: &CellMap<[f64; 2]>) -> Self {
         let mut kept = Self::default();
-        kept.ice = ice.map(|_, [concentration, volume]| Sheet { concentration, volume, ridged: 0.0 });
+        kept.ice =
+            ice.map(|_, [concentration, volume]| Sheet { concentration, volume, ridged: 0.0 });
         kept.accounts.initial = kept.totals(setup);
         kept
     }
 
     /// Area and volume over all ranks.
     pub fn totals(&self, setup: &Setup) -> [f64; 2] {
-        let whole = |cell: usize| self.ice[cell].amounts().map(|it| it * setup.grid.cell_area(cell));
+        let whole =
+            |cell: usize| self.ice[cell].amounts().map(|it| it * setup.grid.cell_area(cell));
         setup.ranks.sum(setup.grid.sea_in(self.ice.slots()).map(whole))
     }
 

@@ -53,7 +53,8 @@ impl State {
             return;
         }
         let mut edges: CellMap<f64> = setup.open_edges.iter().map(|it| (it.cell, 1.0)).collect();
-        let by_edge = if setup.has_open_edges { self.sample_cells(setup, &mut edges) } else { vec![] };
+        let by_edge =
+            if setup.has_open_edges { self.sample_cells(setup, &mut edges) } else { vec![] };
         let shift = |slot: usize, to: [f64; 2]| setup.grid.offset(self.engine.start(slot), to).0;
         let sums = self.project(setup, |slot, grain| {
             let (cover, area) = (grain.tag.cover, self.engine.driven_area(slot).unwrap_or(0.0));
@@ -68,7 +69,8 @@ impl State {
         });
         let square = |[x, y]: [f64; 2]| x * x + y * y;
         let grains = self.engine.grains().enumerate();
-        let most = grains.map(|(slot, it)| square(shift(slot, it.body.position()))).fold(0.0, f64::max);
+        let most =
+            grains.map(|(slot, it)| square(shift(slot, it.body.position()))).fold(0.0, f64::max);
         let Some(kept) = &mut self.kept else { return };
         let underway = kept.underway.get_or_insert_default();
         underway.seconds += seconds;

@@ -56,7 +56,12 @@ fn sweeps(setup: &Setup, around: &Surroundings, leg: &Underway, barriers: Barrie
 }
 
 /// Flows between cells with some `cover` that bring each nearly what it `lacks`, in m².
-fn mend(grid: &Grid, cover: &CellMap<[f64; 2]>, mut lacks: CellMap<f64>, barriers: Barriers) -> Through {
+fn mend(
+    grid: &Grid,
+    cover: &CellMap<[f64; 2]>,
+    mut lacks: CellMap<f64>,
+    barriers: Barriers,
+) -> Through {
     let link = |cell: usize, side: usize| {
         let is_open = || barriers.is_none() || grid.opening(cell, side, barriers) != [0.0; 2];
         let next = grid.crossing(cell, side).cell().filter(|_| is_open());

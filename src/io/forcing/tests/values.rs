@@ -296,7 +296,12 @@ fn a_classic_file_that_is_cut_short_is_refused() {
 #[test]
 fn land_of_no_depth_makes_no_shallows() {
     let folder = Folder::new();
-    folder.file("a.nc").patch().put("Depth", "lat lon", "units=m", &[0.0, 40.0, 50.0, 0.0, 40.0, 50.0]);
+    folder.file("a.nc").patch().put(
+        "Depth",
+        "lat lon",
+        "units=m",
+        &[0.0, 40.0, 50.0, 0.0, 40.0, 50.0],
+    );
     let found = folder.read("", Quantity::Depth, &lon_lat_grid(&[0.25, 1.5], &[70.25, 70.75]));
     assert_near(&found[0], &[40.0, 45.0, 40.0, 45.0], 0.01);
 }
