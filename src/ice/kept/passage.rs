@@ -32,6 +32,8 @@ pub struct Underway {
     /// How far any grain may have gone, in m.
     travel: f64,
     pub cells: CellMap<Passage>,
+    /// As [`Passage::shifted`] and [`Passage::driven`], for the ice that lies on no grain.
+    pub loose: CellMap<[f64; 3]>,
 }
 
 impl Underway {
@@ -83,9 +85,8 @@ impl State {
     /// Adds ice that lies on no grain, by its area times the time and its velocity.
     pub fn note_drift(&mut self, cell: usize, lasts: f64, velocity: [f64; 2]) {
         if let Some(underway) = self.kept.as_mut().and_then(|kept| kept.underway.as_mut()) {
-            let sums = &mut underway.cells[cell];
-            sums.shifted = sums.shifted.plus(velocity.map(|speed| speed * lasts));
-            sums.driven += lasts;
+            let sums = &mut underway.loose[cell];
+            *sums = sums.plus([velocity[0] * lasts, velocity[1] * lasts, lasts]);
         }
     }
 }

@@ -36,22 +36,24 @@ fn waiting(grid: &Grid, around: &Surroundings, cell: usize) -> Option<[f64; 2]> 
 fn sweeps(setup: &Setup, around: &Surroundings, leg: &Underway, barriers: Barriers) -> Through {
     let grid = &setup.grid;
     let mut sums = leg.cells.map(|_, Passage { shifted: [x, y], driven, .. }| [x, y, driven]);
-    let edges = setup.open_edges.iter().map(|edge| edge.cell);
+    let (edges, mut loose) = (setup.open_edges.iter().map(|edge| edge.cell), leg.loose.clone());
     for cell in edges.filter(|&cell| waiting(grid, around, cell).is_some()) {
-        if sums[cell][2] <= 0.0 {
+        if sums[cell][2] + loose[cell][2] <= 0.0 {
             let [u, v] = around.thin_drift(setup, cell).velocity;
-            sums[cell] = [u, v, 1.0];
+            loose[cell] = [u, v, 1.0];
         }
     }
     grid.rim().spread(&mut sums);
     let out = |cell: usize, side: usize| {
-        let next = grid.crossing(cell, side).cell();
-        let [x, y, lasts] = next.map_or(sums[cell], |next| sums[cell].plus(sums[next]));
+        // Loose ice that drifts off draws nothing after it, or it would wear fast ice away.
+        let (next, own) = (grid.crossing(cell, side).cell(), sums[cell].plus(loose[cell]));
+        let [x, y, lasts] = next.map_or(own, |next| own.plus(sums[next]));
         let [across_x, across_y] = grid.opening(cell, side, barriers);
         let swept = (x * across_x + y * across_y) * (leg.seconds / lasts);
         if next.is_some() { swept.max(0.0) } else { swept }
     };
-    let cells = grid.sea_in(sums.slots()).filter(|&cell| sums[cell][2] > 0.0);
+    let slots: Vec<usize> = sums.slots().chain(loose.slots()).collect();
+    let cells = grid.sea_in(slots).filter(|&cell| sums[cell][2] + loose[cell][2] > 0.0);
     grid.net(cells.map(|cell| (cell, from_fn(|side| out(cell, side)))).collect())
 }
 
