@@ -51,6 +51,10 @@ pub struct Carrier {
     entries: Vec<Entry>,
 }
 
+/// For each giver and side, the shares that are kept of the layers' steps up and down in ratio.
+/// Each layer is limited alone, so without these their sum would stray from the medium.
+pub struct Balance(Vec<[[f64; 2]; 4]>);
+
 /// Less of the medium than this has no ratio, since its inverse would overflow.
 const LEAST: f64 = 1e-200;
 
@@ -84,6 +88,7 @@ impl Giver {
     fn give<const L: usize>(
         &self,
         amounts: &CellMap<[f64; L]>,
+        kept: Option<&[[f64; 2]; 4]>,
         mut visit: impl FnMut(&Way, [f64; L]),
     ) -> [f64; L] {
         // Plain comparisons make vector code, and no value is NaN.
@@ -100,12 +105,13 @@ impl Giver {
             }
         }
         for way @ Way { flow, weights: [a, b, c, d], .. } in &self.ways {
-            let mut load = [0.0; L];
+            let (mut load, [up, down]) = ([0.0; L], kept.map_or([1.0; 2], |it| it[way.side]));
             for k in 0..L {
                 let step = a * steps[0][k] + b * steps[1][k] + c * steps[2][k] + d * steps[3][k];
                 let least = max(lowest[k], -highest[k] * self.leeway);
                 let most = min(highest[k], -lowest[k] * self.leeway);
-                load[k] = flow * (own[k] + min(max(step, least), most));
+                let step = min(max(step, least), most);
+                load[k] = flow * (own[k] + step * if step > 0.0 { up } else { down });
                 left[k] -= load[k] * self.per_area;
             }
             visit(way, load);
@@ -148,11 +154,31 @@ impl Carrier {
         grid.rim().spread(amounts);
         let mut all = from_fn(|_| Through::default());
         for giver in &self.givers {
-            giver.give(amounts, |way, load| {
+            giver.give(amounts, None, |way, load| {
                 all.iter_mut().zip(load).for_each(|(out, it)| out[giver.cell][way.side] = it);
             });
         }
         all
+    }
+
+    /// What keeps some layers, which add up to the medium, doing so. Steps only shrink, and so stay
+    /// within their limits.
+    pub fn balance<const L: usize>(&self, grid: &Grid, parts: &mut [CellMap<[f64; L]>]) -> Balance {
+        parts.iter_mut().for_each(|amounts| grid.rim().spread(amounts));
+        let shares = |giver: &Giver| {
+            let mut sums = [[0.0; 2]; 4];
+            for amounts in &*parts {
+                giver.give(amounts, None, |way, loads| {
+                    for (load, own) in loads.into_iter().zip(amounts[giver.cell]) {
+                        let step = load - way.flow * (own * giver.inverses[4]);
+                        sums[way.side][usize::from(step < 0.0)] += step.abs();
+                    }
+                });
+            }
+            let share = |own: f64, other: f64| if own > other { other / own } else { 1.0 };
+            sums.map(|[up, down]| [share(up, down), share(down, up)])
+        };
+        Balance(self.givers.iter().map(shares).collect())
     }
 
     /// Moves layers of amounts per area. What comes in by an open edge has the ratio that `inflow`
@@ -162,14 +188,15 @@ impl Carrier {
         &self,
         grid: &Grid,
         amounts: &mut CellMap<[f64; L]>,
+        balance: Option<&Balance>,
         inflow: impl Fn(usize) -> Option<[f64; L]>,
         mut seen: impl FnMut(usize, usize, [f64; L]),
     ) {
         grid.rim().spread(amounts);
         let mut moves = Vec::with_capacity(2 * self.givers.len());
         let mut rests = Vec::with_capacity(self.givers.len());
-        for giver @ &Giver { cell: from, .. } in &self.givers {
-            rests.push(giver.give(amounts, |way, load| {
+        for (index, giver @ &Giver { cell: from, .. }) in self.givers.iter().enumerate() {
+            rests.push(giver.give(amounts, balance.map(|it| &it.0[index]), |way, load| {
                 seen(from, way.side, load);
                 moves.extend(way.to.map(|to| Move { from, to, load }));
             }));

@@ -45,7 +45,8 @@ impl Model {
     ///
     /// They go `with` its `"area"` or its `"volume"`. The array holds any number of layers, one
     /// after another, each arranged as `concentration` or `volume` is declared. Ice that came in by
-    /// an open edge has the ratio of the cell that it entered.
+    /// an open edge has the ratio of the cell that it entered. Layers that add up to the area or
+    /// volume itself, as thickness categories do, go on doing so.
     ///
     /// ```
     /// use floelink::{Case, Model};
@@ -127,16 +128,24 @@ impl Model {
         let (grid, Some(kept)) = (&setup.grid, &state.kept) else { unreachable!("it is hosted") };
         let (carriers, mut stirred) = (kept.carriers(setup, medium), kept.stirred(medium));
         grid.host().spread(&mut stirred);
-        for first in (0..layers as usize).step_by(AT_ONCE) {
-            let part = first * length..values.len().min((first + AT_ONCE) * length);
-            let mut amounts: CellMap<[f64; AT_ONCE]> =
-                layout.gather_layers(grid, &stirred, &values[part.clone()]);
-            let brought =
-                inflow.map(|all| layout.gather_layers(grid, &stirred, &all[part.clone()]));
-            for carrier in &carriers {
-                carrier.carry(grid, &mut amounts, |it| Some(brought.as_ref()?[it]), |_, _, _| ());
+        let span = |chunk: usize| {
+            chunk * AT_ONCE * length..values.len().min((chunk + 1) * AT_ONCE * length)
+        };
+        let spans: Vec<_> = (0..(layers as usize).div_ceil(AT_ONCE)).map(span).collect();
+        let gather = |all: &[T]| -> Vec<CellMap<[f64; AT_ONCE]>> {
+            spans.iter().map(|it| layout.gather_layers(grid, &stirred, &all[it.clone()])).collect()
+        };
+        let (mut chunks, brought) = (gather(values), inflow.map(gather));
+        let are_parts = layers > 1.0 && kept.is_made_of(setup, medium, &chunks);
+        for carrier in &carriers {
+            let balance = are_parts.then(|| carrier.balance(grid, &mut chunks));
+            for (index, amounts) in chunks.iter_mut().enumerate() {
+                let inflow = |cell: usize| Some(brought.as_ref()?[index][cell]);
+                carrier.carry(grid, amounts, balance.as_ref(), inflow, |_, _, _| ());
             }
-            layout.scatter_layers(grid, &stirred, amounts, &mut values[part]);
+        }
+        for (amounts, span) in chunks.into_iter().zip(spans) {
+            layout.scatter_layers(grid, &stirred, amounts, &mut values[span]);
         }
         Ok(())
     }

@@ -55,6 +55,27 @@ fn an_amount_keeps_its_total_and_its_ratio_makes_no_new_extreme() {
     }
 }
 
+#[test]
+fn categories_go_on_adding_up_to_the_whole() {
+    let mut model = with(STORM, &[HOST, "grid.edges='closed'"]);
+    let mut random = Pcg64::seed_from_u64(3);
+    for _ in 0..3 {
+        let before = state(&mut model);
+        model.step(7200.0).unwrap();
+        let after = media(&mut model, 7200.0);
+        for (k, medium) in ["area", "volume"].into_iter().enumerate() {
+            let mut parts = vec![0.0; 11 * 192];
+            for (cell, share) in (0..192).flat_map(|cell| [0.2, 0.3, 0.5].map(|it| (cell, it))) {
+                parts[192 * random.random_range(0..11) + cell] += share * before[k][cell];
+            }
+            model.carry(medium, &mut parts).unwrap();
+            let sum = |cell: usize| parts[cell..].iter().step_by(192).sum();
+            assert_all_near(&(0..192).map(sum).collect::<Vec<f64>>(), &after[k], 1e-13);
+            assert!(parts.iter().all(|&part| part >= 0.0));
+        }
+    }
+}
+
 const DRIFT: &str = "
     grid = { nx = 32, ny = 32, dx = 1e4, dy = 1e4, periodic = [true, true] }
     ice = { state = 'host', concentration = 0.8, thickness = 1.0, velocity = [0.5, 0.5], radius = [4e3, 6e3] }

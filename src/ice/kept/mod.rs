@@ -19,6 +19,9 @@ use crate::grid::{Carrier, CellMap, Through};
 /// A host that changes its ice by no more than this share has only rounded it to 4 bytes.
 const UNCHANGED: f64 = 2e-7;
 
+/// How far categories of 4-byte reals may miss their sum.
+const SUMMED: f64 = 1e-5;
+
 columns! {
     /// The ice of a cell, per area.
     pub struct Sheet {
@@ -132,6 +135,23 @@ impl Kept {
             Carrier::new(&setup.grid, had, &moved.map(|_, it| it.flows(medium)))
         };
         self.moves.iter().map(carrier).collect()
+    }
+
+    /// Whether layers add up to the medium with which this step began, as a host's categories do.
+    /// All ranks call together.
+    pub fn is_made_of<const L: usize>(
+        &self,
+        setup: &Setup,
+        medium: Medium,
+        parts: &[CellMap<[f64; L]>],
+    ) -> bool {
+        let Some(first) = self.moves.first() else { return false };
+        let differs = |cell: usize| {
+            let whole = first[cell].had[medium as usize];
+            let sum: f64 = parts.iter().flat_map(|part| part[cell]).sum();
+            whole > 0.0 && (sum - whole).abs() > SUMMED * (whole + 1.0)
+        };
+        !setup.ranks.any(setup.grid.sea_in(first.slots()).any(differs))
     }
 
     /// Above zero in this rank's own cells that had or got any of a medium in a move of this step.

@@ -173,7 +173,7 @@ impl Kept {
         let (mut layers, mut edges) = (self.ice.map(|_, it| it.row()), Vec::new());
         let [mut area, mut volume] = [(); 2].map(|()| Through::default());
         let inflow = |cell: usize| waiting(grid, around, cell).map(|[_, thick]| [1.0, thick, 0.0]);
-        carrier.carry(grid, &mut layers, inflow, |cell, side, load| {
+        carrier.carry(grid, &mut layers, None, inflow, |cell, side, load| {
             let Sheet { concentration: cover, volume: ice, ridged } = Sheet::from_row(load);
             (area[cell][side], volume[cell][side]) = (cover + ridged, ice);
             if setup.has_open_edges && grid.crossing(cell, side) == Crossing::Open {
