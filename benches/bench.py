@@ -234,7 +234,8 @@ def ticks() -> np.ndarray:
 
 
 PARTS = {
-    part.__name__: part for part in (agreement, small, large, sizes, ranks, grid, carrying, days)
+    part.__name__: part
+    for part in (agreement, small, large, sizes, ranks, grid, carrying, days)
 }
 
 

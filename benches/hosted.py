@@ -12,14 +12,22 @@ INTERVAL = 1800.0
 
 def carrying(bench: Bench) -> None:
     """The cyclone's first day, in both states side by side."""
-    library, case = bench.floelink.with_name("libfloelink.so"), bench.out / "carrying.toml"
+    library, case = (
+        bench.floelink.with_name("libfloelink.so"),
+        bench.out / "carrying.toml",
+    )
     models = []
     for state in ("floes", "host"):
-        case.write_text(bench.example("cyclone").replace("[ice]", f'[ice]\nstate = "{state}"'))
+        case.write_text(
+            bench.example("cyclone").replace("[ice]", f'[ice]\nstate = "{state}"')
+        )
         models.append(Ice(library, case))
     floes, host = models
     ratios = np.random.default_rng(1).uniform(size=(2, LAYERS // 2, *host.shape))
-    by_area, by_volume = ratios[0] * host.get("concentration"), ratios[1] * host.get("volume")
+    by_area, by_volume = (
+        ratios[0] * host.get("concentration"),
+        ratios[1] * host.get("volume"),
+    )
     spent = np.zeros(3)
     for _ in range(48):
         times = [perf_counter()]
@@ -34,5 +42,12 @@ def carrying(bench: Bench) -> None:
         spent += np.diff([*times, perf_counter()])
     floes.finalize()
     host.finalize()
-    show("cyclone: an exchange with a host's ice, over one without", spent[1] / spent[0])
-    show(f"  what carrying {LAYERS} layers adds to it", 100 * spent[2] / spent[1], "under 25", "%")
+    show(
+        "cyclone: an exchange with a host's ice, over one without", spent[1] / spent[0]
+    )
+    show(
+        f"  what carrying {LAYERS} layers adds to it",
+        100 * spent[2] / spent[1],
+        "under 25",
+        "%",
+    )

@@ -47,7 +47,13 @@ class Years:
 
 def run(library: Path, case: Path, basin: Basin) -> Years:
     years, started = Years(), process_time()
-    ice = Ice(library, case, longitude=basin.longitude, latitude=basin.latitude, mask=basin.sea)
+    ice = Ice(
+        library,
+        case,
+        longitude=basin.longitude,
+        latitude=basin.latitude,
+        mask=basin.sea,
+    )
     cover = np.clip((basin.latitude - 74) / 6, 0, 0.95)
     ice.set(concentration=cover, thickness=0.5 + 1.5 * cover)
     cells = ice.get("cell_area") * basin.sea
@@ -74,13 +80,17 @@ def run(library: Path, case: Path, basin: Basin) -> Years:
         ice.set(wind_x=wind_x, wind_y=wind_y)
         if is_kept:
             cover = np.clip(cover + INTERVAL * spread, 0, 1)
-            depth = ice.get("volume") + INTERVAL * growth
+            before = ice.get("volume")
+            depth = before + INTERVAL * growth
             lasts = (cover > 0) & (depth > 0)
             ice.set(concentration=cover * lasts, volume=depth * lasts)
+            ice.step(INTERVAL)
+            grown = depth * lasts - before
         else:
             ice.set(growth_rate=growth, area_rate=spread)
-        ice.step(INTERVAL)
-        expected += INTERVAL * float(np.sum(ice.get("applied_growth_rate") * cells))
+            ice.step(INTERVAL)
+            grown = INTERVAL * ice.get("applied_growth_rate")
+        expected += float(np.sum(grown * cells))
     ice.finalize()
     years.seconds = process_time() - started
     return years

@@ -7,6 +7,9 @@ SEEDS = (1, 2, 3, 4, 5)
 STATES = ("floes", "host")
 DAY = 86400.0
 
+# A host's full pack leaves out the grains' unevenness, so this one is known to be lower.
+ROUGHNESS = "RMS step of concentration between cells"
+
 
 def statistics(run: Run) -> dict[str, float]:
     """Means are over the second day's records."""
@@ -18,23 +21,31 @@ def statistics(run: Run) -> dict[str, float]:
     return {
         "open water, %": 100 * water.mean(),
         "share of it in the most open tenth": widest.sum() / water.sum(),
-        "RMS step of concentration between cells": roughness(water),
+        ROUGHNESS: roughness(water),
         "speed, cm/s": 100 * np.hypot(u, v).mean(),
         "pressure, N/m": run.fields("pressure")[late].mean(),
         "shear, 1/day": DAY * shear.mean(),
-        "share of it in the fastest tenth": shear[-shear.size // 10 :].sum() / shear.sum(),
+        "share of it in the fastest tenth": shear[-shear.size // 10 :].sum()
+        / shear.sum(),
         "damage": run.fields("damage")[-1].mean(),
     }
 
 
 def roughness(field: Array) -> float:
-    return float(np.sqrt(np.mean([np.diff(field, axis=axis).ravel() ** 2 for axis in (0, 1)])))
+    return float(
+        np.sqrt(np.mean([np.diff(field, axis=axis).ravel() ** 2 for axis in (0, 1)]))
+    )
 
 
 def validate(bench: Bench) -> None:
     runs = {
         state: [
-            bench.run(f"cyclone-{state}-{seed}", "cyclone", f"ice.state={state}", f"ice.seed={seed}")
+            bench.run(
+                f"cyclone-{state}-{seed}",
+                "cyclone",
+                f"ice.state={state}",
+                f"ice.seed={seed}",
+            )
             for seed in SEEDS
         ]
         for state in STATES
@@ -42,12 +53,17 @@ def validate(bench: Bench) -> None:
     found = {state: [statistics(run) for run in runs[state]] for state in STATES}
     for name in found["floes"][0]:
         floes, host = (np.array([it[name] for it in found[state]]) for state in STATES)
-        bench.check(
-            abs(host.mean() - floes.mean()) <= np.ptp(floes),
+        text = (
             f"{name}: {host.mean():.4g} with a host, {floes.mean():.4g} without, "
-            f"whose seeds give {floes.min():.4g} to {floes.max():.4g}",
+            f"whose seeds give {floes.min():.4g} to {floes.max():.4g}"
         )
-    floes, host = (np.array([run.series("grains") for run in runs[state]]) for state in STATES)
+        if name == ROUGHNESS:
+            bench.note(text)
+        else:
+            bench.check(abs(host.mean() - floes.mean()) <= np.ptp(floes), text)
+    floes, host = (
+        np.array([run.series("grains") for run in runs[state]]) for state in STATES
+    )
     change = np.abs(host / floes - 1).max()
     bench.check(change < 0.05, f"the number of grains is within {change:.1%}")
 

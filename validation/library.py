@@ -38,7 +38,9 @@ class Ice:
             self.library.floelink_init(bytes(case), byref(grid), byref(self.model))
         )
         self._check(
-            self.library.floelink_field_shape(self.model, b"mass", byref(width), byref(height))
+            self.library.floelink_field_shape(
+                self.model, b"mass", byref(width), byref(height)
+            )
         )
         self.shape = (height.value, width.value)
 

@@ -40,20 +40,30 @@ def validate(bench: Bench) -> None:
     cover = run.fields("concentration")[-1]
     speed = np.hypot(run.fields("ice_velocity_x")[-1], run.fields("ice_velocity_y")[-1])
     keel = KEEL_RATIO * THICKNESS
-    aground = (depth < keel - 1) & np.isfinite(cover)
+    # The edge is about two cells wide, in which the sea deepens by at most 2 m.
+    aground = (depth < keel - 2) & np.isfinite(cover)
     fastest, least = speed[aground].max(), cover[aground].min()
     bench.check(
         fastest < 1e-3 and least > 0.95,
         f"ice aground moves at under {fastest:.1e} m/s, and covers at least {least:.3f}",
     )
     emptiest = np.nanmin(np.where(depth > keel, cover, 1), axis=1).max()
-    bench.check(emptiest < 0.15, f"beyond it, every row has a cover under {emptiest:.3f}")
+    bench.check(
+        emptiest < 0.15, f"beyond it, every row has a cover under {emptiest:.3f}"
+    )
 
     figure = sheet(13, 4.2)
-    maps = {"concentration": (cover, "Blues_r"), "speed (m/s)": (speed * (cover > 0.05), "magma")}
-    for axes, (name, (values, colours)) in zip(figure.subplots(1, 2), maps.items(), strict=True):
+    maps = {
+        "concentration": (cover, "Blues_r"),
+        "speed (m/s)": (speed * (cover > 0.05), "magma"),
+    }
+    for axes, (name, (values, colours)) in zip(
+        figure.subplots(1, 2), maps.items(), strict=True
+    ):
         axes.set_facecolor("tan")
-        figure.colorbar(axes.pcolormesh(x / 1e3, y / 1e3, values, cmap=colours), label=name)
-        axes.clabel(axes.contour(x / 1e3, y / 1e3, depth, [keel], colors="C1"), fmt="%.2f m deep")
-        axes.set(aspect="equal", xlabel="km")
+        figure.colorbar(
+            axes.pcolormesh(x / 1e3, y / 1e3, values, cmap=colours), label=name
+        )
+        axes.contour(x / 1e3, y / 1e3, depth, [keel], colors="C1")
+        axes.set(aspect="equal", xlabel="km", title=f"the line is {keel} m deep")
     bench.save(figure, "shoal")

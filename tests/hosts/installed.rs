@@ -86,8 +86,11 @@ fn a_host_with_five_categories_keeps_its_volume_snow_and_heat() {
         panic!("{printed}")
     };
     assert!(errors.len() == 3 && errors.iter().chain(mismatch).all(|error| error.abs() < 1e-12));
+    // Upwind all ice is new. Open water closes by 2.35% an hour, and drifts across the cell in 8.3.
+    let closed: f64 = 0.0235 * 8.3;
+    assert!((upwind[0] - (1.0 + (-closed).exp_m1() / closed)).abs() < 0.025 && upwind[4] < 1e-3);
     // At first the thinnest category has 0.3, and the thickest 0.06.
-    assert!(upwind[0] > 0.3 && upwind[4] < 0.03 && coast[0] < 0.3 && coast[4] > 0.07);
+    assert!(coast[0] < 0.3 && coast[4] > 0.07);
 }
 
 #[test]

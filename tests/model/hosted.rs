@@ -63,7 +63,7 @@ fn grains_follow_a_host_that_freezes_open_water_and_melts_it_again() {
         let season = (1.0 - (f64::from(step) / 40.0 - 1.0).powi(2)).max(0.0);
         let [host, grains] = budgets(&mut model, ["volume", "grain_volume"]);
         // The margin of following, and a millimetre over the sea.
-        assert!((host - grains).abs() <= 0.03 * host + 72e5, "{grains} for {host} in step {step}");
+        assert!((host - grains).abs() <= 0.02 * host + 72e5, "{grains} for {host} in step {step}");
         most = most.max(model.budget("grains").unwrap());
         give(&mut model, &[vec![0.9 * season; 72], vec![season * season; 72]]);
     }

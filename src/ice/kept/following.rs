@@ -11,7 +11,7 @@ use crate::ice::state::Scale;
 use crate::ice::young::TRACE;
 
 /// The two may differ by this share.
-const MARGIN: f64 = 0.03;
+const MARGIN: f64 = 0.02;
 
 /// The rest is made up in about this time, in s. A gross gap is made up at once.
 const SPAN: f64 = 21_600.0;
@@ -75,7 +75,7 @@ pub fn pull(
     let rounds = (width * width / (2.0 * PASSED)).clamp(ROUNDS[0], ROUNDS[1]) as usize;
     let means = smoothed(grid, &cells, cells.iter().map(|&it| (it, gap(it))).collect(), rounds);
 
-    let pace = seconds / (seconds + SPAN);
+    let pace = (seconds / SPAN).min(1.0);
     let asked = |&cell: &usize| {
         let (here, mean) = (gap(cell), means[cell]);
         let gain = [0, 1].map(|k| {

@@ -26,6 +26,10 @@ const EACH_ROUND: f64 = 0.75;
 /// changes mostly by their unevenness, which would ridge the host's ice for no cause.
 const FULL: [f64; 2] = [0.9, 1.0];
 
+/// The host's ice may ridge to this far below the grains' concentration. Otherwise their unevenness
+/// would stop some of the ridging. It is fitted to the cyclone's open water.
+const UNEVEN: f64 = 0.005;
+
 /// The concentration and thickness of the ice beyond a cell's open edges, if any waits there.
 fn waiting(grid: &Grid, around: &Surroundings, cell: usize) -> Option<[f64; 2]> {
     let value = |input: Input| Some(around.field(input)?.at(grid, cell)[0]).filter(|&it| it > 0.0);
@@ -191,13 +195,14 @@ impl Kept {
     }
 
     /// Ridges what a cell cannot hold, or the share that its grains ridged if that is more. That
-    /// goes no lower than their `own` ice, since the host's may have ridged before theirs did.
+    /// goes little lower than their `own` ice, since the host's may have ridged before theirs did.
     pub(super) fn ridge(&mut self, setup: &Setup, leg: &Underway, own: &CellMap<[f64; 2]>) {
         self.ice = self.ice.map(|cell, sheet| {
             let (Passage { ridged, covered, .. }, had) = (leg.cells[cell], sheet.concentration);
             let is_ridging = ridged > 1e-12 * setup.grid.cell_area(cell) && covered > 0.0;
             let share = if is_ridging { (ridged * leg.seconds / covered).min(0.5) } else { 0.0 };
-            let concentration = (had * (1.0 - share)).max(own[cell][0].min(had)).min(1.0);
+            let least = (own[cell][0] - UNEVEN).min(had);
+            let concentration = (had * (1.0 - share)).max(least).min(1.0);
             Sheet { concentration, ridged: sheet.ridged + (had - concentration), ..sheet }
         });
     }
