@@ -12,6 +12,7 @@ pub const TIME: Dimension = [0, 0, 1, 0];
 pub const RATE: Dimension = [0, 0, -1, 0];
 pub const SPEED: Dimension = [0, 1, -1, 0];
 pub const STRESS: Dimension = [1, -1, -2, 0];
+#[cfg(feature = "netcdf")]
 pub const LOAD: Dimension = [1, -2, 0, 0];
 pub const ANGLE: Dimension = [0, 0, 0, 1];
 pub const SPIN: Dimension = [0, 0, -1, 1];

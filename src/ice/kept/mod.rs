@@ -100,9 +100,9 @@ impl Moved {
 impl Kept {
     /// Starts from a concentration and a volume in each cell.
     pub fn new(setup: &Setup, ice: &CellMap<[f64; 2]>) -> Self {
-        let mut kept = Self::default();
-        kept.ice =
-            ice.map(|_, [concentration, volume]| Sheet { concentration, volume, ridged: 0.0 });
+        let sheet =
+            |_, [concentration, volume]: [f64; 2]| Sheet { concentration, volume, ridged: 0.0 };
+        let mut kept = Self { ice: ice.map(sheet), ..Self::default() };
         kept.accounts.initial = kept.totals(setup);
         kept
     }
