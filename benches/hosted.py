@@ -33,9 +33,9 @@ def carrying(bench: Bench) -> None:
         times = [perf_counter()]
         for ice in models:
             ice.step(INTERVAL)
-            state = {name: ice.get(name) for name in ("concentration", "volume")}
+            sheet = {name: ice.get(name) for name in ("concentration", "volume")}
             if ice is host:
-                ice.set(**state)
+                ice.set(**sheet)
             times.append(perf_counter())
         host.carry("area", by_area)
         host.carry("volume", by_volume)

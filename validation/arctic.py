@@ -153,13 +153,16 @@ def draw(bench: Bench, basin: Basin, runs: dict[str, Years]) -> None:
             )
         figure.colorbar(disks, ax=maps, label="thickness of a grain (m)", shrink=0.8)
         days = np.arange(len(years["area"]))
-        rows[0][2].plot(days, years["area"] / 1e12, label=f"area (10⁶ km²), {name}")
-        rows[0][2].plot(days, years["volume"] / 1e12, label=f"volume (10³ km³), {name}")
-        rows[1][2].plot(days, years["radius"] / years["radius"][0], label=name)
-    rows[1][2].set(ylabel="median radius over its first", ylim=(0.8, 1.2))
-    for axes in rows[2:, 2]:
-        axes.remove()
-    for axes in rows[:2, 2]:
+        series = {
+            "area (10⁶ km²)": years["area"] / 1e12,
+            "volume (10³ km³)": years["volume"] / 1e12,
+            "median radius over its first": years["radius"] / years["radius"][0],
+            "grains": years["grains"],
+        }
+        for axes, (label, values) in zip(rows[:, 2], series.items(), strict=True):
+            axes.plot(days, values, label=name)
+            axes.set(ylabel=label)
+    for axes in rows[:, 2]:
         axes.set(xlabel="days from 1 October")
         axes.legend()
     bench.save(figure, "arctic")

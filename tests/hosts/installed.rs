@@ -87,8 +87,10 @@ fn a_host_with_five_categories_keeps_its_volume_snow_and_heat() {
     };
     assert!(errors.len() == 3 && errors.iter().chain(mismatch).all(|error| error.abs() < 1e-12));
     // Upwind all ice is new. Open water closes by 2.35% an hour, and drifts across the cell in 8.3.
+    // Its cover lies between that of ice which keeps its order, and that of a stirred cell.
     let closed: f64 = 0.0235 * 8.3;
-    assert!((upwind[0] - (1.0 + (-closed).exp_m1() / closed)).abs() < 0.025 && upwind[4] < 1e-3);
+    let (ordered, stirred) = (1.0 + (-closed).exp_m1() / closed, closed / (1.0 + closed));
+    assert!((ordered..stirred).contains(&upwind[0]) && upwind[4] < 1e-3);
     // At first the thinnest category has 0.3, and the thickest 0.06.
     assert!(coast[0] < 0.3 && coast[4] > 0.07);
 }

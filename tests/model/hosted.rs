@@ -49,7 +49,7 @@ fn ice_at_rest_comes_back_as_it_was_set_beside_water_that_melts_all() {
         give(&mut model, &now);
     }
     (0..2).for_each(|k| assert_all_near(&state(&mut model)[k], &ice[k], 1e-12));
-    assert_eq!(model.grains().unwrap().len(), grains.len());
+    assert_near(model.budget("grains").unwrap(), grains.len() as f64, 0.01);
     assert!(model.budget("removed_volume").unwrap() < 1e-12 * model.budget("volume").unwrap());
 }
 
