@@ -14,10 +14,10 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
+from costs import costs, finer, trade
 from divided import grid
 from hosted import carrying
 from runner import Bench, Run, rounds, show
-from scipy.spatial import cKDTree
 from workloads import (
     BONDS,
     COUPLED,
@@ -175,16 +175,6 @@ def ranks(bench: Bench) -> None:
         )
 
 
-def lonely(run: Run) -> float:
-    """The share of grains with a gap of over 0.4 mean radii all round: the least that two cross in a window."""
-    x, y, radius = (run.last("grains.nc", name) for name in ("x", "y", "radius"))
-    there = np.isfinite(radius)
-    points, radius = np.column_stack([x, y])[there], radius[there]
-    distances, others = cKDTree(points).query(points, k=list(range(2, 14)))
-    gaps = distances - radius[:, None] - radius[others]
-    return float(np.mean(gaps.min(axis=1) > 0.4 * radius.mean()))
-
-
 def rms(values: np.ndarray) -> float:
     return float(np.sqrt(np.nanmean(values**2)))
 
@@ -198,11 +188,11 @@ def fields(run: Run) -> dict[str, np.ndarray]:
 
 
 def days(bench: Bench) -> None:
-    """Simulated days for each hour, and whether a quarter of the step gives the same fields."""
+    """Simulated days for each hour, and whether the exact laws give the same fields at a quarter of their step."""
     runs: list[Run] = []
 
-    def pace(case: str, setting: str = "output.grains=true") -> float:
-        runs.append(bench.run(case, setting, threads=os.cpu_count() or 1))
+    def pace(case: str, *settings: str) -> float:
+        runs.append(bench.run(case, *settings, threads=os.cpu_count() or 1))
         return runs[-1].number("simulated_seconds") / 24 / runs[-1].seconds
 
     cases = {"cyclone, 2 km": cyclone(bench.example("cyclone"), 256, "3 h")}
@@ -212,8 +202,7 @@ def days(bench: Bench) -> None:
         paces = rounds(bench, partial(pace, case))
         grains = runs[-1].number("grains")
         show(f"{name}, {grains:,.0f} grains, all cores", paces, unit="days/hour")
-        alone = 100 * lonely(runs[-1])
-        show("  grains that no other could reach within a window", alone, unit="%")
+        pace(case, "time.step_fraction=0.8")
         usual = fields(runs[-1])
         # A step that is barely shorter shows how much of a difference is chaos.
         for label, fraction in {"a quarter": 0.2, "98%": 0.784}.items():
@@ -233,16 +222,14 @@ def ticks() -> np.ndarray:
     return np.array([user + system, stolen])
 
 
-PARTS = {
-    part.__name__: part
-    for part in (agreement, small, large, sizes, ranks, grid, carrying, days)
-}
+USUAL = (costs, agreement, small, large, sizes)
+PARTS = {it.__name__: it for it in (*USUAL, finer, trade, ranks, grid, carrying, days)}
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument(
-        "parts", nargs="*", help=f"of {', '.join(PARTS)} [default: the first four]"
+        "parts", nargs="*", help=f"of {', '.join(PARTS)} [default: the first five]"
     )
     parser.add_argument("--floelink", type=Path, required=True)
     parser.add_argument("--out", type=Path, required=True)
@@ -250,15 +237,18 @@ def main() -> None:
         "--data", type=Path, help="the folder of the Arctic case's files"
     )
     parser.add_argument("--repeats", type=int, default=5)
+    parser.add_argument("--hours", type=float, default=48, help="of the part finer")
     args = parser.parse_args()
     if unknown := set(args.parts) - set(PARTS):
         sys.exit(f"there is no part {unknown.pop()}")
-    bench = Bench(args.floelink.resolve(), args.out.resolve(), args.repeats, args.data)
+    bench = Bench(
+        args.floelink.resolve(), args.out.resolve(), args.repeats, args.data, args.hours
+    )
     bench.out.mkdir(parents=True, exist_ok=True)
     print(
         "Rates are in million grain-steps a second (M/s), on one core unless it says otherwise."
     )
-    for name in args.parts or list(PARTS)[:4]:
+    for name in args.parts or list(PARTS)[: len(USUAL)]:
         before = ticks()
         PARTS[name](bench)
         worked, stolen = ticks() - before

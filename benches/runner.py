@@ -57,6 +57,7 @@ class Bench:
     out: Path
     repeats: int
     data: Path | None
+    hours: float
 
     def first_release(self) -> Path:
         """The command of the first release, which is built from the history, beside its library."""

@@ -67,11 +67,15 @@ def validate(bench: Bench) -> None:
     change = np.abs(host / floes - 1).max()
     bench.check(change < 0.05, f"the number of grains is within {change:.1%}")
 
+    draw(bench, "following", {f'ice.state = "{it}"': runs[it][0] for it in STATES})
+
+
+def draw(bench: Bench, name: str, runs: dict[str, Run]) -> None:
     figure = sheet(11, 5)
-    panels = figure.subplots(1, 2)
-    for axes, state in zip(panels, STATES, strict=True):
-        cover = runs[state][0].fields("concentration")[-1]
+    panels = figure.subplots(1, len(runs))
+    for axes, (title, run) in zip(panels, runs.items(), strict=True):
+        cover = run.fields("concentration")[-1]
         shown = axes.imshow(cover, cmap="Blues_r", vmin=0.5, vmax=1, origin="lower")
-        axes.set(title=f'ice.state = "{state}"', xticks=[], yticks=[])
+        axes.set(title=title, xticks=[], yticks=[])
     figure.colorbar(shown, ax=panels, label="concentration after two days")
-    bench.save(figure, "following")
+    bench.save(figure, name)

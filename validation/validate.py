@@ -6,6 +6,7 @@ import sys
 from pathlib import Path
 
 import arctic
+import easing
 import following
 import sample
 import shoal
@@ -22,6 +23,7 @@ EXPERIMENTS = {
     "strait": strait.validate,
     "arctic": arctic.validate,
     "following": following.validate,
+    "easing": easing.validate,
     "shoal": shoal.validate,
 }
 

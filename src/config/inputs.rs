@@ -73,6 +73,8 @@ impl About {
 }
 
 impl Input {
+    pub const COUNT: usize = Self::Depth as usize + 1;
+
     /// Those that act on the ice as it moves. The others describe it at the start.
     pub const ACTING: [Self; 14] = [
         Self::Wind,

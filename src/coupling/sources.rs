@@ -137,6 +137,11 @@ impl Sources {
         self.all.contains_key(&input)
     }
 
+    /// Whether any changes with time.
+    pub fn varies(&self) -> bool {
+        self.all.keys().any(|&input| !self.is_steady(input))
+    }
+
     pub fn is_steady(&self, input: Input) -> bool {
         match self.all.get(&input) {
             Some(Source::Cyclone) => input != Input::Wind,

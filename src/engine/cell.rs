@@ -74,17 +74,21 @@ impl Cell {
     }
 
     /// The copy of a grain that lies in the cell.
-    #[inline]
+    #[inline(always)]
     pub fn wrapped(&self, mut body: Body) -> Body {
         if self.is_periodic() && !self.holds_well(body.position()) {
-            let fractions = self.fractions(body.position());
-            let outside =
-                |axis: usize| self.periodic[axis] && !(0.0..1.0).contains(&fractions[axis]);
-            let sides =
-                [0, 1].map(|axis| if outside(axis) { -fractions[axis].floor() } else { 0.0 });
+            let sides = self.way_back(body.position());
             self.shift(&mut body, sides);
         }
         body
+    }
+
+    /// The whole sides by which to move a point into the cell.
+    #[cold]
+    fn way_back(&self, point: [f64; 2]) -> [f64; 2] {
+        let fractions = self.fractions(point);
+        let outside = |axis: usize| self.periodic[axis] && !(0.0..1.0).contains(&fractions[axis]);
+        [0, 1].map(|axis| if outside(axis) { -fractions[axis].floor() } else { 0.0 })
     }
 
     /// The whole sides by which to move `other` so that it comes nearest to `point`.

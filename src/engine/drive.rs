@@ -1,8 +1,8 @@
 //! What air, water and waves do to each grain, held steady from one sampling to the next.
 
-use super::grains::Grains;
-use super::table::Table;
-use super::{Engine, Grain};
+use super::table::{BATCH, Table};
+use super::{Body, Engine, Grain};
+use crate::physics::Real;
 use crate::physics::wave::{Blend, Wave, righting_stiffness, tilt_inertia};
 
 // Rows of the drive table. The sweep streams through the first thirteen.
@@ -19,13 +19,15 @@ pub const AIR: [usize; 2] = [13, 14];
 pub const DISPLACED: usize = 15;
 /// The acceleration at the last slow kick, which acts until the next.
 pub const HELD: [usize; 2] = [16, 17];
-pub const AREA: usize = 18;
-const USUAL_ROWS: usize = 19;
+/// With what lies on it; zero if its motion is prescribed.
+pub const INVERSE_MASS: usize = 18;
+pub const AREA: usize = 19;
+const USUAL_ROWS: usize = 20;
 /// Where the grain lay when its surroundings were set.
-const START: [usize; 2] = [19, 20];
-pub const GROUND: usize = 21;
-pub const SEABED_IMPULSE: [usize; 2] = [22, 23];
-const ROWS: usize = 24;
+const START: [usize; 2] = [20, 21];
+pub const GROUND: usize = 22;
+pub const SEABED_IMPULSE: [usize; 2] = [23, 24];
+const ROWS: usize = 25;
 
 /// Where steps are short, the surroundings are worked out once in several: so seldom that they
 /// change a velocity by this much, in m/s, or by this share.
@@ -107,32 +109,47 @@ pub struct Impulses {
 }
 
 impl Engine {
-    /// Gives every grain the surroundings that `of` finds for it, and clears its impulses.
-    pub fn set_drives(&mut self, extras: Extras, of: impl Fn(usize, &Grain) -> Drive + Sync) {
+    /// Gives every grain the surroundings that `of` finds, and clears its impulses. It is asked for
+    /// a batch of slots, so that it can work in short loops, which the processor overlaps.
+    pub fn set_drives(
+        &mut self,
+        extras: Extras,
+        of: impl Fn(&Self, [usize; BATCH]) -> [Drive; BATCH] + Sync,
+    ) {
         let rows = if extras.tracks || extras.grounds { ROWS } else { USUAL_ROWS };
         let mut table = std::mem::take(&mut self.grains.drive);
         if table.rows() != rows {
             table = Table::zeros(rows, self.len());
         }
         self.grounds = extras.grounds;
-        table.fill(self.len(), |slot| {
-            let grain = self.grain(slot);
-            let drive = of(slot, &grain);
-            let wind = drive.air[0] * drive.air[0] + drive.air[1] * drive.air[1];
-            let mut rows = [0.0; ROWS];
-            for axis in 0..2 {
-                rows[WATER[axis]] = drive.water[axis];
-                rows[PUSH[axis]] = drive.air[axis] + drive.slope[axis];
-                rows[AIR[axis]] = drive.air[axis];
-                rows[START[axis]] = grain.body.position()[axis];
+        table.fill(self.len(), |slots| {
+            let (drives, mut rows) = (of(self, slots), [[0.0; BATCH]; ROWS]);
+            for (lane, drive) in drives.iter().enumerate() {
+                let Grain { body, tag, .. } = self.grain(slots[lane]);
+                let mut set = |row: usize, value: f64| rows[row][lane] = value;
+                for axis in 0..2 {
+                    set(WATER[axis], drive.water[axis]);
+                    set(PUSH[axis], drive.air[axis] + drive.slope[axis]);
+                    set(AIR[axis], drive.air[axis]);
+                    set(START[axis], body.position()[axis]);
+                }
+                set(WATER_SPIN, drive.water_spin);
+                set(DRAG, drive.drag);
+                set(CORIOLIS, drive.coriolis);
+                set(DISPLACED, drive.displaced);
+                set(MASS, tag.mass + drive.load);
+                set(AREA, drive.area);
+                set(GROUND, drive.ground);
+                let is_bare = drive.load == 0.0 || !body.is_free();
+                set(
+                    INVERSE_MASS,
+                    if is_bare { body.inverse_mass } else { (tag.mass + drive.load).recip() },
+                );
             }
-            if drive.drag > 0.0 {
-                rows[FREE_SPEED] = (wind.sqrt() / drive.drag).sqrt();
-            }
-            (rows[WATER_SPIN], rows[DRAG]) = (drive.water_spin, drive.drag);
-            (rows[CORIOLIS], rows[DISPLACED]) = (drive.coriolis, drive.displaced);
-            (rows[MASS], rows[AREA]) = (grain.tag.mass + drive.load, drive.area);
-            rows[GROUND] = drive.ground;
+            rows[FREE_SPEED] = std::array::from_fn(|lane| {
+                let [x, y, drag] = [AIR[0], AIR[1], DRAG].map(|row| rows[row][lane]);
+                (x.norm(y) / drag).sqrt().when(drag > 0.0)
+            });
             rows
         });
         self.grains.drive = table;
@@ -146,14 +163,6 @@ impl Engine {
     /// The mass of what lies on a grain whose surroundings are set, in kg.
     pub fn load(&self, slot: usize) -> f64 {
         self.grains.drive.get(slot, MASS) - self.grains.tags[slot].mass
-    }
-
-    /// Lets the loads add to the inertia of the free grains, or no longer.
-    pub fn bear_loads(&mut self, bears: bool) {
-        let Grains { bodies, tags, drive, owned, .. } = &mut self.grains;
-        for (slot, body) in bodies[..*owned].iter_mut().enumerate().filter(|it| it.1.is_free()) {
-            body.inverse_mass = if bears { drive.get(slot, MASS) } else { tags[slot].mass }.recip();
-        }
     }
 
     /// Where a grain lay when its surroundings were set with [`Extras::tracks`].
@@ -209,20 +218,30 @@ impl Engine {
         table.get(slot, DRAG) * (u * u + v * v).sqrt()
     }
 
-    /// The inverse of the longest time for which a grain's surroundings may act in one kick.
-    pub(super) fn slow_pace(&self, slot: usize) -> f64 {
-        let (table, body) = (&self.grains.drive, &self.grains.bodies[slot]);
-        if table.rows() == 0 || self.rules.vertical || self.grains.swell.rows() > 0 || self.grounds
-        {
-            return f64::INFINITY;
+    /// For a batch of slots: the most speed that wind and current would give each grain on its own,
+    /// in m/s, and the inverse of the longest time for which its surroundings may act in one kick.
+    #[inline(always)]
+    pub(super) fn drift_limits(&self, first: usize, bodies: &[Body; BATCH]) -> [[f64; BATCH]; 2] {
+        let table = &self.grains.drive;
+        if table.rows() == 0 {
+            return [[0.0; BATCH], [f64::INFINITY; BATCH]];
         }
-        let (row, length) =
-            (|row: usize| table.get(slot, row), |x: f64, y: f64| (x * x + y * y).sqrt());
-        let speed = length(row(WATER[0]) - body.u, row(WATER[1]) - body.v).max(row(FREE_SPEED));
-        let braking = row(DRAG) * speed * body.inverse_mass;
-        let pushing = length(row(PUSH[0]), row(PUSH[1])) * body.inverse_mass;
-        (pushing.max(braking * speed) / SLOW_SPEED)
-            .max(braking.max(row(CORIOLIS).abs()) / SLOW_SHARE)
+        let [u, v, x, y, drag, free, turning] =
+            [WATER[0], WATER[1], PUSH[0], PUSH[1], DRAG, FREE_SPEED, CORIOLIS]
+                .map(|row| table.batch(first, row));
+        let mut limits = [[0.0; BATCH]; 2];
+        for (k, body) in bodies.iter().enumerate() {
+            let speed = Real::max((u[k] - body.u).norm(v[k] - body.v), free[k]);
+            let braking = drag[k] * speed * body.inverse_mass;
+            let pushing = Real::max(x[k].norm(y[k]) * body.inverse_mass, braking * speed);
+            let share = Real::max(braking, turning[k].abs());
+            limits[0][k] = u[k].norm(v[k]) + free[k];
+            limits[1][k] = Real::max(pushing / SLOW_SPEED, share / SLOW_SHARE);
+        }
+        if self.rules.vertical || self.grains.swell.rows() > 0 || self.grounds {
+            limits[1] = [f64::INFINITY; BATCH];
+        }
+        limits
     }
 
     /// Says what the waves that are about to be set have in common.

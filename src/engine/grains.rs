@@ -156,7 +156,7 @@ impl Grains {
         if self.tilts.is_some() { 12 } else { 8 }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn get(&self, slot: usize) -> Grain {
         let tilt = self.tilts.as_ref().map_or([0.0; 4], |tilts| tilts[slot].0);
         Grain { body: self.bodies[slot], tag: self.tags[slot], tilt }

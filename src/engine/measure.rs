@@ -111,11 +111,18 @@ impl Engine {
     fn interactions_of(&self, part: &Part, mut each: impl FnMut(&Interaction)) {
         let bodies = &self.grains.bodies;
         let mut memory = [0.0; MOST_SLOTS];
-        for (class, list) in self.rules.classes.iter().zip(&part.lists) {
+        let lists = self.rules.classes.iter().enumerate().flat_map(|(index, class)| {
+            self.rules.holders(index).map(move |(list, first)| (class, &part.lists[list], first))
+        });
+        for (class, list, first) in lists {
+            let rows = class.law.widths().1;
             for pair in 0..list.len {
                 let slots = list.slots(pair);
-                (0..list.memory.rows()).for_each(|row| memory[row] = list.memory.get(pair, row));
+                (0..rows).for_each(|row| memory[row] = list.memory.get(pair, first + row));
                 let at = meet(&bodies[slots[0]], &bodies[slots[1]], self.rules.curvature);
+                if at.pair.overlap <= 0.0 && memory[..rows].iter().all(|&it| it == 0.0) {
+                    continue;
+                }
                 let response = class.law.respond_once(&at.pair, &mut memory);
                 if !acts(class.role, &at, &response) {
                     continue;

@@ -31,7 +31,7 @@ pub use measure::{Interaction, Unit};
 pub use ranks::Ranks;
 pub use rules::{Class, Role, Rules, Swell};
 pub use stability::Limits;
-pub use sweep::Kernel;
+pub use sweep::{Kernel, Sweeper};
 pub use tally::{ACCOUNTS, Totals};
 pub use walls::{Motion, Walls};
 
@@ -102,7 +102,7 @@ impl Engine {
     }
 
     /// A grain, at its place in the periodic cell.
-    #[inline]
+    #[inline(always)]
     pub fn grain(&self, slot: usize) -> Grain {
         let grain = self.grains.get(slot);
         Grain { body: self.cell.wrapped(grain.body), ..grain }

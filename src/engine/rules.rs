@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::sweep::Kernel;
+use super::sweep::{Kernel, Sweeper};
 use super::walls::Motion;
 
 /// The two ways in which grains act on each other. Both may act between one pair.
@@ -22,6 +22,16 @@ pub struct Class {
     /// Whether grains that merely lie near each other must be watched.
     pub watches: bool,
     pub law: Arc<dyn Kernel>,
+    /// For bonds, both their law and that of the class before, which is their contact. Their list
+    /// then holds the contacts of its pairs too, in its first rows.
+    pub joined: Option<Arc<dyn Sweeper>>,
+}
+
+impl Class {
+    /// What acts between the pairs of its list.
+    pub fn sweeper(&self) -> &dyn Sweeper {
+        self.joined.as_deref().unwrap_or(&*self.law)
+    }
 }
 
 /// How waves act.
@@ -42,6 +52,8 @@ pub struct Rules {
     pub curvature: f64,
     /// Of water drag, in rad.
     pub turning_angle: f64,
+    /// Whether the laws are [eased](crate::physics::easing). Grains then spin as if heavier.
+    pub is_eased: bool,
     /// Whether the plane is a vertical slice, with gravity and buoyancy.
     pub vertical: bool,
     pub swell: Swell,
@@ -56,6 +68,20 @@ pub struct Rules {
 }
 
 impl Rules {
+    /// A grain's moment of inertia over m r².
+    #[inline]
+    pub fn gyration(&self) -> f64 {
+        if self.is_eased { 2.0 } else { 0.5 }
+    }
+
+    /// The lists that hold pairs of a class, each with the row at which their memory begins.
+    pub fn holders(&self, class: usize) -> impl Iterator<Item = (usize, usize)> + use<> {
+        let is_joined =
+            |class: usize| self.classes.get(class).is_some_and(|it| it.joined.is_some());
+        let first = if is_joined(class) { self.classes[class - 1].law.widths().1 } else { 0 };
+        [(class, first)].into_iter().chain(is_joined(class + 1).then_some((class + 1, 0)))
+    }
+
     /// The law between a grain of this kind and a wall: that with a grain like itself.
     pub fn wall_law(&self, kind: u16) -> &dyn Kernel {
         let of_kind = |class: &&Class| class.role == Role::Contact && class.kinds == [kind; 2];

@@ -3,16 +3,19 @@
 //! Each grain is judged as if six neighbours held it as stiffly as any can. That does not depend
 //! on who touches whom at present, so it also covers the collisions still to come.
 
+use std::array::from_fn;
+
 use rayon::prelude::*;
 
 use super::drive::swell;
 use super::rules::Role;
 use super::sums::Quantum;
 use super::sweep::Quanta;
-use super::{Engine, Grain};
-use crate::physics::Stiffness;
+use super::table::BATCH;
+use super::{Body, Engine, widely};
 use crate::physics::law::Restraint;
 use crate::physics::wave::tilt_inertia;
+use crate::physics::{Disk, Stiffness};
 use crate::{Error, Result};
 
 /// What the grains allow at present.
@@ -25,6 +28,8 @@ pub struct Limits {
     pub largest_radius: f64,
     /// Of any grain or wall, in m/s.
     pub top_speed: f64,
+    /// The top speed that the present wind and current would give a grain on its own, in m/s.
+    pub free_drift: f64,
     /// The longest time for which air, water and the Coriolis force may act in one kick, in s.
     pub(super) slow_span: f64,
     pub(super) quanta: Quanta,
@@ -32,11 +37,24 @@ pub struct Limits {
 
 /// The inverse of the longest step at which an oscillator stays bounded, from its stiffness and
 /// its damping for each unit of inertia.
+#[inline(always)]
 fn pace(spring: f64, dashpot: f64) -> f64 {
     0.25 * (dashpot + (dashpot * dashpot + 4.0 * spring).sqrt())
 }
 
-fn combine(a: Stiffness, b: Stiffness, with: fn(f64, f64) -> f64) -> Stiffness {
+/// As `f64::max` for a first number that is not NaN, in one instruction.
+#[inline(always)]
+fn greater(most: f64, other: f64) -> f64 {
+    if other > most { other } else { most }
+}
+
+#[inline(always)]
+fn larger(most: [f64; 7], other: [f64; 7]) -> [f64; 7] {
+    from_fn(|k| greater(most[k], other[k]))
+}
+
+#[inline(always)]
+fn combine(a: Stiffness, b: Stiffness, with: impl Fn(f64, f64) -> f64) -> Stiffness {
     let both = |a: Restraint, b: Restraint| Restraint {
         spring: with(a.spring, b.spring),
         dashpot: with(a.dashpot, b.dashpot),
@@ -51,21 +69,24 @@ fn combine(a: Stiffness, b: Stiffness, with: fn(f64, f64) -> f64) -> Stiffness {
 
 impl Engine {
     pub fn limits(&self) -> Limits {
-        let larger = |a: [f64; 6], b: [f64; 6]| std::array::from_fn(|i| a[i].max(b[i]));
-        let demands = (0..self.len()).into_par_iter().with_min_len(2048).map(|slot| {
-            let grain = self.grains.get(slot);
-            let (pace, force) = self.demand(slot, &grain);
-            let (radius, u, v) = (grain.body.radius, grain.body.u, grain.body.v);
-            [pace, force, radius, radius.recip(), u * u + v * v, self.slow_pace(slot)]
+        let batches = (0..self.len().div_ceil(BATCH)).into_par_iter().with_min_len(2048 / BATCH);
+        let demands = batches.map(|batch| {
+            let mut most = [0.0; 7];
+            widely(
+                #[inline(always)]
+                || most = self.demands(batch * BATCH),
+            );
+            most
         });
-        let [pace, force, largest, inverse_smallest, speed_squared, slow_pace] =
-            self.ranks.max(demands.reduce(|| [0.0; 6], larger));
+        let [pace, force, largest, inverse_smallest, speed_squared, slow_pace, free_drift] =
+            self.ranks.max(demands.reduce(|| [0.0; 7], larger));
         let driven = self.rules.groups.iter().map(|motion| motion.top_speed());
         Limits {
             step: pace.recip(),
             smallest_radius: inverse_smallest.recip(),
             largest_radius: largest,
             top_speed: driven.fold(speed_squared.sqrt().max(self.walls.top_speed()), f64::max),
+            free_drift,
             slow_span: slow_pace.recip(),
             quanta: Quanta {
                 force: Quantum::for_sums_below(8.0 * force),
@@ -92,44 +113,90 @@ impl Engine {
         })
     }
 
-    /// The inverse of a grain's longest stable step, and a force that it will not meet.
-    fn demand(&self, slot: usize, grain: &Grain) -> (f64, f64) {
-        let disk = grain.disk();
-        let stiffest = |role: Role| {
-            let classes = self.rules.classes.iter().filter(|class| class.role == role);
-            let own = classes.filter(|class| class.kinds.contains(&grain.tag.kind));
-            own.fold(Stiffness::default(), |most, class| {
-                combine(most, class.law.bound(disk), f64::max)
-            })
-        };
-        let k = combine(stiffest(Role::Contact), stiffest(Role::Bond), |a, b| a + b);
+    /// The largest of each demand that [`Self::limits`] heeds, over the batch from a slot on.
+    #[inline(always)]
+    fn demands(&self, first: usize) -> [f64; 7] {
+        let count = BATCH.min(self.len() - first);
+        let slots: [usize; BATCH] = from_fn(|lane| first + lane.min(count - 1));
+        let bodies = slots.map(|slot| self.grains.bodies[slot]);
+        let disks: [Disk; BATCH] = from_fn(|lane| {
+            let Body { radius, thickness, .. } = bodies[lane];
+            Disk { radius, thickness, mass: self.grains.tags[slots[lane]].mass }
+        });
+        let stiffnesses = self.stiffnesses(&slots, &disks);
+        let (mut forces, mut modes) = ([0.0; BATCH], [[[0.0; BATCH]; 2]; 3]);
+        for lane in 0..BATCH {
+            let (own, force) = self.modes(slots[lane], disks[lane], &stiffnesses[lane]);
+            for (all, Restraint { spring, dashpot }) in modes.iter_mut().zip(own) {
+                (all[0][lane], all[1][lane]) = (spring, dashpot);
+            }
+            forces[lane] = force;
+        }
+        let mut paces = [0.0; BATCH];
+        for [springs, dashpots] in &modes[..2 + usize::from(self.rules.swell.tilt)] {
+            paces = from_fn(|lane| greater(paces[lane], pace(springs[lane], dashpots[lane])));
+        }
+        let [free, slow] = self.drift_limits(first, &bodies);
+        let inverses = bodies.map(|body| body.radius.recip());
+        (0..count).fold([0.0; 7], |most, k| {
+            let Body { radius, u, v, .. } = bodies[k];
+            let pace = if bodies[k].is_free() { paces[k] } else { 0.0 };
+            larger(most, [pace, forces[k], radius, inverses[k], u * u + v * v, slow[k], free[k]])
+        })
+    }
+
+    /// How stiffly a neighbour can hold each grain, by contact and bond together.
+    #[inline(always)]
+    fn stiffnesses(&self, slots: &[usize; BATCH], disks: &[Disk; BATCH]) -> [Stiffness; BATCH] {
+        let [mut contacts, mut bonds, mut own] = [[Stiffness::default(); BATCH]; 3];
+        for class in &self.rules.classes {
+            class.law.bounds(disks, &mut own);
+            let all = if class.role == Role::Contact { &mut contacts } else { &mut bonds };
+            for ((most, own), &slot) in all.iter_mut().zip(&own).zip(slots) {
+                if class.kinds.contains(&self.grains.tags[slot].kind) {
+                    *most = combine(*most, *own, greater);
+                }
+            }
+        }
+        from_fn(|k| combine(contacts[k], bonds[k], |a, b| a + b))
+    }
+
+    /// What restrains each unit of a grain's inertia as it moves, spins and tilts, and a force that
+    /// it will not meet.
+    #[inline(always)]
+    fn modes(&self, slot: usize, disk: Disk, k: &Stiffness) -> ([Restraint; 3], f64) {
         let viscous = k.normal.dashpot * k.normal.dashpot / disk.mass;
         let force = (k.normal.spring + k.tangential.spring + viscous) * disk.radius;
-        if !grain.body.is_free() {
-            return (0.0, force);
-        }
 
         // The fastest modes of a triangular lattice: neighbours moving against each other, all
         // spinning alike, and tilting against each other.
         let (shift, lever) = (6.0 / disk.mass, disk.radius.powi(-2));
-        let moving = pace(
-            shift * (k.normal.spring + k.tangential.spring),
-            shift * (k.normal.dashpot + k.tangential.dashpot),
+        let (normal, tangential) = (k.normal.spring, k.tangential.spring);
+        // Eased springs are no stiffer than between equals, so the lattice's own bound holds.
+        let springs = match self.rules.is_eased {
+            true => greater(
+                0.75 * (normal + tangential),
+                greater(normal + tangential * (1.0 / 3.0), tangential + normal * (1.0 / 3.0)),
+            ),
+            false => normal + tangential,
+        };
+        let mode = |spring: f64, dashpot: f64| Restraint { spring, dashpot };
+        let moving = mode(shift * springs, shift * (k.normal.dashpot + k.tangential.dashpot));
+        let turn = 2.0 * shift / self.rules.gyration();
+        let spinning = mode(
+            turn * (tangential + k.turning.spring * lever),
+            turn * (k.tangential.dashpot + k.turning.dashpot * lever),
         );
-        let spinning = pace(
-            4.0 * shift * (k.tangential.spring + k.turning.spring * lever),
-            4.0 * shift * (k.tangential.dashpot + k.turning.dashpot * lever),
-        );
-        let mut tilting = 0.0;
+        let mut tilting = Restraint::default();
         if self.rules.swell.tilt {
             let table = &self.grains.swell;
             let righting = if table.rows() > 0 { table.get(slot, swell::RIGHTING) } else { 0.0 };
             let inertia = tilt_inertia(disk);
-            tilting = pace(
+            tilting = mode(
                 (righting + 12.0 * k.tilting.spring) / inertia,
                 12.0 * k.tilting.dashpot / inertia,
             );
         }
-        (moving.max(spinning).max(tilting), force)
+        ([moving, spinning, tilting], force)
     }
 }

@@ -35,6 +35,15 @@ impl Quantum {
 
 const BINS: usize = 68;
 
+/// The powers of two within a bin. One product is quicker than a shift of 128 bits.
+static PLACES: [i64; 32] = {
+    let (mut powers, mut place) = ([0; 32], 0);
+    while place < 32 {
+        (powers[place], place) = (1 << place, place + 1);
+    }
+    powers
+};
+
 /// A sum of any finite terms with no rounding at all, in 32-bit places.
 #[derive(Clone, Debug)]
 pub struct ExactSum {
@@ -50,12 +59,17 @@ impl Default for ExactSum {
 impl ExactSum {
     #[inline]
     pub fn add(&mut self, term: f64) {
+        if term == 0.0 {
+            return;
+        }
         let bits = term.to_bits();
         let exponent = (bits >> 52 & 0x7ff) as usize;
         let fraction = bits & ((1 << 52) - 1) | u64::from(exponent != 0) << 52;
         let place = exponent.max(1) - 1;
-        let shifted = i128::from(fraction) << (place % 32);
-        self.bins[place / 32] += if term < 0.0 { -shifted } else { shifted };
+        // All ones for a negative term, which negates it without a branch.
+        let sign = bits as i64 >> 63;
+        let signed = (fraction as i64 ^ sign) - sign;
+        self.bins[place / 32] += i128::from(signed) * i128::from(PLACES[place % 32]);
     }
 
     fn absorb(&mut self, other: &Self) {

@@ -36,25 +36,36 @@ impl Table {
         self.data[item / BATCH * self.rows + row].0[item % BATCH]
     }
 
+    /// A row of the batch that holds an item.
+    #[inline]
+    pub fn batch(&self, item: usize, row: usize) -> &[f64; BATCH] {
+        &self.data[item / BATCH * self.rows + row].0
+    }
+
     #[inline]
     pub fn set(&mut self, item: usize, row: usize, value: f64) {
         self.data[item / BATCH * self.rows + row].0[item % BATCH] = value;
     }
 
-    /// Sets all rows of the first so many items, on all threads. Spare numbers are left out.
+    /// Sets all rows of the first so many items, on all threads, given those of a batch of them.
+    /// Spare numbers are left out.
     pub fn fill<const ROWS: usize>(
         &mut self,
         items: usize,
-        of: impl Fn(usize) -> [f64; ROWS] + Sync,
+        of: impl Fn([usize; BATCH]) -> [[f64; BATCH]; ROWS] + Sync,
     ) {
         assert!(ROWS >= self.rows);
-        self.data.par_chunks_mut(self.rows).enumerate().with_min_len(128).for_each(
-            |(batch, rows)| {
-                for (lane, item) in (batch * BATCH..items).take(BATCH).enumerate() {
-                    rows.iter_mut().zip(of(item)).for_each(|(row, value)| row.0[lane] = value);
+        let batches = self.data.par_chunks_mut(self.rows).take(items.div_ceil(BATCH));
+        batches.enumerate().with_min_len(128).for_each(|(batch, rows)| {
+            let count = BATCH.min(items - batch * BATCH);
+            let all = of(std::array::from_fn(|lane| batch * BATCH + lane.min(count - 1)));
+            for (row, values) in rows.iter_mut().zip(&all) {
+                match count {
+                    BATCH => row.0 = *values,
+                    _ => row.0[..count].copy_from_slice(&values[..count]),
                 }
-            },
-        );
+            }
+        });
     }
 
     /// The table of these items, in this order.

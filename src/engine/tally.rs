@@ -48,11 +48,10 @@ impl Tally {
 
     #[inline]
     pub fn enter(&mut self, account: Account, joules: f64) {
-        if joules != 0.0 {
-            self.sums[account as usize].add(joules);
-        }
+        self.sums[account as usize].add(joules);
     }
 
+    #[inline]
     pub fn push_wall(&mut self, wall: usize, impulse: [f64; 2]) {
         self.sums[ACCOUNTS + 2 * wall].add(impulse[0]);
         self.sums[ACCOUNTS + 2 * wall + 1].add(impulse[1]);

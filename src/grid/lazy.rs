@@ -17,13 +17,21 @@ impl<T: Copy + Default> Lazy<T> {
         Self(std::iter::repeat_with(OnceLock::new).take(grid.patches.slot_count()).collect())
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn at(&self, grid: &Grid, cell: usize, find: impl Fn(usize) -> T) -> T {
         self.page(grid, cell / PATCH, find)[cell % PATCH]
     }
 
-    #[inline]
+    #[inline(always)]
     fn page(&self, grid: &Grid, slot: usize, find: impl Fn(usize) -> T) -> &[T; PATCH] {
+        match self.0[slot].get() {
+            Some(page) => page,
+            None => self.find_page(grid, slot, find),
+        }
+    }
+
+    #[cold]
+    fn find_page(&self, grid: &Grid, slot: usize, find: impl Fn(usize) -> T) -> &[T; PATCH] {
         let value = |cell: usize| if grid.is_sea(cell) { find(cell) } else { T::default() };
         self.0[slot].get_or_init(|| Box::new(std::array::from_fn(|k| value(slot * PATCH + k))))
     }
@@ -41,7 +49,7 @@ impl Values {
     }
 
     /// The value in a cell that is this rank's own, or that it reached at the last [`Self::share`].
-    #[inline]
+    #[inline(always)]
     pub fn at(&self, grid: &Grid, cell: usize) -> [f64; 2] {
         self.found.at(grid, cell, |cell| {
             assert!(grid.is_own(cell), "a rank is given the values of every cell that it reaches");

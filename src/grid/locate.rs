@@ -54,7 +54,17 @@ impl Grid {
     }
 
     /// The place in the sea nearest to a finite point, which may be on land or beyond an edge.
+    #[inline(always)]
     pub fn locate_nearest(&self, point: [f64; 2]) -> Place {
+        match self.geometry {
+            Geometry::Uniform { spacing } if point[0].is_finite() && point[1].is_finite() => {
+                self.afloat(self.clamp_to_uniform(self.wrap(point), spacing))
+            }
+            _ => self.search_nearest(point),
+        }
+    }
+
+    fn search_nearest(&self, point: [f64; 2]) -> Place {
         let place = self.locate(point).unwrap_or_else(|| {
             let point = self.wrap(point.map(|x| if x.is_finite() { x } else { 0.0 }));
             match &self.geometry {
@@ -132,11 +142,11 @@ impl Grid {
         point
     }
 
-    #[inline]
+    #[inline(always)]
     fn clamp_to_uniform(&self, point: [f64; 2], spacing: [f64; 2]) -> Place {
         let [x, y] = [point[0] / spacing[0], point[1] / spacing[1]];
-        let (i, j) = ((x as usize).min(self.nx() - 1), (y as usize).min(self.ny() - 1));
-        let fraction = [x - i as f64, y - j as f64].map(|x| x.clamp(0.0, 1.0));
+        let (i, j) = ((x as u32).min(self.nx() as u32 - 1), (y as u32).min(self.ny() as u32 - 1));
+        let fraction = [x - f64::from(i), y - f64::from(j)].map(|x| x.clamp(0.0, 1.0));
         Place { cell: self.patches.cell([i as isize, j as isize]), fraction }
     }
 

@@ -127,6 +127,17 @@ impl Grid {
         Some(Spot::at(if dj == 0 { cell } else { step(cell, (1 + dj) as usize)? }))
     }
 
+    /// A sea cell and those one step away along x, along both axes and along y, if all are sea and
+    /// in its patch. It does not branch on the steps, which follow no pattern.
+    #[inline(always)]
+    pub(super) fn block_in_patch(&self, cell: usize, [di, dj]: [isize; 2]) -> Option<[usize; 4]> {
+        let sides = [(2 - di) as usize, (1 + dj) as usize];
+        let leads = |cell: usize, side: usize| self.marks[cell].near >> side & 1 == 1;
+        let [beside, above] = sides.map(|side| next_in_patch(cell, side));
+        (leads(cell, sides[0]) && leads(cell, sides[1]) && leads(beside, sides[1]))
+            .then(|| [cell, beside, next_in_patch(beside, sides[1]), above])
+    }
+
     fn spot_afar(&self, cell: usize, steps: [isize; 2]) -> Option<Spot> {
         let Reached { index, turn, laps } =
             self.topology.travel(self.patches.index(cell), steps)?;

@@ -13,13 +13,18 @@ impl Grid {
     /// A linear field is reproduced exactly where four sea cells surround the place, and also in
     /// the last half cell before an edge of the domain or a pole, where some weights are negative.
     /// Beside land nothing is extrapolated. A place on land is first moved to the nearest sea.
-    #[inline]
+    #[inline(always)]
     pub fn stencil(&self, place: Place) -> [(usize, f64); 4] {
         let place = self.afloat(place);
-        let nearer = place.fraction.map(|fraction| if fraction < 0.5 { -1 } else { 1 });
-        if let Some(stencil) = self.complete_stencil(place, nearer) {
-            return stencil;
+        let nearer = place.fraction.map(|fraction| 2 * isize::from(fraction >= 0.5) - 1);
+        match self.complete_stencil(place, nearer) {
+            Some(stencil) => stencil,
+            None => self.edge_stencil(place, nearer),
         }
+    }
+
+    #[cold]
+    fn edge_stencil(&self, place: Place, nearer: [isize; 2]) -> [(usize, f64); 4] {
         let inward = [0, 1].map(|axis| {
             let neighbour = self.spot(place.cell, moved([0, 0], axis, nearer[axis]));
             let is_edge = neighbour
@@ -32,10 +37,13 @@ impl Grid {
     }
 
     /// Interpolates over the home cell and the three beyond it by `steps`, if all are sea.
-    #[inline]
+    #[inline(always)]
     fn complete_stencil(&self, place: Place, steps: [isize; 2]) -> Option<[(usize, f64); 4]> {
         let at = |corner: usize| self.sea_at(place.cell, block(steps)[corner]);
-        let spots = [Spot::at(place.cell), at(1)?, at(2)?, at(3)?];
+        let spots = match self.block_in_patch(place.cell, steps) {
+            Some(cells) => cells.map(Spot::at),
+            None => [Spot::at(place.cell), at(1)?, at(2)?, at(3)?],
+        };
         let mut reach = reach(place, steps);
         if !self.is_uniform() {
             let centres = Quad(from_fn(|k| self.unwrapped_centre(spots[k])));

@@ -134,9 +134,9 @@ pub fn momentum(grain: &Grain) -> [f64; 2] {
     [mass * grain.body.u, mass * grain.body.v]
 }
 
-fn kinetic_energy(grain: &Grain) -> f64 {
+fn kinetic_energy(grain: &Grain, gyration: f64) -> f64 {
     let (body, [_, _, rate_x, rate_y]) = (&grain.body, grain.tilt);
-    let squares = body.u * body.u + body.v * body.v + 0.5 * (body.spin * body.radius).powi(2);
+    let squares = body.u * body.u + body.v * body.v + gyration * (body.spin * body.radius).powi(2);
     let tilting = tilt_inertia(grain.disk()) * (rate_x * rate_x + rate_y * rate_y);
     if body.is_free() { 0.5 * (grain.tag.mass * squares + tilting) } else { 0.0 }
 }
@@ -173,7 +173,8 @@ impl State {
 
     /// Kinetic and elastic energy, in J.
     pub fn mechanical_energy(&mut self) -> f64 {
-        self.total(|_, grain| [kinetic_energy(grain)])[0] + self.links().elastic_energy
+        self.total(|_, grain| [kinetic_energy(grain, self.engine.rules().gyration())])[0]
+            + self.links().elastic_energy
     }
 
     /// All ice, with the momentum of that which is free.
@@ -226,8 +227,12 @@ impl State {
             mass = volume * setup.densities[0];
             volumes = [[it.initial[1], it.added[1] - it.removed[1]], [it.inflow[1], it.outflow[1]]];
         }
-        let [kinetic, broken] =
-            self.total(|_, grain| [kinetic_energy(grain), 0.5 * f64::from(grain.tag.broken)]);
+        let [kinetic, broken] = self.total(|_, grain| {
+            [
+                kinetic_energy(grain, self.engine.rules().gyration()),
+                0.5 * f64::from(grain.tag.broken),
+            ]
+        });
         put("time", "s", self.engine.time());
         put("grains", "1", self.count() as f64);
         put("steps", "1", self.steps as f64);

@@ -48,7 +48,8 @@ impl Change {
         [room, open]: [f64; 2],
         fresh: f64,
     ) -> Self {
-        let on_water = |grown: f64| grown.max(0.0) * (open / room) / fresh;
+        // Open water falls exponentially, which holds for a window of any length.
+        let on_water = |grown: f64| -open * (-grown.max(0.0) / (room * fresh)).exp_m1();
         let (mut spread, grown) = match asked {
             [Some(spread), Some(grown)] if area + spread.max(0.0) > NOTHING * room => {
                 (spread, grown)

@@ -1,5 +1,6 @@
 //! From the constants of a case to the laws that the engine sweeps.
 
+use std::f64::consts::PI;
 use std::sync::Arc;
 
 use super::state::Scale;
@@ -7,20 +8,30 @@ use crate::config::Case;
 use crate::config::laws::{
     self, BondLaw, Bonds, ContactArea, ContactLaw, Ridging, RidgingLaw, Senses,
 };
-use crate::engine::{Class, Kernel, Motion, Role, Rules, Swell};
-use crate::physics::GRAVITY;
+use crate::engine::{Class, Kernel, Motion, Role, Rules, Sweeper, Swell};
 use crate::physics::beam::Beam;
+use crate::physics::easing::Easing;
 use crate::physics::four_sense::{FourSense, Hold};
 use crate::physics::friction_ridging::FrictionRidging;
 use crate::physics::hertz::{Hertz, Viscosity};
+use crate::physics::joined::Joined;
 use crate::physics::linear::{Linear, shear_ratio};
 use crate::physics::spring::Dashpot;
 use crate::physics::thickening::Thickening;
 use crate::physics::touch::{Contact, NoRidging, Touch};
+use crate::physics::usual::{Pack, Usual};
 use crate::physics::viscous_plastic::ViscousPlastic;
+use crate::physics::{GRAVITY, Law};
 
 /// The gap across which grains bond unless the case gives one, as a share of the mean radius.
 const USUAL_GAP: f64 = 0.05;
+
+/// Grains are eased below the mean radius, or below this many times the smallest at the start.
+const MOST_EASED: f64 = 1.4;
+
+/// The most damping of eased contacts, as a share of critical: in loose ice, and in bonded ice, which
+/// seldom collides. More would shorten the step.
+const EASED_DAMPING: [f64; 2] = [0.2, 0.03];
 
 /// One kind of ice.
 #[derive(Clone, Copy, Debug)]
@@ -64,11 +75,13 @@ pub fn rules(case: &Case, curvature: f64, scale: &Scale, forgives: bool) -> Rule
     });
     let mut classes = Vec::new();
     for kinds in (0..count).flat_map(|first| (0..count).map(move |second| [first, second])) {
-        let law = contact(case, kinds.map(|kind| materials[usize::from(kind)]), scale, forgives);
-        classes.push(Class { role: Role::Contact, kinds, watches: true, law });
-        if let Some(beam) = beam(case, kinds, scale, swell.tilt) {
-            let watches = beam.on_touch;
-            classes.push(Class { role: Role::Bond, kinds, watches, law: Arc::new(beam) });
+        let both = kinds.map(|kind| materials[usize::from(kind)]);
+        let beam = beam(case, kinds, scale, swell.tilt);
+        let (law, joined) = contact(case, both, scale, (forgives, beam));
+        classes.push(Class { role: Role::Contact, kinds, watches: true, law, joined: None });
+        if let Some(beam) = beam {
+            let (watches, law) = (beam.on_touch, Arc::new(beam));
+            classes.push(Class { role: Role::Bond, kinds, watches, law, joined });
         }
     }
     let motion = |group: &crate::config::domain::Group| Motion {
@@ -81,6 +94,7 @@ pub fn rules(case: &Case, curvature: f64, scale: &Scale, forgives: bool) -> Rule
         groups: case.groups.iter().map(motion).collect(),
         curvature,
         turning_angle: case.drag.turning_angle.to_radians(),
+        is_eased: easing(case, scale).is_some(),
         vertical: case.grid.as_ref().is_some_and(|grid| grid.vertical),
         swell,
         ledger: case.output.energy,
@@ -96,6 +110,19 @@ pub fn rules(case: &Case, curvature: f64, scale: &Scale, forgives: bool) -> Rule
         )),
         seed: case.ice.seed,
     }
+}
+
+/// How the lightest grains are eased, if they are parcels of ice whose step the model chooses. Ice
+/// that cannot ridge is held up by its stiffness alone, and keeps it.
+fn easing(case: &Case, scale: &Scale) -> Option<Easing> {
+    let strength = case.thickening()?.strength;
+    let is_plain = case.contact.law == ContactLaw::Linear && case.waves.is_none();
+    let is_free = case.time.step.is_none() && case.time.step_fraction.is_none();
+    let radius = scale.mean_radius.min(MOST_EASED * scale.radii.at(0.0));
+    let usual = case.ice.density * PI * radius * radius / case.ice.packing;
+    let moduli = materials(case).into_iter().map(|ice| ice.young_modulus);
+    let strain = strength / moduli.fold(f64::INFINITY, f64::min);
+    (scale.may_ease && is_plain && is_free).then(|| Easing::new(usual, strain))
 }
 
 /// The key that sets how stiff a contact is.
@@ -115,7 +142,25 @@ struct Mixture {
     friction: f64,
 }
 
-fn contact(case: &Case, both: [Material; 2], scale: &Scale, forgives: bool) -> Arc<dyn Kernel> {
+/// A contact law, and where that is compiled with the bond, the two together.
+type Contacts = (Arc<dyn Kernel>, Option<Arc<dyn Sweeper>>);
+
+fn joined(contact: impl Law + Copy, bond: Option<Beam>) -> Contacts {
+    (Arc::new(contact), bond.map(|bond| Arc::new(Joined { contact, bond }) as Arc<dyn Sweeper>))
+}
+
+fn pack(contact: Pack, bond: Option<Beam>) -> Contacts {
+    let (law, both) = joined(contact, bond);
+    let usual = bond.and_then(|bond| Usual::of(Joined { contact, bond }));
+    (Usual::of(contact).map_or(law, |it| Arc::new(it)), usual.map_or(both, |it| Some(Arc::new(it))))
+}
+
+fn contact(
+    case: &Case,
+    both: [Material; 2],
+    scale: &Scale,
+    (forgives, bond): (bool, Option<Beam>),
+) -> Contacts {
     let table = &case.contact;
     let (young, poisson) = (both.map(|ice| ice.young_modulus), both.map(|ice| ice.poisson_ratio));
     let mixture = Mixture {
@@ -126,8 +171,21 @@ fn contact(case: &Case, both: [Material; 2], scale: &Scale, forgives: bool) -> A
     let Mixture { young_modulus, shear_ratio, friction } = mixture;
     let dashpot = Dashpot::with_restitution(table.restitution);
     let ridges = Ridges { case, both, mixture, scale, forgives };
-    match table.law {
-        ContactLaw::Linear => ridges.with(Linear { young_modulus, shear_ratio, friction, dashpot }),
+    let law = match table.law {
+        ContactLaw::Linear => {
+            let easing = easing(case, scale).map(|easing| {
+                let ratio = dashpot.ratio().min(EASED_DAMPING[usize::from(case.has_bonds())]);
+                (easing, 2.0 * ratio * (0.5 * easing.usual / young_modulus).sqrt())
+            });
+            let contact = Linear { young_modulus, shear_ratio, friction, dashpot, easing };
+            if case.ridging.is_none() {
+                return joined(Touch { contact, ridging: NoRidging, forgives }, bond);
+            }
+            if let Some(ridging) = case.thickening().map(|table| thickening(table, scale)) {
+                return pack(Touch { contact, ridging, forgives }, bond);
+            }
+            ridges.with(contact)
+        }
         ContactLaw::Hertz => ridges.with(match table.stiffness {
             Some(modulus) => {
                 let viscosity = Viscosity::Given(table.damping.unwrap_or_default());
@@ -155,7 +213,8 @@ fn contact(case: &Case, both: [Material; 2], scale: &Scale, forgives: bool) -> A
             later: holds(table.later),
             gap: table.gap,
         }),
-    }
+    };
+    (law, None)
 }
 
 fn holds(senses: Senses) -> [Hold; 4] {
@@ -243,5 +302,6 @@ fn beam(case: &Case, kinds: [u16; 2], scale: &Scale, tilts: bool) -> Option<Beam
         relaxation_rate: key!(relaxation_time).map_or(0.0, |time| time.seconds().recip()),
         on_touch: key!(refreeze_on_touch).unwrap_or(false),
         tilts,
+        easing: easing(case, scale).filter(|_| key!(thickness).is_none()),
     })
 }

@@ -136,17 +136,17 @@ impl State {
         loads
     }
 
-    /// Lets snow add to the grains' inertia, or no longer. It brings and takes its momentum.
+    /// Enters the momentum that snow brings as the grains begin to bear it, or takes as they cease.
     pub fn bear_snow(&mut self, setup: &Setup, around: &Surroundings, bears: bool) {
         if around.field(Input::SnowMass).is_none() {
             return;
         }
-        self.engine.bear_loads(bears);
+        let gyration = self.engine.rules().gyration();
         let [x, y, energy] = self.total(|slot, grain| {
             let (body, sign) = (grain.body, if bears { 1.0 } else { -1.0 });
             let mass = if body.is_free() { sign * self.engine.load(slot) } else { 0.0 };
             let squares =
-                body.u * body.u + body.v * body.v + 0.5 * (body.spin * body.radius).powi(2);
+                body.u * body.u + body.v * body.v + gyration * (body.spin * body.radius).powi(2);
             [mass * body.u, mass * body.v, 0.5 * mass * squares]
         });
         self.ledger.enter(Line::Carried, [x, y]);

@@ -83,7 +83,7 @@ impl Shares {
     }
 
     /// The place in the sea nearest to a slot's grain. It is found anew if the grain has moved.
-    #[inline]
+    #[inline(always)]
     pub fn place(&self, setup: &Setup, slot: usize, grain: &Grain) -> Place {
         let point = grain.body.position();
         let entry = self.batches.get(slot / BATCH).and_then(|it| it.grains.get(slot % BATCH));

@@ -23,6 +23,9 @@ pub struct Scale {
     pub largest_radius: f64,
     /// Whether grains stand for the gaps around them too, and so are spread over the grid.
     pub spreads: bool,
+    /// Whether the case may have them [eased](crate::physics::easing). The springs of ice from a
+    /// restart of format 1 were not, and would lose part of their load.
+    pub may_ease: bool,
     /// The spread of their radii, if they were seeded.
     pub radii: Radii,
 }
@@ -83,6 +86,9 @@ pub struct Fluxes {
     /// Whether a call has begun, so that these give way as soon as the ice has moved.
     pub are_old: bool,
     pub cells: CellMap<Flux>,
+    /// What befell each slot's grain in the last window, until it is [shared](State::share_fluxes)
+    /// among those cells. An offline run reads few of them.
+    pub unshared: Option<Vec<Driven>>,
     /// Impulse of the ice on the coast, each wall, the fixed grains and each group, in N s.
     pub holders: Vec<[f64; 2]>,
 }

@@ -9,7 +9,7 @@ use crate::config::Input;
 use crate::config::forcing::SurfaceTilt;
 use crate::engine::Grain;
 use crate::engine::drive::Drive;
-use crate::grid::{Formula, Grid, Lazy, Place, Values};
+use crate::grid::{Formula, Grid, Lazy, Values};
 use crate::physics::GRAVITY;
 use crate::physics::drag::Fluid;
 
@@ -30,8 +30,8 @@ type Stencil = [(usize, f64); 4];
 
 #[derive(Default)]
 pub struct Surroundings {
-    /// What has been sampled; `None` for an input that nobody gives.
-    fields: BTreeMap<Input, Option<Values>>,
+    /// For each input, once it has been sampled: its values, or `None` if nobody gives it.
+    fields: [Option<Option<Values>>; Input::COUNT],
     /// Of the [`FELT`], those that the ranks have given each other, and for which of their reaches.
     shared: BTreeMap<Input, u64>,
     /// Half the vorticity of the current.
@@ -42,6 +42,16 @@ pub struct Surroundings {
     freezing: BTreeMap<Input, Vec<usize>>,
     /// What the fields of waves say, if there are any.
     pub waves: Option<Waves>,
+}
+
+/// What the fields give at one place.
+#[derive(Clone, Copy)]
+pub struct Felt {
+    air: [f64; 2],
+    water: [f64; 2],
+    water_spin: f64,
+    /// The acceleration down the sea's slope, in m/s², unless that balances the current.
+    slope: Option<[f64; 2]>,
 }
 
 /// The steady drift of level ice that is too thin to feel the Earth turn.
@@ -79,15 +89,16 @@ fn blend(stencil: &Stencil, value: impl Fn(usize) -> [f64; 2]) -> [f64; 2] {
     sum
 }
 
-#[inline]
+#[inline(always)]
 fn sample(setup: &Setup, field: Option<&Values>, stencil: &Stencil) -> [f64; 2] {
-    field.map_or([0.0; 2], |field| blend(stencil, |cell| field.at(&setup.grid, cell)))
+    let Some(field) = field else { return [0.0; 2] };
+    blend(stencil, |cell| field.at(&setup.grid, cell))
 }
 
 impl Surroundings {
     /// Whether an input has been sampled since it was last forgotten.
     pub fn knows(&self, input: Input) -> bool {
-        self.fields.contains_key(&input)
+        self.fields[input as usize].is_some()
     }
 
     /// Takes up how an input is found, or that nobody gives it.
@@ -104,14 +115,14 @@ impl Surroundings {
             self.waves = None;
         }
         self.shared.remove(&input);
-        self.fields.insert(input, formula.map(|formula| Values::new(grid, formula)));
+        self.fields[input as usize] = Some(formula.map(|formula| Values::new(grid, formula)));
     }
 
     /// Gives each rank what its grains feel, in the patches that they reach. All call together.
     pub fn share(&mut self, setup: &Setup) {
         let (grid, reach) = (&setup.grid, setup.reach.count);
         for input in FELT {
-            let Some(Some(values)) = self.fields.get_mut(&input) else { continue };
+            let Some(Some(values)) = &mut self.fields[input as usize] else { continue };
             if self.shared.insert(input, reach) != Some(reach) {
                 values.share(grid);
                 match input {
@@ -128,6 +139,7 @@ impl Surroundings {
         self.freezing.values().flatten().copied()
     }
 
+    #[inline(always)]
     fn water_spin(&self, grid: &Grid, current: &Values, cell: usize) -> f64 {
         self.water_spin.as_ref().expect("the current has been shared").at(grid, cell, |cell| {
             let g =
@@ -144,11 +156,14 @@ impl Surroundings {
 
     /// Has an input sampled again, with the one that it may have displaced.
     pub fn forget(&mut self, input: Input) {
-        self.fields.retain(|&known, _| known != input && Some(known) != input.rival());
+        for input in input.rival().into_iter().chain([input]) {
+            self.fields[input as usize] = None;
+        }
     }
 
+    #[inline]
     pub fn field(&self, input: Input) -> Option<&Values> {
-        self.fields.get(&input)?.as_ref()
+        self.fields[input as usize].as_ref()?.as_ref()
     }
 
     /// Whether anything but grains and walls acts on the ice.
@@ -172,18 +187,26 @@ impl Surroundings {
         inputs.iter().any(|&input| self.field(input).is_some())
     }
 
-    /// The stress of the air on ice that moves at `velocity`, in Pa. `coefficient` is in kg/m³.
+    /// The wind at a place, or its stress if that is given.
+    #[inline(always)]
+    fn air(&self, setup: &Setup, at: &Stencil) -> [f64; 2] {
+        sample(setup, self.field(Input::WindStress).or(self.field(Input::Wind)), at)
+    }
+
+    /// The stress of that [`Self::air`] on ice that moves at `velocity`, in Pa. `coefficient` is in
+    /// kg/m³.
+    #[inline(always)]
     fn air_stress(
         &self,
         setup: &Setup,
-        at: &Stencil,
+        air: [f64; 2],
         velocity: [f64; 2],
         coefficient: f64,
     ) -> [f64; 2] {
-        if let Some(stress) = self.field(Input::WindStress) {
-            return sample(setup, Some(stress), at);
+        if self.field(Input::WindStress).is_some() {
+            return air;
         }
-        let [mut u, mut v] = sample(setup, self.field(Input::Wind), at);
+        let [mut u, mut v] = air;
         if setup.case.drag.relative_wind {
             (u, v) = (u - velocity[0], v - velocity[1]);
         }
@@ -194,52 +217,59 @@ impl Surroundings {
     pub fn thin_drift(&self, setup: &Setup, cell: usize) -> ThinDrift {
         let (drag, at) = (&setup.case.drag, [(cell, 1.0), (cell, 0.0), (cell, 0.0), (cell, 0.0)]);
         let water = sample(setup, self.field(Input::Current), &at);
-        let stress = self.air_stress(setup, &at, water, drag.air_density * drag.air_skin);
+        let stress =
+            self.air_stress(setup, self.air(setup, &at), water, drag.air_density * drag.air_skin);
         let resistance = (stress[0].hypot(stress[1]) * drag.water_density * drag.water_skin).sqrt();
         let through = |axis: usize| if resistance > 0.0 { stress[axis] / resistance } else { 0.0 };
         let velocity = [0, 1].map(|axis| water[axis] + through(axis));
         ThinDrift { stress, resistance, velocity, water }
     }
 
-    pub fn drive(&self, setup: &Setup, grain: &Grain, place: Place, load: Load) -> Drive {
+    #[inline(always)]
+    pub fn felt(&self, setup: &Setup, at: &Stencil) -> Felt {
+        let (grid, current) = (&setup.grid, self.field(Input::Current));
+        let given = (self.field(Input::Ssh), self.field(Input::Slope));
+        let slope = match (setup.case.forcing.sea_surface_tilt, given) {
+            (Some(SurfaceTilt::Geostrophic), _) | (None, (None, None)) => None,
+            (Some(SurfaceTilt::Ssh) | None, (Some(ssh), _)) => {
+                Some(blend(at, |cell| self.slope(grid, ssh, cell)).map(|slope| -GRAVITY * slope))
+            }
+            (Some(SurfaceTilt::Ssh) | None, (_, slope)) => {
+                Some(sample(setup, slope, at).map(|slope| 0.0 - GRAVITY * slope))
+            }
+            _ => Some([0.0; 2]),
+        };
+        let water_spin = match current {
+            Some(current) => blend(at, |cell| [self.water_spin(grid, current, cell), 0.0])[0],
+            None => 0.0,
+        };
+        Felt { air: self.air(setup, at), water: sample(setup, current, at), water_spin, slope }
+    }
+
+    #[inline(always)]
+    pub fn drive(&self, setup: &Setup, grain: &Grain, felt: &Felt, load: Load) -> Drive {
         let (drag, body, mass) = (&setup.case.drag, &grain.body, grain.tag.mass);
         let (young, snow) = (grain.tag.cover * load.burden, grain.tag.cover * load.snow);
-        let (at, density) = (setup.grid.stencil(place), setup.density(grain));
+        let (Felt { water, water_spin, .. }, density) = (*felt, setup.density(grain));
         let area = (setup.area(grain) + young).max(0.0);
         let draft = body.thickness * density / drag.water_density;
         let air = Fluid { density: drag.air_density, skin: drag.air_skin, form: drag.air_form };
         let sea =
             Fluid { density: drag.water_density, skin: drag.water_skin, form: drag.water_form };
         let coefficient = air.coefficient(body.thickness - draft, body.radius);
-        let stress = self.air_stress(setup, &at, [body.u, body.v], coefficient);
+        let stress = self.air_stress(setup, felt.air, [body.u, body.v], coefficient);
 
-        let current = self.field(Input::Current);
-        let water = sample(setup, current, &at);
         let from_latitude = || POLAR_CORIOLIS * setup.grid.sin_latitude(body.position());
         let f = setup.case.forcing.coriolis.unwrap_or_else(from_latitude);
-        let given = (self.field(Input::Ssh), self.field(Input::Slope));
-        let slope = match (setup.case.forcing.sea_surface_tilt, given) {
-            (Some(SurfaceTilt::Geostrophic), _) | (None, (None, None)) => {
-                [-f * water[1], f * water[0]]
-            }
-            (Some(SurfaceTilt::Ssh) | None, (Some(ssh), _)) => {
-                blend(&at, |cell| self.slope(&setup.grid, ssh, cell)).map(|slope| -GRAVITY * slope)
-            }
-            (Some(SurfaceTilt::Ssh) | None, (_, slope)) => {
-                sample(setup, slope, &at).map(|slope| 0.0 - GRAVITY * slope)
-            }
-            _ => [0.0; 2],
-        };
+        let slope = felt.slope.unwrap_or([-f * water[1], f * water[0]]);
         // A great circle curves in the plane, and turns a velocity as the Coriolis force does.
         let metric = -2.0 * setup.grid.curvature() * (body.x * body.v - body.y * body.u);
-        let spin =
-            |current: &Values| blend(&at, |it| [self.water_spin(&setup.grid, current, it), 0.0])[0];
         Drive {
             area: grain.tag.cover + young,
             air: stress.map(|component| component * area),
             slope: slope.map(|component| component * (mass + snow)),
             water,
-            water_spin: current.map_or(0.0, spin),
+            water_spin,
             drag: area * sea.coefficient(draft, body.radius),
             coriolis: f + metric,
             displaced: mass * drag.water_density / density,

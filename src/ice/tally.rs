@@ -70,6 +70,18 @@ impl State {
         sums
     }
 
+    fn enter_driven(&mut self, sums: &CellMap<Driven>) {
+        self.fluxes.cells.merge(sums, |had, more| Flux { driven: had.driven.plus(more), ..had });
+    }
+
+    /// Completes the fluxes of the cells. All ranks call together, before they read those, and
+    /// before any grain moves or changes its slot.
+    pub fn share_fluxes(&mut self, setup: &Setup) {
+        if let Some(driven) = self.fluxes.unshared.take() {
+            self.enter_driven(&self.project(setup, |slot, _| driven[slot]));
+        }
+    }
+
     /// Enters what the last `seconds` of steps exchanged in the fluxes and the ledger.
     pub fn tally(
         &mut self,
@@ -104,17 +116,14 @@ impl State {
                     stirring: (water[0] * water[0] + water[1] * water[1]).sqrt(),
                 }
             };
-            let sums = match burdens.filter(|_| self.kept.is_some()) {
-                Some(burdens) => {
-                    let sums = self.project_on_host(setup, &mut burdens.borne, driven);
-                    self.note_passage(setup, (&burdens.covers, &covers), seconds);
-                    sums
-                }
-                None => self.project(setup, driven),
-            };
-            self.fluxes
-                .cells
-                .merge(&sums, |had, more| Flux { driven: had.driven.plus(more), ..had });
+            if let Some(burdens) = burdens.filter(|_| self.kept.is_some()) {
+                self.enter_driven(&self.project_on_host(setup, &mut burdens.borne, driven));
+                self.note_passage(setup, (&burdens.covers, &covers), seconds);
+            } else {
+                let slots = (0..self.engine.len()).into_par_iter().with_min_len(4096);
+                let each = slots.map(|slot| driven(slot, &self.engine.grain(slot)));
+                self.fluxes.unshared = Some(each.collect());
+            }
             covers.iter().enumerate().for_each(|(slot, &cover)| self.engine.set_cover(slot, cover));
         }
         if self.engine.grounds() {

@@ -11,6 +11,7 @@ use crate::{Error, Result};
 /// The chosen step over the longest stable one. Seeded grains stand for a continuum, and need
 /// only be stable; the collisions of listed floes are resolved, in about 25 steps.
 const SEEDED_FRACTION: f64 = 0.8;
+const EASED_FRACTION: f64 = 0.95;
 const LISTED_FRACTION: f64 = 0.15;
 
 /// The longest step under drag or the Coriolis force, in s.
@@ -21,8 +22,13 @@ const STEPS_IN_A_WAVE: f64 = 20.0;
 /// The most that a grain travels in a chosen step, as a share of the smallest radius.
 const LONGEST_STRIDE: f64 = 0.1;
 
-/// Ice is sampled again before it could cross a tenth of a cell at this speed, in m/s.
+/// Ice is sampled again before it could cross a tenth of a cell. It may move at this speed, in m/s,
+/// unless it is eased and its surroundings tell better.
 const BRISK_DRIFT: f64 = 1.0;
+
+/// The least speed that is then reckoned with, in m/s, and the longest window, in s.
+const SLOW_DRIFT: f64 = 0.2;
+const LONGEST_WINDOW: f64 = 3600.0;
 
 /// More steps than this in one interval would never end.
 const MOST_STEPS: f64 = 1e13;
@@ -71,7 +77,11 @@ impl State {
             }
             return Ok(given);
         }
-        let usual = if self.scale.spreads { SEEDED_FRACTION } else { LISTED_FRACTION };
+        let usual = match (self.engine.rules().is_eased, self.scale.spreads) {
+            (true, _) => EASED_FRACTION,
+            (false, true) => SEEDED_FRACTION,
+            (false, false) => LISTED_FRACTION,
+        };
         let fraction = case.time.step_fraction.unwrap_or(usual);
         let drives = around.drives(setup);
         // Wind may speed the ice up within a window.
@@ -103,17 +113,21 @@ impl State {
         let is_local = drives || setup.case.ridging.is_some() || setup.grid.is_open();
         let reach = (0.1 * setup.census.width).max(0.2 * self.scale.mean_radius);
         let has_young = around.changes_ice() || burdens.is_some();
-        let longest = if is_local || has_young { reach / BRISK_DRIFT } else { left };
+        let mut longest = if is_local || has_young { reach / BRISK_DRIFT } else { left };
+        let speed = limits.top_speed.max(limits.free_drift).max(SLOW_DRIFT);
+        let crossing = self.engine.rules().is_eased.then(|| (reach / speed).min(LONGEST_WINDOW));
+        longest = longest.max(crossing.unwrap_or(0.0));
         let steps = (all_steps / (left / longest - 1e-9).ceil().max(1.0)).ceil();
         let end = if steps == all_steps { stop } else { start + left * (steps / all_steps) };
         if end <= start {
             return Err(Error::unstable(format!("the step is too short to count from {start} s")));
         }
 
-        self.drop_shares();
         if self.fluxes.are_old {
             self.fluxes = Fluxes::default();
         }
+        self.share_fluxes(setup);
+        self.drop_shares();
         self.bear_snow(setup, around, true);
         let totals = self.engine.advance(end, steps as u64, &limits);
         let totals = totals.inspect_err(|error| self.failure = Some(error.clone()))?;
@@ -122,6 +136,10 @@ impl State {
         self.work += steps * self.count() as f64;
         self.follow(setup);
         self.tally(setup, &totals, (drives, burdens.as_mut()), end - start);
+        if !has_young && crossing.is_some_and(|crossing| can_wait([start, end], crossing)) {
+            return Ok(());
+        }
+        self.share_fluxes(setup);
         if let Some(burdens) = &burdens {
             self.pass_wind_through(setup, around, &burdens.loose, end - start);
         }
@@ -143,8 +161,13 @@ impl State {
             let loads = self.loads(setup, around, burdens.as_mut());
             let extras = Extras { tracks: self.kept.is_some(), grounds: loads.grounds };
             let shares = self.kept_shares.last();
-            self.engine.set_drives(extras, |slot, grain| {
-                around.drive(setup, grain, shares.place(setup, slot, grain), loads.of(slot))
+            self.engine.set_drives(extras, |engine, slots| {
+                let places = slots.map(|slot| shares.place(setup, slot, &engine.grain(slot)));
+                let stencils = places.map(|place| setup.grid.stencil(place));
+                let felt = stencils.each_ref().map(|at| around.felt(setup, at));
+                std::array::from_fn(|k| {
+                    around.drive(setup, &engine.grain(slots[k]), &felt[k], loads.of(slots[k]))
+                })
             });
         } else {
             self.engine.clear_drive();
@@ -152,6 +175,14 @@ impl State {
         self.sample_waves(setup, around);
         burdens
     }
+}
+
+/// Whether the life cycle of ice that only ridges can wait for a later window, given the time that
+/// the ice takes to cross a tenth of a cell. It falls due by the clock, so a restart cannot shift it.
+fn can_wait([start, end]: [f64; 2], crossing: f64) -> bool {
+    let period = LONGEST_WINDOW / (LONGEST_WINDOW / crossing).ceil();
+    let count = |time: f64| (time / period + 1e-9).floor();
+    2.0 * (end - start) <= period && count(start) == count(end)
 }
 
 /// The first time after `now` at which touching grains freeze together, in s.

@@ -175,7 +175,10 @@ impl Model {
         let Self { setup, state: Some(state), projections, .. } = self else {
             unreachable!("just seeded")
         };
-        Ok(setup.enter(|setup| job(setup, state, projections)))
+        Ok(setup.enter(|setup| {
+            state.share_fluxes(setup);
+            job(setup, state, projections)
+        }))
     }
 
     /// Advances the ice. The fields that are means over the interval are then means over this call.
@@ -188,7 +191,9 @@ impl Model {
             ))
         }))?;
         self.setup.ranks.check_same(seconds, "the length of the step")?;
-        let pieces = (seconds / self.setup.case.coupling() - 1e-9).ceil().max(1.0);
+        let is_whole = self.setup.case.time.coupling.is_none() && !self.inputs.sources.varies();
+        let interval = if is_whole { seconds } else { self.setup.case.coupling() };
+        let pieces = (seconds / interval - 1e-9).ceil().max(1.0);
         self.setup.ranks.agree(self.inputs.check_span(start, start + seconds))?;
         self.seed()?;
         let is_hosted = self.setup.case.is_hosted();

@@ -61,6 +61,7 @@ fn header(state: &State) -> Vec<f64> {
         &flags,
         cell.sides.as_flattened(),
         cell.rates.as_flattened(),
+        &[f64::from(scale.may_ease)],
     ]
     .concat()
 }
@@ -266,7 +267,9 @@ fn check_fit(setup: &Setup, file: &Reader) -> Result<()> {
 /// The state with this rank's share of the grains, and what its engine has yet to take up.
 fn read_state(setup: &Setup, file: &Reader) -> Result<(State, f64, Cell, Vec<Record>)> {
     let odd = |name: &str| file.fault(format!("its table \"{name}\" has the wrong size"));
-    let header: [f64; 18] = file.whole("state")?.try_into().map_err(|_| odd("state"))?;
+    let mut header = file.whole("state")?;
+    let may_ease = file.version > 1 && header.pop() == Some(1.0);
+    let header: [f64; 18] = header.try_into().map_err(|_| odd("state"))?;
     let [
         time,
         next_id,
@@ -281,8 +284,14 @@ fn read_state(setup: &Setup, file: &Reader) -> Result<(State, f64, Cell, Vec<Rec
         cell @ ..,
     ] = header;
     let radii = Radii::of(setup).fitted([mean_radius, smallest_radius, largest_radius]);
-    let scale =
-        Scale { mean_radius, smallest_radius, largest_radius, spreads: spreads > 0.0, radii };
+    let scale = Scale {
+        mean_radius,
+        smallest_radius,
+        largest_radius,
+        spreads: spreads > 0.0,
+        may_ease,
+        radii,
+    };
     let coast = if file.version == 1 { Coast::Stepped } else { setup.case.coast() };
     let mut state = State::new(setup, scale, forgives > 0.0, coast);
     (state.next_id, state.steps, state.work, state.fluxes.seconds) =

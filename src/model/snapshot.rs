@@ -33,7 +33,8 @@ struct Owner {
 impl Model {
     /// A copy of the model in memory, to go back to with [`Self::rewind`].
     pub fn snapshot(&mut self) -> Result<Snapshot> {
-        let state = self.work(|_, state, _| state.clone())?;
+        self.seed()?;
+        let state = self.state.clone().expect("just seeded");
         let (held, clock) = (self.inputs.held.clone(), self.clock());
         Ok(Snapshot { state, held, clock, owner: self.setup.owner() })
     }

@@ -1,8 +1,9 @@
 //! The bond as an elastic beam (Herman, section 5).
 
+use super::easing::Easing;
 use super::law::{Failure, MOST_SLOTS, Restraint};
 use super::thickening::Thickening;
-use super::{Disk, Law, Memory, Pair, Real, Response, Stiffness};
+use super::{Disk, Forces, Law, Memory, Pair, Real, Response, Stiffness};
 
 /// Distance between the centres at which the bond is slack; zero for no bond.
 const LENGTH: usize = 0;
@@ -16,7 +17,7 @@ const TWIST: usize = 4;
 const SHARE_OF_CAP: f64 = 0.5;
 
 /// A beam whose section follows the grains that it joins.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Beam {
     /// Grains closer than this are bonded when the ice freezes, in m.
     pub gap: f64,
@@ -44,6 +45,8 @@ pub struct Beam {
     pub on_touch: bool,
     /// Whether grains tilt, so that the bond twists and bends out of the plane.
     pub tilts: bool,
+    /// Only for a bond as thick as its thinner grain.
+    pub easing: Option<Easing>,
 }
 
 impl Beam {
@@ -69,11 +72,17 @@ impl Beam {
         ]
     }
 
-    /// The code of the first strength that is exceeded, or zero (Eq. 19-22).
+    /// Whether the tensile, the compressive and the shear strength are exceeded (Eq. 19-22).
     ///
     /// Out-of-plane bending takes the whole thickness as its lever, as the paper does.
     #[inline(always)]
-    fn failure<R: Real>(&self, normal: R, half_width: R, thickness: R, strain: [R; 5]) -> R {
+    fn overloads<R: Real>(
+        &self,
+        normal: R,
+        half_width: R,
+        thickness: R,
+        strain: [R; 5],
+    ) -> [R::Mask; 3] {
         let (mut flexure, mut shear) = (strain[TURN].abs() * half_width, strain[SHEAR].abs());
         if self.tilts {
             flexure = flexure + strain[BEND].abs() * thickness;
@@ -82,23 +91,17 @@ impl Beam {
         let tension = (normal * (flexure - strain[LENGTH])).above(R::of(self.tensile_strength));
         let crushed = (normal * (flexure + strain[LENGTH])).above(R::of(self.compressive_strength));
         let sheared = (normal * shear).above(R::of(self.shear_strength * self.stiffness_ratio));
-        let other = R::select(crushed, Failure::Compression.code(), Failure::Shear.code());
-        R::select(tension, Failure::Tension.code(), other.when(crushed | sheared))
+        [tension, crushed, sheared]
     }
 }
 
-impl Law for Beam {
+impl Forces for Beam {
     const BINDS: bool = true;
     const SHRINKS: bool = false;
 
     #[inline(always)]
     fn slots(&self) -> usize {
         self.creep_slot() + usize::from(self.relaxation_rate > 0.0)
-    }
-
-    #[inline(always)]
-    fn draws(&self) -> bool {
-        matches!(self.thickness, Some([low, high]) if low < high)
     }
 
     #[inline(always)]
@@ -109,8 +112,12 @@ impl Law for Beam {
             None => pair.thinner(),
         };
         let half_width = pair.smaller() * self.radius_factor;
-        let normal =
-            R::of(self.young_modulus / self.length_factor) / (pair.length[0] + pair.length[1]);
+        let (mut modulus, mut span) =
+            (R::of(self.young_modulus / self.length_factor), pair.length[0] + pair.length[1]);
+        if let Some(easing) = self.easing {
+            (modulus, span) = (modulus * easing.thickness(pair), span * thickness);
+        }
+        let normal = modulus / span;
         let stiffness = self.section(normal, half_width, thickness);
 
         let mut length = memory.get(LENGTH);
@@ -133,15 +140,23 @@ impl Law for Beam {
             (creep, length) = (memory.get(self.creep_slot()) + (relaxed - length), relaxed);
         }
 
-        let mut failure = self.failure(normal, half_width, thickness, strain);
+        let [tension, crushed, sheared] = self.overloads(normal, half_width, thickness, strain);
+        let mut most = R::of(f64::INFINITY);
         if let Some(ridging) = self.crushing.filter(|_| pair.elapsed > 0.0) {
-            let push = stiffness[LENGTH] * strain[LENGTH];
-            let crushed = push.above(ridging.cap(pair) * SHARE_OF_CAP);
-            failure = R::select(crushed, Failure::Compression.code(), failure);
+            most = ridging.cap(pair) * SHARE_OF_CAP;
         }
+        let ridged = (stiffness[LENGTH] * strain[LENGTH]).above(most);
         let parted = pair.has_parted(length - creep - self.gap);
-        let failure = R::select(parted, Failure::Parting.code(), failure).when(existed);
-        let holds = existed & !failure.positive();
+        let fails = (tension | crushed | sheared | ridged | parted) & existed;
+        let (mut failure, mut holds) = (R::zero(), existed);
+        if R::any(fails) {
+            // Of several causes, the last is named.
+            failure = R::select(crushed, Failure::Compression.code(), Failure::Shear.code());
+            failure = R::select(tension, Failure::Tension.code(), failure);
+            failure = R::select(ridged, Failure::Compression.code(), failure);
+            failure = R::select(parted, Failure::Parting.code(), failure).when(fails);
+            holds = existed & !fails;
+        }
         if self.relaxation_rate > 0.0 {
             memory.set(self.creep_slot(), creep.when(holds));
         }
@@ -156,16 +171,19 @@ impl Law for Beam {
         }
 
         // One time constant damps every mode in proportion to its stiffness.
-        let lag = if self.damping > 0.0 {
-            (pair.reduced_mass() / stiffness[LENGTH]).sqrt() * (2.0 * self.damping)
-        } else {
-            R::zero()
-        };
+        let mut lagged = strain;
+        let mut lag = R::zero();
+        if self.damping > 0.0 {
+            lag = (pair.reduced_mass() / stiffness[LENGTH]).sqrt() * (2.0 * self.damping);
+            for i in 0..5 {
+                lagged[i] = strain[i] + lag * rate[i];
+            }
+        }
         let mut force = [R::zero(); 5];
         let mut viscous = [R::zero(); 5];
         let (mut stored, mut power, mut unspent) = (R::zero(), R::zero(), R::zero());
         for i in 0..5 {
-            force[i] = (stiffness[i] * (strain[i] + lag * rate[i])).when(holds);
+            force[i] = (stiffness[i] * lagged[i]).when(holds);
             stored = stored + stiffness[i] * strain[i] * strain[i] * 0.5;
             viscous[i] = (stiffness[i] * lag * rate[i]).when(holds);
             power = power + viscous[i] * rate[i];
@@ -187,6 +205,13 @@ impl Law for Beam {
             ..Response::none()
         }
     }
+}
+
+impl Law for Beam {
+    #[inline(always)]
+    fn draws(&self) -> bool {
+        matches!(self.thickness, Some([low, high]) if low < high)
+    }
 
     fn begin(&self, pair: &Pair<f64>, memory: &mut [f64; MOST_SLOTS]) {
         if pair.overlap >= -self.gap {
@@ -198,11 +223,14 @@ impl Law for Beam {
         self.gap
     }
 
+    #[inline]
     fn stiffness(&self, disk: Disk) -> Stiffness {
-        let thickness = self.thickness.map_or(disk.thickness, |[_, high]| high);
+        let own = self.easing.map_or(disk.thickness, |easing| easing.thickest(disk));
+        let thickness = self.thickness.map_or(own, |[_, high]| high);
         let normal = self.young_modulus / (self.length_factor * 2.0 * disk.radius);
         let k = self.section(normal, disk.radius * self.radius_factor, thickness);
-        let lag = 2.0 * self.damping * (0.5 * disk.mass / k[LENGTH]).sqrt();
+        let ringing = if self.damping > 0.0 { (0.5 * disk.mass / k[LENGTH]).sqrt() } else { 0.0 };
+        let lag = 2.0 * self.damping * ringing;
         let damped = |spring: f64| Restraint { spring, dashpot: spring * lag };
         Stiffness {
             normal: damped(k[LENGTH]),

@@ -26,6 +26,8 @@ pub struct Afloat<R> {
     pub mass: R,
     /// In m.
     pub radius: R,
+    /// Its moment of inertia over m r².
+    pub gyration: f64,
     /// In m/s.
     pub velocity: [R; 2],
     /// In rad/s.
@@ -111,7 +113,7 @@ pub fn kick<R: Real>(
     let square = grain.radius * grain.radius;
     let resistance = spin_resistance(speed_squared, lead * lead * square) * grain.drag * square;
     let (mut twist, mut moment) =
-        (torque - resistance * lead, grain.mass * square * 0.5 + resistance * dt);
+        (torque - resistance * lead, grain.mass * square * grain.gyration + resistance * dt);
     if grain.ground.is_some() {
         (twist, moment) = (twist - braking * grain.spin, moment + braking * dt);
     }

@@ -66,7 +66,7 @@ impl Ridging for FrictionRidging {
             bend: whole.bend.when(intact),
             twist: whole.twist.when(intact),
             excess: R::zero(),
-            forgiven: R::zero(),
+            relief: R::zero(),
             rafted: area,
             failing: R::select(intact, whole.failing, R::of(1.0).when(ridging)),
             bonded: whole.bonded.when(intact),

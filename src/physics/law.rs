@@ -92,8 +92,8 @@ pub struct Response<R> {
     pub twist: R,
     /// Overlap beyond what the ice can bear, in m.
     pub excess: R,
-    /// 1 where the grains overlap by more than they are pressed, so that shrinking eases nothing.
-    pub forgiven: R,
+    /// The elastic energy that is lost for each metre by which a grain shrinks, in N.
+    pub relief: R,
     /// Area over which one grain rides on the other, in m².
     pub rafted: R,
     /// 1 where the normal force is at its plastic limit.
@@ -117,12 +117,6 @@ pub struct Response<R> {
 }
 
 impl<R: Real> Response<R> {
-    /// The elastic energy that is lost for each metre by which a grain shrinks, in N.
-    #[inline(always)]
-    pub fn easing(&self) -> R {
-        (self.normal - self.viscous[0]).when(!self.forgiven.positive())
-    }
-
     #[inline(always)]
     pub fn none() -> Self {
         let zero = R::zero();
@@ -133,7 +127,7 @@ impl<R: Real> Response<R> {
             bend: zero,
             twist: zero,
             excess: zero,
-            forgiven: zero,
+            relief: zero,
             rafted: zero,
             failing: zero,
             bonded: zero,
@@ -212,23 +206,28 @@ pub struct Stiffness {
     pub tilting: Restraint,
 }
 
-/// All that acts between the two grains of a pair in one role: as a contact, or as a bond.
-pub trait Law: Send + Sync + 'static {
-    /// Whether the law gives moments of its own, and can break.
+/// What acts between the two grains of a pair in a step.
+pub trait Forces: Send + Sync + 'static {
+    /// Whether it gives moments of its own, and can break.
     const BINDS: bool;
-    /// Whether the law reports excess overlap.
+    /// Whether it reports excess overlap.
     const SHRINKS: bool;
+    /// Whether it may resist the tilt of grains.
+    const TILTS: bool = Self::BINDS;
 
     /// How many slots of memory a pair needs.
     fn slots(&self) -> usize;
 
-    /// Whether the slot after those holds a number drawn for the pair from [0, 1).
+    /// The forces between the grains. Brings `memory` up to date.
+    fn respond<R: Real>(&self, pair: &Pair<R>, memory: &mut impl Memory<R>) -> Response<R>;
+}
+
+/// All that acts between them in one role: as a contact, or as a bond.
+pub trait Law: Forces {
+    /// Whether the slot after the [`Forces::slots`] holds a number drawn for the pair from [0, 1).
     fn draws(&self) -> bool {
         false
     }
-
-    /// The forces between the grains. Brings `memory` up to date.
-    fn respond<R: Real>(&self, pair: &Pair<R>, memory: &mut impl Memory<R>) -> Response<R>;
 
     /// Fills the memory of a pair that starts out close together, free of stress.
     fn begin(&self, pair: &Pair<f64>, memory: &mut [f64; MOST_SLOTS]);

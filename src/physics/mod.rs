@@ -7,9 +7,11 @@
 pub mod beam;
 pub mod buoyancy;
 pub mod drag;
+pub mod easing;
 pub mod four_sense;
 pub mod friction_ridging;
 pub mod hertz;
+pub mod joined;
 pub mod law;
 pub mod linear;
 pub mod parting;
@@ -19,10 +21,11 @@ pub mod segment;
 pub mod spring;
 pub mod thickening;
 pub mod touch;
+pub mod usual;
 pub mod viscous_plastic;
 pub mod wave;
 
-pub use law::{Disk, Law, Memory, Pair, Response, Stiffness};
+pub use law::{Disk, Forces, Law, Memory, Pair, Response, Stiffness};
 pub use real::Real;
 
 /// Gravity, in m/s².

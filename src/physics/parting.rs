@@ -1,7 +1,7 @@
 //! The soft push that spreads scattered disks into a pack. It is no law of ice, and has no units.
 
 use super::law::{MOST_SLOTS, Restraint};
-use super::{Disk, Law, Memory, Pair, Real, Response, Stiffness};
+use super::{Disk, Forces, Law, Memory, Pair, Real, Response, Stiffness};
 
 /// Overlap beyond this share of the smaller radius pushes no harder.
 const DEEPEST: f64 = 0.3;
@@ -13,7 +13,7 @@ const MIRRORED: f64 = 2.0;
 #[derive(Clone, Copy, Debug)]
 pub struct Parting;
 
-impl Law for Parting {
+impl Forces for Parting {
     const BINDS: bool = false;
     const SHRINKS: bool = false;
 
@@ -27,7 +27,9 @@ impl Law for Parting {
         let normal = R::select(pair.inverse_mass[1].positive(), push, push * MIRRORED);
         Response { normal, ..Response::none() }
     }
+}
 
+impl Law for Parting {
     fn begin(&self, _pair: &Pair<f64>, _memory: &mut [f64; MOST_SLOTS]) {}
 
     fn gap(&self) -> f64 {

@@ -31,6 +31,7 @@ pub trait Real:
     fn max(self, other: Self) -> Self;
     fn above(self, other: Self) -> Self::Mask;
     fn select(mask: Self::Mask, yes: Self, no: Self) -> Self;
+    fn any(mask: Self::Mask) -> bool;
 
     #[inline(always)]
     fn zero() -> Self {
@@ -68,6 +69,11 @@ pub trait Real:
 
 impl Real for f64 {
     type Mask = bool;
+
+    #[inline(always)]
+    fn any(mask: bool) -> bool {
+        mask
+    }
 
     #[inline(always)]
     fn of(value: f64) -> Self {

@@ -37,7 +37,7 @@ pub fn slip_in_plane<R: Real>(
 }
 
 /// A linear dashpot beside a contact spring, as a share of critical damping.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Dashpot {
     ratio: f64,
 }
@@ -56,6 +56,11 @@ impl Dashpot {
         Self { ratio: high }
     }
 
+    /// Of its damping to critical damping.
+    pub fn ratio(self) -> f64 {
+        self.ratio
+    }
+
     #[inline(always)]
     pub fn is_on(self) -> bool {
         self.ratio > 0.0
@@ -68,16 +73,21 @@ impl Dashpot {
 
     /// The force that resists closing, in N.
     ///
-    /// Two terms keep the restitution true at long steps. The speed is half a step old, which
-    /// the coefficient allows for; and in the step where the grains meet, only the distance
-    /// travelled in contact counts.
+    /// The speed is half a step old. The coefficient allows for that, which keeps the restitution
+    /// true at long steps.
     #[inline(always)]
     pub fn force<R: Real>(self, pair: &Pair<R>, stiffness: R) -> R {
         let exact = (stiffness * pair.reduced_mass()).sqrt() * (2.0 * self.ratio);
         let lag = stiffness * (self.ratio * self.ratio * pair.step);
-        let speed = pair.closing.min(pair.overlap.abs() * (1.0 / (pair.step + TINY)));
-        (exact - lag).max(R::zero()) * speed
+        (exact - lag).max(R::zero()) * closing_in_touch(pair)
     }
+}
+
+/// The speed that a dashpot resists. In the step where the grains meet, only the distance travelled
+/// in contact counts.
+#[inline(always)]
+pub fn closing_in_touch<R: Real>(pair: &Pair<R>) -> R {
+    pair.closing.min(pair.overlap.abs() * (1.0 / (pair.step + TINY)))
 }
 
 /// Restitution of a spring and dashpot that let go when their force falls to zero.

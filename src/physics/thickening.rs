@@ -12,7 +12,7 @@ const FASTEST_SHRINK: f64 = 0.05;
 /// Binary places of the exponent that count.
 const PLACES: u32 = 30;
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Thickening {
     /// In N/m².
     pub strength: f64,
@@ -56,11 +56,13 @@ impl Thickening {
     /// R is a mean of the two radii.
     #[inline(always)]
     pub fn cap<R: Real>(&self, pair: &Pair<R>) -> R {
-        let mut radius = pair.mean_radius();
-        if self.is_broad {
-            // A wall mirrors its grain, and keeps the harmonic mean, which is then the larger.
-            radius = radius.max((pair.length[0] + pair.length[1]) * 0.5);
-        }
+        let radius = if self.is_broad {
+            // At a wall it is the harmonic mean, which is twice the grain's own radius.
+            let sum = pair.length[0] + pair.length[1];
+            R::select(pair.radius[1].above(sum), sum, sum * 0.5)
+        } else {
+            pair.mean_radius()
+        };
         power(pair.thinner(), self.exponent) * radius * (2.0 * self.strength)
     }
 }

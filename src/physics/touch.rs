@@ -2,7 +2,7 @@
 
 use super::law::MOST_SLOTS;
 use super::spring::TINY;
-use super::{Disk, Law, Memory, Pair, Real, Response, Stiffness};
+use super::{Disk, Forces, Law, Memory, Pair, Real, Response, Stiffness};
 
 /// The forces between grains that touch.
 pub trait Contact: Copy + Send + Sync + 'static {
@@ -65,7 +65,7 @@ impl Ridging for NoRidging {
 }
 
 /// The whole law of grains that touch.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Touch<C, G> {
     pub contact: C,
     pub ridging: G,
@@ -84,10 +84,11 @@ impl<C: Contact, G: Ridging> Touch<C, G> {
     }
 }
 
-impl<C: Contact, G: Ridging> Law for Touch<C, G> {
+impl<C: Contact, G: Ridging> Forces for Touch<C, G> {
     const BINDS: bool = C::BINDS;
     const SHRINKS: bool = G::SHRINKS;
 
+    #[inline(always)]
     fn slots(&self) -> usize {
         Self::ALLOWANCE + usize::from(self.keeps_allowance())
     }
@@ -101,10 +102,14 @@ impl<C: Contact, G: Ridging> Law for Touch<C, G> {
             let pressed = pair.overlap.min(began - pair.distance);
             pair.overlap = R::select(began.positive(), pressed, pair.overlap);
         }
-        let forgiven = R::of(1.0).when(overlap.above(pair.overlap));
-        Response { forgiven, ..self.ridging.respond(&self.contact, &pair, memory) }
+        let response = self.ridging.respond(&self.contact, &pair, memory);
+        // Where grains overlap by more than they are pressed, shrinking relieves nothing.
+        let relief = (response.normal - response.viscous[0]).when(!overlap.above(pair.overlap));
+        Response { relief, ..response }
     }
+}
 
+impl<C: Contact, G: Ridging> Law for Touch<C, G> {
     fn begin(&self, pair: &Pair<f64>, memory: &mut [f64; MOST_SLOTS]) {
         if self.keeps_allowance() && pair.overlap > 0.0 {
             memory[Self::ALLOWANCE] = pair.distance.max(TINY);
@@ -139,8 +144,11 @@ pub fn press<R: Real>(
     let overlap = pair.overlap.max(R::zero());
     let mut elastic = stiffness * overlap;
     if let Some(cap) = cap {
-        response.failing = R::of(1.0).when(elastic.above(cap));
-        response.excess = (overlap - cap / stiffness).max(R::zero());
+        let fails = elastic.above(cap);
+        response.failing = R::of(1.0).when(fails);
+        if R::any(fails) {
+            response.excess = (overlap - cap / stiffness).max(R::zero()).when(fails);
+        }
         elastic = elastic.min(cap);
     }
     response.normal = elastic;

@@ -5,6 +5,7 @@ mod carrying;
 mod coast;
 mod doubts;
 mod drift;
+mod easing;
 mod faces;
 mod growth;
 mod hosted;

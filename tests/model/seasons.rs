@@ -25,8 +25,9 @@ fn blow(model: &mut Model, day: u32, area_rate: f64) {
 }
 
 /// The radii that a tenth, half and nine tenths of the grains lie below.
-fn sizes(model: &mut Model) -> [f64; 3] {
-    let mut radii: Vec<f64> = model.grains().unwrap().iter().map(|grain| grain.radius).collect();
+fn sizes(models: &mut [Model]) -> [f64; 3] {
+    let grains = models.iter_mut().flat_map(|model| model.grains().unwrap());
+    let mut radii: Vec<f64> = grains.map(|grain| grain.radius).collect();
     radii.sort_by(f64::total_cmp);
     [1, 5, 9].map(|tenths| radii[radii.len() * tenths / 10])
 }
@@ -67,13 +68,18 @@ fn the_area_of_a_winter_is_what_froze_less_what_ridged() {
 #[test]
 fn grains_keep_their_sizes_from_melt_to_freeze_up() {
     let power_law = ["ice.sizes='power-law'", "ice.radius=[5000, 15000]"];
-    for spread in [&[][..], &["ice.radius=8000"], &power_law] {
-        let mut model = with(BASIN, &[spread, &["ridging={}"]].concat());
-        let first = sizes(&mut model);
+    // The melt leaves some 35 grains of the power law, whose median scatters by 8% with the seed.
+    for (spread, seeds) in [(&[][..], 1), (&["ice.radius=8000"], 1), (&power_law, 6)] {
+        let seeded =
+            |seed| with(BASIN, &[spread, &["ridging={}", &format!("ice.seed={seed}")]].concat());
+        let mut models: Vec<Model> = (1..=seeds).map(seeded).collect();
+        let first = sizes(&mut models);
         for day in 0..120 {
-            blow(&mut model, day, if day % 60 < 30 { -2.5e-7 } else { 1e-6 });
+            for model in &mut models {
+                blow(model, day, if day % 60 < 30 { -2.5e-7 } else { 1e-6 });
+            }
             if day % 30 == 29 {
-                let now = sizes(&mut model);
+                let now = sizes(&mut models);
                 assert_near(now[1], first[1], 0.15);
                 // Two equal grains cannot make one of their own size.
                 for k in [0, 2].into_iter().filter(|_| first[0] < first[2]) {

@@ -26,7 +26,6 @@ pub trait Lanes: Real {
     fn couple(values: [Self; 2]) -> [Self; 2];
     /// Adds two couples to four adjacent numbers, or takes them off.
     unsafe fn add_couples<const NEGATED: bool>(couples: [*const f64; 2], sum: *mut f64);
-    fn any(mask: Self::Mask) -> bool;
 
     /// The quads at `to` less those at `from`.
     #[inline(always)]
@@ -84,11 +83,6 @@ impl Lanes for f64 {
             let term = unsafe { *couples[i / 2].add(i % 2) };
             unsafe { *sum.add(i) += if NEGATED { -term } else { term } }
         }
-    }
-
-    #[inline(always)]
-    fn any(mask: bool) -> bool {
-        mask
     }
 }
 

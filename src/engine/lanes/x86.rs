@@ -121,6 +121,11 @@ impl Real for Four {
     }
 
     #[inline(always)]
+    fn any(mask: FourMask) -> bool {
+        unsafe { _mm256_movemask_pd(mask.0) != 0 }
+    }
+
+    #[inline(always)]
     fn select(mask: FourMask, yes: Self, no: Self) -> Self {
         Self(unsafe { _mm256_blendv_pd(no.0, yes.0, mask.0) })
     }
@@ -134,6 +139,11 @@ impl Real for Eight {
     #[inline(always)]
     fn above(self, other: Self) -> __mmask8 {
         unsafe { _mm512_cmp_pd_mask::<_CMP_GT_OQ>(self.0, other.0) }
+    }
+
+    #[inline(always)]
+    fn any(mask: __mmask8) -> bool {
+        mask != 0
     }
 
     #[inline(always)]
@@ -269,11 +279,6 @@ impl Lanes for Four {
             ]
         }
     }
-
-    #[inline(always)]
-    fn any(mask: FourMask) -> bool {
-        unsafe { _mm256_movemask_pd(mask.0) != 0 }
-    }
 }
 
 impl Lanes for Eight {
@@ -305,10 +310,5 @@ impl Lanes for Eight {
             };
         }
         unsafe { Self::by_value([lanes!(0, 2), lanes!(1, 3)], [lanes!(4, 6), lanes!(5, 7)]) }
-    }
-
-    #[inline(always)]
-    fn any(mask: __mmask8) -> bool {
-        mask != 0
     }
 }

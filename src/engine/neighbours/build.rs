@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use super::pair_list::{GHOST, Lister, Scene};
 use super::search::Search;
-use super::{History, Lists, PairList, Part, SPACING, SPARES, WallContact};
+use super::{History, Lists, Part, SPACING, SPARES, WallContact};
 use crate::engine::cell::Cell;
 use crate::engine::grains::{Body, Grains};
 use crate::engine::pages::roomy;
@@ -128,9 +128,7 @@ impl Lists {
 /// The lists and ghosts of a range of slots.
 fn part(scene: &Scene, owned: Range<usize>, history: &History, by_walls: &[WallContact]) -> Part {
     let mut lister = Lister::new(scene, owned.clone());
-    let classes = scene.rules.classes.iter().zip(&history.pairs);
-    let mut lists: Vec<PairList> =
-        classes.map(|(class, links)| lister.list(class, links)).collect();
+    let mut lists = lister.lists(history);
     let longest = (0..lists.len()).max_by_key(|&index| (lists[index].len, Reverse(index)));
     for (_, list) in lists.iter_mut().enumerate().filter(|&(index, _)| Some(index) != longest) {
         list.lead = None;

@@ -85,7 +85,8 @@ pub struct WallContact {
 impl WallContact {
     #[inline]
     pub fn remembers(&self) -> bool {
-        self.memory.iter().fold(false, |any, &value| any | (value != 0.0))
+        // Without its sign, a zero has no bit set.
+        self.memory.iter().fold(0, |bits, value| bits | value.to_bits()) << 1 != 0
     }
 }
 

@@ -144,16 +144,20 @@ impl Lists {
     /// What the pairs remember, each pair once. Slots from `owned` on are other ranks' grains.
     pub fn history(&self, rules: &Rules, owned: usize) -> History {
         let links = |(index, class): (usize, &super::rules::Class)| {
-            let most = self.parts.iter().map(|part| part.lists[index].len).sum();
+            let lists = || {
+                let of = |part| rules.holders(index).map(move |(list, first)| (part, list, first));
+                self.parts.iter().flat_map(of)
+            };
+            let most = lists().map(|(part, list, _): (&Part, _, _)| part.lists[list].len).sum();
             let mut links = Links::with_room(class.law.widths().0, most);
-            for part in self.parts.iter().filter(|_| class.law.widths().0 > 0) {
-                let list = &part.lists[index];
+            for (part, list, first) in lists().filter(|_| class.law.widths().0 > 0) {
+                let list = &part.lists[list];
                 for pair in 0..list.len {
                     let slots = list.slots(pair);
                     let ends = slots.map(|slot| part.source(slot));
                     if part.owned.contains(&slots[0]) || ends[0] >= owned {
                         let ends = ends.map(|slot| slot as u32);
-                        links.push_with(ends, |row| list.memory.get(pair, row));
+                        links.push_with(ends, |row| list.memory.get(pair, first + row));
                     }
                 }
             }
@@ -161,7 +165,7 @@ impl Lists {
         };
         let walls = self.parts.iter().flat_map(|part| &part.wall_contacts);
         History {
-            pairs: rules.classes.iter().enumerate().map(links).collect(),
+            pairs: rules.classes.par_iter().enumerate().map(links).collect(),
             walls: walls.filter(|contact| contact.remembers()).copied().collect(),
         }
     }

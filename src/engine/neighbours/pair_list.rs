@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::ops::Range;
 
 use super::search::Near;
-use super::{BLOCK, Ghost, Links, PairList, bucket};
+use super::{BLOCK, Ghost, History, Links, PairList, bucket};
 use crate::engine::cell::{Cell, Image};
 use crate::engine::grains::Grains;
 use crate::engine::pages::{filled, roomy};
@@ -29,6 +29,32 @@ pub struct Scene<'a> {
 /// The earlier slot of a pair that the part owns, then the other slot or a ghost.
 type Ends = [u32; 2];
 
+/// The pairs of a list in the order of the sweep, with their memory.
+struct Sorted {
+    /// The first slot of the part, and where the pairs of each of its slots begin.
+    first: u32,
+    starts: Vec<u32>,
+    pairs: Vec<Ends>,
+    memory: Table,
+}
+
+impl Sorted {
+    #[inline]
+    fn find(&self, ends: Ends) -> Option<usize> {
+        let grain = (ends[0] - self.first) as usize;
+        let mut own = self.starts[grain] as usize..self.starts[grain + 1] as usize;
+        own.find(|&pair| self.pairs[pair][1] == ends[1])
+    }
+
+    /// Gives a pair what it remembers, from some row on. Returns whether it is here.
+    #[inline]
+    fn remind(&mut self, ends: Ends, values: &[f64], first: usize) -> bool {
+        let Some(pair) = self.find(ends) else { return false };
+        (first..).zip(values).for_each(|(row, &value)| self.memory.set(pair, row, value));
+        true
+    }
+}
+
 pub struct Lister<'a> {
     scene: &'a Scene<'a>,
     owned: Range<u32>,
@@ -43,30 +69,51 @@ impl<'a> Lister<'a> {
         Self { scene, owned, numbers: HashMap::new(), ghosts: Vec::new() }
     }
 
-    pub fn list(&mut self, class: &Class, links: &Links) -> PairList {
-        let linked = self.linked(links);
+    /// One for each class.
+    pub fn lists(&mut self, history: &History) -> Vec<PairList> {
+        let rules = self.scene.rules;
+        let mut lists = vec![PairList::default(); rules.classes.len()];
+        // Bonds come first, since they may take the contacts of their pairs.
+        let mut bonds: Option<Sorted> = None;
+        for (index, class) in rules.classes.iter().enumerate().rev() {
+            let sorted = self.sort(index, &history.pairs[index], bonds.as_mut());
+            if let Some(bonds) = bonds.take() {
+                lists[index + 1] = self.batches(bonds, &rules.classes[index + 1]);
+            }
+            match class.joined {
+                Some(_) => bonds = Some(sorted),
+                None => lists[index] = self.batches(sorted, class),
+            }
+        }
+        lists
+    }
+
+    /// The pairs of a class, but for those that it leaves to some `bonds`.
+    fn sort(&mut self, index: usize, links: &Links, bonds: Option<&mut Sorted>) -> Sorted {
+        let (rules, mut linked) = (self.scene.rules, self.linked(links));
+        let (class, first) = (&rules.classes[index], self.owned.start);
         let mut pairs = match class.watches {
             true => self.watched(class),
             false => linked.iter().map(|&(ends, _)| ends).collect(),
         };
-        let (first, (slots, rows)) = (self.owned.start, class.law.widths());
+        if let Some(bonds) = bonds {
+            pairs.retain(|&ends| bonds.find(ends).is_none());
+            linked.retain(|&(ends, link)| !bonds.remind(ends, links.memory(link as usize), 0));
+        }
+        let row = rules.holders(index).next().map_or(0, |(_, row)| row);
         loop {
             let items = || pairs.iter().map(|&ends| (ends[0] - first, ends));
-            let (starts, sorted) = bucket(self.owned.len(), items);
-            let mut memory = Table::zeros(rows, sorted.len());
+            let (starts, ordered) = bucket(self.owned.len(), items);
+            let memory = Table::zeros(row + class.law.widths().1, ordered.len());
+            let mut sorted = Sorted { first, starts, pairs: ordered, memory };
             for &(ends, link) in &linked {
-                let grain = (ends[0] - first) as usize;
-                let mut own = starts[grain] as usize..starts[grain + 1] as usize;
-                match own.find(|&pair| sorted[pair] == ends) {
-                    Some(pair) => (links.memory(link as usize).iter().enumerate())
-                        .for_each(|(row, &value)| memory.set(pair, row, value)),
-                    // Two grains remember each other but are not near. That takes a second round.
-                    None => pairs.push(ends),
+                // Two grains may remember each other and not be near. That takes a second round.
+                if !sorted.remind(ends, links.memory(link as usize), row) {
+                    pairs.push(ends);
                 }
             }
-            if pairs.len() == sorted.len() {
-                drop((pairs, linked));
-                return self.batches(&starts, &sorted, memory, (rows > slots).then_some(slots));
+            if pairs.len() == sorted.pairs.len() {
+                return sorted;
             }
         }
     }
@@ -135,15 +182,13 @@ impl<'a> Lister<'a> {
         })
     }
 
-    /// The list of sorted pairs, given where each grain's begin. `drawn` is the row of memory for a
-    /// drawn number, if the law has one.
     fn batches(
         &self,
-        starts: &[u32],
-        sorted: &[Ends],
-        mut memory: Table,
-        drawn: Option<usize>,
+        Sorted { starts, pairs: sorted, mut memory, .. }: Sorted,
+        class: &Class,
     ) -> PairList {
+        let (slots, rows) = class.law.widths();
+        let drawn = (rows > slots).then(|| memory.rows() - 1);
         let Scene { grains, rules, .. } = *self.scene;
         let id = |slot: u32| {
             let ghost = slot.checked_sub(GHOST + 2);

@@ -69,7 +69,7 @@ impl<const KIND: u8> Vectorised for OfKind<'_, KIND> {
             (KIND == ANY && arrays.swell.rows > 0, KIND == ANY && sweep.rules.ledger);
         let driven = KIND == DRIVEN || arrays.drive.rows > 0;
         let held = KIND == COASTING || (KIND == ANY && tick.slow == Slow::Held);
-        let tally = &mut findings.tally;
+        let (tally, gyration) = (&mut findings.tally, sweep.rules.gyration());
         let (mut fastest, mut finite) = (V::zero(), V::zero());
         let mut net = [V::zero(); 2];
         for first in slots.step_by(V::WIDTH) {
@@ -86,18 +86,22 @@ impl<const KIND: u8> Vectorised for OfKind<'_, KIND> {
             if waves {
                 orbital = ride_waves(sweep, first, &body, tally);
             }
-            let mut loads = [fx, fy, torque];
+            let (mut loads, mut inverse_mass) = ([fx, fy, torque], body.inverse_mass);
+            if driven && (ledger || tick.slow != Slow::Always) {
+                inverse_mass =
+                    unsafe { Rows::at(arrays.drive.item(first)) }.get(drive::INVERSE_MASS);
+            }
             if held || !driven || tick.slow != Slow::Always {
-                let gain = body.inverse_mass * tick.kick;
+                let gain = inverse_mass * tick.kick;
                 body.u = body.u + fx * gain;
                 body.v = body.v + fy * gain;
-                body.spin = body.spin + torque * (gain + gain) / (body.radius * body.radius);
+                body.spin = body.spin + torque * gain / (body.radius * body.radius * gyration);
                 loads = [V::zero(); 3];
             }
             if driven {
                 let soon = arrays.drive.item(first + GRAINS_AHEAD);
                 if held {
-                    prefetch::<false>(soon.wrapping_add(drive::HELD[0] * BATCH), 2);
+                    prefetch::<false>(soon.wrapping_add(drive::HELD[0] * BATCH), 3);
                     let rows = unsafe { Rows::at(arrays.drive.item(first)) };
                     accelerate(&mut body, vector(&rows, drive::HELD), tick.kick);
                 } else {
@@ -115,7 +119,12 @@ impl<const KIND: u8> Vectorised for OfKind<'_, KIND> {
             };
             let thickens = shrinks && V::any(excess.positive());
             if thickens {
-                thicken(&mut body, excess, pressed, ledger.then_some(tally));
+                thicken(
+                    &mut body,
+                    [excess, pressed, inverse_mass],
+                    gyration,
+                    ledger.then_some(tally),
+                );
             }
 
             let mut stride = V::of(tick.drift);
@@ -196,6 +205,7 @@ fn drift<V: Lanes>(
     let mut afloat = Afloat {
         mass: rows.get(drive::MASS),
         radius: body.radius,
+        gyration: sweep.rules.gyration(),
         velocity: [body.u, body.v],
         spin: body.spin,
         water: [water[0] + orbital[0], water[1] + orbital[1]],
@@ -222,7 +232,8 @@ fn drift<V: Lanes>(
     if let Some(tally) = ledger {
         let mean = [body.u + change.velocity[0] * 0.5, body.v + change.velocity[1] * 0.5];
         let wind = dot(vector(&rows, drive::AIR), mean) * dt;
-        let twist = afloat.mass * body.radius * body.radius * change.spin * 0.5 - torque * dt;
+        let twist =
+            afloat.mass * body.radius * body.radius * change.spin * afloat.gyration - torque * dt;
         let supplied = dot(change.drag, afloat.water) + twist * afloat.water_spin;
         let received = dot(change.drag, mean) + twist * (body.spin + change.spin * 0.5);
         enter(tally, Account::Wind, wind.when(free));
@@ -357,13 +368,18 @@ fn settle_damping<V: Lanes>(
 
 /// Shrinks grains under excess overlap, keeping their volume and their angular momentum.
 #[inline(always)]
-fn thicken<V: Lanes>(body: &mut Body<V>, excess: V, pressed: V, ledger: Option<&mut Tally>) {
+fn thicken<V: Lanes>(
+    body: &mut Body<V>,
+    [excess, pressed, inverse_mass]: [V; 3],
+    gyration: f64,
+    ledger: Option<&mut Tally>,
+) {
     let radius = shrunk(body.radius, excess.when(body.inverse_mass.positive()));
     let ratio = body.radius / radius;
     let growth = ratio * ratio;
     if let Some(tally) = ledger {
         let rim = body.spin * body.radius;
-        let spun_up = rim * rim * (growth - 1.0) / (body.inverse_mass * 4.0);
+        let spun_up = rim * rim * (growth - 1.0) * (0.5 * gyration) / inverse_mass;
         let lost = pressed * (body.radius - radius) - spun_up;
         enter(tally, Account::Ridging, lost.when(body.inverse_mass.positive()));
     }

@@ -11,7 +11,7 @@ mod push;
 mod wall;
 
 pub use meeting::{Meeting, meet};
-pub use pairs::Kernel;
+pub use pairs::{Kernel, Sweeper};
 pub use wall::{Touching, touch_wall};
 
 use super::grains::{Body, Grains, Quad};
@@ -202,7 +202,7 @@ impl Sweep<'_> {
             let end = (first + BLOCK).min(part.owned.end);
             for (class, list) in self.rules.classes.iter().zip(&mut part.lists) {
                 if list.stops[block] < list.stops[block + 1] {
-                    class.law.sweep(self, list, block, &part.owned, findings);
+                    class.sweeper().sweep(self, list, block, &part.owned, findings);
                 }
             }
             let count = by_walls.iter().take_while(|contact| (contact.slot as usize) < end).count();

@@ -8,15 +8,16 @@ use super::push::{Push, item};
 use super::{Findings, Snap, Sweep};
 use crate::engine::grains::Body;
 use crate::engine::lanes::{Lanes, Rows, Vectorised, prefetch};
-use crate::engine::neighbours::{BLOCK, PairList, SPACING};
+use crate::engine::neighbours::{BLOCK, PairList, SPACING, WallContact};
 use crate::engine::table::BATCH;
 use crate::engine::tally::{Account, Tally};
+use crate::engine::walls::Approach;
 use crate::physics::law::MOST_SLOTS;
 use crate::physics::thickening::first_share;
-use crate::physics::{Disk, Law, Pair, Response, Stiffness};
+use crate::physics::{Disk, Forces, Law, Pair, Response, Stiffness};
 
-/// A [`Law`] with its type hidden, compiled for every lane width.
-pub trait Kernel: Send + Sync {
+/// [`Forces`] with their type hidden, compiled for every lane width.
+pub trait Sweeper: Send + Sync {
     /// Adds the forces of one block's pairs to the loads. `owned` is the part's range.
     fn sweep(
         &self,
@@ -26,16 +27,30 @@ pub trait Kernel: Send + Sync {
         owned: &Range<usize>,
         findings: &mut Findings,
     );
+}
+
+/// A [`Law`] with its type hidden.
+pub trait Kernel: Sweeper {
     fn respond_once(&self, pair: &Pair<f64>, memory: &mut [f64; MOST_SLOTS]) -> Response<f64>;
     fn begin_pair(&self, pair: &Pair<f64>, memory: &mut [f64; MOST_SLOTS]);
+    /// Adds the force of a wall to a grain's loads.
+    fn push_wall(
+        &self,
+        sweep: &Sweep,
+        contact: &mut WallContact,
+        at: Approach,
+        found: &mut Findings,
+    );
     /// Slots of memory, without and with the drawn number.
     fn widths(&self) -> (usize, usize);
     fn reach(&self) -> f64;
     fn bound(&self, disk: Disk) -> Stiffness;
+    /// The bounds of many, at the cost of one call.
+    fn bounds(&self, disks: &[Disk], bounds: &mut [Stiffness]);
     fn shrinks(&self) -> bool;
 }
 
-impl<L: Law + Copy> Kernel for L {
+impl<L: Forces + Copy> Sweeper for L {
     fn sweep(
         &self,
         sweep: &Sweep,
@@ -52,9 +67,22 @@ impl<L: Law + Copy> Kernel for L {
             sweep.instructions.run(WithLedger::<L, false>(work));
         }
     }
+}
 
+impl<L: Law + Copy> Kernel for L {
+    #[inline(always)]
     fn respond_once(&self, pair: &Pair<f64>, memory: &mut [f64; MOST_SLOTS]) -> Response<f64> {
         self.respond(pair, memory)
+    }
+
+    fn push_wall(
+        &self,
+        sweep: &Sweep,
+        contact: &mut WallContact,
+        at: Approach,
+        found: &mut Findings,
+    ) {
+        sweep.push_wall(self, contact, at, found);
     }
 
     fn begin_pair(&self, pair: &Pair<f64>, memory: &mut [f64; MOST_SLOTS]) {
@@ -71,6 +99,10 @@ impl<L: Law + Copy> Kernel for L {
 
     fn bound(&self, disk: Disk) -> Stiffness {
         self.stiffness(disk)
+    }
+
+    fn bounds(&self, disks: &[Disk], bounds: &mut [Stiffness]) {
+        bounds.iter_mut().zip(disks).for_each(|(bound, &disk)| *bound = self.stiffness(disk));
     }
 
     fn shrinks(&self) -> bool {
@@ -122,13 +154,13 @@ const DELAY: usize = 2;
 
 // SAFETY, for every block here: the list holds only slots of its own part (see `Arrays`), and its
 // table has a row for each slot that its law asks for. A push is read only after it is written.
-impl<L: Law + Copy, const LEDGER: bool> Vectorised for WithLedger<'_, L, LEDGER> {
+impl<L: Forces + Copy, const LEDGER: bool> Vectorised for WithLedger<'_, L, LEDGER> {
     #[inline(always)]
     fn run<V: Lanes>(self) {
         let Pairs { law, sweep, list, block, owned, findings } = self.0;
         // Copies, which the compiler knows that the stores below cannot change.
         let (law, arrays, tick, quanta) = (*law, sweep.arrays, sweep.tick, sweep.quanta);
-        let (curvature, tilts) = (sweep.rules.curvature, L::BINDS && sweep.rules.swell.tilt);
+        let (curvature, tilts) = (sweep.rules.curvature, L::TILTS && sweep.rules.swell.tilt);
         let (memory, all_ends, zero) = (list.memory.raw(), list.ends.as_ptr(), V::zero());
         let [first, end] = [block, block + 1].map(|block| list.stops[block] as usize * BATCH);
         let ahead = list.lead.map(|lead| owned.start + block * BLOCK + lead);
@@ -206,7 +238,7 @@ impl<L: Law + Copy, const LEDGER: bool> Vectorised for WithLedger<'_, L, LEDGER>
                 {
                     enter_losses(&mut findings.tally, lost.map(|loss| loss[lane]));
                 }
-                let pressed = if L::SHRINKS { quanta.force.round(response.easing()) } else { zero };
+                let pressed = if L::SHRINKS { quanta.force.round(response.relief) } else { zero };
                 let push = Push::of::<L>(&meeting, viscous, [pressed; 2], &quanta);
                 unsafe { push.land(arrays.ledger, slot) };
             }

@@ -5,7 +5,7 @@ use crate::engine::grains::Quad;
 use crate::engine::lanes::Lanes;
 use crate::engine::neighbours::SPACING;
 use crate::engine::sums::Quantum;
-use crate::physics::Law;
+use crate::physics::Forces;
 
 /// The address of the item whose slot is this, in the form that lists hold.
 #[inline(always)]
@@ -43,7 +43,7 @@ impl<V: Lanes> Push<V> {
 
     /// A normal force, a tangential force and a moment, with one more number for each grain.
     #[inline(always)]
-    pub fn of<L: Law>(
+    pub fn of<L: Forces>(
         meeting: &Meeting<V>,
         [normal, tangential, moment]: [V; 3],
         more: [V; 2],

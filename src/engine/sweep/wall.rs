@@ -1,5 +1,7 @@
 //! Forces between grains and walls.
 
+use smallvec::SmallVec;
+
 use super::pairs::enter_losses;
 use super::{Findings, Kernel, Meeting, Sweep, Tick};
 use crate::engine::grains::{Body, Quad};
@@ -27,12 +29,48 @@ const BEGAN_DEEPER: usize = MOST_SLOTS - 1;
 /// as the grain leaves.
 const SETBACK: usize = MOST_SLOTS - 2;
 
+/// How a segment holds a grain at present.
+#[derive(Clone, Copy)]
+enum Hold {
+    Idle,
+    /// It remembers the grain, and still answers for it.
+    Lasts(Approach),
+    Begins(Approach),
+    Ends,
+}
+
+impl Hold {
+    /// Where the segment acts on the grain, if it does. A contact that ends is forgotten.
+    #[inline(always)]
+    fn act(self, contact: &mut WallContact) -> Option<Approach> {
+        match self {
+            Self::Lasts(at) | Self::Begins(at) => return Some(at),
+            Self::Ends => contact.memory = [0.0; MOST_SLOTS],
+            Self::Idle => {}
+        }
+        None
+    }
+}
+
 impl WallContact {
+    #[inline(always)]
+    fn hold(&self, walls: &Walls, body: &Body, time: f64) -> Hold {
+        match (self.approach(walls, body, time), self.remembers()) {
+            (Some(at), true) => Hold::Lasts(at),
+            (Some(at), false) if at.distance < body.radius => Hold::Begins(at),
+            (None, true) => Hold::Ends,
+            _ => Hold::Idle,
+        }
+    }
+
     /// Where the grain meets the segment, if that answers for it.
-    #[inline]
+    #[inline(always)]
     pub fn approach(&self, walls: &Walls, body: &Body, time: f64) -> Option<Approach> {
         let is_deep = self.memory[BEGAN_DEEPER] > 0.0 || self.memory[SETBACK] > 0.0;
-        walls.approach(&walls.segment(self.segment as usize, time), body, is_deep)
+        match &walls.segments[self.segment as usize] {
+            coast if coast.wall == 0 => walls.approach(coast, body, is_deep),
+            _ => walls.approach(&walls.segment(self.segment as usize, time), body, is_deep),
+        }
     }
 
     /// Starts the contact free of stress, unless it has begun.
@@ -121,13 +159,19 @@ pub fn touch_wall(
     (body, tilt): (&Body, [f64; 4]),
     [time, step, elapsed]: [f64; 3],
 ) -> Option<Touching> {
-    let (approach, remembers) = (contact.approach(walls, body, time), contact.remembers());
-    let Some(mut approach) = approach.filter(|at| at.distance < body.radius || remembers) else {
-        if remembers {
-            contact.memory = [0.0; MOST_SLOTS];
-        }
-        return None;
-    };
+    let approach = contact.hold(walls, body, time).act(contact)?;
+    Some(press_wall(contact, approach, walls, law, (body, tilt), [time, step, elapsed]))
+}
+
+#[inline(always)]
+fn press_wall(
+    contact: &mut WallContact,
+    mut approach: Approach,
+    walls: &Walls,
+    law: &(impl Kernel + ?Sized),
+    (body, tilt): (&Body, [f64; 4]),
+    [time, step, elapsed]: [f64; 3],
+) -> Touching {
     contact.memory[SETBACK] = contact.memory[SETBACK].min(body.radius - approach.distance).max(0.0);
     approach.distance += contact.memory[SETBACK];
     let segment = &walls.segments[contact.segment as usize];
@@ -144,66 +188,82 @@ pub fn touch_wall(
         let bound = law.bound(Disk { radius: body.radius, thickness: body.thickness, mass });
         let stiffness = bound.normal.spring.max(bound.tangential.spring);
         response.normal += stiffness * beyond;
+        response.relief += stiffness * beyond;
         response.stored += 0.5 * stiffness * beyond * beyond;
     }
     let meeting =
         Meeting { pair, normal: approach.normal, arm: [approach.distance, 0.0], bow: None };
-    Some(Touching { meeting, response, is_sunk: beyond > SUNK * body.radius })
+    Touching { meeting, response, is_sunk: beyond > SUNK * body.radius }
 }
 
+// SAFETY, for every block here: the slot is one of the part's own, and the arrays for tilt and the
+// ledger exist when the rules ask for them.
 impl Sweep<'_> {
     pub(super) fn push_walls(&self, contacts: &mut [WallContact], findings: &mut Findings) {
-        let Findings { tally, sunk, .. } = findings;
-        let Self { arrays, rules, walls, tick, quanta, .. } = *self;
-        let times = [tick.time, tick.step, tick.elapsed];
+        let Self { arrays, walls, tick, .. } = *self;
         for contact in contacts.iter() {
             prefetch::<true>(&raw const walls.segments[contact.segment as usize], 2);
         }
-        // SAFETY, for every block below: the slot is one of the part's own, and the arrays for tilt
-        // and the ledger exist when the rules ask for them.
-        for own in contacts.chunk_by_mut(|a, b| a.slot == b.slot).filter(|own| own.len() > 1) {
+        let mut holds = SmallVec::<[Hold; 8]>::new();
+        for own in contacts.chunk_by_mut(|a, b| a.slot == b.slot) {
             let body = unsafe { &*arrays.bodies.add(own[0].slot as usize) };
-            hand_on(own, walls, body, tick.time);
-            excuse_sudden(own, walls, body, &tick);
+            holds.clear();
+            own.iter().for_each(|contact| holds.push(contact.hold(walls, body, tick.time)));
+            if own.len() > 1 && holds.iter().any(|it| matches!(it, Hold::Begins(_) | Hold::Ends)) {
+                hand_on(own, walls, body, tick.time);
+                excuse_sudden(own, walls, body, &tick);
+                holds = own.iter().map(|contact| contact.hold(walls, body, tick.time)).collect();
+            }
+            for (contact, hold) in own.iter_mut().zip(&holds) {
+                if let Some(approach) = hold.act(contact) {
+                    self.rules.wall_law(contact.kind).push_wall(self, contact, approach, findings);
+                }
+            }
         }
-        for contact in contacts {
-            let slot = contact.slot as usize;
-            let body = unsafe { &*arrays.bodies.add(slot) };
-            let tilt =
-                if rules.swell.tilt { unsafe { (*arrays.tilts.add(slot)).0 } } else { [0.0; 4] };
-            let law = rules.wall_law(contact.kind);
-            let touching = touch_wall(contact, walls, law, (body, tilt), times);
-            let Some(Touching { meeting, response, is_sunk }) = touching else { continue };
-            if is_sunk {
-                sunk.push(contact.slot);
-            }
+    }
 
-            let [force, _] = meeting.vectors(-response.normal, response.tangential);
-            let force = force.map(|component| quanta.force.round(component));
-            let torque =
-                quanta.torque.round(meeting.arm[0] * response.tangential + response.moment);
-            let load = [force[0], force[1], torque, quanta.overlap.round(response.excess)];
-            add(unsafe { &mut *arrays.loads.add(slot) }, load);
-            if rules.swell.tilt {
-                let [[mx, my], _] = meeting.vectors(response.bend, response.twist);
-                let moments = [mx, my, 0.0, 0.0].map(|moment| quanta.torque.round(moment));
-                add(unsafe { &mut *arrays.tilt_loads.add(slot) }, moments);
-            }
+    #[inline(always)]
+    pub(super) fn push_wall(
+        &self,
+        law: &impl Kernel,
+        contact: &mut WallContact,
+        approach: Approach,
+        findings: &mut Findings,
+    ) {
+        let Findings { tally, sunk, .. } = findings;
+        let Self { arrays, rules, walls, tick, quanta, .. } = self;
+        let (slot, times) = (contact.slot as usize, [tick.time, tick.step, tick.elapsed]);
+        let body = unsafe { &*arrays.bodies.add(slot) };
+        let tilt = if rules.swell.tilt { unsafe { (*arrays.tilts.add(slot)).0 } } else { [0.0; 4] };
+        let Touching { meeting, response, is_sunk } =
+            press_wall(contact, approach, walls, law, (body, tilt), times);
+        if is_sunk {
+            sunk.push(contact.slot);
+        }
 
-            let wall = walls.segments[contact.segment as usize].wall;
-            tally.push_wall(wall, force.map(|component| -component * tick.kick));
-            if rules.ledger {
-                let [u, v] = walls.motions[wall].velocity(tick.time);
-                tally.enter(Account::Boundaries, (force[0] * u + force[1] * v) * tick.kick);
-                let Response { friction, damping, ridging, fracture, .. } = response;
-                enter_losses(tally, [friction, damping, ridging, fracture]);
-                let [along, across, moment] = response.viscous;
-                let [fx, fy] =
-                    meeting.vectors(-along, across)[0].map(|part| quanta.force.round(part));
-                let torque = quanta.torque.round(meeting.arm[0] * across + moment);
-                let pressed = quanta.force.round(response.easing());
-                add(unsafe { &mut *arrays.ledger.add(slot) }, [fx, fy, torque, pressed]);
-            }
+        let [force, _] = meeting.vectors(-response.normal, response.tangential);
+        let force = force.map(|component| quanta.force.round(component));
+        let torque = quanta.torque.round(meeting.arm[0] * response.tangential + response.moment);
+        let load = [force[0], force[1], torque, quanta.overlap.round(response.excess)];
+        add(unsafe { &mut *arrays.loads.add(slot) }, load);
+        if rules.swell.tilt {
+            let [[mx, my], _] = meeting.vectors(response.bend, response.twist);
+            let moments = [mx, my, 0.0, 0.0].map(|moment| quanta.torque.round(moment));
+            add(unsafe { &mut *arrays.tilt_loads.add(slot) }, moments);
+        }
+
+        let wall = walls.segments[contact.segment as usize].wall;
+        tally.push_wall(wall, force.map(|component| -component * tick.kick));
+        if rules.ledger {
+            let [u, v] = walls.motions[wall].velocity(tick.time);
+            tally.enter(Account::Boundaries, (force[0] * u + force[1] * v) * tick.kick);
+            let Response { friction, damping, ridging, fracture, .. } = response;
+            enter_losses(tally, [friction, damping, ridging, fracture]);
+            let [along, across, moment] = response.viscous;
+            let [fx, fy] = meeting.vectors(-along, across)[0].map(|part| quanta.force.round(part));
+            let torque = quanta.torque.round(meeting.arm[0] * across + moment);
+            let pressed = quanta.force.round(response.relief);
+            add(unsafe { &mut *arrays.ledger.add(slot) }, [fx, fy, torque, pressed]);
         }
     }
 }

@@ -56,10 +56,12 @@ proptest! {
 fn every_set_of_vector_instructions_gives_the_same_bits() {
     let run = |instructions| {
         let dashpot = Dashpot::with_restitution(0.5);
-        let contact = Linear { young_modulus: 2e7, shear_ratio: 0.8, friction: 0.3, dashpot };
+        let contact =
+            Linear { young_modulus: 2e7, shear_ratio: 0.8, friction: 0.3, dashpot, easing: None };
         let ridging = Thickening { strength: 2e3, exponent: 1.5, is_broad: true };
         let law = Arc::new(Touch { contact, ridging, forgives: true });
-        let classes = vec![Class { role: Role::Contact, kinds: [0; 2], watches: true, law }];
+        let classes =
+            vec![Class { role: Role::Contact, kinds: [0; 2], watches: true, law, joined: None }];
         let cell = Cell::new([Some(700.0); 2]);
         let rules = Rules { classes, turning_angle: 0.2, ..Rules::default() };
         let mut engine = Engine::new(rules, cell, Walls::new(&[], cell, 0.0), Ranks::default());
@@ -68,7 +70,7 @@ fn every_set_of_vector_instructions_gives_the_same_bits() {
         engine.begin(Role::Contact, |_| true);
         let drive =
             drive::Drive { air: [50.0, 0.0], drag: 1e3, coriolis: 1e-4, ..Default::default() };
-        engine.set_drives(Default::default(), |_, _| drive);
+        engine.set_drives(Default::default(), |_, slots| slots.map(|_| drive));
         engine.advance(5.0, 500, &engine.limits()).unwrap();
         let mut grains: Vec<Grain> = engine.grains().collect();
         grains.sort_by_key(|grain| grain.tag.id);
@@ -97,8 +99,10 @@ fn a_bond_outlasts_new_lists_though_its_grains_are_not_near() {
         relaxation_rate: 0.0,
         on_touch: true,
         tilts: false,
+        easing: None,
     };
-    let class = Class { role: Role::Bond, kinds: [0; 2], watches: true, law: Arc::new(beam) };
+    let class =
+        Class { role: Role::Bond, kinds: [0; 2], watches: true, law: Arc::new(beam), joined: None };
     let (rules, cell) = (Rules { classes: vec![class], ..Rules::default() }, Cell::new([None; 2]));
     let mut engine = Engine::new(rules, cell, Walls::new(&[], cell, 0.0), Ranks::default());
     // Gaps of 0, 40 and 60 m, of which the first two are bonded.

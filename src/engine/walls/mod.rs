@@ -199,7 +199,7 @@ impl Walls {
     /// A segment answers for the strip in front of it and for the wedge at its start. Together
     /// these cover the sea once, and twice only in a sharp corner. For a grain that `is_deep` in
     /// the wall, it answers behind itself too.
-    #[inline]
+    #[inline(always)]
     pub fn approach(&self, segment: &Segment, body: &Body, is_deep: bool) -> Option<Approach> {
         let Segment { start, end, tangent: [tx, ty], ref joints, .. } = *segment;
         let mut body = *body;

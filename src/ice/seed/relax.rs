@@ -37,7 +37,13 @@ pub fn relax(setup: &Setup, disks: Vec<Grain>, mean_radius: f64) -> Result<Engin
         let [from, to] = [wall.from, wall.to].map(|[x, y]| grid.to_plane(x, y));
         walls.add_barrier(from, to, Default::default());
     }
-    let class = Class { role: Role::Contact, kinds: [0; 2], watches: true, law: Arc::new(Parting) };
+    let class = Class {
+        role: Role::Contact,
+        kinds: [0; 2],
+        watches: true,
+        law: Arc::new(Parting),
+        joined: None,
+    };
     let rules = Rules { classes: vec![class], curvature: grid.curvature(), ..Rules::default() };
     let mut engine = Engine::new(rules, cell, walls, setup.ranks.clone());
     engine.add(disks.into_iter().map(|mut disk| {

@@ -1,0 +1,111 @@
+"""What a simulated day costs, beside the first release, and what buys it more cheaply."""
+
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from time import perf_counter
+
+import numpy as np
+import runs
+from basin import DAY, Basin
+from following import statistics
+from library import Ice
+from runner import FIRST_RELEASE, ROOT, Bench, rounds, show
+
+CYCLONE = (ROOT / "tests/fixtures" / FIRST_RELEASE / "cases/cyclone.toml").read_text()
+FINER = (
+    "grid.nx=128",
+    "grid.ny=128",
+    "grid.dx=4e3",
+    "grid.dy=4e3",
+    "ice.radius=[750, 1250]",
+)
+
+# The Arctic's cells in m, its host's step in s, and the day from 1 October on which it starts.
+WIDTH, INTERVAL, WINTER = 100e3, 10_800.0, 90
+
+
+def seconds(bench: Bench, *settings: str, threads: int = 1, ranks: int = 1) -> float:
+    """Of seeding the cyclone, stepping it and finding its fields."""
+    run = bench.run(CYCLONE, *settings, threads=threads, ranks=ranks)
+    return sum(run.number(f"{part}_seconds") for part in ("setup", "stepping", "field"))
+
+
+def winter(bench: Bench, basin: Basin) -> float:
+    """The seconds that floelink takes of forty Arctic days, with every default."""
+    case = bench.out / "winter.toml"
+    case.write_text("[ridging]\n")
+    library = bench.floelink.with_name("libfloelink.so")
+    ice = Ice(
+        library,
+        case,
+        longitude=basin.longitude,
+        latitude=basin.latitude,
+        mask=basin.sea,
+    )
+    cover = np.clip((basin.latitude - 68) / 6, 0, 0.95)
+    thickness, spent = 0.5 + 1.5 * cover, 0.0
+    ice.set(concentration=cover, thickness=thickness)
+    for time in np.arange(WINTER * DAY, (WINTER + 40) * DAY, INTERVAL):
+        (u, v), (growth, spread) = (
+            basin.wind(time),
+            basin.growth(time, cover, thickness),
+        )
+        began = perf_counter()
+        ice.set(wind_x=u, wind_y=v, growth_rate=growth, area_rate=spread)
+        ice.step(INTERVAL)
+        cover, thickness = ice.get("concentration"), ice.get("thickness")
+        spent += perf_counter() - began
+    ice.finalize()
+    return spent
+
+
+def compare(bench: Bench, name: str, job: partial[float], target: str) -> None:
+    first = replace(bench, floelink=bench.first_release())
+    old, new = rounds(bench, partial(job, first), partial(job, bench))
+    show(name, new, unit="s")
+    show("  its speed over that of the first release", old / new, target)
+
+
+def costs(bench: Bench) -> None:
+    compare(bench, "cyclone, 8 km", partial(seconds), "at least 5")
+    basin = Basin.of((bench.data or Path()) / "nsidc_cdr_conc_north.nc", WIDTH)
+    compare(
+        bench, f"Arctic, {basin.source}", partial(winter, basin=basin), "at least 4"
+    )
+
+
+def finer(bench: Bench) -> None:
+    """The cyclone at 4 km. Its ranks need MPI=1."""
+    cut = (*FINER, f"time.duration={bench.hours} h")
+    first, job = (
+        replace(bench, floelink=bench.first_release()),
+        partial(seconds, bench, *cut),
+    )
+    jobs = [
+        partial(seconds, first, *cut),
+        job,
+        partial(job, threads=2),
+        partial(job, ranks=2),
+    ]
+    old, one, threads, ranks = rounds(bench, *jobs)
+    show(f"cyclone, 4 km, {bench.hours:g} h", one, unit="s")
+    show("  its speed over that of the first release", old / one, "at least 6")
+    show("  two threads over one", one / threads, "at least 1.8")
+    show("  two ranks over one", one / ranks, "at least 1.8")
+
+
+def trade(bench: Bench) -> None:
+    """The cyclone's cost and its ice, against the size of its grains and their modulus."""
+    usual = 0.0
+    for size, stiffness in [(1, 1), (0.75, 1), (1.5, 1), (2, 1), (1, 0.25), (1, 2)]:
+        settings = [
+            f"{it}.young_modulus={1e7 * stiffness}" for it in ("contact", "bonds")
+        ]
+        cost = seconds(bench, f"ice.radius=[{1500 * size}, {2500 * size}]", *settings)
+        usual = usual or cost
+        show(
+            f"cost with radii times {size} and modulus times {stiffness}", cost / usual
+        )
+        for name, value in statistics(runs.Run(bench.out / "run")).items():
+            show(f"  {name}", value)
