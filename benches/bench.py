@@ -14,7 +14,7 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
-from costs import costs, finer, trade
+from costs import costs, finer, polar, trade
 from divided import grid
 from hosted import carrying
 from runner import Bench, Run, rounds, show
@@ -223,7 +223,9 @@ def ticks() -> np.ndarray:
 
 
 USUAL = (costs, agreement, small, large, sizes)
-PARTS = {it.__name__: it for it in (*USUAL, finer, trade, ranks, grid, carrying, days)}
+PARTS = {
+    it.__name__: it for it in (*USUAL, polar, finer, trade, ranks, grid, carrying, days)
+}
 
 
 def main() -> None:

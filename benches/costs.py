@@ -11,6 +11,7 @@ from basin import DAY, Basin
 from following import statistics
 from library import Ice
 from runner import FIRST_RELEASE, ROOT, Bench, rounds, show
+from workloads import BONDS, pack
 
 CYCLONE = (ROOT / "tests/fixtures" / FIRST_RELEASE / "cases/cyclone.toml").read_text()
 FINER = (
@@ -67,8 +68,17 @@ def compare(bench: Bench, name: str, job: partial[float], target: str) -> None:
     show("  its speed over that of the first release", old / new, target)
 
 
+def packed(bench: Bench, case: str) -> float:
+    return bench.run(case).seconds
+
+
 def costs(bench: Bench) -> None:
     compare(bench, "cyclone, 8 km", partial(seconds), "at least 5")
+    for name, case in {"pack": pack(6, 2400), "sheet": pack(6, 1500, BONDS)}.items():
+        compare(bench, f"{name}, 90,000", partial(packed, case=case), "at least 1")
+
+
+def polar(bench: Bench) -> None:
     basin = Basin.of((bench.data or Path()) / "nsidc_cdr_conc_north.nc", WIDTH)
     compare(
         bench, f"Arctic, {basin.source}", partial(winter, basin=basin), "at least 4"

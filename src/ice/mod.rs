@@ -29,3 +29,5 @@ pub mod young;
 
 pub use setup::Setup;
 pub use surroundings::{Surroundings, heading};
+#[cfg(feature = "cli")]
+pub use window::SEEDED_FRACTION;

@@ -10,7 +10,7 @@ use crate::{Error, Result};
 
 /// The chosen step over the longest stable one. Seeded grains stand for a continuum, and need
 /// only be stable; the collisions of listed floes are resolved, in about 25 steps.
-const SEEDED_FRACTION: f64 = 0.8;
+pub const SEEDED_FRACTION: f64 = 0.8;
 const EASED_FRACTION: f64 = 0.95;
 const LISTED_FRACTION: f64 = 0.15;
 

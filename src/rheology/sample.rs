@@ -10,6 +10,7 @@ use crate::config::forcing::{Given, Scalar};
 use crate::config::ice::{Area, Overlap};
 use crate::config::laws::ContactLaw;
 use crate::config::rheology::Preparation;
+use crate::ice::SEEDED_FRACTION;
 use crate::ice::seed::Radii;
 use crate::{Case, GrainState, Model, Result};
 
@@ -153,6 +154,11 @@ impl Recipe {
         let sample = rewritten(case, |table| {
             isolate(case, table);
             table.insert("grid".into(), square(side / loosened.sqrt()));
+            let time = inner(table, "time");
+            if time.is_empty() && ice.area == Area::Share && case.thickening().is_some() {
+                // A law is derived from the exact contacts and bonds, not from eased ones.
+                time.insert("step_fraction".into(), SEEDED_FRACTION.into());
+            }
             let ice = inner(table, "ice");
             ice.remove("volume");
             ice.insert("thickness".into(), thickness.into());
