@@ -1,5 +1,6 @@
 ! The forms of `carry`, which moves amounts per cell area as the ice moved in the last step, `with`
-! its "area" or its "volume". An array's first axes are those of a field, with that of the tiles if
+! its "area" or its "volume", or to first order with "area_upwind" or "volume_upwind".
+! An array's first axes are those of a field, with that of the tiles if
 ! there are several. Any others count its layers. `inflow` has the same shape, and holds what ice
 ! brings in by open edges, for each unit of its area or volume.
 
@@ -81,7 +82,8 @@
       lengths = array%lengths
       if (self%tiles == 1) lengths(3) = 1
       if (self%tiles == 0 .and. total(array) == 0) lengths(3) = 0
-      check_layer = check_shape(self, merge("concentration", "volume       ", with == "area"), &
+      check_layer = check_shape(self, merge("concentration", "volume       ", &
+                                index(with, "area") == 1), &
                                 lengths)
     end function
 

@@ -292,7 +292,8 @@ extern "C" {
 //
 // `with` is "area" or "volume". `count` may cover several layers, one after another, each arranged
 // as `concentration` or `volume` is declared. Ice that came in by an open edge has the ratio of the
-// cell that it entered.
+// cell that it entered. With "area_upwind" or "volume_upwind" the ratio of any two layers keeps
+// within its bounds too, at the price of smearing.
 int floelink_carry(struct floelink_model *model, const char *with, double *values, size_t count);
 
 // `floelink_carry` for 4-byte reals.

@@ -48,7 +48,8 @@ unsafe fn carry<T: HostReal>(
 ///
 /// `with` is "area" or "volume". `count` may cover several layers, one after another, each arranged
 /// as `concentration` or `volume` is declared. Ice that came in by an open edge has the ratio of the
-/// cell that it entered.
+/// cell that it entered. With "area_upwind" or "volume_upwind" the ratio of any two layers keeps
+/// within its bounds too, at the price of smearing.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn floelink_carry(
     model: *mut Handle,

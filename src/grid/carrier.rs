@@ -145,6 +145,13 @@ impl Carrier {
         Self { givers, entries }
     }
 
+    /// Makes what leaves a cell have the cell's own ratio. That smears, but is the same weighted mean
+    /// for every layer, so the ratio of any two keeps within its bounds too.
+    pub fn make_upwind(&mut self) {
+        let ways = self.givers.iter_mut().flat_map(|giver| &mut giver.ways);
+        ways.for_each(|way| way.weights = [0.0; 4]);
+    }
+
     /// What would leave by each side, of each layer of some amounts per area.
     pub fn outflows<const L: usize>(
         &self,

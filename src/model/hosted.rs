@@ -11,6 +11,9 @@ use crate::{Error, Result};
 /// So many layers are carried side by side.
 const AT_ONCE: usize = 8;
 
+/// After the name of a medium, this asks for the first-order scheme.
+const UPWIND: &str = "_upwind";
+
 impl Model {
     /// The ice that a source makes of that which is kept. All ranks call together.
     pub(super) fn ice_from(&mut self, source: Source) -> Result<CellMap<[f64; 2]>> {
@@ -83,11 +86,12 @@ impl Model {
         if !self.setup.case.is_hosted() {
             return Err(Error::argument("carry needs ice.state = \"host\" in the case"));
         }
-        match with {
+        match with.strip_suffix(UPWIND).unwrap_or(with) {
             "area" => Ok((Medium::Area, Field::named("concentration")?)),
             "volume" => Ok((Medium::Volume, Field::named("volume")?)),
             _ => Err(Error::argument(format!(
-                "nothing is carried with {with:?}. Choose \"area\" or \"volume\"."
+                "nothing is carried with {with:?}. Choose \"area\" or \"volume\", or either with \
+                 \"{UPWIND}\" after it."
             ))),
         }
     }
@@ -120,13 +124,15 @@ impl Model {
         // A rank without tiles has no layers to count.
         let own = values.len().checked_div(length).map(|count| count as f64);
         let [layers] = ranks.max([own.unwrap_or(0.0)]);
-        let code =
-            4.0 * own.unwrap_or(layers) + f64::from(2 * medium as u8 + u8::from(inflow.is_some()));
+        let is_upwind = with.ends_with(UPWIND);
+        let choices = 4 * u8::from(is_upwind) + 2 * medium as u8 + u8::from(inflow.is_some());
+        let code = 8.0 * own.unwrap_or(layers) + f64::from(choices);
         ranks.check_same(code, "what they carry, or its number of layers")?;
         self.seed()?;
         let Self { setup, state: Some(state), .. } = &*self else { unreachable!("just seeded") };
         let (grid, Some(kept)) = (&setup.grid, &state.kept) else { unreachable!("it is hosted") };
-        let (carriers, mut stirred) = (kept.carriers(setup, medium), kept.stirred(medium));
+        let (mut carriers, mut stirred) = (kept.carriers(setup, medium), kept.stirred(medium));
+        carriers.iter_mut().filter(|_| is_upwind).for_each(|carrier| carrier.make_upwind());
         grid.host().spread(&mut stirred);
         let span = |chunk: usize| {
             chunk * AT_ONCE * length..values.len().min((chunk + 1) * AT_ONCE * length)
@@ -136,7 +142,7 @@ impl Model {
             spans.iter().map(|it| layout.gather_layers(grid, &stirred, &all[it.clone()])).collect()
         };
         let (mut chunks, brought) = (gather(values), inflow.map(gather));
-        let are_parts = layers > 1.0 && kept.is_made_of(setup, medium, &chunks);
+        let are_parts = layers > 1.0 && !is_upwind && kept.is_made_of(setup, medium, &chunks);
         for carrier in &carriers {
             let balance = are_parts.then(|| carrier.balance(grid, &mut chunks));
             for (index, amounts) in chunks.iter_mut().enumerate() {

@@ -30,7 +30,8 @@ const LINK_COLUMNS: usize = 2 + MOST_SLOTS;
 const FLUX_COLUMNS: usize = 12;
 
 fn young_row(ice: &Young) -> [f64; 5] {
-    [ice.area, ice.volume, ice.momentum[0], ice.momentum[1], ice.births as f64]
+    // Adding zero takes the sign off a zero, as reading the file would.
+    [ice.area, ice.volume, ice.momentum[0] + 0.0, ice.momentum[1] + 0.0, ice.births as f64]
 }
 
 fn flux_row(&Flux { driven, grown, spread, seabed: [x, y] }: &Flux) -> [f64; FLUX_COLUMNS] {

@@ -152,3 +152,31 @@ fn halos_and_land_are_left_alone_and_bad_arrays_change_nothing() {
     let message = with(STORM, &[]).carry("area", &mut plain).unwrap_err().to_string();
     assert!(message.contains("ice.state"));
 }
+
+#[test]
+fn upwind_layers_keep_the_ratios_between_them_within_their_bounds() {
+    let mut model = with(STORM, &[HOST, "grid.edges='closed'"]);
+    let mut random = Pcg64::seed_from_u64(5);
+    for _ in 0..3 {
+        let before = state(&mut model);
+        model.step(7200.0).unwrap();
+        let after = media(&mut model, 7200.0);
+        for (k, medium) in ["area_upwind", "volume_upwind"].into_iter().enumerate() {
+            // A scarce category, what is left of the whole, and the first one's heat.
+            let scarce: Vec<f64> =
+                before[k].iter().map(|all| all * random.random::<f64>().powi(6)).collect();
+            let rest = before[k].iter().zip(&scarce).map(|(all, part)| all - part).collect();
+            let heat = scarce.iter().map(|part| part * random.random_range(-3e8..-2e8)).collect();
+            let mut layers = [scarce, rest, heat];
+            let total: f64 = layers[2].iter().sum();
+            layers.iter_mut().for_each(|layer| model.carry(medium, layer).unwrap());
+            let [scarce, rest, heat] = &layers;
+            assert_near(heat.iter().sum(), total, 1e-12);
+            let sums: Vec<f64> = scarce.iter().zip(rest).map(|(a, b)| a + b).collect();
+            assert_all_near(&sums, &after[k], 1e-13);
+            for (heat, part) in heat.iter().zip(scarce).filter(|it| *it.1 > 0.0) {
+                assert!((-3.000_001e8..-1.999_999e8).contains(&(heat / part)), "{}", heat / part);
+            }
+        }
+    }
+}
