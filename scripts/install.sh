@@ -75,6 +75,8 @@ install -m 644 "$built/deps/libfloelink.a" "$root/lib"
 # A name by which the linker cannot take the shared library instead.
 ln -sf libfloelink.a "$root/lib/libfloelink_static.a"
 install -m 644 "$checkout/include/floelink.h" "$checkout"/fortran/floelink* "$root/include"
+mkdir -p "$root/share/floelink/hosts"
+install -m 644 "$checkout"/fortran/hosts/* "$root/share/floelink/hosts"
 if [ -n "$fortran_flag" ]; then
     install -m 644 "$work/libfloelink_fortran.a" "$root/lib"
     install -m 644 "$work"/*.mod "$root/$modules"
