@@ -5,6 +5,7 @@ TARGET := $(or $(CARGO_TARGET_DIR),target)
 FLOELINK := $(TARGET)/release/floelink
 VENV := $(TARGET)/venv
 BUILD_NEEDS := cc pkg-config netcdf
+SHARED := $(if $(filter Darwin,$(shell uname)),dylib,so)
 WITH_MPI := $(if $(filter 1,$(MPI)),mpi)
 
 .PHONY: build demo test lint bench validate validate-rheology install header clean
@@ -18,18 +19,26 @@ demo: build
 	$(FLOELINK) example cyclone > demo/cyclone.toml
 	$(FLOELINK) run demo/cyclone.toml --out demo --overwrite
 
-test:
+# One set of features for all tests, so that the library is built once.
+TESTED := --locked --workspace --features floelink/mpi,floelink-python/python
+export PYO3_BUILD_EXTENSION_MODULE := 1
+
+test: $(VENV)/test
 	@scripts/setup.sh $(BUILD_NEEDS) fortran cmake valgrind mpi
-	$(CARGO) test --locked --features mpi
+	$(CARGO) build $(TESTED) --all-targets
+	$(CARGO) test $(TESTED)
+	rm -rf $(TARGET)/python && mkdir -p $(TARGET)/python && cp -R python/floelink $(TARGET)/python
+	cp $(TARGET)/debug/libfloelink_python.$(SHARED) $(TARGET)/python/floelink/_native.abi3.so
+	PYTHONPATH=$(abspath $(TARGET)/python) $(VENV)/bin/pytest -q -p no:cacheprovider python/tests
 
 lint: $(VENV)/lint
 	@scripts/setup.sh $(BUILD_NEEDS) mpi
-	$(CARGO) fmt --check
-	$(CARGO) clippy --locked --all-targets --all-features -- -D warnings
+	$(CARGO) fmt --all --check
+	$(CARGO) clippy --locked --workspace --all-targets --all-features -- -D warnings
 	$(CARGO) clippy --locked --no-default-features -- -D warnings
 	$(VENV)/bin/ruff check .
 	$(VENV)/bin/ruff format --check .
-	$(VENV)/bin/mypy benches validation examples/ocean
+	$(VENV)/bin/mypy benches validation examples/ocean examples/veros python/floelink
 
 # ARGS names the parts to run. The parts `ranks` and `grid` need MPI=1.
 bench: build $(VENV)/bench
@@ -45,7 +54,7 @@ endif
 	@scripts/install.sh "$(TARGET)/$(PROFILE:dev=debug)"
 
 header:
-	FLOELINK_WRITE_HEADER=1 $(CARGO) test --locked --features mpi --test hosts header::
+	FLOELINK_WRITE_HEADER=1 $(CARGO) test $(TESTED) --test hosts header::
 
 validate: build $(VENV)/validate
 	$(VENV)/bin/python validation/validate.py --floelink $(FLOELINK) --out $(TARGET)/validation $(ARGS)
@@ -56,7 +65,7 @@ validate: validate-rheology
 .PHONY: validate-ranks
 validate-ranks:
 	@scripts/setup.sh $(BUILD_NEEDS) mpi
-	FLOELINK_ALL_RANKS=1 $(CARGO) test --locked --features mpi --test command ranks::
+	FLOELINK_ALL_RANKS=1 $(CARGO) test $(TESTED) --test command ranks::
 
 validate-rheology: build $(VENV)/validate
 	$(VENV)/bin/python validation/hopkins_hibler.py --floelink $(FLOELINK) --out $(TARGET)/validation/rheology
@@ -69,8 +78,13 @@ $(VENV)/bin/pip:
 	@scripts/setup.sh python
 	python3 -m venv $(VENV)
 
+$(VENV)/test: | $(VENV)/bin/pip
+	@scripts/setup.sh cc
+	$(VENV)/bin/pip install --quiet pytest numpy xarray matplotlib veros==1.7.0
+	@touch $@
+
 $(VENV)/lint: | $(VENV)/bin/pip
-	$(VENV)/bin/pip install --quiet ruff==0.17.8 mypy==2.5.0 scipy-stubs numpy netCDF4 matplotlib
+	$(VENV)/bin/pip install --quiet ruff==0.17.8 mypy==2.5.0 scipy-stubs numpy netCDF4 matplotlib xarray
 	@touch $@
 
 $(VENV)/bench: | $(VENV)/bin/pip

@@ -46,5 +46,7 @@ pub use grid::{
     Coordinates, Fold, Frame, GridSpec, HostReal, Indexing, Layout, Points, Tile, Tiles,
 };
 pub use ice::budget::Budget;
+#[doc(hidden)]
+pub use model::PROPERTIES;
 pub use model::{Declaration, GrainState, Model, Outlook, Snapshot};
 pub use notes::{Level, Note};

@@ -10,6 +10,7 @@ mod recorder;
 mod rheology;
 mod run;
 
+use std::ffi::OsString;
 use std::io::Write;
 use std::process::ExitCode;
 
@@ -47,8 +48,13 @@ enum Action {
 
 /// Runs the command with the arguments of the process.
 pub fn main() -> ExitCode {
+    main_with(std::env::args_os())
+}
+
+/// Runs it with these, of which the first is its name.
+pub fn main_with(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
     crate::io::skip_hdf5_exit();
-    let action = Command::parse().action;
+    let action = Command::parse_from(arguments).action;
     let done = |result: Result<()>| result.map(|()| ExitCode::SUCCESS);
     let outcome = match &action {
         Action::Example(arguments) => done(example::run(arguments)),

@@ -79,7 +79,7 @@ impl Case {
     }
 
     /// The case of a host: its file, if it has one, and its settings of the form `table.key=VALUE`.
-    pub(crate) fn of_host(path: Option<&Path>, settings: &[&str]) -> Result<Self> {
+    pub fn of_host(path: Option<&Path>, settings: &[&str]) -> Result<Self> {
         let text = path.map(read_text).transpose()?.unwrap_or_default();
         let name = path.map_or("the settings".to_owned(), |path| path.display().to_string());
         let table = text.parse().map_err(|error| syntax_error(&text, &name, &error))?;

@@ -30,6 +30,17 @@ impl Engine {
     ///
     /// After an error the grains are no longer meaningful.
     pub fn advance(&mut self, end: f64, steps: u64, limits: &Limits) -> Result<Totals> {
+        self.advance_unless(end, steps, limits, || false)
+    }
+
+    /// The same, but it ends at an earlier step once it `halts`. All ranks must agree on that.
+    pub fn advance_unless(
+        &mut self,
+        end: f64,
+        mut steps: u64,
+        limits: &Limits,
+        halts: impl Fn() -> bool,
+    ) -> Result<Totals> {
         let _awake = (self.len() >= 2 * LEAST_PER_PART).then(Awake::new);
         let (start, step) = (self.time, (end - self.time) / steps as f64);
         let tally = Tally::new(self.walls.motions.len(), self.rules.groups.len());
@@ -38,7 +49,10 @@ impl Engine {
         let every = ((limits.slow_span / step) as u64).clamp(1, MOST_STEPS_UNDRIVEN);
         self.refresh_halo();
         self.stride = self.stride.max(limits.top_speed * step);
-        for index in 0..=steps {
+        for index in 0u64.. {
+            if index > 0 && index.is_multiple_of(every) && halts() {
+                steps = index;
+            }
             let (tick, closes) =
                 (Tick::new(self.time, step, [index, steps, every]), index == steps);
             let mut outcome = Ok(());
@@ -55,7 +69,10 @@ impl Engine {
                 self.cell.deform(step);
             }
             self.end_step(outcome, limits, step, closes)?;
-            if !closes && !self.halo.has_failed() {
+            if closes {
+                break;
+            }
+            if !self.halo.has_failed() {
                 self.check_lists();
             }
         }

@@ -96,6 +96,12 @@ impl GridSpec {
         }
     }
 
+    /// Says which of `periodic` along x, along y, and `fold` are to be found from longitude and
+    /// latitude, and not taken as they are set.
+    pub fn detect(&mut self, seams: [bool; 3]) {
+        self.detects = seams;
+    }
+
     /// The number of cells of an `nx` by `ny` grid, or an error if there are none or too many.
     pub(crate) fn cell_count(nx: usize, ny: usize) -> Result<usize> {
         match nx.checked_mul(ny) {

@@ -1,6 +1,7 @@
 //! The case, the grid and the ranks that the ice lives on.
 
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::laws;
 use super::pool::Pool;
@@ -24,6 +25,8 @@ pub struct Setup {
     pub slivers: Slivers,
     pub census: Census,
     pub reach: Reach,
+    /// Set from outside, to end a step early.
+    pub halt: Arc<AtomicBool>,
     /// The lines of the coast, with the sea on their left: stepped, and as the case has it.
     coasts: [Vec<Vec<[f64; 2]>>; 2],
     pool: Arc<Pool>,
@@ -40,6 +43,7 @@ impl Setup {
             slivers: if is_smooth { Slivers::new(&grid, &coast) } else { Slivers::default() },
             census: Census::of(&grid),
             reach: Reach::default(),
+            halt: Arc::default(),
             coasts: [coast.lines(false), coast.lines(is_smooth)],
             pool: Arc::new(pool),
             open_edges,
@@ -47,6 +51,11 @@ impl Setup {
             grid,
             ranks,
         }
+    }
+
+    /// Whether a step is to end early. Several ranks would not see that at once, and go on.
+    pub fn halts(&self) -> bool {
+        self.halt.load(Ordering::Relaxed) && self.ranks.count() == 1
     }
 
     /// Runs a job in the model's own threads.

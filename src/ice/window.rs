@@ -50,6 +50,9 @@ impl State {
             if freezing.is_some() && self.engine.time() == stop {
                 self.engine.begin(Role::Bond, |_| true);
             }
+            if setup.halts() {
+                break;
+            }
         }
         Ok(())
     }
@@ -129,8 +132,10 @@ impl State {
         self.share_fluxes(setup);
         self.drop_shares();
         self.bear_snow(setup, around, true);
-        let totals = self.engine.advance(end, steps as u64, &limits);
+        let totals = self.engine.advance_unless(end, steps as u64, &limits, || setup.halts());
         let totals = totals.inspect_err(|error| self.failure = Some(error.clone()))?;
+        let (whole, end) = (end - start, self.engine.time());
+        let steps = (steps * ((end - start) / whole)).round();
         self.bear_snow(setup, around, false);
         self.steps += steps as u64;
         self.work += steps * self.count() as f64;

@@ -16,6 +16,8 @@ mod tests;
 mod upgrade;
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 
 pub use exchange::Declaration;
 pub use grains::GrainState;
@@ -206,18 +208,21 @@ impl Model {
         let (steps, _) = self.effort();
         let stepped = (1..=pieces as u64).try_for_each(|piece| {
             let end = start + seconds * (piece as f64 / pieces);
+            if piece > 1 && self.setup.halts() {
+                return Ok(());
+            }
             self.advance(end, piece == 1, ice.take())?;
             if series.is_empty() {
                 return Ok(());
             }
             self.settle(None);
-            let observed = self.ice_from(Source::Series(end))?;
+            let observed = self.ice_from(Source::Series(self.time()))?;
             self.settle(Some(observed));
             Ok(())
         });
         self.settle(None);
         stepped?;
-        self.tell_choices(self.effort().0 - steps, seconds);
+        self.tell_choices(self.effort().0 - steps, self.time() - start);
         let Self { setup, around, notes, state: Some(state), .. } = self else {
             unreachable!("just stepped")
         };
@@ -226,6 +231,13 @@ impl Model {
             warnings::of_packing(setup, state, notes);
         }
         Ok(())
+    }
+
+    /// A flag that another thread may set to end [`Self::step`] early, but after at least one step
+    /// of the grains. The model is then sound, at the [`Self::time`] that it reached. Whoever sets
+    /// the flag clears it. It has no effect on several ranks.
+    pub fn interrupter(&self) -> Arc<AtomicBool> {
+        self.setup.halt.clone()
     }
 
     /// Advances by one coupling interval, from the host's new `ice` if it has set any.
@@ -304,6 +316,18 @@ impl Model {
     /// The number of cells along x and y of the whole grid.
     pub fn shape(&self) -> [usize; 2] {
         [self.setup.grid.nx(), self.setup.grid.ny()]
+    }
+
+    /// Whether the grid lies on the sphere.
+    pub fn is_geographic(&self) -> bool {
+        self.setup.grid.is_geographic()
+    }
+
+    /// The centres of the cells, arranged as a [`Self::field`]: longitude and latitude in degrees, or
+    /// x and y in m.
+    pub fn centres(&self) -> [Vec<f64>; 2] {
+        let grid = &self.setup.grid;
+        [0, 1].map(|axis| grid.whole(|cell| grid.coordinates(cell)[axis]))
     }
 
     pub(crate) fn case(&self) -> &Case {

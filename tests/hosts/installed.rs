@@ -113,6 +113,7 @@ fn a_host_that_was_compiled_against_the_first_header_runs_unchanged() {
 #[test]
 fn a_fortran_host_runs_with_traps_and_nan_on_land() {
     let site = Site::new(&["tests/hosts/strict.f90", "tests/hosts/pack.toml"]);
+    site.run("cd prefix/share/floelink/hosts && test -s floelink_mitgcm.F -a -s floelink_cice.F90");
     site.run("gfortran -std=f2008 -pedantic -Wall -Wextra -Werror -c prefix/include/floelink.f90");
     site.run(&format!("rm *.mod && gfortran {DEBUG} -fcheck=no-array-temps strict.f90 {FLAGS}"));
     assert_eq!(site.run("./a.out").trim(), env!("CARGO_PKG_VERSION"));
@@ -152,7 +153,7 @@ fn the_ocean_gains_what_the_ice_loses_and_rises_at_the_ice_edge() {
 #[test]
 fn the_whole_programs_and_subroutines_of_the_manual_compile() {
     let site = Site::new(&[]);
-    let pages = ["README.md", "docs/coupling.md"];
+    let pages = ["README.md", "docs/coupling.md", "docs/hosts.md"];
     let manual = pages.map(|page| std::fs::read_to_string(root().join(page)).unwrap()).concat();
     let mut compiled = 0;
     for block in manual.split("```").skip(1).step_by(2) {
@@ -164,7 +165,7 @@ fn the_whole_programs_and_subroutines_of_the_manual_compile() {
             // Declarations stand in a host that knows its halos.
             ("fortran", code) => {
                 let head = "use floelink\nimplicit none\ntype(floelink_model) :: ice\n\
-                            integer :: nn_hls, OLx, OLy, nghost\n";
+                            integer :: nn_hls\n";
                 ("snippet.f90", "gfortran", format!("{head}{code}end\n"))
             }
             _ => continue,

@@ -109,3 +109,26 @@ fn a_bonded_pack_that_was_stretched_and_let_go_keeps_no_stress() {
     model.step(30.0).unwrap();
     assert!(model.budget("elastic_energy").unwrap() < 1e-12 * energy);
 }
+
+#[test]
+fn an_interrupted_step_leaves_sound_ice_at_an_earlier_time() {
+    use std::sync::atomic::Ordering;
+
+    // With the short step, drag is worked out only once in several.
+    for settings in [&[][..], &["ice.state='host'"], &["time.step=0.02"]] {
+        let mut model = super::with(super::STORM, settings);
+        let (halt, volume) = (model.interrupter(), model.budget("volume").unwrap());
+        halt.store(true, Ordering::Relaxed);
+        model.step(3600.0).unwrap();
+        let reached = model.time();
+        assert!(reached > 0.0 && reached < 60.0, "{reached}");
+        let given = reached * super::integral(&mut model, "air_stress_x");
+        super::assert_near(given, model.budget("air_impulse_x").unwrap(), 1e-10);
+        super::assert_momentum_closes(&mut model);
+
+        halt.store(false, Ordering::Relaxed);
+        model.step(10.0).unwrap();
+        assert_eq!(model.time(), reached + 10.0);
+        super::assert_volume_closes(&mut model, volume, 1e-10);
+    }
+}

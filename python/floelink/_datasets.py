@@ -1,0 +1,54 @@
+"""Fields and grains as xarray datasets."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from . import _native
+from .fields import FIELDS
+
+try:
+    import xarray
+except ImportError as error:
+    raise ImportError("floelink's datasets need xarray: pip install xarray") from error
+
+
+def _time(model: _native.Model) -> dict[str, xarray.Variable]:
+    about = {"units": "s", "long_name": "time since the start"}
+    return {"time": xarray.Variable((), model.time(), about)}
+
+
+def fields(model: _native.Model, names: Iterable[str]) -> xarray.Dataset:
+    shape, coordinates = model.shape(None)[::-1], _time(model)
+    is_geographic, centres = model.centres()
+    x, y = (values.reshape(shape) for values in centres)
+    if is_geographic:
+        coordinates["longitude"] = xarray.Variable(
+            ("y", "x"), x, {"units": "degrees_east"}
+        )
+        coordinates["latitude"] = xarray.Variable(
+            ("y", "x"), y, {"units": "degrees_north"}
+        )
+    elif np.all(x == x[0]) and np.all(y.T == y[:, 0]):
+        coordinates["x"] = xarray.Variable("x", x[0], {"units": "m"})
+        coordinates["y"] = xarray.Variable("y", y[:, 0], {"units": "m"})
+    else:
+        coordinates["centre_x"] = xarray.Variable(("y", "x"), x, {"units": "m"})
+        coordinates["centre_y"] = xarray.Variable(("y", "x"), y, {"units": "m"})
+    variables = {}
+    sea = model.field("cell_area") > 0
+    for name in names:
+        values, field = np.where(sea, model.field(name), np.nan), FIELDS[name]
+        about = {"units": field.units, "long_name": field.meaning}
+        about |= {"standard_name": field.standard_name} if field.standard_name else {}
+        variables[name] = xarray.Variable(("y", "x"), values.reshape(shape), about)
+    return xarray.Dataset(variables, coordinates)
+
+
+def grains(model: _native.Model) -> xarray.Dataset:
+    variables = {
+        name: xarray.Variable("grain", values, {"units": units, "long_name": meaning})
+        for name, units, meaning, values in model.grains()
+    }
+    ids = variables.pop("id").astype(np.int64)
+    return xarray.Dataset(variables, {"grain": ids, **_time(model)})

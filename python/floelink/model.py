@@ -1,0 +1,184 @@
+"""Ice on a grid."""
+
+from __future__ import annotations
+
+import logging
+import warnings
+from collections.abc import Mapping
+from os import PathLike
+from typing import TYPE_CHECKING, Literal
+
+from numpy.typing import ArrayLike
+
+from . import _arguments, _native
+from ._arguments import Array, doubles, flat
+from .errors import FloelinkWarning
+from .fields import FIELDS
+
+if TYPE_CHECKING:
+    import xarray
+    from typing_extensions import Self
+
+_LOG = logging.getLogger("floelink")
+
+
+class Model:
+    """Ice on a grid. Arrays have the shape (ny, nx).
+
+    `case` is the path of a case file, and `settings` override its keys, as in
+    `{"ice.density": 917}`. Give the grid by `nx`, `ny`, `dx` and `dy`; by `x` and `y`; or by
+    `longitude` and `latitude`. Without any, it is the case's.
+    """
+
+    def __init__(
+        self,
+        case: str | PathLike[str] | None = None,
+        *,
+        settings: Mapping[str, object] | None = None,
+        nx: int | None = None,
+        ny: int | None = None,
+        dx: float | None = None,
+        dy: float | None = None,
+        x: ArrayLike | None = None,
+        y: ArrayLike | None = None,
+        longitude: ArrayLike | None = None,
+        latitude: ArrayLike | None = None,
+        corner_x: ArrayLike | None = None,
+        corner_y: ArrayLike | None = None,
+        area: ArrayLike | None = None,
+        mask: ArrayLike | None = None,
+        periodic_x: bool | None = None,
+        periodic_y: bool | None = None,
+        fold: Literal["none", "edge", "f_pivot", "t_pivot"] | None = None,
+        open: bool | None = None,
+    ) -> None:
+        given = {
+            name: it
+            for name, it in locals().items()
+            if name not in ("self", "case", "settings")
+        }
+        lines = list(_arguments.lines(settings or {}))
+        self._model = _native.Model(case, lines, _arguments.grid(given))
+        self._pass_notes_on()
+
+    def _pass_notes_on(self) -> None:
+        for is_warning, text in self._model.take_notes():
+            if is_warning:
+                warnings.warn(text, FloelinkWarning, stacklevel=3)
+            else:
+                _LOG.info("%s", text)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        """Frees the model and ends its threads."""
+        self._model.close()
+
+    @property
+    def time(self) -> float:
+        """Seconds since the start."""
+        return self._model.time()
+
+    def shape(self, field: str | None = None) -> tuple[int, int]:
+        """That of the grid, or of a field as it is declared."""
+        nx, ny = self._model.shape(field)
+        return ny, nx
+
+    def declare(
+        self,
+        field: str,
+        *,
+        points: Literal["A", "B", "C"] = "A",
+        indexing: Literal["north_east", "south_west"] = "north_east",
+        frame: Literal["along_grid", "east_north"] = "along_grid",
+        halo: int = 0,
+        halo_x: int | None = None,
+        halo_y: int | None = None,
+        symmetric: bool = False,
+        per_ice_area: bool = False,
+    ) -> None:
+        """Says how you keep a field, or with "*" all fields, in place of any earlier word."""
+        widths = [halo if it is None else it for it in (halo_x, halo_y)]
+        self._model.declare(
+            field, [points, indexing, frame], widths, symmetric, per_ice_area
+        )
+
+    def set(self, **fields: ArrayLike) -> None:
+        """Sets fields in turn, each to an array or a number. They hold until they are set again."""
+        arrays = {name: flat(name, it, self.shape(name)) for name, it in fields.items()}
+        for name, values in arrays.items():
+            self._model.set(name, values)
+        self._pass_notes_on()
+
+    def step(self, seconds: float) -> None:
+        """Advances the ice. After Ctrl-C the model is sound, at the `time` that it reached."""
+        try:
+            self._model.step(seconds)
+        finally:
+            self._pass_notes_on()
+
+    def get(self, field: str) -> Array:
+        """A new array, as the field is declared. Land and halos hold zero."""
+        values = self._model.get(field).reshape(self.shape(field))
+        self._pass_notes_on()
+        return values
+
+    def carry(
+        self,
+        medium: Literal["area", "volume", "area_upwind", "volume_upwind"],
+        amounts: ArrayLike,
+        inflow: ArrayLike | None = None,
+    ) -> Array:
+        """Returns amounts per cell area, moved as the ice moved in the last step.
+
+        Any axes before the last two count layers. It needs `ice.state = "host"`.
+        """
+        array = doubles("amounts", amounts)
+        layer = self.shape("concentration" if medium.startswith("area") else "volume")
+        shape = (*array.shape[:-2], *layer)
+        brought = None if inflow is None else flat("inflow", inflow, shape)
+        return self._model.carry(
+            medium, flat("amounts", array, shape), brought
+        ).reshape(shape)
+
+    def budgets(self) -> dict[str, float]:
+        """The totals over the domain."""
+        return dict(self._model.budgets())
+
+    def grains(self) -> dict[str, Array]:
+        """Each property of every grain, in the order of their ids."""
+        return {name: values for name, *_, values in self._model.grains()}
+
+    def fields_dataset(self, *fields: str) -> xarray.Dataset:
+        """Some outputs, or all, at the centres of cells and along the grid's axes. Land is NaN."""
+        from . import _datasets
+
+        outputs = [name for name, field in FIELDS.items() if field.is_output]
+        return _datasets.fields(self._model, fields or outputs)
+
+    def grains_dataset(self) -> xarray.Dataset:
+        """The `grains`, indexed by their ids."""
+        from . import _datasets
+
+        return _datasets.grains(self._model)
+
+    def save(self, path: str | PathLike[str]) -> None:
+        """Writes a restart file."""
+        self._model.save(path)
+
+    def restore(self, path: str | PathLike[str]) -> None:
+        """Goes on from a restart file."""
+        self._model.restore(path)
+        self._pass_notes_on()
+
+    def snapshot(self) -> _native.Snapshot:
+        """A copy of the model in memory, for `rewind`."""
+        return self._model.snapshot()
+
+    def rewind(self, snapshot: _native.Snapshot) -> None:
+        """Goes back to a snapshot. The same calls then give the same bits."""
+        self._model.rewind(snapshot)

@@ -1,0 +1,206 @@
+//! The calls on a model. Each lets go of Python's lock, and calls from several threads take turns.
+
+use std::path::PathBuf;
+use std::sync::atomic::Ordering;
+use std::sync::mpsc::{RecvTimeoutError, channel};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::time::Duration;
+
+use floelink::{Case, Declaration, Level, PROPERTIES};
+use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1};
+use pyo3::prelude::*;
+
+use crate::choices::{FRAMES, INDEXINGS, POINTS, choose};
+use crate::grid::Grid;
+use crate::{ArgumentError, raised};
+
+/// How often a step looks for Ctrl-C.
+const ATTENTION: Duration = Duration::from_millis(50);
+
+type Values<'py> = Bound<'py, PyArray1<f64>>;
+
+/// The name, units and meaning of a property, and its value for every grain.
+type Column<'py> = (&'static str, &'static str, &'static str, Values<'py>);
+
+/// Empty once it is closed.
+#[pyclass(frozen, module = "floelink._native")]
+pub struct Model(Mutex<Option<floelink::Model>>);
+
+/// A copy of a model in memory.
+#[pyclass(frozen, module = "floelink._native")]
+pub struct Snapshot(Mutex<floelink::Snapshot>);
+
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+impl Model {
+    fn with<T: Send>(
+        &self,
+        py: Python<'_>,
+        job: impl FnOnce(&mut floelink::Model) -> floelink::Result<T> + Send,
+    ) -> PyResult<T> {
+        py.detach(|| match self.0.lock().as_deref_mut() {
+            Ok(Some(model)) => job(model).map_err(raised),
+            Ok(None) => Err(ArgumentError::new_err("the model is closed")),
+            Err(_) => Err(ArgumentError::new_err("the model is unsound after a fault in floelink")),
+        })
+    }
+}
+
+/// Steps on another thread, while this one runs Python's signal handlers. If one of those raises,
+/// the step ends early, and its exception is returned.
+fn step_attentively(model: &mut floelink::Model, seconds: f64) -> floelink::Result<PyResult<()>> {
+    let (halt, (sender, receiver)) = (model.interrupter(), channel::<()>());
+    let outcome = std::thread::scope(|scope| {
+        let stepping = scope.spawn(move || {
+            let _until_done = sender;
+            model.step(seconds)
+        });
+        let mut signals = Ok(());
+        while signals.is_ok() && receiver.recv_timeout(ATTENTION) == Err(RecvTimeoutError::Timeout)
+        {
+            signals = Python::attach(|py| py.check_signals());
+        }
+        halt.store(signals.is_err(), Ordering::Relaxed);
+        let stepped = stepping.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
+        stepped.map(|()| signals)
+    });
+    halt.store(false, Ordering::Relaxed);
+    outcome
+}
+
+#[pymethods]
+impl Model {
+    #[new]
+    fn new(
+        py: Python<'_>,
+        case: Option<PathBuf>,
+        settings: Vec<String>,
+        grid: Option<Grid<'_>>,
+    ) -> PyResult<Self> {
+        let spec = grid.map(Grid::spec).transpose()?;
+        let make = || {
+            let settings: Vec<&str> = settings.iter().map(String::as_str).collect();
+            let case = Case::of_host(case.as_deref(), &settings)?;
+            let mut model = match spec {
+                Some(spec) => floelink::Model::with_grid(case, spec)?,
+                None => floelink::Model::new(case)?,
+            };
+            model.start()?;
+            Ok(Self(Mutex::new(Some(model))))
+        };
+        py.detach(make).map_err(raised)
+    }
+
+    fn close(&self, py: Python<'_>) {
+        py.detach(|| drop(lock(&self.0).take()));
+    }
+
+    /// Whether each is a warning, and its text.
+    fn take_notes(&self, py: Python<'_>) -> Vec<(bool, String)> {
+        let notes = py.detach(|| lock(&self.0).as_mut().map(floelink::Model::take_notes));
+        notes.into_iter().flatten().map(|it| (it.level == Level::Warning, it.text)).collect()
+    }
+
+    fn declare(
+        &self,
+        py: Python<'_>,
+        name: &str,
+        choices: [String; 3],
+        halo: [usize; 2],
+        symmetric: bool,
+        per_ice_area: bool,
+    ) -> PyResult<()> {
+        let mut declaration = Declaration::default();
+        declaration.layout.points = choose("points", &choices[0], &POINTS)?;
+        declaration.layout.indexing = choose("indexing", &choices[1], &INDEXINGS)?;
+        declaration.layout.frame = choose("frame", &choices[2], &FRAMES)?;
+        (declaration.layout.halo, declaration.layout.symmetric) = (halo, symmetric);
+        declaration.per_ice_area = per_ice_area;
+        self.with(py, |model| model.declare(name, declaration))
+    }
+
+    /// Along x and y: of the grid, or of a field as it is declared.
+    fn shape(&self, py: Python<'_>, name: Option<&str>) -> PyResult<[usize; 2]> {
+        self.with(py, |model| name.map_or(Ok(model.shape()), |name| model.field_shape(name)))
+    }
+
+    fn set(&self, py: Python<'_>, name: &str, values: PyReadonlyArray1<'_, f64>) -> PyResult<()> {
+        let values = values.as_array().to_vec();
+        self.with(py, |model| model.set(name, &values))
+    }
+
+    fn get<'py>(&self, py: Python<'py>, name: &str) -> PyResult<Values<'py>> {
+        let values = self.with(py, |model| {
+            let mut values = vec![0.0; model.field_length(name)?];
+            model.get(name, &mut values).map(|()| values)
+        });
+        Ok(values?.into_pyarray(py))
+    }
+
+    /// At the centres, whatever is declared.
+    fn field<'py>(&self, py: Python<'py>, name: &str) -> PyResult<Values<'py>> {
+        Ok(self.with(py, |model| model.field(name))?.into_pyarray(py))
+    }
+
+    /// Whether they are longitude and latitude, and the two coordinates.
+    fn centres<'py>(&self, py: Python<'py>) -> PyResult<(bool, [Values<'py>; 2])> {
+        let (is_geographic, both) = self.with(py, |it| Ok((it.is_geographic(), it.centres())))?;
+        Ok((is_geographic, both.map(|values| values.into_pyarray(py))))
+    }
+
+    fn step(&self, py: Python<'_>, seconds: f64) -> PyResult<()> {
+        self.with(py, |model| step_attentively(model, seconds))?
+    }
+
+    fn carry<'py>(
+        &self,
+        py: Python<'py>,
+        medium: &str,
+        amounts: PyReadonlyArray1<'_, f64>,
+        inflow: Option<PyReadonlyArray1<'_, f64>>,
+    ) -> PyResult<Values<'py>> {
+        let mut amounts = amounts.as_array().to_vec();
+        let inflow = inflow.map(|it| it.as_array().to_vec());
+        self.with(py, |model| match &inflow {
+            Some(inflow) => model.carry_with_inflow(medium, &mut amounts, inflow),
+            None => model.carry(medium, &mut amounts),
+        })?;
+        Ok(amounts.into_pyarray(py))
+    }
+
+    fn time(&self, py: Python<'_>) -> PyResult<f64> {
+        self.with(py, |model| Ok(model.time()))
+    }
+
+    fn budgets(&self, py: Python<'_>) -> PyResult<Vec<(String, f64)>> {
+        let all = self.with(py, floelink::Model::budgets)?;
+        Ok(all.into_iter().map(|budget| (budget.name, budget.value)).collect())
+    }
+
+    fn grains<'py>(&self, py: Python<'py>) -> PyResult<Vec<Column<'py>>> {
+        let (grains, is_geographic) = self.with(py, |it| Ok((it.grains()?, it.is_geographic())))?;
+        let known = PROPERTIES.iter().filter(|it| is_geographic || !it.is_geographic());
+        let columns = known.map(|it| {
+            (it.name, it.units, it.meaning, PyArray1::from_iter(py, grains.iter().map(it.of)))
+        });
+        Ok(columns.collect())
+    }
+
+    fn save(&self, py: Python<'_>, path: PathBuf) -> PyResult<()> {
+        self.with(py, |model| model.save(path))
+    }
+
+    fn restore(&self, py: Python<'_>, path: PathBuf) -> PyResult<()> {
+        self.with(py, |model| model.restore(path))
+    }
+
+    fn snapshot(&self, py: Python<'_>) -> PyResult<Snapshot> {
+        Ok(Snapshot(Mutex::new(self.with(py, floelink::Model::snapshot)?)))
+    }
+
+    fn rewind(&self, py: Python<'_>, snapshot: &Snapshot) -> PyResult<()> {
+        self.with(py, |model| model.rewind(&lock(&snapshot.0)))
+    }
+}
