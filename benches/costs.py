@@ -9,7 +9,6 @@ import numpy as np
 import runs
 from basin import DAY, Basin
 from following import statistics
-from library import Ice
 from runner import FIRST_RELEASE, ROOT, Bench, rounds, show
 from workloads import BONDS, pack
 
@@ -37,13 +36,7 @@ def winter(bench: Bench, basin: Basin) -> float:
     case = bench.out / "winter.toml"
     case.write_text("[ridging]\n")
     library = bench.floelink.with_name("libfloelink.so")
-    ice = Ice(
-        library,
-        case,
-        longitude=basin.longitude,
-        latitude=basin.latitude,
-        mask=basin.sea,
-    )
+    ice = basin.model(library, case)
     cover = np.clip((basin.latitude - 68) / 6, 0, 0.95)
     thickness, spent = 0.5 + 1.5 * cover, 0.0
     ice.set(concentration=cover, thickness=thickness)

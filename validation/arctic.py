@@ -7,7 +7,6 @@ from time import process_time
 
 import numpy as np
 from basin import DAY, YEAR, Basin
-from library import Ice
 from matplotlib.collections import EllipseCollection
 from runs import Array, Bench, sheet
 
@@ -47,13 +46,7 @@ class Years:
 
 def run(library: Path, case: Path, basin: Basin) -> Years:
     years, started = Years(), process_time()
-    ice = Ice(
-        library,
-        case,
-        longitude=basin.longitude,
-        latitude=basin.latitude,
-        mask=basin.sea,
-    )
+    ice = basin.model(library, case)
     cover = np.clip((basin.latitude - 74) / 6, 0, 0.95)
     ice.set(concentration=cover, thickness=0.5 + 1.5 * cover)
     cells = ice.get("cell_area") * basin.sea

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import netCDF4
 import numpy as np
+from library import Ice
 from runs import Array
 
 DAY = 86_400.0
@@ -79,6 +80,15 @@ class Basin:
         distance = MAP_RADIUS * np.tan(np.radians(90 - latitude) / 2)
         angle = np.radians(longitude + 45)
         return distance * np.sin(angle), -distance * np.cos(angle)
+
+    def model(self, library: Path, case: Path) -> Ice:
+        return Ice(
+            library,
+            case,
+            longitude=self.longitude,
+            latitude=self.latitude,
+            mask=self.sea,
+        )
 
     def wind(self, time: float) -> tuple[Array, Array]:
         """A high over the Beaufort Sea, and a storm every three days that lasts six. In m/s."""

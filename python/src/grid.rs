@@ -4,8 +4,8 @@ use floelink::{Coordinates, GridSpec};
 use numpy::PyReadonlyArray1;
 use pyo3::prelude::*;
 
-use crate::ArgumentError;
 use crate::choices::{FOLDS, choose};
+use crate::raised;
 
 type Pair<'py> = [PyReadonlyArray1<'py, f64>; 2];
 
@@ -27,20 +27,9 @@ pub struct Grid<'py> {
 impl Grid<'_> {
     pub fn spec(self) -> PyResult<GridSpec> {
         let copy = |pair: Option<Pair>| pair.map(|it| it.map(|array| array.as_array().to_vec()));
-        let corners = copy(self.corners);
-        let coordinates = match (self.spacing, copy(self.planar), copy(self.geographic)) {
-            (Some([dx, dy]), None, None) if corners.is_none() => Coordinates::Uniform { dx, dy },
-            (None, Some([x, y]), None) => Coordinates::Planar { x, y, corners },
-            (None, None, Some([longitude, latitude])) => {
-                Coordinates::Geographic { longitude, latitude, corners }
-            }
-            _ => {
-                return Err(ArgumentError::new_err(
-                    "the grid needs exactly one of: dx and dy; x and y; longitude and latitude. \
-                     Corners go only with the last two.",
-                ));
-            }
-        };
+        let [planar, geographic, corners] = [self.planar, self.geographic, self.corners].map(copy);
+        let coordinates =
+            Coordinates::one_of(self.spacing, planar, geographic, corners).map_err(raised)?;
         let mut spec = GridSpec::new(self.cells[0], self.cells[1], coordinates);
         spec.area = self.area.map(|it| it.as_array().to_vec());
         spec.sea = self.sea.map(|it| it.as_array().to_vec());

@@ -15,7 +15,7 @@ use super::table::BATCH;
 use super::{Body, Engine, widely};
 use crate::physics::law::Restraint;
 use crate::physics::wave::tilt_inertia;
-use crate::physics::{Disk, Stiffness};
+use crate::physics::{Disk, Real, Stiffness};
 use crate::{Error, Result};
 
 /// What the grains allow at present.
@@ -42,15 +42,9 @@ fn pace(spring: f64, dashpot: f64) -> f64 {
     0.25 * (dashpot + (dashpot * dashpot + 4.0 * spring).sqrt())
 }
 
-/// As `f64::max` for a first number that is not NaN, in one instruction.
-#[inline(always)]
-fn greater(most: f64, other: f64) -> f64 {
-    if other > most { other } else { most }
-}
-
 #[inline(always)]
 fn larger(most: [f64; 7], other: [f64; 7]) -> [f64; 7] {
-    from_fn(|k| greater(most[k], other[k]))
+    from_fn(|k| Real::max(other[k], most[k]))
 }
 
 #[inline(always)]
@@ -119,10 +113,7 @@ impl Engine {
         let count = BATCH.min(self.len() - first);
         let slots: [usize; BATCH] = from_fn(|lane| first + lane.min(count - 1));
         let bodies = slots.map(|slot| self.grains.bodies[slot]);
-        let disks: [Disk; BATCH] = from_fn(|lane| {
-            let Body { radius, thickness, .. } = bodies[lane];
-            Disk { radius, thickness, mass: self.grains.tags[slots[lane]].mass }
-        });
+        let disks = slots.map(|slot| self.grains.get(slot).disk());
         let stiffnesses = self.stiffnesses(&slots, &disks);
         let (mut forces, mut modes) = ([0.0; BATCH], [[[0.0; BATCH]; 2]; 3]);
         for lane in 0..BATCH {
@@ -134,7 +125,7 @@ impl Engine {
         }
         let mut paces = [0.0; BATCH];
         for [springs, dashpots] in &modes[..2 + usize::from(self.rules.swell.tilt)] {
-            paces = from_fn(|lane| greater(paces[lane], pace(springs[lane], dashpots[lane])));
+            paces = from_fn(|lane| Real::max(pace(springs[lane], dashpots[lane]), paces[lane]));
         }
         let [free, slow] = self.drift_limits(first, &bodies);
         let inverses = bodies.map(|body| body.radius.recip());
@@ -154,7 +145,7 @@ impl Engine {
             let all = if class.role == Role::Contact { &mut contacts } else { &mut bonds };
             for ((most, own), &slot) in all.iter_mut().zip(&own).zip(slots) {
                 if class.kinds.contains(&self.grains.tags[slot].kind) {
-                    *most = combine(*most, *own, greater);
+                    *most = combine(*own, *most, Real::max);
                 }
             }
         }
@@ -174,9 +165,9 @@ impl Engine {
         let (normal, tangential) = (k.normal.spring, k.tangential.spring);
         // Eased springs are no stiffer than between equals, so the lattice's own bound holds.
         let springs = match self.rules.is_eased {
-            true => greater(
+            true => Real::max(
                 0.75 * (normal + tangential),
-                greater(normal + tangential * (1.0 / 3.0), tangential + normal * (1.0 / 3.0)),
+                Real::max(normal + tangential * (1.0 / 3.0), tangential + normal * (1.0 / 3.0)),
             ),
             false => normal + tangential,
         };

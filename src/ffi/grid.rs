@@ -125,21 +125,8 @@ unsafe fn read_arrays(grid: *const HostGrid, tiles: Option<&Tiles>) -> Result<Op
         pair([grid.corner_x, grid.corner_y], ["corner_x", "corner_y"], tiles.length([1; 2]))?;
     let planar = pair([grid.x, grid.y], ["x", "y"], cells)?;
     let spherical = pair([grid.longitude, grid.latitude], ["longitude", "latitude"], cells)?;
-    let coordinates = match (grid.dx != 0.0 || grid.dy != 0.0, planar, spherical) {
-        (true, None, None) if corners.is_none() => {
-            Coordinates::Uniform { dx: grid.dx, dy: grid.dy }
-        }
-        (false, Some([x, y]), None) => Coordinates::Planar { x, y, corners },
-        (false, None, Some([longitude, latitude])) => {
-            Coordinates::Geographic { longitude, latitude, corners }
-        }
-        _ => {
-            return Err(Error::argument(
-                "the grid needs exactly one of: dx and dy; x and y; longitude and latitude. \
-                 Corners go only with the last two.",
-            ));
-        }
-    };
+    let spacing = (grid.dx != 0.0 || grid.dy != 0.0).then_some([grid.dx, grid.dy]);
+    let coordinates = Coordinates::one_of(spacing, planar, spherical, corners)?;
     let mut spec = GridSpec::new(nx, ny, coordinates);
     spec.area = array(grid.area, "area", cells)?;
     spec.sea = array(grid.mask, "mask", cells)?.map(|mask| sea(&mask, tiles)).transpose()?;

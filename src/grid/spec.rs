@@ -32,6 +32,29 @@ pub enum Coordinates {
     Geographic { longitude: Vec<f64>, latitude: Vec<f64>, corners: Option<[Vec<f64>; 2]> },
 }
 
+impl Coordinates {
+    /// The one kind that a host has given, of the sides of equal cells, centres on a plane, and
+    /// centres on the sphere.
+    pub fn one_of(
+        spacing: Option<[f64; 2]>,
+        planar: Option<[Vec<f64>; 2]>,
+        geographic: Option<[Vec<f64>; 2]>,
+        corners: Option<[Vec<f64>; 2]>,
+    ) -> Result<Self> {
+        match (spacing, planar, geographic) {
+            (Some([dx, dy]), None, None) if corners.is_none() => Ok(Self::Uniform { dx, dy }),
+            (None, Some([x, y]), None) => Ok(Self::Planar { x, y, corners }),
+            (None, None, Some([longitude, latitude])) => {
+                Ok(Self::Geographic { longitude, latitude, corners })
+            }
+            _ => Err(Error::argument(
+                "the grid needs exactly one of: dx and dy; x and y; longitude and latitude. \
+                 Corners go only with the last two.",
+            )),
+        }
+    }
+}
+
 /// How the top of a tripolar grid joins itself.
 ///
 /// Rows that repeat others above the fold, and overlap columns, are found from the coordinates.
