@@ -7,7 +7,7 @@ from pathlib import Path
 
 import arctic
 import continuum
-import easing
+import cyclone
 import following
 import sample
 import shoal
@@ -24,7 +24,7 @@ EXPERIMENTS = {
     "strait": strait.validate,
     "arctic": arctic.validate,
     "following": following.validate,
-    "easing": easing.validate,
+    "cyclone": cyclone.validate,
     "shoal": shoal.validate,
     "continuum": continuum.validate,
 }

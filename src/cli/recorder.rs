@@ -54,6 +54,8 @@ pub fn chosen_columns(model: &Model) -> Vec<&'static Property> {
     let is_written = |property: &&Property| match property.name {
         // A grain's index is its id.
         "id" => false,
+        "concentration" => model.has_parcels(),
+        "cracks" => model.has_parcels() && model.case().has_bonds(),
         "tilt_x" | "tilt_y" => model.case().waves.as_ref().is_some_and(|waves| waves.tilt),
         _ => model.is_geographic() || !property.is_geographic(),
     };

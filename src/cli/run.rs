@@ -54,7 +54,7 @@ pub fn run(arguments: &Arguments, ranks: &Ranks) -> Result<ExitCode> {
     check_grid(&case, ranks)?;
     on_first(&|| refuse_earlier_output(arguments))?;
 
-    let mut model = Model::build(case, None, ranks.clone(), None)?;
+    let mut model = Model::build(case.clone(), None, ranks.clone(), None)?;
     let started = start(&mut model, arguments.restart.as_deref(), end);
     show_notes(&mut model);
     let estimate = started?;
@@ -72,11 +72,16 @@ pub fn run(arguments: &Arguments, ranks: &Ranks) -> Result<ExitCode> {
     on_first(&|| clear(arguments))?;
     let about = about(&model, &arguments.load.case);
     let mut recorder = Recorder::create(&mut model, out, &about)?;
+    let begin = || {
+        let mut model = Model::build(case.clone(), None, ranks.clone(), None)?;
+        self::start(&mut model, arguments.restart.as_deref(), end).map(|_| model)
+    };
     let Cost { stepping, traffic } = step_and_write(
         &mut model,
         &mut recorder,
         (&out.join("restart.nc"), end),
         (&signal, estimate.pace),
+        &begin,
     )?;
     let field_seconds = recorder.field_seconds;
     drop(recorder);

@@ -22,6 +22,9 @@ pub const SLACK: f64 = 1e-6;
 const LONGEST_WAIT: f64 = 2.0;
 const WAIT_IN_SAVES: f64 = 10.0;
 
+/// A restart is written after so many seconds of steps, and so many times as long as that takes.
+const LONGEST_UNSAVED: [f64; 2] = [120.0, 100.0];
+
 /// What the steps have cost this rank.
 #[derive(Default)]
 pub struct Cost {
@@ -34,12 +37,14 @@ pub struct Cost {
 /// `pace` is a guess at the seconds that one of the ice's takes.
 ///
 /// Only a run that stops between intervals goes on with the same bits. So a slow interval begins
-/// with a restart, and a signal breaks it off and goes back to that.
+/// with a restart, and a signal breaks it off and goes back to that. `begin` makes the
+/// model again as it is now.
 pub fn step_and_write(
     model: &mut Model,
     recorder: &mut Recorder,
     (restart, end): (&Path, f64),
     (signal, mut pace): (&AtomicUsize, f64),
+    begin: &dyn Fn() -> Result<Model>,
 ) -> Result<Cost> {
     let (coupling, output) = (model.case().coupling(), model.case().output.clone());
     let slack = SLACK * coupling.min(end);
@@ -51,6 +56,8 @@ pub fn step_and_write(
     let (first, mut cost) = (model.time(), Cost::default());
     let ([mut recorded, mut sampled], mut saving, mut must_save) = ([first; 2], 0.0, false);
     recorder.field_seconds = 0.0;
+    // The intervals since the last restart, whether there is one, and what they took.
+    let (mut unsaved, mut has_saved, mut at_risk) = (Vec::new(), false, 0.0);
     while end - model.time() > slack {
         let now = model.time();
         let next = ((now / coupling + SLACK).floor() + 1.0) * coupling;
@@ -60,10 +67,25 @@ pub fn step_and_write(
             let began = Instant::now();
             model.save(restart)?;
             saving = began.elapsed().as_secs_f64();
+            (unsaved, has_saved, at_risk) = (Vec::new(), true, 0.0);
         }
         model.heed_interrupter(is_slow);
         let (began, sent) = (Instant::now(), model.ranks().traffic());
-        model.step(seconds)?;
+        if let Err(error) = model.step(seconds) {
+            bar.finish_and_clear();
+            show_notes(model);
+            let start = if has_saved {
+                model.restore(restart).map(|()| model.release())
+            } else {
+                begin().map(|first| *model = first)
+            };
+            return Err(after_stop(
+                error,
+                start.and_then(|()| save_after(model, &unsaved, restart)),
+                restart,
+            ));
+        }
+        unsaved.push(seconds);
         let took = began.elapsed().as_secs_f64();
         cost.stepping += took;
         (0..4).for_each(|k| cost.traffic[k] += model.ranks().traffic()[k] - sent[k]);
@@ -93,12 +115,35 @@ pub fn step_and_write(
         if is_last {
             break;
         }
-        must_save = is_due(output.restart_every);
+        at_risk += pace * seconds;
+        must_save = is_due(output.restart_every)
+            || at_risk > LONGEST_UNSAVED[0].max(LONGEST_UNSAVED[1] * saving);
         bar.set_position((1000.0 * (time - first) / (end - first)) as u64);
         bar.set_message(format!("{} of {}", readable(time), readable(end)));
     }
     bar.finish_and_clear();
     Ok(cost)
+}
+
+/// Repeats some intervals, which gives the same bits, and writes a restart. Returns its time.
+///
+/// A step that fails leaves no sound ice, and this spares every run a copy of it in memory.
+fn save_after(model: &mut Model, intervals: &[f64], restart: &Path) -> Result<f64> {
+    model.heed_interrupter(false);
+    intervals.iter().try_for_each(|&seconds| model.step(seconds))?;
+    model.save(restart).map(|()| model.time())
+}
+
+/// The error that stopped a run, with the way to go on.
+fn after_stop(error: Error, saved: Result<f64>, restart: &Path) -> Error {
+    let more = match saved {
+        Ok(time) => format!(
+            "The ice of {time} s is saved: mend the case, and go on with --restart {} and another --out.",
+            restart.display()
+        ),
+        Err(why) => format!("No restart could be left: {why}"),
+    };
+    Error::new(error.kind(), format!("{error}\n{more}"))
 }
 
 /// The number of the first SIGINT or SIGTERM to come. A second SIGINT ends the process at once.

@@ -28,6 +28,7 @@ pub struct Domain {
     pub periodic: Option<[bool; 2]>,
     pub edges: Option<Edges>,
     pub coast: Coast,
+    pub slip: Slip,
     pub region: Option<Region>,
     /// Cells whose centres lie in these boxes are land.
     pub land: Vec<Region>,
@@ -40,9 +41,9 @@ pub struct Domain {
     rest: toml::Table,
 }
 
-const KEYS: [&str; 12] = [
-    "nx", "ny", "dx", "dy", "origin", "periodic", "edges", "coast", "region", "land", "vertical",
-    "file",
+const KEYS: [&str; 13] = [
+    "nx", "ny", "dx", "dy", "origin", "periodic", "edges", "coast", "slip", "region", "land",
+    "vertical", "file",
 ];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
@@ -61,6 +62,18 @@ pub enum Coast {
     Smooth,
     /// The sides of the cells.
     Stepped,
+}
+
+/// How parcels slide along a coast.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Slip {
+    /// As they do along each other.
+    #[default]
+    Friction,
+    Free,
+    /// The coast holds them with the whole strength of the ice.
+    None,
 }
 
 impl Domain {

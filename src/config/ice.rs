@@ -12,6 +12,9 @@ use super::number::{Region, Span, finite, not_negative, poisson, positive, posit
 #[serde(default, deny_unknown_fields)]
 pub struct Ice {
     pub state: Keeper,
+    pub element: Option<Element>,
+    #[serde(deserialize_with = "positive")]
+    pub parcels_per_cell: Option<f64>,
     #[serde(deserialize_with = "positive")]
     pub density: f64,
     #[serde(deserialize_with = "share")]
@@ -55,6 +58,8 @@ impl Default for Ice {
     fn default() -> Self {
         Self {
             state: Keeper::Floes,
+            element: None,
+            parcels_per_cell: None,
             density: 900.0,
             concentration: None,
             thickness: None,
@@ -100,6 +105,16 @@ impl Ice {
 pub enum Keeper {
     Floes,
     Host,
+}
+
+/// What the ice is made of.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Element {
+    /// Polygons of pack ice with a concentration of their own, joined across their edges.
+    Parcel,
+    /// Round floes that touch.
+    Disk,
 }
 
 /// How radii are spread over their range.

@@ -3,7 +3,9 @@
 use serde::Deserialize;
 
 use super::duration::Duration;
-use super::number::{Span, not_negative, poisson, positive, positive_share, power, strength};
+use super::number::{
+    Span, not_negative, poisson, positive, positive_share, power, share, strength,
+};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
 #[serde(rename_all = "kebab-case")]
@@ -199,6 +201,9 @@ pub struct Bonds {
     pub refreeze_at: Vec<Duration>,
     #[serde(deserialize_with = "positive")]
     pub refreeze_every: Option<Duration>,
+    /// In which a broken joint between parcels gets a new bond.
+    #[serde(deserialize_with = "positive")]
+    pub healing_time: Option<Duration>,
     pub between: Option<[String; 2]>,
     pub kinds: Vec<Bonds>,
 }
@@ -221,7 +226,7 @@ impl RidgingLaw {
     /// The keys that the law reads, beside `law`.
     pub fn keys(self) -> &'static [&'static str] {
         match self {
-            Self::Thickening => &["strength", "exponent"],
+            Self::Thickening => &["strength", "exponent", "concentration_factor", "cohesion"],
             Self::Friction => &["fracture_toughness", "friction"],
         }
     }
@@ -235,6 +240,12 @@ pub struct Ridging {
     pub strength: f64,
     #[serde(deserialize_with = "power")]
     pub exponent: f64,
+    /// Hibler's C.
+    #[serde(deserialize_with = "not_negative")]
+    pub concentration_factor: f64,
+    /// The shear that a joint without a bond bears beyond friction, as a share of the strength.
+    #[serde(deserialize_with = "share")]
+    pub cohesion: f64,
     #[serde(deserialize_with = "positive")]
     pub fracture_toughness: f64,
     /// Between floes that ride on each other; else that of the contact.
@@ -248,6 +259,8 @@ impl Default for Ridging {
             law: RidgingLaw::Thickening,
             strength: 27_500.0,
             exponent: 1.0,
+            concentration_factor: 20.0,
+            cohesion: 0.0,
             fracture_toughness: 1285e3,
             friction: None,
         }

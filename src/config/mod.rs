@@ -3,6 +3,7 @@
 mod case;
 pub mod domain;
 pub mod duration;
+mod element;
 pub mod floe_file;
 pub mod forcing;
 pub mod ice;

@@ -21,6 +21,7 @@ impl Case {
         self.validate_ice()?;
         self.validate_laws()?;
         self.validate_bonds()?;
+        self.validate_element()?;
         self.validate_forcing()?;
         self.validate_rheology()?;
         self.validate_schedule()
@@ -38,14 +39,14 @@ impl Case {
         number_of("group", name, names.collect()).map(|index| index + 1)
     }
 
-    fn has(&self, key: &str) -> bool {
+    pub(super) fn has(&self, key: &str) -> bool {
         let mut parts = key.split('.');
         let top = parts.next().and_then(|name| self.table.get(name));
         top.and_then(|top| parts.try_fold(top, |value, name| value.get(name))).is_some()
     }
 
     /// Refuses the first of these keys of a table that is given.
-    fn forbid(&self, table: &str, keys: &[&str], why: &str) -> Result<()> {
+    pub(super) fn forbid(&self, table: &str, keys: &[&str], why: &str) -> Result<()> {
         let given = keys.iter().map(|key| format!("{table}.{key}")).find(|key| self.has(key));
         given.map_or(Ok(()), |key| Err(self.refuse(&key, why)))
     }
@@ -56,7 +57,7 @@ impl Case {
         absent.map_or(Ok(()), |key| Err(self.refuse(&key, format!("this key is needed {why}"))))
     }
 
-    fn ensure(&self, holds: bool, key: &str, why: &str) -> Result<()> {
+    pub(super) fn ensure(&self, holds: bool, key: &str, why: &str) -> Result<()> {
         if holds { Ok(()) } else { Err(self.refuse(key, why)) }
     }
 
@@ -199,8 +200,13 @@ impl Case {
             let key = format!("bonds.kinds[{index}]");
             let plain = special.kinds.is_empty()
                 && special.refreeze_at.is_empty()
-                && special.refreeze_every.is_none();
-            self.ensure(plain, &key, "kinds and the times of refreezing belong in [bonds]")?;
+                && special.refreeze_every.is_none()
+                && special.healing_time.is_none();
+            self.ensure(
+                plain,
+                &key,
+                "kinds and the times of healing and refreezing belong in [bonds]",
+            )?;
             let key = format!("{key}.between");
             let names = special.between.as_ref();
             for name in names.ok_or_else(|| self.refuse(&key, "this key is needed"))? {

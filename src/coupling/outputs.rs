@@ -10,7 +10,7 @@ use crate::grid::{CellMap, Cells, Through, Transfer};
 use crate::ice::Setup;
 use crate::ice::budget::Budget;
 use crate::ice::kept::Medium;
-use crate::ice::overfull::OUTPUT_ROUNDS;
+
 use crate::ice::state::{Driven, Flux, State, Stock};
 
 /// Strain is found from cells with more ice than this. A few stray grains have none.
@@ -68,27 +68,19 @@ impl Projections {
         self.stock.get_or_insert_with(|| {
             let mut all = state.grain_stock(setup);
             all.merge(&state.young, |all, young| all.plus(young.stock(setup)));
-            let mut cover = all.map(|_, stock| stock.area);
-            state.spill(setup, &mut cover, OUTPUT_ROUNDS).apply(&setup.grid, &mut all);
+
             all
         })
     }
 
-    /// What air and water did, which spills with the ice that they acted on.
-    fn drag(&mut self, setup: &Setup, state: &State) -> &CellMap<Driven> {
-        self.drag.get_or_insert_with(|| {
-            let mut cells = state.fluxes.cells.map(|_, cell| cell.driven);
-            if state.kept.is_none() {
-                let mut cover = cells.map(|_, cell| ratio(cell.covered, state.fluxes.seconds));
-                state.spill(setup, &mut cover, OUTPUT_ROUNDS).apply(&setup.grid, &mut cells);
-            }
-            cells
-        })
+    /// What air and water did.
+    fn drag(&mut self, state: &State) -> &CellMap<Driven> {
+        self.drag.get_or_insert_with(|| state.fluxes.cells.map(|_, cell| cell.driven))
     }
 
     /// Divides a field by the mean concentration over the interval, and gives zero where that is zero.
     pub fn per_ice_area(&mut self, setup: &Setup, state: &State, field: Cells) -> Cells {
-        let sums = self.drag(setup, state);
+        let sums = self.drag(state);
         let divided = |cell: usize, value: f64| {
             let whole = state.fluxes.seconds * setup.grid.cell_area(cell);
             ratio(value, ratio(sums[cell].covered, whole).min(1.0))
@@ -202,11 +194,9 @@ impl Projections {
             Output::RidgingRate => rates(|it| it.driven.ridged),
             Output::AppliedGrowth => rates(|it| it.grown),
             Output::AppliedArea => rates(|it| it.spread),
-            Output::OceanDrag => {
-                Cells::Scalars(self.drag(setup, state).map(|at, it| rate(at, it.drag)))
-            }
+            Output::OceanDrag => Cells::Scalars(self.drag(state).map(|at, it| rate(at, it.drag))),
             Output::OceanStressMagnitude => {
-                Cells::Scalars(self.drag(setup, state).map(|at, it| rate(at, it.stirring)))
+                Cells::Scalars(self.drag(state).map(|at, it| rate(at, it.stirring)))
             }
             Output::SeabedStress => Cells::Vectors(
                 state.fluxes.cells.map(|at, it| it.seabed.map(|part| rate(at, part))),
@@ -226,7 +216,7 @@ impl Projections {
                     if output == Output::AirStress { air } else { ocean }
                         .map(|part| rate(cell, part))
                 };
-                Cells::Vectors(self.drag(setup, state).map(stress), Transfer::Conserve)
+                Cells::Vectors(self.drag(state).map(stress), Transfer::Conserve)
             }
             Output::Concentration | Output::Thickness | Output::Volume | Output::Mass => {
                 Cells::Scalars(self.stock(setup, state).map(

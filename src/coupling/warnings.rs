@@ -5,6 +5,7 @@ use std::ops::Range;
 
 use crate::config::Case;
 use crate::config::forcing::SurfaceTilt;
+use crate::config::ice::Area;
 use crate::config::laws::{BondLaw, ContactLaw, Ridging};
 use crate::config::{About, Input};
 use crate::ice::Setup;
@@ -26,6 +27,9 @@ const ROUGHEST: f64 = 0.1;
 /// The densities of ice and of sea water in g/cm³. Exactly 1 is left for cases without dimensions.
 const GRAMS: [Range<f64>; 2] = [0.3..0.99, 1.001..1.1];
 
+const WEAK_DISKS: &str = "ice that freezes as disks has a tenth of its strength or less: disks bear load only \
+while they are jammed, and new ones fall loosely into the gaps. For pack ice use ice.element = \"parcel\"";
+
 pub fn of_case(setup: &Setup, notes: &mut Notes) {
     let (case, grid) = (&setup.case, &setup.grid);
     let mut warn = |key: &str, why: String| notes.warn(case.refuse(key, why).to_string());
@@ -45,6 +49,16 @@ pub fn of_case(setup: &Setup, notes: &mut Notes) {
     }
 
     contradictions(case, &mut warn);
+    let is_share = !case.ice.is_listed() && case.ice.area == Area::Share && !case.has_parcels();
+    let is_held = !(setup.coast(case.coast()).is_empty() && case.walls.is_empty());
+    if is_share && is_held && case.ridging.is_none() && !setup.is_slice() {
+        warn(
+            "ice.element",
+            "these disks cannot ridge, so a heavy load on thin ice may push them through the \
+coast and stop the run. Add a [ridging] table"
+                .to_owned(),
+        );
+    }
 
     let of_cells = |key: &str| key.starts_with("grid.") || key.starts_with("ice.");
     for (key, region) in case.boxes().filter(|(key, _)| of_cells(key)) {
@@ -53,6 +67,25 @@ pub fn of_case(setup: &Setup, notes: &mut Notes) {
             let units = if grid.is_geographic() { "degrees" } else { "m" };
             warn(&key, format!("this box holds the centre of no cell. Its sides are in {units}"));
         }
+    }
+    if is_share && (case.forcing.growth_rate.is_some() || case.forcing.area_rate.is_some()) {
+        notes.warn(WEAK_DISKS.to_owned());
+    }
+    let unheeded = case.keys_of_disks();
+    if case.has_parcels() && !unheeded.is_empty() {
+        notes.inform(format!(
+            "the ice is parcels, on which these keys do not act: {}",
+            unheeded.join(", ")
+        ));
+    }
+}
+
+/// Warns of disks that stand for a pack, once they freeze.
+pub fn of_freezing(setup: &Setup, state: &State, around: &Surroundings, notes: &mut Notes) {
+    let freezes = setup.ranks.any(around.freezing().next().is_some())
+        || state.kept.as_ref().is_some_and(|kept| kept.has_seasons);
+    if freezes && state.scale.spreads && !state.has_parcels() {
+        notes.warn(WEAK_DISKS.to_owned());
     }
 }
 

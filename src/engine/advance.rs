@@ -148,7 +148,10 @@ impl Engine {
             let radius = radii / self.grains.len().max(1) as f64;
             // A wider margin means more pairs to sweep, a narrower one more rebuilding.
             let stride = self.stride.max(1e-5 * radius);
-            let margin = (12.0 * stride * radius).sqrt().min(0.7 * radius);
+            let margin = match self.rules.has_joints {
+                true => f64::INFINITY,
+                false => (12.0 * stride * radius).sqrt().min(0.7 * radius),
+            };
             self.arrange();
             let history = std::mem::take(self.loosen());
             let frames = (&self.walls, &self.cell, self.time);

@@ -58,6 +58,21 @@ impl Engine {
         self.grains.tags[slot] = grain.tag;
     }
 
+    /// Gives a parcel other ice and motion where it lies. Its joints and the halo still hold.
+    pub fn refill(&mut self, slot: usize, grain: &Grain) {
+        let Body { x, y, .. } = self.grains.bodies[slot];
+        let (now, was) = (grain.body, self.grain(slot).body);
+        // In a cell that deforms, a grain beyond it moves faster than its copy within.
+        let (u, v) = match self.cell.rates != [[0.0; 2]; 2] {
+            true => (
+                self.grains.bodies[slot].u + (now.u - was.u),
+                self.grains.bodies[slot].v + (now.v - was.v),
+            ),
+            false => (now.u, now.v),
+        };
+        self.grains.set(slot, &Grain { body: Body { x, y, u, v, ..now }, ..*grain });
+    }
+
     /// Notes the area of sea that a grain covers, which no force depends on.
     pub fn set_cover(&mut self, slot: usize, cover: f64) {
         self.grains.tags[slot].cover = cover;
@@ -75,6 +90,14 @@ impl Engine {
             *links = wider;
         }
         self.rules = rules;
+    }
+
+    /// Changes to other laws, and forgets all contacts and bonds.
+    #[cfg(feature = "netcdf")]
+    pub fn replace_rules(&mut self, rules: Rules) {
+        let pairs = rules.classes.iter().map(|class| Links::new(class.law.widths().0)).collect();
+        *self.loosen() = super::History { pairs, walls: Vec::new() };
+        (self.rules, self.halo.is_current) = (rules, false);
     }
 
     /// Clears what the contacts or the bonds of the `chosen` grains remember.

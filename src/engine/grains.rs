@@ -63,7 +63,9 @@ pub struct Tag {
     pub mass: f64,
     /// The area of sea that it covered when last tallied, in m².
     pub cover: f64,
-    /// How many of its bonds have broken.
+    /// For a parcel, the sea that it stands for, open water included, in m².
+    pub sea: f64,
+    /// How many of its bonds have broken. Those of a parcel count until they heal.
     pub broken: u32,
     /// The group whose motion it follows, counted from 1; zero for none.
     pub group: u16,
@@ -82,9 +84,9 @@ pub struct Grain {
 
 impl Grain {
     /// How many numbers it is sent and saved as.
-    pub const NUMBERS: usize = 18;
+    pub const NUMBERS: usize = 19;
 
-    /// The id, the body, the rest of the tag, and the tilt.
+    /// The id, the body, most of the tag, the tilt, and the sea.
     pub fn numbers(&self) -> [f64; Self::NUMBERS] {
         let (tag, [x, y, u, v, spin, radius, thickness, inverse_mass]) =
             (self.tag, self.body.numbers());
@@ -109,17 +111,18 @@ impl Grain {
             b,
             c,
             d,
+            tag.sea,
         ]
     }
 
     pub fn from_numbers(numbers: &[f64]) -> Self {
-        let [mass, cover, broken, group, kind, tilt @ ..]: [f64; 9] =
+        let [mass, cover, broken, group, kind, tilt @ .., sea]: [f64; 10] =
             std::array::from_fn(|k| numbers[9 + k]);
         let (id, broken, group, kind) =
             (numbers[0] as u64, broken as u32, group as u16, kind as u16);
         Self {
             body: Body::from_numbers(&numbers[1..]),
-            tag: Tag { id, mass, cover, broken, group, kind },
+            tag: Tag { id, mass, cover, sea, broken, group, kind },
             tilt,
         }
     }

@@ -124,7 +124,7 @@ impl Engine {
                     continue;
                 }
                 let response = class.law.respond_once(&at.pair, &mut memory);
-                if !acts(class.role, &at, &response) {
+                if !(self.rules.has_joints || acts(class.role, &at, &response)) {
                     continue;
                 }
                 for side in (0..2).filter(|&side| part.owned.contains(&slots[side])) {
@@ -134,9 +134,10 @@ impl Engine {
             }
         }
         for mut contact in part.wall_contacts.iter().copied() {
-            let (slot, law) = (contact.slot as usize, self.rules.wall_law(contact.kind));
+            let slot = contact.slot as usize;
             let grain = (&bodies[slot], [0.0; 4]);
-            let touch = touch_wall(&mut contact, &self.walls, law, grain, [self.time, 0.0, 0.0]);
+            let touch =
+                touch_wall(&mut contact, &self.walls, &self.rules, grain, [self.time, 0.0, 0.0]);
             if let Some(Touching { meeting: at, response, .. }) = &touch
                 && acts(Role::Contact, at, response)
             {

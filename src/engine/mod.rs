@@ -7,6 +7,7 @@ pub mod drive;
 mod edit;
 mod grains;
 mod halo;
+mod joints;
 mod lanes;
 mod measure;
 mod neighbours;
@@ -26,8 +27,10 @@ pub use advance::Break;
 pub use cell::Cell;
 pub use edit::Record;
 pub use grains::{Body, Grain, Tag};
+pub use joints::{Across, BOUND, Edge, Network};
 pub use lanes::{Instructions, widely};
 pub use measure::{Interaction, Unit};
+
 pub use ranks::Ranks;
 pub use rules::{Class, Role, Rules, Swell};
 pub use stability::Limits;

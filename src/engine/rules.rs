@@ -52,8 +52,8 @@ pub struct Rules {
     pub curvature: f64,
     /// Of water drag, in rad.
     pub turning_angle: f64,
-    /// Whether the laws are [eased](crate::physics::easing). Grains then spin as if heavier.
-    pub is_eased: bool,
+    /// Whether the grains are parcels. There is then a class of joints for each two kinds in order.
+    pub has_joints: bool,
     /// Whether the plane is a vertical slice, with gravity and buoyancy.
     pub vertical: bool,
     pub swell: Swell,
@@ -68,10 +68,18 @@ pub struct Rules {
 }
 
 impl Rules {
-    /// A grain's moment of inertia over m r².
+    /// A grain's moment of inertia over m r². A parcel's spin stands only for the vorticity around it,
+    /// and is made sluggish so that it does not set the step.
     #[inline]
     pub fn gyration(&self) -> f64 {
-        if self.is_eased { 2.0 } else { 0.5 }
+        if self.has_joints { 2.0 } else { 0.5 }
+    }
+
+    /// The class of the joints between two kinds of ice, that of the lower id first.
+    #[inline]
+    pub fn joint_class(&self, [first, second]: [u16; 2]) -> usize {
+        let kinds = self.classes.last().map_or(0, |class| class.kinds[0]) + 1;
+        usize::from(first * kinds + second)
     }
 
     /// The lists that hold pairs of a class, each with the row at which their memory begins.

@@ -163,14 +163,7 @@ impl Engine {
         // spinning alike, and tilting against each other.
         let (shift, lever) = (6.0 / disk.mass, disk.radius.powi(-2));
         let (normal, tangential) = (k.normal.spring, k.tangential.spring);
-        // Eased springs are no stiffer than between equals, so the lattice's own bound holds.
-        let springs = match self.rules.is_eased {
-            true => Real::max(
-                0.75 * (normal + tangential),
-                Real::max(normal + tangential * (1.0 / 3.0), tangential + normal * (1.0 / 3.0)),
-            ),
-            false => normal + tangential,
-        };
+        let springs = normal + tangential;
         let mode = |spring: f64, dashpot: f64| Restraint { spring, dashpot };
         let moving = mode(shift * springs, shift * (k.normal.dashpot + k.tangential.dashpot));
         let turn = 2.0 * shift / self.rules.gyration();

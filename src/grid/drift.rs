@@ -35,15 +35,6 @@ impl Grid {
         (if barrier.is_some() { Beyond::Wall } else { beyond }, barrier)
     }
 
-    /// The sea cells across the sides of one.
-    pub fn neighbours(&self, cell: usize, barriers: Barriers) -> impl Iterator<Item = usize> {
-        let is_open =
-            move |side: usize| barriers.is_none() || self.across(cell, side, barriers).1.is_none();
-        (0..4).filter_map(move |side| {
-            self.sea_across(cell, side).filter(|_| is_open(side)).map(|spot| spot.cell)
-        })
-    }
-
     /// The upwind flow out of a cell at a velocity. Along a flight of stairs it goes on to the next
     /// step, so that a slanting coast holds it no more than a straight one.
     pub fn outflow(&self, cell: usize, velocity: [f64; 2], barriers: Barriers) -> Outflow {

@@ -100,7 +100,11 @@ impl State {
         growth: Growth,
     ) -> Gains {
         let grid = &setup.grid;
-        let open = self.open_water(setup, grains);
+        let leads = self.has_parcels().then(|| self.leads(setup));
+        let gaps = |cell: usize| {
+            (grid.cell_area(cell) - grains[cell].area - self.young[cell].area).max(0.0)
+        };
+        let open = |cell: usize| leads.as_ref().map_or_else(|| gaps(cell), |leads| leads(cell));
         let change = |cell: usize| {
             let (room, has) =
                 (grid.cell_area(cell), grains[cell].plus(self.young[cell].stock(setup)));
@@ -124,6 +128,8 @@ impl State {
         }
         let mut changes: CellMap<Change> =
             grid.sea_in(slots.clone()).map(|it| (it, change(it))).collect();
+        let closed =
+            changes.map(|cell, it| if it.new_area > 0.0 { it.new_area / open(cell) } else { 0.0 });
         let applied = self.change_grains(setup, &mut changes);
 
         let [grown] = setup.ranks.sum(grid.sea_in(slots).map(|cell| {
@@ -138,6 +144,7 @@ impl State {
         }));
         self.ledger.enter(Line::Volume, [0.0, grown]);
         Gains {
+            closed,
             frozen: changes.map(|_, it| it.new_area),
             inflows: match growth {
                 Growth::Rates(seconds) => self.let_in(setup, around, grains, seconds),
@@ -215,7 +222,9 @@ impl State {
                 if spread != 0.0 || grown != 0.0 {
                     let (cover, kept) = (grain.tag.cover, (area / (area - spread)).min(1.0));
                     setup.fill(&mut grain, area, volume);
-                    grain.body.radius *= kept.sqrt();
+                    if !self.has_parcels() {
+                        grain.body.radius *= kept.sqrt();
+                    }
                     grain.tag.cover = grain.tag.cover.min(cover * kept);
                     self.engine.shrink_grain(slot, &grain);
                 }

@@ -1,6 +1,5 @@
 //! From the constants of a case to the laws that the engine sweeps.
 
-use std::f64::consts::PI;
 use std::sync::Arc;
 
 use super::state::Scale;
@@ -10,34 +9,28 @@ use crate::config::laws::{
 };
 use crate::engine::{Class, Kernel, Motion, Role, Rules, Sweeper, Swell};
 use crate::physics::beam::Beam;
-use crate::physics::easing::Easing;
+
 use crate::physics::four_sense::{FourSense, Hold};
 use crate::physics::friction_ridging::FrictionRidging;
 use crate::physics::hertz::{Hertz, Viscosity};
 use crate::physics::joined::Joined;
+use crate::physics::joint::{Brittle, Joint, Strength};
 use crate::physics::linear::{Linear, shear_ratio};
 use crate::physics::spring::Dashpot;
 use crate::physics::thickening::Thickening;
 use crate::physics::touch::{Contact, NoRidging, Touch};
-use crate::physics::usual::{Pack, Usual};
+
 use crate::physics::viscous_plastic::ViscousPlastic;
 use crate::physics::{GRAVITY, Law};
 
 /// The gap across which grains bond unless the case gives one, as a share of the mean radius.
 const USUAL_GAP: f64 = 0.05;
 
-/// Grains are eased below the mean radius, or below this many times the smallest at the start.
-const MOST_EASED: f64 = 1.4;
-
-/// The most damping of eased contacts, as a share of critical: in loose ice, and in bonded ice, which
-/// seldom collides. More would shorten the step.
-const EASED_DAMPING: [f64; 2] = [0.2, 0.03];
-
 /// One kind of ice.
 #[derive(Clone, Copy, Debug)]
 pub struct Material {
     pub density: f64,
-    young_modulus: f64,
+    pub young_modulus: f64,
     poisson_ratio: f64,
     friction: f64,
     /// Its own, in place of that of `[ridging]`.
@@ -66,18 +59,23 @@ pub fn materials(case: &Case) -> Vec<Material> {
 /// The rules of a case. `forgives` is that of [`Touch`].
 pub fn rules(case: &Case, curvature: f64, scale: &Scale, forgives: bool) -> Rules {
     let materials = materials(case);
-    let count = materials.len() as u16;
+
     let waves = case.waves.as_ref();
     let swell = waves.map_or_else(Swell::default, |waves| Swell {
         tilt: waves.tilt,
         current: waves.current,
         ramp: waves.ramp.seconds(),
     });
-    let mut classes = Vec::new();
-    for kinds in (0..count).flat_map(|first| (0..count).map(move |second| [first, second])) {
+    let (mut classes, has_joints) = (Vec::new(), scale.parcels.is_some());
+    for (kinds, (joint, _)) in kind_pairs(case).zip(joints(case)) {
+        if has_joints {
+            let law = Arc::new(joint);
+            classes.push(Class { role: Role::Contact, kinds, watches: false, law, joined: None });
+            continue;
+        }
         let both = kinds.map(|kind| materials[usize::from(kind)]);
         let beam = beam(case, kinds, scale, swell.tilt);
-        let (law, joined) = contact(case, both, scale, (forgives, beam));
+        let (law, joined) = contact(case, both, (forgives, beam));
         classes.push(Class { role: Role::Contact, kinds, watches: true, law, joined: None });
         if let Some(beam) = beam {
             let (watches, law) = (beam.on_touch, Arc::new(beam));
@@ -94,7 +92,7 @@ pub fn rules(case: &Case, curvature: f64, scale: &Scale, forgives: bool) -> Rule
         groups: case.groups.iter().map(motion).collect(),
         curvature,
         turning_angle: case.drag.turning_angle.to_radians(),
-        is_eased: easing(case, scale).is_some(),
+        has_joints,
         vertical: case.grid.as_ref().is_some_and(|grid| grid.vertical),
         swell,
         ledger: case.output.energy,
@@ -112,17 +110,42 @@ pub fn rules(case: &Case, curvature: f64, scale: &Scale, forgives: bool) -> Rule
     }
 }
 
-/// How the lightest grains are eased, if they are parcels of ice whose step the model chooses. Ice
-/// that cannot ridge is held up by its stiffness alone, and keeps it.
-fn easing(case: &Case, scale: &Scale) -> Option<Easing> {
-    let strength = case.thickening()?.strength;
-    let is_plain = case.contact.law == ContactLaw::Linear && case.waves.is_none();
-    let is_free = case.time.step.is_none() && case.time.step_fraction.is_none();
-    let radius = scale.mean_radius.min(MOST_EASED * scale.radii.at(0.0));
-    let usual = case.ice.density * PI * radius * radius / case.ice.packing;
-    let moduli = materials(case).into_iter().map(|ice| ice.young_modulus);
-    let strain = strength / moduli.fold(f64::INFINITY, f64::min);
-    (scale.may_ease && is_plain && is_free).then(|| Easing::new(usual, strain))
+/// Each two kinds of ice, in the order of the classes.
+fn kind_pairs(case: &Case) -> impl Iterator<Item = [u16; 2]> {
+    let count = 1 + case.kinds.len() as u16;
+    (0..count).flat_map(move |first| (0..count).map(move |second| [first, second]))
+}
+
+/// The strength of parcels.
+pub fn strength(case: &Case) -> Strength {
+    let Ridging { strength, exponent, concentration_factor, .. } = case.pack();
+    Strength { constant: strength, exponent, concentration_factor }
+}
+
+/// The joint of each class of parcels. If they bond, whether they do so as soon as they touch.
+pub fn joints(case: &Case) -> Vec<(Joint, Option<bool>)> {
+    let (materials, strength) = (materials(case), case.pack().strength);
+    let joint = |kinds: [u16; 2]| {
+        let [a, b] = kinds.map(|kind| materials[usize::from(kind)]);
+        let (mixture, bonds) = (Mixture::of(case, [a, b]), bonds(case, kinds));
+        let brittle = |table: &Bonds| {
+            let [tension, compression, shear] = strengths(table).map(|stress| stress / strength);
+            // Unless the case says otherwise, a bond is crushed where the ice would ridge.
+            Brittle {
+                tension,
+                shear,
+                compression: table.compressive_strength.map_or(1.0, |_| compression),
+            }
+        };
+        let joint = Joint {
+            sound_speed: (a.young_modulus / a.density).min(b.young_modulus / b.density).sqrt(),
+            shear_ratio: mixture.shear_ratio,
+            friction: mixture.friction,
+            bond: bonds.as_ref().map(brittle).unwrap_or_default(),
+        };
+        (joint, bonds.map(|table| table.refreeze_on_touch.unwrap_or(false)))
+    };
+    kind_pairs(case).map(joint).collect()
 }
 
 /// The key that sets how stiff a contact is.
@@ -142,6 +165,21 @@ struct Mixture {
     friction: f64,
 }
 
+impl Mixture {
+    fn of(case: &Case, both: [Material; 2]) -> Self {
+        let (young, poisson) =
+            (both.map(|ice| ice.young_modulus), both.map(|ice| ice.poisson_ratio));
+        Self {
+            young_modulus: young[0] * (2.0 * young[1] / (young[0] + young[1])),
+            shear_ratio: case
+                .contact
+                .shear_ratio
+                .unwrap_or(shear_ratio(0.5 * (poisson[0] + poisson[1]))),
+            friction: both[0].friction.min(both[1].friction),
+        }
+    }
+}
+
 /// A contact law, and where that is compiled with the bond, the two together.
 type Contacts = (Arc<dyn Kernel>, Option<Arc<dyn Sweeper>>);
 
@@ -149,40 +187,21 @@ fn joined(contact: impl Law + Copy, bond: Option<Beam>) -> Contacts {
     (Arc::new(contact), bond.map(|bond| Arc::new(Joined { contact, bond }) as Arc<dyn Sweeper>))
 }
 
-fn pack(contact: Pack, bond: Option<Beam>) -> Contacts {
-    let (law, both) = joined(contact, bond);
-    let usual = bond.and_then(|bond| Usual::of(Joined { contact, bond }));
-    (Usual::of(contact).map_or(law, |it| Arc::new(it)), usual.map_or(both, |it| Some(Arc::new(it))))
-}
-
-fn contact(
-    case: &Case,
-    both: [Material; 2],
-    scale: &Scale,
-    (forgives, bond): (bool, Option<Beam>),
-) -> Contacts {
+fn contact(case: &Case, both: [Material; 2], (forgives, bond): (bool, Option<Beam>)) -> Contacts {
     let table = &case.contact;
     let (young, poisson) = (both.map(|ice| ice.young_modulus), both.map(|ice| ice.poisson_ratio));
-    let mixture = Mixture {
-        young_modulus: young[0] * (2.0 * young[1] / (young[0] + young[1])),
-        shear_ratio: table.shear_ratio.unwrap_or(shear_ratio(0.5 * (poisson[0] + poisson[1]))),
-        friction: both[0].friction.min(both[1].friction),
-    };
+    let mixture = Mixture::of(case, both);
     let Mixture { young_modulus, shear_ratio, friction } = mixture;
     let dashpot = Dashpot::with_restitution(table.restitution);
-    let ridges = Ridges { case, both, mixture, scale, forgives };
+    let ridges = Ridges { case, both, mixture, forgives };
     let law = match table.law {
         ContactLaw::Linear => {
-            let easing = easing(case, scale).map(|easing| {
-                let ratio = dashpot.ratio().min(EASED_DAMPING[usize::from(case.has_bonds())]);
-                (easing, 2.0 * ratio * (0.5 * easing.usual / young_modulus).sqrt())
-            });
-            let contact = Linear { young_modulus, shear_ratio, friction, dashpot, easing };
+            let contact = Linear { young_modulus, shear_ratio, friction, dashpot };
             if case.ridging.is_none() {
                 return joined(Touch { contact, ridging: NoRidging, forgives }, bond);
             }
-            if let Some(ridging) = case.thickening().map(|table| thickening(table, scale)) {
-                return pack(Touch { contact, ridging, forgives }, bond);
+            if let Some(ridging) = case.thickening().map(thickening) {
+                return joined(Touch { contact, ridging, forgives }, bond);
             }
             ridges.with(contact)
         }
@@ -231,19 +250,19 @@ struct Ridges<'a> {
     case: &'a Case,
     both: [Material; 2],
     mixture: Mixture,
-    scale: &'a Scale,
+
     forgives: bool,
 }
 
 impl Ridges<'_> {
     fn with<C: Contact>(&self, contact: C) -> Arc<dyn Kernel> {
-        let Self { case, both, mixture, scale, forgives } = *self;
+        let Self { case, both, mixture, forgives } = *self;
         let Some(table) = &case.ridging else {
             return Arc::new(Touch { contact, ridging: NoRidging, forgives });
         };
         match table.law {
             RidgingLaw::Thickening => {
-                let ridging = thickening(table, scale);
+                let ridging = thickening(table);
                 Arc::new(Touch { contact, ridging, forgives })
             }
             RidgingLaw::Friction => {
@@ -261,19 +280,12 @@ impl Ridges<'_> {
     }
 }
 
-/// The thickening law of a case's table, for grains of these sizes.
-fn thickening(table: &Ridging, scale: &Scale) -> Thickening {
-    match scale.spreads {
-        true => {
-            let spread = scale.radii.at(1.0) / scale.radii.at(0.0);
-            Thickening::of_pack(table.strength, table.exponent, spread)
-        }
-        false => Thickening { strength: table.strength, exponent: table.exponent, is_broad: false },
-    }
+fn thickening(table: &Ridging) -> Thickening {
+    Thickening { strength: table.strength, exponent: table.exponent }
 }
 
-/// The bond between two kinds of ice, if they bond.
-fn beam(case: &Case, kinds: [u16; 2], scale: &Scale, tilts: bool) -> Option<Beam> {
+/// The keys of the bonds between two kinds of ice, if they bond.
+fn bonds(case: &Case, kinds: [u16; 2]) -> Option<Bonds> {
     let outer = case.bonds.as_ref()?;
     let joins = |table: &&Bonds| {
         let named = table.between.iter().flatten().filter_map(|name| case.kind_number(name).ok());
@@ -281,27 +293,48 @@ fn beam(case: &Case, kinds: [u16; 2], scale: &Scale, tilts: bool) -> Option<Beam
         named == kinds || named == [kinds[1], kinds[0]]
     };
     let inner = outer.kinds.iter().rfind(joins).unwrap_or(outer);
-    macro_rules! key {
-        ($name:ident) => {
-            inner.$name.or(outer.$name)
-        };
-    }
-    (key!(law) != Some(BondLaw::None)).then(|| Beam {
-        gap: key!(gap).unwrap_or(USUAL_GAP * scale.mean_radius),
-        young_modulus: key!(young_modulus).unwrap_or(case.contact.young_modulus),
-        thickness: key!(thickness).map(|span| span.0),
-        length_factor: key!(length_factor).unwrap_or(1.0),
-        radius_factor: key!(radius_factor).unwrap_or(1.0),
-        stiffness_ratio: key!(stiffness_ratio).unwrap_or(2.5),
-        tensile_strength: key!(tensile_strength).unwrap_or(1e5),
-        compressive_strength: key!(compressive_strength).unwrap_or(1e6),
-        shear_strength: key!(shear_strength).unwrap_or(1e6),
-        crushing: (case.thickening().filter(|_| key!(compressive_strength).is_none()))
-            .map(|table| thickening(table, scale)),
-        damping: key!(damping).unwrap_or(0.0),
-        relaxation_rate: key!(relaxation_time).map_or(0.0, |time| time.seconds().recip()),
-        on_touch: key!(refreeze_on_touch).unwrap_or(false),
+    macro_rules! merged {
+    ($($name:ident)*) => {
+        Bonds { $($name: inner.$name.or(outer.$name),)* ..Bonds::default() }
+    };
+}
+    let table = merged!(
+        law gap young_modulus thickness length_factor radius_factor stiffness_ratio damping
+        tensile_strength compressive_strength shear_strength relaxation_time refreeze_on_touch
+    );
+    (table.law != Some(BondLaw::None)).then_some(table)
+}
+
+/// Of bonds in tension, compression and shear, in Pa.
+fn strengths(table: &Bonds) -> [f64; 3] {
+    [
+        table.tensile_strength.unwrap_or(1e5),
+        table.compressive_strength.unwrap_or(1e6),
+        table.shear_strength.unwrap_or(1e6),
+    ]
+}
+
+/// The bond between two kinds of disks, if they bond.
+fn beam(case: &Case, kinds: [u16; 2], scale: &Scale, tilts: bool) -> Option<Beam> {
+    let table = bonds(case, kinds)?;
+    let [tensile_strength, compressive_strength, shear_strength] = strengths(&table);
+    Some(Beam {
+        gap: table.gap.unwrap_or(USUAL_GAP * scale.mean_radius),
+        young_modulus: table.young_modulus.unwrap_or(case.contact.young_modulus),
+        thickness: table.thickness.map(|span| span.0),
+        length_factor: table.length_factor.unwrap_or(1.0),
+        radius_factor: table.radius_factor.unwrap_or(1.0),
+        stiffness_ratio: table.stiffness_ratio.unwrap_or(2.5),
+        tensile_strength,
+        compressive_strength,
+        shear_strength,
+        crushing: case
+            .thickening()
+            .filter(|_| table.compressive_strength.is_none())
+            .map(thickening),
+        damping: table.damping.unwrap_or(0.0),
+        relaxation_rate: table.relaxation_time.map_or(0.0, |time| time.seconds().recip()),
+        on_touch: table.refreeze_on_touch.unwrap_or(false),
         tilts,
-        easing: easing(case, scale).filter(|_| key!(thickness).is_none()),
     })
 }

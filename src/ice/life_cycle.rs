@@ -43,25 +43,44 @@ impl State {
             around.changes_ice() || self.kept.as_ref().is_some_and(|it| it.has_seasons);
         let (case, changes) = (&setup.case, has_seasons || growth.is_some());
         let shrinks = case.thickening().is_some();
-        let ridges =
-            (changes || (case.ridging.is_some() && self.scale.spreads)) && !self.is_strained(setup);
-        let alters = shrinks || ridges || changes || setup.grid.is_open();
+        let alters = shrinks || changes || setup.grid.is_open() || self.has_parcels();
         let energy = (case.output.energy && alters).then(|| self.mechanical_energy());
         if setup.grid.is_open() {
             self.let_out(setup);
         }
-        let mut gains = Gains::default();
-        if ridges || changes || self.has_young(setup) {
-            let mut grains = self.grain_stock(setup);
+        let (mut gains, is_hosted_pack) =
+            (Gains::default(), self.has_parcels() && self.kept.is_some());
+        if (changes && !is_hosted_pack) || self.has_young(setup) {
+            let grains = self.grain_stock(setup);
             self.drift_young(setup, around, &grains, seconds);
-            if ridges && self.ridge_excess(setup, &grains, has_seasons) && growth.is_some() {
-                grains = self.grain_stock(setup);
-            }
+            self.ridge_young(setup, &grains);
             if let Some(growth) = growth {
                 gains = self.freeze_and_melt(setup, around, &grains, growth);
             }
             self.carry_young(setup, around, &grains);
         }
+        if self.has_parcels() {
+            let time = setup.case.bonds.as_ref().and_then(|bonds| bonds.healing_time);
+            self.heal(setup, time.map_or(0.0, |time| seconds / time.seconds()), gains.closed);
+            self.is_due = true;
+        } else {
+            self.renew_disks(setup, &gains, seconds, [has_seasons, changes]);
+        }
+        if let Some(before) = energy {
+            let change = self.mechanical_energy() - before;
+            self.ledger.enter(Line::Energy, [0.0, change]);
+        }
+    }
+
+    /// Merges the disks that are too small, and makes new ones.
+    fn renew_disks(
+        &mut self,
+        setup: &mut Setup,
+        gains: &Gains,
+        seconds: f64,
+        [has_seasons, changes]: [bool; 2],
+    ) {
+        let shrinks = setup.case.thickening().is_some();
         let paired = if has_seasons { self.keep_sizes(setup, seconds) } else { HashSet::new() };
         let cause = if changes { Shrinking::Melting } else { Shrinking::Ridging };
         let mut widened =
@@ -69,7 +88,7 @@ impl State {
         let first_new = self.next_id;
         if changes {
             self.hold_reach(setup);
-            self.give_birth(setup, &gains);
+            self.give_birth(setup, gains);
         }
         if !paired.is_empty() {
             self.engine.forget(Role::Bond, |grain| paired.contains(&grain.tag.id));
@@ -85,10 +104,6 @@ impl State {
         }
         if setup.case.bonds.is_some() && self.next_id > first_new {
             self.engine.begin(Role::Bond, |grain| grain.tag.id >= first_new);
-        }
-        if let Some(before) = energy {
-            let change = self.mechanical_energy() - before;
-            self.ledger.enter(Line::Energy, [0.0, change]);
         }
     }
 

@@ -119,7 +119,7 @@ impl State {
             }
             let ice = match &self.kept {
                 Some(kept) => kept.ice.map(|_, sheet| sheet.amounts()),
-                None => self.spilled(setup, &own),
+                None => own.clone(),
             };
             let stress = |cell: usize| {
                 let [cover, volume] = ice[cell];

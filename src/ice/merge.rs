@@ -68,7 +68,8 @@ impl Gift {
 impl State {
     /// The ice that a grain of this radius stands for, in m².
     pub fn area_of(&self, setup: &Setup, radius: f64) -> f64 {
-        PI * radius * radius / if self.scale.spreads { setup.case.ice.packing } else { 1.0 }
+        PI * radius * radius
+            / if self.scale.spreads && !self.has_parcels() { setup.case.ice.packing } else { 1.0 }
     }
 
     /// In m.
@@ -207,7 +208,7 @@ impl State {
     }
 
     /// The grains of all ranks for which something holds, in the order of their ids.
-    fn gather_where(&self, holds: impl Fn(&Grain) -> bool + Sync) -> Vec<Grain> {
+    pub fn gather_where(&self, holds: impl Fn(&Grain) -> bool + Sync) -> Vec<Grain> {
         let rows =
             self.slots_where(holds).into_iter().map(|slot| self.engine.grain(slot).numbers());
         let rows = self.engine.ranks().gather(rows.collect());

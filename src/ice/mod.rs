@@ -4,6 +4,7 @@
 
 mod birth;
 pub mod budget;
+mod evening;
 mod floes;
 mod growth;
 pub mod kept;
@@ -13,7 +14,7 @@ pub mod listing;
 mod loads;
 mod merge;
 mod nursery;
-pub mod overfull;
+pub mod parcels;
 pub mod pool;
 mod project;
 mod reach;
@@ -31,5 +32,3 @@ pub use setup::Setup;
 #[cfg(feature = "cli")]
 pub use surroundings::coriolis;
 pub use surroundings::{Surroundings, heading};
-#[cfg(feature = "cli")]
-pub use window::SEEDED_FRACTION;

@@ -36,11 +36,17 @@ fn add_share<const N: usize>(
 impl State {
     /// For each slot, the mean of a field over the cells that its grain is shared among. The field
     /// is given for each rank's own cells.
-    pub fn sample_cells(&self, setup: &Setup, field: &mut CellMap<f64>) -> Vec<f64> {
+    pub fn sample_cells<const N: usize, T: Columns<N> + Send + Sync>(
+        &self,
+        setup: &Setup,
+        field: &mut CellMap<T>,
+    ) -> Vec<T> {
         setup.grid.reach().spread(field);
         let shares = &*self.shares(setup);
-        let mean =
-            |slot: usize| shares.of(slot).fold(0.0, |sum, (cell, part)| sum + part * field[cell]);
+        let add = |sum: [f64; N], (cell, part): (usize, f64)| {
+            sum.plus(field[cell].row().map(|it| part * it))
+        };
+        let mean = |slot: usize| T::from_row(shares.of(slot).fold([0.0; N], add));
         (0..self.engine.len()).into_par_iter().with_min_len(LEAST_PER_THREAD).map(mean).collect()
     }
 

@@ -5,7 +5,6 @@ use std::collections::{BTreeSet, HashMap};
 use super::Setup;
 use super::state::State;
 use crate::engine::Grain;
-use crate::grid::spread_width;
 
 /// The side of a bin, in sides of a typical cell.
 const BIN: f64 = 2.0;
@@ -75,7 +74,7 @@ impl State {
     /// Where a grain lies, and how far its shares go.
     pub fn site(&self, setup: &Setup, grain: &Grain) -> Site {
         let distance = match self.scale.spreads {
-            true => WIDTHS * spread_width(grain.body.radius, self.scale.mean_radius),
+            true => WIDTHS * self.scale.spread_width(grain.body.radius),
             false => grain.body.radius,
         };
         Site { point: setup.position(grain), distance, may_stray: !grain.body.is_free() }
@@ -93,7 +92,8 @@ impl State {
         // A rank on its own holds them all.
         if setup.ranks.count() > 1 {
             let grains = self.engine.grains().map(|grain| self.site(setup, &grain));
-            let sites: Vec<Site> = grains.chain(self.nurseries(setup)).collect();
+            let nurseries = (!self.has_parcels()).then(|| self.nurseries(setup));
+            let sites: Vec<Site> = grains.chain(nurseries.into_iter().flatten()).collect();
             setup.hold(sites.into_iter());
         }
     }

@@ -1,5 +1,6 @@
 //! The cells that each grain is shared among, kept for as long as it stays as it is.
 
+use std::ops::Range;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use rayon::prelude::*;
@@ -7,7 +8,7 @@ use rayon::prelude::*;
 use super::Setup;
 use super::state::State;
 use crate::engine::Grain;
-use crate::grid::{Footprint, Place, spread_width};
+use crate::grid::{CellMap, Footprint, Place};
 
 /// So many slots are worked out together.
 const BATCH: usize = 512;
@@ -21,20 +22,16 @@ const AGROUND: u32 = u32::MAX;
 /// What is kept of one slot.
 #[derive(Clone, Copy)]
 struct Entry {
-    /// The position and radius that its shares are for.
-    key: [f64; 3],
+    /// The position and radius that its shares are for, and its sea if they were evened out.
+    key: [f64; 4],
     /// The cell that its centre lies in.
     home: u32,
     /// Where its shares end.
     end: u32,
 }
 
-fn key(grain: &Grain) -> [f64; 3] {
-    [grain.body.x, grain.body.y, grain.body.radius]
-}
-
 #[derive(Default)]
-struct Batch {
+pub(super) struct Batch {
     grains: Vec<Entry>,
     cells: Vec<u32>,
     weights: Vec<f64>,
@@ -42,7 +39,7 @@ struct Batch {
 
 #[derive(Default)]
 pub struct Shares {
-    batches: Vec<Batch>,
+    pub(super) batches: Vec<Batch>,
     /// The reach by which their cells are known.
     reach: u64,
 }
@@ -65,14 +62,47 @@ impl Clone for KeptShares {
 }
 
 impl Batch {
+    /// Raises each share by its cell's gain, and keeps their sum.
+    pub(super) fn scale(&mut self, gains: &CellMap<f64>) {
+        for range in (0..self.grains.len()).map(|index| Self::span(&self.grains, index)) {
+            let (weights, mut sum) = (&mut self.weights[range.clone()], 0.0);
+            for (weight, &cell) in weights.iter_mut().zip(&self.cells[range]) {
+                *weight *= 1.0 + gains[cell as usize];
+                sum += *weight;
+            }
+            let inverse = sum.recip();
+            weights.iter_mut().for_each(|weight| *weight *= inverse);
+        }
+    }
+
     #[inline]
-    fn range(&self, index: usize) -> std::ops::Range<usize> {
-        let start = index.checked_sub(1).map_or(0, |before| self.grains[before].end);
-        start as usize..self.grains[index].end as usize
+    fn range(&self, index: usize) -> Range<usize> {
+        Self::span(&self.grains, index)
+    }
+
+    #[inline]
+    fn span(grains: &[Entry], index: usize) -> Range<usize> {
+        index.checked_sub(1).map_or(0, |before| grains[before].end) as usize
+            ..grains[index].end as usize
     }
 }
 
 impl Shares {
+    /// Calls `each` with a grain's sea, a cell and its share there, for all of them.
+    #[inline]
+    pub(super) fn visit(&self, mut each: impl FnMut(f64, usize, f64)) {
+        for batch in &self.batches {
+            for (index, entry) in batch.grains.iter().enumerate() {
+                let (cells, weights) =
+                    (&batch.cells[batch.range(index)], &batch.weights[batch.range(index)]);
+                cells
+                    .iter()
+                    .zip(weights)
+                    .for_each(|(&cell, &share)| each(entry.key[3], cell as usize, share));
+            }
+        }
+    }
+
     /// The cells that a slot's grain is shared among, and its share in each. One may come twice.
     #[inline]
     pub fn of(&self, slot: usize) -> impl Iterator<Item = (usize, f64)> {
@@ -97,13 +127,27 @@ impl Shares {
 }
 
 impl State {
-    /// The shares of all grains of this rank, which must hold the patches that they reach.
+    /// The shares of all grains of this rank, which must hold the patches that they reach. All ranks
+    /// call together.
     pub fn shares(&self, setup: &Setup) -> MutexGuard<'_, Shares> {
         let mut shares = self.kept_shares.0.lock().unwrap_or_else(PoisonError::into_inner);
         if std::mem::replace(&mut shares.reach, setup.reach.count) != setup.reach.count {
             shares.batches.clear();
         }
         let count = self.engine.len();
+        // A host's cells hold their own ice, and need no evening.
+        let evens = self.scale.spreads && self.kept.is_none() && !self.is_strained(setup);
+        let key = |Grain { body, tag, .. }: &Grain| {
+            let sea = if self.has_parcels() { tag.sea } else { tag.cover };
+            [body.x, body.y, body.radius, if evens { sea } else { 0.0 }]
+        };
+        if evens {
+            let known = shares.batches.iter().flat_map(|batch| &batch.grains).map(|it| it.key);
+            if !setup.ranks.any(!self.engine.grains().map(|it| key(&it)).eq(known)) {
+                return shares;
+            }
+            shares.batches.clear();
+        }
         shares.batches.resize_with(count.div_ceil(BATCH), Batch::default);
         shares.batches.par_iter_mut().enumerate().with_min_len(4).for_each(|(number, batch)| {
             let slots = number * BATCH..count.min((number + 1) * BATCH);
@@ -132,6 +176,9 @@ impl State {
                 batch.weights.shrink_to_fit();
             }
         });
+        if evens {
+            shares.even_out(setup, self.has_parcels());
+        }
         shares
     }
 
@@ -147,7 +194,7 @@ impl State {
         let home = grid.locate(point).filter(|place| grid.is_sea(place.cell));
         let place = home.unwrap_or_else(|| grid.locate_nearest(point));
         if self.scale.spreads {
-            let width = spread_width(radius, self.scale.mean_radius);
+            let width = self.scale.spread_width(radius);
             let pass_on = |cell, weight| setup.slivers.pass_on(grid, cell, weight, &mut visit);
             grid.footprint(place, Footprint::Spread { width }, pass_on);
         } else {

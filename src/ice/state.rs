@@ -4,6 +4,7 @@ use super::Setup;
 use super::budget::Ledger;
 use super::kept::Kept;
 use super::laws;
+use super::parcels::{SPACING, Size};
 use super::seed::Radii;
 use super::shares::KeptShares;
 use super::waves::Sea;
@@ -11,8 +12,8 @@ use super::young::Young;
 use crate::Error;
 use crate::config::domain::Coast;
 use crate::engine::{Cell, Engine, Grain, Role};
-use crate::grid::CellMap;
 use crate::grid::columns::columns;
+use crate::grid::{CellMap, spread_width};
 
 /// The sizes that the ice began with, in m.
 #[derive(Clone, Copy, Debug)]
@@ -23,15 +24,26 @@ pub struct Scale {
     pub largest_radius: f64,
     /// Whether grains stand for the gaps around them too, and so are spread over the grid.
     pub spreads: bool,
-    /// Whether the case may have them [eased](crate::physics::easing). The springs of ice from a
-    /// restart of format 1 were not, and would lose part of their load.
-    pub may_ease: bool,
+    /// Their size, if they are parcels and not disks.
+    pub parcels: Option<Size>,
     /// The spread of their radii, if they were seeded.
     pub radii: Radii,
 }
 
+impl Scale {
+    /// The width over which a seeded grain of this radius is spread on the grid, in m.
+    #[inline]
+    pub fn spread_width(&self, radius: f64) -> f64 {
+        if self.parcels.is_some() {
+            SPACING * radius
+        } else {
+            spread_width(radius, self.mean_radius)
+        }
+    }
+}
+
 columns! {
-    /// An amount of ice.
+/// An amount of ice.
     pub struct Stock {
         /// The sea that it covers, in m².
         area: f64,
@@ -100,6 +112,8 @@ pub struct State {
     pub scale: Scale,
     /// Whether contacts can begin with an overlap that is free of force.
     pub forgives: bool,
+    /// Whether parcels must be renewed before they are stepped again.
+    pub is_due: bool,
     pub next_id: u64,
     pub young: CellMap<Young>,
     /// The host's ice, if it keeps that.
@@ -125,6 +139,7 @@ impl State {
             engine: Engine::new(rules, cell, walls, setup.ranks.clone()),
             scale,
             forgives,
+            is_due: false,
             next_id: 0,
             young: CellMap::default(),
             kept: None,

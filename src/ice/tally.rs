@@ -82,12 +82,14 @@ impl State {
         }
     }
 
-    /// Enters what the last `seconds` of steps exchanged in the fluxes and the ledger.
+    /// Enters what the last `seconds` of steps exchanged in the fluxes and the ledger. Parcels
+    /// have `dilations`.
     pub fn tally(
         &mut self,
         setup: &Setup,
         totals: &Totals,
         (drives, burdens): (bool, Option<&mut Burdens>),
+        dilations: &[f64],
         seconds: f64,
     ) {
         self.fluxes.seconds += seconds;
@@ -99,12 +101,13 @@ impl State {
         }
         self.ledger.enter_totals(totals, setup.grid.is_geographic());
 
-        let covers = if setup.case.ridging.is_some() { self.covers(setup) } else { Vec::new() };
+        let ridges = setup.case.ridging.is_some() || self.has_parcels();
+        let covers = if ridges { self.covers(setup) } else { Vec::new() };
         let slots =
             (0..if drives { self.engine.len() } else { 0 }).into_par_iter().with_min_len(4096);
         let impulses: Vec<Impulses> =
             slots.map(|slot| self.engine.impulses(slot, seconds)).collect();
-        if drives || setup.case.ridging.is_some() {
+        if drives || ridges {
             let driven = |slot: usize, grain: &Grain| {
                 let Impulses { air, water, .. } = impulses.get(slot).copied().unwrap_or_default();
                 Driven {
@@ -118,7 +121,7 @@ impl State {
             };
             if let Some(burdens) = burdens.filter(|_| self.kept.is_some()) {
                 self.enter_driven(&self.project_on_host(setup, &mut burdens.borne, driven));
-                self.note_passage(setup, (&burdens.covers, &covers), seconds);
+                self.note_passage(setup, (&burdens.covers, &covers), dilations, seconds);
             } else {
                 let slots = (0..self.engine.len()).into_par_iter().with_min_len(4096);
                 let each = slots.map(|slot| driven(slot, &self.engine.grain(slot)));

@@ -6,12 +6,13 @@ use super::state::{Fluxes, State};
 use super::surroundings::Surroundings;
 use crate::engine::drive::Extras;
 use crate::engine::{Limits, Role};
+use crate::grid::CellMap;
 use crate::{Error, Result};
 
 /// The chosen step over the longest stable one. Seeded grains stand for a continuum, and need
 /// only be stable; the collisions of listed floes are resolved, in about 25 steps.
-pub const SEEDED_FRACTION: f64 = 0.8;
-const EASED_FRACTION: f64 = 0.95;
+const SEEDED_FRACTION: f64 = 0.8;
+const PARCEL_FRACTION: f64 = 0.9;
 const LISTED_FRACTION: f64 = 0.15;
 
 /// The longest step under drag or the Coriolis force, in s.
@@ -23,13 +24,15 @@ const STEPS_IN_A_WAVE: f64 = 20.0;
 const LONGEST_STRIDE: f64 = 0.1;
 
 /// Ice is sampled again before it could cross a tenth of a cell. It may move at this speed, in m/s,
-/// unless it is eased and its surroundings tell better.
+/// unless it is parcels, which go by their surroundings.
 const BRISK_DRIFT: f64 = 1.0;
 
 /// The least speed that is then reckoned with, in m/s, and the longest window, in s.
 const SLOW_DRIFT: f64 = 0.2;
 const LONGEST_WINDOW: f64 = 3600.0;
 
+/// Parcels are renewed before they have moved by this many radii.
+const PARCEL_REACH: f64 = 0.25;
 /// More steps than this in one interval would never end.
 const MOST_STEPS: f64 = 1e13;
 
@@ -48,7 +51,10 @@ impl State {
             let stop = freezing.map_or(end, |time| time.min(end));
             self.window(setup, around, stop)?;
             if freezing.is_some() && self.engine.time() == stop {
-                self.engine.begin(Role::Bond, |_| true);
+                match self.has_parcels() {
+                    true => self.heal(setup, 1.0, CellMap::default()),
+                    false => self.engine.begin(Role::Bond, |_| true),
+                }
             }
             if setup.halts() {
                 break;
@@ -80,8 +86,8 @@ impl State {
             }
             return Ok(given);
         }
-        let usual = match (self.engine.rules().is_eased, self.scale.spreads) {
-            (true, _) => EASED_FRACTION,
+        let usual = match (self.has_parcels(), self.scale.spreads) {
+            (true, _) => PARCEL_FRACTION,
             (false, true) => SEEDED_FRACTION,
             (false, false) => LISTED_FRACTION,
         };
@@ -101,6 +107,13 @@ impl State {
     /// Samples the surroundings, takes steps towards `stop`, and tallies what passed.
     fn window(&mut self, setup: &mut Setup, around: &mut Surroundings, stop: f64) -> Result<()> {
         let (start, drives) = (self.engine.time(), around.drives(setup));
+        if self.fluxes.are_old {
+            self.fluxes = Fluxes::default();
+        }
+        self.share_fluxes(setup);
+        if self.has_parcels() && (self.is_due || self.kept.is_some()) {
+            self.renew_parcels(setup, around);
+        }
         self.sea.renew(setup, around, start);
         let mut burdens = self.sample(setup, around);
         let limits = self.engine.limits();
@@ -116,20 +129,18 @@ impl State {
         let is_local = drives || setup.case.ridging.is_some() || setup.grid.is_open();
         let reach = (0.1 * setup.census.width).max(0.2 * self.scale.mean_radius);
         let has_young = around.changes_ice() || burdens.is_some();
-        let mut longest = if is_local || has_young { reach / BRISK_DRIFT } else { left };
+        let longest = if is_local || has_young { reach / BRISK_DRIFT } else { left };
         let speed = limits.top_speed.max(limits.free_drift).max(SLOW_DRIFT);
-        let crossing = self.engine.rules().is_eased.then(|| (reach / speed).min(LONGEST_WINDOW));
-        longest = longest.max(crossing.unwrap_or(0.0));
+        let reach =
+            if limits.step.is_finite() { PARCEL_REACH * limits.smallest_radius } else { reach };
+        let crossing = self.has_parcels().then(|| (reach / speed).min(LONGEST_WINDOW));
+        let longest = crossing.unwrap_or(longest);
         let steps = (all_steps / (left / longest - 1e-9).ceil().max(1.0)).ceil();
         let end = if steps == all_steps { stop } else { start + left * (steps / all_steps) };
         if end <= start {
             return Err(Error::unstable(format!("the step is too short to count from {start} s")));
         }
 
-        if self.fluxes.are_old {
-            self.fluxes = Fluxes::default();
-        }
-        self.share_fluxes(setup);
         self.drop_shares();
         self.bear_snow(setup, around, true);
         let totals = self.engine.advance_unless(end, steps as u64, &limits, || setup.halts());
@@ -140,17 +151,23 @@ impl State {
         self.steps += steps as u64;
         self.work += steps * self.count() as f64;
         self.follow(setup);
-        self.tally(setup, &totals, (drives, burdens.as_mut()), end - start);
-        if !has_young && crossing.is_some_and(|crossing| can_wait([start, end], crossing)) {
+        let waits = !has_young
+            && !self.is_strained(setup)
+            && crossing.is_some_and(|it| can_wait([start, end], it));
+        let dilations = if self.has_parcels() { self.dilate(setup) } else { Vec::new() };
+        self.tally(setup, &totals, (drives, burdens.as_mut()), &dilations, end - start);
+        if waits {
             return Ok(());
         }
-        self.share_fluxes(setup);
+        if has_young || setup.grid.is_open() || !self.has_parcels() {
+            self.share_fluxes(setup);
+        }
         if let Some(burdens) = &burdens {
             self.pass_wind_through(setup, around, &burdens.loose, end - start);
         }
         self.run_life_cycle(setup, around, end - start);
         let leg = self.kept.as_ref().and_then(|kept| kept.underway.as_ref());
-        if leg.is_some_and(|leg| leg.is_over(setup)) {
+        if leg.is_some_and(|leg| self.has_parcels() || leg.is_over(setup)) {
             self.end_leg(setup, around);
         }
         Ok(())
@@ -182,7 +199,7 @@ impl State {
     }
 }
 
-/// Whether the life cycle of ice that only ridges can wait for a later window, given the time that
+/// Whether the renewal of parcels that neither freeze nor melt can wait for a later window, given the time that
 /// the ice takes to cross a tenth of a cell. It falls due by the clock, so a restart cannot shift it.
 fn can_wait([start, end]: [f64; 2], crossing: f64) -> bool {
     let period = LONGEST_WINDOW / (LONGEST_WINDOW / crossing).ceil();

@@ -175,6 +175,22 @@ impl State {
         }
     }
 
+    /// Ridges the young ice that its cell has no room for, while it is the thinner ice there. Parcels
+    /// are about to take theirs up, and ridge it only under load.
+    pub fn ridge_young(&mut self, setup: &Setup, grains: &CellMap<Stock>) {
+        for cell in self.young_cells(setup) {
+            let (young, room) = (self.young[cell], setup.grid.cell_area(cell));
+            let old = if self.has_parcels() { Stock::default() } else { grains[cell] };
+            let as_thick =
+                if old.volume > 0.0 { young.volume * old.area / old.volume } else { 0.0 };
+            let area = (room - old.area).max(as_thick).min(room);
+            if area < young.area {
+                self.young[cell].area = area;
+                self.fluxes.cells[cell].driven.ridged += young.area - area;
+            }
+        }
+    }
+
     /// Gives young ice the momentum with which it moves.
     pub fn carry_young(&mut self, setup: &Setup, around: &Surroundings, grains: &CellMap<Stock>) {
         let cells = self.young_cells(setup);

@@ -10,7 +10,7 @@ use netcdf::{AttributeValue, Options};
 use crate::{Error, Result};
 
 /// The version of the format that is written. Every earlier one can be read.
-const VERSION: i32 = 2;
+const VERSION: i32 = 3;
 
 const VERSION_NAME: &str = "floelink_restart_version";
 

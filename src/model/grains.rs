@@ -1,5 +1,7 @@
 //! Grains and their links, as a user sees them.
 
+use std::f64::consts::{PI, TAU};
+
 use super::Model;
 use crate::Result;
 use crate::engine::Grain;
@@ -21,7 +23,7 @@ pub struct GrainState {
     pub velocity: [f64; 2],
     /// Anticlockwise, in rad/s.
     pub spin: f64,
-    /// In m.
+    /// In m. That of a parcel is of a disk as large as its sea.
     pub radius: f64,
     /// In m.
     pub thickness: f64,
@@ -35,7 +37,15 @@ pub struct GrainState {
     pub fixed: bool,
     /// Its kind of ice: 0, or the place of its name among those of `[kinds]`, from 1.
     pub kind: u16,
+    /// A parcel's area of ice over that of its sea; 1 for a disk.
+    pub concentration: f64,
+    /// Bit k is set if a parcel has a broken joint between k and k + 1 32nds of a turn from the
+    /// plane's x axis.
+    pub cracks: u32,
 }
+
+/// How many bits of [`GrainState::cracks`] there are.
+pub const CRACK_DIRECTIONS: u32 = u32::BITS;
 
 columns! {
     /// A [`GrainState`] on its way from its rank.
@@ -51,7 +61,9 @@ columns! {
         floe: f64,
         fixed: f64,
         kind: f64,
-    }
+concentration: f64,
+cracks: f64,
+}
 }
 
 columns! {
@@ -63,7 +75,8 @@ columns! {
 }
 
 impl Sent {
-    fn of(setup: &Setup, grain: &Grain, floe: u64) -> Self {
+    fn of(setup: &Setup, grain: &Grain, floe: u64, cracks: u32) -> Self {
+        let sea = Some(grain.tag.sea).filter(|&sea| sea > 0.0);
         let (body, position) = (&grain.body, setup.position(grain));
         let [cosine, sine] = setup.grid.east(position);
         Self {
@@ -71,13 +84,15 @@ impl Sent {
             position,
             velocity: [body.u * cosine + body.v * sine, body.v * cosine - body.u * sine],
             spin: body.spin,
-            radius: body.radius,
+            radius: sea.map_or(body.radius, |sea| (sea / PI).sqrt()),
             thickness: body.thickness,
             area: setup.area(grain),
             tilt: [grain.tilt[0], grain.tilt[1]],
             floe: floe as f64,
             fixed: f64::from(!body.is_free()),
             kind: f64::from(grain.tag.kind),
+            concentration: sea.map_or(1.0, |sea| (setup.area(grain) / sea).min(1.0)),
+            cracks: cracks.into(),
         }
     }
 
@@ -95,6 +110,8 @@ impl Sent {
             floe: self.floe as u64,
             fixed: self.fixed > 0.0,
             kind: self.kind as u16,
+            concentration: self.concentration,
+            cracks: self.cracks as u32,
         }
     }
 }
@@ -120,9 +137,23 @@ impl Model {
             false => Vec::new(),
         })?;
         let Self { setup, state: Some(state), .. } = &*self else { unreachable!("just worked on") };
+        let mut cracks = vec![0; state.engine.len()];
+        if state.has_parcels() && setup.case.has_bonds() {
+            state.engine.interactions(|link| {
+                if link.other.is_some()
+                    && link.response.bonded == 0.0
+                    && state.engine.grain(link.slot).tag.broken > 0
+                {
+                    let turns = (link.normal[1].atan2(link.normal[0]) / TAU).rem_euclid(1.0);
+                    cracks[link.slot] |=
+                        1 << ((turns * f64::from(CRACK_DIRECTIONS)) as u32 % CRACK_DIRECTIONS);
+                }
+            });
+        }
         let row = |slot: usize| {
             let grain = state.engine.grain(slot);
-            Sent::of(setup, &grain, floes.get(slot).copied().unwrap_or(grain.tag.id)).row()
+            Sent::of(setup, &grain, floes.get(slot).copied().unwrap_or(grain.tag.id), cracks[slot])
+                .row()
         };
         let view = |row: &[f64; _]| Sent::from_row(*row).state(setup);
         let ids = (0..state.engine.len()).map(|slot| state.engine.id(slot));
@@ -147,11 +178,19 @@ impl Model {
         })
     }
 
+    /// Whether the grains are parcels, or will be when they are seeded.
+    #[cfg(feature = "cli")]
+    pub(crate) fn has_parcels(&self) -> bool {
+        self.state.as_ref().map_or(self.setup.case.has_parcels(), |state| state.has_parcels())
+    }
+
     /// How many ids have been given out, and whether there may be more.
     pub(crate) fn ids(&mut self) -> Result<(u64, bool)> {
         use crate::config::Input::{AreaRate, GrowthRate, InflowConcentration};
         let grows =
             [GrowthRate, AreaRate, InflowConcentration].iter().any(|&input| self.inputs.has(input));
-        self.work(|setup, state, _| (state.next_id, grows || setup.case.is_hosted()))
+        self.work(|setup, state, _| {
+            (state.next_id, grows || setup.case.is_hosted() || state.has_parcels())
+        })
     }
 }

@@ -20,6 +20,8 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
 pub use exchange::Declaration;
+#[cfg(feature = "cli")]
+pub(crate) use grains::CRACK_DIRECTIONS;
 pub use grains::GrainState;
 pub use outlook::Outlook;
 pub use properties::{PROPERTIES, Property};
@@ -151,7 +153,7 @@ impl Model {
             let ice = ice.transpose()?;
             let state = setup.enter(|setup| {
                 let mut state = plan.carry_out(setup, notes)?;
-                state.kept = ice.map(|ice| Kept::new(setup, &ice));
+                ice.iter().for_each(|ice| state.keep(setup, Kept::new(setup, ice)));
                 if setup.case.is_hosted() && !is_given {
                     state.hand_over(setup);
                 }
@@ -223,10 +225,10 @@ impl Model {
         self.settle(None);
         stepped?;
         self.tell_choices(self.effort().0 - steps, self.time() - start);
-        let Self { setup, around, notes, state: Some(state), .. } = self else {
+        let Self { setup, notes, state: Some(state), .. } = self else {
             unreachable!("just stepped")
         };
-        let can_ridge = setup.case.ridging.is_some() || around.changes_ice() || is_hosted;
+        let can_ridge = setup.case.ridging.is_some() || state.has_parcels() || is_hosted;
         if !can_ridge && state.scale.spreads && !state.is_strained(setup) {
             warnings::of_packing(setup, state, notes);
         }
@@ -263,6 +265,7 @@ impl Model {
         });
         state.fluxes.are_old = false;
         warnings::of_forcing(setup, around, notes);
+        warnings::of_freezing(setup, state, around, notes);
         advanced
     }
 

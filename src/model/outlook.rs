@@ -44,7 +44,8 @@ impl Model {
         self.has_told = count > 0;
         if self.has_told {
             self.notes.inform(format!(
-                "the ice is {count} grains with radii of {} to {} m, which take steps of {} s",
+                "the ice is {count} {} with radii of {} to {} m, which take steps of {} s",
+                if state.has_parcels() { "parcels" } else { "grains" },
                 rounded(scale.smallest_radius),
                 rounded(scale.largest_radius),
                 rounded(seconds / steps as f64)

@@ -35,7 +35,7 @@ pub static PROPERTIES: &[Property] = &[
     property("u", "m s-1", "velocity along x, or eastward on the sphere", |grain| grain.velocity[0]),
     property("v", "m s-1", "velocity along y, or northward on the sphere", |grain| grain.velocity[1]),
     property("spin", "rad s-1", "spin, anticlockwise", |grain| grain.spin),
-    property("radius", "m", "contact radius", |grain| grain.radius),
+    property("radius", "m", "radius of the disk, or of one as large as the parcel", |grain| grain.radius),
     property("thickness", "m", "thickness", |grain| grain.thickness),
     property("area", "m2", "area of ice that the grain stands for", |grain| grain.area),
     property("floe", "1", "lowest id in the grain's bonded cluster", |grain| grain.floe as f64),
@@ -45,4 +45,6 @@ pub static PROPERTIES: &[Property] = &[
     property("tilt_y", "1", "slope of the grain along y", |grain| grain.tilt[1]),
     property("longitude", "degrees_east", "longitude", |grain| grain.coordinates[0]),
     property("latitude", "degrees_north", "latitude", |grain| grain.coordinates[1]),
+    property("concentration", "1", "share of the parcel that is ice", |grain| grain.concentration),
+    property("cracks", "1", "a bit for each of 32 directions with a broken joint", |grain| grain.cracks.into()),
 ];

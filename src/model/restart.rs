@@ -16,6 +16,7 @@ use crate::grid::columns::Columns;
 use crate::grid::{CellMap, Frame, Grid, Indexing, Layout, Points, Raw};
 use crate::ice::Setup;
 use crate::ice::budget::Ledger;
+use crate::ice::parcels::Size;
 use crate::ice::seed::Radii;
 use crate::ice::state::{Driven, Flux, Scale, State};
 use crate::ice::waves::{Crests, Sea};
@@ -54,6 +55,11 @@ fn header(state: &State) -> Vec<f64> {
     let (scale, cell) = (state.scale, state.engine.cell());
     let counts = [state.next_id as f64, state.steps as f64, state.work, state.fluxes.seconds];
     let sizes = [scale.mean_radius, scale.smallest_radius, scale.largest_radius];
+    let size = match scale.parcels {
+        None => [0.0; 2],
+        Some(Size::PerCell(count)) => [count, 0.0],
+        Some(Size::Radius(radius)) => [0.0, radius],
+    };
     let flags = [scale.spreads, state.forgives].map(f64::from);
     [
         &[state.engine.time()],
@@ -62,7 +68,8 @@ fn header(state: &State) -> Vec<f64> {
         &flags,
         cell.sides.as_flattened(),
         cell.rates.as_flattened(),
-        &[f64::from(scale.may_ease)],
+        &size,
+        &[f64::from(state.is_due)],
     ]
     .concat()
 }
@@ -223,6 +230,7 @@ impl Model {
             is_new_to_host && (is_rate || field.input.is_some_and(Input::is_state))
         };
         let held: Hold = held.into_iter().filter(|it| !is_stale(it.0)).map(hold).collect();
+        let were_disks = !state.has_parcels();
         let fits = setup.enter(|_| state.engine.resume(time, cell, &records));
         if setup.ranks.tally(usize::from(!fits)) > 0 {
             return Err(file.fault("its contacts and bonds do not fit the laws of this case"));
@@ -231,12 +239,15 @@ impl Model {
             if file.version == 1 {
                 state.smooth_coast(setup);
             }
+            state.fit_element(setup);
             state.resume_ledger(setup);
             if is_new_to_host {
                 state.hand_over(setup);
             }
         });
-        if file.version == 1 && setup.case.has_bonds() {
+        if were_disks && state.has_parcels() {
+            self.notes.inform(format!("{} holds disks, which go on as parcels with the same ice and momentum. ice.element = \"disk\" would keep them", path.display()));
+        } else if file.version == 1 && setup.case.has_bonds() {
             self.notes.warn(format!(
                 "{} is of format 1, whose bonds outlasted the melting and ridging of their grains. \
                  Any such will let go in the first step",
@@ -255,7 +266,9 @@ fn check_fit(setup: &Setup, file: &Reader) -> Result<()> {
     let mut pairs = saved.lines().filter_map(|saved| {
         own.lines().find(|own| name(own) == name(saved)).map(|own| (saved, own))
     });
-    match pairs.find(|(saved, own)| saved != own) {
+    // Thickening keeps nothing in the memory of a pair, so a run may take it up or leave it off.
+    let is_free = |line: &str| ["ridging law: none", "ridging law: thickening"].contains(&line);
+    match pairs.find(|(saved, own)| saved != own && !(is_free(saved) && is_free(own))) {
         Some((saved, own)) => {
             let own = own.split_once(": ").map_or(own, |(_, value)| value);
             Err(file
@@ -269,7 +282,8 @@ fn check_fit(setup: &Setup, file: &Reader) -> Result<()> {
 fn read_state(setup: &Setup, file: &Reader) -> Result<(State, f64, Cell, Vec<Record>)> {
     let odd = |name: &str| file.fault(format!("its table \"{name}\" has the wrong size"));
     let mut header = file.whole("state")?;
-    let may_ease = file.version > 1 && header.pop() == Some(1.0);
+    let more = header.split_off(header.len().min(18));
+    let [per_cell, radius, is_due] = if file.version > 2 { padded(&more) } else { [0.0; 3] };
     let header: [f64; 18] = header.try_into().map_err(|_| odd("state"))?;
     let [
         time,
@@ -290,13 +304,20 @@ fn read_state(setup: &Setup, file: &Reader) -> Result<(State, f64, Cell, Vec<Rec
         smallest_radius,
         largest_radius,
         spreads: spreads > 0.0,
-        may_ease,
+        parcels: None,
         radii,
     };
+    let saved = if radius > 0.0 { Size::Radius(radius) } else { Size::PerCell(per_cell) };
+    let scale = Scale { parcels: (per_cell + radius > 0.0).then_some(saved), ..scale };
+    if scale.parcels.is_some() && !setup.case.has_parcels() {
+        return Err(file
+            .fault("its ice is parcels, and this case has disks. Set ice.element = \"parcel\"."));
+    }
     let coast = if file.version == 1 { Coast::Stepped } else { setup.case.coast() };
     let mut state = State::new(setup, scale, forgives > 0.0, coast);
     (state.next_id, state.steps, state.work, state.fluxes.seconds) =
         (next_id as u64, steps as u64, work, seconds);
+    state.is_due = is_due > 0.0;
     state.ledger = Ledger::read(file.whole("ledger")?).ok_or_else(|| odd("ledger"))?;
     state.kept = restart_kept::read(setup, file)?;
     let young = |row: &[f64]| {
@@ -314,14 +335,19 @@ fn read_state(setup: &Setup, file: &Reader) -> Result<(State, f64, Cell, Vec<Rec
     file.stream("waves", |values| fade = fade.or(values.first_chunk().copied()))?;
     state.sea = Sea { now: waves.next(), before: waves.next(), fade: fade.unwrap_or_default() };
 
-    let ([count, _], ranks) = (file.shape("grains"), &setup.ranks);
+    let ([count, numbers], ranks) = (file.shape("grains"), &setup.ranks);
+    // Before version 3 a grain had no sea.
+    let numbers = if count == 0 { Grain::NUMBERS } else { numbers };
+    if numbers != Grain::NUMBERS - usize::from(file.version < 3 && count > 0) {
+        return Err(odd("grains"));
+    }
+    let grain = |row: &[f64]| Grain::from_numbers(&padded::<{ Grain::NUMBERS }>(row));
     let own = count * ranks.index() / ranks.count()..count * (ranks.index() + 1) / ranks.count();
     let mut seen = 0;
     file.stream("grains", |values| {
-        let rows =
-            (seen..).zip(values.chunks_exact(Grain::NUMBERS)).filter(|(row, _)| own.contains(row));
-        state.engine.add(rows.map(|(_, row)| Grain::from_numbers(row)));
-        seen += values.len() / Grain::NUMBERS;
+        let rows = (seen..).zip(values.chunks_exact(numbers)).filter(|(row, _)| own.contains(row));
+        state.engine.add(rows.map(|(_, row)| grain(row)));
+        seen += values.len() / numbers;
     })?;
     let ids: HashSet<u64> = state.engine.grains().map(|grain| grain.tag.id).collect();
     let widths =
@@ -356,10 +382,9 @@ fn read_state(setup: &Setup, file: &Reader) -> Result<(State, f64, Cell, Vec<Rec
     let mut copies = Vec::new();
     if !partners.is_empty() {
         file.stream("grains", |values| {
-            let rows = values
-                .chunks_exact(Grain::NUMBERS)
-                .filter(|row| partners.contains(&(row[0] as u64)));
-            copies.extend(rows.map(Grain::from_numbers));
+            let rows =
+                values.chunks_exact(numbers).filter(|row| partners.contains(&(row[0] as u64)));
+            copies.extend(rows.map(grain));
         })?;
     }
     state.engine.add_copies(&copies);

@@ -275,3 +275,21 @@ fn ice_that_grows_on_faces() {
         assert!(budget("grown_volume") > 0.0);
     }
 }
+
+#[test]
+fn parcels_whose_ice_a_host_keeps_and_whose_bonds_heal() {
+    let case = "ice = { state = 'host', concentration = 0.97, thickness = 0.3, parcels_per_cell = 0.5, region = [0, 15e4, 0, 12e4] }
+         bonds = { tensile_strength = 5e3, healing_time = '1 h' }
+         grid.slip = 'none'
+         walls = [{ from = [6e4, 6e4], to = [7e4, 9e4] }]";
+    let grid = GridSpec { periodic: [false, true], ..bay() };
+    let budget = Host {
+        grid,
+        case,
+        layout: layout(Points::C, Indexing::NorthEast),
+        set: weather(),
+        seconds: 9000.0,
+    }
+    .compare();
+    assert!(budget("broken_bonds") > 0.0 && budget("force_on_wall1_x") > 0.0);
+}

@@ -1,6 +1,5 @@
 //! The bond as an elastic beam (Herman, section 5).
 
-use super::easing::Easing;
 use super::law::{Failure, MOST_SLOTS, Restraint};
 use super::thickening::Thickening;
 use super::{Disk, Forces, Law, Memory, Pair, Real, Response, Stiffness};
@@ -45,8 +44,6 @@ pub struct Beam {
     pub on_touch: bool,
     /// Whether grains tilt, so that the bond twists and bends out of the plane.
     pub tilts: bool,
-    /// Only for a bond as thick as its thinner grain.
-    pub easing: Option<Easing>,
 }
 
 impl Beam {
@@ -112,12 +109,8 @@ impl Forces for Beam {
             None => pair.thinner(),
         };
         let half_width = pair.smaller() * self.radius_factor;
-        let (mut modulus, mut span) =
-            (R::of(self.young_modulus / self.length_factor), pair.length[0] + pair.length[1]);
-        if let Some(easing) = self.easing {
-            (modulus, span) = (modulus * easing.thickness(pair), span * thickness);
-        }
-        let normal = modulus / span;
+        let span = pair.length[0] + pair.length[1];
+        let normal = R::of(self.young_modulus / self.length_factor) / span;
         let stiffness = self.section(normal, half_width, thickness);
 
         let mut length = memory.get(LENGTH);
@@ -225,8 +218,7 @@ impl Law for Beam {
 
     #[inline]
     fn stiffness(&self, disk: Disk) -> Stiffness {
-        let own = self.easing.map_or(disk.thickness, |easing| easing.thickest(disk));
-        let thickness = self.thickness.map_or(own, |[_, high]| high);
+        let thickness = self.thickness.map_or(disk.thickness, |[_, high]| high);
         let normal = self.young_modulus / (self.length_factor * 2.0 * disk.radius);
         let k = self.section(normal, disk.radius * self.radius_factor, thickness);
         let ringing = if self.damping > 0.0 { (0.5 * disk.mass / k[LENGTH]).sqrt() } else { 0.0 };

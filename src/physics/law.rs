@@ -218,6 +218,12 @@ pub trait Forces: Send + Sync + 'static {
     /// How many slots of memory a pair needs.
     fn slots(&self) -> usize;
 
+    /// How many of them, from the first, a step needs.
+    #[inline(always)]
+    fn swept_slots(&self) -> usize {
+        self.slots()
+    }
+
     /// The forces between the grains. Brings `memory` up to date.
     fn respond<R: Real>(&self, pair: &Pair<R>, memory: &mut impl Memory<R>) -> Response<R>;
 }

@@ -1,8 +1,7 @@
 //! The linear contact with Coulomb friction (Damsgaard et al., Eq. 5-7).
 
-use super::easing::Easing;
 use super::law::Restraint;
-use super::spring::{Dashpot, closing_in_touch, energy, slip};
+use super::spring::{Dashpot, energy, slip};
 use super::touch::{Contact, press};
 use super::{Disk, Memory, Pair, Real, Response, Stiffness};
 
@@ -17,8 +16,6 @@ pub struct Linear {
     pub shear_ratio: f64,
     pub friction: f64,
     pub dashpot: Dashpot,
-    /// With it, the dashpot is k_n times this time, in s.
-    pub easing: Option<(Easing, f64)>,
 }
 
 /// k_t / k_n for this Poisson's ratio (Eq. 6).
@@ -36,13 +33,8 @@ impl Contact for Linear {
         cap: Option<R>,
         memory: &mut impl Memory<R>,
     ) -> Response<R> {
-        let (k_n, viscous) = if let Some((easing, lag)) = self.easing {
-            let k_n = easing.thickness(pair) * self.young_modulus;
-            (k_n, Some(k_n * closing_in_touch(pair) * lag))
-        } else {
-            let k_n = pair.thinner() * self.young_modulus;
-            (k_n, if self.dashpot.is_on() { Some(self.dashpot.force(pair, k_n)) } else { None })
-        };
+        let k_n = pair.thinner() * self.young_modulus;
+        let viscous = if self.dashpot.is_on() { Some(self.dashpot.force(pair, k_n)) } else { None };
         let k_t = k_n * self.shear_ratio;
         let mut response = press(pair, k_n, viscous, cap);
 
@@ -58,11 +50,8 @@ impl Contact for Linear {
 
     #[inline]
     fn stiffness(&self, disk: Disk) -> Stiffness {
-        let k_n = self.young_modulus * self.easing.map_or(disk.thickness, |it| it.0.thickest(disk));
-        let dashpot = match self.easing {
-            Some((_, lag)) => k_n * lag,
-            None => self.dashpot.between_equals(k_n, disk.mass),
-        };
+        let k_n = self.young_modulus * disk.thickness;
+        let dashpot = self.dashpot.between_equals(k_n, disk.mass);
         let k_t = if self.friction > 0.0 { k_n * self.shear_ratio } else { 0.0 };
         Stiffness {
             normal: Restraint { spring: k_n, dashpot },

@@ -7,11 +7,12 @@
 pub mod beam;
 pub mod buoyancy;
 pub mod drag;
-pub mod easing;
+
 pub mod four_sense;
 pub mod friction_ridging;
 pub mod hertz;
 pub mod joined;
+pub mod joint;
 pub mod law;
 pub mod linear;
 pub mod parting;
@@ -21,7 +22,7 @@ pub mod segment;
 pub mod spring;
 pub mod thickening;
 pub mod touch;
-pub mod usual;
+
 pub mod viscous_plastic;
 pub mod wave;
 

@@ -56,11 +56,6 @@ impl Dashpot {
         Self { ratio: high }
     }
 
-    /// Of its damping to critical damping.
-    pub fn ratio(self) -> f64 {
-        self.ratio
-    }
-
     #[inline(always)]
     pub fn is_on(self) -> bool {
         self.ratio > 0.0
@@ -86,7 +81,7 @@ impl Dashpot {
 /// The speed that a dashpot resists. In the step where the grains meet, only the distance travelled
 /// in contact counts.
 #[inline(always)]
-pub fn closing_in_touch<R: Real>(pair: &Pair<R>) -> R {
+fn closing_in_touch<R: Real>(pair: &Pair<R>) -> R {
     pair.closing.min(pair.overlap.abs() * (1.0 / (pair.step + TINY)))
 }
 

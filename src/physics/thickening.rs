@@ -1,4 +1,4 @@
-//! Ridging for grains at grid scale: the thinner grain shrinks and thickens.
+//! Ridging for disks: the thinner grain shrinks and thickens.
 
 use super::touch::{Contact, Ridging};
 use super::{Memory, Pair, Real, Response};
@@ -18,8 +18,6 @@ pub struct Thickening {
     pub strength: f64,
     /// Of the thickness, not negative: 1 is Hibler's strength, 1.5 Rothrock's.
     pub exponent: f64,
-    /// Whether a contact is as wide as the mean of the two diameters, and not their harmonic mean.
-    pub is_broad: bool,
 }
 
 /// `base` to a power that is not negative, by products and square roots alone.
@@ -42,28 +40,11 @@ fn power<R: Real>(base: R, exponent: f64) -> R {
 }
 
 impl Thickening {
-    /// The law with which a pack bears `strength`, if its largest radius is `spread` times its
-    /// smallest.
-    ///
-    /// With the harmonic mean a large grain would be as weak as its smallest neighbour. With the
-    /// arithmetic one, a pack bears 0.8 of its contacts' strength whatever its sizes, and more only
-    /// as they become so equal that it crystallises. The factor is fitted to ice piled on a wall.
-    pub fn of_pack(strength: f64, exponent: f64, spread: f64) -> Self {
-        Self { strength: strength * (1.24 - 0.16 / (spread * spread)), exponent, is_broad: true }
-    }
-
     /// The normal force at which a pair ridges, in N: strength · h^exponent · 2R, with h in metres.
-    /// R is a mean of the two radii.
+    /// R is the harmonic mean of the two radii.
     #[inline(always)]
     pub fn cap<R: Real>(&self, pair: &Pair<R>) -> R {
-        let radius = if self.is_broad {
-            // At a wall it is the harmonic mean, which is twice the grain's own radius.
-            let sum = pair.length[0] + pair.length[1];
-            R::select(pair.radius[1].above(sum), sum, sum * 0.5)
-        } else {
-            pair.mean_radius()
-        };
-        power(pair.thinner(), self.exponent) * radius * (2.0 * self.strength)
+        power(pair.thinner(), self.exponent) * pair.mean_radius() * (2.0 * self.strength)
     }
 }
 

@@ -42,6 +42,8 @@ pub enum Aim {
 
 #[derive(Default)]
 pub struct Findings {
+    /// For each family of a case's samples, if it is of disks: the parcels that match it.
+    pub parcels: Vec<Option<super::Match>>,
     /// The law that was fitted to runs, or given.
     pub fit: Option<(Calibration, Check)>,
     /// Of each family's law.

@@ -180,6 +180,15 @@ pub fn json(study: &Study, analysis: &Analysis, findings: &Findings, source: &st
     };
     all["members"] = (0..study.members.len()).map(member).collect();
     all["families"] = analysis.families.iter().zip(&findings.verdicts).map(family).collect();
+    for (index, found) in findings.parcels.iter().enumerate() {
+        let Some(found) = found else { continue };
+        let mut entry: Value = found.keys().into_iter().collect();
+        [entry["shear_of_disks"], entry["shear_of_parcels"]] = found.shears.map(Value::from);
+        all["families"][index]["parcels"] = entry.clone();
+        if findings.parcels.len() == 1 {
+            all["parcels"] = entry;
+        }
+    }
     all["friction_laws"] = analysis.flows.iter().map(flow).collect();
     all["damage_laws"] = analysis.damage_laws.iter().map(damage_law).collect();
     for (name, own) in

@@ -10,7 +10,7 @@ use crate::config::forcing::{Given, Scalar};
 use crate::config::ice::{Area, Overlap};
 use crate::config::laws::ContactLaw;
 use crate::config::rheology::Preparation;
-use crate::ice::SEEDED_FRACTION;
+use crate::ice::parcels::Size;
 use crate::ice::seed::Radii;
 use crate::{Case, GrainState, Model, Result};
 
@@ -147,20 +147,27 @@ impl Recipe {
             return Err(case.refuse("rheology.rate", why));
         }
 
-        let radii = Radii::new(ice, cell_side.unwrap_or_default());
-        let packing = concentration * if ice.area == Area::Share { ice.packing } else { 1.0 };
+        let mut radii = Radii::new(ice, cell_side.unwrap_or_default());
+        let mut packing = concentration * if ice.area == Area::Share { ice.packing } else { 1.0 };
+        if case.has_parcels() {
+            // Parcels fill the sea at any concentration.
+            packing = ice.packing;
+            if let Size::PerCell(count) = Size::given(ice).unwrap_or_default() {
+                radii.range = [cell_side.unwrap_or_default() * (packing / (PI * count)).sqrt(); 2];
+            }
+        }
         let side = (lab.grains as f64 * PI * radii.moment(2) / packing).sqrt();
         let loosened = if compresses { LOOSE } else { 1.0 };
         let sample = rewritten(case, |table| {
             isolate(case, table);
             table.insert("grid".into(), square(side / loosened.sqrt()));
-            let time = inner(table, "time");
-            if time.is_empty() && ice.area == Area::Share && case.thickening().is_some() {
-                // A law is derived from the exact contacts and bonds, not from eased ones.
-                time.insert("step_fraction".into(), SEEDED_FRACTION.into());
-            }
             let ice = inner(table, "ice");
-            ice.remove("volume");
+            ice.retain(|key, _| key != "volume" && key != "parcels_per_cell");
+            if case.has_parcels() {
+                ice.insert("element".into(), "parcel".into());
+                // The grid of a sample does not deform, so it cannot keep the ice.
+                ice.remove("state");
+            }
             ice.insert("thickness".into(), thickness.into());
             ice.insert("concentration".into(), (concentration * loosened).into());
             ice.insert("radius".into(), radii.range.to_vec().into());

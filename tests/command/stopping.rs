@@ -178,3 +178,23 @@ fn memory_that_runs_out_all_the_same_gives_an_error() {
     let message = complaint(folder.command("sh", &["-c", &script]).output().unwrap());
     assert!(message.starts_with("error: the memory ran out"), "{message}");
 }
+
+#[test]
+fn a_run_that_fails_leaves_a_restart_from_which_its_advice_can_be_followed() {
+    let folder = Folder::new(
+        "time = { duration = '10 d', coupling = '1 h' }
+         grid = { nx = 5, ny = 3, dx = 25e3, dy = 25e3 }
+         ice = { concentration = 0.9, thickness = 0.05 }
+         forcing = { wind = [20.0, 0.0], growth_rate = -5e-8, current = [1.0, 0.0] }",
+    );
+    let mut command =
+        folder.command(FLOELINK, &["run", "case.toml", "--threads", "1", "--out", "out"]);
+    let said = complaint(command.output().unwrap());
+    for words in ["cannot ridge", "too soft", "add a [ridging] table", "--restart"] {
+        assert!(said.contains(words), "{said}");
+    }
+    let time = read(&folder.path("out/restart.nc"), "state")[0];
+    folder.run("rest", &["--restart", "out/restart.nc", "--set", "ridging={}"]);
+    let times = read(&folder.path("rest/fields.nc"), "time");
+    assert!(time > 0.0 && times[0] == time && times.last() == Some(&864_000.0));
+}

@@ -5,11 +5,11 @@ mod carrying;
 mod coast;
 mod doubts;
 mod drift;
-mod easing;
 mod faces;
 mod growth;
 mod hosted;
 mod loads;
+mod parcels;
 mod refusals;
 #[cfg(feature = "netcdf")]
 mod restart;
@@ -19,6 +19,7 @@ mod seasons;
 mod seeding;
 #[cfg(feature = "netcdf")]
 mod stored;
+mod strength;
 
 use floelink::{Case, FIELDS, GrainState, Model};
 

@@ -7,8 +7,10 @@ use floelink::{Case, Model};
 
 use super::{assert_momentum_closes, assert_near, assert_volume_closes, everything};
 
+const DISKS: &str = "ice.element=disk";
+
 fn fixture(name: &str) -> PathBuf {
-    Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/a6b4716").join(name)
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures").join(name)
 }
 
 fn restored(name: &str, settings: &[&str]) -> Model {
@@ -31,16 +33,26 @@ fn saved_budget(name: &str, budget: &str) -> f64 {
 }
 
 #[test]
-fn a_restart_of_format_1_opens_whole_and_runs_on() {
+fn a_restart_of_any_format_opens_with_all_its_ice_and_momentum_and_runs_on() {
     let folder = tempfile::tempdir().unwrap();
-    for (name, seconds) in [("pack", 7200.0), ("box", 7200.0), ("floes", 10.0)] {
-        let mut model = restored(name, &[]);
-        for budget in
-            ["time", "grains", "area", "volume", "momentum_x", "kinetic_energy", "air_impulse_x"]
+    let packs = ["a6b4716/pack", "8d77dc1/pack", "8d77dc1/hosted"];
+    let as_disks =
+        packs.into_iter().chain(["a6b4716/box", "a6b4716/floes"]).map(|name| (name, &[DISKS][..]));
+    for (name, settings) in as_disks.chain(packs.map(|name| (name, &[][..]))) {
+        let (mut model, seconds) =
+            (restored(name, settings), if name.ends_with("floes") { 10.0 } else { 7200.0 });
+        let of_disks = ["grains", "kinetic_energy"].into_iter().filter(|_| !settings.is_empty());
+        for budget in ["time", "area", "volume", "momentum_x", "momentum_y", "air_impulse_x"]
+            .into_iter()
+            .chain(of_disks)
         {
             assert_near(model.budget(budget).unwrap(), saved_budget(name, budget), 1e-12);
         }
-        let mut again = restored(name, &[]);
+        assert_eq!(
+            settings.is_empty(),
+            model.take_notes().iter().any(|it| it.text.contains("go on as parcels"))
+        );
+        let mut again = restored(name, settings);
         model.save(folder.path().join("new.nc")).unwrap();
         again.restore(folder.path().join("new.nc")).unwrap();
         model.step(seconds).unwrap();
@@ -53,21 +65,21 @@ fn a_restart_of_format_1_opens_whole_and_runs_on() {
 
 #[test]
 fn its_contacts_and_bonds_bear_what_they_bore() {
-    for name in ["box", "floes"] {
+    for name in ["a6b4716/box", "a6b4716/floes"] {
         let mut model = restored(name, &[]);
         for budget in ["contacts", "bonds", "elastic_energy", "mean_stress_xx", "mean_stress_xy"] {
             assert_near(model.budget(budget).unwrap(), saved_budget(name, budget), 1e-6);
         }
     }
-    let mut pack = restored("pack", &[]);
+    let mut pack = restored("a6b4716/pack", &[DISKS]);
     for budget in ["bonds", "contacts", "mean_bond_stress_xx"] {
-        assert_near(pack.budget(budget).unwrap(), saved_budget("pack", budget), 1e-9);
+        assert_near(pack.budget(budget).unwrap(), saved_budget("a6b4716/pack", budget), 1e-9);
     }
 }
 
 #[test]
 fn the_coast_that_is_now_smooth_throws_no_grain() {
-    let mut model = restored("pack", &["forcing.wind=[0.0, 0.0]"]);
+    let mut model = restored("a6b4716/pack", &[DISKS, "forcing.wind=[0.0, 0.0]"]);
     model.step(1800.0).unwrap();
     assert!(model.grains().unwrap().iter().all(|it| it.velocity[0].hypot(it.velocity[1]) < 0.2));
 }

@@ -120,3 +120,19 @@ fn samples_are_as_broken_as_asked_and_weaker_for_it() {
     assert!(of("shear_strength").is_sorted_by(|a, b| a > b), "{states:?}");
     assert!(folder.path().join("out/damage.png").is_file());
 }
+
+#[test]
+fn the_parcels_that_match_a_sample_of_disks_bear_what_it_bore() {
+    let folder = folder();
+    let (disks, _) = results(folder.path(), &["case.toml", "--set", "ice.element=disk"]);
+    let keys = disks["parcels"].as_object().unwrap().iter().filter(|(key, _)| key.contains('.'));
+    let settings: Vec<String> = keys.map(|(key, value)| format!("{key}={value}")).collect();
+    let arguments =
+        settings.iter().flat_map(|it| ["--set", it]).chain(["case.toml", "--overwrite"]);
+    let (parcels, _) = results(folder.path(), &arguments.collect::<Vec<_>>());
+    assert!(settings.len() == 5 && parcels["parcels"].is_null());
+    let strength = |json: &serde_json::Value| json["ellipse"]["strength"].as_f64().unwrap();
+    assert_near(strength(&parcels) / strength(&disks), 1.0, 0.1);
+    let shear = |name: &str| disks["parcels"][name].as_f64().unwrap();
+    assert_near(shear("shear_of_parcels"), shear("shear_of_disks"), 0.03);
+}

@@ -9,6 +9,7 @@ use super::files::Run;
 use super::floes::{self, FIXED, LOOSE};
 use super::graticule::graticule;
 use super::mesh::Raster;
+use super::parcels::{CRACK, Parcels};
 use super::subject::{Subject, velocity};
 use crate::Result;
 
@@ -110,12 +111,24 @@ impl Map {
         }
         let (disks, fixed) = (floes::disks(run, record)?, run.grain_values("fixed", record)?);
         let leaders = (self.subject == Subject::Clusters).then(|| floes::leaders(values));
-        floes::draw_disks(canvas, view, &disks, |grain| match &leaders {
+        let colour = |grain: usize| match &leaders {
             _ if fixed[grain] == 1.0 => FIXED,
             Some(leaders) => leaders[grain].map_or(LOOSE, floes::tint),
             None => self.colour(values[grain], LOOSE),
-        });
+        };
         let mut key = Vec::from_iter(fixed.contains(&1.0).then_some(("fixed", FIXED)));
+        if run.grains_have("concentration") {
+            let [concentration, cracks] =
+                ["concentration", "cracks"].map(|name| run.grain_values(name, record));
+            let parcels = Parcels { concentration: concentration?, cracks: cracks? };
+            let is_sea = |pixel| self.raster.cell(pixel).is_some_and(|cell| run.mesh.is_sea(cell));
+            parcels.draw(canvas, view, &disks, is_sea, colour);
+            key.extend(
+                parcels.cracks.iter().any(|&bits| bits > 0.0).then_some(("broken joint", CRACK)),
+            );
+        } else {
+            floes::draw_disks(canvas, view, &disks, colour);
+        }
         if let Some(strong) = self.strong_force {
             let links = run.links(record)?;
             canvas.within(area, |canvas| {

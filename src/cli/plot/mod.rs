@@ -10,6 +10,7 @@ mod floes;
 mod graticule;
 mod map;
 mod mesh;
+mod parcels;
 mod series;
 mod sheet;
 mod subject;

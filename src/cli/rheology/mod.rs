@@ -15,7 +15,7 @@ use super::{cores, say, styled, tell};
 use crate::config::duration::Duration;
 use crate::ice::pool::Pool;
 use crate::io::unwritable;
-use crate::rheology::{self, Aim, Analysis, Findings, Lab, Period, RunFile, Study, Sweep};
+use crate::rheology::{self, Aim, Analysis, Findings, Lab, Match, Period, RunFile, Study, Sweep};
 use crate::{Case, Error, Result};
 
 /// The share of a run's cells that is taken unless another is given.
@@ -252,6 +252,11 @@ fn of_case(arguments: &Arguments, path: &Path) -> Result<Outcome> {
         runs => lab.try_on_runs(runs, &analysis, Aim::Families, folder),
     })?;
     runs.first().into_iter().for_each(|run| findings.measure(run));
+    for family in &analysis.families {
+        let own: Vec<_> = family.settings.iter().map(|(key, to)| format!("{key}={to}")).collect();
+        let has_parcels = case.with(&own).map_or(case.has_parcels(), |it| it.has_parcels());
+        findings.parcels.push(if has_parcels { None } else { Match::of(family)? });
+    }
     Ok((study, analysis, findings, case.text()))
 }
 

@@ -51,6 +51,16 @@ pub fn summarise(study: &Study, analysis: &Analysis, findings: &Findings) {
     } else {
         study.notes.iter().for_each(|note| tell(&format!("note: {note}")));
     }
+    for (family, found) in analysis.families.iter().zip(&findings.parcels) {
+        let Some(found) = found else { continue };
+        let keys = found.keys().map(|(key, value)| format!("{key} = {}", significant(value, 3)));
+        let [disks, parcels] = found.shears.map(|share| significant(share, 2));
+        let text = format!(
+            "parcels that match: {}. In shear they bear {parcels} of their strength, and the disks {disks}",
+            keys.join(", ")
+        );
+        say(&named(&family.settings, text));
+    }
     for law in &analysis.damage_laws {
         for own in &law.states {
             let [pressed, sheared, pulled] = own.strengths.map(|[value, _]| significant(value, 3));

@@ -5,9 +5,9 @@ use std::collections::{HashMap, HashSet};
 use super::{Partition, Route};
 use crate::engine::grains::{Grain, map_scale};
 use crate::engine::neighbours::WallContact;
-use crate::engine::ranks::Parcel;
+use crate::engine::ranks::Message;
 use crate::engine::table::Table;
-use crate::engine::{Engine, Pairs};
+use crate::engine::{BOUND, Engine, Pairs};
 use crate::physics::law::MOST_SLOTS;
 
 /// The plane is divided anew when a rank has this much more than its share.
@@ -50,7 +50,7 @@ impl Engine {
         let partition = self.partition(most);
         let margin = (MARGIN[0] * largest).min(MARGIN[1] / inverse);
         let gap = self.rules.classes.iter().map(|class| class.law.reach()).fold(0.0, f64::max);
-
+        let gap = if self.rules.has_joints { 2.0 * (BOUND - 1.0) * largest } else { gap };
         let owners: Vec<usize> =
             self.grains.bodies.iter().map(|body| partition.owner(body.position())).collect();
         let (messages, mut border) =
@@ -220,7 +220,7 @@ impl Engine {
             slots.iter().map(|&slot| grains.tags[slot as usize].id as f64).collect()
         };
         let wanted = self.ranks.deal(received.iter().map(ids).collect());
-        (self.halo.routes, self.halo.parcels) = Default::default();
+        (self.halo.routes, self.halo.messages) = Default::default();
         for (rank, (received, wanted)) in received.into_iter().zip(wanted).enumerate() {
             if !(received.is_empty() && wanted.is_empty()) {
                 let sent: Vec<u32> = wanted.iter().map(|&id| slots[&(id as u64)]).collect();
@@ -229,7 +229,7 @@ impl Engine {
                     grain.body.numbers().into_iter().chain(grain.tilt).take(grains.moving_numbers())
                 };
                 let incoming = vec![0.0; received.len() * grains.moving_numbers()];
-                self.halo.parcels.push(Parcel {
+                self.halo.messages.push(Message {
                     rank,
                     outgoing: sent.iter().flat_map(moving).collect(),
                     incoming,

@@ -9,7 +9,7 @@ mod migrate;
 mod partition;
 
 use super::grains::{Body, Quad};
-use super::ranks::Parcel;
+use super::ranks::Message;
 use super::{Engine, Limits};
 use crate::{Error, Result};
 use partition::Partition;
@@ -22,7 +22,7 @@ const MOST_STEPS: f64 = 32.0;
 const SPEED_UP: f64 = 4.0;
 const BRISK_STRIDE: f64 = 0.02;
 
-/// The grains that pass between this rank and one other, in the order of their parcels.
+/// The grains that pass between this rank and one other, in the order of their messages.
 #[derive(Clone, Debug, Default)]
 struct Route {
     sent: Vec<u32>,
@@ -33,7 +33,7 @@ struct Route {
 pub struct Halo {
     partition: Option<Partition>,
     routes: Vec<Route>,
-    parcels: Vec<Parcel>,
+    messages: Vec<Message>,
     /// False once this rank has added, changed or removed a grain.
     pub is_current: bool,
     /// How far a grain may move before the copies are too few, in m.
@@ -126,23 +126,42 @@ impl Engine {
         Ok(())
     }
 
+    /// Adds, to numbers for each of this rank's grains, those of the copies from their owners. No
+    /// grain may have been added, moved or removed since the halo was refreshed.
+    pub fn share<const N: usize>(&self, values: &mut Vec<[f64; N]>) {
+        values.resize(self.grains.len(), [0.0; N]);
+        let routes = || self.halo.routes.iter().zip(&self.halo.messages);
+        let message = |(route, &Message { rank, .. }): (&Route, &Message)| Message {
+            rank,
+            outgoing: route.sent.iter().flat_map(|&slot| values[slot as usize]).collect(),
+            incoming: vec![0.0; N * route.received.len()],
+        };
+        let mut messages: Vec<Message> = routes().map(message).collect();
+        self.ranks.swap(&mut messages);
+        for ((route, _), message) in routes().zip(&messages) {
+            for (&slot, &row) in route.received.iter().zip(message.incoming.as_chunks().0) {
+                values[slot as usize] = row;
+            }
+        }
+    }
+
     /// Trades bodies with the neighbours. Returns the top speed of those that came.
     fn swap_bodies(&mut self) -> f64 {
         let Self { halo, grains, cell, ranks, .. } = self;
-        for (route, parcel) in
-            halo.routes.iter().zip(&mut halo.parcels).filter(|_| halo.failure.is_none())
+        for (route, message) in
+            halo.routes.iter().zip(&mut halo.messages).filter(|_| halo.failure.is_none())
         {
-            parcel.outgoing.clear();
+            message.outgoing.clear();
             for slot in route.sent.iter().map(|&slot| slot as usize) {
-                parcel.outgoing.extend(grains.bodies[slot].numbers());
-                parcel.outgoing.extend(grains.tilts.iter().flat_map(|tilts| tilts[slot].0));
+                message.outgoing.extend(grains.bodies[slot].numbers());
+                message.outgoing.extend(grains.tilts.iter().flat_map(|tilts| tilts[slot].0));
             }
         }
-        ranks.swap(&mut halo.parcels);
+        ranks.swap(&mut halo.messages);
         let mut fastest: f64 = 0.0;
-        for (route, parcel) in halo.routes.iter().zip(&halo.parcels) {
+        for (route, message) in halo.routes.iter().zip(&halo.messages) {
             for (&slot, numbers) in
-                route.received.iter().zip(parcel.incoming.chunks(grains.moving_numbers()))
+                route.received.iter().zip(message.incoming.chunks(grains.moving_numbers()))
             {
                 let (slot, mut body) = (slot as usize, Body::from_numbers(numbers));
                 // Its owner may have brought it back into the cell, at a time of its own choosing.

@@ -43,6 +43,26 @@ pub fn sort_into_strips(bodies: &[Body]) -> Vec<u32> {
     keys.into_iter().map(|(_, slot)| slot).collect()
 }
 
+/// Calls `each` with a slot, a segment near its grain, and the ends of that copy of the segment.
+pub fn for_each_beside(
+    search: &Search,
+    (walls, cell, time): (&Walls, &Cell, f64),
+    mut each: impl FnMut(u32, u32, [[f64; 2]; 2]),
+) {
+    for index in walls.segments_near(search.bounds()) {
+        let segment = walls.segment(index, time);
+        let start = Body { x: segment.start[0], y: segment.start[1], ..Body::default() };
+        for image in cell.images() {
+            let mut copy = cell.wrapped(start);
+            cell.shift(&mut copy, image.map(f64::from));
+            let end = [segment.end[0] + copy.x - start.x, segment.end[1] + copy.y - start.y];
+            search.beside(copy.position(), end, |slot| {
+                each(slot, index as u32, [copy.position(), end])
+            });
+        }
+    }
+}
+
 /// The free grains of this rank that are near walls or remember one, sorted by slot.
 pub fn wall_contacts(
     search: &Search,
@@ -56,22 +76,12 @@ pub fn wall_contacts(
         let blank = |segment: u32| WallContact { slot, segment, kind, memory: [0.0; MOST_SLOTS] };
         contacts.extend(walls.segments[segment as usize].neighbours().map(blank));
     }
-    for index in walls.segments_near(search.bounds()) {
-        let segment = walls.segment(index, time);
-        let start = Body { x: segment.start[0], y: segment.start[1], ..Body::default() };
-        for image in cell.images() {
-            let mut copy = cell.wrapped(start);
-            cell.shift(&mut copy, image.map(f64::from));
-            let end = [segment.end[0] + copy.x - start.x, segment.end[1] + copy.y - start.y];
-            search.beside(copy.position(), end, |slot| {
-                if (slot as usize) < grains.owned && grains.bodies[slot as usize].is_free() {
-                    let kind = grains.tags[slot as usize].kind;
-                    let memory = [0.0; MOST_SLOTS];
-                    contacts.push(WallContact { slot, segment: index as u32, kind, memory });
-                }
-            });
+    for_each_beside(search, (walls, cell, time), |slot, segment, _| {
+        if (slot as usize) < grains.owned && grains.bodies[slot as usize].is_free() {
+            let (kind, memory) = (grains.tags[slot as usize].kind, [0.0; MOST_SLOTS]);
+            contacts.push(WallContact { slot, segment, kind, memory });
         }
-    }
+    });
     contacts.sort_by_key(|contact| (contact.slot, contact.segment));
     contacts.dedup_by_key(|contact| (contact.slot, contact.segment));
     contacts
@@ -90,10 +100,14 @@ impl Lists {
         let bound =
             |part: usize| (grains.owned * part / count).next_multiple_of(BATCH).min(grains.owned);
 
-        let search = Search::new(&grains.bodies, margin, cell, rules.curvature);
-        let near = search.pairs();
-        let by_walls = wall_contacts(&search, grains, (walls, cell, time), &history.walls);
-        drop(search);
+        let (near, by_walls) = if rules.has_joints {
+            let mut joined = history.walls.clone();
+            joined.sort_by_key(|contact| (contact.slot, contact.segment));
+            (Vec::new(), joined)
+        } else {
+            let search = Search::new(&grains.bodies, margin, cell, rules.curvature);
+            (search.pairs(), wall_contacts(&search, grains, (walls, cell, time), &history.walls))
+        };
         let mut origins = roomy(grains.len());
         origins.extend(grains.bodies.iter().map(Body::position));
         let all_free = grains.bodies.iter().all(Body::is_free);

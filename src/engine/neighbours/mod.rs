@@ -14,8 +14,9 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-pub use build::{LEAST_PER_PART, sort_into_strips, wall_contacts};
+pub use build::{LEAST_PER_PART, for_each_beside, sort_into_strips, wall_contacts};
 pub use links::{GONE, History, Links, WallContact};
+
 pub use search::Search;
 
 use super::awake::side_by_side;
@@ -173,7 +174,7 @@ impl Lists {
 
 /// A counting sort of what `items` gives, each with its bucket, the same both times that it is
 /// called. Returns where each bucket starts, with the end of the last, and the items.
-fn bucket<T: Copy + Default, I: Iterator<Item = (u32, T)>>(
+pub fn bucket<T: Copy + Default, I: Iterator<Item = (u32, T)>>(
     buckets: usize,
     items: impl Fn() -> I,
 ) -> (Vec<u32>, Vec<T>) {

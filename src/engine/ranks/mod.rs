@@ -13,7 +13,7 @@ use crate::{Error, ErrorKind, Result};
 
 /// What goes to and comes from one neighbour in a step.
 #[derive(Clone, Debug, Default)]
-pub struct Parcel {
+pub struct Message {
     #[cfg_attr(not(any(test, feature = "mpi")), allow(dead_code))]
     pub rank: usize,
     pub outgoing: Vec<f64>,
@@ -29,7 +29,7 @@ trait Transport: Send + Sync {
     fn gather(&self, values: &[f64]) -> Vec<f64>;
     /// Sends each rank its own list, and returns the list from each.
     fn deal(&self, lists: &[Vec<f64>]) -> Vec<Vec<f64>>;
-    fn swap(&self, parcels: &mut [Parcel]);
+    fn swap(&self, messages: &mut [Message]);
     /// Whether the host has shut it down.
     fn has_ended(&self) -> bool {
         false
@@ -219,28 +219,28 @@ impl Ranks {
     /// Sends a list to each of some ranks, who alone take part and name this one in turn. Returns
     /// the list from each.
     pub fn trade(&self, lists: Vec<(usize, Vec<f64>)>) -> Vec<Vec<f64>> {
-        let length = |(rank, list): &(usize, Vec<f64>)| Parcel {
+        let length = |(rank, list): &(usize, Vec<f64>)| Message {
             rank: *rank,
             outgoing: vec![list.len() as f64],
             incoming: vec![0.0],
         };
-        let mut parcels: Vec<Parcel> = lists.iter().map(length).collect();
-        self.swap(&mut parcels);
-        for (parcel, (_, list)) in parcels.iter_mut().zip(lists) {
-            (parcel.outgoing, parcel.incoming) = (list, vec![0.0; parcel.incoming[0] as usize]);
+        let mut messages: Vec<Message> = lists.iter().map(length).collect();
+        self.swap(&mut messages);
+        for (message, (_, list)) in messages.iter_mut().zip(lists) {
+            (message.outgoing, message.incoming) = (list, vec![0.0; message.incoming[0] as usize]);
         }
-        self.swap(&mut parcels);
-        parcels.into_iter().map(|parcel| parcel.incoming).collect()
+        self.swap(&mut messages);
+        messages.into_iter().map(|message| message.incoming).collect()
     }
 
-    /// Trades parcels with the neighbours, who alone take part.
-    pub fn swap(&self, parcels: &mut [Parcel]) {
-        if let Some(world) = self.world.as_ref().filter(|_| !parcels.is_empty()) {
-            for parcel in parcels.iter().filter(|parcel| !parcel.outgoing.is_empty()) {
+    /// Trades messages with the neighbours, who alone take part.
+    pub fn swap(&self, messages: &mut [Message]) {
+        if let Some(world) = self.world.as_ref().filter(|_| !messages.is_empty()) {
+            for message in messages.iter().filter(|message| !message.outgoing.is_empty()) {
                 world.traffic[0].fetch_add(1, Ordering::Relaxed);
-                world.traffic[1].fetch_add(8 * parcel.outgoing.len() as u64, Ordering::Relaxed);
+                world.traffic[1].fetch_add(8 * message.outgoing.len() as u64, Ordering::Relaxed);
             }
-            world.call(|transport| transport.swap(parcels));
+            world.call(|transport| transport.swap(messages));
         }
     }
 

@@ -10,7 +10,7 @@ use mpi::topology::SimpleCommunicator;
 use mpi::traits::{Communicator, CommunicatorCollectives, Destination, Source};
 use mpi::{Count, Threading, ffi};
 
-use super::{Parcel, Ranks, Transport};
+use super::{Message, Ranks, Transport};
 use crate::{Error, Result};
 
 /// Long arrays are reduced this many values at a time, which bounds the buffer.
@@ -145,10 +145,10 @@ impl Transport for Channel {
             .collect()
     }
 
-    fn swap(&self, parcels: &mut [Parcel]) {
+    fn swap(&self, messages: &mut [Message]) {
         mpi::request::scope(|scope| {
-            let mut requests = Vec::with_capacity(2 * parcels.len());
-            for Parcel { rank, outgoing, incoming } in parcels {
+            let mut requests = Vec::with_capacity(2 * messages.len());
+            for Message { rank, outgoing, incoming } in messages {
                 let neighbour = self.0.process_at_rank(*rank as i32);
                 if !incoming.is_empty() {
                     requests.push(neighbour.immediate_receive_into(scope, &mut incoming[..]));

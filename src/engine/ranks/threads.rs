@@ -3,7 +3,7 @@
 use std::sync::Mutex;
 use std::sync::mpsc::{Receiver, Sender, channel};
 
-use super::{Parcel, Ranks, Transport};
+use super::{Message, Ranks, Transport};
 
 /// A channel to each rank, and one from each.
 struct Post(Vec<Sender<Vec<f64>>>, Mutex<Vec<Receiver<Vec<f64>>>>);
@@ -36,12 +36,12 @@ impl Transport for Post {
         (0..lists.len()).map(|rank| self.receive(rank)).collect()
     }
 
-    fn swap(&self, parcels: &mut [Parcel]) {
-        for parcel in parcels.iter().filter(|parcel| !parcel.outgoing.is_empty()) {
-            self.0[parcel.rank].send(parcel.outgoing.clone()).unwrap();
+    fn swap(&self, messages: &mut [Message]) {
+        for message in messages.iter().filter(|message| !message.outgoing.is_empty()) {
+            self.0[message.rank].send(message.outgoing.clone()).unwrap();
         }
-        for parcel in parcels.iter_mut().filter(|parcel| !parcel.incoming.is_empty()) {
-            parcel.incoming.copy_from_slice(&self.receive(parcel.rank));
+        for message in messages.iter_mut().filter(|message| !message.incoming.is_empty()) {
+            message.incoming.copy_from_slice(&self.receive(message.rank));
         }
     }
 }

@@ -184,7 +184,7 @@ impl<L: Forces + Copy, const LEDGER: bool> Vectorised for WithLedger<'_, L, LEDG
             }
             let later = pair + PAIRS_AHEAD * V::WIDTH;
             prefetch::<true>(all_ends.wrapping_add(later / BATCH), 1);
-            prefetch::<true>(memory.item(later), law.slots());
+            prefetch::<true>(memory.item(later), law.swept_slots());
 
             let earlier = |side, lane| slot(pair - delay, side, lane);
             let slot = |side, lane| slot(pair, side, lane);

@@ -7,6 +7,7 @@ use super::{Findings, Kernel, Meeting, Sweep, Tick};
 use crate::engine::grains::{Body, Quad};
 use crate::engine::lanes::prefetch;
 use crate::engine::neighbours::WallContact;
+use crate::engine::rules::Rules;
 use crate::engine::tally::Account;
 use crate::engine::walls::{Approach, Walls};
 use crate::physics::law::MOST_SLOTS;
@@ -155,14 +156,47 @@ pub struct Touching {
 pub fn touch_wall(
     contact: &mut WallContact,
     walls: &Walls,
-    law: &dyn Kernel,
+    rules: &Rules,
     (body, tilt): (&Body, [f64; 4]),
     [time, step, elapsed]: [f64; 3],
 ) -> Option<Touching> {
+    let law = rules.wall_law(contact.kind);
+    if rules.has_joints {
+        let approach = walls.facing(contact.segment, body, time);
+        return Some(press_line(
+            contact,
+            approach,
+            walls,
+            law,
+            (body, tilt),
+            [time, step, elapsed],
+        ));
+    }
     let approach = contact.hold(walls, body, time).act(contact)?;
     Some(press_wall(contact, approach, walls, law, (body, tilt), [time, step, elapsed]))
 }
 
+/// What the law alone makes of a grain at a wall.
+#[inline(always)]
+fn press_line(
+    contact: &mut WallContact,
+    approach: Approach,
+    walls: &Walls,
+    law: &(impl Kernel + ?Sized),
+    (body, tilt): (&Body, [f64; 4]),
+    [time, step, elapsed]: [f64; 3],
+) -> Touching {
+    let segment = &walls.segments[contact.segment as usize];
+    let velocity = walls.motions[segment.wall].velocity(time - 0.5 * elapsed);
+    let mut pair = approach.pair(body, tilt, velocity);
+    (pair.step, pair.elapsed) = (step, elapsed);
+    let response = law.respond_once(&pair, &mut contact.memory);
+    let meeting =
+        Meeting { pair, normal: approach.normal, arm: [approach.distance, 0.0], bow: None };
+    Touching { meeting, response, is_sunk: false }
+}
+
+/// The same for a disk, which the wall gives way to or stops.
 #[inline(always)]
 fn press_wall(
     contact: &mut WallContact,
@@ -174,13 +208,9 @@ fn press_wall(
 ) -> Touching {
     contact.memory[SETBACK] = contact.memory[SETBACK].min(body.radius - approach.distance).max(0.0);
     approach.distance += contact.memory[SETBACK];
-    let segment = &walls.segments[contact.segment as usize];
-    let velocity = walls.motions[segment.wall].velocity(time - 0.5 * elapsed);
-    let mut pair = approach.pair(body, tilt, velocity);
-    (pair.step, pair.elapsed) = (step, elapsed);
-    let mut response = law.respond_once(&pair, &mut contact.memory);
-
-    let deeper = (pair.overlap - DEEPEST * body.radius).max(0.0);
+    let Touching { meeting, mut response, .. } =
+        press_line(contact, approach, walls, law, (body, tilt), [time, step, elapsed]);
+    let deeper = (meeting.pair.overlap - DEEPEST * body.radius).max(0.0);
     contact.memory[BEGAN_DEEPER] = contact.memory[BEGAN_DEEPER].max(TINY).min(deeper);
     let beyond = deeper - contact.memory[BEGAN_DEEPER];
     if beyond > 0.0 {
@@ -191,8 +221,6 @@ fn press_wall(
         response.relief += stiffness * beyond;
         response.stored += 0.5 * stiffness * beyond * beyond;
     }
-    let meeting =
-        Meeting { pair, normal: approach.normal, arm: [approach.distance, 0.0], bow: None };
     Touching { meeting, response, is_sunk: beyond > SUNK * body.radius }
 }
 
@@ -203,6 +231,14 @@ impl Sweep<'_> {
         let Self { arrays, walls, tick, .. } = *self;
         for contact in contacts.iter() {
             prefetch::<true>(&raw const walls.segments[contact.segment as usize], 2);
+        }
+        if self.rules.has_joints {
+            for contact in contacts {
+                let body = unsafe { &*arrays.bodies.add(contact.slot as usize) };
+                let approach = walls.facing(contact.segment, body, tick.time);
+                self.rules.wall_law(contact.kind).push_wall(self, contact, approach, findings);
+            }
+            return;
         }
         let mut holds = SmallVec::<[Hold; 8]>::new();
         for own in contacts.chunk_by_mut(|a, b| a.slot == b.slot) {
@@ -235,8 +271,10 @@ impl Sweep<'_> {
         let (slot, times) = (contact.slot as usize, [tick.time, tick.step, tick.elapsed]);
         let body = unsafe { &*arrays.bodies.add(slot) };
         let tilt = if rules.swell.tilt { unsafe { (*arrays.tilts.add(slot)).0 } } else { [0.0; 4] };
-        let Touching { meeting, response, is_sunk } =
-            press_wall(contact, approach, walls, law, (body, tilt), times);
+        let Touching { meeting, response, is_sunk } = match rules.has_joints {
+            true => press_line(contact, approach, walls, law, (body, tilt), times),
+            false => press_wall(contact, approach, walls, law, (body, tilt), times),
+        };
         if is_sunk {
             sunk.push(contact.slot);
         }

@@ -56,9 +56,8 @@ proptest! {
 fn every_set_of_vector_instructions_gives_the_same_bits() {
     let run = |instructions| {
         let dashpot = Dashpot::with_restitution(0.5);
-        let contact =
-            Linear { young_modulus: 2e7, shear_ratio: 0.8, friction: 0.3, dashpot, easing: None };
-        let ridging = Thickening { strength: 2e3, exponent: 1.5, is_broad: true };
+        let contact = Linear { young_modulus: 2e7, shear_ratio: 0.8, friction: 0.3, dashpot };
+        let ridging = Thickening { strength: 2e3, exponent: 1.5 };
         let law = Arc::new(Touch { contact, ridging, forgives: true });
         let classes =
             vec![Class { role: Role::Contact, kinds: [0; 2], watches: true, law, joined: None }];
@@ -99,7 +98,6 @@ fn a_bond_outlasts_new_lists_though_its_grains_are_not_near() {
         relaxation_rate: 0.0,
         on_touch: true,
         tilts: false,
-        easing: None,
     };
     let class =
         Class { role: Role::Bond, kinds: [0; 2], watches: true, law: Arc::new(beam), joined: None };

@@ -45,16 +45,16 @@ impl Motion {
 pub struct Segment {
     pub start: [f64; 2],
     pub end: [f64; 2],
-    tangent: [f64; 2],
+    pub tangent: [f64; 2],
     /// At its start and at its end.
-    joints: [Joint; 2],
+    bends: [Bend; 2],
     /// Which wall it is part of; the coast is wall zero.
     pub wall: usize,
 }
 
 /// Where a segment meets the next, or ends.
 #[derive(Clone, Copy, Debug)]
-struct Joint {
+struct Bend {
     other: Option<u32>,
     /// The sum of the two tangents, which is normal to the line that halves the angle.
     mitre: [f64; 2],
@@ -66,7 +66,7 @@ struct Joint {
 impl Segment {
     /// The segments before and after it.
     pub fn neighbours(&self) -> impl Iterator<Item = u32> + use<> {
-        self.joints.into_iter().filter_map(|joint| joint.other)
+        self.bends.into_iter().filter_map(|bend| bend.other)
     }
 }
 
@@ -142,10 +142,9 @@ impl Walls {
             let first = self.segments.len();
             for ends in line.windows(2) {
                 let tangent = direction(ends[0], ends[1]);
-                let free =
-                    Joint { other: None, mitre: tangent, is_hollow: false, is_gentle: false };
+                let free = Bend { other: None, mitre: tangent, is_hollow: false, is_gentle: false };
                 let (start, end) = (ends[0], ends[1]);
-                self.segments.push(Segment { start, end, tangent, joints: [free; 2], wall });
+                self.segments.push(Segment { start, end, tangent, bends: [free; 2], wall });
             }
             let last = self.segments.len() - 1;
             (first..last).for_each(|index| self.join(index, index + 1));
@@ -174,11 +173,11 @@ impl Walls {
         let [[ax, ay], [bx, by]] = [first, second].map(|index| self.segments[index].tangent);
         let (is_hollow, cosine) = (ax * by - ay * bx > 1e-9, ax * bx + ay * by);
         for (index, end, other) in [(first, 1, second), (second, 0, first)] {
-            let joint = &mut self.segments[index].joints[end];
+            let bend = &mut self.segments[index].bends[end];
             // The two sides of a barrier have no angle to halve.
-            let mitre = if cosine > -0.999 { [ax + bx, ay + by] } else { joint.mitre };
+            let mitre = if cosine > -0.999 { [ax + bx, ay + by] } else { bend.mitre };
             let is_gentle = is_hollow && cosine > GENTLE;
-            *joint = Joint { other: Some(other as u32), mitre, is_hollow, is_gentle };
+            *bend = Bend { other: Some(other as u32), mitre, is_hollow, is_gentle };
         }
     }
 
@@ -201,7 +200,7 @@ impl Walls {
     /// the wall, it answers behind itself too.
     #[inline(always)]
     pub fn approach(&self, segment: &Segment, body: &Body, is_deep: bool) -> Option<Approach> {
-        let Segment { start, end, tangent: [tx, ty], ref joints, .. } = *segment;
+        let Segment { start, end, tangent: [tx, ty], ref bends, .. } = *segment;
         let mut body = *body;
         if self.cell.is_periodic() {
             let middle = [0.5 * (start[0] + end[0]), 0.5 * (start[1] + end[1])];
@@ -211,24 +210,52 @@ impl Walls {
         let (x, y) = (body.x - start[0], body.y - start[1]);
         let height = y * tx - x * ty;
         let is_behind = is_deep && height < 0.0;
-        let is_past = |joint: &Joint, x: f64, y: f64| {
-            let [gx, gy] = if joint.is_gentle || is_behind { joint.mitre } else { [tx, ty] };
+        let is_past = |bend: &Bend, x: f64, y: f64| {
+            let [gx, gy] = if bend.is_gentle || is_behind { bend.mitre } else { [tx, ty] };
             x * gx + y * gy >= 0.0
         };
-        let (normal, distance) = if is_past(&joints[0], x, y) {
-            if is_past(&joints[1], body.x - end[0], body.y - end[1]) || (height < 0.0 && !is_deep) {
+        let (normal, distance) = if is_past(&bends[0], x, y) {
+            if is_past(&bends[1], body.x - end[0], body.y - end[1]) || (height < 0.0 && !is_deep) {
                 return None;
             }
             ([ty, -tx], height)
         } else {
-            let [bx, by] = self.segments[joints[0].other? as usize].tangent;
-            if joints[0].is_hollow || x * bx + y * by < 0.0 {
+            let [bx, by] = self.segments[bends[0].other? as usize].tangent;
+            if bends[0].is_hollow || x * bx + y * by < 0.0 {
                 return None;
             }
             let distance = (x * x + y * y).sqrt();
             ([-x / distance, -y / distance], distance)
         };
         Some(Approach { normal, distance: distance / self.scale(&body) })
+    }
+
+    /// How a parcel faces the whole line that a segment lies on.
+    #[inline]
+    pub fn facing(&self, segment: u32, body: &Body, time: f64) -> Approach {
+        let segment @ Segment { tangent: [tx, ty], .. } = self.segment(segment as usize, time);
+        let [x, y] = self.past_start(&segment, body);
+        Approach { normal: [ty, -tx], distance: (y * tx - x * ty) / self.scale(body) }
+    }
+
+    /// Whether a parcel lies straight before a segment, or behind it.
+    pub fn is_abreast(&self, segment: u32, body: &Body, time: f64) -> bool {
+        let segment @ Segment { start, end, tangent: [tx, ty], .. } =
+            self.segment(segment as usize, time);
+        let [x, y] = self.past_start(&segment, body);
+        (0.0..=(end[0] - start[0]) * tx + (end[1] - start[1]) * ty).contains(&(x * tx + y * ty))
+    }
+
+    /// The way from a segment's start to the copy of a grain that is nearest to its middle.
+    #[inline(always)]
+    fn past_start(&self, &Segment { start, end, .. }: &Segment, body: &Body) -> [f64; 2] {
+        let mut body = *body;
+        if self.cell.is_periodic() {
+            let middle = [0.5 * (start[0] + end[0]), 0.5 * (start[1] + end[1])];
+            let sides = self.cell.towards(middle, body.position());
+            self.cell.shift(&mut body, sides);
+        }
+        [body.x - start[0], body.y - start[1]]
     }
 
     /// Length in the plane over true length, where a grain is.

@@ -42,8 +42,8 @@ impl Walls {
         let towards = [foot[0] - point[0], foot[1] - point[1]];
         // At a corner the side is judged by both segments, and past the end of a line all is sea.
         let corner = [segment.start, segment.end].iter().position(|&end| end == foot);
-        let [tx, ty] = corner.map_or(segment.tangent, |end| segment.joints[end].mitre);
-        let is_past = corner.is_some_and(|end| segment.joints[end].other.is_none());
+        let [tx, ty] = corner.map_or(segment.tangent, |end| segment.bends[end].mitre);
+        let is_past = corner.is_some_and(|end| segment.bends[end].other.is_none());
         let sign = if is_past || towards[0] * ty >= towards[1] * tx { 1.0 } else { -1.0 };
         let distance = sign * square.sqrt() / map_scale(x, y, self.curvature);
         Some(Shore { segment: line.data, distance, towards })

@@ -139,7 +139,11 @@ fn land_without_coordinates_parts_no_faces() {
             .for_each(|(x, _)| *x = f64::NAN);
         let [exact, holed] = [exact, holed].map(build);
         for cell in sound_cells(&exact) {
-            assert!(exact.neighbours(cell, None).eq(holed.neighbours(cell, None)));
+            assert!(
+                (0..4)
+                    .all(|side| exact.crossing(cell, side).cell()
+                        == holed.crossing(cell, side).cell())
+            );
         }
     }
 }

@@ -11,6 +11,7 @@ mod transport;
 pub use passage::Underway;
 
 use super::Setup;
+use super::budget::Line;
 use super::state::State;
 use super::surroundings::Surroundings;
 use crate::grid::columns::{Columns, columns};
@@ -176,19 +177,35 @@ impl State {
     pub fn hand_over(&mut self, setup: &mut Setup) {
         self.follow(setup);
         let ice = self.own_ice(setup).map(|_, [cover, volume]| [cover.min(1.0), volume]);
-        self.kept = Some(Kept::new(setup, &ice));
+        self.keep(setup, Kept::new(setup, &ice));
     }
 
-    /// Takes up the host's concentration and volume, between two legs. The grains gain and lose what
-    /// the cells do.
+    /// Makes a host's ice the state. Parcels stand for all of that, and have no young ice beside it.
+    pub fn keep(&mut self, setup: &Setup, kept: Kept) {
+        if self.has_parcels() {
+            let left =
+                setup.ranks.sum(self.young_cells(setup).map(|cell| self.young[cell].momentum));
+            self.ledger.enter(Line::Carried, left.map(|part| -part));
+            self.young = CellMap::default();
+        }
+        self.kept = Some(kept);
+        self.drop_shares();
+    }
+
+    /// Takes up the host's concentration and volume, between two legs. Disks gain and lose what
+    /// the cells do, and parcels read them when they are renewed.
     pub fn take_ice(&mut self, setup: &mut Setup, around: &Surroundings, ice: &CellMap<[f64; 2]>) {
         let Some(kept) = &mut self.kept else { return };
         let (grid, mut asked, mut has_changed) = (&setup.grid, CellMap::default(), false);
+        let mut closed = CellMap::default();
         let cells = grid.sea_in(kept.ice.slots().chain(ice.slots()).collect::<Vec<_>>());
         let [added @ .., area, volume] = setup.ranks.sum(cells.filter_map(|cell| {
             let (old, new @ [concentration, volume]) = (kept.ice[cell].amounts(), ice[cell]);
             let gain = Some([new[0] - old[0], new[1] - old[1]]).filter(|_| new != old)?;
             has_changed |= (0..2).any(|k| gain[k].abs() > UNCHANGED * old[k] + 1e-30);
+            if gain[0] > UNCHANGED {
+                closed[cell] = gain[0] / (1.0 - old[0]).max(gain[0]);
+            }
             kept.ice[cell] = Sheet { concentration, volume, ..kept.ice[cell] };
             kept.seen[cell].applied = kept.seen[cell].applied.plus(gain);
             let [area, volume] = gain.map(|it| it * grid.cell_area(cell));
@@ -197,23 +214,26 @@ impl State {
         }));
         kept.accounts.added = kept.accounts.added.plus(added);
         kept.accounts.removed = kept.accounts.removed.plus([area, volume]);
-        if setup.ranks.any(has_changed) {
+        if self.scale.parcels.is_some() {
+            self.heal(setup, 0.0, closed);
+        } else if setup.ranks.any(has_changed) {
             kept.has_seasons = true;
             self.change_by(setup, around, &asked);
         }
     }
 
-    /// Ends the leg that is under way, if any: moves the host's ice, and draws the grains to it.
+    /// Ends the leg that is under way, if any: moves the host's ice, and draws any disks to it.
     pub fn end_leg(&mut self, setup: &mut Setup, around: &Surroundings) {
         let Some(underway) = self.kept.as_mut().and_then(|kept| kept.underway.take()) else {
             return;
         };
         self.follow(setup);
-        let (own, engine) = (self.own_ice(setup), &self.engine);
+        let (own, engine) = ((!self.has_parcels()).then(|| self.own_ice(setup)), &self.engine);
         let Some(kept) = &mut self.kept else { return };
         let between = |from, to| engine.barrier(from, to);
-        kept.transport(setup, around, &underway, setup.barriers(&between));
-        kept.ridge(setup, &underway, &own);
+        kept.transport(setup, around, (&underway, own.is_none()), setup.barriers(&between));
+        kept.ridge(setup, &underway, own.as_ref());
+        let Some(own) = own else { return };
         let asked = following::pull(setup, &self.scale, &kept.ice, &own, underway.seconds);
         if setup.ranks.any(!asked.is_blank()) {
             self.change_by(setup, around, &asked);

@@ -3,11 +3,15 @@
 use crate::grid::CellMap;
 use crate::grid::columns::{Columns, columns};
 use crate::ice::Setup;
+use crate::ice::laws::strength;
 use crate::ice::state::State;
 
 /// A leg ends once the fastest grain has gone this share of a cell, or after this many seconds.
 const FURTHEST: f64 = 0.25;
 const LONGEST: f64 = 21_600.0;
+
+/// No cell counts as softer than this, or the faintest share in open water would take all strain.
+const SOFTEST: f64 = 100.0;
 
 columns! {
     pub struct Passage {
@@ -20,7 +24,10 @@ columns! {
         /// The cover that their motion brought, and that they lost to ridging, in m².
         brought: f64,
         ridged: f64,
-        /// Above zero if any of them reached an open edge.
+        /// For parcels: their sea times the time, in m² s, and how much it grew, in m².
+sea: f64,
+dilated: f64,
+/// Above zero if any of them reached an open edge.
         by_edge: f64,
     }
 }
@@ -43,12 +50,25 @@ impl Underway {
 }
 
 impl State {
+    /// How much more each of the host's cells gives than compact ice does. A parcel's dilation falls
+    /// to its cells in that proportion, so leads close before any ice beside them ridges.
+    fn softness(&self, setup: &Setup) -> CellMap<f64> {
+        let (mut soft, strength) = (CellMap::filled(SOFTEST), strength(&setup.case));
+        if let Some(kept) = self.kept.as_ref().filter(|_| self.has_parcels()) {
+            soft.merge(&kept.ice, |_, it| {
+                strength.compactness(it.concentration).recip().min(SOFTEST)
+            });
+        }
+        soft
+    }
+
     /// Adds a window to the leg, if a host keeps the ice. `before` is the grains' cover in each cell
     /// at its start, and `covers` that of each slot now, if they can ridge.
     pub fn note_passage(
         &mut self,
         setup: &Setup,
         (before, covers): (&CellMap<f64>, &[f64]),
+        dilations: &[f64],
         seconds: f64,
     ) {
         if self.kept.is_none() {
@@ -58,6 +78,9 @@ impl State {
         let by_edge =
             if setup.has_open_edges { self.sample_cells(setup, &mut edges) } else { vec![] };
         let shift = |slot: usize, to: [f64; 2]| setup.grid.offset(self.engine.start(slot), to).0;
+        let mut soft = self.softness(setup);
+        let softness =
+            if self.has_parcels() { self.sample_cells(setup, &mut soft) } else { vec![] };
         let sums = self.project(setup, |slot, grain| {
             let (cover, area) = (grain.tag.cover, self.engine.driven_area(slot).unwrap_or(0.0));
             Passage {
@@ -66,6 +89,8 @@ impl State {
                 covered: cover * seconds,
                 brought: cover,
                 ridged: covers.get(slot).map_or(0.0, |now| cover - now),
+                sea: grain.tag.sea * seconds,
+                dilated: dilations.get(slot).map_or(0.0, |it| it * grain.tag.sea / softness[slot]),
                 by_edge: by_edge.get(slot).map_or(0.0, |&share| f64::from(share > 0.0)),
             }
         });
@@ -77,7 +102,7 @@ impl State {
         let underway = kept.underway.get_or_insert_default();
         underway.seconds += seconds;
         underway.travel += setup.ranks.max([most])[0].sqrt();
-        let mut sums = sums;
+        let mut sums = sums.map(|cell, it| Passage { dilated: it.dilated * soft[cell], ..it });
         sums.merge(before, |it, cover| Passage { brought: it.brought - cover, ..it });
         underway.cells.merge(&sums, Passage::plus);
     }

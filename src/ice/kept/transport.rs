@@ -2,7 +2,8 @@
 //!
 //! The mean displacement of the ice on both sides of a face sweeps the host's own concentration
 //! through it, so an even pack that drifts stays even. That misses what is finer than two cells,
-//! such as a lead or a slanting coast. There the flows are mended towards what the grains did.
+//! such as a lead or a slanting coast. There the flows are mended towards what the grains did: the
+//! dilation of parcels, or the change in the cover of disks.
 
 use std::array::from_fn;
 
@@ -25,10 +26,6 @@ const EACH_ROUND: f64 = 0.75;
 /// Offshore, mending fades out between these concentrations. In a full pack the grains' cover
 /// changes mostly by their unevenness, which would ridge the host's ice for no cause.
 const FULL: [f64; 2] = [0.9, 1.0];
-
-/// The host's ice may ridge to this far below the grains' concentration. Otherwise their unevenness
-/// would stop some of the ridging. It is fitted to the cyclone's open water.
-const UNEVEN: f64 = 0.005;
 
 /// The concentration and thickness of the ice beyond a cell's open edges, if any waits there.
 fn waiting(grid: &Grid, around: &Surroundings, cell: usize) -> Option<[f64; 2]> {
@@ -92,15 +89,33 @@ fn mend(
     flows
 }
 
+/// Mends the sea that parcels swept until each cell loses what they dilated by.
+fn dilate(grid: &Grid, leg: &Underway, swept: &mut Through, barriers: Barriers) {
+    let filled = |cell: usize, sea: f64| {
+        if sea > 0.0 { sea / (leg.seconds * grid.cell_area(cell)) } else { 0.0 }
+    };
+    let mut covers = leg.cells.map(|cell, it| [0.0, filled(cell, it.sea)]);
+    grid.rim().spread(&mut covers);
+    let lacks = leg.cells.map(|cell, Passage { dilated, by_edge, .. }| {
+        // At the ice edge, a cell's few parcels tell nothing of the rest of it.
+        let (fill, out) = (covers[cell][1], swept[cell].iter().sum::<f64>());
+        if by_edge > 0.0 { 0.0 } else { (fill * out - dilated) / fill.max(1.0) }
+    });
+    swept.merge(&mend(grid, &covers, lacks, barriers), Columns::plus);
+}
+
 impl Kept {
     pub(super) fn transport(
         &mut self,
         setup: &Setup,
         around: &Surroundings,
-        leg: &Underway,
+        (leg, has_parcels): (&Underway, bool),
         barriers: Barriers,
     ) {
-        let (grid, swept) = (&setup.grid, sweeps(setup, around, leg, barriers));
+        let (grid, mut swept) = (&setup.grid, sweeps(setup, around, leg, barriers));
+        if has_parcels {
+            dilate(grid, leg, &mut swept, barriers);
+        }
         let share = |cell: usize| {
             swept[cell].iter().map(|it| it.max(0.0)).sum::<f64>() / grid.cell_area(cell)
         };
@@ -112,7 +127,8 @@ impl Kept {
         let swept = swept.map(|_, sides| sides.map(|it| it / parts));
         let sea = Carrier::new(grid, CellMap::filled(1.0), &swept);
         for part in 0..parts as usize {
-            let mut flows = self.flows(grid, &sea, leg, [part as f64, parts], barriers);
+            let mut flows =
+                self.flows(grid, &sea, (leg, has_parcels), [part as f64, parts], barriers);
             for &OpenEdge { cell, .. } in &setup.open_edges {
                 let Some([cover, _]) = waiting(grid, around, cell) else { continue };
                 for side in (0..4).filter(|&side| grid.crossing(cell, side) == Crossing::Open) {
@@ -132,7 +148,7 @@ impl Kept {
         &self,
         grid: &Grid,
         sea: &Carrier,
-        leg: &Underway,
+        (leg, has_parcels): (&Underway, bool),
         [part, parts]: [f64; 2],
         barriers: Barriers,
     ) -> Through {
@@ -150,7 +166,8 @@ impl Kept {
             let lack = brought / parts + grains[cell].iter().sum::<f64>();
             if by_edge > 0.0 { 0.0 } else { weight * lack }
         });
-        let mended = mend(grid, &covers, lacks, barriers);
+        let mended =
+            if has_parcels { Through::default() } else { mend(grid, &covers, lacks, barriers) };
         let give = |cell: usize| {
             let out: [f64; 4] = from_fn(|side| {
                 let more = mended[cell][side];
@@ -194,14 +211,14 @@ impl Kept {
         self.accounts.outflow = self.accounts.outflow.plus([area, volume]);
     }
 
-    /// Ridges what a cell cannot hold, or the share that its grains ridged if that is more. That
-    /// goes little lower than their `own` ice, since the host's may have ridged before theirs did.
-    pub(super) fn ridge(&mut self, setup: &Setup, leg: &Underway, own: &CellMap<[f64; 2]>) {
+    /// Ridges what a cell cannot hold, or the share that its disks ridged if that is more. That
+    /// goes no lower than their `own` ice, since the host's may have ridged before theirs did.
+    pub(super) fn ridge(&mut self, setup: &Setup, leg: &Underway, own: Option<&CellMap<[f64; 2]>>) {
         self.ice = self.ice.map(|cell, sheet| {
             let (Passage { ridged, covered, .. }, had) = (leg.cells[cell], sheet.concentration);
             let is_ridging = ridged > 1e-12 * setup.grid.cell_area(cell) && covered > 0.0;
             let share = if is_ridging { (ridged * leg.seconds / covered).min(0.5) } else { 0.0 };
-            let least = (own[cell][0] - UNEVEN).min(had);
+            let least = own.map_or(had, |own| own[cell][0].min(had));
             let concentration = (had * (1.0 - share)).max(least).min(1.0);
             Sheet { concentration, ridged: sheet.ridged + (had - concentration), ..sheet }
         });

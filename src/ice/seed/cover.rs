@@ -14,8 +14,10 @@ use crate::engine::{Body, Grain, Tag, Walls};
 use crate::grid::{CellMap, Formula, Place, Values, fit_areas, scatter, spread_width};
 use crate::ice::Setup;
 use crate::ice::merge::Shrinking;
+use crate::ice::parcels::Size;
 use crate::ice::reach::Site;
 use crate::ice::state::State;
+use crate::ice::young::Young;
 use crate::notes::Notes;
 
 /// Rounds in which the thickness of grains is brought nearer to that of their cells.
@@ -74,9 +76,12 @@ impl Plan {
             }
         }
         let plan = Self { concentration, thickness, velocity: fields.velocity, area: sums[0] };
-        setup
-            .ranks
-            .agree(check_count(setup, plan.count(setup)).map_err(setup.case.blame("ice.radius")))?;
+        let key = if setup.case.ice.parcels_per_cell.is_some() {
+            "ice.parcels_per_cell"
+        } else {
+            "ice.radius"
+        };
+        setup.ranks.agree(check_count(setup, plan.count(setup)).map_err(setup.case.blame(key)))?;
         Ok(plan)
     }
 
@@ -85,12 +90,55 @@ impl Plan {
         if setup.case.ice.area == Area::Share { setup.case.ice.packing } else { 1.0 }
     }
 
-    /// About how many grains there will be.
+    /// About how many grains there will be. All ranks call together.
     fn count(&self, setup: &Setup) -> f64 {
+        if setup.case.has_parcels() {
+            let (grid, size) = (&setup.grid, Size::given(&setup.case.ice).unwrap_or_default());
+            let count =
+                |cell: usize| [grid.cell_area(cell) / (PI * size.radius(setup, cell).powi(2))];
+            return setup.ranks.sum(self.iced(setup).map(count))[0];
+        }
         self.area * Self::packing(setup) / (PI * Radii::of(setup).moment(2))
     }
 
+    /// This rank's own cells that have ice.
+    fn iced(&self, setup: &Setup) -> impl Iterator<Item = usize> {
+        setup.grid.sea_in(self.concentration.slots()).filter(|&cell| self.concentration[cell] > 0.0)
+    }
+
+    /// Parcels come to seeded ice as they do to ice that freezes.
+    fn sow_parcels(mut self, setup: &mut Setup) -> State {
+        let scale = Size::given(&setup.case.ice).unwrap_or_default().scale(setup);
+        let mut state = State::new(setup, scale, false, setup.case.coast());
+        for cell in self.iced(setup) {
+            let area = self.concentration[cell] * setup.grid.cell_area(cell);
+            state.young[cell] =
+                Young { area, volume: area * self.thickness[cell], ..Young::default() };
+        }
+        state.follow(setup);
+        state.bear_parcels(setup);
+        state.follow(setup);
+        for slot in 0..state.engine.len() {
+            let mut parcel = state.engine.grain(slot);
+            super::sort(setup, &mut parcel, false);
+            state.engine.set_grain(slot, parcel);
+        }
+        state.fill_parcels(setup, None);
+        self.velocity.iter_mut().for_each(|velocity| velocity.share(&setup.grid));
+        for slot in state.slots_where(|parcel| parcel.body.is_free()) {
+            let mut parcel = state.engine.grain(slot);
+            [parcel.body.u, parcel.body.v] =
+                super::velocity_at(setup, self.velocity.as_ref(), parcel.body.position());
+            state.engine.refill(slot, &parcel);
+        }
+
+        state
+    }
+
     pub fn carry_out(mut self, setup: &mut Setup) -> Result<State> {
+        if setup.case.has_parcels() {
+            return Ok(self.sow_parcels(setup));
+        }
         let ice = &setup.case.ice;
         let mut scale = Radii::of(setup).scale(ice.area == Area::Share);
         let (mut disks, count) = self.scatter(setup, scale.mean_radius);
@@ -190,8 +238,7 @@ impl Plan {
         [&mut self.concentration, &mut self.thickness]
             .into_iter()
             .for_each(|it| grid.reach().spread(it));
-        let iced =
-            || grid.sea_in(self.concentration.slots()).filter(|&it| self.concentration[it] > 0.0);
+        let iced = || self.iced(setup);
         let ends = iced().map(|cell| self.thickness[cell]);
         let ends = ends.fold([f64::NEG_INFINITY, 0.0], |[a, b], it| [a.max(-it), f64::max(b, it)]);
         let [thinnest, thickest] = setup.ranks.max(ends).map(f64::abs);

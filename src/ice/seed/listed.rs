@@ -84,7 +84,7 @@ impl Plan {
             smallest_radius: -least,
             largest_radius,
             spreads: false,
-            may_ease: false,
+            parcels: None,
             radii: Radii::of(setup),
         };
         let overlap = setup.case.ice.overlap;

@@ -1,0 +1,43 @@
+//! Fitting the grains' shares of the cells, so that an even pack reads evenly.
+//!
+//! Points lie unevenly, so their splines give some cells more sea than they have and others less.
+//! Shares are scaled in turn to fill each cell and to sum to one for each grain (Sinkhorn's method).
+//! All that a grain has goes by those shares, so totals and ratios are kept.
+
+use rayon::prelude::*;
+
+use super::Setup;
+use super::shares::Shares;
+use crate::engine::sums::Quantum;
+use crate::grid::CellMap;
+
+const ROUNDS: usize = 12;
+/// Each round corrects by this many times what is amiss, which speeds the fit.
+const OVERSHOOT: f64 = 1.7;
+/// Between these fills a cell goes from lying at the ice edge to lying within the pack.
+const WITHIN: [f64; 2] = [0.75, 0.85];
+
+impl Shares {
+    /// Parcels `tile` the pack. Disks leave water between them, so their cells are only kept from
+    /// overflowing. All ranks call together.
+    pub(super) fn even_out(&mut self, setup: &Setup, tile: bool) {
+        let (grid, quantum) = (&setup.grid, Quantum::for_sums_below(16.0 * setup.census.area));
+        for _ in 0..ROUNDS {
+            let mut filled = CellMap::<f64>::default();
+            self.visit(|sea, cell, share| filled[cell] += quantum.round(sea * share));
+            grid.reach().collect(&mut filled, |own, more| own + more);
+            let mut gains = filled.map(|cell, sea| {
+                let fill = if sea > 0.0 { sea / grid.cell_area(cell) } else { return 0.0 };
+                let within = ((fill - WITHIN[0]) / (WITHIN[1] - WITHIN[0])).clamp(0.0, 1.0);
+                let weight = if tile || fill > 1.0 { within } else { 0.0 };
+                (OVERSHOOT * weight * (fill.recip() - 1.0)).max(-0.5)
+            });
+            gains.prune(|&gain| gain != 0.0);
+            if !setup.ranks.any(!gains.is_blank()) {
+                return;
+            }
+            grid.reach().spread(&mut gains);
+            self.batches.par_iter_mut().with_min_len(4).for_each(|batch| batch.scale(&gains));
+        }
+    }
+}

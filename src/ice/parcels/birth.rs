@@ -1,0 +1,125 @@
+//! New parcels, wherever there is ice and room: points are thrown at random, and kept if they are
+//! clear of the others (Poisson-disk sampling). That has no grain of its own for leads to follow.
+
+use std::f64::consts::PI;
+
+use rand::RngExt;
+use rstar::RTree;
+
+use super::remesh::CLEARANCE;
+use super::{LEAST_BORN, SPACING, exceeds};
+use crate::engine::{Body, Grain, Tag};
+use crate::grid::{CellMap, Place};
+use crate::ice::Setup;
+use crate::ice::birth::random;
+use crate::ice::state::State;
+
+/// With so many throws for each parcel, and this least distance in spacings, there is about one
+/// parcel in each square spacing.
+const THROWS: u64 = 16;
+const APART: f64 = 0.765;
+/// A cell has room if the parcels' sea fills less than this share of it.
+const FILLED: f64 = 0.8;
+
+/// Points in the grid's own period, with their copies just beyond it.
+struct Points<'a> {
+    setup: &'a Setup,
+    tree: RTree<[f64; 2]>,
+    /// How far beyond, in m.
+    margin: f64,
+}
+
+impl Points<'_> {
+    fn copies(&self, point: [f64; 2]) -> impl Iterator<Item = [f64; 2]> + use<> {
+        let ([low, high], periods) = (self.setup.grid.bounds(), self.setup.grid.period());
+        let [x, y] = [0, 1].map(|k| {
+            let beyond = |is_near: bool, way: f64| {
+                periods[k].filter(|_| is_near).map(|it| point[k] + way * it)
+            };
+            [
+                Some(point[k]),
+                beyond(point[k] < low[k] + self.margin, 1.0),
+                beyond(point[k] > high[k] - self.margin, -1.0),
+            ]
+        });
+        x.into_iter().flatten().flat_map(move |x| y.into_iter().flatten().map(move |y| [x, y]))
+    }
+
+    fn has_room(&self, point: [f64; 2], radius: f64) -> bool {
+        let apart = APART * SPACING * radius * self.setup.grid.scale(point);
+        self.tree.locate_within_distance(point, apart * apart).next().is_none()
+    }
+}
+
+impl State {
+    /// This rank's own cells that have ice which no parcel stands for.
+    fn bare_cells(&self, setup: &Setup) -> Vec<usize> {
+        let grid = &setup.grid;
+        let ice = match &self.kept {
+            Some(kept) => kept.ice.map(|_, sheet| sheet.amounts()),
+            None => {
+                self.young.map(|cell, it| [it.area, it.volume].map(|x| x / grid.cell_area(cell)))
+            }
+        };
+        let mut cells: Vec<usize> =
+            grid.sea_in(ice.slots()).filter(|&it| exceeds(ice[it], LEAST_BORN)).collect();
+        if setup.ranks.any(!cells.is_empty()) {
+            let filled = self.project(setup, |_, parcel| parcel.tag.sea);
+            cells.retain(|&cell| filled[cell] < FILLED * grid.cell_area(cell));
+        }
+        cells
+    }
+
+    /// Adds parcels that have neither sea nor ice yet. All ranks call together.
+    pub fn bear_parcels(&mut self, setup: &Setup) {
+        let (grid, cells) = (&setup.grid, self.bare_cells(setup));
+        let is_wanted = setup.ranks.any(!cells.is_empty()) && !self.is_strained(setup);
+        let Some(size) = self.scale.parcels.filter(|_| is_wanted) else { return };
+        let mut marks: CellMap<f64> = cells.iter().map(|&cell| (cell, 1.0)).collect();
+        let near = self.sample_cells(setup, &mut marks).into_iter().zip(self.engine.grains());
+        let near = near.filter(|(share, _)| *share > 0.0).map(|(_, it)| setup.position(&it));
+        let margin = SPACING * self.scale.largest_radius;
+        let mut points = Points { setup, tree: RTree::new(), margin };
+        let near = setup.ranks.gather(near.collect());
+        points.tree = RTree::bulk_load(near.into_iter().flat_map(|it| points.copies(it)).collect());
+
+        let (seed, mut born) = (setup.case.ice.seed ^ self.engine.time().to_bits(), Vec::new());
+        let stream = |&cell: &usize| random([seed, 3, grid.number(cell) as u64]);
+        let mut streams: Vec<_> = cells.iter().map(stream).collect();
+        for _ in 0..THROWS {
+            let mut own = Vec::new();
+            for (&cell, random) in cells.iter().zip(&mut streams) {
+                let radius = size.radius(setup, cell);
+                let count = grid.cell_area(cell) / (PI * radius * radius) + random.random::<f64>();
+                for _ in 0..count as usize {
+                    let [turn, fraction @ ..] = [(); 3].map(|()| random.random::<f64>());
+                    let point @ [x, y] = grid.position(Place { cell, fraction });
+                    let is_afloat =
+                        || self.engine.walls().clearance(point) > CLEARANCE * SPACING * radius;
+                    if points.has_room(point, radius) && is_afloat() {
+                        own.push([turn, x, y, radius, setup.ranks.index() as f64]);
+                    }
+                }
+            }
+            let mut throws = setup.ranks.gather(own);
+            throws.sort_by(|a, b| a[0].total_cmp(&b[0]));
+            for [_, x, y, radius, rank] in throws {
+                if points.has_room([x, y], radius) {
+                    points.copies([x, y]).for_each(|copy| points.tree.insert(copy));
+                    let body =
+                        Body { x, y, radius, thickness: 1.0, inverse_mass: 1.0, ..Body::default() };
+                    let parcel = Grain {
+                        body,
+                        tag: Tag { id: self.next_id, ..Tag::default() },
+                        tilt: [0.0; 4],
+                    };
+                    born.extend((rank as usize == setup.ranks.index()).then_some(parcel));
+                    self.next_id += 1;
+                }
+            }
+        }
+        if !born.is_empty() {
+            self.engine.add(born);
+        }
+    }
+}

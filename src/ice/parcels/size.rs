@@ -1,0 +1,89 @@
+//! The size that parcels keep to.
+//!
+//! A parcel's radius is that of a disk with the area that it should have where it lies. What it has
+//! is its sea.
+
+use std::f64::consts::PI;
+
+use crate::config::ice::Ice;
+use crate::engine::BOUND;
+use crate::ice::Setup;
+use crate::ice::seed::Radii;
+use crate::ice::state::{Scale, State};
+
+/// The side of a square with a parcel's area, over its radius: √π.
+pub const SPACING: f64 = 1.772_453_850_905_516;
+const USUAL_PER_CELL: f64 = 2.0;
+/// A cell counts as no more slender than this, so the wedges at a pole do not set the step.
+const MOST_SLENDER: f64 = 4.0;
+/// A period of the domain holds at least so many radii, so that no polygon meets two copies of another.
+const LEAST_PERIOD: f64 = 4.1 * BOUND;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Size {
+    PerCell(f64),
+    /// The same for all, in m.
+    Radius(f64),
+}
+
+impl Default for Size {
+    fn default() -> Self {
+        Self::PerCell(USUAL_PER_CELL)
+    }
+}
+
+impl Size {
+    /// What a case asks for, if anything. `ice.radius` gives as many parcels as it would disks.
+    pub fn given(ice: &Ice) -> Option<Self> {
+        let of_disks = |_| Self::Radius((Radii::new(ice, 0.0).moment(2) / ice.packing).sqrt());
+        ice.radius.map(of_disks).or(ice.parcels_per_cell.map(Self::PerCell))
+    }
+
+    /// Of the parcels in a sea cell, in m.
+    pub fn radius(self, setup: &Setup, cell: usize) -> f64 {
+        let [x, y] = setup.grid.cell_size(cell);
+        self.in_area(setup, setup.grid.cell_area(cell).max(x.max(y).powi(2) / MOST_SLENDER))
+    }
+
+    fn in_area(self, setup: &Setup, area: f64) -> f64 {
+        let wanted = match self {
+            Self::PerCell(count) => (area / (PI * count)).sqrt(),
+            Self::Radius(radius) => radius,
+        };
+        setup
+            .grid
+            .period()
+            .into_iter()
+            .flatten()
+            .fold(wanted, |most, it| most.min(it / LEAST_PERIOD))
+    }
+
+    /// All ranks call together.
+    pub fn scale(self, setup: &Setup) -> Scale {
+        let radii = setup.grid.sea().map(|cell| self.radius(setup, cell));
+        let ends = radii.fold([f64::NEG_INFINITY, 0.0], |[a, b], it| [a.max(-it), it.max(b)]);
+        let [smallest_radius, largest_radius] = setup.ranks.max(ends).map(f64::abs);
+        Scale {
+            mean_radius: self.in_area(setup, setup.census.side.powi(2)),
+            smallest_radius,
+            largest_radius,
+            spreads: true,
+            parcels: Some(self),
+            radii: Radii::of(setup),
+        }
+    }
+}
+
+impl State {
+    /// Gives each parcel the radius of the cell that it has come to.
+    pub fn resize(&mut self, setup: &Setup) {
+        let Some(size) = self.scale.parcels.filter(|_| !self.is_strained(setup)) else { return };
+        for slot in 0..self.engine.len() {
+            let mut parcel = self.engine.grain(slot);
+            let radius = size.radius(setup, setup.grid.locate_nearest(parcel.body.position()).cell);
+            if std::mem::replace(&mut parcel.body.radius, radius) != radius {
+                self.engine.set_grain(slot, parcel);
+            }
+        }
+    }
+}

@@ -1,0 +1,90 @@
+//! How the parcels' sea dilates as their joints stretch, and the ridging that follows.
+//!
+//! A uniform strain is fitted by least squares to the stretch of a parcel's joints. That is exact for
+//! linear flow. Since only lengths enter, no rigid motion changes it, on the sphere either. The fit is
+//! linear, so it comes down to a weight for each joint, which is found when the joint is made.
+
+use crate::engine::{Across, Edge, Network};
+use crate::ice::Setup;
+use crate::ice::laws::materials;
+use crate::ice::state::State;
+use crate::physics::joint::WEIGHTS;
+
+/// The weight of the guess that there is no strain, beside that of all joints: for a parcel with
+/// joints all round, and for one whose joints lie along a line and tell nothing of the strain across.
+const DOUBT: [f64; 2] = [1e-7, 0.03];
+/// A wall that is nearer than this many radii strains a parcel as if it were that far.
+const NEAREST: f64 = 0.2;
+
+/// What the mean strain and the two shears each stretch a joint by.
+fn terms(&Edge { normal: [x, y], .. }: &Edge) -> [f64; 3] {
+    [1.0, x * x - y * y, 2.0 * x * y]
+}
+
+/// The first row of the inverse of a parcel's normal equations, in which a joint counts by the area
+/// before it.
+fn fit<'a>(edges: impl Iterator<Item = &'a Edge>, radius: f64) -> [f64; 3] {
+    let mut matrix = [[0.0; 3]; 3];
+    for edge in edges {
+        let (area, terms) = (edge.width * edge.height().max(NEAREST * radius), terms(edge));
+        for (row, term) in matrix.iter_mut().zip(terms) {
+            (0..3).for_each(|column| row[column] += area * term * terms[column]);
+        }
+    }
+    let [[a, b, c], [_, d, e], [_, _, f]] = matrix;
+    if a == 0.0 {
+        return [0.0; 3];
+    }
+    let doubt = a * DOUBT[usize::from(b * b + c * c > 0.36 * a * a)];
+    let (a, d, f) = (a + doubt, d + doubt, f + doubt);
+    let row = [d * f - e * e, c * e - b * f, b * e - c * d];
+    row.map(|cofactor| cofactor / (a * row[0] + b * row[1] + c * row[2]))
+}
+
+impl Setup {
+    /// The concentration at which the parcels of each kind ridge: 1, and the elastic strain at which
+    /// their joints yield.
+    pub(super) fn fullest(&self) -> Vec<f64> {
+        let strength = self.case.pack().strength;
+        materials(&self.case).iter().map(|ice| 1.0 + 2.0 * strength / ice.young_modulus).collect()
+    }
+}
+
+impl State {
+    /// Gives each joint its [`WEIGHTS`].
+    pub(super) fn weigh_joints(&self, network: &mut Network) {
+        let radius = |slot: usize| self.engine.grain(slot).body.radius;
+        let mut fits: Vec<_> =
+            (0..self.engine.len()).map(|it| fit(network.of(it), radius(it))).collect();
+        self.engine.share(&mut fits);
+        for edge in network.edges.iter_mut().filter(|edge| edge.width > 0.0) {
+            let [_, pure, simple] = terms(edge);
+            let per_metre = |slot: usize| {
+                edge.width * (fits[slot][0] + fits[slot][1] * pure + fits[slot][2] * simple)
+            };
+            let weight = |slot: usize| per_metre(slot) * edge.height().max(NEAREST * radius(slot));
+            [edge.memory[WEIGHTS[0]], edge.memory[WEIGHTS[1]]] = match edge.across {
+                Across::Parcel(other) => [edge.slot, other].map(|slot| weight(slot as usize)),
+                Across::Wall(_) => [per_metre(edge.slot as usize), 0.0],
+            };
+        }
+    }
+
+    /// Dilates each parcel's sea by the strain of the last window, and ridges the ice that this no
+    /// longer holds. Returns the share by which each slot's sea has grown.
+    pub fn dilate(&mut self, setup: &Setup) -> Vec<f64> {
+        let (mut dilations, fullest) = (self.engine.take_compression(), setup.fullest());
+        for (slot, dilation) in dilations.iter_mut().enumerate() {
+            let mut parcel = self.engine.grain(slot);
+            // A point moves too little in a window to change its sea by a factor of two.
+            let ratio =
+                if parcel.body.is_free() { (1.0 + *dilation).clamp(0.5, 2.0).recip() } else { 1.0 };
+            *dilation = ratio - 1.0;
+            parcel.tag.sea *= ratio;
+            let most = parcel.tag.sea * fullest[usize::from(parcel.tag.kind)];
+            parcel.body.thickness = parcel.body.thickness.max(setup.volume(&parcel) / most);
+            self.engine.shrink_grain(slot, &parcel);
+        }
+        dilations
+    }
+}
