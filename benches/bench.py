@@ -188,7 +188,7 @@ def fields(run: Run) -> dict[str, np.ndarray]:
 
 
 def days(bench: Bench) -> None:
-    """Simulated days for each hour, and whether the exact laws give the same fields at a quarter of their step."""
+    """Simulated days for each hour, and whether a quarter of the step gives the same fields."""
     runs: list[Run] = []
 
     def pace(case: str, *settings: str) -> float:
@@ -202,10 +202,9 @@ def days(bench: Bench) -> None:
         paces = rounds(bench, partial(pace, case))
         grains = runs[-1].number("grains")
         show(f"{name}, {grains:,.0f} grains, all cores", paces, unit="days/hour")
-        pace(case, "time.step_fraction=0.8")
         usual = fields(runs[-1])
         # A step that is barely shorter shows how much of a difference is chaos.
-        for label, fraction in {"a quarter": 0.2, "98%": 0.784}.items():
+        for label, fraction in {"a quarter": 0.225, "98%": 0.882}.items():
             pace(case, f"time.step_fraction={fraction}")
             for field, fine in fields(runs[-1]).items():
                 error = rms(usual[field] - fine) / rms(fine)

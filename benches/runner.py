@@ -16,7 +16,7 @@ import numpy as np
 from lammps_peer import write_grains
 
 ROOT = Path(__file__).resolve().parent.parent
-FIRST_RELEASE = "a6b4716"
+LAST_RELEASE = "8d77dc1"
 
 MPIRUN = ["mpirun", "--oversubscribe"]
 AS_ROOT = {"OMPI_ALLOW_RUN_AS_ROOT": "1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1"}
@@ -59,13 +59,13 @@ class Bench:
     data: Path | None
     hours: float
 
-    def first_release(self) -> Path:
-        """The command of the first release, which is built from the history, beside its library."""
-        folder = self.out / FIRST_RELEASE
+    def last_release(self) -> Path:
+        """The command of the last release, which is built from the history, beside its library."""
+        folder = self.out / LAST_RELEASE
         command = folder / "target/release/floelink"
         if not command.exists():
             folder.mkdir(parents=True, exist_ok=True)
-            files = subprocess.check_output(["git", "archive", FIRST_RELEASE], cwd=ROOT)
+            files = subprocess.check_output(["git", "archive", LAST_RELEASE], cwd=ROOT)
             subprocess.run(["tar", "-x"], input=files, cwd=folder, check=True)
             build = ["cargo", "build", "--release", "--locked", "--target-dir=target"]
             subprocess.run(build, cwd=folder, check=True)

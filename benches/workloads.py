@@ -105,13 +105,13 @@ def write_sheared(path: Path, x: np.ndarray, y: np.ndarray, radius: np.ndarray) 
 
 
 def cyclone(example: str, cells: int, duration: str) -> str:
-    """The built-in case on a finer grid, with a little over one grain for each cell."""
+    """The built-in case on a finer grid, with one parcel in each cell."""
     side = 512e3 / cells
     return (
         example.replace("= 64", f"= {cells}")
         .replace("= 8000.0", f"= {side}")
         .replace('"2 d"', f'"{duration}"')
-        .replace("[1500.0, 2500.0]", f"[{0.35 * side}, {0.6 * side}]")
+        .replace("parcels_per_cell = 2", "parcels_per_cell = 1")
     )
 
 

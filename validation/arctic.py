@@ -19,7 +19,7 @@ time.coupling = "3 h"
 contact.young_modulus = 1e7
 ridging.law = "thickening"
 """
-BONDED = LOOSE + 'bonds.refreeze_every = "1 d"\n'
+BONDED = LOOSE + "bonds = {}\n"
 HOST = 'ice.state = "host"\n'
 CASES = {
     "loose": LOOSE,
@@ -144,7 +144,7 @@ def draw(bench: Bench, basin: Basin, runs: dict[str, Years]) -> None:
             axes.set(
                 title=f"{name}, second {month}", aspect="equal", xticks=[], yticks=[]
             )
-        figure.colorbar(disks, ax=maps, label="thickness of a grain (m)", shrink=0.8)
+        figure.colorbar(disks, ax=maps, label="thickness of a parcel (m)", shrink=0.8)
         days = np.arange(len(years["area"]))
         series = {
             "area (10⁶ km²)": years["area"] / 1e12,

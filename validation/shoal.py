@@ -32,7 +32,6 @@ def validate(bench: Bench) -> None:
         f"grid.land=[[0, {SIDE}, 0, {NY * SIDE}]]",
         "grid.periodic=[false, true]",
         f"ice={{ state = 'host', concentration = 1.0, thickness = {THICKNESS} }}",
-        "ice.radius=[500, 800]",
         "bonds.tensile_strength=1e3",
         f"forcing={{ wind = [12.0, 0.0], coriolis = 0.0, depth.file = '{path}' }}",
         "time.duration='36 h'",

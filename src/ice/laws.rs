@@ -67,7 +67,7 @@ pub fn rules(case: &Case, curvature: f64, scale: &Scale, forgives: bool) -> Rule
         ramp: waves.ramp.seconds(),
     });
     let (mut classes, has_joints) = (Vec::new(), scale.parcels.is_some());
-    for (kinds, (joint, _)) in kind_pairs(case).zip(joints(case)) {
+    for (kinds, (joint, _)) in kind_pairs(case).zip(joints(case, scale)) {
         if has_joints {
             let law = Arc::new(joint);
             classes.push(Class { role: Role::Contact, kinds, watches: false, law, joined: None });
@@ -123,7 +123,7 @@ pub fn strength(case: &Case) -> Strength {
 }
 
 /// The joint of each class of parcels. If they bond, whether they do so as soon as they touch.
-pub fn joints(case: &Case) -> Vec<(Joint, Option<bool>)> {
+pub fn joints(case: &Case, scale: &Scale) -> Vec<(Joint, Option<bool>)> {
     let (materials, strength) = (materials(case), case.pack().strength);
     let joint = |kinds: [u16; 2]| {
         let [a, b] = kinds.map(|kind| materials[usize::from(kind)]);
@@ -142,6 +142,7 @@ pub fn joints(case: &Case) -> Vec<(Joint, Option<bool>)> {
             shear_ratio: mixture.shear_ratio,
             friction: mixture.friction,
             bond: bonds.as_ref().map(brittle).unwrap_or_default(),
+least_radius: scale.smallest_radius,
         };
         (joint, bonds.map(|table| table.refreeze_on_touch.unwrap_or(false)))
     };

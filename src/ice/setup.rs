@@ -4,6 +4,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::laws;
+use super::parcels::Straits;
 use super::pool::Pool;
 use super::reach::Reach;
 use crate::config::Case;
@@ -24,6 +25,7 @@ pub struct Setup {
     pub has_open_edges: bool,
     pub slivers: Slivers,
     pub census: Census,
+pub straits: Straits,
     pub reach: Reach,
     /// Set from outside, to end a step early.
     pub halt: Arc<AtomicBool>,
@@ -44,6 +46,7 @@ impl Setup {
             has_open_edges: ranks.any(!open_edges.is_empty()),
             slivers: if is_smooth { Slivers::new(&grid, &coast) } else { Slivers::default() },
             census: Census::of(&grid),
+straits: if case.has_parcels() { Straits::of(&grid) } else { Straits::default() },
             reach: Reach::default(),
             halt: Arc::default(),
             heeds_halt: ranks.count() == 1,

@@ -76,13 +76,16 @@ pub struct Joint {
     pub shear_ratio: f64,
     pub friction: f64,
     pub bond: Brittle,
+/// Parcels under this radius, in m, are softer, so that they ring no faster and do not set the step.
+pub least_radius: f64,
 }
 
 impl Joint {
     /// The spring of one side of a hexagon of compact ice, in N/m. A parcel has six of these to
     /// share among its joints, so every parcel of one radius rings alike, whatever its ice.
     pub fn spring(&self, Disk { radius, mass, .. }: Disk) -> f64 {
-        SIDE_OVER_DISTANCE * self.sound_speed * self.sound_speed * mass / (PI * radius * radius)
+        let radius = Real::max(radius, self.least_radius);
+SIDE_OVER_DISTANCE * self.sound_speed * self.sound_speed * mass / (PI * radius * radius)
     }
 }
 

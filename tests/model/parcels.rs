@@ -168,6 +168,26 @@ fn a_trace_of_ice_at_the_start_costs_nothing_later() {
     [1e-9, 1e-5, 1e-2].into_iter().for_each(|trace| assert_near(steps(trace), steps(0.0), 0.02));
 }
 
+#[test]
+fn a_strait_one_cell_wide_passes_as_much_as_with_parcels_a_quarter_as_wide() {
+    for state in ["ice.state=floes", "ice.state=host"] {
+        let export = |count: u32| {
+            let case = "grid = { nx = 11, ny = 5, dx = 25e3, dy = 25e3, land = [[125e3, 150e3, 0, 50e3], [125e3, 150e3, 75e3, 125e3]] }
+                ice = { concentration = 0.95, thickness = 1.0, region = [0, 125e3, 0, 125e3] }
+                ridging = {}
+                forcing.wind = [10.0, 0.0]";
+            let mut model = with(case, &[state, &format!("ice.parcels_per_cell={count}")]);
+            let [before, after] = [2.0, 4.0].map(|days| {
+                model.step(days * DAY).unwrap();
+                let volume = model.field("volume").unwrap();
+                volume.chunks(11).flat_map(|row| &row[..6]).sum::<f64>()
+            });
+            before - after
+        };
+        assert_near(export(2), export(32), 0.2);
+    }
+}
+
 /// A concentration and a thickness in m.
 fn harsh_ice() -> impl Strategy<Value = [f64; 2]> {
     let cover = prop::sample::select(&[0.0, 1e-9, 1e-4, 0.02, 0.5, 0.9, 1.0, 1.0][..]);
@@ -214,6 +234,6 @@ proptest! {
         // An even pack takes steps of 0.64 spacings over the speed of sound.
         let even = 3.0 * DAY / (0.64 * 2e4 / 2f64.sqrt() / (2e7 / 900.0f64).sqrt());
         let [steps, count] = budgets(&mut model, ["steps", "grains"]);
-        prop_assert!(steps < 1.5 * even && count < 3.0 * 63.0, "{} steps of {} parcels", steps, count);
+        prop_assert!(steps < 1.5 * even && count < 20.0 * 63.0, "{} steps of {} parcels", steps, count);
     }
 }

@@ -89,12 +89,14 @@ impl State {
         for _ in 0..THROWS {
             let mut own = Vec::new();
             for (&cell, random) in cells.iter().zip(&mut streams) {
-                let radius = size.radius(setup, cell);
+                let usual = size.radius(setup, cell);
+let radius = setup.straits.radius(grid, grid.centre(cell), usual);
                 let count = grid.cell_area(cell) / (PI * radius * radius) + random.random::<f64>();
                 for _ in 0..count as usize {
                     let [turn, fraction @ ..] = [(); 3].map(|()| random.random::<f64>());
                     let point @ [x, y] = grid.position(Place { cell, fraction });
-                    let is_afloat =
+                    let radius = setup.straits.radius(grid, point, usual);
+let is_afloat =
                         || self.engine.walls().clearance(point) > CLEARANCE * SPACING * radius;
                     if points.has_room(point, radius) && is_afloat() {
                         own.push([turn, x, y, radius, setup.ranks.index() as f64]);

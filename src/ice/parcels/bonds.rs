@@ -29,7 +29,7 @@ impl State {
         if setup.case.bonds.is_none() {
             return;
         }
-        let (engine, laws) = (&self.engine, joints(&setup.case));
+        let (engine, laws) = (&self.engine, joints(&setup.case, &self.scale));
         let mut rows: Vec<_> =
             engine.grains().map(|it| [setup.concentration(&it), it.tag.broken.into()]).collect();
         engine.share(&mut rows);

@@ -13,11 +13,13 @@ mod remesh;
 mod sea;
 mod size;
 mod strain;
+mod straits;
 #[cfg(test)]
 mod tests;
 mod uptake;
 
 pub use size::{SPACING, Size};
+pub use straits::Straits;
 
 use super::Setup;
 use super::budget::Line;

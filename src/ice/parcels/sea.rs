@@ -117,7 +117,7 @@ impl State {
 
     /// Brings each parcel's sea nearer to its polygon.
     pub(super) fn level_sea(&mut self, setup: &Setup, network: &Network, polygons: &[Polygon]) {
-        let (flows, fullest) = (self.trades(network, polygons), setup.fullest());
+        let (flows, fullest) = (self.trades(network, polygons), self.fullest(setup));
         let cargo = |it: Grain| Cargo {
             sea: it.tag.sea,
             area: setup.area(&it),
@@ -145,7 +145,7 @@ impl State {
                 [parcel.body.u, parcel.body.v] = momentum.map(|part| part / parcel.tag.mass);
             }
             // Missed strain squeezes out water, but ridges only ice that is ridging anyway.
-            let is_ridging = area > (1.0 - 1e-4) * sea * fullest[usize::from(parcel.tag.kind)];
+            let is_ridging = area > (1.0 - 1e-4) * sea * fullest(&parcel);
             let least = if is_ridging { 0.0 } else { area.min(sea) };
             let excess = if parcel.body.is_free() { polygon.excess(sea) } else { 0.0 };
             parcel.tag.sea = (sea - AS_STRAIN * excess).max(least);

@@ -39,7 +39,7 @@ impl Size {
         ice.radius.map(of_disks).or(ice.parcels_per_cell.map(Self::PerCell))
     }
 
-    /// Of the parcels in a sea cell, in m.
+    /// Of the parcels in a sea cell, in m, unless they are near a [strait](super::straits).
     pub fn radius(self, setup: &Setup, cell: usize) -> f64 {
         let [x, y] = setup.grid.cell_size(cell);
         self.in_area(setup, setup.grid.cell_area(cell).max(x.max(y).powi(2) / MOST_SLENDER))
@@ -75,13 +75,14 @@ impl Size {
 }
 
 impl State {
-    /// Gives each parcel the radius of the cell that it has come to.
+    /// Gives each parcel the radius of the place that it has come to.
     pub fn resize(&mut self, setup: &Setup) {
         let Some(size) = self.scale.parcels.filter(|_| !self.is_strained(setup)) else { return };
         for slot in 0..self.engine.len() {
             let mut parcel = self.engine.grain(slot);
             let radius = size.radius(setup, setup.grid.locate_nearest(parcel.body.position()).cell);
-            if std::mem::replace(&mut parcel.body.radius, radius) != radius {
+            let radius = setup.straits.radius(&setup.grid, setup.position(&parcel), radius);
+if std::mem::replace(&mut parcel.body.radius, radius) != radius {
                 self.engine.set_grain(slot, parcel);
             }
         }

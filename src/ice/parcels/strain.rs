@@ -4,7 +4,7 @@
 //! linear flow. Since only lengths enter, no rigid motion changes it, on the sphere either. The fit is
 //! linear, so it comes down to a weight for each joint, which is found when the joint is made.
 
-use crate::engine::{Across, Edge, Network};
+use crate::engine::{Across, Edge, Grain, Network};
 use crate::ice::Setup;
 use crate::ice::laws::materials;
 use crate::ice::state::State;
@@ -41,17 +41,16 @@ fn fit<'a>(edges: impl Iterator<Item = &'a Edge>, radius: f64) -> [f64; 3] {
     row.map(|cofactor| cofactor / (a * row[0] + b * row[1] + c * row[2]))
 }
 
-impl Setup {
-    /// The concentration at which the parcels of each kind ridge: 1, and the elastic strain at which
-    /// their joints yield.
-    pub(super) fn fullest(&self) -> Vec<f64> {
-        let strength = self.case.pack().strength;
-        materials(&self.case).iter().map(|ice| 1.0 + 2.0 * strength / ice.young_modulus).collect()
-    }
-}
-
 impl State {
-    /// Gives each joint its [`WEIGHTS`].
+    /// The concentration at which a parcel ridges: 1, and the elastic strain at which its joints yield.
+    pub(super) fn fullest(&self, setup: &Setup) -> impl Fn(&Grain) -> f64 + use<> {
+        let (strength, least) = (setup.case.pack().strength, self.scale.smallest_radius);
+        let strains: Vec<f64> =
+            materials(&setup.case).iter().map(|ice| 2.0 * strength / ice.young_modulus).collect();
+        move |it| 1.0 + strains[usize::from(it.tag.kind)] * (least / it.body.radius).max(1.0).powi(2)
+    }
+
+/// Gives each joint its [`WEIGHTS`].
     pub(super) fn weigh_joints(&self, network: &mut Network) {
         let radius = |slot: usize| self.engine.grain(slot).body.radius;
         let mut fits: Vec<_> =
@@ -73,7 +72,7 @@ impl State {
     /// Dilates each parcel's sea by the strain of the last window, and ridges the ice that this no
     /// longer holds. Returns the share by which each slot's sea has grown.
     pub fn dilate(&mut self, setup: &Setup) -> Vec<f64> {
-        let (mut dilations, fullest) = (self.engine.take_compression(), setup.fullest());
+        let (mut dilations, fullest) = (self.engine.take_compression(), self.fullest(setup));
         for (slot, dilation) in dilations.iter_mut().enumerate() {
             let mut parcel = self.engine.grain(slot);
             // A point moves too little in a window to change its sea by a factor of two.
@@ -81,7 +80,7 @@ impl State {
                 if parcel.body.is_free() { (1.0 + *dilation).clamp(0.5, 2.0).recip() } else { 1.0 };
             *dilation = ratio - 1.0;
             parcel.tag.sea *= ratio;
-            let most = parcel.tag.sea * fullest[usize::from(parcel.tag.kind)];
+            let most = parcel.tag.sea * fullest(&parcel);
             parcel.body.thickness = parcel.body.thickness.max(setup.volume(&parcel) / most);
             self.engine.shrink_grain(slot, &parcel);
         }
