@@ -142,7 +142,7 @@ pub fn joints(case: &Case, scale: &Scale) -> Vec<(Joint, Option<bool>)> {
             shear_ratio: mixture.shear_ratio,
             friction: mixture.friction,
             bond: bonds.as_ref().map(brittle).unwrap_or_default(),
-least_radius: scale.smallest_radius,
+            least_radius: scale.smallest_radius,
         };
         (joint, bonds.map(|table| table.refreeze_on_touch.unwrap_or(false)))
     };

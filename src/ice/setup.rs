@@ -25,7 +25,7 @@ pub struct Setup {
     pub has_open_edges: bool,
     pub slivers: Slivers,
     pub census: Census,
-pub straits: Straits,
+    pub straits: Straits,
     pub reach: Reach,
     /// Set from outside, to end a step early.
     pub halt: Arc<AtomicBool>,
@@ -46,7 +46,7 @@ impl Setup {
             has_open_edges: ranks.any(!open_edges.is_empty()),
             slivers: if is_smooth { Slivers::new(&grid, &coast) } else { Slivers::default() },
             census: Census::of(&grid),
-straits: if case.has_parcels() { Straits::of(&grid) } else { Straits::default() },
+            straits: if case.has_parcels() { Straits::of(&grid) } else { Straits::default() },
             reach: Reach::default(),
             halt: Arc::default(),
             heeds_halt: ranks.count() == 1,

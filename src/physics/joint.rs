@@ -76,8 +76,8 @@ pub struct Joint {
     pub shear_ratio: f64,
     pub friction: f64,
     pub bond: Brittle,
-/// Parcels under this radius, in m, are softer, so that they ring no faster and do not set the step.
-pub least_radius: f64,
+    /// Parcels under this radius, in m, are softer, so that they ring no faster and do not set the step.
+    pub least_radius: f64,
 }
 
 impl Joint {
@@ -85,7 +85,7 @@ impl Joint {
     /// share among its joints, so every parcel of one radius rings alike, whatever its ice.
     pub fn spring(&self, Disk { radius, mass, .. }: Disk) -> f64 {
         let radius = Real::max(radius, self.least_radius);
-SIDE_OVER_DISTANCE * self.sound_speed * self.sound_speed * mass / (PI * radius * radius)
+        SIDE_OVER_DISTANCE * self.sound_speed * self.sound_speed * mass / (PI * radius * radius)
     }
 }
 

@@ -90,13 +90,13 @@ impl State {
             let mut own = Vec::new();
             for (&cell, random) in cells.iter().zip(&mut streams) {
                 let usual = size.radius(setup, cell);
-let radius = setup.straits.radius(grid, grid.centre(cell), usual);
+                let radius = setup.straits.radius(grid, grid.centre(cell), usual);
                 let count = grid.cell_area(cell) / (PI * radius * radius) + random.random::<f64>();
                 for _ in 0..count as usize {
                     let [turn, fraction @ ..] = [(); 3].map(|()| random.random::<f64>());
                     let point @ [x, y] = grid.position(Place { cell, fraction });
                     let radius = setup.straits.radius(grid, point, usual);
-let is_afloat =
+                    let is_afloat =
                         || self.engine.walls().clearance(point) > CLEARANCE * SPACING * radius;
                     if points.has_room(point, radius) && is_afloat() {
                         own.push([turn, x, y, radius, setup.ranks.index() as f64]);

@@ -25,7 +25,7 @@ impl State {
             self.become_parcels(setup, size);
         }
         self.scale = size.scale(setup);
-self.engine.widen(rules(&setup.case, setup.grid.curvature(), &self.scale, false));
+        self.engine.widen(rules(&setup.case, setup.grid.curvature(), &self.scale, false));
         self.follow(setup);
         self.resize(setup);
         for _ in 0..ROUNDS {

@@ -33,7 +33,8 @@ impl State {
         network: &mut Network,
         concentrations: &[f64],
     ) {
-        let (engine, table, laws) = (&self.engine, setup.case.pack(), joints(&setup.case, &self.scale));
+        let (engine, table, laws) =
+            (&self.engine, setup.case.pack(), joints(&setup.case, &self.scale));
         let strength = strength(&setup.case);
         // The strength and the stiffness for each metre of edge.
         let per_width = |(slot, &concentration): (usize, &f64)| {

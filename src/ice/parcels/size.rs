@@ -82,7 +82,7 @@ impl State {
             let mut parcel = self.engine.grain(slot);
             let radius = size.radius(setup, setup.grid.locate_nearest(parcel.body.position()).cell);
             let radius = setup.straits.radius(&setup.grid, setup.position(&parcel), radius);
-if std::mem::replace(&mut parcel.body.radius, radius) != radius {
+            if std::mem::replace(&mut parcel.body.radius, radius) != radius {
                 self.engine.set_grain(slot, parcel);
             }
         }

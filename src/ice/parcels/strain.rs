@@ -47,10 +47,12 @@ impl State {
         let (strength, least) = (setup.case.pack().strength, self.scale.smallest_radius);
         let strains: Vec<f64> =
             materials(&setup.case).iter().map(|ice| 2.0 * strength / ice.young_modulus).collect();
-        move |it| 1.0 + strains[usize::from(it.tag.kind)] * (least / it.body.radius).max(1.0).powi(2)
+        move |it| {
+            1.0 + strains[usize::from(it.tag.kind)] * (least / it.body.radius).max(1.0).powi(2)
+        }
     }
 
-/// Gives each joint its [`WEIGHTS`].
+    /// Gives each joint its [`WEIGHTS`].
     pub(super) fn weigh_joints(&self, network: &mut Network) {
         let radius = |slot: usize| self.engine.grain(slot).body.radius;
         let mut fits: Vec<_> =

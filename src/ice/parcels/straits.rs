@@ -33,7 +33,9 @@ impl Straits {
             Some([x, y, grid.cell_size(cell)[way % 2]])
         };
         let mouths = grid.ranks().gather(grid.sea().filter_map(mouth).collect());
-        Self(RTree::bulk_load(mouths.iter().map(|&[x, y, it]| GeomWithData::new([x, y], it)).collect()))
+        Self(RTree::bulk_load(
+            mouths.iter().map(|&[x, y, it]| GeomWithData::new([x, y], it)).collect(),
+        ))
     }
 
     /// The radius of a parcel at a point of the plane, given that which it would have far from any.
