@@ -2,6 +2,7 @@
 
 use super::Setup;
 use super::budget::Line;
+use super::parcels::packed;
 use super::state::State;
 use super::surroundings::Surroundings;
 use crate::config::Input;
@@ -17,6 +18,10 @@ const MOST_BORNE: f64 = 2.0;
 
 /// Snow and the seabed's stress are shared over at least this share of a cell.
 const LEAST_COVER: f64 = 0.01;
+
+/// Beside a cell with less ice than this, a cell of parcels is grounded over part of itself. Or else
+/// the lead that opens beside fast ice would loosen it, row by row.
+const FLAW_LEAD: f64 = 0.5;
 
 /// The ice that air and water act on beyond the grains' own, in one window.
 pub struct Burdens {
@@ -121,12 +126,17 @@ impl State {
                 Some(kept) => kept.ice.map(|_, sheet| sheet.amounts()),
                 None => own.clone(),
             };
+            let mut covers = ice.map(|_, [cover, _]| cover.min(1.0));
+            grid.rim().spread(&mut covers);
             let stress = |cell: usize| {
-                let [cover, volume] = ice[cell];
-                per_ice(
-                    cell,
-                    keels.greatest_stress(cover.min(1.0), volume, depth.at(grid, cell)[0]),
-                )
+                let is_split = self.has_parcels() && covers[cell] > 0.0;
+                let part = if is_split {
+                    covers[cell] / packed(grid, &covers, cell, FLAW_LEAD)
+                } else {
+                    1.0
+                };
+                let [cover, volume] = [covers[cell], ice[cell][1]].map(|it| it / part);
+                per_ice(cell, part * keels.greatest_stress(cover, volume, depth.at(grid, cell)[0]))
             };
             let mut all: CellMap<f64> =
                 shallows.into_iter().map(stress).filter(|it| it.1 > 0.0).collect();

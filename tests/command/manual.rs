@@ -120,8 +120,8 @@ fn the_cyclones_rheology_is_that_of_the_cyclones_ice() {
         .map(|name| page(&format!("examples/cases/{name}.toml")).parse::<toml::Table>().unwrap());
     // The lab leaves out the ripples in thickness.
     storm["ice"]["thickness"] = 0.3.into();
-    for table in storm.keys().filter(|&table| table != "title") {
-        assert_eq!(storm.get(table), lab.get(table));
+    for (name, table) in storm.iter().filter_map(|(name, it)| Some((name, it.as_table()?))) {
+        table.iter().for_each(|(key, value)| assert_eq!(Some(value), lab[name].get(key)));
     }
 }
 

@@ -36,7 +36,8 @@ fn the_ice_follows_the_series_and_what_that_took_is_recorded() {
         ("removed_area", 0.7),
         ("added_volume", 1.0),
         ("removed_volume", 1.4),
-        ("grain_volume", 0.4),
+        // Parcels read the cells at the start of an interval, so they have the ice of 3 h before.
+        ("grain_volume", 2.0 * (0.2 + 0.7 / 8.0)),
     ];
     for (name, expected) in expected {
         assert!((per_sea(name) / expected - 1.0).abs() < 0.04, "{name} is {}", per_sea(name));

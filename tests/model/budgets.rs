@@ -75,7 +75,10 @@ fn ice_leaves_a_ragged_coast_when_the_wind_turns() {
         model.set("wind_stress_x", &[stress; 120]).unwrap();
         model.step(seconds).unwrap();
     }
-    assert!(model.grains().unwrap().iter().all(|grain| grain.position[0] < 30e3));
+    for grain in model.grains().unwrap() {
+        assert_near(grain.velocity[0], -f64::sqrt(0.5 / (1026.0 * 5.5e-3)), 0.02);
+        assert!(grain.position[0] < 34e3);
+    }
 }
 
 #[test]

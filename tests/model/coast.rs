@@ -84,7 +84,8 @@ fn a_stepped_coast_can_be_asked_for_and_holds_a_full_pack() {
 
 #[test]
 fn young_ice_drifts_along_a_slanting_coast_as_along_a_straight_one() {
-    let (mut model, _, way) = channel(2, 0.0, &["ice.concentration=0", "forcing.growth_rate=1e-8"]);
+    let (mut model, _, way) =
+        channel(2, 0.0, &["ice.concentration=0", "forcing.growth_rate=1e-10"]);
     assert_near(speed(&mut model, way), 1.0, 0.15);
     assert_eq!(model.budget("grains").unwrap(), 0.0);
     assert_momentum_closes(&mut model);

@@ -7,6 +7,7 @@ use super::with;
 const PLAIN: &str = "
     grid = { nx = 4, ny = 4, dx = 5e3, dy = 5e3, periodic = [true, true] }
     ice = { concentration = 0.3, thickness = 1.0 }
+    ridging = {}
     forcing = { wind = [30.0, 10.0], current = [1.0, -1.0], growth_rate = 5e-6 }";
 
 fn warnings(settings: &[&str]) -> Vec<String> {

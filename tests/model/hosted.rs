@@ -193,7 +193,7 @@ fn the_log_tells_the_grains_and_the_step() {
     let notes = model.take_notes();
     let line = &notes.iter().find(|note| note.text.contains("steps of")).unwrap().text;
     assert!(
-        line.contains(&format!("{count} grains")) && line.ends_with("steps of 0.5 s"),
+        line.contains(&format!("{count} parcels")) && line.ends_with("steps of 0.5 s"),
         "{line}"
     );
     model.step(20.0).unwrap();

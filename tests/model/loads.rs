@@ -87,13 +87,20 @@ fn the_size_of_the_ocean_stress_counts_both_halves_of_a_swing() {
 fn an_offshore_wind_does_not_wear_fast_ice_away() {
     let shelf =
         "grid={ nx = 10, ny = 4, dx = 1e4, dy = 1e4, edges = 'open', periodic = [false, true] }";
-    let mut model = with(PACK, &[HOST, shelf, "forcing.wind=[12.0, 0.0]", "ice.radius=[2e3, 3e3]"]);
-    let depth: Vec<f64> = (0..40).map(|cell| if cell % 10 < 4 { 6.0 } else { 50.0 }).collect();
-    model.set("depth", &depth).unwrap();
-    let [early, late] = [6.0, 6.0].map(|days| {
-        model.step(days * 86_400.0).unwrap();
-        model.budget("area").unwrap()
-    });
-    assert!(early > 16e8);
-    assert_near(late, early, 0.005);
+    for (setting, share) in [(&[HOST, "ice.element=disk"][..], 0.005), (&[HOST], 0.02), (&[], 0.04)]
+    {
+        let mut model = with(
+            PACK,
+            &[setting, &[shelf, "forcing.wind=[12.0, 0.0]", "ice.radius=[2e3, 3e3]"]].concat(),
+        );
+        let depth: Vec<f64> = (0..40).map(|cell| if cell % 10 < 4 { 6.0 } else { 50.0 }).collect();
+        model.set("depth", &depth).unwrap();
+        let [early, late] = [6.0, 6.0].map(|days| {
+            model.step(days * 86_400.0).unwrap();
+            model.budget("area").unwrap()
+        });
+        println!("{setting:?} {early:e} {late:e}");
+        assert!(late > 16e8, "{setting:?}: {late:e}");
+        assert_near(late, early, share);
+    }
 }

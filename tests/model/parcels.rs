@@ -100,7 +100,8 @@ fn leads_that_freeze_bond_again_and_those_that_stay_open_do_not() {
                 model.set(name, &[value; 48]).unwrap();
                 model.step(0.25 * DAY).unwrap();
             }
-            model.field("damage").unwrap().iter().sum::<f64>() / 48.0
+            // The lead lies where the wind parts the ice, at the seam.
+            model.field("damage").unwrap().chunks(8).map(|row| row[0] + row[7]).sum::<f64>() / 12.0
         };
         let [open, frozen] = [false, true].map(broken);
         assert!(open > 0.1 && frozen < 0.3 * open, "{state}: {open} and {frozen}");

@@ -95,7 +95,7 @@ fn bonded_ice_ridges_at_that_strength_too_and_no_grain_runs_away() {
     }
 }
 
-/// Overlaps that are forgiven at births and mergers must not become a way to ridge for free.
+/// Thin ice keeps arriving at the edge of the pack, and must not ridge what is thicker.
 #[test]
 fn ice_that_freezes_for_a_season_ridges_no_further_than_its_load_takes_it() {
     let freezing =

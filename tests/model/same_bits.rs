@@ -4,8 +4,12 @@ use super::{STORM, everything, model, with};
 
 #[test]
 fn threads_and_looking_change_no_bit() {
+    ["ice.element=disk", "ice.parcels_per_cell=7"].into_iter().for_each(check_threads);
+}
+
+fn check_threads(element: &str) {
     let run = |overrides: &[&str], looks: bool| {
-        let growing = ["forcing.growth_rate=2e-6", "grid.periodic=[false, true]"];
+        let growing = [element, "forcing.growth_rate=2e-6", "grid.periodic=[false, true]"];
         let mut model = with(STORM, &[overrides, &growing].concat());
         for _ in 0..4 {
             model.step(900.0).unwrap();

@@ -34,13 +34,24 @@ fn sizes(models: &mut [Model]) -> [f64; 3] {
 
 #[test]
 fn winter_ice_never_covers_more_than_the_sea_or_takes_more_than_the_wind_gives() {
-    let refreezing = ["ridging={}", "bonds.refreeze_every='1 d'"];
-    for laws in [&["ridging={}"][..], &refreezing, &["ridging.law='friction'"], &[]] {
+    let refreezing = "bonds.refreeze_every='1 d'";
+    let ([disks, parcels], elastic) =
+        (["ice.element=disk", "contact.young_modulus=2e7"], 2.0 * 27_500.0 / 2e7);
+    for laws in [
+        &["ridging={}", disks][..],
+        &["ridging={}", refreezing, disks],
+        &["ridging={}", parcels],
+        &["ridging={}", refreezing, parcels],
+        &["ridging.law='friction'"],
+        &[],
+    ] {
         let mut model = with(BASIN, laws);
+        // Parcels under load are squeezed before they ridge.
+        let fullest = 1.0 + if laws.contains(&parcels) { elastic } else { 1e-9 };
         for day in 0..40 {
             blow(&mut model, day, 1e-5);
             let [area, sea] = budgets(&mut model, ["area", "sea_area"]);
-            assert!(area <= sea * (1.0 + 1e-9), "{laws:?}: {}", area / sea);
+            assert!(area <= sea * fullest, "{laws:?}: {}", area / sea);
             assert_near(integral(&mut model, "concentration"), area, 0.01);
             let [x, y] = ["air_stress_x", "air_stress_y"].map(|name| model.field(name).unwrap());
             let most = x.iter().zip(y).map(|(x, y)| x.hypot(y)).fold(0.0, f64::max);
@@ -66,12 +77,17 @@ fn the_area_of_a_winter_is_what_froze_less_what_ridged() {
 }
 
 #[test]
-fn grains_keep_their_sizes_from_melt_to_freeze_up() {
+fn disks_keep_their_sizes_from_melt_to_freeze_up() {
     let power_law = ["ice.sizes='power-law'", "ice.radius=[5000, 15000]"];
     // The melt leaves some 35 grains of the power law, whose median scatters by 8% with the seed.
     for (spread, seeds) in [(&[][..], 1), (&["ice.radius=8000"], 1), (&power_law, 6)] {
-        let seeded =
-            |seed| with(BASIN, &[spread, &["ridging={}", &format!("ice.seed={seed}")]].concat());
+        let seeded = |seed| {
+            with(
+                BASIN,
+                &[spread, &["ridging={}", "ice.element=disk", &format!("ice.seed={seed}")]]
+                    .concat(),
+            )
+        };
         let mut models: Vec<Model> = (1..=seeds).map(seeded).collect();
         let first = sizes(&mut models);
         for day in 0..120 {

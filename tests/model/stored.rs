@@ -41,7 +41,10 @@ fn a_restart_of_any_format_opens_with_all_its_ice_and_momentum_and_runs_on() {
     for (name, settings) in as_disks.chain(packs.map(|name| (name, &[][..]))) {
         let (mut model, seconds) =
             (restored(name, settings), if name.ends_with("floes") { 10.0 } else { 7200.0 });
-        let of_disks = ["grains", "kinetic_energy"].into_iter().filter(|_| !settings.is_empty());
+        // Format 2 gave packs four times a disk's moment of inertia. They keep their spin.
+        let is_kept =
+            |it: &&str| !settings.is_empty() && (*it == "grains" || name.starts_with("a6b4716"));
+        let of_disks = ["grains", "kinetic_energy"].into_iter().filter(is_kept);
         for budget in ["time", "area", "volume", "momentum_x", "momentum_y", "air_impulse_x"]
             .into_iter()
             .chain(of_disks)

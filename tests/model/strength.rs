@@ -96,7 +96,7 @@ impl Pack {
         self.model.step(DAY).unwrap();
         let drift = (self.middle() - before) / DAY;
         assert!(drift.abs() < 2e-4, "{what}: it drifts at {drift} m/s");
-        assert!(self.model.budget("area").unwrap() > 0.985 * area, "{what}: it has ridged");
+        assert!(self.model.budget("area").unwrap() > 0.995 * area, "{what}: it has ridged");
 
         self.set_everywhere("wind_stress_x", 2.0 * stress);
         self.model.step(8.0 * DAY).unwrap();
@@ -148,17 +148,55 @@ fn nor_does_it_depend_on_the_size_of_parcels_or_on_bonds() {
 #[test]
 fn a_coast_without_slip_holds_the_ice_that_a_free_one_lets_slide() {
     let speed = |slip: &str| {
-        let case = "grid = { nx = 4, ny = 4, dx = 1e4, dy = 1e4, periodic = [true, false] }
-            ice = { concentration = 1.0, thickness = 1.0 }
+        let case = "grid = { nx = 4, ny = 6, dx = 1e4, dy = 1e4, periodic = [true, false] }
+            ice = { concentration = 1.0, thickness = 1.0, region = [0, 4e4, 2e4, 6e4] }
             ridging.cohesion = 0.2
             forcing.wind_stress = [0.1, 0.02]";
         let mut model = with(case, &[&format!("grid.slip={slip}")]);
         model.step(DAY).unwrap();
-        model.field("ice_velocity_x").unwrap().iter().sum::<f64>() / 16.0
+        // The two rows by the coast.
+        model.field("ice_velocity_x").unwrap()[16..].iter().sum::<f64>() / 8.0
     };
     // The wind presses the pack on one coast, where friction takes 0.3 of that off its push.
     let free = |stress: f64| (stress / (1026.0 * 5.5e-3)).sqrt();
     assert_near(speed("free"), free(0.1), 0.005);
     assert_near(speed("friction"), free(0.1 - 0.3 * 0.02), 0.015);
     assert!(speed("none").abs() < 1e-3);
+}
+
+#[test]
+fn loose_ice_that_drifts_on_a_pack_does_not_ridge_it() {
+    for state in ["ice.state=floes", "ice.state=host"] {
+        let mut model = with(CHANNEL, &[state, "grid.nx=13", "forcing.wind_stress=[0.15, 0.0]"]);
+        for (name, loose, pack) in [("concentration", 0.05, 1.0), ("thickness", 0.1, THICKNESS)] {
+            let values = (0..52).map(|cell| if cell % 13 < 3 { loose } else { pack });
+            model.set(name, &values.collect::<Vec<_>>()).unwrap();
+        }
+        let area = model.budget("area").unwrap();
+        model.step(10.0 * DAY).unwrap();
+        assert_near(model.budget("area").unwrap(), area, 0.005);
+        assert!(model.field("thickness").unwrap().iter().all(|&it| it < 1.05 * THICKNESS));
+    }
+}
+
+#[test]
+fn a_plate_stays_whole_when_the_ice_beyond_it_tears_off() {
+    for state in ["ice.state=floes", "ice.state=host"] {
+        let case = "grid = { nx = 14, ny = 4, dx = 1e4, dy = 1e4, edges = 'open', periodic = [false, true] }
+            bonds = { tensile_strength = 2.5e4, shear_strength = 2.5e4 }
+            ridging = {}
+            forcing.wind = [12.0, 0.0]";
+        let mut model = with(case, &[state]);
+        let mut set = |name: &str, of: fn(usize) -> f64| {
+            model.set(name, &(0..56).map(|cell| of(cell % 14)).collect::<Vec<_>>()).unwrap()
+        };
+        set("concentration", |_| 1.0);
+        // It is aground in the first two columns, and too thin for the wind's pull beyond the sixth.
+        set("depth", |column| if column < 2 { 6.0 } else { 50.0 });
+        set("thickness", |column| if (6..9).contains(&column) { 0.2 } else { 1.5 });
+        model.step(10.0 * DAY).unwrap();
+        for row in model.field("concentration").unwrap().chunks(14) {
+            assert!(row[3] > 0.95 && row[8] < 0.2, "{state}: {row:?}");
+        }
+    }
 }

@@ -57,8 +57,10 @@ fn the_points_give_the_means_and_the_parts_give_the_whole() {
 
 #[test]
 fn loose_ice_is_said_to_have_no_curve() {
-    let (json, remarks) =
-        results(folder().path(), &["case.toml", "--set", "ice.concentration=0.2"]);
+    let (json, remarks) = results(
+        folder().path(),
+        &["case.toml", "--set", "ice.concentration=0.2", "--set", "ice.element=disk"],
+    );
     assert!(json["ellipse"].is_null() && remarks.contains("bore no pressure"), "{remarks}");
 }
 
@@ -104,10 +106,14 @@ fn bad_input_is_refused_before_any_run() {
 
 #[test]
 fn samples_are_as_broken_as_asked_and_weaker_for_it() {
-    let settings = [
-        "bonds={young_modulus=1e7,tensile_strength=2.5e4,shear_strength=2.5e4}",
-        "rheology.strain=0.002",
-    ];
+    // Parcels all bear the load at once, so their bonds break at less strain.
+    check_damage("ice.element=disk", "rheology.strain=0.002");
+    check_damage("ice.element=parcel", "rheology.strain=0.001");
+}
+
+fn check_damage(element: &str, strain: &str) {
+    let settings =
+        ["bonds={young_modulus=1e7,tensile_strength=2.5e4,shear_strength=2.5e4}", element, strain];
     let settings = settings.map(|setting| ["--set", setting]).concat();
     let sweep = [&["case.toml", "--sweep", "rheology.damage=0,0.4,0.8"], &settings[..]].concat();
     let folder = folder();

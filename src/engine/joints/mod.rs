@@ -12,8 +12,9 @@ use super::neighbours::{Links, Part, WallContact, bucket};
 use super::sums::Quantum;
 use super::sweep::meet;
 use super::{Engine, Pairs};
-use crate::physics::joint::{DISTANCE, FIRST_DISTANCE, SLOTS, WEIGHTS, WIDTH};
+use crate::physics::joint::{DISTANCE, FIRST_DISTANCE, PUSH, SLOTS, WEIGHTS, WIDTH};
 use crate::physics::law::MOST_SLOTS;
+use crate::physics::spring::TINY;
 
 /// What lies beyond an edge of a polygon.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -163,37 +164,40 @@ impl Engine {
         network
     }
 
-    /// For each slot, the area that it had at the last call over that which it has, less one.
+    /// For each slot, the area that it had at the last call over that which it has, less one. Then the
+    /// pressure that its joints bear, in N/m.
     ///
-    /// Under any uniform strain that is the mean over all directions of (old length / new)² − 1.
-    pub fn take_compression(&mut self) -> Vec<f64> {
+    /// Under any uniform strain the first is the mean over all directions of (old length / new)² − 1.
+    pub fn take_compression(&mut self) -> Vec<[f64; 2]> {
         self.prepare();
         let Pairs::Listed(lists) = &mut self.pairs else { unreachable!("just prepared") };
-        let quantum = Quantum::for_sums_below(1024.0);
+        let most = [16.0, 1e9];
+        let quanta = most.map(|it| Quantum::for_sums_below(64.0 * it));
         let of_part = |Part { owned, lists, wall_contacts, .. }: &mut Part| {
-            let mut sums = vec![0.0; owned.len()];
-            let mut add = |slot: usize, term: f64| {
-                if owned.contains(&slot) {
-                    sums[slot - owned.start] += quantum.round(term.clamp(-16.0, 16.0));
+            let mut sums = vec![[0.0; 2]; owned.len()];
+            let mut add = |slot: usize, terms: [f64; 2]| {
+                for k in (0..2).filter(|_| owned.contains(&slot)) {
+                    sums[slot - owned.start][k] +=
+                        quanta[k].round(terms[k].clamp(-most[k], most[k]));
                 }
             };
             for list in lists {
                 for pair in 0..list.len {
-                    let [now, first] =
-                        [DISTANCE, FIRST_DISTANCE].map(|row| list.memory.get(pair, row));
-                    let closing = (first - now) * (first + now) / (now * now);
+                    let [now, first, push, width] = [DISTANCE, FIRST_DISTANCE, PUSH, WIDTH]
+                        .map(|row| list.memory.get(pair, row));
+                    let terms =
+                        [(first - now) * (first + now) / (now * now), push / (width + TINY)];
                     for (slot, row) in list.slots(pair).into_iter().zip(WEIGHTS) {
-                        add(slot, list.memory.get(pair, row) * closing);
+                        add(slot, terms.map(|it| it * list.memory.get(pair, row)));
                     }
                     list.memory.set(pair, FIRST_DISTANCE, now);
                 }
             }
             for WallContact { slot, memory, .. } in wall_contacts {
-                add(
-                    *slot as usize,
-                    2.0 * memory[WEIGHTS[0]] * (memory[FIRST_DISTANCE] - memory[DISTANCE]),
-                );
-                memory[FIRST_DISTANCE] = memory[DISTANCE];
+                let [now, first] = [memory[DISTANCE], memory[FIRST_DISTANCE]];
+                let terms = [2.0 * (first - now), first * memory[PUSH] / memory[WIDTH]];
+                add(*slot as usize, terms.map(|it| it * memory[WEIGHTS[0]]));
+                memory[FIRST_DISTANCE] = now;
             }
             sums
         };

@@ -46,9 +46,13 @@ fn sweeps(setup: &Setup, around: &Surroundings, leg: &Underway, barriers: Barrie
     }
     grid.rim().spread(&mut sums);
     let out = |cell: usize, side: usize| {
-        // Loose ice that drifts off draws nothing after it, or it would wear fast ice away.
+        // Looser ice that drifts off draws little after it, or it would wear fast ice away.
         let (next, own) = (grid.crossing(cell, side).cell(), sums[cell].plus(loose[cell]));
-        let [x, y, lasts] = next.map_or(own, |next| own.plus(sums[next]));
+        let drawn = |next: usize| {
+            let looser = sums[next][2] / grid.cell_area(next) * grid.cell_area(cell) / own[2];
+            sums[next].map(|it| it * looser.min(1.0))
+        };
+        let [x, y, lasts] = next.map_or(own, |next| own.plus(drawn(next)));
         let [across_x, across_y] = grid.opening(cell, side, barriers);
         let swept = (x * across_x + y * across_y) * (leg.seconds / lasts);
         if next.is_some() { swept.max(0.0) } else { swept }
@@ -58,11 +62,13 @@ fn sweeps(setup: &Setup, around: &Surroundings, leg: &Underway, barriers: Barrie
     grid.net(cells.map(|cell| (cell, from_fn(|side| out(cell, side)))).collect())
 }
 
-/// Flows between cells with some `cover` that bring each nearly what it `lacks`, in m².
+/// Flows between cells with some `cover` that bring each nearly what it `lacks`, in m². What cannot
+/// be made up is left to the cells that least `insist`, from 0 to 1.
 fn mend(
     grid: &Grid,
     cover: &CellMap<[f64; 2]>,
     mut lacks: CellMap<f64>,
+    insist: impl Fn(usize) -> f64,
     barriers: Barriers,
 ) -> Through {
     let link = |cell: usize, side: usize| {
@@ -73,7 +79,7 @@ fn mend(
     let links = |cell: usize| {
         let links: [_; 4] = from_fn(|side| link(cell, side));
         let all: f64 = links.iter().map(|link| link.1).sum();
-        (all > TRACE).then_some((cell, links, EACH_ROUND / all))
+        (all > TRACE).then(|| (cell, links, insist(cell) * EACH_ROUND / all))
     };
     let cells = grid.sea_in(cover.slots()).filter(|&cell| cover[cell][1] > 0.0);
     let (cells, mut flows): (Vec<_>, _) = (cells.filter_map(links).collect(), Through::default());
@@ -90,18 +96,29 @@ fn mend(
 }
 
 /// Mends the sea that parcels swept until each cell loses what they dilated by.
-fn dilate(grid: &Grid, leg: &Underway, swept: &mut Through, barriers: Barriers) {
+fn dilate(
+    grid: &Grid,
+    ice: &CellMap<Sheet>,
+    leg: &Underway,
+    swept: &mut Through,
+    barriers: Barriers,
+) {
     let filled = |cell: usize, sea: f64| {
         if sea > 0.0 { sea / (leg.seconds * grid.cell_area(cell)) } else { 0.0 }
     };
-    let mut covers = leg.cells.map(|cell, it| [0.0, filled(cell, it.sea)]);
+    let mut covers = leg.cells.map(|cell, it| [ice[cell].concentration, filled(cell, it.sea)]);
     grid.rim().spread(&mut covers);
     let lacks = leg.cells.map(|cell, Passage { dilated, by_edge, .. }| {
         // At the ice edge, a cell's few parcels tell nothing of the rest of it.
         let (fill, out) = (covers[cell][1], swept[cell].iter().sum::<f64>());
         if by_edge > 0.0 { 0.0 } else { (fill * out - dilated) / fill.max(1.0) }
     });
-    swept.merge(&mend(grid, &covers, lacks, barriers), Columns::plus);
+    // Open water beside a pack takes up what is left, or ice that is locked would be set moving.
+    let insist = |cell: usize| {
+        let around = (0..4).filter_map(|side| Some(covers[grid.crossing(cell, side).cell()?][0]));
+        (covers[cell][0] / around.fold(covers[cell][0], f64::max).max(TRACE)).powi(4)
+    };
+    swept.merge(&mend(grid, &covers, lacks, insist, barriers), Columns::plus);
 }
 
 impl Kept {
@@ -114,7 +131,7 @@ impl Kept {
     ) {
         let (grid, mut swept) = (&setup.grid, sweeps(setup, around, leg, barriers));
         if has_parcels {
-            dilate(grid, leg, &mut swept, barriers);
+            dilate(grid, &self.ice, leg, &mut swept, barriers);
         }
         let share = |cell: usize| {
             swept[cell].iter().map(|it| it.max(0.0)).sum::<f64>() / grid.cell_area(cell)
@@ -166,8 +183,11 @@ impl Kept {
             let lack = brought / parts + grains[cell].iter().sum::<f64>();
             if by_edge > 0.0 { 0.0 } else { weight * lack }
         });
-        let mended =
-            if has_parcels { Through::default() } else { mend(grid, &covers, lacks, barriers) };
+        let mended = if has_parcels {
+            Through::default()
+        } else {
+            mend(grid, &covers, lacks, |_| 1.0, barriers)
+        };
         let give = |cell: usize| {
             let out: [f64; 4] = from_fn(|side| {
                 let more = mended[cell][side];

@@ -43,7 +43,8 @@ impl State {
             };
             let (was, is_cracked) = (memory[BOND], a[1] + b[1] > 0.0);
             let is_bonded = was > 0.0 || was <= HEALED || on_touch || (was == 0.0 && !is_cracked);
-            memory[BOND] = if is_bonded && a[0].min(b[0]) > CLOSE_PACK {
+            let cover = if was > 0.0 { a[0].max(b[0]) } else { a[0].min(b[0]) };
+            memory[BOND] = if is_bonded && cover > CLOSE_PACK {
                 1.0
             } else {
                 slots.into_iter().for_each(|slot| broken[slot] += 1);

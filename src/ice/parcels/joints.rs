@@ -6,10 +6,16 @@ use crate::engine::{Across, Edge, Network};
 use crate::ice::Setup;
 use crate::ice::laws::{joints, strength};
 use crate::ice::state::State;
-use crate::physics::joint::{COHESION, DISTANCE, FIRST_DISTANCE, LIMIT, SPRING, WIDTH};
+use crate::physics::joint::{
+    BOND, COHESION, DISTANCE, FIRST_DISTANCE, LIMIT, PUSH, SHEAR, SPRING, WIDTH,
+};
 
 /// The perimeter of a regular hexagon of unit area.
 const HEXAGON: f64 = 3.722_419_436_408_398;
+
+/// A joint that is renewed keeps its forces, unless that would strain it over this many times as much.
+/// Ice that is losing its mass would be thrown by them.
+const MOST_RESTRAINED: f64 = 1.1;
 
 impl State {
     /// Whether an edge lies on a wall that its point would pass by. Ice is not held up by the corner of
@@ -26,6 +32,16 @@ impl State {
             || walls.clearance(foot) > 0.5 * edge.ends[0].abs().min(edge.ends[1].abs())
     }
 
+    /// The share of its stiffness that a joint has for its length. A long one turns its parcels by a
+    /// longer lever, and they must ring no faster for that.
+    fn for_length(&self, edge: &Edge) -> f64 {
+        let (slot, engine) = (edge.slot as usize, &self.engine);
+        let [a, b] =
+            [slot, edge.beyond(slot).unwrap_or(slot)].map(|it| engine.grain(it).body.radius);
+        let gyration = engine.rules().gyration();
+        ((gyration + 1.0) / (gyration + (edge.height() / a.min(b)).powi(2))).min(1.0)
+    }
+
     /// `concentrations` are those that each slot's strength follows.
     pub(super) fn set_strengths(
         &self,
@@ -36,19 +52,19 @@ impl State {
         let (engine, table, laws) =
             (&self.engine, setup.case.pack(), joints(&setup.case, &self.scale));
         let strength = strength(&setup.case);
-        // The strength and the stiffness for each metre of edge.
+        // The strength and the stiffness of its ice for each metre of edge, and its compactness.
         let per_width = |(slot, &concentration): (usize, &f64)| {
-            let (parcel, compactness) = (engine.grain(slot), strength.compactness(concentration));
+            let parcel = engine.grain(slot);
             let law = laws[engine.rules().joint_class([parcel.tag.kind; 2])].0;
             let perimeter: f64 = network.of(slot).map(|edge| edge.width).sum();
             let shared_by = perimeter.max(HEXAGON * SPACING * parcel.body.radius);
-            let compact = [
+            [
                 strength.when_compact(concentration, parcel.body.thickness),
                 6.0 * law.spring(parcel.disk()) / shared_by,
-            ];
-            compact.map(|it| it * compactness)
+                strength.compactness(concentration),
+            ]
         };
-        let mut rows: Vec<[f64; 2]> = concentrations.iter().enumerate().map(per_width).collect();
+        let mut rows: Vec<[f64; 3]> = concentrations.iter().enumerate().map(per_width).collect();
         engine.share(&mut rows);
         let on_coast = match setup.case.grid.as_ref().map(|grid| grid.slip).unwrap_or_default() {
             Slip::Friction => 0.0,
@@ -56,7 +72,7 @@ impl State {
             Slip::None => 1.0,
         };
         for edge in &mut network.edges {
-            let passes = self.passes_cape(edge);
+            let (passes, for_length) = (self.passes_cape(edge), self.for_length(edge));
             let Edge { slot, across, distance, width, memory, .. } = edge;
             if passes {
                 (*memory, *width) = Default::default();
@@ -65,15 +81,31 @@ impl State {
             let own = rows[*slot as usize];
             let ([limit, spring], cohesion) = match *across {
                 Across::Parcel(other) => {
-                    ([0, 1].map(|k| own[k].min(rows[other as usize][k])), table.cohesion)
+                    let other = rows[other as usize];
+                    // Water opens in cracks, so a lead beside a plate does not loosen the plate's rim.
+                    let loosened = |it: [f64; 3]| {
+                        if memory[BOND] > 0.0 { own[2].max(other[2]) } else { it[2] }
+                    };
+                    (
+                        [0, 1].map(|k| (own[k] * loosened(own)).min(other[k] * loosened(other))),
+                        table.cohesion,
+                    )
                 }
                 Across::Wall(_) if !engine.grain(*slot as usize).body.is_free() => ([0.0; 2], 0.0),
                 // Only half as much ice lies between a point and a wall.
                 Across::Wall(segment) => {
                     let is_coast = engine.walls().segments[segment as usize].wall == 0;
-                    ([own[0], 2.0 * own[1]], if is_coast { on_coast } else { 0.0 })
+                    (
+                        [own[0], 2.0 * own[1]].map(|it| it * own[2]),
+                        if is_coast { on_coast } else { 0.0 },
+                    )
                 }
             };
+            let spring = spring * for_length;
+            let kept = MOST_RESTRAINED * spring * *width / memory[SPRING];
+            if kept < 1.0 {
+                (memory[PUSH], memory[SHEAR]) = (kept * memory[PUSH], kept * memory[SHEAR]);
+            }
             (memory[LIMIT], memory[SPRING], memory[COHESION]) =
                 (limit * *width, spring * *width, cohesion);
             (memory[DISTANCE], memory[FIRST_DISTANCE], memory[WIDTH]) =

@@ -20,6 +20,7 @@ mod uptake;
 
 pub use size::{SPACING, Size};
 pub use straits::Straits;
+pub use uptake::packed;
 
 use super::Setup;
 use super::budget::Line;
@@ -80,9 +81,9 @@ impl State {
             self.take_up_new_ice(setup, around.is_none());
             self.engine.grains().map(|parcel| setup.concentration(&parcel)).collect()
         };
+        self.set_bonds(setup, &mut network);
         self.set_strengths(setup, &mut network, &concentrations);
         self.weigh_joints(&mut network);
-        self.set_bonds(setup, &mut network);
         self.engine.join(&network.edges);
         self.is_due = false;
     }

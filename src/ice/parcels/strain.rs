@@ -6,7 +6,7 @@
 
 use crate::engine::{Across, Edge, Grain, Network};
 use crate::ice::Setup;
-use crate::ice::laws::materials;
+use crate::ice::laws::{materials, strength};
 use crate::ice::state::State;
 use crate::physics::joint::WEIGHTS;
 
@@ -15,6 +15,9 @@ use crate::physics::joint::WEIGHTS;
 const DOUBT: [f64; 2] = [1e-7, 0.03];
 /// A wall that is nearer than this many radii strains a parcel as if it were that far.
 const NEAREST: f64 = 0.2;
+
+/// Ice ridges only under this share of its strength or more, as on Hibler's ellipse.
+const RIDGING_PRESSURE: f64 = 0.5;
 
 /// What the mean strain and the two shears each stretch a joint by.
 fn terms(&Edge { normal: [x, y], .. }: &Edge) -> [f64; 3] {
@@ -73,19 +76,32 @@ impl State {
 
     /// Dilates each parcel's sea by the strain of the last window, and ridges the ice that this no
     /// longer holds. Returns the share by which each slot's sea has grown.
+    ///
+    /// A parcel that bears too little to ridge keeps the sea that its ice needs. What closed in on it
+    /// was weaker ice, which then has to [take that sea over](super::sea) and give way itself.
     pub fn dilate(&mut self, setup: &Setup) -> Vec<f64> {
-        let (mut dilations, fullest) = (self.engine.take_compression(), self.fullest(setup));
-        for (slot, dilation) in dilations.iter_mut().enumerate() {
+        let (fullest, strength) = (self.fullest(setup), strength(&setup.case));
+        let strains = self.engine.take_compression().into_iter().enumerate();
+        let dilate = |(slot, [compression, pressure]): (usize, [f64; 2])| {
             let mut parcel = self.engine.grain(slot);
             // A point moves too little in a window to change its sea by a factor of two.
-            let ratio =
-                if parcel.body.is_free() { (1.0 + *dilation).clamp(0.5, 2.0).recip() } else { 1.0 };
-            *dilation = ratio - 1.0;
+            let ratio = if parcel.body.is_free() {
+                (1.0 + compression).clamp(0.5, 2.0).recip()
+            } else {
+                1.0
+            };
             parcel.tag.sea *= ratio;
-            let most = parcel.tag.sea * fullest(&parcel);
-            parcel.body.thickness = parcel.body.thickness.max(setup.volume(&parcel) / most);
+            let needed = setup.area(&parcel) / fullest(&parcel);
+            if needed > parcel.tag.sea {
+                if pressure < RIDGING_PRESSURE * strength.when_compact(1.0, parcel.body.thickness) {
+                    parcel.tag.sea = needed;
+                } else {
+                    parcel.body.thickness *= needed / parcel.tag.sea;
+                }
+            }
             self.engine.shrink_grain(slot, &parcel);
-        }
-        dilations
+            ratio - 1.0
+        };
+        strains.map(dilate).collect()
     }
 }

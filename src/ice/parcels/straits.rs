@@ -43,15 +43,13 @@ impl Straits {
         if self.0.size() == 0 {
             return usual;
         }
-        let across: f64 = std::env::var("ACROSS").map_or(ACROSS, |it| it.parse().unwrap());
-        let grading: f64 = std::env::var("GRADING").map_or(GRADING, |it| it.parse().unwrap());
         let (scale, spacing) = (grid.scale(point), SPACING * usual);
-        let reach = scale * spacing * (1.0 / grading).max(across);
+        let reach = scale * spacing * (1.0 / GRADING).max(ACROSS);
         let near = self.0.locate_within_distance(point, reach * reach);
         near.fold(usual, |least, mouth| {
             let ([x, y], width) = (*mouth.geom(), mouth.data);
             let beyond = ((x - point[0]).hypot(y - point[1]) / scale - width).max(0.0);
-            least.min((width / across + grading * beyond) / SPACING)
+            least.min((width / ACROSS + GRADING * beyond) / SPACING)
         })
     }
 }

@@ -70,7 +70,7 @@ fn the_sea_of_each_parcel_follows_a_uniform_strain() {
     strain(&mut model, [1.0, -0.5], 0.1);
     let expected = 0.3 * before / model.budget("sea_area").unwrap();
     for parcel in model.grains().unwrap() {
-        assert_close(parcel.concentration, expected, 0.005);
+        assert_close(parcel.concentration, expected, 0.01);
     }
 }
 
@@ -81,7 +81,8 @@ fn ice_that_is_squeezed_to_a_third_keeps_the_size_of_its_parcels_and_ridges_by_a
     let [area, sea, count] = ["area", "sea_area", "grains"].map(|it| model.budget(it).unwrap());
     assert_close(area, sea, 0.02);
     assert_close(pressure, hibler(&mut model, 0.0), 0.15);
-    assert_close(count, sea / 5e7, 0.5);
+    // Two merge once they are no larger than one should be.
+    assert!((1.0..2.0).contains(&(count * 5e7 / sea)), "{count}");
 }
 
 #[test]

@@ -2,8 +2,8 @@
 
 use super::{LEAST_KEPT, exceeds};
 use crate::engine::Grain;
-use crate::grid::CellMap;
 use crate::grid::columns::{Columns, columns};
+use crate::grid::{CellMap, Grid};
 use crate::ice::Setup;
 use crate::ice::budget::{Line, momentum};
 use crate::ice::state::{State, Stock};
@@ -38,6 +38,17 @@ columns! {
 
 fn open_water(setup: &Setup, parcel: &Grain) -> f64 {
     (parcel.tag.sea - setup.area(parcel)).max(0.0)
+}
+
+/// The concentration of a cell's ice where it lies. Beside a cell with less than `open`, it is part
+/// pack and part water, and that pack is as close as its fullest neighbour's.
+pub fn packed(grid: &Grid, covers: &CellMap<f64>, cell: usize, open: f64) -> f64 {
+    let around = || (0..4).filter_map(|side| Some(covers[grid.crossing(cell, side).cell()?]));
+    if around().any(|cover| cover < open) {
+        around().fold(covers[cell], f64::max)
+    } else {
+        covers[cell]
+    }
 }
 
 impl State {
@@ -140,12 +151,7 @@ impl State {
         grid.rim().spread(&mut covers);
         let sample = |cell: usize| {
             let [concentration, volume] = kept.ice[cell].amounts();
-            // At the ice edge a cell is part pack and part water, and the pack in it is no weaker.
-            let around =
-                || (0..4).filter_map(|side| Some(covers[grid.crossing(cell, side).cell()?]));
-            let is_edge = around().any(|cover| cover < OPEN);
-            let packed =
-                if is_edge { around().fold(concentration, f64::max) } else { concentration };
+            let packed = packed(grid, &covers, cell, OPEN);
             (cell, Sample { concentration, volume, packed: packed * concentration })
         };
         grid.sea_in(kept.ice.slots()).filter(|&cell| covers[cell] > 0.0).map(sample).collect()

@@ -27,6 +27,7 @@ impl GrainsFile {
     ) -> Result<Self> {
         // Only NetCDF-4 lets a second dimension grow, or be empty.
         let grows = may_be_more || count == 0;
+        let chunk = if count == 0 { CHUNK } else { count.clamp(64, CHUNK) };
         let is_coordinate = |column: &Variable| column.units.starts_with("degrees_");
         let define = |file: &mut FileMut| {
             file.add_dimension("grain", if grows { 0 } else { count })?;
@@ -41,7 +42,7 @@ impl GrainsFile {
                     variable.put_attribute("coordinates", "longitude latitude")?;
                 }
                 if grows {
-                    variable.set_chunking(&[1, CHUNK])?;
+                    variable.set_chunking(&[1, chunk])?;
                 }
             }
             Ok(())
