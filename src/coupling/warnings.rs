@@ -28,7 +28,7 @@ const ROUGHEST: f64 = 0.1;
 const GRAMS: [Range<f64>; 2] = [0.3..0.99, 1.001..1.1];
 
 const WEAK_DISKS: &str = "ice that freezes as disks has a tenth of its strength or less: disks bear load only \
-while they are jammed, and new ones fall loosely into the gaps. For pack ice use ice.element = \"parcel\"";
+while they are jammed, and new ones fall loosely into the gaps. Their area may pass that of the sea by some percent. For pack ice use ice.element = \"parcel\"";
 
 pub fn of_case(setup: &Setup, notes: &mut Notes) {
     let (case, grid) = (&setup.case, &setup.grid);

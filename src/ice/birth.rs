@@ -24,8 +24,8 @@ const THRESHOLD: f64 = 0.02;
 pub struct Gains {
     /// On open water, in m².
     pub frozen: CellMap<f64>,
-    /// That over the open water that there was.
-    pub closed: CellMap<f64>,
+    /// That, and the open water that there was, each over the area of the cell.
+    pub closed: CellMap<[f64; 2]>,
     /// In the order of their cells.
     pub inflows: Vec<Inflow>,
 }

@@ -128,8 +128,10 @@ impl State {
         }
         let mut changes: CellMap<Change> =
             grid.sea_in(slots.clone()).map(|it| (it, change(it))).collect();
-        let closed =
-            changes.map(|cell, it| if it.new_area > 0.0 { it.new_area / open(cell) } else { 0.0 });
+        let closed = changes.map(|cell, it| match it.new_area > 0.0 {
+            true => [it.new_area, open(cell)].map(|area| area / grid.cell_area(cell)),
+            false => [0.0; 2],
+        });
         let applied = self.change_grains(setup, &mut changes);
 
         let [grown] = setup.ranks.sum(grid.sea_in(slots).map(|cell| {

@@ -135,7 +135,12 @@ fn soft_ice_that_can_ridge_stays_before_the_coast() {
     let mut model = with(LEE_SHORE, &["contact.young_modulus=2e6", "ridging={}"]);
     model.step(4.0 * 86_400.0).unwrap();
     assert!(model.grains().unwrap().iter().all(|grain| grain.position[0] < 25e4));
-    assert_near(integral(&mut model, "concentration"), model.budget("area").unwrap(), 0.01);
+    // Its area is squeezed by up to twice the strength over the modulus before it ridges.
+    assert_near(
+        integral(&mut model, "concentration"),
+        model.budget("area").unwrap(),
+        2.0 * 27_500.0 / 2e6,
+    );
 }
 
 #[test]

@@ -55,7 +55,8 @@ fn bonds_that_are_far_stronger_than_ridging_are_named() {
 fn ice_that_is_squeezed_and_cannot_ridge_is_named() {
     let soft =
         ["ice.concentration=1.0", "contact.young_modulus=1e5", "grid.periodic=[false, true]"];
-    let mut model = with(&PLAIN.replace(", growth_rate = 5e-6", ""), &soft);
+    let mut model =
+        with(&PLAIN.replace(", growth_rate = 5e-6", "").replace("ridging = {}", ""), &soft);
     model.set("wind_stress_x", &[0.6; 16]).unwrap();
     model.set("current_x", &[0.0; 16]).unwrap();
     (0..20).for_each(|_| model.step(3600.0).unwrap());

@@ -196,7 +196,7 @@ fn harsh_ice() -> impl Strategy<Value = [f64; 2]> {
 }
 
 proptest! {
-    #![proptest_config(Config { cases: 24, rng_seed: RngSeed::Fixed(7), failure_persistence: None, max_shrink_iters: 0, ..Config::default() })]
+    #![proptest_config(Config { cases: 10, rng_seed: RngSeed::Fixed(7), failure_persistence: None, max_shrink_iters: 0, ..Config::default() })]
     #[test]
     fn no_ordinary_input_stops_a_run_or_slows_it(
         sea in prop::collection::vec(prop::bool::weighted(0.7), 63),

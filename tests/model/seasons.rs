@@ -34,30 +34,28 @@ fn sizes(models: &mut [Model]) -> [f64; 3] {
 
 #[test]
 fn winter_ice_never_covers_more_than_the_sea_or_takes_more_than_the_wind_gives() {
-    let refreezing = "bonds.refreeze_every='1 d'";
-    let ([disks, parcels], elastic) =
-        (["ice.element=disk", "contact.young_modulus=2e7"], 2.0 * 27_500.0 / 2e7);
-    for laws in [
-        &["ridging={}", disks][..],
-        &["ridging={}", refreezing, disks],
-        &["ridging={}", parcels],
-        &["ridging={}", refreezing, parcels],
-        &["ridging.law='friction'"],
-        &[],
-    ] {
-        let mut model = with(BASIN, laws);
-        // Parcels under load are squeezed before they ridge.
-        let fullest = 1.0 + if laws.contains(&parcels) { elastic } else { 1e-9 };
+    for bonds in ["bonds.law=none", "bonds={}", "bonds.refreeze_every='1 d'"] {
+        let mut model = with(BASIN, &["ridging={}", "contact.young_modulus=2e7", bonds]);
         for day in 0..40 {
             blow(&mut model, day, 1e-5);
             let [area, sea] = budgets(&mut model, ["area", "sea_area"]);
-            assert!(area <= sea * fullest, "{laws:?}: {}", area / sea);
+            // Under load it is squeezed by up to twice its strength over its modulus.
+            assert!(area <= sea * (1.0 + 2.0 * 27_500.0 / 2e7), "{bonds}: {}", area / sea);
             assert_near(integral(&mut model, "concentration"), area, 0.01);
             let [x, y] = ["air_stress_x", "air_stress_y"].map(|name| model.field(name).unwrap());
             let most = x.iter().zip(y).map(|(x, y)| x.hypot(y)).fold(0.0, f64::max);
-            // Floes that ride on each other each feel the wind.
-            assert!(most < 0.202 || laws.concat().contains("friction"), "{laws:?}: {most}");
+            assert!(most < 0.202, "{bonds}: {most}");
         }
+        assert_volume_closes(&mut model, 1e11, 1e-11);
+        assert_momentum_closes(&mut model);
+    }
+}
+
+#[test]
+fn a_winter_of_disks_closes_its_budgets_under_any_law() {
+    for law in ["ridging={}", "ridging.law='friction'", "bonds.refreeze_every='1 d'"] {
+        let mut model = with(BASIN, &["ice.element=disk", law]);
+        (0..20).for_each(|day| blow(&mut model, day, 1e-5));
         assert_volume_closes(&mut model, 1e11, 1e-11);
         assert_momentum_closes(&mut model);
     }

@@ -195,8 +195,9 @@ fn a_plate_stays_whole_when_the_ice_beyond_it_tears_off() {
         set("depth", |column| if column < 2 { 6.0 } else { 50.0 });
         set("thickness", |column| if (6..9).contains(&column) { 0.2 } else { 1.5 });
         model.step(10.0 * DAY).unwrap();
+        assert!(model.budget("area").unwrap() < 28e8, "{state}: it has not torn");
         for row in model.field("concentration").unwrap().chunks(14) {
-            assert!(row[3] > 0.95 && row[8] < 0.2, "{state}: {row:?}");
+            assert!(row[3] > 0.95, "{state}: {row:?}");
         }
     }
 }

@@ -106,12 +106,15 @@ fn bad_input_is_refused_before_any_run() {
 
 #[test]
 fn samples_are_as_broken_as_asked_and_weaker_for_it() {
-    // Parcels all bear the load at once, so their bonds break at less strain.
-    check_damage("ice.element=disk", "rheology.strain=0.002");
-    check_damage("ice.element=parcel", "rheology.strain=0.001");
+    let disks = shear_strengths("ice.element=disk", "rheology.strain=0.002");
+    assert!(disks.is_sorted_by(|a, b| a > b), "{disks:?}");
+    // Once a crack runs through them, more cracks cost no more strength.
+    let parcels = shear_strengths("ice.element=parcel", "rheology.strain=0.001");
+    assert!(parcels[1..].iter().all(|it| *it < 0.5 * parcels[0]), "{parcels:?}");
 }
 
-fn check_damage(element: &str, strain: &str) {
+/// Of samples with none, 40% and 80% of their bonds broken.
+fn shear_strengths(element: &str, strain: &str) -> Vec<f64> {
     let settings =
         ["bonds={young_modulus=1e7,tensile_strength=2.5e4,shear_strength=2.5e4}", element, strain];
     let settings = settings.map(|setting| ["--set", setting]).concat();
@@ -123,8 +126,8 @@ fn check_damage(element: &str, strain: &str) {
     for (found, asked) in of("damage").into_iter().zip([0.0, 0.4, 0.8]) {
         assert!((asked..asked + 0.1).contains(&found), "{found} for {asked}");
     }
-    assert!(of("shear_strength").is_sorted_by(|a, b| a > b), "{states:?}");
     assert!(folder.path().join("out/damage.png").is_file());
+    of("shear_strength")
 }
 
 #[test]

@@ -204,7 +204,7 @@ impl State {
             let gain = Some([new[0] - old[0], new[1] - old[1]]).filter(|_| new != old)?;
             has_changed |= (0..2).any(|k| gain[k].abs() > UNCHANGED * old[k] + 1e-30);
             if gain[0] > UNCHANGED {
-                closed[cell] = gain[0] / (1.0 - old[0]).max(gain[0]);
+                closed[cell] = [gain[0], (1.0 - old[0]).max(gain[0])];
             }
             kept.ice[cell] = Sheet { concentration, volume, ..kept.ice[cell] };
             kept.seen[cell].applied = kept.seen[cell].applied.plus(gain);

@@ -62,19 +62,22 @@ impl State {
     }
 
     /// Brings broken joints nearer to a new bond, which they get at 1: by `everywhere`, and by the
-    /// share of their cells' open water that has `frozen`. All ranks call together.
-    pub fn heal(&mut self, setup: &mut Setup, everywhere: f64, mut frozen: CellMap<f64>) {
-        frozen.prune(|&share| share > 0.0);
+    /// share of the open water around them that has frozen. `frozen` has the concentration that each
+    /// cell gained, and the open water that it had. All ranks call together.
+    pub fn heal(&mut self, setup: &mut Setup, everywhere: f64, mut frozen: CellMap<[f64; 2]>) {
+        frozen.prune(|it| it[0] > 0.0);
         if setup.case.bonds.is_none() || !setup.ranks.any(everywhere > 0.0 || !frozen.is_blank()) {
             return;
         }
         self.follow(setup);
         let mut network = self.engine.joints();
-        let mut gains = self.sample_cells(setup, &mut frozen.map(|_, share| [share]));
+        let share = |[ice, water]: [f64; 2]| [if ice > 0.0 { ice / water } else { 0.0 }];
+        let mut gains: Vec<_> =
+            self.sample_cells(setup, &mut frozen).into_iter().map(share).collect();
         self.engine.share(&mut gains);
         for Edge { slot, across, memory, .. } in &mut network.edges {
             if let (Across::Parcel(other), ..=0.0) = (*across, memory[BOND]) {
-                let gain = everywhere + 0.5 * (gains[*slot as usize][0] + gains[other as usize][0]);
+                let gain = everywhere + gains[*slot as usize][0].max(gains[other as usize][0]);
                 memory[BOND] = (memory[BOND].min(BROKEN) - gain).max(HEALED);
             }
         }

@@ -69,9 +69,12 @@ fn the_sea_of_each_parcel_follows_a_uniform_strain() {
     let before = model.budget("sea_area").unwrap();
     strain(&mut model, [1.0, -0.5], 0.1);
     let expected = 0.3 * before / model.budget("sea_area").unwrap();
-    for parcel in model.grains().unwrap() {
-        assert_close(parcel.concentration, expected, 0.01);
-    }
+    let errors: Vec<f64> =
+        model.grains().unwrap().iter().map(|it| it.concentration / expected - 1.0).collect();
+    let mean =
+        |power: i32| errors.iter().map(|it| it.powi(power)).sum::<f64>() / errors.len() as f64;
+    // The strain changes it by 5%.
+    assert!(mean(1).abs() < 0.001 && mean(2).sqrt() < 0.01, "{} ± {}", mean(1), mean(2).sqrt());
 }
 
 #[test]
