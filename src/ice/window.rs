@@ -32,7 +32,7 @@ const SLOW_DRIFT: f64 = 0.2;
 const LONGEST_WINDOW: f64 = 3600.0;
 
 /// Parcels are renewed before they have moved by this many radii.
-const PARCEL_REACH: f64 = 0.25;
+const PARCEL_REACH: f64 = 0.3;
 /// More steps than this in one interval would never end.
 const MOST_STEPS: f64 = 1e13;
 

@@ -71,22 +71,21 @@ pub struct Network {
 impl Network {
     fn new(engine: &Engine, edges: Vec<Edge>) -> Self {
         let owned = engine.len() as u32;
+        // Walls come after all parcels.
         let ends = |(edge, number): (&Edge, u32)| {
-            let other = if let Across::Parcel(other) = edge.across { other } else { owned };
-            [(edge.slot, number), (other, number)]
+            let (other, key) = match edge.across {
+                Across::Parcel(other) => (other, engine.id(other as usize)),
+                Across::Wall(segment) => (owned, u64::MAX - u64::from(segment)),
+            };
+            [(edge.slot, (key, number)), (other, (engine.id(edge.slot as usize), number))]
         };
-        let items = || edges.iter().zip(0..).flat_map(ends).filter(|&(slot, _)| slot < owned);
-        let (starts, mut numbers) = bucket(engine.len(), items);
-        for (slot, range) in starts.windows(2).enumerate() {
-            numbers[range[0] as usize..range[1] as usize].sort_unstable_by_key(|&number| {
-                let edge = &edges[number as usize];
-                match (edge.across, edge.beyond(slot)) {
-                    (Across::Wall(segment), _) => u64::MAX - u64::from(segment),
-                    (_, other) => other.map_or(0, |other| engine.id(other)),
-                }
-            });
+        let ends: Vec<_> = edges.iter().zip(0..).map(ends).collect();
+        let items = || ends.as_flattened().iter().copied().filter(|&(slot, _)| slot < owned);
+        let (starts, mut keyed) = bucket(engine.len(), items);
+        for range in starts.windows(2) {
+            keyed[range[0] as usize..range[1] as usize].sort_unstable_by_key(|it| it.0);
         }
-        Self { edges, starts, numbers }
+        Self { edges, starts, numbers: keyed.into_iter().map(|it| it.1).collect() }
     }
 
     /// The places in `edges` of a parcel's own, in an order that is the same on any rank.

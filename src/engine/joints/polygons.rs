@@ -187,7 +187,11 @@ impl Engine {
             }
             let mut line =
                 Stretch { foot, tangent: [-at[1] / length, at[0] / length], ends: [-half, half] };
-            near[..index].iter().chain(&near[index + 1..]).for_each(|it| line.clip(it.at));
+            for others in [&near[..index], &near[index + 1..]] {
+                for other in others {
+                    line.clip(other.at);
+                }
+            }
             for end in walls.iter().filter_map(|wall| wall.crossing(foot, line.tangent)) {
                 let [low, high] = line.ends;
                 line.ends = if end < 0.0 { [low.max(end), high] } else { [low, high.min(end)] };

@@ -21,6 +21,12 @@ const APART: f64 = 0.765;
 /// A cell has room if the parcels' sea fills less than this share of it.
 const FILLED: f64 = 0.8;
 
+/// This rank's own cells that want parcels, and the points of all ranks' parcels that reach such cells.
+pub struct Vacancies {
+    cells: Vec<usize>,
+    near: Vec<[f64; 2]>,
+}
+
 /// Points in the grid's own period, with their copies just beyond it.
 struct Points<'a> {
     setup: &'a Setup,
@@ -70,17 +76,25 @@ impl State {
         cells
     }
 
+    /// None if no rank's cells want parcels. All ranks call together.
+    pub fn vacancies(&self, setup: &Setup) -> Option<Vacancies> {
+        let cells = self.bare_cells(setup);
+        (setup.ranks.any(!cells.is_empty()) && !self.is_strained(setup)).then(|| {
+            let mut marks: CellMap<f64> = cells.iter().map(|&cell| (cell, 1.0)).collect();
+            let near = self.sample_cells(setup, &mut marks).into_iter().zip(self.engine.grains());
+            let near = near.filter(|(share, _)| *share > 0.0).map(|(_, it)| setup.position(&it));
+            Vacancies { cells, near: setup.ranks.gather(near.collect()) }
+        })
+    }
+
     /// Adds parcels that have neither sea nor ice yet. All ranks call together.
-    pub fn bear_parcels(&mut self, setup: &Setup) {
-        let (grid, cells) = (&setup.grid, self.bare_cells(setup));
-        let is_wanted = setup.ranks.any(!cells.is_empty()) && !self.is_strained(setup);
-        let Some(size) = self.scale.parcels.filter(|_| is_wanted) else { return };
-        let mut marks: CellMap<f64> = cells.iter().map(|&cell| (cell, 1.0)).collect();
-        let near = self.sample_cells(setup, &mut marks).into_iter().zip(self.engine.grains());
-        let near = near.filter(|(share, _)| *share > 0.0).map(|(_, it)| setup.position(&it));
+    pub fn bear_parcels(&mut self, setup: &Setup, vacancies: Option<Vacancies>) {
+        let Some((size, Vacancies { cells, near })) = self.scale.parcels.zip(vacancies) else {
+            return;
+        };
+        let grid = &setup.grid;
         let margin = SPACING * self.scale.largest_radius;
         let mut points = Points { setup, tree: RTree::new(), margin };
-        let near = setup.ranks.gather(near.collect());
         points.tree = RTree::bulk_load(near.into_iter().flat_map(|it| points.copies(it)).collect());
 
         let (seed, mut born) = (setup.case.ice.seed ^ self.engine.time().to_bits(), Vec::new());

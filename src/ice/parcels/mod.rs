@@ -53,12 +53,14 @@ impl State {
     pub fn renew_parcels(&mut self, setup: &mut Setup, around: &Surroundings) {
         let energy = setup.case.output.energy.then(|| self.mechanical_energy());
         self.follow(setup);
+        // Found while the shares of the cells still hold.
+        let vacancies = self.vacancies(setup);
         self.drop_empty(setup);
         self.remesh(setup);
         self.follow(setup);
         self.resize(setup);
         self.follow(setup);
-        self.bear_parcels(setup);
+        self.bear_parcels(setup, vacancies);
         self.fill_parcels(setup, Some(around));
         if let Some(before) = energy {
             let change = self.mechanical_energy() - before;

@@ -104,13 +104,14 @@ impl State {
         let rounds = if is_seeding { SEEDING_ROUNDS } else { 1 };
         for round in (1..=rounds).rev() {
             if self.has_young(setup) {
-                self.offer(setup, if is_seeding && round == 1 { 0.1 } else { WITHIN });
+                self.offer(setup, if is_seeding && round == 1 { 0.1 } else { WITHIN }, is_seeding);
             }
         }
     }
 
     /// Fills the parcels' open water. A cell that they fill to this share gives them all it has.
-    fn offer(&mut self, setup: &Setup, within: f64) {
+    /// Ice that is being seeded widens their sea as it needs, and other ice waits until they dilate.
+    fn offer(&mut self, setup: &Setup, within: f64, is_seeding: bool) {
         let rooms = self.project(setup, |_, it| [it.tag.sea, open_water(setup, it)]);
         let mut offers = CellMap::<Offer>::default();
         for cell in self.young_cells(setup).filter(|&cell| rooms[cell][0] > 0.0) {
@@ -133,7 +134,9 @@ impl State {
             let gain = Some(Young::from_row(row)).filter(|it| it.volume > 0.0)?;
             let (area, volume) = (setup.area(&parcel), setup.volume(&parcel));
             setup.fill(&mut parcel, area + gain.area, volume + gain.volume);
-            parcel.tag.sea = sea.max((area + gain.area) / (area / sea).max(1.0));
+            if is_seeding {
+                parcel.tag.sea = sea.max(area + gain.area);
+            }
             if parcel.body.is_free() {
                 [parcel.body.u, parcel.body.v] =
                     had.plus(gain.momentum).map(|it| it / parcel.tag.mass);

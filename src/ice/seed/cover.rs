@@ -116,7 +116,7 @@ impl Plan {
                 Young { area, volume: area * self.thickness[cell], ..Young::default() };
         }
         state.follow(setup);
-        state.bear_parcels(setup);
+        state.bear_parcels(setup, state.vacancies(setup));
         state.follow(setup);
         for slot in 0..state.engine.len() {
             let mut parcel = state.engine.grain(slot);
