@@ -38,7 +38,6 @@ class Years:
 
     series: dict[str, list[float]] = field(default_factory=dict)
     maps: dict[str, dict[str, Array]] = field(default_factory=dict)
-    seconds: float = 0.0
 
     def __getitem__(self, name: str) -> Array:
         return np.array(self.series[name])
@@ -62,6 +61,7 @@ def run(library: Path, case: Path, basin: Basin) -> Years:
             today["gridded"] = float(np.sum(cover * cells))
             today["radius"] = float(np.median(ice.grains("radius")))
             today["volume"], today["error"] = volume, volume - expected
+            today["seconds"] = process_time() - started
             for name, value in today.items():
                 years.series.setdefault(name, []).append(value)
         for month in (name for name, day in MONTHS.items() if day * DAY == time):
@@ -85,7 +85,6 @@ def run(library: Path, case: Path, basin: Basin) -> Years:
             grown = INTERVAL * ice.get("applied_growth_rate")
         expected += float(np.sum(grown * cells))
     ice.finalize()
-    years.seconds = process_time() - started
     return years
 
 
@@ -117,7 +116,8 @@ def validate(bench: Bench) -> None:
                 f"{years['volume'][day] / 1e9:.0f} km³, {years['grains'][day]:.0f} grains, "
                 f"{years['bonds'][day]:.0f} bonds"
             )
-        bench.note(f"{years.seconds:.0f} s of one core")
+        first, both = years["seconds"][[365, -1]]
+        bench.note(f"the two years take {first:.0f} and {both - first:.0f} s of one core")
     draw(bench, basin, runs)
 
 

@@ -257,6 +257,13 @@ impl Surroundings {
         let (drag, body, mass) = (&setup.case.drag, &grain.body, grain.tag.mass);
         let (young, snow) = (grain.tag.cover * load.burden, grain.tag.cover * load.snow);
         let (Felt { water, water_spin, .. }, density) = (*felt, setup.density(grain));
+        // A parcel that is squeezed offers no more than its sea.
+        let squeezed = if grain.tag.sea > 0.0 && load.burden == 0.0 {
+            (grain.tag.cover - grain.tag.sea).max(0.0)
+        } else {
+            0.0
+        };
+        let young = young - squeezed;
         let area = (setup.area(grain) + young).max(0.0);
         let draft = body.thickness * density / drag.water_density;
         let air = Fluid { density: drag.air_density, skin: drag.air_skin, form: drag.air_form };

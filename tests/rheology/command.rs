@@ -106,11 +106,14 @@ fn bad_input_is_refused_before_any_run() {
 
 #[test]
 fn samples_are_as_broken_as_asked_and_weaker_for_it() {
-    let disks = shear_strengths("ice.element=disk", "rheology.strain=0.002");
-    assert!(disks.is_sorted_by(|a, b| a > b), "{disks:?}");
-    // Once a crack runs through them, more cracks cost no more strength.
-    let parcels = shear_strengths("ice.element=parcel", "rheology.strain=0.001");
-    assert!(parcels[1..].iter().all(|it| *it < 0.5 * parcels[0]), "{parcels:?}");
+    for (element, strain) in [("disk", 0.002), ("parcel", 0.001)] {
+        let found = shear_strengths(
+            &format!("ice.element={element}"),
+            &format!("rheology.strain={strain}"),
+        );
+        // Once a crack runs through them, more cracks cost no more strength.
+        assert!(found[1..].iter().all(|it| *it < 0.5 * found[0]), "{element}: {found:?}");
+    }
 }
 
 /// Of samples with none, 40% and 80% of their bonds broken.

@@ -12,7 +12,7 @@ use crate::ice::state::State;
 /// Two merge within the first of these distances, in spacings. They do so within the second if
 /// together they have no more sea than [`SMALL`] times a usual parcel's.
 const MERGE_WITHIN: [f64; 2] = [0.45, 0.9];
-const SMALL: f64 = 1.05;
+const SMALL: f64 = 1.3;
 /// One splits when it has this many times the usual sea. Its halves lie so many spacings away.
 const LARGE: f64 = 1.8;
 const HALVES: f64 = 0.32;

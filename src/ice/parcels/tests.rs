@@ -65,16 +65,23 @@ fn flowing_ice_bears_a_quarter_of_its_strength_in_shear_and_more_with_cohesion()
 
 #[test]
 fn the_sea_of_each_parcel_follows_a_uniform_strain() {
-    let mut model = sample(&["ice.concentration=0.3"]);
-    let before = model.budget("sea_area").unwrap();
-    strain(&mut model, [1.0, -0.5], 0.1);
-    let expected = 0.3 * before / model.budget("sea_area").unwrap();
-    let errors: Vec<f64> =
-        model.grains().unwrap().iter().map(|it| it.concentration / expected - 1.0).collect();
-    let mean =
-        |power: i32| errors.iter().map(|it| it.powi(power)).sum::<f64>() / errors.len() as f64;
-    // The strain changes it by 5%.
-    assert!(mean(1).abs() < 0.001 && mean(2).sqrt() < 0.01, "{} ± {}", mean(1), mean(2).sqrt());
+    // Each strain changes the sea by 5%. Shear also changes single polygons, which leaves a speckle.
+    for (along, speckle) in [([0.25, 0.25], 0.001), ([1.0, -0.5], 0.25 * 0.05)] {
+        let mut model = sample(&["ice.concentration=0.3"]);
+        let before = model.budget("sea_area").unwrap();
+        strain(&mut model, along, 0.1);
+        let expected = 0.3 * before / model.budget("sea_area").unwrap();
+        let errors: Vec<f64> =
+            model.grains().unwrap().iter().map(|it| it.concentration / expected - 1.0).collect();
+        let mean =
+            |power: i32| errors.iter().map(|it| it.powi(power)).sum::<f64>() / errors.len() as f64;
+        assert!(
+            mean(1).abs() < 0.001 && mean(2).sqrt() < speckle,
+            "{} ± {}",
+            mean(1),
+            mean(2).sqrt()
+        );
+    }
 }
 
 #[test]

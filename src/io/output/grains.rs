@@ -27,7 +27,8 @@ impl GrainsFile {
     ) -> Result<Self> {
         // Only NetCDF-4 lets a second dimension grow, or be empty.
         let grows = may_be_more || count == 0;
-        let chunk = if count == 0 { CHUNK } else { (count / 4).clamp(64, CHUNK) };
+        // Four chunks leave room for a few more.
+        let chunk = if count == 0 { CHUNK } else { (count / 4 + count / 100).clamp(64, CHUNK) };
         let is_coordinate = |column: &Variable| column.units.starts_with("degrees_");
         let define = |file: &mut FileMut| {
             file.add_dimension("grain", if grows { 0 } else { count })?;
