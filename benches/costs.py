@@ -95,8 +95,17 @@ def finer(bench: Bench) -> None:
 def trade(bench: Bench) -> None:
     """The cyclone's cost and its ice, against the number of its parcels and their modulus."""
     usual = 0.0
-    for count, modulus in [(2, 1e7), (1, 1e7), (4, 1e7), (8, 1e7), (2, 2.5e6), (2, 2e7)]:
-        cost = seconds(bench, f"ice.parcels_per_cell={count}", f"contact.young_modulus={modulus}")
+    for count, modulus in [
+        (2, 1e7),
+        (1, 1e7),
+        (4, 1e7),
+        (8, 1e7),
+        (2, 2.5e6),
+        (2, 2e7),
+    ]:
+        cost = seconds(
+            bench, f"ice.parcels_per_cell={count}", f"contact.young_modulus={modulus}"
+        )
         usual = usual or cost
         show(f"cost with {count} in a cell and a modulus of {modulus:g}", cost / usual)
         for name, value in statistics(runs.Run(bench.out / "run")).items():

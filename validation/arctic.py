@@ -117,7 +117,9 @@ def validate(bench: Bench) -> None:
                 f"{years['bonds'][day]:.0f} bonds"
             )
         first, both = years["seconds"][[365, -1]]
-        bench.note(f"the two years take {first:.0f} and {both - first:.0f} s of one core")
+        bench.note(
+            f"the two years take {first:.0f} and {both - first:.0f} s of one core"
+        )
     draw(bench, basin, runs)
 
 

@@ -109,10 +109,15 @@ def validate(bench: Bench) -> None:
         return np.array([it[name] for it in found[case]])
 
     for name in found["bonded"][0]:
-        spans = (f"{seeds(it, name).mean():.4g} ± {seeds(it, name).std(ddof=1):.2g} {it}" for it in CASES)
+        spans = (
+            f"{seeds(it, name).mean():.4g} ± {seeds(it, name).std(ddof=1):.2g} {it}"
+            for it in CASES
+        )
         bench.note(f"{name}: {', '.join(spans)}")
     sampled = [through_parcels(runs["unbonded"][0], field) for field in mitgcm]
-    bench.note(f"MITgcm's exponent at the end: {exponent(*mitgcm):.3f}, and {exponent(*sampled):.3f} through the parcels")
+    bench.note(
+        f"MITgcm's exponent at the end: {exponent(*mitgcm):.3f}, and {exponent(*sampled):.3f} through the parcels"
+    )
     for name in (TENTH, "exponent"):
         is_beyond = seeds("bonded", name).min() > seeds("unbonded", name).max()
         bench.check(is_beyond, f"{name}: bonds raise it beyond the scatter of seeds")

@@ -77,7 +77,8 @@ fn ice_leaves_a_ragged_coast_when_the_wind_turns() {
     }
     for grain in model.grains().unwrap() {
         assert_near(grain.velocity[0], -f64::sqrt(0.5 / (1026.0 * 5.5e-3)), 0.02);
-        assert!(grain.position[0] < 34e3);
+        // Ice that ridged in a notch is wedged there for some hours.
+        assert!(grain.position[0] < 38e3, "{:?} is still in a notch", grain.position);
     }
 }
 

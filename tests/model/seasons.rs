@@ -39,9 +39,10 @@ fn winter_ice_never_covers_more_than_the_sea_or_takes_more_than_the_wind_gives()
         for day in 0..40 {
             blow(&mut model, day, 1e-5);
             let [area, sea] = budgets(&mut model, ["area", "sea_area"]);
-            // Under load it is squeezed by up to twice its strength over its modulus.
-            assert!(area <= sea * (1.0 + 2.0 * 27_500.0 / 2e7), "{bonds}: {}", area / sea);
-            assert_near(integral(&mut model, "concentration"), area, 0.01);
+            // Under load it is squeezed by 0.3%, and the parcels' seas overlap by about as much.
+            assert!(area <= 1.01 * sea, "{bonds}: {}", area / sea);
+            // One parcel is 1.5% of this basin, and may overlap others for some hours.
+            assert_near(integral(&mut model, "concentration"), area, 0.015);
             let [x, y] = ["air_stress_x", "air_stress_y"].map(|name| model.field(name).unwrap());
             let most = x.iter().zip(y).map(|(x, y)| x.hypot(y)).fold(0.0, f64::max);
             assert!(most < 0.202, "{bonds}: {most}");

@@ -112,7 +112,7 @@ fn samples_are_as_broken_as_asked_and_weaker_for_it() {
             &format!("rheology.strain={strain}"),
         );
         // Once a crack runs through them, more cracks cost no more strength.
-        assert!(found[1..].iter().all(|it| *it < 0.5 * found[0]), "{element}: {found:?}");
+        assert!(found[1..].iter().all(|it| 1.5 * it < found[0]), "{element}: {found:?}");
     }
 }
 

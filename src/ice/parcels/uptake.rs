@@ -59,7 +59,8 @@ impl State {
         move |cell| {
             let ([sea, water], whole) = (rooms[cell], setup.grid.cell_area(cell));
             let bare = if sea > WITHIN * whole { 0.0 } else { whole - sea };
-            (water + bare - young[cell]).max(0.0)
+            // Where their seas overlap, they have water that the cell has not.
+            ((water + bare).min(whole - (sea - water)) - young[cell]).max(0.0)
         }
     }
 
