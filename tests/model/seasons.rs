@@ -44,8 +44,10 @@ fn winter_ice_never_covers_more_than_the_sea_or_takes_more_than_the_wind_gives()
             // One parcel is 1.5% of this basin, and may overlap others for some hours.
             assert_near(integral(&mut model, "concentration"), area, 0.015);
             let [x, y] = ["air_stress_x", "air_stress_y"].map(|name| model.field(name).unwrap());
-            let most = x.iter().zip(y).map(|(x, y)| x.hypot(y)).fold(0.0, f64::max);
-            assert!(most < 0.202, "{bonds}: {most}");
+            let stresses = x.iter().zip(y).map(|(x, y)| x.hypot(y));
+            let [most, sum] = stresses.fold([0.0; 2], |[most, sum], it| [it.max(most), sum + it]);
+            // A cell in which they overlap takes more.
+            assert!(sum < 0.202 * 33.0 && most < 0.21, "{bonds}: {sum}, {most}");
         }
         assert_volume_closes(&mut model, 1e11, 1e-11);
         assert_momentum_closes(&mut model);
