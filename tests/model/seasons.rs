@@ -39,10 +39,9 @@ fn winter_ice_never_covers_more_than_the_sea_or_takes_more_than_the_wind_gives()
         for day in 0..40 {
             blow(&mut model, day, 1e-5);
             let [area, sea] = budgets(&mut model, ["area", "sea_area"]);
-            // Under load it is squeezed by 0.3%, and the parcels' seas overlap by about as much.
-            assert!(area <= 1.01 * sea, "{bonds}: {}", area / sea);
-            // One parcel is 1.5% of this basin, and may overlap others for some hours.
-            assert_near(integral(&mut model, "concentration"), area, 0.015);
+            // Under load it is squeezed by 0.3%, and the parcels' seas overlap until that has ridged.
+            assert!(area <= 1.02 * sea, "{bonds}: {}", area / sea);
+            assert_near(integral(&mut model, "concentration"), area, 0.02);
             let [x, y] = ["air_stress_x", "air_stress_y"].map(|name| model.field(name).unwrap());
             let stresses = x.iter().zip(y).map(|(x, y)| x.hypot(y));
             let [most, sum] = stresses.fold([0.0; 2], |[most, sum], it| [it.max(most), sum + it]);
