@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import logging
 import warnings
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from operator import index
 from os import PathLike
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Literal, SupportsIndex
 
 from numpy.typing import ArrayLike
 
@@ -132,17 +133,20 @@ class Model:
         medium: Literal["area", "volume", "area_upwind", "volume_upwind"],
         amounts: ArrayLike,
         inflow: ArrayLike | None = None,
+        parents: Iterable[SupportsIndex] | None = None,
     ) -> Array:
         """Returns amounts per cell area, moved as the ice moved in the last step.
 
         Any axes before the last two count layers. It needs `ice.state = "host"`.
+        Layer k rides on layer `parents[k]`, or with -1 on the medium.
         """
         array = doubles("amounts", amounts)
         layer = self.shape("concentration" if medium.startswith("area") else "volume")
         shape = (*array.shape[:-2], *layer)
         brought = None if inflow is None else flat("inflow", inflow, shape)
+        tree = None if parents is None else [index(it) for it in parents]
         return self._model.carry(
-            medium, flat("amounts", array, shape), brought
+            medium, flat("amounts", array, shape), brought, tree
         ).reshape(shape)
 
     def budgets(self) -> dict[str, float]:

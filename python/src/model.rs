@@ -160,12 +160,18 @@ impl Model {
         medium: &str,
         amounts: PyReadonlyArray1<'_, f64>,
         inflow: Option<PyReadonlyArray1<'_, f64>>,
+        parents: Option<Vec<isize>>,
     ) -> PyResult<Values<'py>> {
+        let layer = |it: isize| (it != -1).then_some(it as usize);
+        let parents: Option<Vec<_>> = parents.map(|all| all.into_iter().map(layer).collect());
         let mut amounts = amounts.as_array().to_vec();
         let inflow = inflow.map(|it| it.as_array().to_vec());
-        self.with(py, |model| match &inflow {
-            Some(inflow) => model.carry_with_inflow(medium, &mut amounts, inflow),
-            None => model.carry(medium, &mut amounts),
+        self.with(py, |model| match (&parents, &inflow) {
+            (Some(parents), _) => {
+                model.carry_riding(medium, &mut amounts, parents, inflow.as_deref())
+            }
+            (None, Some(inflow)) => model.carry_with_inflow(medium, &mut amounts, inflow),
+            (None, None) => model.carry(medium, &mut amounts),
         })?;
         Ok(amounts.into_pyarray(py))
     }

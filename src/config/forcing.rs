@@ -120,6 +120,9 @@ pub struct Drag {
     pub water_form: f64,
     #[serde(deserialize_with = "turning")]
     pub turning_angle: f64,
+    /// Below this speed through the water its drag is linear, in m/s.
+    #[serde(deserialize_with = "not_negative")]
+    pub least_water_speed: f64,
     /// Whether the wind is taken relative to the ice.
     pub relative_wind: bool,
 }
@@ -134,6 +137,7 @@ impl Default for Drag {
             air_form: 0.0,
             water_form: 0.0,
             turning_angle: 0.0,
+            least_water_speed: 0.0,
             relative_wind: false,
         }
     }

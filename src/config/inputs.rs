@@ -21,6 +21,9 @@ pub enum Input {
     Slope,
     SnowMass,
     Depth,
+    Strength,
+    WaterDrag,
+    AirDrag,
 }
 
 /// What is known of one input.
@@ -28,7 +31,7 @@ pub enum Input {
 pub struct About {
     /// Of its field, without the `_x` or `_y` of a vector.
     pub name: &'static str,
-    /// In a case file.
+    /// In a case file, or its name if only a host gives it.
     pub key: &'static str,
     /// As UDUNITS spells them.
     pub units: &'static str,
@@ -73,10 +76,10 @@ impl About {
 }
 
 impl Input {
-    pub const COUNT: usize = Self::Depth as usize + 1;
+    pub const COUNT: usize = Self::AirDrag as usize + 1;
 
     /// Those that act on the ice as it moves. The others describe it at the start.
-    pub const ACTING: [Self; 14] = [
+    pub const ACTING: [Self; 17] = [
         Self::Wind,
         Self::WindStress,
         Self::Current,
@@ -91,6 +94,9 @@ impl Input {
         Self::Slope,
         Self::SnowMass,
         Self::Depth,
+        Self::Strength,
+        Self::WaterDrag,
+        Self::AirDrag,
     ];
 
     #[rustfmt::skip]
@@ -114,6 +120,9 @@ impl Input {
             Self::Slope => about("slope", "forcing.slope", "1", signed(1.0, 0.1)).usually(1e-3, "m/km"),
             Self::SnowMass => about("snow_mass", "forcing.snow_mass", "kg m-2", [[-ROUNDING, 1e5], [0.0, 1e5]]).usually(3e3, "g/m2"),
             Self::Depth => about("depth", "forcing.depth", "m", up_to(12e3, 12e3)),
+            Self::Strength => about("strength", "strength", "N m-1", up_to(1e9, 1e9)),
+            Self::WaterDrag => about("water_drag_coefficient", "water_drag_coefficient", "1", up_to(1.0, 1.0)).usually(0.1, "thousandths"),
+            Self::AirDrag => about("air_drag_coefficient", "air_drag_coefficient", "1", up_to(1.0, 1.0)).usually(0.1, "thousandths"),
         }
     }
 

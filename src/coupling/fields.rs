@@ -35,6 +35,8 @@ pub(crate) enum Output {
     SeabedStress,
     Closing,
     Opening,
+    Strength,
+    Advection,
 }
 
 /// A named array on the grid.
@@ -165,6 +167,11 @@ pub static FIELDS: &[Field] = &[
     field("seabed_stress_y", "Pa", "stress of the seabed on the ice along y, per cell area, mean over the interval").gets(Output::SeabedStress),
     field("closing_rate", "s-1", "area of ice and open water that closed, per cell area, mean over the interval").gets(Output::Closing),
     field("opening_rate", "s-1", "area of water that opened, per cell area, mean over the interval").gets(Output::Opening),
+    input(Input::Strength, "strength", "strength of the ice in compression").gets(Output::Strength),
+    input(Input::WaterDrag, "water_drag_coefficient", "in place of drag.water_skin"),
+    input(Input::AirDrag, "air_drag_coefficient", "in place of drag.air_skin"),
+    field("advection_velocity_x", "m s-1", "velocity along x with which to advect the ice, mean over the interval").gets(Output::Advection),
+    field("advection_velocity_y", "m s-1", "velocity along y with which to advect the ice, mean over the interval").gets(Output::Advection),
 ];
 
 #[cfg(feature = "netcdf")]

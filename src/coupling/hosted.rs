@@ -98,9 +98,19 @@ pub fn of_ice(setup: &Setup, ice: &CellMap<[f64; 2]>, output: Output) -> Option<
         Output::Volume => |[_, volume], _| volume,
         Output::Thickness => |[cover, volume], _| if cover > 0.0 { volume / cover } else { 0.0 },
         Output::Mass => |[_, volume], density| volume * density,
+        Output::Strength => return Some(strength(setup, ice)),
         _ => return None,
     };
     Some(Cells::Scalars(ice.map(|_, it| value(it, setup.densities[0]))))
+}
+
+/// The strength that the case's formula gives a concentration and a volume.
+pub fn strength(setup: &Setup, ice: &CellMap<[f64; 2]>) -> Cells {
+    let law = crate::ice::laws::strength(&setup.case);
+    Cells::Scalars(ice.map(|_, [cover, volume]| match cover > 0.0 {
+        true => law.when_compact(cover, volume / cover) * law.compactness(cover),
+        false => 0.0,
+    }))
 }
 
 /// The rates of closing and of opening that add up to a divergence, with at least so much ridging.

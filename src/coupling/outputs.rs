@@ -6,7 +6,7 @@ use super::fields::Output;
 use super::hosted;
 use crate::engine::{Interaction, Unit};
 use crate::grid::columns::{Columns, columns};
-use crate::grid::{CellMap, Cells, Through, Transfer};
+use crate::grid::{CellMap, Cells, Points, Through, Transfer};
 use crate::ice::Setup;
 use crate::ice::budget::Budget;
 use crate::ice::kept::Medium;
@@ -93,7 +93,7 @@ impl Projections {
             Cells::Tensors(all, part) => {
                 Cells::Tensors(all.map(|cell, it| it.map(|x| divided(cell, x))), part)
             }
-            Cells::Sides(_) => field,
+            Cells::Sides(_) | Cells::Speeds(_) => field,
         }
     }
 
@@ -156,12 +156,15 @@ impl Projections {
         grid.sea_in(stock.slots()).filter(|&it| has_ice(it)).map(strain).collect()
     }
 
-    /// What the grains now take through each side in a second: the mean of the cells beside it.
-    fn transport(&mut self, setup: &Setup, state: &State, medium: Medium) -> Through {
+    /// What the grains now take through each side in a second, of a medium or else of the sea: the mean of
+    /// the cells beside it.
+    fn transport(&mut self, setup: &Setup, state: &State, medium: Option<Medium>) -> Through {
         let grid = &setup.grid;
         let flux = self.stock(setup, state).map(|cell, it| {
-            let amount = if medium == Medium::Area { it.area } else { it.volume };
-            it.velocity().map(|speed| speed * ratio(amount, grid.cell_area(cell)))
+            let amount =
+                medium.map(|medium| if medium == Medium::Area { it.area } else { it.volume });
+            it.velocity()
+                .map(|speed| speed * amount.map_or(1.0, |it| ratio(it, grid.cell_area(cell))))
         });
         let between = |from, to| state.engine.barrier(from, to);
         // Each cell gives its half, in whichever direction that is.
@@ -173,6 +176,23 @@ impl Projections {
         };
         let cells = grid.sea_in(flux.slots()).filter(|&cell| flux[cell] != [0.0; 2]);
         grid.net(cells.map(|cell| (cell, [0, 1, 2, 3].map(|side| half(cell, side)))).collect())
+    }
+
+    /// The velocity for a host that advects on some points. Only ice that it keeps is tracked through the
+    /// interval. Other ice gives the velocity that it has now.
+    pub fn advection(&mut self, setup: &Setup, state: &State, points: Points) -> Cells {
+        let grid = &setup.grid;
+        let speeds = match &state.kept {
+            Some(kept) => kept.speeds(grid, points),
+            None => self.transport(setup, state, None).map(|cell, flows| {
+                let speed = |side: usize| flows[side] / grid.side_length(cell, side);
+                std::array::from_fn(|side| if flows[side] != 0.0 { speed(side) } else { 0.0 })
+            }),
+        };
+        match points {
+            Points::A => Cells::Vectors(grid.at_centres(&speeds), Transfer::Mean),
+            _ => Cells::Speeds(speeds),
+        }
     }
 
     /// A field in this rank's own cells. The ranks must hold what their grains reach.
@@ -202,7 +222,13 @@ impl Projections {
                 state.fluxes.cells.map(|at, it| it.seabed.map(|part| rate(at, part))),
                 Transfer::Conserve,
             ),
-            Output::Transport(medium) => Cells::Sides(self.transport(setup, state, medium)),
+            Output::Transport(medium) => Cells::Sides(self.transport(setup, state, Some(medium))),
+            Output::Advection => self.advection(setup, state, Points::A),
+            Output::Strength => {
+                let each =
+                    |cell: usize, it: Stock| [it.area, it.volume].map(|it| per_area(cell, it));
+                hosted::strength(setup, &self.stock(setup, state).map(each))
+            }
             Output::Closing | Output::Opening => {
                 let mut all = self.strain(setup, state, Output::Divergence);
                 all.merge(&state.fluxes.cells, |divergence, _| divergence);

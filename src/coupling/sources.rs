@@ -51,6 +51,7 @@ impl Input {
             Self::Slope => Quantity::Slope,
             Self::SnowMass => Quantity::SnowMass,
             Self::Depth => Quantity::Depth,
+            Self::Strength | Self::WaterDrag | Self::AirDrag => unreachable!("no key gives these"),
         }
     }
 

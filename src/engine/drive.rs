@@ -215,7 +215,7 @@ impl Engine {
             return 0.0;
         }
         let (u, v) = (table.get(slot, WATER[0]) - body.u, table.get(slot, WATER[1]) - body.v);
-        table.get(slot, DRAG) * (u * u + v * v).sqrt()
+        table.get(slot, DRAG) * (u * u + v * v).sqrt().max(self.rules.least_speed)
     }
 
     /// For a batch of slots: the most speed that wind and current would give each grain on its own,
@@ -232,7 +232,7 @@ impl Engine {
         let mut limits = [[0.0; BATCH]; 2];
         for (k, body) in bodies.iter().enumerate() {
             let speed = Real::max((u[k] - body.u).norm(v[k] - body.v), free[k]);
-            let braking = drag[k] * speed * body.inverse_mass;
+            let braking = drag[k] * Real::max(speed, self.rules.least_speed) * body.inverse_mass;
             let pushing = Real::max(x[k].norm(y[k]) * body.inverse_mass, braking * speed);
             let share = Real::max(braking, turning[k].abs());
             limits[0][k] = u[k].norm(v[k]) + free[k];

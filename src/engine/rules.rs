@@ -52,6 +52,8 @@ pub struct Rules {
     pub curvature: f64,
     /// Of water drag, in rad.
     pub turning_angle: f64,
+    /// Below this speed through the water its drag is linear, in m/s.
+    pub least_speed: f64,
     /// Whether the grains are parcels. There is then a class of joints for each two kinds in order.
     pub has_joints: bool,
     /// Whether the plane is a vertical slice, with gravity and buoyancy.

@@ -12,6 +12,7 @@ unsafe fn carry<T: HostReal>(
     with: *const c_char,
     (values, count): (*mut T, usize),
     inflow: Option<(*const T, usize)>,
+    parents: Option<(*const c_int, usize)>,
 ) -> c_int {
     let check = |what: &str, (start, count): (*const T, usize)| {
         pointers::check(start, what)?;
@@ -27,6 +28,16 @@ unsafe fn carry<T: HostReal>(
             let name = check("the array to carry", (values, count))
                 .and_then(|()| inflow.map_or(Ok(()), |inflow| check("the inflow", inflow)))
                 .and_then(|()| pointers::text(with, "with"));
+            let parents = parents.map(|(start, layers)| {
+                pointers::check(start, "parents")?;
+                if layers > count.max(1 << 20) {
+                    return Err(Error::argument(format!("there cannot be {layers} parents")));
+                }
+                // Any other negative number is no layer, and is refused as that.
+                let layer = |&it: &c_int| (it != -1).then_some(it as usize);
+                Ok(std::slice::from_raw_parts(start, layers).iter().map(layer).collect::<Vec<_>>())
+            });
+            let parents = model.ranks().agree(parents.transpose())?;
             let name = model.ranks().agree(name)?;
             let inflow = inflow.map(|(start, length)| {
                 let all = std::slice::from_raw_parts(start, length);
@@ -37,6 +48,7 @@ unsafe fn carry<T: HostReal>(
             model.carry_layers(
                 &name,
                 std::slice::from_raw_parts_mut(values, count),
+                parents.as_deref(),
                 inflow.as_deref(),
             )
         })
@@ -58,7 +70,7 @@ pub unsafe extern "C" fn floelink_carry(
     count: usize,
 ) -> c_int {
     // SAFETY: by the contract.
-    unsafe { carry(model, with, (values, count), None) }
+    unsafe { carry(model, with, (values, count), None, None) }
 }
 
 /// `floelink_carry` for 4-byte reals.
@@ -70,7 +82,7 @@ pub unsafe extern "C" fn floelink_carry_float(
     count: usize,
 ) -> c_int {
     // SAFETY: by the contract.
-    unsafe { carry(model, with, (values, count), None) }
+    unsafe { carry(model, with, (values, count), None, None) }
 }
 
 /// `floelink_carry`, with the amounts that ice brings in by open edges, for each unit of its area or
@@ -85,7 +97,7 @@ pub unsafe extern "C" fn floelink_carry_with_inflow(
     inflow_count: usize,
 ) -> c_int {
     // SAFETY: by the contract.
-    unsafe { carry(model, with, (values, count), Some((inflow, inflow_count))) }
+    unsafe { carry(model, with, (values, count), Some((inflow, inflow_count)), None) }
 }
 
 /// `floelink_carry_with_inflow` for 4-byte reals.
@@ -99,5 +111,40 @@ pub unsafe extern "C" fn floelink_carry_with_inflow_float(
     inflow_count: usize,
 ) -> c_int {
     // SAFETY: by the contract.
-    unsafe { carry(model, with, (values, count), Some((inflow, inflow_count))) }
+    unsafe { carry(model, with, (values, count), Some((inflow, inflow_count)), None) }
+}
+
+/// `floelink_carry`, where layer k rides on layer `parents[k]`, or with -1 on the medium. Its ratio to
+/// that layer then makes no new extreme. `inflow` is as for `floelink_carry_with_inflow`, or NULL.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn floelink_carry_riding(
+    model: *mut Handle,
+    with: *const c_char,
+    values: *mut f64,
+    count: usize,
+    parents: *const c_int,
+    layers: usize,
+    inflow: *const f64,
+    inflow_count: usize,
+) -> c_int {
+    let inflow = (!inflow.is_null()).then_some((inflow, inflow_count));
+    // SAFETY: by the contract.
+    unsafe { carry(model, with, (values, count), inflow, Some((parents, layers))) }
+}
+
+/// `floelink_carry_riding` for 4-byte reals.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn floelink_carry_riding_float(
+    model: *mut Handle,
+    with: *const c_char,
+    values: *mut f32,
+    count: usize,
+    parents: *const c_int,
+    layers: usize,
+    inflow: *const f32,
+    inflow_count: usize,
+) -> c_int {
+    let inflow = (!inflow.is_null()).then_some((inflow, inflow_count));
+    // SAFETY: by the contract.
+    unsafe { carry(model, with, (values, count), inflow, Some((parents, layers))) }
 }

@@ -44,6 +44,9 @@ pub struct Inputs {
     pub slope_y: *const f64,
     pub snow_mass: *const f64,
     pub depth: *const f64,
+    pub strength: *const f64,
+    pub water_drag_coefficient: *const f64,
+    pub air_drag_coefficient: *const f64,
 }
 
 /// The arrays that `floelink_exchange` fills. Start from zeros: NULL members are skipped.
@@ -87,6 +90,8 @@ pub struct Outputs {
     pub seabed_stress_y: *mut f64,
     pub closing_rate: *mut f64,
     pub opening_rate: *mut f64,
+    pub advection_velocity_x: *mut f64,
+    pub advection_velocity_y: *mut f64,
 }
 
 /// A member that is not null, and has the length of its field.
@@ -136,7 +141,7 @@ unsafe fn read(
             wind_x wind_y wind_stress_x wind_stress_y current_x current_y ssh growth_rate
             area_rate wave_height wave_period wave_direction inflow_concentration
             inflow_thickness concentration thickness volume ice_velocity_x ice_velocity_y
-            slope_x slope_y snow_mass depth
+            slope_x slope_y snow_mass depth strength water_drag_coefficient air_drag_coefficient
     }?;
     let outputs = members! {
         model, Outputs = outputs;
@@ -145,7 +150,8 @@ unsafe fn read(
             stress_divergence_y applied_growth_rate applied_area_rate floe_diameter stress_xx
             stress_yy stress_xy divergence shear damage ridging_rate cell_area area_transport_x
             area_transport_y volume_transport_x volume_transport_y ocean_stress_magnitude
-            seabed_stress_x seabed_stress_y closing_rate opening_rate
+            seabed_stress_x seabed_stress_y closing_rate opening_rate advection_velocity_x
+            advection_velocity_y
     }?;
     for (index, one) in outputs.iter().enumerate() {
         if let Some(other) = outputs[..index].iter().find(|other| one.overlaps(other)) {

@@ -14,6 +14,7 @@ use super::crossing::{Crossing, Through};
 use super::share::Move;
 
 /// A side by which some of the medium leaves.
+#[derive(Clone, Copy)]
 struct Way {
     side: usize,
     to: Option<usize>,
@@ -37,6 +38,7 @@ struct Giver {
 }
 
 /// A side by which the medium comes in from beyond the grid.
+#[derive(Clone, Copy)]
 struct Entry {
     cell: usize,
     side: usize,
@@ -145,6 +147,43 @@ impl Carrier {
         Self { givers, entries }
     }
 
+    /// The move of one layer of some amounts, which must not be negative, for the layers that ride on it.
+    pub fn riding<const L: usize>(
+        &self,
+        grid: &Grid,
+        (amounts, layer): (&mut CellMap<[f64; L]>, usize),
+        balance: Option<&Balance>,
+    ) -> Self {
+        grid.rim().spread(amounts);
+        let giver = |(index, giver): (usize, &Giver)| {
+            let (cell, own) = (giver.cell, amounts[giver.cell][layer]);
+            let mut ways = SmallVec::<[Way; 2]>::new();
+            let mut note =
+                |way: &Way, load: [f64; L]| ways.push(Way { flow: load[layer].max(0.0), ..*way });
+            let stays = (own > LEAST)
+                .then(|| giver.give(amounts, balance.map(|it| &it.0[index]), &mut note))?[layer];
+            let around =
+                giver.around.map(|next| if amounts[next][layer] > LEAST { next } else { cell });
+            let leaves = ways.iter().map(|way| way.flow).sum::<f64>() * giver.per_area;
+            Some(Giver {
+                cell,
+                around,
+                inverses: from_fn(|k| amounts[*around.get(k).unwrap_or(&cell)][layer].recip()),
+                per_area: giver.per_area,
+                stays,
+                leeway: stays / leaves.max(1e-12 * own),
+                ways,
+            })
+        };
+        let givers = self.givers.iter().enumerate().filter_map(giver).collect();
+        Self { givers, entries: self.entries.clone() }
+    }
+
+    /// Whether any of the medium comes in from beyond the grid to a cell of this rank that has none.
+    pub fn enters_open_water(&self) -> bool {
+        self.entries.iter().any(|entry| entry.inverse == 0.0)
+    }
+
     /// Makes what leaves a cell have the cell's own ratio. That smears, but is the same weighted mean
     /// for every layer, so the ratio of any two keeps within its bounds too.
     pub fn make_upwind(&mut self) {
@@ -189,14 +228,14 @@ impl Carrier {
     }
 
     /// Moves layers of amounts per area. What comes in by an open edge has the ratio that `inflow`
-    /// gives for its cell, or else the cell's own. `seen` gets each cell, side and load that leaves
+    /// gives for its cell and whether that is empty, or else the cell's own. `seen` gets each cell, side and load that leaves
     /// this rank's own cells, and with the opposite sign each that enters by an open edge.
     pub fn carry<const L: usize>(
         &self,
         grid: &Grid,
         amounts: &mut CellMap<[f64; L]>,
         balance: Option<&Balance>,
-        inflow: impl Fn(usize) -> Option<[f64; L]>,
+        inflow: impl Fn(usize, bool) -> Option<[f64; L]>,
         mut seen: impl FnMut(usize, usize, [f64; L]),
     ) {
         grid.rim().spread(amounts);
@@ -209,7 +248,8 @@ impl Carrier {
             }));
         }
         let enter = |&Entry { cell, side, flow, inverse }: &Entry| {
-            let ratios = inflow(cell).unwrap_or_else(|| amounts[cell].map(|it| it * inverse));
+            let ratios = inflow(cell, inverse == 0.0)
+                .unwrap_or_else(|| amounts[cell].map(|it| it * inverse));
             seen(cell, side, ratios.map(|ratio| ratio * flow));
             Move { from: cell, to: cell, load: ratios.map(|ratio| -ratio * flow) }
         };

@@ -32,6 +32,8 @@ pub enum Cells {
     Tensors(CellMap<[f64; 3]>, [usize; 2]),
     /// Not at centres, and along the grid's lines in any frame.
     Sides(Through),
+    /// Outward speeds at the sides, for faces or corners.
+    Speeds(Through),
 }
 
 impl Cells {
@@ -41,7 +43,7 @@ impl Cells {
             Self::Scalars(values) => routes.spread(values),
             Self::Vectors(values, _) => routes.spread(values),
             Self::Tensors(values, _) => routes.spread(values),
-            Self::Sides(values) => routes.spread(values),
+            Self::Sides(values) | Self::Speeds(values) => routes.spread(values),
         }
     }
 
@@ -50,7 +52,7 @@ impl Cells {
             Self::Scalars(values) => grid.host.is_clear(cell, values),
             Self::Vectors(values, _) => grid.host.is_clear(cell, values),
             Self::Tensors(values, _) => grid.host.is_clear(cell, values),
-            Self::Sides(values) => grid.host.is_clear(cell, values),
+            Self::Sides(values) | Self::Speeds(values) => grid.host.is_clear(cell, values),
         }
     }
 }
@@ -81,6 +83,9 @@ impl Layout {
                         Cells::Sides(through) if !lattice.is_centred() => {
                             lattice.through_point(through, cell, point)
                         }
+                        Cells::Speeds(speeds) if !lattice.is_centred() => {
+                            lattice.speed_at(speeds, cell, point)
+                        }
                         _ => self.at_centre(grid, component, field, cell),
                     });
                 }
@@ -104,7 +109,9 @@ impl Layout {
             Cells::Scalars(values) => values[cell],
             Cells::Vectors(vectors, _) if vectors[cell] == [0.0; 2] => 0.0,
             Cells::Vectors(vectors, _) => dot(vectors[cell], self.direction(grid, spot, axis)),
-            Cells::Sides(through) => grid.through_centre(through, given, axis),
+            Cells::Sides(through) | Cells::Speeds(through) => {
+                grid.through_centre(through, given, axis)
+            }
             Cells::Tensors(tensors, [i, j]) => {
                 let ([xx, yy, xy], frame) = (tensors[cell], grid.frame(self.frame, cell));
                 dot(frame[*i], [dot([xx, xy], frame[*j]), dot([xy, yy], frame[*j])])

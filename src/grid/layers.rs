@@ -18,15 +18,19 @@ impl Layout {
         all
     }
 
-    /// Refuses layers of which any has NaN or a fill value over the sea.
+    /// Refuses layers of which any has NaN or a fill value over the sea, or is negative though it
+    /// `bears` others.
     pub(crate) fn check_layers<T: HostReal>(
         &self,
         grid: &Grid,
         name: &str,
         values: &[T],
+        bears: impl Fn(usize) -> bool,
     ) -> Result<()> {
         let (runs, length) = (self.scalar_runs(grid), self.length(grid.tiles(), Component::Scalar));
         for (layer, values) in values.chunks(length.max(1)).enumerate() {
+            let least = if bears(layer) { 0.0 } else { f64::MIN };
+            let is_value = |value: f64| is_value(value) & (value >= least);
             for (run, offset) in &runs {
                 let own = &values[*offset..][..run.length];
                 if own.iter().fold(true, |all, value| all & is_value(value.widen())) {
@@ -36,9 +40,14 @@ impl Layout {
                 if let Some((cell, value)) = wrong.find(|it| grid.is_sea(it.0)) {
                     return Err(Error::argument(format!(
                         "layer {layer} of {name}, counted from 0, is {:e} in {}, which is sea. \
-                         Check the mask and the array's layout.",
+                         {}",
                         value.widen(),
-                        grid.describe(cell)
+                        grid.describe(cell),
+                        if (f64::MIN..least).contains(&value.widen()) {
+                            "A layer on which others ride must not be negative."
+                        } else {
+                            "Check the mask and the array's layout."
+                        }
                     )));
                 }
             }
@@ -46,21 +55,24 @@ impl Layout {
         Ok(())
     }
 
-    /// Brings up to `L` layers to the owners of their cells, in the sea cells that are `marked`.
+    /// Brings the layers with up to `L` numbers to the owners of their cells, in the sea cells that are `marked`.
     /// All ranks call together.
     pub(crate) fn gather_layers<T: HostReal, const L: usize>(
         &self,
         grid: &Grid,
         marked: &CellMap<f64>,
         values: &[T],
+        numbers: &[usize],
     ) -> CellMap<[f64; L]> {
         let length = self.length(grid.tiles(), Component::Scalar).max(1);
         let mut all = CellMap::filled([0.0; L]);
         for (run, offset) in self.scalar_runs(grid) {
             for (cell, place) in (run.cell..).zip(offset..offset + run.length) {
                 if marked[cell] > 0.0 {
-                    let layers = all[cell].iter_mut().zip(values[place..].iter().step_by(length));
-                    layers.for_each(|(own, value)| *own = value.widen() + 0.0);
+                    let layers = all[cell].iter_mut().zip(numbers);
+                    layers.for_each(|(own, layer)| {
+                        *own = values[layer * length + place].widen() + 0.0
+                    });
                 }
             }
         }
@@ -74,7 +86,7 @@ impl Layout {
         grid: &Grid,
         marked: &CellMap<f64>,
         mut all: CellMap<[f64; L]>,
-        values: &mut [T],
+        (values, numbers): (&mut [T], &[usize]),
     ) {
         let length = self.length(grid.tiles(), Component::Scalar).max(1);
         grid.host().spread(&mut all);
@@ -82,8 +94,10 @@ impl Layout {
             for (cell, place) in (run.cell..).zip(offset..offset + run.length) {
                 let cell = grid.twin(cell);
                 if marked[cell] > 0.0 {
-                    let layers = values[place..].iter_mut().step_by(length).zip(all[cell]);
-                    layers.for_each(|(value, own)| *value = T::narrow(own + 0.0));
+                    let layers = numbers.iter().zip(all[cell]);
+                    layers.for_each(|(layer, own)| {
+                        values[layer * length + place] = T::narrow(own + 0.0)
+                    });
                 }
             }
         }

@@ -3,6 +3,7 @@
 //! Each cell is a quadrilateral with straight sides in the plane where the engine works. A rank
 //! holds only some [patches](patches) of cells, and knows a cell by its place among those.
 
+mod advection;
 mod build;
 mod carrier;
 mod cell_map;
@@ -45,6 +46,7 @@ mod tiles;
 mod topology;
 pub mod vector;
 
+pub use advection::Demand;
 pub use carrier::Carrier;
 pub use cell_map::CellMap;
 pub use census::Census;

@@ -53,7 +53,7 @@ pub(super) fn cross(a: [f64; 2], b: [f64; 2]) -> f64 {
 
 /// The vector turned a quarter turn anticlockwise.
 #[inline(always)]
-pub(super) fn left(a: [f64; 2]) -> [f64; 2] {
+pub fn left(a: [f64; 2]) -> [f64; 2] {
     [-a[1], a[0]]
 }
 

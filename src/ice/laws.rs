@@ -92,6 +92,7 @@ pub fn rules(case: &Case, curvature: f64, scale: &Scale, forgives: bool) -> Rule
         groups: case.groups.iter().map(motion).collect(),
         curvature,
         turning_angle: case.drag.turning_angle.to_radians(),
+        least_speed: case.drag.least_water_speed,
         has_joints,
         vertical: case.grid.as_ref().is_some_and(|grid| grid.vertical),
         swell,

@@ -65,11 +65,22 @@ impl State {
         setup: &Setup,
         amounts: impl Fn(usize, &Grain) -> T + Sync,
     ) -> CellMap<T> {
-        let amounts = |slot: usize, grain: &Grain| amounts(slot, grain).row();
+        self.project_with(setup, amounts, |_, own| move |_| own)
+    }
+
+    /// As [`Self::project`], where `as_seen` makes of a slot's amounts those for each of its cells. They
+    /// must be of about the same size.
+    #[inline]
+    pub fn project_with<const N: usize, T: Columns<N> + Default, F: Fn(usize) -> T>(
+        &self,
+        setup: &Setup,
+        amounts: impl Fn(usize, &Grain) -> T + Sync,
+        as_seen: impl Fn(usize, T) -> F + Sync,
+    ) -> CellMap<T> {
         let (engine, ranks) = (&self.engine, self.engine.ranks());
         let larger = |a: [f64; N], b: [f64; N]| std::array::from_fn(|k| a[k].max(b[k].abs()));
         let slots = (0..engine.len()).into_par_iter().with_min_len(LEAST_PER_THREAD);
-        let each = slots.map(|slot| amounts(slot, &engine.grain(slot)));
+        let each = slots.map(|slot| amounts(slot, &engine.grain(slot)).row());
         let largest = ranks.max(each.fold(|| [0.0; N], larger).reduce(|| [0.0; N], larger));
         if largest == [0.0; N] {
             return CellMap::default();
@@ -86,9 +97,9 @@ impl State {
                 #[inline(always)]
                 || {
                     for slot in slots {
-                        let amounts = amounts(slot, &engine.grain(slot));
+                        let amounts = as_seen(slot, amounts(slot, &engine.grain(slot)));
                         for (cell, weight) in shares.of(slot) {
-                            add_share(&mut sums[cell], amounts, weight, [coarse, fine]);
+                            add_share(&mut sums[cell], amounts(cell).row(), weight, [coarse, fine]);
                         }
                     }
                 },

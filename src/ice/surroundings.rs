@@ -29,8 +29,16 @@ pub fn heading(degrees: f64) -> [f64; 2] {
 }
 
 /// The inputs that grains read, wherever they are. The others are read by the owners of cells.
-const FELT: [Input; 6] =
-    [Input::Wind, Input::WindStress, Input::Current, Input::Ssh, Input::Slope, Input::WaveHeight];
+const FELT: [Input; 8] = [
+    Input::Wind,
+    Input::WindStress,
+    Input::Current,
+    Input::Ssh,
+    Input::Slope,
+    Input::WaveHeight,
+    Input::AirDrag,
+    Input::WaterDrag,
+];
 
 type Stencil = [(usize, f64); 4];
 
@@ -58,6 +66,8 @@ pub struct Felt {
     water_spin: f64,
     /// The acceleration down the sea's slope, in m/s², unless that balances the current.
     slope: Option<[f64; 2]>,
+    /// The skin coefficients of air and water.
+    skins: [f64; 2],
 }
 
 /// The steady drift of level ice that is too thin to feel the Earth turn.
@@ -70,6 +80,8 @@ pub struct ThinDrift {
     pub velocity: [f64; 2],
     /// Of the water, in m/s.
     water: [f64; 2],
+    /// Its stress over the speed squared, in kg/m³.
+    drag: f64,
 }
 
 impl ThinDrift {
@@ -80,7 +92,7 @@ impl ThinDrift {
         }
         let (drag, velocity) = (&setup.case.drag, [0, 1].map(|k| self.velocity[k] - stopped[k]));
         let through = [0, 1].map(|axis| velocity[axis] - self.water[axis]);
-        let resistance = drag.water_density * drag.water_skin * through[0].hypot(through[1]);
+        let resistance = self.drag * through[0].hypot(through[1]).max(drag.least_water_speed);
         Self { stress: through.map(|speed| resistance * speed), resistance, velocity, ..self }
     }
 }
@@ -175,12 +187,20 @@ impl Surroundings {
     /// Whether anything but grains and walls acts on the ice.
     pub fn drives(&self, setup: &Setup) -> bool {
         let (drag, case) = (&setup.case.drag, &setup.case);
-        let feels_air = drag.air_density * (drag.air_skin + drag.air_form) > 0.0;
+        let feels_air = drag.air_density * (drag.air_skin + drag.air_form) > 0.0
+            || self.field(Input::AirDrag).is_some();
         drag.water_skin + drag.water_form > 0.0
             || (feels_air && (drag.relative_wind || self.field(Input::Wind).is_some()))
-            || [Input::WindStress, Input::Ssh, Input::Slope, Input::SnowMass, Input::Depth]
-                .iter()
-                .any(|&input| self.field(input).is_some())
+            || [
+                Input::WindStress,
+                Input::Ssh,
+                Input::Slope,
+                Input::SnowMass,
+                Input::Depth,
+                Input::WaterDrag,
+            ]
+            .iter()
+            .any(|&input| self.field(input).is_some())
             || case.is_hosted()
             || case.forcing.coriolis.is_some_and(|f| f != 0.0)
             || setup.grid.is_geographic()
@@ -220,15 +240,27 @@ impl Surroundings {
         [factor * u, factor * v]
     }
 
+    #[inline(always)]
+    fn skins(&self, setup: &Setup, at: &Stencil) -> [f64; 2] {
+        let drag = &setup.case.drag;
+        [(Input::AirDrag, drag.air_skin), (Input::WaterDrag, drag.water_skin)].map(
+            |(input, skin)| {
+                self.field(input).map_or(skin, |field| sample(setup, Some(field), at)[0])
+            },
+        )
+    }
+
     pub fn thin_drift(&self, setup: &Setup, cell: usize) -> ThinDrift {
         let (drag, at) = (&setup.case.drag, [(cell, 1.0), (cell, 0.0), (cell, 0.0), (cell, 0.0)]);
         let water = sample(setup, self.field(Input::Current), &at);
-        let stress =
-            self.air_stress(setup, self.air(setup, &at), water, drag.air_density * drag.air_skin);
-        let resistance = (stress[0].hypot(stress[1]) * drag.water_density * drag.water_skin).sqrt();
+        let [air, sea] = self.skins(setup, &at);
+        let stress = self.air_stress(setup, self.air(setup, &at), water, drag.air_density * air);
+        let sea = drag.water_density * sea;
+        let resistance =
+            (stress[0].hypot(stress[1]) * sea).sqrt().max(sea * drag.least_water_speed);
         let through = |axis: usize| if resistance > 0.0 { stress[axis] / resistance } else { 0.0 };
         let velocity = [0, 1].map(|axis| water[axis] + through(axis));
-        ThinDrift { stress, resistance, velocity, water }
+        ThinDrift { stress, resistance, velocity, water, drag: sea }
     }
 
     #[inline(always)]
@@ -249,7 +281,13 @@ impl Surroundings {
             Some(current) => blend(at, |cell| [self.water_spin(grid, current, cell), 0.0])[0],
             None => 0.0,
         };
-        Felt { air: self.air(setup, at), water: sample(setup, current, at), water_spin, slope }
+        Felt {
+            air: self.air(setup, at),
+            water: sample(setup, current, at),
+            water_spin,
+            slope,
+            skins: self.skins(setup, at),
+        }
     }
 
     #[inline(always)]
@@ -266,9 +304,8 @@ impl Surroundings {
         let young = young - squeezed;
         let area = (setup.area(grain) + young).max(0.0);
         let draft = body.thickness * density / drag.water_density;
-        let air = Fluid { density: drag.air_density, skin: drag.air_skin, form: drag.air_form };
-        let sea =
-            Fluid { density: drag.water_density, skin: drag.water_skin, form: drag.water_form };
+        let air = Fluid { density: drag.air_density, skin: felt.skins[0], form: drag.air_form };
+        let sea = Fluid { density: drag.water_density, skin: felt.skins[1], form: drag.water_form };
         let coefficient = air.coefficient(body.thickness - draft, body.radius);
         let stress = self.air_stress(setup, felt.air, [body.u, body.v], coefficient);
 

@@ -4,6 +4,7 @@ use super::Setup;
 use super::loads::Burdens;
 use super::state::{Fluxes, State};
 use super::surroundings::Surroundings;
+use crate::config::Input;
 use crate::engine::drive::Extras;
 use crate::engine::{Limits, Role};
 use crate::grid::CellMap;
@@ -111,7 +112,9 @@ impl State {
             self.fluxes = Fluxes::default();
         }
         self.share_fluxes(setup);
-        if self.has_parcels() && (self.is_due || self.kept.is_some()) {
+        if self.has_parcels()
+            && (self.is_due || self.kept.is_some() || around.field(Input::Strength).is_some())
+        {
             self.renew_parcels(setup, around);
         }
         self.sea.renew(setup, around, start);
@@ -154,7 +157,7 @@ impl State {
         let waits = !has_young
             && !self.is_strained(setup)
             && crossing.is_some_and(|it| can_wait([start, end], it));
-        let dilations = if self.has_parcels() { self.dilate(setup) } else { Vec::new() };
+        let dilations = if self.has_parcels() { self.dilate(setup, around) } else { Vec::new() };
         self.tally(setup, &totals, (drives, burdens.as_mut()), &dilations, end - start);
         if waits {
             return Ok(());

@@ -8,7 +8,7 @@ use crate::config::{Input, ROUNDING};
 use crate::coupling::fields::{FIELDS, Field, Output};
 use crate::coupling::inputs::Held;
 use crate::coupling::outputs::cell_areas;
-use crate::grid::{Cells, Expected, HostReal, Layout};
+use crate::grid::{Cells, Expected, Frame, HostReal, Layout, Points};
 use crate::{Error, Result};
 
 /// A halo wider than this is a mistake.
@@ -169,6 +169,9 @@ impl Model {
                 | Input::SnowMass
                 | Input::Depth,
             ) if self.setup.is_slice() => refuse("a vertical slice has no such process"),
+            Some(Input::Strength) if !self.setup.case.has_parcels() => {
+                refuse("only parcels take a strength. Set ice.element = \"parcel\".")
+            }
             Some(input) => Ok((field, input)),
         }
     }
@@ -205,6 +208,16 @@ impl Model {
             Error::argument(format!("{name} is an input, and cannot be read back"))
         })?;
         self.check_length(name, length)?;
+        let Layout { points, frame, .. } = self.declaration(field).layout;
+        if output == Output::Advection
+            && points != Points::A
+            && frame == Frame::EastNorth
+            && self.setup.grid.is_geographic()
+        {
+            return Err(Error::argument(format!(
+                "{name} lies along the grid on faces and corners. Declare it so, or at the centres."
+            )));
+        }
         Ok((field, output))
     }
 
@@ -212,11 +225,15 @@ impl Model {
     pub fn get<T: HostReal>(&mut self, name: &str, values: &mut [T]) -> Result<()> {
         let (field, output) = self.setup.ranks.agree(self.gettable(name, values.len()))?;
         let declaration = self.declaration(field);
-        let code = held_code(field, Layout::default()) + f64::from(declaration.per_ice_area);
+        let points =
+            if output == Output::Advection { declaration.layout.points } else { Points::A };
+        let code = held_code(field, Layout { points, ..Layout::default() })
+            + f64::from(declaration.per_ice_area);
         self.setup
             .ranks
             .check_same(code, "the field that they get, or whether it is per ice area")?;
-        let mut cells = self.cells(output, declaration.per_ice_area)?;
+        self.has_read_ice |= field.input.is_some_and(Input::is_state);
+        let mut cells = self.cells(output, declaration)?;
         cells.spread(self.setup.grid.host());
         declaration.layout.export(&self.setup.grid, field.component, &cells, values);
         Ok(())
@@ -225,7 +242,7 @@ impl Model {
     /// A field on the whole grid, at cell centres and along the grid's axes, whatever was declared.
     pub fn field(&mut self, name: &str) -> Result<Vec<f64>> {
         let (field, output) = self.gettable(name, self.field_length(name)?)?;
-        let (mut cells, grid) = (self.cells(output, false)?, &self.setup.grid);
+        let (mut cells, grid) = (self.cells(output, Declaration::default())?, &self.setup.grid);
         cells.spread(grid.rim());
         // Of several ranks, only the first gets it.
         Ok(grid.whole(|cell| Layout::default().at_centre(grid, field.component, &cells, cell)))
@@ -252,17 +269,27 @@ impl Model {
         self.inputs.is_steady(input)
     }
 
-    fn cells(&mut self, output: Output, per_ice_area: bool) -> Result<Cells> {
+    fn cells(&mut self, output: Output, declaration: Declaration) -> Result<Cells> {
         if output == Output::CellArea {
             // A host may ask for this before it has given the ice.
             return Ok(cell_areas(&self.setup));
+        }
+        let is_given = output == Output::Strength && self.inputs.is_held(Input::Strength);
+        if let Some(given) =
+            is_given.then(|| self.inputs.at(Input::Strength, 0.0)).transpose()?.flatten()
+        {
+            let grid = &self.setup.grid;
+            return Ok(Cells::Scalars(grid.sea().map(|it| (it, given(grid, it)[0])).collect()));
         }
         let cells = match self.hosted_cells(output)? {
             Some(cells) => cells,
             None => self.work(|setup, state, projections| {
                 state.follow(setup);
+                if output == Output::Advection {
+                    return projections.advection(setup, state, declaration.layout.points);
+                }
                 let cells = projections.cells(setup, state, output);
-                match per_ice_area && is_flux(Some(output)) {
+                match declaration.per_ice_area && is_flux(Some(output)) {
                     true => projections.per_ice_area(setup, state, cells),
                     false => cells,
                 }

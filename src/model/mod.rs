@@ -1,5 +1,6 @@
 //! The calls that every front makes, and snapshots and restarts.
 
+mod carry;
 mod exchange;
 mod grains;
 mod hosted;
@@ -72,6 +73,8 @@ pub struct Model {
     notes: Notes,
     /// Whether the notes have said what grains and step were chosen.
     has_told: bool,
+    /// Whether the host has read the ice that it keeps.
+    has_read_ice: bool,
 }
 
 impl Model {
@@ -131,6 +134,7 @@ impl Model {
             projections: Projections::default(),
             notes,
             has_told: false,
+            has_read_ice: false,
         })
     }
 

@@ -40,6 +40,8 @@ pub struct Afloat<R> {
     pub drag: R,
     /// The speed through the water at which drag would balance the wind, in m/s.
     pub free_speed: R,
+    /// Below this speed through the water, drag is linear.
+    pub least_speed: f64,
     /// f, in 1/s.
     pub coriolis: R,
     /// The most force that the seabed gives, in N, if any grain may be aground.
@@ -80,7 +82,8 @@ pub fn kick<R: Real>(
 ) -> Kick<R> {
     let [u, v] = grain.velocity;
     let flow = [grain.water[0] - u, grain.water[1] - v];
-    let speed_squared = flow[0] * flow[0] + flow[1] * flow[1];
+    let speed_squared =
+        (flow[0] * flow[0] + flow[1] * flow[1]).max(R::of(grain.least_speed * grain.least_speed));
     let linear = grain.drag * speed_squared.sqrt();
     let sine = R::select(R::zero().above(grain.coriolis), R::of(-turning[1]), R::of(turning[1]));
     let drag = [

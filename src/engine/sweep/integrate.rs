@@ -212,6 +212,7 @@ fn drift<V: Lanes>(
         water_spin: rows.get(drive::WATER_SPIN),
         drag: rows.get(drive::DRAG),
         free_speed: rows.get(drive::FREE_SPEED),
+        least_speed: sweep.rules.least_speed,
         coriolis: rows.get(drive::CORIOLIS),
         ground: if grounds { Some(rows.get(drive::GROUND)) } else { None },
     };

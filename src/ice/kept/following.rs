@@ -1,19 +1,17 @@
 //! Drawing the grains towards the host's ice, where the two have parted.
 //!
 //! The host's own changes reach the grains at once. What is left is the drift between the two. It is
-//! judged over several grains and cells, and only beyond a margin, so that no sharp edge is chased.
+//! judged over several grains and cells, so that no sharp edge is chased.
 
 use super::Sheet;
+use crate::config::ROUNDING;
 use crate::grid::columns::{Columns, columns};
 use crate::grid::{CellMap, Grid, spread_width};
 use crate::ice::Setup;
 use crate::ice::state::Scale;
 use crate::ice::young::TRACE;
 
-/// The two may differ by this share.
-const MARGIN: f64 = 0.02;
-
-/// The rest is made up in about this time, in s. A gross gap is made up at once.
+/// It is made up in about this time, in s. A gross gap is made up at once.
 const SPAN: f64 = 21_600.0;
 
 /// Gaps are judged over this many widths of a grain's spread, in rounds that each pass a share of
@@ -81,7 +79,7 @@ pub fn pull(
         let gain = [0, 1].map(|k| {
             let net = mean.lacks[k] - mean.spare[k];
             let size = net.abs() / mean.most[k];
-            if size.is_nan() || size <= MARGIN {
+            if size.is_nan() || size <= ROUNDING {
                 return 0.0;
             }
             let share = if net > 0.0 {
@@ -89,7 +87,7 @@ pub fn pull(
             } else {
                 here.spare[k] / mean.spare[k]
             };
-            net * share * (pace * (1.0 - MARGIN / size)).max(size.powi(4)) * grid.cell_area(cell)
+            net * share * pace.max(size.powi(4)) * grid.cell_area(cell)
         });
         (gain != [0.0; 2]).then_some((cell, gain))
     };

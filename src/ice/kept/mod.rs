@@ -5,9 +5,12 @@
 //! grains' motion is summed over a leg, and the host's ice is moved at its end.
 
 mod following;
+mod layers;
 mod passage;
 mod transport;
+mod velocity;
 
+pub use layers::Layers;
 pub use passage::Underway;
 
 use super::Setup;
@@ -15,7 +18,7 @@ use super::budget::Line;
 use super::state::State;
 use super::surroundings::Surroundings;
 use crate::grid::columns::{Columns, columns};
-use crate::grid::{Carrier, CellMap, Through};
+use crate::grid::{Carrier, CellMap, Grid, Points, Through};
 
 /// A host that changes its ice by no more than this share has only rounded it to 4 bytes.
 const UNCHANGED: f64 = 2e-7;
@@ -35,12 +38,17 @@ columns! {
 }
 
 columns! {
-    /// What a cell has seen in this step, per area.
+    /// What a cell has seen in this step.
     pub struct Seen {
-        /// Concentration and volume that were set, less what they replaced.
+        /// Concentration and volume that were set, less what they replaced, per area.
         applied: [f64; 2],
-        /// The sea that the ice's motion swept out of it, less that which it swept in.
+        /// The sea that the ice's motion swept out of it, less that which it swept in, per area.
         spread: f64,
+        /// That by each side, in m².
+        swept: [f64; 4],
+        /// How long it had a velocity, in s, and that times the firmness of its divergence.
+        moving: f64,
+        firm: f64,
     }
 }
 
@@ -127,6 +135,29 @@ impl Kept {
         let mut all = Through::default();
         self.moves.iter().for_each(|it| all.merge(it, |sum, more| sum.plus(more.flows(medium))));
         all
+    }
+
+    /// The mean outward speed at each side in this step, for a host that advects on some points. All
+    /// ranks call together.
+    pub fn speeds(&self, grid: &Grid, points: Points) -> Through {
+        let mut times = self.seen.map(|_, it| it.moving);
+        grid.rim().spread(&mut times);
+        let speeds = |cell: usize| {
+            let speed = |side: usize| {
+                let seconds = grid
+                    .crossing(cell, side)
+                    .cell()
+                    .map_or(0.0, |next| times[next])
+                    .max(times[cell]);
+                let swept = self.seen[cell].swept[side];
+                if swept != 0.0 { swept / (seconds * grid.side_length(cell, side)) } else { 0.0 }
+            };
+            (cell, std::array::from_fn(speed))
+        };
+        let cells = || grid.sea_in(self.seen.slots());
+        let firmness = |cell: usize| (cell, self.seen[cell].firm / times[cell]);
+        let moving: Vec<_> = cells().filter(|&cell| times[cell] > 0.0).map(firmness).collect();
+        grid.speeds_for(points, cells().map(speeds).collect(), &moving)
     }
 
     /// The moves of this step, for amounts that go with a medium. All ranks call together.
@@ -231,7 +262,7 @@ impl State {
         let (own, engine) = ((!self.has_parcels()).then(|| self.own_ice(setup)), &self.engine);
         let Some(kept) = &mut self.kept else { return };
         let between = |from, to| engine.barrier(from, to);
-        kept.transport(setup, around, (&underway, own.is_none()), setup.barriers(&between));
+        kept.transport(setup, around, &underway, setup.barriers(&between));
         kept.ridge(setup, &underway, own.as_ref());
         let Some(own) = own else { return };
         let asked = following::pull(setup, &self.scale, &kept.ice, &own, underway.seconds);

@@ -1,7 +1,9 @@
 //! The motion of the ice, summed over the windows of a leg.
 
+use crate::engine::Grain;
 use crate::grid::CellMap;
 use crate::grid::columns::{Columns, columns};
+use crate::grid::vector::{along, dot, left};
 use crate::ice::Setup;
 use crate::ice::laws::strength;
 use crate::ice::state::State;
@@ -19,16 +21,18 @@ columns! {
         /// in m³ and m² s.
         shifted: [f64; 2],
         driven: f64,
+        /// About the centre of the cell: the moment of `shifted`, and the first and second of `driven`.
+        turned: f64,
+        arm: [f64; 2],
+        inertia: f64,
         /// The cover of the grains times the time, in m² s.
         covered: f64,
         /// The cover that their motion brought, and that they lost to ridging, in m².
         brought: f64,
         ridged: f64,
         /// For parcels: their sea times the time, in m² s, and how much it grew, in m².
-sea: f64,
-dilated: f64,
-/// Above zero if any of them reached an open edge.
-        by_edge: f64,
+        sea: f64,
+        dilated: f64,
     }
 }
 
@@ -74,24 +78,38 @@ impl State {
         if self.kept.is_none() {
             return;
         }
-        let mut edges: CellMap<f64> = setup.open_edges.iter().map(|it| (it.cell, 1.0)).collect();
-        let by_edge =
-            if setup.has_open_edges { self.sample_cells(setup, &mut edges) } else { vec![] };
         let shift = |slot: usize, to: [f64; 2]| setup.grid.offset(self.engine.start(slot), to).0;
         let mut soft = self.softness(setup);
         let softness =
             if self.has_parcels() { self.sample_cells(setup, &mut soft) } else { vec![] };
-        let sums = self.project(setup, |slot, grain| {
+        let lever = self.scale.largest_radius + setup.census.side;
+        let amounts = |slot: usize, grain: &Grain| {
             let (cover, area) = (grain.tag.cover, self.engine.driven_area(slot).unwrap_or(0.0));
+            let shifted = shift(slot, grain.body.position()).map(|it| it * area);
             Passage {
-                shifted: shift(slot, grain.body.position()).map(|it| it * area),
+                shifted,
+                // The moments depend on the cell. These only tell their size.
+                turned: (shifted[0].abs() + shifted[1].abs()) * lever,
+                arm: [area * seconds * lever; 2],
+                inertia: area * seconds * lever * lever,
                 driven: area * seconds,
                 covered: cover * seconds,
                 brought: cover,
                 ridged: covers.get(slot).map_or(0.0, |now| cover - now),
                 sea: grain.tag.sea * seconds,
                 dilated: dilations.get(slot).map_or(0.0, |it| it * grain.tag.sea / softness[slot]),
-                by_edge: by_edge.get(slot).map_or(0.0, |&share| f64::from(share > 0.0)),
+            }
+        };
+        let sums = self.project_with(setup, amounts, |slot, own| {
+            let (start, way) = (
+                self.engine.start(slot),
+                own.shifted.map(|it| it * seconds / own.driven.max(1e-300)),
+            );
+            move |cell| {
+                let from = along(setup.grid.offset(start, setup.grid.centre(cell)).0, -0.5, way);
+                let (turned, inertia) =
+                    (dot(left(own.shifted), from), own.driven * dot(from, from));
+                Passage { turned, arm: from.map(|it| -it * own.driven), inertia, ..own }
             }
         });
         let square = |[x, y]: [f64; 2]| x * x + y * y;

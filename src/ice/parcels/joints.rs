@@ -42,12 +42,12 @@ impl State {
         ((gyration + 1.0) / (gyration + (edge.height() / a.min(b)).powi(2))).min(1.0)
     }
 
-    /// `concentrations` are those that each slot's strength follows.
+    /// `concentrations` are those that each slot's strength follows, unless it is `given`.
     pub(super) fn set_strengths(
         &self,
         setup: &Setup,
         network: &mut Network,
-        concentrations: &[f64],
+        (concentrations, given): (&[f64], Option<Vec<f64>>),
     ) {
         let (engine, table, laws) =
             (&self.engine, setup.case.pack(), joints(&setup.case, &self.scale));
@@ -58,11 +58,14 @@ impl State {
             let law = laws[engine.rules().joint_class([parcel.tag.kind; 2])].0;
             let perimeter: f64 = network.of(slot).map(|edge| edge.width).sum();
             let shared_by = perimeter.max(HEXAGON * SPACING * parcel.body.radius);
-            [
-                strength.when_compact(concentration, parcel.body.thickness),
-                6.0 * law.spring(parcel.disk()) / shared_by,
-                strength.compactness(concentration),
-            ]
+            let compact = strength.when_compact(concentration, parcel.body.thickness);
+            // Ice that is given less strength than when compact is as much softer.
+            let [compact, compactness] = match given.as_ref().map(|given| given[slot]) {
+                Some(given) if given < compact => [compact, given / compact],
+                Some(given) => [given, 1.0],
+                None => [compact, strength.compactness(concentration)],
+            };
+            [compact, 6.0 * law.spring(parcel.disk()) / shared_by, compactness]
         };
         let mut rows: Vec<[f64; 3]> = concentrations.iter().enumerate().map(per_width).collect();
         engine.share(&mut rows);

@@ -84,7 +84,8 @@ impl State {
             self.engine.grains().map(|parcel| setup.concentration(&parcel)).collect()
         };
         self.set_bonds(setup, &mut network);
-        self.set_strengths(setup, &mut network, &concentrations);
+        let given = around.and_then(|around| self.given_strengths(setup, around));
+        self.set_strengths(setup, &mut network, (&concentrations, given));
         self.weigh_joints(&mut network);
         self.engine.join(&network.edges);
         self.is_due = false;

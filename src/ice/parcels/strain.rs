@@ -5,9 +5,9 @@
 //! linear, so it comes down to a weight for each joint, which is found when the joint is made.
 
 use crate::engine::{Across, Edge, Grain, Network};
-use crate::ice::Setup;
 use crate::ice::laws::{materials, strength};
 use crate::ice::state::State;
+use crate::ice::{Setup, Surroundings};
 use crate::physics::joint::WEIGHTS;
 
 /// The weight of the guess that there is no strain, beside that of all joints: for a parcel with
@@ -79,7 +79,9 @@ impl State {
     ///
     /// A parcel that bears too little to ridge keeps the sea that its ice needs. What closed in on it
     /// was weaker ice, which then has to [take that sea over](super::sea) and give way itself.
-    pub fn dilate(&mut self, setup: &Setup) -> Vec<f64> {
+    pub fn dilate(&mut self, setup: &Setup, around: &Surroundings) -> Vec<f64> {
+        // A host ridges its own ice.
+        let given = self.kept.is_none().then(|| self.given_strengths(setup, around)).flatten();
         let (fullest, strength) = (self.fullest(setup), strength(&setup.case));
         let strains = self.engine.take_compression().into_iter().enumerate();
         let dilate = |(slot, [compression, pressure]): (usize, [f64; 2])| {
@@ -93,7 +95,8 @@ impl State {
             parcel.tag.sea *= ratio;
             let needed = setup.area(&parcel) / fullest(&parcel);
             if needed > parcel.tag.sea {
-                if pressure < RIDGING_PRESSURE * strength.when_compact(1.0, parcel.body.thickness) {
+                let own = || strength.when_compact(1.0, parcel.body.thickness);
+                if pressure < RIDGING_PRESSURE * given.as_ref().map_or_else(own, |it| it[slot]) {
                     parcel.tag.sea = needed;
                 } else {
                     parcel.body.thickness *= needed / parcel.tag.sea;

@@ -1,6 +1,7 @@
 //! Ice that passes between the cells and the parcels: new ice, traces, and the state of a host.
 
 use super::{LEAST_KEPT, exceeds};
+use crate::config::Input;
 use crate::engine::Grain;
 use crate::grid::columns::{Columns, columns};
 use crate::grid::{CellMap, Grid};
@@ -40,18 +41,45 @@ fn open_water(setup: &Setup, parcel: &Grain) -> f64 {
     (parcel.tag.sea - setup.area(parcel)).max(0.0)
 }
 
-/// The concentration of a cell's ice where it lies. Beside a cell with less than `open`, it is part
-/// pack and part water, and that pack is as close as its fullest neighbour's.
+/// The cell whose ice stands for that of another. Beside a cell with less than `open`, a cell is part
+/// pack and part water, and that pack is like its fullest neighbour's.
+fn pack_of(grid: &Grid, covers: &CellMap<f64>, cell: usize, open: f64) -> usize {
+    let around = || (0..4).filter_map(|side| grid.crossing(cell, side).cell());
+    let fuller = |one: usize, other: usize| if covers[other] > covers[one] { other } else { one };
+    if around().any(|it| covers[it] < open) { around().fold(cell, fuller) } else { cell }
+}
+
+/// The concentration of a cell's ice where it lies.
 pub fn packed(grid: &Grid, covers: &CellMap<f64>, cell: usize, open: f64) -> f64 {
-    let around = || (0..4).filter_map(|side| Some(covers[grid.crossing(cell, side).cell()?]));
-    if around().any(|cover| cover < open) {
-        around().fold(covers[cell], f64::max)
-    } else {
-        covers[cell]
-    }
+    covers[pack_of(grid, covers, cell, open)]
 }
 
 impl State {
+    /// The strength of each slot's parcel in N/m, if the host gives one. All ranks call together.
+    pub(super) fn given_strengths(&self, setup: &Setup, around: &Surroundings) -> Option<Vec<f64>> {
+        let (grid, given) = (&setup.grid, around.field(Input::Strength)?);
+        let ice = match &self.kept {
+            Some(kept) => kept.ice.map(|_, sheet| sheet.amounts()),
+            None => self.own_ice(setup),
+        };
+        let cells: Vec<usize> = grid.sea_in(ice.slots()).filter(|&it| ice[it][0] > 0.0).collect();
+        let mut covers = ice.map(|_, [cover, _]| cover);
+        // Its strength and its thickness.
+        let row = |&cell: &usize| (cell, [given.at(grid, cell)[0], ice[cell][1] / ice[cell][0]]);
+        let mut rows: CellMap<[f64; 2]> = cells.iter().map(row).collect();
+        grid.rim().spread(&mut covers);
+        grid.rim().spread(&mut rows);
+        let weighted = |&cell: &usize| {
+            let ([own, thickness], [pack, of_pack]) =
+                (rows[cell], rows[pack_of(grid, &covers, cell, OPEN)]);
+            let strength = if of_pack > thickness { pack * (thickness / of_pack) } else { pack };
+            (cell, [strength.max(own) * covers[cell], covers[cell]])
+        };
+        let sums = self
+            .sample_cells(setup, &mut cells.iter().map(weighted).collect::<CellMap<[f64; 2]>>());
+        Some(sums.into_iter().map(|[sum, ice]| if ice > 0.0 { sum / ice } else { 0.0 }).collect())
+    }
+
     /// The area in a sea cell that may freeze over, in m², given what the parcels have there.
     pub fn leads<'a>(&self, setup: &'a Setup) -> impl Fn(usize) -> f64 + use<'a> {
         let rooms = self.project(setup, |_, it| [it.tag.sea, open_water(setup, it)]);

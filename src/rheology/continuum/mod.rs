@@ -51,6 +51,7 @@ fn obstacle(model: &Model) -> Option<&'static str> {
         (case.waves.is_some(), "it has waves"),
         (case.drag.air_form + case.drag.water_form > 0.0, "its drag depends on the size of floes"),
         (case.drag.water_skin == 0.0, "its water has no drag"),
+        (case.drag.least_water_speed > 0.0, "its water's drag is linear at low speeds"),
         (
             case.kinds.values().any(|kind| kind.density.is_some()),
             "its kinds of ice differ in density",

@@ -1,0 +1,148 @@
+//! The sea that the ice swept through each face in a leg.
+//!
+//! It is first found from the motion of the ice on both sides, which is exact if that is rigid. That misses
+//! what is finer than two cells, such as a lead or a slanting coast. So it is corrected until each cell
+//! loses the sea that its grains dilated by.
+
+use std::array::from_fn;
+
+use super::Sheet;
+use super::passage::{Passage, Underway};
+use crate::grid::columns::{Columns, columns};
+use crate::grid::vector::{along, dot, left};
+use crate::grid::{Barriers, CellMap, Demand, Grid, Move, Through};
+use crate::ice::{Setup, Surroundings};
+
+/// Open water beside the ice moves with it, and counts for this share as much.
+const FAINT: f64 = 1e-9;
+
+/// The grains' dilation is wholly trusted in a cell that they fill to this share, and that has this share
+/// of the ice of its fullest neighbour. Cells at the ice edge take up what the others leave over.
+const FILLED: f64 = 0.6;
+const WITHIN: f64 = 0.5;
+
+columns! {
+    /// The motion of the ice at the centre of a cell, each part times the weight.
+    struct Motion {
+        /// In m/s and rad/s.
+        velocity: [f64; 2],
+        spin: f64,
+        /// The area of the ice times the time, in m² s.
+        weight: f64,
+    }
+}
+
+impl Motion {
+    /// The rigid motion that fits the grains of a cell best. One grain alone is taken not to turn.
+    fn fitted(Passage { shifted, driven, turned, arm, inertia, .. }: Passage, area: f64) -> Self {
+        if driven <= 0.0 {
+            return Self::default();
+        }
+        let middle = arm.map(|it| it / driven);
+        let spread = (inertia - dot(middle, arm)).max(0.0) + FAINT * area * driven;
+        let spin = (turned - dot(left(middle), shifted)) / spread;
+        Self { velocity: along(shifted, -spin, left(arm)), spin: spin * driven, weight: driven }
+    }
+
+    fn times(self, factor: f64) -> Self {
+        Self::from_row(self.row().map(|it| it * factor))
+    }
+}
+
+pub struct Swept {
+    /// Out by each side, in m².
+    pub sea: Through,
+    /// This rank's own cells with a velocity at every side.
+    pub cells: Vec<Demand>,
+}
+
+/// The motion in each cell with ice or an open edge, and in those beside them.
+fn motions(setup: &Setup, around: &Surroundings, leg: &Underway) -> CellMap<Motion> {
+    let grid = &setup.grid;
+    let mut all = leg.cells.map(|cell, it| Motion::fitted(it, grid.cell_area(cell)));
+    all.merge(&leg.loose, |own, [u, v, weight]| {
+        own.plus(Motion { velocity: [u, v], spin: 0.0, weight })
+    });
+    for cell in setup.open_edges.iter().map(|edge| edge.cell) {
+        if all[cell].weight <= 0.0 {
+            let velocity = around.thin_drift(setup, cell).velocity;
+            all[cell] = Motion { velocity, spin: 0.0, weight: 1.0 }.times(FAINT * FAINT);
+        }
+    }
+    grid.rim().spread(&mut all);
+    let mut moves = Vec::new();
+    for from in grid.sea_in(all.slots()).filter(|&cell| all[cell].weight > 0.0) {
+        let beside = (0..4).filter_map(|side| grid.crossing(from, side).cell());
+        moves.extend(beside.filter(|&to| all[to].weight < FAINT * all[from].weight).map(|to| {
+            let (own, way) = (all[from], grid.offset(grid.centre(from), grid.centre(to)).0);
+            let velocity = along(own.velocity, own.spin, left(way));
+            Move { from, to, load: Motion { velocity, ..own }.times(FAINT) }
+        }));
+    }
+    for Move { to, load, .. } in grid.deliver(moves).into_iter().filter(|it| grid.is_own(it.to)) {
+        all[to] = all[to].plus(load);
+    }
+    grid.rim().spread(&mut all);
+    all
+}
+
+/// The rate at which the grains of a cell dilated, in 1/s, and the share of the cell that they speak for.
+fn dilation(
+    grid: &Grid,
+    cell: usize,
+    (Passage { sea, dilated, covered, .. }, seconds): (Passage, f64),
+    (motions, concentration): (&CellMap<Motion>, f64),
+) -> [f64; 2] {
+    let whole = seconds * grid.cell_area(cell);
+    if sea > 0.0 || covered <= 0.0 {
+        return if sea > 0.0 { [dilated / sea, sea / whole] } else { [0.0; 2] };
+    }
+    // Disks have no sea of their own.
+    let velocity = |it: usize| motions[it].times(motions[it].weight.recip()).velocity;
+    let gradient = grid.velocity_gradient(cell, velocity, |it| motions[it].weight > 0.0);
+    [gradient[0][0] + gradient[1][1], covered / (concentration * whole).max(covered)]
+}
+
+/// All ranks call together.
+pub fn sweep(
+    setup: &Setup,
+    around: &Surroundings,
+    (ice, leg): (&CellMap<Sheet>, &Underway),
+    barriers: Barriers,
+) -> Swept {
+    let (grid, motions) = (&setup.grid, motions(setup, around, leg));
+    let cells: Vec<usize> =
+        grid.sea_in(motions.slots()).filter(|&cell| motions[cell].weight > 0.0).collect();
+    let mut are_open = CellMap::<[bool; 4]>::default();
+    let mut out = |cell: usize, side: usize| {
+        // Looser ice that drifts off draws little after it, or it would wear fast ice away.
+        let (next, own) = (grid.crossing(cell, side).cell(), motions[cell]);
+        let looser =
+            |it: usize| motions[it].weight / grid.cell_area(it) * grid.cell_area(cell) / own.weight;
+        let both = next.map_or(own, |next| own.plus(motions[next].times(looser(next).min(1.0))));
+        let opening = grid.opening(cell, side, barriers);
+        are_open[cell][side] = opening != [0.0; 2];
+        let swept = dot(both.velocity, opening) * (leg.seconds / both.weight);
+        if next.is_some() { swept.max(0.0) } else { swept }
+    };
+    let flows = grid.net(cells.iter().map(|&it| (it, from_fn(|side| out(it, side)))).collect());
+
+    let mut covers = ice.map(|_, sheet| sheet.concentration);
+    grid.rim().spread(&mut covers);
+    let demand = |&cell: &usize| {
+        let own = covers[cell];
+        let [rate, filled] = dilation(grid, cell, (leg.cells[cell], leg.seconds), (&motions, own));
+        let beside = (0..4).filter_map(|side| Some(covers[grid.crossing(cell, side).cell()?]));
+        let within =
+            if own > 0.0 { (own / (WITHIN * beside.fold(own, f64::max))).min(1.0) } else { 0.0 };
+        // Ice that deforms takes up some too. Spread evenly, the rest would set locked ice moving.
+        let outflow = rate * leg.seconds * grid.cell_area(cell);
+        let passing: f64 = flows[cell].iter().map(|it| it.abs()).sum();
+        let deforming =
+            if outflow != 0.0 { outflow.abs() / (outflow.abs() + passing) } else { 0.0 };
+        let firmness = (filled / FILLED).min(1.0) * within * within / (1.0 + deforming);
+        Demand { cell, outflow, firmness }
+    };
+    let cells: Vec<Demand> = cells.iter().map(demand).collect();
+    Swept { sea: grid.meet_demands(&flows, &cells, |cell, side| are_open[cell][side]), cells }
+}
