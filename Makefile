@@ -67,6 +67,11 @@ validate-ranks:
 	@scripts/setup.sh $(BUILD_NEEDS) mpi
 	FLOELINK_ALL_RANKS=1 $(CARGO) test $(TESTED) --test command ranks::
 
+# The Fortran hosts with conda-forge's gfortran and flang. ARGS names one of them.
+.PHONY: validate-compilers
+validate-compilers: build
+	@scripts/compilers.sh $(TARGET)/release/deps $(TARGET)/compilers $(ARGS)
+
 validate-rheology: build $(VENV)/validate
 	$(VENV)/bin/python validation/hopkins_hibler.py --floelink $(FLOELINK) --out $(TARGET)/validation/rheology
 

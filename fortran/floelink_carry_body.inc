@@ -1,4 +1,4 @@
-! What the forms of `carry` share.
+! How every form of `carry` begins.
 
     class(floelink_model), intent(in) :: self
     character(*), intent(in) :: with
@@ -7,7 +7,6 @@
     real(kind(values)), allocatable, target :: packed(:)
 
     amounts = outline("values", shape(values, sz), kind(values) == c_float)
-    if (size(values) > 0) amounts%start = c_loc(values)
     if (present(inflow)) then
       brought = outline("inflow", shape(inflow, sz), kind(inflow) == c_float)
       if (size(inflow) > 0 .and. is_contiguous(inflow)) then
@@ -17,4 +16,3 @@
         brought%start = c_loc(packed)
       end if
     end if
-    call finish(carry_layers(self, with, amounts, brought), stat)

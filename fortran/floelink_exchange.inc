@@ -7,6 +7,8 @@
 ! current_x that the call has. A `left_out` argument takes the place of each that comes before it,
 ! so that the procedures differ by position as well as by keyword (Fortran 2008, C1215).
 !
+! Where the generic takes a wind of rank 2, that is `contiguous`: floelink_arrays.inc says why.
+!
 ! Fortran cannot include an argument list.
 
   subroutine exchange_double(self, seconds, wind_x, wind_y, wind_stress_x, wind_stress_y, &
@@ -20,11 +22,16 @@
       depth, area_transport_x, area_transport_y, volume_transport_x, volume_transport_y, &
       ocean_stress_magnitude, seabed_stress_x, seabed_stress_y, closing_rate, opening_rate)
     integer, parameter :: wp = dp
-    real(wp), intent(in), target, dimension(:, :) :: wind_x, wind_stress_x, current_x
-    optional :: wind_x, wind_stress_x, current_x
+    real(wp), intent(in), contiguous, dimension(:, :) :: wind_x, wind_y
+    real(wp), allocatable, target, dimension(:, :) :: kept_x, kept_y
+    real(wp), intent(in), target, dimension(:, :) :: wind_stress_x, current_x
+    optional :: wind_x, wind_y, wind_stress_x, current_x
     include "floelink_exchange_rank2.inc"
 
-    if (present(wind_x)) inputs(1) = view("wind_x", wind_x)
+    if (present(wind_x)) call keep(wind_x, kept_x)
+    if (present(wind_x)) inputs(1) = view("wind_x", kept_x)
+    if (present(wind_y)) call keep(wind_y, kept_y)
+    if (present(wind_y)) inputs(2) = view("wind_y", kept_y)
     if (present(wind_stress_x)) inputs(3) = view("wind_stress_x", wind_stress_x)
     if (present(current_x)) inputs(5) = view("current_x", current_x)
     include "floelink_exchange_body.inc"
@@ -41,11 +48,12 @@
       depth, area_transport_x, area_transport_y, volume_transport_x, volume_transport_y, &
       ocean_stress_magnitude, seabed_stress_x, seabed_stress_y, closing_rate, opening_rate)
     integer, parameter :: wp = c_float
-    real(wp), intent(in), target, dimension(:, :) :: wind_x, wind_stress_x, current_x
-    optional :: wind_x, wind_stress_x, current_x
+    real(wp), intent(in), target, dimension(:, :) :: wind_x, wind_y, wind_stress_x, current_x
+    optional :: wind_x, wind_y, wind_stress_x, current_x
     include "floelink_exchange_rank2.inc"
 
     if (present(wind_x)) inputs(1) = view("wind_x", wind_x)
+    if (present(wind_y)) inputs(2) = view("wind_y", wind_y)
     if (present(wind_stress_x)) inputs(3) = view("wind_stress_x", wind_stress_x)
     if (present(current_x)) inputs(5) = view("current_x", current_x)
     include "floelink_exchange_body.inc"
@@ -62,11 +70,16 @@
       depth, area_transport_x, area_transport_y, volume_transport_x, volume_transport_y, &
       ocean_stress_magnitude, seabed_stress_x, seabed_stress_y, closing_rate, opening_rate)
     integer, parameter :: wp = c_float
-    real(wp), intent(in), target, dimension(:, :) :: wind_x, wind_stress_x, current_x
-    optional :: wind_stress_x, current_x
+    real(wp), intent(in), contiguous, dimension(:, :) :: wind_x, wind_y
+    real(wp), allocatable, target, dimension(:, :) :: kept_x, kept_y
+    real(wp), intent(in), target, dimension(:, :) :: wind_stress_x, current_x
+    optional :: wind_y, wind_stress_x, current_x
     include "floelink_exchange_rank2.inc"
 
-    inputs(1) = view("wind_x", wind_x)
+    call keep(wind_x, kept_x)
+    inputs(1) = view("wind_x", kept_x)
+    if (present(wind_y)) call keep(wind_y, kept_y)
+    if (present(wind_y)) inputs(2) = view("wind_y", kept_y)
     if (present(wind_stress_x)) inputs(3) = view("wind_stress_x", wind_stress_x)
     if (present(current_x)) inputs(5) = view("current_x", current_x)
     include "floelink_exchange_body.inc"
@@ -84,11 +97,12 @@
       ocean_stress_magnitude, seabed_stress_x, seabed_stress_y, closing_rate, opening_rate)
     integer, parameter :: wp = c_float
     type(left_out), intent(in), optional :: no_wind_x
-    real(wp), intent(in), target, dimension(:, :) :: wind_stress_x, current_x
-    optional :: current_x
+    real(wp), intent(in), target, dimension(:, :) :: wind_y, wind_stress_x, current_x
+    optional :: wind_y, current_x
     include "floelink_exchange_rank2.inc"
 
     if (present(no_wind_x)) continue
+    if (present(wind_y)) inputs(2) = view("wind_y", wind_y)
     inputs(3) = view("wind_stress_x", wind_stress_x)
     if (present(current_x)) inputs(5) = view("current_x", current_x)
     include "floelink_exchange_body.inc"
@@ -106,10 +120,12 @@
       ocean_stress_magnitude, seabed_stress_x, seabed_stress_y, closing_rate, opening_rate)
     integer, parameter :: wp = c_float
     type(left_out), intent(in), optional :: no_wind_x, no_wind_stress_x
-    real(wp), intent(in), target, dimension(:, :) :: current_x
+    real(wp), intent(in), target, dimension(:, :) :: wind_y, current_x
+    optional :: wind_y
     include "floelink_exchange_rank2.inc"
 
     if (present(no_wind_x) .or. present(no_wind_stress_x)) continue
+    if (present(wind_y)) inputs(2) = view("wind_y", wind_y)
     inputs(5) = view("current_x", current_x)
     include "floelink_exchange_body.inc"
   end subroutine
@@ -125,11 +141,12 @@
       depth, area_transport_x, area_transport_y, volume_transport_x, volume_transport_y, &
       ocean_stress_magnitude, seabed_stress_x, seabed_stress_y, closing_rate, opening_rate)
     integer, parameter :: wp = dp
-    real(wp), intent(in), target, dimension(:, :, :) :: wind_x, wind_stress_x, current_x
-    optional :: wind_x, wind_stress_x, current_x
+    real(wp), intent(in), target, dimension(:, :, :) :: wind_x, wind_y, wind_stress_x, current_x
+    optional :: wind_x, wind_y, wind_stress_x, current_x
     include "floelink_exchange_rank3.inc"
 
     if (present(wind_x)) inputs(1) = view("wind_x", wind_x)
+    if (present(wind_y)) inputs(2) = view("wind_y", wind_y)
     if (present(wind_stress_x)) inputs(3) = view("wind_stress_x", wind_stress_x)
     if (present(current_x)) inputs(5) = view("current_x", current_x)
     include "floelink_exchange_body.inc"
@@ -146,11 +163,12 @@
       depth, area_transport_x, area_transport_y, volume_transport_x, volume_transport_y, &
       ocean_stress_magnitude, seabed_stress_x, seabed_stress_y, closing_rate, opening_rate)
     integer, parameter :: wp = dp
-    real(wp), intent(in), target, dimension(:, :, :) :: wind_x, wind_stress_x, current_x
-    optional :: wind_stress_x, current_x
+    real(wp), intent(in), target, dimension(:, :, :) :: wind_x, wind_y, wind_stress_x, current_x
+    optional :: wind_y, wind_stress_x, current_x
     include "floelink_exchange_rank3.inc"
 
     inputs(1) = view("wind_x", wind_x)
+    if (present(wind_y)) inputs(2) = view("wind_y", wind_y)
     if (present(wind_stress_x)) inputs(3) = view("wind_stress_x", wind_stress_x)
     if (present(current_x)) inputs(5) = view("current_x", current_x)
     include "floelink_exchange_body.inc"
@@ -168,11 +186,12 @@
       ocean_stress_magnitude, seabed_stress_x, seabed_stress_y, closing_rate, opening_rate)
     integer, parameter :: wp = dp
     type(left_out), intent(in), optional :: no_wind_x
-    real(wp), intent(in), target, dimension(:, :, :) :: wind_stress_x, current_x
-    optional :: current_x
+    real(wp), intent(in), target, dimension(:, :, :) :: wind_y, wind_stress_x, current_x
+    optional :: wind_y, current_x
     include "floelink_exchange_rank3.inc"
 
     if (present(no_wind_x)) continue
+    if (present(wind_y)) inputs(2) = view("wind_y", wind_y)
     inputs(3) = view("wind_stress_x", wind_stress_x)
     if (present(current_x)) inputs(5) = view("current_x", current_x)
     include "floelink_exchange_body.inc"
@@ -190,10 +209,12 @@
       ocean_stress_magnitude, seabed_stress_x, seabed_stress_y, closing_rate, opening_rate)
     integer, parameter :: wp = dp
     type(left_out), intent(in), optional :: no_wind_x, no_wind_stress_x
-    real(wp), intent(in), target, dimension(:, :, :) :: current_x
+    real(wp), intent(in), target, dimension(:, :, :) :: wind_y, current_x
+    optional :: wind_y
     include "floelink_exchange_rank3.inc"
 
     if (present(no_wind_x) .or. present(no_wind_stress_x)) continue
+    if (present(wind_y)) inputs(2) = view("wind_y", wind_y)
     inputs(5) = view("current_x", current_x)
     include "floelink_exchange_body.inc"
   end subroutine
@@ -209,11 +230,12 @@
       depth, area_transport_x, area_transport_y, volume_transport_x, volume_transport_y, &
       ocean_stress_magnitude, seabed_stress_x, seabed_stress_y, closing_rate, opening_rate)
     integer, parameter :: wp = c_float
-    real(wp), intent(in), target, dimension(:, :, :) :: wind_x, wind_stress_x, current_x
-    optional :: wind_x, wind_stress_x, current_x
+    real(wp), intent(in), target, dimension(:, :, :) :: wind_x, wind_y, wind_stress_x, current_x
+    optional :: wind_x, wind_y, wind_stress_x, current_x
     include "floelink_exchange_rank3.inc"
 
     if (present(wind_x)) inputs(1) = view("wind_x", wind_x)
+    if (present(wind_y)) inputs(2) = view("wind_y", wind_y)
     if (present(wind_stress_x)) inputs(3) = view("wind_stress_x", wind_stress_x)
     if (present(current_x)) inputs(5) = view("current_x", current_x)
     include "floelink_exchange_body.inc"
@@ -230,11 +252,12 @@
       depth, area_transport_x, area_transport_y, volume_transport_x, volume_transport_y, &
       ocean_stress_magnitude, seabed_stress_x, seabed_stress_y, closing_rate, opening_rate)
     integer, parameter :: wp = c_float
-    real(wp), intent(in), target, dimension(:, :, :) :: wind_x, wind_stress_x, current_x
-    optional :: wind_stress_x, current_x
+    real(wp), intent(in), target, dimension(:, :, :) :: wind_x, wind_y, wind_stress_x, current_x
+    optional :: wind_y, wind_stress_x, current_x
     include "floelink_exchange_rank3.inc"
 
     inputs(1) = view("wind_x", wind_x)
+    if (present(wind_y)) inputs(2) = view("wind_y", wind_y)
     if (present(wind_stress_x)) inputs(3) = view("wind_stress_x", wind_stress_x)
     if (present(current_x)) inputs(5) = view("current_x", current_x)
     include "floelink_exchange_body.inc"
@@ -252,11 +275,12 @@
       ocean_stress_magnitude, seabed_stress_x, seabed_stress_y, closing_rate, opening_rate)
     integer, parameter :: wp = c_float
     type(left_out), intent(in), optional :: no_wind_x
-    real(wp), intent(in), target, dimension(:, :, :) :: wind_stress_x, current_x
-    optional :: current_x
+    real(wp), intent(in), target, dimension(:, :, :) :: wind_y, wind_stress_x, current_x
+    optional :: wind_y, current_x
     include "floelink_exchange_rank3.inc"
 
     if (present(no_wind_x)) continue
+    if (present(wind_y)) inputs(2) = view("wind_y", wind_y)
     inputs(3) = view("wind_stress_x", wind_stress_x)
     if (present(current_x)) inputs(5) = view("current_x", current_x)
     include "floelink_exchange_body.inc"
@@ -274,10 +298,12 @@
       ocean_stress_magnitude, seabed_stress_x, seabed_stress_y, closing_rate, opening_rate)
     integer, parameter :: wp = c_float
     type(left_out), intent(in), optional :: no_wind_x, no_wind_stress_x
-    real(wp), intent(in), target, dimension(:, :, :) :: current_x
+    real(wp), intent(in), target, dimension(:, :, :) :: wind_y, current_x
+    optional :: wind_y
     include "floelink_exchange_rank3.inc"
 
     if (present(no_wind_x) .or. present(no_wind_stress_x)) continue
+    if (present(wind_y)) inputs(2) = view("wind_y", wind_y)
     inputs(5) = view("current_x", current_x)
     include "floelink_exchange_body.inc"
   end subroutine

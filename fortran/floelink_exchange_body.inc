@@ -1,7 +1,6 @@
 ! How every form of `exchange` ends. The indices are those of floelink_inputs and floelink_outputs.
-! The forms differ in wind_x, wind_stress_x and current_x, so each has dealt with those.
+! The forms differ in the wind, wind_stress_x and current_x, so each has dealt with those.
 
-    if (present(wind_y)) inputs(2) = view("wind_y", wind_y)
     if (present(wind_stress_y)) inputs(4) = view("wind_stress_y", wind_stress_y)
     if (present(current_y)) inputs(6) = view("current_y", current_y)
     if (present(ssh)) inputs(7) = view("ssh", ssh)

@@ -2,7 +2,7 @@
 
     class(floelink_model), intent(in) :: self
     class(*), intent(in) :: seconds
-    real(wp), intent(in), optional, target, dimension(:, :, :) :: wind_y, &
+    real(wp), intent(in), optional, target, dimension(:, :, :) :: &
       wind_stress_y, current_y, ssh, growth_rate, area_rate, wave_height, wave_period, &
       wave_direction, inflow_concentration, inflow_thickness, initial_concentration, &
       initial_thickness, initial_volume, initial_ice_velocity_x, initial_ice_velocity_y, slope_x, &

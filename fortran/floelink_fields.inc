@@ -3,74 +3,100 @@
   subroutine set_double(self, field, values, stat)
     class(floelink_model), intent(in) :: self
     character(*), intent(in) :: field
-    real(dp), intent(in), contiguous, target :: values(:, :)
+    real(dp), intent(in), contiguous :: values(:, :)
     integer, intent(out), optional :: stat
 
-    call finish(set_or_get(self, c_set, field, view(field, values)), stat)
+    call finish(pass_doubles(self, c_set, field, values, true_shape(values)), stat)
   end subroutine
 
   subroutine set_float(self, field, values, stat)
     class(floelink_model), intent(in) :: self
     character(*), intent(in) :: field
-    real(c_float), intent(in), contiguous, target :: values(:, :)
+    real(c_float), intent(in), contiguous :: values(:, :)
     integer, intent(out), optional :: stat
 
-    call finish(set_or_get(self, c_set_float, field, view(field, values)), stat)
+    call finish(pass_floats(self, c_set_float, field, values, true_shape(values)), stat)
   end subroutine
 
   subroutine set_double_tiles(self, field, values, stat)
     class(floelink_model), intent(in) :: self
     character(*), intent(in) :: field
-    real(dp), intent(in), contiguous, target :: values(:, :, :)
+    real(dp), intent(in), contiguous :: values(:, :, :)
     integer, intent(out), optional :: stat
 
-    call finish(set_or_get(self, c_set, field, view(field, values)), stat)
+    call finish(pass_doubles(self, c_set, field, values, shape(values, sz)), stat)
   end subroutine
 
   subroutine set_float_tiles(self, field, values, stat)
     class(floelink_model), intent(in) :: self
     character(*), intent(in) :: field
-    real(c_float), intent(in), contiguous, target :: values(:, :, :)
+    real(c_float), intent(in), contiguous :: values(:, :, :)
     integer, intent(out), optional :: stat
 
-    call finish(set_or_get(self, c_set_float, field, view(field, values)), stat)
+    call finish(pass_floats(self, c_set_float, field, values, shape(values, sz)), stat)
   end subroutine
 
   subroutine get_double(self, field, values, stat)
     class(floelink_model), intent(in) :: self
     character(*), intent(in) :: field
-    real(dp), intent(inout), contiguous, target :: values(:, :)
+    real(dp), intent(inout), contiguous :: values(:, :)
     integer, intent(out), optional :: stat
 
-    call finish(set_or_get(self, c_get, field, view(field, values)), stat)
+    call finish(pass_doubles(self, c_get, field, values, shape(values, sz)), stat)
   end subroutine
 
   subroutine get_float(self, field, values, stat)
     class(floelink_model), intent(in) :: self
     character(*), intent(in) :: field
-    real(c_float), intent(inout), contiguous, target :: values(:, :)
+    real(c_float), intent(inout), contiguous :: values(:, :)
     integer, intent(out), optional :: stat
 
-    call finish(set_or_get(self, c_get_float, field, view(field, values)), stat)
+    call finish(pass_floats(self, c_get_float, field, values, shape(values, sz)), stat)
   end subroutine
 
   subroutine get_double_tiles(self, field, values, stat)
     class(floelink_model), intent(in) :: self
     character(*), intent(in) :: field
-    real(dp), intent(inout), contiguous, target :: values(:, :, :)
+    real(dp), intent(inout), contiguous :: values(:, :, :)
     integer, intent(out), optional :: stat
 
-    call finish(set_or_get(self, c_get, field, view(field, values)), stat)
+    call finish(pass_doubles(self, c_get, field, values, shape(values, sz)), stat)
   end subroutine
 
   subroutine get_float_tiles(self, field, values, stat)
     class(floelink_model), intent(in) :: self
     character(*), intent(in) :: field
-    real(c_float), intent(inout), contiguous, target :: values(:, :, :)
+    real(c_float), intent(inout), contiguous :: values(:, :, :)
     integer, intent(out), optional :: stat
 
-    call finish(set_or_get(self, c_get_float, field, view(field, values)), stat)
+    call finish(pass_floats(self, c_get_float, field, values, shape(values, sz)), stat)
   end subroutine
+
+  integer function pass_doubles(self, c_call, field, values, lengths) result(code)
+    class(floelink_model), intent(in) :: self
+    procedure(c_set_or_get) :: c_call
+    character(*), intent(in) :: field
+    real(dp), target :: values(*)
+    integer(sz), intent(in) :: lengths(:)
+    type(host_array) :: array
+
+    array = outline(field, lengths, is_float=.false.)
+    if (all(lengths > 0)) array%start = c_loc(values(1))
+    code = set_or_get(self, c_call, field, array)
+  end function
+
+  integer function pass_floats(self, c_call, field, values, lengths) result(code)
+    class(floelink_model), intent(in) :: self
+    procedure(c_set_or_get) :: c_call
+    character(*), intent(in) :: field
+    real(c_float), target :: values(*)
+    integer(sz), intent(in) :: lengths(:)
+    type(host_array) :: array
+
+    array = outline(field, lengths, is_float=.true.)
+    if (all(lengths > 0)) array%start = c_loc(values(1))
+    code = set_or_get(self, c_call, field, array)
+  end function
 
   integer function set_or_get(self, c_call, field, array) result(code)
     class(floelink_model), intent(in) :: self

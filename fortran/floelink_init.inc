@@ -3,7 +3,8 @@
   !> Makes the model. Give the grid by nx, ny, dx and dy; by x and y; or by longitude and latitude.
   !> Without any, it is the case's. Numbers may be reals of either size or integers, and the mask
   !> logical too. Arrays have no halos. With gfortran 12, put a component of an array of derived
-  !> type in parentheses, as in `mask=(cells%mask)`, or its values arrive wrong.
+  !> type in parentheses, as in `mask=(cells%mask)`, or its values arrive wrong. With any gfortran,
+  !> do so for its transpose.
   !>
   !> With an MPI communicator `comm`, nx and ny are those of the whole grid, and all arrays cover
   !> this rank's tile. That begins at the cell `tile_start`, counted from 1, and has `tile_size`
@@ -59,6 +60,7 @@
       tile%refusal = c_loc(refusal)
       code = c_init_mpi(c_text(case_path), grid, tile, comm, unmade)
     end if
+    if (code == 0) call doubt_transposed(self%handle, arrays)
     call finish(code, stat)
 
   contains
@@ -67,9 +69,12 @@
       integer, intent(in) :: slot
       character(*), intent(in) :: name
       class(*), intent(in) :: array(:, :)
+      logical :: is_transposed
 
-      if (code == 0) call widen(array, name, copies(slot), code)
-      if (code == 0) arrays(slot) = view(name, copies(slot)%values(:, :, 1))
+      if (code == 0) call widen(array, name, copies(slot), is_transposed, code)
+      if (code /= 0) return
+      arrays(slot) = view(name, copies(slot)%values(:, :, 1))
+      arrays(slot)%is_transposed = is_transposed
     end subroutine
 
     !> If the library refuses a grid of arrays, their values may not have been the host's.
@@ -80,8 +85,7 @@
       advised = outcome
       if (outcome /= floelink_error_argument .or. .not. any(arrays%is_given)) return
       message = floelink_last_error()
-      if (index(message, component_advice) > 0) return
-      advised = refuse(message//new_line(message)//component_advice)
+      if (index(message, component_advice()) == 0) advised = refuse(message//component_advice())
     end function
   end subroutine
 

@@ -13,7 +13,8 @@ end module
 
 program strict
   use, intrinsic :: ieee_arithmetic
-  use, intrinsic :: iso_fortran_env, only: sp => real32, dp => real64, int32, int64
+  use, intrinsic :: iso_fortran_env, only: sp => real32, dp => real64, int32, int64, &
+    compiler_version
   use floelink
   use listening
   implicit none
@@ -319,10 +320,11 @@ contains
     unassociated => null()
     call ice%init("pack.toml", nx=nx, ny=ny, dx=1e4, dy=1e4, x=absent, area=unallocated, &
                   mask=unassociated)
-    call ice%exchange(600, growth_rate=absent, area_rate=absent_allocatable, ssh=unallocated, &
-                      mass=unassociated)
+    call ice%exchange(600, wind_x=absent, growth_rate=absent, ssh=unallocated, mass=unassociated)
     call ice%exchange_tiles_float(600, wind_x=unallocated_tiles)
     call holds(ice%time() == 1200, "arrays that are not there")
+    ! The standard forbids this, and gfortran allows it.
+    if (index(compiler_version(), "GCC") == 1) call ice%exchange(600, area_rate=absent_allocatable)
     call ice%finalize()
   end subroutine
 

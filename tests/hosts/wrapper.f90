@@ -9,7 +9,7 @@ contains
     integer, intent(in) :: level
     character(*), intent(in) :: text
 
-    if (level == 1 .and. index(text, "wind_x is a transpose") == 1) transposes = transposes + 1
+    if (level == 1 .and. index(text, "transpose") > 0) transposes = transposes + 1
   end subroutine
 
   subroutine litter(seed)
@@ -75,5 +75,5 @@ program wrapper
   call twin%exchange(600, wind_x=transpose(turned), volume=woven(2, :, :))
   if (any(woven(2, :, :) /= volume) .or. any(woven(1, :, :) /= wind)) error stop "strided"
   if (minval(volume) == maxval(volume)) error stop "nothing moved"
-  if (transposes /= 1) error stop "no warning"
+  if (transposes /= 0) error stop "a needless warning"
 end program
