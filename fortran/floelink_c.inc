@@ -37,7 +37,7 @@ module floelink_c
   !> floelink_inputs or floelink_outputs, in the order of the header. Spare members stay null.
   type, bind(c) :: c_arrays
     integer(sz) :: size = 0, count = -1
-    type(c_ptr) :: arrays(33) = c_null_ptr
+    type(c_ptr) :: arrays(35) = c_null_ptr
   end type
 
   type, bind(c) :: c_field
@@ -60,12 +60,23 @@ module floelink_c
       character(kind=c_char), intent(in) :: with(*)
       integer(sz), value :: count, inflow_count
     end function
+
+    integer(c_int) function c_carry_on(model, with, values, count, parents, layers, inflow, &
+                                       inflow_count) bind(c)
+      import
+      type(c_ptr), value :: model, values, inflow
+      character(kind=c_char), intent(in) :: with(*)
+      integer(c_int), intent(in) :: parents(*)
+      integer(sz), value :: count, layers, inflow_count
+    end function
   end interface
 
   procedure(c_set_or_get), bind(c, name="floelink_carry") :: c_carry
   procedure(c_set_or_get), bind(c, name="floelink_carry_float") :: c_carry_float
   procedure(c_carry_in), bind(c, name="floelink_carry_with_inflow") :: c_carry_inflow
   procedure(c_carry_in), bind(c, name="floelink_carry_with_inflow_float") :: c_carry_inflow_float
+  procedure(c_carry_on), bind(c, name="floelink_carry_riding") :: c_carry_riding
+  procedure(c_carry_on), bind(c, name="floelink_carry_riding_float") :: c_carry_riding_float
   procedure(c_set_or_get), bind(c, name="floelink_set") :: c_set
   procedure(c_set_or_get), bind(c, name="floelink_get") :: c_get
   procedure(c_set_or_get), bind(c, name="floelink_set_float") :: c_set_float

@@ -3,6 +3,7 @@
     class(floelink_model), intent(in) :: self
     character(*), intent(in) :: with
     integer, intent(out), optional :: stat
+    integer, intent(in), optional :: parents(:)
     type(host_array) :: amounts, brought
     real(kind(values)), allocatable, target :: packed(:)
 

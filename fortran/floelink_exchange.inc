@@ -20,7 +20,9 @@
       initial_volume, initial_ice_velocity_x, initial_ice_velocity_y, stress_xx, stress_yy, &
       stress_xy, divergence, shear, damage, ridging_rate, cell_area, slope_x, slope_y, snow_mass, &
       depth, area_transport_x, area_transport_y, volume_transport_x, volume_transport_y, &
-      ocean_stress_magnitude, seabed_stress_x, seabed_stress_y, closing_rate, opening_rate)
+      ocean_stress_magnitude, seabed_stress_x, seabed_stress_y, closing_rate, opening_rate, &
+      strength, water_drag_coefficient, air_drag_coefficient, advection_velocity_x, &
+      advection_velocity_y)
     integer, parameter :: wp = dp
     real(wp), intent(in), contiguous, dimension(:, :) :: wind_x, wind_y
     real(wp), allocatable, target, dimension(:, :) :: kept_x, kept_y
@@ -46,7 +48,9 @@
       initial_volume, initial_ice_velocity_x, initial_ice_velocity_y, stress_xx, stress_yy, &
       stress_xy, divergence, shear, damage, ridging_rate, cell_area, slope_x, slope_y, snow_mass, &
       depth, area_transport_x, area_transport_y, volume_transport_x, volume_transport_y, &
-      ocean_stress_magnitude, seabed_stress_x, seabed_stress_y, closing_rate, opening_rate)
+      ocean_stress_magnitude, seabed_stress_x, seabed_stress_y, closing_rate, opening_rate, &
+      strength, water_drag_coefficient, air_drag_coefficient, advection_velocity_x, &
+      advection_velocity_y)
     integer, parameter :: wp = c_float
     real(wp), intent(in), target, dimension(:, :) :: wind_x, wind_y, wind_stress_x, current_x
     optional :: wind_x, wind_y, wind_stress_x, current_x
@@ -68,7 +72,9 @@
       initial_volume, initial_ice_velocity_x, initial_ice_velocity_y, stress_xx, stress_yy, &
       stress_xy, divergence, shear, damage, ridging_rate, cell_area, slope_x, slope_y, snow_mass, &
       depth, area_transport_x, area_transport_y, volume_transport_x, volume_transport_y, &
-      ocean_stress_magnitude, seabed_stress_x, seabed_stress_y, closing_rate, opening_rate)
+      ocean_stress_magnitude, seabed_stress_x, seabed_stress_y, closing_rate, opening_rate, &
+      strength, water_drag_coefficient, air_drag_coefficient, advection_velocity_x, &
+      advection_velocity_y)
     integer, parameter :: wp = c_float
     real(wp), intent(in), contiguous, dimension(:, :) :: wind_x, wind_y
     real(wp), allocatable, target, dimension(:, :) :: kept_x, kept_y
@@ -94,7 +100,9 @@
       initial_volume, initial_ice_velocity_x, initial_ice_velocity_y, stress_xx, stress_yy, &
       stress_xy, divergence, shear, damage, ridging_rate, cell_area, slope_x, slope_y, snow_mass, &
       depth, area_transport_x, area_transport_y, volume_transport_x, volume_transport_y, &
-      ocean_stress_magnitude, seabed_stress_x, seabed_stress_y, closing_rate, opening_rate)
+      ocean_stress_magnitude, seabed_stress_x, seabed_stress_y, closing_rate, opening_rate, &
+      strength, water_drag_coefficient, air_drag_coefficient, advection_velocity_x, &
+      advection_velocity_y)
     integer, parameter :: wp = c_float
     type(left_out), intent(in), optional :: no_wind_x
     real(wp), intent(in), target, dimension(:, :) :: wind_y, wind_stress_x, current_x
@@ -117,7 +125,9 @@
       initial_volume, initial_ice_velocity_x, initial_ice_velocity_y, stress_xx, stress_yy, &
       stress_xy, divergence, shear, damage, ridging_rate, cell_area, slope_x, slope_y, snow_mass, &
       depth, area_transport_x, area_transport_y, volume_transport_x, volume_transport_y, &
-      ocean_stress_magnitude, seabed_stress_x, seabed_stress_y, closing_rate, opening_rate)
+      ocean_stress_magnitude, seabed_stress_x, seabed_stress_y, closing_rate, opening_rate, &
+      strength, water_drag_coefficient, air_drag_coefficient, advection_velocity_x, &
+      advection_velocity_y)
     integer, parameter :: wp = c_float
     type(left_out), intent(in), optional :: no_wind_x, no_wind_stress_x
     real(wp), intent(in), target, dimension(:, :) :: wind_y, current_x
@@ -139,7 +149,9 @@
       initial_volume, initial_ice_velocity_x, initial_ice_velocity_y, stress_xx, stress_yy, &
       stress_xy, divergence, shear, damage, ridging_rate, cell_area, slope_x, slope_y, snow_mass, &
       depth, area_transport_x, area_transport_y, volume_transport_x, volume_transport_y, &
-      ocean_stress_magnitude, seabed_stress_x, seabed_stress_y, closing_rate, opening_rate)
+      ocean_stress_magnitude, seabed_stress_x, seabed_stress_y, closing_rate, opening_rate, &
+      strength, water_drag_coefficient, air_drag_coefficient, advection_velocity_x, &
+      advection_velocity_y)
     integer, parameter :: wp = dp
     real(wp), intent(in), target, dimension(:, :, :) :: wind_x, wind_y, wind_stress_x, current_x
     optional :: wind_x, wind_y, wind_stress_x, current_x
@@ -161,7 +173,9 @@
       initial_volume, initial_ice_velocity_x, initial_ice_velocity_y, stress_xx, stress_yy, &
       stress_xy, divergence, shear, damage, ridging_rate, cell_area, slope_x, slope_y, snow_mass, &
       depth, area_transport_x, area_transport_y, volume_transport_x, volume_transport_y, &
-      ocean_stress_magnitude, seabed_stress_x, seabed_stress_y, closing_rate, opening_rate)
+      ocean_stress_magnitude, seabed_stress_x, seabed_stress_y, closing_rate, opening_rate, &
+      strength, water_drag_coefficient, air_drag_coefficient, advection_velocity_x, &
+      advection_velocity_y)
     integer, parameter :: wp = dp
     real(wp), intent(in), target, dimension(:, :, :) :: wind_x, wind_y, wind_stress_x, current_x
     optional :: wind_y, wind_stress_x, current_x
@@ -183,7 +197,9 @@
       initial_volume, initial_ice_velocity_x, initial_ice_velocity_y, stress_xx, stress_yy, &
       stress_xy, divergence, shear, damage, ridging_rate, cell_area, slope_x, slope_y, snow_mass, &
       depth, area_transport_x, area_transport_y, volume_transport_x, volume_transport_y, &
-      ocean_stress_magnitude, seabed_stress_x, seabed_stress_y, closing_rate, opening_rate)
+      ocean_stress_magnitude, seabed_stress_x, seabed_stress_y, closing_rate, opening_rate, &
+      strength, water_drag_coefficient, air_drag_coefficient, advection_velocity_x, &
+      advection_velocity_y)
     integer, parameter :: wp = dp
     type(left_out), intent(in), optional :: no_wind_x
     real(wp), intent(in), target, dimension(:, :, :) :: wind_y, wind_stress_x, current_x
@@ -206,7 +222,9 @@
       initial_volume, initial_ice_velocity_x, initial_ice_velocity_y, stress_xx, stress_yy, &
       stress_xy, divergence, shear, damage, ridging_rate, cell_area, slope_x, slope_y, snow_mass, &
       depth, area_transport_x, area_transport_y, volume_transport_x, volume_transport_y, &
-      ocean_stress_magnitude, seabed_stress_x, seabed_stress_y, closing_rate, opening_rate)
+      ocean_stress_magnitude, seabed_stress_x, seabed_stress_y, closing_rate, opening_rate, &
+      strength, water_drag_coefficient, air_drag_coefficient, advection_velocity_x, &
+      advection_velocity_y)
     integer, parameter :: wp = dp
     type(left_out), intent(in), optional :: no_wind_x, no_wind_stress_x
     real(wp), intent(in), target, dimension(:, :, :) :: wind_y, current_x
@@ -228,7 +246,9 @@
       initial_volume, initial_ice_velocity_x, initial_ice_velocity_y, stress_xx, stress_yy, &
       stress_xy, divergence, shear, damage, ridging_rate, cell_area, slope_x, slope_y, snow_mass, &
       depth, area_transport_x, area_transport_y, volume_transport_x, volume_transport_y, &
-      ocean_stress_magnitude, seabed_stress_x, seabed_stress_y, closing_rate, opening_rate)
+      ocean_stress_magnitude, seabed_stress_x, seabed_stress_y, closing_rate, opening_rate, &
+      strength, water_drag_coefficient, air_drag_coefficient, advection_velocity_x, &
+      advection_velocity_y)
     integer, parameter :: wp = c_float
     real(wp), intent(in), target, dimension(:, :, :) :: wind_x, wind_y, wind_stress_x, current_x
     optional :: wind_x, wind_y, wind_stress_x, current_x
@@ -250,7 +270,9 @@
       initial_volume, initial_ice_velocity_x, initial_ice_velocity_y, stress_xx, stress_yy, &
       stress_xy, divergence, shear, damage, ridging_rate, cell_area, slope_x, slope_y, snow_mass, &
       depth, area_transport_x, area_transport_y, volume_transport_x, volume_transport_y, &
-      ocean_stress_magnitude, seabed_stress_x, seabed_stress_y, closing_rate, opening_rate)
+      ocean_stress_magnitude, seabed_stress_x, seabed_stress_y, closing_rate, opening_rate, &
+      strength, water_drag_coefficient, air_drag_coefficient, advection_velocity_x, &
+      advection_velocity_y)
     integer, parameter :: wp = c_float
     real(wp), intent(in), target, dimension(:, :, :) :: wind_x, wind_y, wind_stress_x, current_x
     optional :: wind_y, wind_stress_x, current_x
@@ -272,7 +294,9 @@
       initial_volume, initial_ice_velocity_x, initial_ice_velocity_y, stress_xx, stress_yy, &
       stress_xy, divergence, shear, damage, ridging_rate, cell_area, slope_x, slope_y, snow_mass, &
       depth, area_transport_x, area_transport_y, volume_transport_x, volume_transport_y, &
-      ocean_stress_magnitude, seabed_stress_x, seabed_stress_y, closing_rate, opening_rate)
+      ocean_stress_magnitude, seabed_stress_x, seabed_stress_y, closing_rate, opening_rate, &
+      strength, water_drag_coefficient, air_drag_coefficient, advection_velocity_x, &
+      advection_velocity_y)
     integer, parameter :: wp = c_float
     type(left_out), intent(in), optional :: no_wind_x
     real(wp), intent(in), target, dimension(:, :, :) :: wind_y, wind_stress_x, current_x
@@ -295,7 +319,9 @@
       initial_volume, initial_ice_velocity_x, initial_ice_velocity_y, stress_xx, stress_yy, &
       stress_xy, divergence, shear, damage, ridging_rate, cell_area, slope_x, slope_y, snow_mass, &
       depth, area_transport_x, area_transport_y, volume_transport_x, volume_transport_y, &
-      ocean_stress_magnitude, seabed_stress_x, seabed_stress_y, closing_rate, opening_rate)
+      ocean_stress_magnitude, seabed_stress_x, seabed_stress_y, closing_rate, opening_rate, &
+      strength, water_drag_coefficient, air_drag_coefficient, advection_velocity_x, &
+      advection_velocity_y)
     integer, parameter :: wp = c_float
     type(left_out), intent(in), optional :: no_wind_x, no_wind_stress_x
     real(wp), intent(in), target, dimension(:, :, :) :: wind_y, current_x

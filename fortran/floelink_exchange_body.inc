@@ -21,6 +21,11 @@
     if (present(slope_y)) inputs(21) = view("slope_y", slope_y)
     if (present(snow_mass)) inputs(22) = view("snow_mass", snow_mass)
     if (present(depth)) inputs(23) = view("depth", depth)
+    if (present(strength)) inputs(24) = view("strength", strength)
+    if (present(water_drag_coefficient)) &
+      inputs(25) = view("water_drag_coefficient", water_drag_coefficient)
+    if (present(air_drag_coefficient)) &
+      inputs(26) = view("air_drag_coefficient", air_drag_coefficient)
     if (present(concentration)) outputs(1) = view("concentration", concentration)
     if (present(thickness)) outputs(2) = view("thickness", thickness)
     if (present(volume)) outputs(3) = view("volume", volume)
@@ -55,4 +60,8 @@
     if (present(seabed_stress_y)) outputs(31) = view("seabed_stress_y", seabed_stress_y)
     if (present(closing_rate)) outputs(32) = view("closing_rate", closing_rate)
     if (present(opening_rate)) outputs(33) = view("opening_rate", opening_rate)
+    if (present(advection_velocity_x)) &
+      outputs(34) = view("advection_velocity_x", advection_velocity_x)
+    if (present(advection_velocity_y)) &
+      outputs(35) = view("advection_velocity_y", advection_velocity_y)
     call finish(exchange_arrays(self, seconds, inputs, outputs), stat)

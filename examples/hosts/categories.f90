@@ -9,7 +9,7 @@ program categories
   real(dp), parameter :: thinnest(classes) = [0.0_dp, 0.6_dp, 1.4_dp, 2.4_dp, 3.6_dp]
   ! All per cell area: a share, m of ice, m of snow, and J/m2.
   real(dp), dimension(nx, ny, classes) :: area, volume, snow, heat
-  real(dp), dimension(nx, ny) :: wind, cover, depth
+  real(dp), dimension(nx, ny) :: wind, cover
   real(dp) :: expected(3), mismatch
   type(floelink_model) :: ice
   integer :: step, k
@@ -31,22 +31,18 @@ program categories
     call freeze()
     call ice%set("concentration", sum(area, 3))
     call ice%set("volume", sum(volume, 3))
-    call ice%exchange(dt, wind_x=wind, snow_mass=rho_snow*sum(snow, 3), concentration=cover, &
-                      volume=depth)
-    call ice%carry("area", area)
-    call ice%carry("area", snow)
-    call ice%carry("volume", volume)
-    call ice%carry("volume", heat)
+    call ice%exchange(dt, wind_x=wind, snow_mass=rho_snow*sum(snow, 3), concentration=cover)
+    call move()
     call ridge()
     call sort()
-    mismatch = max(mismatch, maxval(abs(sum(area, 3) - cover)), maxval(abs(sum(volume, 3) - depth)))
+    mismatch = max(mismatch, maxval(abs(sum(area, 3) - cover)))
   end do
   call ice%finalize()
 
   print "(a, 5f7.3)", "Categories upwind:      ", area(1, 1, :)
   print "(a, 5f7.3)", "Categories at the coast:", area(nx, 1, :)
   print "(a, 3es10.2)", "Error of volume, snow, heat:", [sum(volume), sum(snow), sum(heat)]/expected - 1
-  print "(a, es10.2)", "Categories differ from floelink by:", mismatch
+  print "(a, es10.2)", "Their area differs from floelink's by:", mismatch
 
 contains
 
@@ -62,6 +58,21 @@ contains
     volume = volume + grown
     heat = heat - latent*grown
     expected = expected + [sum(grown), 0.0_dp, -latent*sum(grown)]
+  end subroutine
+
+  !> The layers are numbered through. Volume and snow ride on their category's area, and heat on
+  !> its volume, so that carrying makes no new extreme of thickness or temperature.
+  subroutine move()
+    integer :: n
+    integer, parameter :: areas(classes) = [(n, n=1, classes)], volumes(classes) = classes + areas
+    real(dp) :: layers(nx, ny, classes, 4)
+
+    layers = reshape([area, volume, snow, heat], shape(layers))
+    call ice%carry("area", layers, parents=[0*areas, areas, areas, volumes])
+    area = layers(:, :, :, 1)
+    volume = layers(:, :, :, 2)
+    snow = layers(:, :, :, 3)
+    heat = layers(:, :, :, 4)
   end subroutine
 
   !> Carried areas sum to the concentration before ridging. The thinnest ice gives up the excess.

@@ -135,6 +135,8 @@ program strict
   call pass_components()
   call pass_components_to_init()
   call leave_arrays_out()
+  call pass_strength_and_drag()
+  call carry_on_parents()
 
   call ieee_get_halting_mode([ieee_invalid, ieee_divide_by_zero, ieee_overflow], halting)
   call holds(all(halting .eqv. ieee_support_halting(ieee_invalid)), "the traps are back")
@@ -325,6 +327,59 @@ contains
     call holds(ice%time() == 1200, "arrays that are not there")
     ! The standard forbids this, and gfortran allows it.
     if (index(compiler_version(), "GCC") == 1) call ice%exchange(600, area_rate=absent_allocatable)
+    call ice%finalize()
+  end subroutine
+
+  subroutine pass_strength_and_drag()
+    real(dp) :: ramp(nx, ny)
+
+    ramp = reshape([(1 + 0.05_dp*k, k=1, nx*ny)], [nx, ny])
+    call ice%init("pack.toml", nx=nx, ny=ny, dx=1e4, dy=1e4)
+    call twin%init("pack.toml", nx=nx, ny=ny, dx=1e4, dy=1e4)
+    call ice%exchange(3600, wind_x=10*ramp, strength=1e3*ramp, water_drag_coefficient=4e-3*ramp, &
+                      air_drag_coefficient=1e-3*ramp, advection_velocity_x=out(:, :, 1), &
+                      advection_velocity_y=out(:, :, 2))
+    call twin%set("wind_x", 10*ramp)
+    call twin%set("strength", 1e3*ramp)
+    call twin%set("water_drag_coefficient", 4e-3*ramp)
+    call twin%set("air_drag_coefficient", 1e-3*ramp)
+    call twin%step(3600)
+    do k = 1, 2
+      call twin%get("advection_velocity_"//"xy"(k:k), one)
+      call holds(all(one == out(:, :, k)) .and. any(one /= 0), "strength, drag and advection")
+    end do
+    call ice%finalize()
+    call twin%finalize()
+  end subroutine
+
+  !> Ice that is 2 m thick stays so as it rides on its area, and 3 m flows in if that is given.
+  subroutine carry_on_parents()
+    real(dp) :: start(nx, ny, 2), long(nx, ny, 2), inflow(nx, ny, 2)
+    real(sp) :: pair(nx, ny, 2)
+
+    one = reshape([(0.2_dp + 0.02_dp*k, k=1, nx*ny)], [nx, ny])
+    start = reshape([2*one, one], shape(start))
+    call ice%init("", nx=nx, ny=ny, dx=1e4, dy=1e4, open=.true., settings="ice.state = 'host'")
+    call ice%exchange(3600, wind_x=20 + one, initial_concentration=one, initial_volume=2*one, &
+                      inflow_concentration=one, inflow_thickness=3 + 0*one)
+    inflow(:, :, 1) = 2
+    inflow(:, :, 2) = 1
+    long = start
+    pair = real(start, sp)
+    call ice%carry("area", long, inflow, parents=[2, 0])
+    call ice%carry("area", pair, real(inflow, sp), parents=[2, 0])
+    call holds(all(abs(long(:, :, 1) - 2*long(:, :, 2)) < 1e-13_dp), "a layer on its parent")
+    call holds(any(long /= start) .and. all(abs(pair - long) < 1e-6_dp), "4-byte layers on parents")
+    inflow(:, :, 1) = 3
+    long = start
+    call ice%carry("area", long, inflow, parents=[2, 0])
+    call holds(all(long(1, 2:ny - 1, 1) > 2.001*long(1, 2:ny - 1, 2)), "inflow on parents")
+    call ice%carry("area", long, parents=[0], stat=stat)
+    call holds(index(floelink_last_error(), "1 parents for 2") > 0 .and. stat /= 0, "few parents")
+    call ice%carry("area", long, parents=[2, 1], stat=stat)
+    call holds(index(floelink_last_error(), "ring") > 0 .and. stat /= 0, "a ring of parents")
+    call ice%carry("area", long, parents=[-1, 1], stat=stat)
+    call holds(stat == floelink_error_argument, "parents counted as in C")
     call ice%finalize()
   end subroutine
 
