@@ -38,6 +38,8 @@ program strict
   logical :: sea(nx, ny), halting(3)
   integer :: i, j, k, stat
 
+  ! Not every compiler has a flag for this.
+  if (ieee_support_halting(ieee_invalid)) call ieee_set_halting_mode(ieee_usual, .true.)
   sea = .true.
   sea(1, 1) = .false.
   sea(3, 3) = .false.
