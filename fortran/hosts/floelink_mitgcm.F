@@ -601,7 +601,12 @@ C     floes'. SIenpot, SIpRfric and SIpSfric add up to their product.
       radius = got('shear_stress')
       call fill('SIpRfric', -(mean + strength/2)*spreading)
       call fill('SIpSfric', -radius*shear)
-      where (strength <= 1d-13) strength = 0
+C     A floe spans cells, so a weak cell may show more than it bears.
+      where (strength > 1d-13)
+        strength = max(strength, abs(mean) + radius)
+      elsewhere
+        strength = 0
+      end where
       call fill('SIsig1  ', ratio(mean + radius, strength))
       call fill('SIsig2  ', ratio(mean - radius, strength))
       end subroutine
