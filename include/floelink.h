@@ -121,6 +121,9 @@ typedef struct floelink_inputs {
     const double *slope_y;
     const double *snow_mass;
     const double *depth;
+    const double *strength;
+    const double *water_drag_coefficient;
+    const double *air_drag_coefficient;
 } floelink_inputs;
 
 // The arrays that `floelink_exchange` fills. Start from zeros: NULL members are skipped.
@@ -162,6 +165,8 @@ typedef struct floelink_outputs {
     double *seabed_stress_y;
     double *closing_rate;
     double *opening_rate;
+    double *advection_velocity_x;
+    double *advection_velocity_y;
 } floelink_outputs;
 
 // How a host keeps a field. Zeros mean: at centres, without halo, along the grid, per cell area.
@@ -318,6 +323,27 @@ int floelink_carry_with_inflow_float(struct floelink_model *model,
                                      size_t count,
                                      const float *inflow,
                                      size_t inflow_count);
+
+// `floelink_carry`, where layer k rides on layer `parents[k]`, or with -1 on the medium. Its ratio to
+// that layer then makes no new extreme. `inflow` is as for `floelink_carry_with_inflow`, or NULL.
+int floelink_carry_riding(struct floelink_model *model,
+                          const char *with,
+                          double *values,
+                          size_t count,
+                          const int *parents,
+                          size_t layers,
+                          const double *inflow,
+                          size_t inflow_count);
+
+// `floelink_carry_riding` for 4-byte reals.
+int floelink_carry_riding_float(struct floelink_model *model,
+                                const char *with,
+                                float *values,
+                                size_t count,
+                                const int *parents,
+                                size_t layers,
+                                const float *inflow,
+                                size_t inflow_count);
 
 // The message of the last call that failed in this thread; empty if none has.
 // It is valid until the next one fails.

@@ -1,17 +1,12 @@
 //! Joining the other ranks, when `mpirun` has started several.
 
 use crate::Result;
+use crate::coupling::warnings::{TASKS, several_tasks};
 use crate::engine::Ranks;
-
-/// Where the launchers of Open MPI, MPICH and Slurm put the number of ranks.
-const SIZES: [&str; 3] = ["OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "SLURM_STEP_NUM_TASKS"];
 
 /// Runs a job on all the ranks that were started together, or else alone.
 pub fn with_ranks<T>(job: impl FnOnce(&Ranks) -> T) -> Result<T> {
-    let is_several = |name: &&str| {
-        std::env::var(name).is_ok_and(|size| size.parse().is_ok_and(|size: u32| size > 1))
-    };
-    match SIZES.into_iter().find(is_several) {
+    match several_tasks(&TASKS, |name| std::env::var(name).ok()) {
         Some(variable) => together(variable, job),
         None => Ok(job(&Ranks::default())),
     }

@@ -6,7 +6,7 @@ use crate::config::domain::{Domain, Edges};
 use crate::config::forcing::Given;
 use crate::config::number::Region;
 use crate::engine::Ranks;
-use crate::grid::{Coordinates, Fold, Grid, GridSpec, MAX_CELLS, Tile, Tiles};
+use crate::grid::{Centres, Coordinates, Fold, Grid, GridSpec, MAX_CELLS, Tile, Tiles};
 use crate::ice::Setup;
 use crate::ice::pool::Pool;
 use crate::memory::Limit;
@@ -20,7 +20,7 @@ const LEAST_BYTES_PER_CELL: [f64; 2] = [20.0, 100.0];
 /// its `tiles`, or else the whole grid. All ranks call together.
 pub fn grid(
     case: &Case,
-    (host, tiles): (Option<GridSpec>, Option<Tiles>),
+    (host, tiles, land): (Option<GridSpec>, Option<Tiles>, Option<&Centres>),
     (ranks, pool): (&Ranks, &Pool),
     notes: &mut Notes,
 ) -> Result<Grid> {
@@ -62,7 +62,7 @@ pub fn grid(
     }
     // The allocator gives the memory that this frees only to the thread that had it.
     let tiles = tiles.unwrap_or_else(|| given.clone());
-    let grid = ranks.serve(pool, || Grid::divided(spec, &given, tiles, ranks));
+    let grid = ranks.serve(pool, || Grid::divided((spec, land), &given, tiles, ranks));
     // What was assumed of a file may be the cause.
     let explain = |error: Error| {
         let said: String =

@@ -30,6 +30,32 @@ const GRAMS: [Range<f64>; 2] = [0.3..0.99, 1.001..1.1];
 const WEAK_DISKS: &str = "ice that freezes as disks has a tenth of its strength or less: disks bear load only \
 while they are jammed, and new ones fall loosely into the gaps. Their area may pass that of the sea by some percent. For pack ice use ice.element = \"parcel\"";
 
+/// Where the launchers of Open MPI, MPICH and Slurm put the number of tasks that they have started.
+pub const TASKS: [&str; 3] = ["OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "SLURM_STEP_NUM_TASKS"];
+
+/// The first of some variables of the environment that counts more than one task.
+pub fn several_tasks(
+    names: &[&'static str],
+    value: impl Fn(&str) -> Option<String>,
+) -> Option<&'static str> {
+    names
+        .iter()
+        .copied()
+        .find(|name| value(name).and_then(|it| it.parse().ok()).is_some_and(|count: u32| count > 1))
+}
+
+/// A Slurm job's own count holds in its script too, so it is only a hint.
+pub fn of_tasks(notes: &mut Notes) {
+    let names = [&TASKS[..], &["SLURM_NTASKS", "SLURM_NPROCS"]].concat();
+    let found = several_tasks(&names, |name| std::env::var(name).ok());
+    if let Some(variable) = found.filter(|_| cfg!(not(feature = "mpi"))) {
+        notes.warn(format!(
+            "{variable} tells of several tasks, but this floelink was built without MPI, so each task \
+             runs a model of its own. To share one, install it with `make install MPI=1`"
+        ));
+    }
+}
+
 pub fn of_case(setup: &Setup, notes: &mut Notes) {
     let (case, grid) = (&setup.case, &setup.grid);
     let mut warn = |key: &str, why: String| notes.warn(case.refuse(key, why).to_string());
@@ -161,5 +187,19 @@ pub fn of_forcing(setup: &Setup, around: &Surroundings, notes: &mut Notes) {
             "forcing.sea_surface_tilt is \"ssh\", but no ssh is given, so the sea is level"
                 .to_owned(),
         );
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::{TASKS, several_tasks};
+
+    #[test]
+    fn only_a_count_above_one_means_several_tasks() {
+        for (count, expected) in [("4", Some("SLURM_STEP_NUM_TASKS")), ("1", None), ("many", None)]
+        {
+            let value = |name: &str| name.starts_with("SLURM").then(|| count.to_owned());
+            assert_eq!(several_tasks(&TASKS, value), expected);
+        }
     }
 }

@@ -10,7 +10,7 @@ use super::patches::{PATCH, Patches};
 use super::routes::Routes;
 use super::share::Host;
 use super::spec::{Coordinates, GridSpec, is_value};
-use super::survey::Survey;
+use super::survey::{Centres, Survey};
 use super::tiles::Tiles;
 use super::topology::{Reached, STEPS, Topology};
 use super::vector::distance;
@@ -63,16 +63,21 @@ impl Grid {
     #[cfg(test)]
     pub fn new(spec: GridSpec) -> Result<Self> {
         let whole = Tiles::whole([spec.nx, spec.ny]);
-        Self::divided(spec, &whole, whole.clone(), &Ranks::default())
+        Self::divided((spec, None), &whole, whole.clone(), &Ranks::default())
     }
 
     /// Checks a description whose arrays cover the `given` tiles, and lays the grid out in the
-    /// plane. Each rank owns the patches that lie mostly under its `host`'s tiles. All ranks call
-    /// together.
-    pub fn divided(spec: GridSpec, given: &Tiles, host: Tiles, ranks: &Ranks) -> Result<Self> {
+    /// plane. Each rank owns the patches that lie mostly under its `host`'s tiles. Any centres of `land` replace
+    /// those given. All ranks call together.
+    pub fn divided(
+        (spec, land): (GridSpec, Option<&Centres>),
+        given: &Tiles,
+        host: Tiles,
+        ranks: &Ranks,
+    ) -> Result<Self> {
         let size = [spec.nx, spec.ny];
         ranks.agree(spec.check_lengths(given).and_then(|()| host.check(size)))?;
-        let mut survey = Survey::new(&spec, given, Patches::new(size, &host, ranks));
+        let mut survey = Survey::new(&spec, given, Patches::new(size, &host, ranks), land);
         let (topology, open) = (survey.topology(&spec)?, spec.open);
         let spacing = match spec.coordinates {
             Coordinates::Uniform { dx, dy } => Some([dx, dy]),

@@ -58,8 +58,8 @@ pub struct Coastline {
 }
 
 impl Coastline {
-    /// All ranks call together.
-    pub fn new(grid: &Grid) -> Self {
+    /// Stairs of any length of tread become a slope if it `slopes_all`. All ranks call together.
+    pub fn new(grid: &Grid, slopes_all: bool) -> Self {
         let own = grid.sides(Beyond::Wall).map(|(cell, side)| grid.wall(cell, side).row());
         let mut walls: Vec<Wall> =
             grid.ranks().gather(own.collect()).into_iter().map(Wall::from_row).collect();
@@ -74,7 +74,7 @@ impl Coastline {
             };
             let turns: Vec<Turn> = walls.iter().map(|&wall| coast.walls[wall].turn()).collect();
             let ends: Vec<[f64; 2]> =
-                walls.iter().zip(stairs::shifts(&turns)).map(in_plane).collect();
+                walls.iter().zip(stairs::shifts(&turns, slopes_all)).map(in_plane).collect();
             // The last end of a line that is no loop stays, and so does its start.
             let starts = ends.iter().cycle().skip(ends.len() - 1);
             for (&wall, (&start, &end)) in walls.iter().zip(starts.zip(&ends)) {

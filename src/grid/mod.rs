@@ -69,6 +69,7 @@ pub use share::Move;
 pub use sides::OpenEdge;
 pub use slivers::Slivers;
 pub use spec::{Coordinates, Fold, GridSpec, MAX_CELLS};
+pub use survey::Centres;
 pub use tiles::{Tile, Tiles};
 
 use finder::Finder;

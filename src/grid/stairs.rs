@@ -44,8 +44,9 @@ impl Run {
 }
 
 /// For each side of a line, how far its end moves along it and to its left. `turns` has the turn
-/// at each end; unless the last is [`Turn::End`], the first side follows it.
-pub(super) fn shifts(turns: &[Turn]) -> Vec<[f64; 2]> {
+/// at each end; unless the last is [`Turn::End`], the first side follows it. A long tread between two
+/// risers stays level in its middle, unless the coast `slopes_all`.
+pub(super) fn shifts(turns: &[Turn], slopes_all: bool) -> Vec<[f64; 2]> {
     // A loop is laid out again and again, far enough that its middle lap does not feel the ends.
     let before = if turns.last() == Some(&Turn::End) { 0 } else { 3 + 2 * ROUNDS / turns.len() };
     let laid = turns.repeat(2 * before + 1);
@@ -59,7 +60,7 @@ pub(super) fn shifts(turns: &[Turn]) -> Vec<[f64; 2]> {
             Turn::Straight | Turn::End => heading,
         });
     }
-    let points = smoothed(&corners, &anchors(&laid));
+    let points = smoothed(&corners, &anchors(&laid, slopes_all));
     let shift = |side: usize| {
         let moved = difference(points[side + 1], corners[side + 1]);
         [dot(moved, headings[side]), dot(moved, left(headings[side]))]
@@ -69,7 +70,7 @@ pub(super) fn shifts(turns: &[Turn]) -> Vec<[f64; 2]> {
 
 /// The distances along the line at which the smooth coast meets it, each with whether it is the
 /// middle of a riser.
-fn anchors(turns: &[Turn]) -> Vec<(f64, bool)> {
+fn anchors(turns: &[Turn], slopes_all: bool) -> Vec<(f64, bool)> {
     let turn_at = |corner: usize| corner.checked_sub(1).map_or(Turn::End, |side| turns[side]);
     let bends = (0..turns.len()).filter(|&corner| turn_at(corner) != Turn::Straight);
     let bends: Vec<usize> = bends.chain([turns.len()]).collect();
@@ -91,7 +92,8 @@ fn anchors(turns: &[Turn]) -> Vec<(f64, bool)> {
         });
         match ramps {
             _ if run.is_riser() => anchors.push((start + 0.5, true)),
-            [Some(_), Some(_)] if run.is_stair && run.length() <= 2.0 * LONGEST_RAMP => {}
+            [Some(_), Some(_)]
+                if run.is_stair && (slopes_all || run.length() <= 2.0 * LONGEST_RAMP) => {}
             [after, before] => {
                 let after = after.unwrap_or(0.0);
                 anchors.extend([(start + after, false), (end - before.unwrap_or(0.0), false)]);

@@ -11,6 +11,9 @@ use super::tiles::Tiles;
 use super::topology::{CORNERS, Outline, Topology};
 use crate::Result;
 
+/// The coordinates of the centres of cells, or NaN.
+pub type Centres = CellMap<[f64; 2]>;
+
 const SEA: u8 = 1;
 const OUTSIDE: u8 = 2;
 
@@ -28,8 +31,14 @@ pub(super) struct Survey {
 }
 
 impl Survey {
-    /// From a description whose arrays cover some tiles. All ranks call together.
-    pub fn new(spec: &GridSpec, tiles: &Tiles, mut patches: Patches) -> Self {
+    /// From a description whose arrays cover some tiles. Any centres of `land`, in this rank's own cells,
+    /// replace those given. All ranks call together.
+    pub fn new(
+        spec: &GridSpec,
+        tiles: &Tiles,
+        mut patches: Patches,
+        land: Option<&Centres>,
+    ) -> Self {
         let under = patches.under(tiles);
         patches.admit(&under);
         let mut survey = Self {
@@ -47,6 +56,10 @@ impl Survey {
         routes.collect(&mut survey.coordinates, f64::max);
         survey.corners.iter_mut().for_each(|corners| routes.collect(corners, f64::max));
         survey.areas.iter_mut().for_each(|areas| routes.collect(areas, f64::max));
+
+        for cell in survey.patches.own_cells().filter(|&cell| survey.codes[cell] as u8 & SEA == 0) {
+            land.into_iter().for_each(|land| survey.coordinates[cell] = land[cell]);
+        }
 
         let patches = &mut survey.patches;
         patches.release(&BTreeSet::new());

@@ -39,7 +39,8 @@ pub struct Setup {
 impl Setup {
     /// All ranks call together.
     pub fn new(case: Case, grid: Grid, pool: Pool) -> Self {
-        let (coast, is_smooth) = (Coastline::new(&grid), case.coast() == Coast::Smooth);
+        let (coast, is_smooth) =
+            (Coastline::new(&grid, case.has_parcels()), case.coast() == Coast::Smooth);
         let (ranks, open_edges) = (grid.ranks().clone(), grid.open_edges());
         Self {
             densities: laws::materials(&case).iter().map(|ice| ice.density).collect(),

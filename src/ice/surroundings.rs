@@ -313,10 +313,13 @@ impl Surroundings {
         let slope = felt.slope.unwrap_or([-f * water[1], f * water[0]]);
         // A great circle curves in the plane, and turns a velocity as the Coriolis force does.
         let metric = -2.0 * setup.grid.curvature() * (body.x * body.v - body.y * body.u);
+        // The host's ice that it bears turns and slides as its own does.
+        let borne = if setup.case.is_hosted() { mass * load.burden } else { 0.0 };
+        let f = if borne == 0.0 { f } else { f * (1.0 + borne / (mass + snow)) };
         Drive {
             area: grain.tag.cover + young,
             air: stress.map(|component| component * area),
-            slope: slope.map(|component| component * (mass + snow)),
+            slope: slope.map(|component| component * (mass + borne + snow)),
             water,
             water_spin,
             drag: area * sea.coefficient(draft, body.radius),

@@ -10,6 +10,8 @@ mod properties;
 mod restart;
 #[cfg(feature = "netcdf")]
 mod restart_kept;
+#[cfg(feature = "netcdf")]
+mod restart_land;
 mod snapshot;
 #[cfg(all(test, feature = "netcdf"))]
 mod tests;
@@ -35,7 +37,7 @@ use crate::coupling::outputs::Projections;
 use crate::coupling::sources::Sources;
 use crate::coupling::{domain, initial, warnings};
 use crate::engine::Ranks;
-use crate::grid::{CellMap, Grid, GridSpec, Tiles};
+use crate::grid::{CellMap, Centres, Coordinates, Grid, GridSpec, Tiles};
 use crate::ice::budget::Budget;
 use crate::ice::kept::Kept;
 use crate::ice::pool::Pool;
@@ -75,6 +77,9 @@ pub struct Model {
     has_told: bool,
     /// Whether the host has read the ice that it keeps.
     has_read_ice: bool,
+    /// A grid of coordinates as a host gave it in tiles, in case a restart brings other land.
+    #[cfg_attr(not(feature = "netcdf"), expect(dead_code, reason = "for restarts"))]
+    tiled: Option<(GridSpec, Tiles)>,
 }
 
 impl Model {
@@ -110,12 +115,24 @@ impl Model {
         ranks: Ranks,
         tiles: Option<Tiles>,
     ) -> Result<Self> {
+        Self::build_with_land(case, (host, tiles, None), ranks)
+    }
+
+    fn build_with_land(
+        case: Case,
+        (host, tiles, land): (Option<GridSpec>, Option<Tiles>, Option<&Centres>),
+        ranks: Ranks,
+    ) -> Result<Self> {
+        let is_curved = |it: &&GridSpec| !matches!(it.coordinates, Coordinates::Uniform { .. });
+        let tiled =
+            tiles.clone().and_then(|tiles| Some((host.as_ref().filter(is_curved)?.clone(), tiles)));
         let mut notes = Notes::default();
+        warnings::of_tasks(&mut notes);
         let pool = Pool::new(case.run.threads.unwrap_or(1));
         let pool = pool
             .map_err(|why| case.refuse("run.threads", format!("they cannot be started: {why}")));
         let pool = ranks.agree(pool)?;
-        let grid = domain::grid(&case, (host, tiles), (&ranks, &pool), &mut notes)?;
+        let grid = domain::grid(&case, (host, tiles, land), (&ranks, &pool), &mut notes)?;
         let setup = Setup::new(case, grid, pool);
         domain::check(&setup)?;
         let (sources, excluded) = (Sources::open(&setup.case, &setup.grid)?, setup.census.excluded);
@@ -135,6 +152,7 @@ impl Model {
             notes,
             has_told: false,
             has_read_ice: false,
+            tiled,
         })
     }
 

@@ -6,7 +6,7 @@ use std::collections::HashSet;
 use std::path::Path;
 use std::sync::Arc;
 
-use super::{Model, restart_kept, upgrade};
+use super::{Model, restart_kept, restart_land, upgrade};
 use crate::config::Input;
 use crate::config::domain::Coast;
 use crate::coupling::fields::{FIELDS, Field};
@@ -129,6 +129,7 @@ impl Model {
             ("fluxes", fluxes),
             ("waves", [crests().count() * grid.len() + sea.now.iter().count(), 3]),
             ("holders", [state.fluxes.holders.len(), 2]),
+            (restart_land::TABLE, [if grid.is_uniform() { 0 } else { grid.len() }, 2]),
         ];
         shapes.extend(others.map(|(name, shape)| (name.to_owned(), shape)));
         shapes.extend(state.kept.iter().flat_map(|kept| restart_kept::shapes(grid, kept)));
@@ -171,6 +172,12 @@ impl Model {
         for crests in crests() {
             grid.visit_rows(|cell| crests[cell], |rows| put("waves", rows.as_flattened()))?;
         }
+        if !grid.is_uniform() {
+            grid.visit_rows(
+                |it| restart_land::row(grid, it),
+                |rows| put(restart_land::TABLE, rows.as_flattened()),
+            )?;
+        }
         if young[0] > 0 {
             grid.visit_rows(
                 |it| young_row(&state.young[it]),
@@ -199,7 +206,15 @@ impl Model {
     /// Takes up the ice, the time and the set fields of a restart file. If that fails, the model
     /// is as it was.
     pub fn restore(&mut self, path: impl AsRef<Path>) -> Result<()> {
-        let (setup, path) = (&self.setup, path.as_ref());
+        let path = path.as_ref();
+        let Some(mut other) = self.with_land_of(path)? else { return self.take_up(path) };
+        other.take_up(path)?;
+        self.give_way_to(other);
+        Ok(())
+    }
+
+    fn take_up(&mut self, path: &Path) -> Result<()> {
+        let setup = &self.setup;
         let read = Reader::open(path).and_then(|file| {
             check_fit(setup, &file)?;
             let clock =

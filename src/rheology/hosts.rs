@@ -38,6 +38,7 @@ fn write(text: &mut String, [mark, end]: [&str; 2], lines: impl IntoIterator<Ite
 const CICE: &str = "
 ! CICE: put these lines into the &dynamics_nml that ice_in has, in place of those of the same
 ! names. It reads only the first group of a name, so a second one is ignored.
+! The fit assumes an ellipse, so kdyn must be 1 or 3, and no drag but that of level ice.
 &dynamics_nml
   kstrength = 0
 ";
@@ -46,8 +47,23 @@ const MITGCM: &str = "/
 # MITgcm: put these lines into the &SEAICE_PARM01 that data.seaice has, in place of those of the
 # same names. Its EVP solver needs SEAICE_eccfr left out, or equal to SEAICE_eccen.
  &SEAICE_PARM01
-# The law is checked with coasts that hold the ice:
+# The fit assumes these: coasts that hold the ice, Hibler's strength up to a full cover, an ellipse
+# without pressure at rest, and quadratic drag on the ice's own area.
   SEAICE_no_slip = .TRUE.,
+  useHibler79IceStrength = .TRUE.,
+  SEAICEpresPow0 = 1,
+  SEAICEpresPow1 = 1,
+  SEAICE_area_max = 1.0,
+  SEAICEpressReplFac = 1.0,
+  SEAICE_tensilDepth = 0.0,
+  SEAICEuseTEM = .FALSE.,
+  SEAICEuseMCS = .FALSE.,
+  SEAICEuseMCE = .FALSE.,
+  SEAICEuseTD = .FALSE.,
+  SEAICEusePL = .FALSE.,
+  SEAICEscaleSurfStress = .TRUE.,
+  SEAICEdWatMin = 0.01,
+# The law:
 ";
 const STALL: &str = "\
 # The LSR solver takes very viscous ice for converged, and leaves it at rest. So rigid ice gets the
@@ -56,15 +72,27 @@ const STALL: &str = "\
 const NEMO: &str = " &
 
 ! NEMO: put these lines into the groups that namelist_ice_cfg has. It reads only the first group
-! of a name. Turn off any other ln_str_ option. This is the law without tension.
+! of a name. This is the law without tension. The fit assumes a full cover, coasts that hold the
+! ice, and Hibler's strength unsmoothed. A lower rn_amax weakens the ice by exp(-rn_crhg (1 - rn_amax)).
+&nampar
+  rn_amax_n = 0.999
+  rn_amax_s = 0.999
+/
+&namdyn
+  rn_ishlat = 2.0
+/
 &namdyn_rdgrft
   ln_str_H79 = .true.
+  ln_str_R75 = .false.
+  ln_str_CST = .false.
+  ln_str_smooth = .false.
 ";
 const SIS2: &str = "/
 
 ! SIS2: put these lines into SIS_input, in place of those of the same names, or into SIS_override
 ! after #override. This is the law without tension. Only its C-grid solver (CGRID_ICE_DYNAMICS)
-! takes ICE_YIELD_ELLIPTICITY; that of the B grid ignores it.
+! takes ICE_YIELD_ELLIPTICITY; that of the B grid ignores it. The fit assumes coasts that hold the ice.
+  CGRID_ICE_DYNAMICS = True
 ";
 
 impl Lines {
@@ -116,7 +144,7 @@ impl Lines {
         }
         text += NEMO;
         write(&mut text, fortran, ["rn_pstar", "rn_crhg"].into_iter().zip(self.plain));
-        text += "/\n&namdyn_rhg\n";
+        text += "/\n&namdyn_rhg\n  ln_rhg_EVP = .true.\n  ln_rhg_EAP = .false.\n  ln_rhg_VP = .false.\n";
         write(&mut text, fortran, [("rn_ecc", self.plain[2])]);
         text += SIS2;
         let names = ["ICE_STRENGTH_PSTAR", "ICE_STRENGTH_CSTAR", "ICE_YIELD_ELLIPTICITY"];

@@ -132,6 +132,27 @@ fn a_fortran_host_may_pass_on_arrays_that_are_absent_or_strided() {
 }
 
 #[test]
+fn every_way_of_passing_a_fortran_array_agrees_or_is_warned_of() {
+    let site = Site::new(&["tests/hosts/passing*"]);
+    let printed = site.run(&format!("gfortran passing.f90 {FLAGS} && ./a.out"));
+    assert!(printed.trim_end().ends_with("ways of passing an array agree"), "{printed}");
+}
+
+#[test]
+fn the_adapters_give_known_answers_in_stand_ins_for_their_hosts() {
+    let site = Site::new(&[]);
+    for host in ["mitgcm", "cice"] {
+        let printed = site
+            .run(&format!("cp -R \"$CHECKOUT/tests/hosts/{host}\" . && cd {host} && sh check.sh"));
+        let last = printed.lines().last().unwrap_or_default();
+        assert!(
+            last.starts_with(&format!("{host} adapter:")) && last.ends_with("checks passed"),
+            "{printed}"
+        );
+    }
+}
+
+#[test]
 fn the_ocean_gains_what_the_ice_loses_and_rises_at_the_ice_edge() {
     let site = Site::new(&["examples/ocean/*"]);
     let printed = site.run(&format!("make -s -B run FFLAGS='{DEBUG}'"));

@@ -6,7 +6,7 @@ use floelink::{Declaration, Model};
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64;
 
-use super::hosted::{HOST, assert_all_near, state};
+use super::hosted::{HOST, assert_all_near, give, state};
 use super::{STORM, assert_near, model, with};
 
 /// The area as if none had ridged in the last step, and the volume.
@@ -179,4 +179,124 @@ fn upwind_layers_keep_the_ratios_between_them_within_their_bounds() {
             }
         }
     }
+}
+
+/// Five areas, their volumes, and the heat of those.
+fn categories() -> Vec<Option<usize>> {
+    (0..15usize).map(|layer| layer.checked_sub(5)).collect()
+}
+
+#[test]
+fn a_category_keeps_its_thickness_and_its_heat_within_their_bounds() {
+    let mut model = with(STORM, &[HOST, "grid.edges='closed'", "ice.region=[0, 26e3, 0, 24e3]"]);
+    let mut random = Pcg64::seed_from_u64(5);
+    let (cover, mut all) = (state(&mut model)[0].clone(), vec![0.0; 15 * 192]);
+    for (cell, share) in (0..192).flat_map(|cell| [0.2, 0.3, 0.5].map(|it| (cell, it))) {
+        all[192 * random.random_range(0..5) + cell] += share * cover[cell];
+    }
+    // The first category has one thickness and one heat throughout.
+    let bounds = |layer: usize| match (layer / 5, (layer % 5) as f64) {
+        (1, k) => [0.1 + 0.2 * k, 0.1 + 0.25 * k],
+        (_, k) => [-3e8, -3e8 + 1e7 * k],
+    };
+    for at in 5 * 192..15 * 192 {
+        let [least, most] = bounds(at / 192);
+        all[at] = all[at - 5 * 192] * random.random_range(least..=most);
+    }
+    let totals = |all: &[f64]| all.chunks(192).map(|it| it.iter().sum()).collect::<Vec<f64>>();
+    let first = totals(&all);
+    for _ in 0..8 {
+        let sum = |all: &[f64], cell: usize| all[cell..].iter().step_by(192).take(5).sum::<f64>();
+        model
+            .set("concentration", &(0..192).map(|it| sum(&all, it).min(1.0)).collect::<Vec<_>>())
+            .unwrap();
+        model
+            .set("volume", &(0..192).map(|it| sum(&all[5 * 192..], it)).collect::<Vec<_>>())
+            .unwrap();
+        model.step(3600.0).unwrap();
+        model.carry_riding("area", &mut all, &categories(), None).unwrap();
+        for at in 5 * 192..15 * 192 {
+            let ([least, most], parent) = (bounds(at / 192), all[at - 5 * 192]);
+            let slack = 1e-12 * most.abs() * parent;
+            assert!(
+                parent >= 0.0
+                    && (least * parent - slack..=most * parent + slack).contains(&all[at])
+            );
+        }
+    }
+    totals(&all).into_iter().zip(first).for_each(|(now, first)| assert_near(now, first, 1e-12));
+}
+
+#[test]
+fn a_layer_on_a_parent_converges_at_second_order() {
+    let error = |cells: usize| {
+        let side = 3.2e5 / cells as f64;
+        let grid = format!(
+            "grid={{ nx = {cells}, ny = 4, dx = {side:?}, dy = {side:?}, periodic = [true, true] }}"
+        );
+        let mut model = with(DRIFT, &[&grid, "ice.radius=[2e3, 3e3]"]);
+        let wave = |at: usize, shift: f64| {
+            2.0 + (std::f64::consts::TAU * ((at % cells) as f64 + shift) / cells as f64).sin()
+        };
+        let layer = |at: usize| {
+            0.1 * wave(at, 0.0) * if at < 4 * cells { 1.0 } else { wave(at, 0.25 * cells as f64) }
+        };
+        let first: Vec<f64> = (0..8 * cells).map(layer).collect();
+        let mut all = first.clone();
+        for _ in 0..4 * cells {
+            model.step(0.5 * side).unwrap();
+            model.carry_riding("area", &mut all, &[None, Some(0)], None).unwrap();
+        }
+        all.iter().zip(&first).skip(4 * cells).map(|(now, first)| (now - first).abs()).sum::<f64>()
+            / cells as f64
+    };
+    let order = (error(16) / error(32)).log2();
+    assert!(order > 1.8, "{order}");
+}
+
+#[test]
+fn impossible_parents_are_refused_and_change_nothing() {
+    let mut model = model(DRIFT);
+    model.step(3600.0).unwrap();
+    let had: Vec<f64> = (0..2048).map(|at| if at < 1024 { at as f64 } else { -1.0 }).collect();
+    for (parents, words) in [
+        (&[None][..], "1 parents for 2 layers"),
+        (&[None, Some(2)], "none of the 2 layers"),
+        (&[Some(1), Some(0)], "ring"),
+        (&[Some(1), None], "must not be negative"),
+    ] {
+        let mut has = had.clone();
+        let refusal = model.carry_riding("area", &mut has, parents, None).unwrap_err().to_string();
+        assert!(refusal.contains(words) && has == had, "{refusal}");
+    }
+}
+
+#[test]
+fn ice_that_flows_into_open_water_reaches_a_host_that_carries_its_area() {
+    const OPEN: &str = "
+        grid = { nx = 12, ny = 4, dx = 1e4, dy = 1e4, periodic = [false, true], edges = 'open' }
+        ice = { state = 'host', concentration = 0.0, thickness = 0.0 }
+        inflow = { concentration = 0.8, thickness = 1.0 }
+        forcing.current = [0.2, 0.0]";
+    let (mut model, mut area) = (model(OPEN), vec![0.0; 48]);
+    for hour in 0..24 {
+        give(&mut model, &[area.clone(), area.clone()]);
+        model.step(3600.0).unwrap();
+        if hour == 0 {
+            let mut both = [0.0; 96];
+            let refusal =
+                model.carry_riding("area", &mut both, &[None, Some(0)], None).unwrap_err();
+            assert!(refusal.to_string().contains("inflow"));
+            model.carry_riding("area", &mut both, &[None, Some(0)], Some(&[1.0; 96])).unwrap();
+            assert_near(both[48..].iter().sum::<f64>() * 1e8, 0.8 * 0.2 * 4e4 * 3600.0, 1e-9);
+        }
+        model.carry("area", &mut area).unwrap();
+    }
+    assert_near(area.iter().sum::<f64>() * 1e8, 0.8 * 0.2 * 4e4 * 86_400.0, 1e-6);
+
+    // A host that reads the ice carries something else.
+    let (mut model, mut snow) = (super::model(OPEN), [0.0; 48]);
+    model.exchange(3600.0, &[], &mut [("concentration", &mut area[..])]).unwrap();
+    model.carry("area", &mut snow).unwrap();
+    assert_eq!(snow, [0.0; 48]);
 }

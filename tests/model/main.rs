@@ -1,5 +1,6 @@
 //! The model against closed forms and conservation laws, through the Rust API.
 
+mod advection;
 mod budgets;
 mod carrying;
 mod coast;

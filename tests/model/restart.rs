@@ -214,3 +214,40 @@ fn a_restart_keeps_its_sizes_and_its_bonds_under_a_case_with_other_constants() {
         assert_eq!(budgets(&mut second, names), budgets(&mut first, names));
     }
 }
+
+/// Corners by the coast are found from the land's centres, which dropped tiles lack.
+#[test]
+fn a_restart_on_other_tiles_gives_the_same_bits_though_other_land_is_dropped() {
+    use floelink::{Case, Coordinates, GridSpec, Tile, Tiles};
+    let is_sea = |[i, j]: [usize; 2]| i < 8 || j < 8;
+    let start = |side: usize| {
+        let origins =
+            (0..24 / side).flat_map(|j| (0..24 / side).map(move |i| [i * side, j * side]));
+        let origins: Vec<_> = origins.filter(|&it| is_sea(it)).collect();
+        let cells = || {
+            origins
+                .iter()
+                .flat_map(|it| (0..side * side).map(move |k| [it[0] + k % side, it[1] + k / side]))
+        };
+        let places = || cells().map(|at| at.map(|k| 0.2 * (k as f64 + 11.0)));
+        let longitude = places().map(|[x, y]| y.atan2(x).to_degrees()).collect();
+        let latitude = places().map(|[x, y]| 90.0 - x.hypot(y)).collect();
+        let mut grid =
+            GridSpec::new(24, 24, Coordinates::Geographic { longitude, latitude, corners: None });
+        grid.sea = Some(cells().map(is_sea).collect());
+        let mut tiles =
+            Tiles::new(origins.iter().map(|&origin| Tile { origin, size: [side; 2] }).collect());
+        tiles.rest_is_land = true;
+        let case = "ice = { concentration = 1.0, thickness = 0.5 }\nridging = {}\nforcing.wind = [15.0, 9.0]";
+        floelink::Model::with_tiles(Case::parse(case).unwrap(), grid, tiles).unwrap()
+    };
+    let folder = tempfile::tempdir().unwrap();
+    for sides in [[6, 4], [4, 24], [24, 8]] {
+        let ([mut first, mut second], path) = (sides.map(start), folder.path().join("restart.nc"));
+        first.step(7200.0).unwrap();
+        first.save(&path).unwrap();
+        second.restore(&path).unwrap();
+        [&mut first, &mut second].into_iter().for_each(|model| model.step(21_600.0).unwrap());
+        assert!(everything(&mut first) == everything(&mut second), "{sides:?}");
+    }
+}

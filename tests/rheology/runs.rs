@@ -57,6 +57,13 @@ fn the_fields_of_a_viscous_plastic_model_give_back_its_namelist() {
         let mut lines = text.lines().filter_map(|line| line.trim().split_once(" = "));
         lines.find(|line| line.0 == name).unwrap().1.trim_end_matches(',').parse().unwrap()
     };
+    let assumed = [
+        "useHibler79IceStrength = .TRUE.",
+        "SEAICEscaleSurfStress = .TRUE.",
+        "SEAICE_no_slip = .TRUE.",
+    ];
+    assert!(assumed.iter().all(|line| text.contains(line)));
+    assert_eq!(["SEAICE_area_max", "rn_ishlat", "kstrength"].map(value), [1.0, 2.0, 0.0]);
     for (names, expected, within) in [
         (["Pstar", "SEAICE_strength"], 25e3, 750.0),
         (["Cstar", "SEAICE_cStar"], 15.0, 0.5),

@@ -54,7 +54,7 @@ fn the_cells_along_a_slope_pass_on_what_the_coast_gives_them() {
     for (rise, run) in [(1, 2), (1, 4), (1, 8), (2, 3)] {
         let grid = slanting(rise, run);
         let (slivers, mut readings) =
-            (Slivers::new(&grid, &Coastline::new(&grid)), grid.tabulate(|_| 0.0));
+            (Slivers::new(&grid, &Coastline::new(&grid, false)), grid.tabulate(|_| 0.0));
         for cell in sea_cells(&grid) {
             slivers.pass_on(&grid, cell, slivers.sea(grid.number(cell)), |to, share| {
                 readings[to] += share

@@ -166,7 +166,8 @@ fn tiles_hold_the_same_values_as_one_array_of_the_grid() {
     let tiles = [([4, 0], [2, 3]), ([0, 0], [4, 1]), ([0, 1], [4, 2])];
     let tiles = Tiles::new(tiles.map(|(origin, size)| Tile { origin, size }).into());
     let tiled =
-        Grid::divided(spec.clone(), &Tiles::whole([6, 3]), tiles, &Default::default()).unwrap();
+        Grid::divided((spec.clone(), None), &Tiles::whole([6, 3]), tiles, &Default::default())
+            .unwrap();
     let whole = build(spec);
     for layout in layouts() {
         for part in [Component::X, Component::Y] {

@@ -137,11 +137,11 @@ impl Grid {
     }
 
     fn coast(&self) -> Vec<Vec<[f64; 2]>> {
-        Coastline::new(self).lines(false)
+        Coastline::new(self, false).lines(false)
     }
 
     fn smooth_coast(&self) -> Vec<Vec<[f64; 2]>> {
-        Coastline::new(self).lines(true)
+        Coastline::new(self, false).lines(true)
     }
 }
 

@@ -232,7 +232,7 @@ fn the_fit_has_the_same_bits_in_any_order_and_on_two_ranks() {
     Ranks::on_threads(2, |ranks| {
         let tiles = Tiles::share([20, 20], &ranks);
         let spec = GridSpec { periodic: [true, true], ..uniform(20, 20, 500.0) };
-        let mut grid = Grid::divided(spec, &tiles, tiles.clone(), &ranks).unwrap();
+        let mut grid = Grid::divided((spec, None), &tiles, tiles.clone(), &ranks).unwrap();
         grid.hold(&(0..4).collect());
         let own =
             || (0..serial.len()).rev().filter(|grain| usize::from(grain % 3 == 0) == ranks.index());

@@ -44,7 +44,9 @@ impl State {
         for (slot, around) in self.sample_cells(setup, &mut ice).into_iter().enumerate() {
             let mut parcel: Grain = self.engine.grain(slot);
             parcel.tag.sea = setup.area(&parcel) / around.min(1.0);
-            self.engine.refill(slot, &parcel);
+            // The coast of parcels slopes along treads where that of disks is level.
+            [parcel.body.x, parcel.body.y] = self.engine.walls().afloat(parcel.body.position());
+            self.engine.set_grain(slot, parcel);
         }
         (self.scale, self.forgives) = (size.scale(setup), false);
         self.engine.replace_rules(rules(&setup.case, setup.grid.curvature(), &self.scale, false));

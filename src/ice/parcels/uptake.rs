@@ -17,6 +17,8 @@ const WITHIN: f64 = 0.9;
 const SEEDING_ROUNDS: usize = 8;
 /// A host's cell with less ice than this is open water to those beside it.
 const OPEN: f64 = 0.15;
+/// Less strength than this for each metre of ice counts as this, in N/m². It is Hibler's in open water.
+const WEAKEST: f64 = 1e-5;
 
 columns! {
     /// The new ice that a cell gives, as [`Young::row`].
@@ -73,11 +75,16 @@ impl State {
             let ([own, thickness], [pack, of_pack]) =
                 (rows[cell], rows[pack_of(grid, &covers, cell, OPEN)]);
             let strength = if of_pack > thickness { pack * (thickness / of_pack) } else { pack };
-            (cell, [strength.max(own) * covers[cell], covers[cell]])
+            let logarithm =
+                (strength.max(own) / thickness.max(f64::MIN_POSITIVE)).clamp(WEAKEST, 1e30).ln();
+            (cell, [logarithm, thickness, 1.0].map(|it| it * covers[cell]))
         };
-        let sums = self
-            .sample_cells(setup, &mut cells.iter().map(weighted).collect::<CellMap<[f64; 2]>>());
-        Some(sums.into_iter().map(|[sum, ice]| if ice > 0.0 { sum / ice } else { 0.0 }).collect())
+        // Strength is exponential in the concentration, so a plain mean would give loose ice that of a pack.
+        let mean = |[logarithm, volume, ice]: [f64; 3]| {
+            if ice > 0.0 { (logarithm / ice).exp() * volume / ice } else { 0.0 }
+        };
+        let mut sums: CellMap<[f64; 3]> = cells.iter().map(weighted).collect();
+        Some(self.sample_cells(setup, &mut sums).into_iter().map(mean).collect())
     }
 
     /// The area in a sea cell that may freeze over, in m², given what the parcels have there.
