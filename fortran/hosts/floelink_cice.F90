@@ -412,14 +412,18 @@ contains
 
   ! ---- From CICE to the floes ----
 
+  !> The floes are not shown the ice that is too little for CICE's own dynamics.
   subroutine set_ice()
+    use ice_dyn_shared, only: dyn_area_min, dyn_mass_min
     use ice_state, only: aice0, aicen, vicen
     use icepack_intfc, only: icepack_ice_strength
     logical :: has_ice(nx_block, ny_block, max_blocks)
-    real(dp) :: rhos
+    real(dp) :: rhoi, rhos
     integer :: i, j, k
 
-    has_ice = owned() .and. tmask .and. aice > 0
+    call icepack_query_parameters(rhoi_out=rhoi, rhos_out=rhos)
+    has_ice = owned() .and. tmask .and. aice > dyn_area_min .and. &
+              rhoi*vice + rhos*vsno > dyn_mass_min
     strength = 0
     do k = 1, nblocks
       do j = 1, ny_block
@@ -432,11 +436,10 @@ contains
       end do
     end do
     strength = with_halo(strength, "T", field_type_scalar)
-    call icepack_query_parameters(rhos_out=rhos)
     ! Without ridging, CICE's cover passes 1.
-    call set("concentration", min(aice, 1.0_dp))
-    call set("volume", vice)
-    call set("snow_mass", rhos*vsno)
+    call set("concentration", merge(min(aice, 1.0_dp), 0.0_dp, has_ice))
+    call set("volume", merge(vice, 0.0_dp, has_ice))
+    call set("snow_mass", merge(rhos*vsno, 0.0_dp, has_ice))
     call set("strength", strength)
   end subroutine
 

@@ -179,8 +179,8 @@ contains
     call check("nothing passes the coast", .not. any(abs(uvel) + abs(uvelE) > 0 .and. column >= 14))
     if (case == "strong") then
       call check("the ice stands", maxval(abs(uvel), mid) < 2d-3)
-      call check("its stress is the load upwind", &
-                 abs(sum(xx, mid)/sum(-load*side*(column - 0.5d0), mid) - 1) < 0.1d0)
+      call check("its stress grows by the load", &
+                 abs(sum(xx*sign(1.0, 7.5 - column), mid)/(count(mid)*2*load*side) - 1) < 0.1d0)
       call check("that balances the wind", abs(sum(strintxU, mid)/sum(strairxU, mid) + 1) < 0.1d0)
     else
       ! The water takes what the wall does not.
@@ -201,7 +201,8 @@ contains
     call check_near("velocity", uvel, vvel, wind/sqrt(rhow*0.005d0*abs(wind)), is_own, 0.03d0)
   end subroutine
 
-  !> One shallow row grounds the corners on both its sides. They bear half of the wind.
+  !> One shallow row grounds the corners on both its sides. They bear half of the wind,
+  !> so the ice slides.
   subroutine shoal()
     real(8) :: hold
 
