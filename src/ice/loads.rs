@@ -101,6 +101,8 @@ impl State {
         around: &Surroundings,
         burdens: Option<&mut Burdens>,
     ) -> Loads {
+        // Parcels have read the host's ice, and move as it does whatever their share of it.
+        let burdens = burdens.filter(|_| !(self.has_parcels() && self.kept.is_some()));
         let burden = burdens.map_or(Vec::new(), |it| self.sample_cells(setup, &mut it.borne));
         let mut loads = Loads { burden, ..Loads::default() };
         let (grid, [snow, depth]) =

@@ -25,7 +25,13 @@ columns! {
         seabed: [f64; 2],
         /// Of whatever keeps those whose motion is prescribed from feeling the others.
         held: [f64; 2],
-    }
+/// Less what air and water gave to ice of the host's that no parcel has.
+carried: [f64; 2],
+}
+}
+
+fn times(driven: Driven, factor: f64) -> Driven {
+    Driven::from_row(driven.row().map(|it| it * factor))
 }
 
 impl State {
@@ -50,11 +56,9 @@ impl State {
     fn project_on_host(
         &self,
         setup: &Setup,
-        borne: &mut CellMap<f64>,
+        (borne, burdens): (&CellMap<f64>, &[f64]),
         driven: impl Fn(usize, &Grain) -> Driven + Sync,
     ) -> CellMap<Driven> {
-        let times = |it: Driven, factor: f64| Driven::from_row(it.row().map(|x| x * factor));
-        let burdens = self.sample_cells(setup, borne);
         let is_bare = |slot: usize| 1.0 + burdens[slot] < LEAST_BORNE;
         let bearing = self.project(setup, |slot, grain| {
             times(
@@ -107,6 +111,13 @@ impl State {
             (0..if drives { self.engine.len() } else { 0 }).into_par_iter().with_min_len(4096);
         let impulses: Vec<Impulses> =
             slots.map(|slot| self.engine.impulses(slot, seconds)).collect();
+        let mut burdens = burdens.filter(|_| self.kept.is_some());
+        let borne =
+            burdens.as_mut().map_or(Vec::new(), |it| self.sample_cells(setup, &mut it.borne));
+        // Air and water act on the host's area of ice. Disks have felt that, and parcels only their own.
+        let has_parcels = self.has_parcels();
+        let unfelt =
+            |slot: usize| borne.get(slot).filter(|_| has_parcels).map_or(0.0, |it| it.max(-1.0));
         if drives || ridges {
             let driven = |slot: usize, grain: &Grain| {
                 let Impulses { air, water, .. } = impulses.get(slot).copied().unwrap_or_default();
@@ -119,8 +130,10 @@ impl State {
                     stirring: (water[0] * water[0] + water[1] * water[1]).sqrt(),
                 }
             };
-            if let Some(burdens) = burdens.filter(|_| self.kept.is_some()) {
-                self.enter_driven(&self.project_on_host(setup, &mut burdens.borne, driven));
+            if let Some(burdens) = burdens {
+                let on_host =
+                    |slot: usize, grain: &Grain| times(driven(slot, grain), 1.0 + unfelt(slot));
+                self.enter_driven(&self.project_on_host(setup, (&burdens.borne, &borne), on_host));
                 self.note_passage(setup, (&burdens.covers, &covers), dilations, seconds);
             } else {
                 let slots = (0..self.engine.len()).into_par_iter().with_min_len(4096);
@@ -141,7 +154,10 @@ impl State {
                 let seabed = self.engine.seabed_impulse(slot);
                 let all = air.plus(water).plus(coriolis).plus(gravity).plus(seabed);
                 let held = if grain.body.is_free() { [0.0; 2] } else { all.map(|part| -part) };
-                Given { air, water, coriolis, gravity, seabed, held }
+                let carried = air.plus(water).map(|part| -part * unfelt(slot));
+                let [air, water] =
+                    [air, water].map(|it| it.map(|part| part * (1.0 + unfelt(slot))));
+                Given { air, water, coriolis, gravity, seabed, held, carried }
             });
             self.ledger.enter(Line::Air, given.air);
             self.ledger.enter(Line::Ocean, given.water);
@@ -149,6 +165,7 @@ impl State {
             self.ledger.enter(Line::Gravity, given.gravity);
             self.ledger.enter(Line::Seabed, given.seabed);
             self.ledger.enter(Line::Held, given.held);
+            self.ledger.enter(Line::Carried, given.carried);
         }
     }
 }

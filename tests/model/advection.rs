@@ -110,7 +110,7 @@ fn a_plate_that_drifts_and_turns_is_advected_without_strain() {
         let mut host =
             Host::new([20, 20], points, &["bonds={}", "contact.young_modulus=1e8"], |_, _| true);
         let from_middle = |k: usize| (k as f64 - 9.5) * SIDE;
-        host.fill(1.0, |i, j| f64::from(from_middle(i).hypot(from_middle(j)) < 5e4));
+        host.fill(1.0, |i, j| f64::from(from_middle(i).hypot(from_middle(j)) < 8e4));
         let current = |of: &dyn Fn(usize) -> f64| (0..400).map(of).collect::<Vec<_>>();
         host.model.set("current_x", &current(&|it| 0.05 - 1e-6 * from_middle(it / 20))).unwrap();
         host.model.set("current_y", &current(&|it| 1e-6 * from_middle(it % 20))).unwrap();
@@ -119,7 +119,8 @@ fn a_plate_that_drifts_and_turns_is_advected_without_strain() {
         let [u, v] = host.velocity();
         let spin = (v[211] - v[210]) / SIDE;
         assert!(spin > 5e-7);
-        for cell in (0..400).filter(|&cell| host.ice[0][cell] > 0.0) {
+        // The ice at its rim is too loose to be bonded.
+        for cell in (0..400).filter(|it| from_middle(it % 20).hypot(from_middle(it / 20)) < 4e4) {
             let [x, y] = [cell % 20, cell / 20].map(|k| (k as f64 - 10.0) * SIDE);
             // What is left is the plate's elastic strain.
             assert_all_near(&[u[cell], v[cell]], &[u[210] - spin * y, v[210] + spin * x], 2e-5);
@@ -208,7 +209,7 @@ fn each_cell_drifts_by_its_own_drag_coefficients() {
             ["advection_velocity_x", "ocean_stress_x"].map(|it| model.field(it).unwrap());
         for (cell, [air, water]) in [(30, [1e-3, 8e-3]), (102, [2e-3, 4e-3])] {
             assert_near(speed[cell], 10.0 * f64::sqrt(1.3 * air / (1026.0 * water)), 0.01);
-            assert_near(stress[cell], cover.parse::<f64>().unwrap() * 130.0 * air, 0.01);
+            assert_near(stress[cell], state(&mut model)[0][cell] * 130.0 * air, 0.01);
         }
         assert_momentum_closes(&mut model);
     }
@@ -234,7 +235,7 @@ fn what_floelink_moves_itself_stays_even_and_loses_no_area_in_drift() {
     let turning = ["forcing.wind=[5.0, 0.0]", "forcing.coriolis=1.4e-4", "ice.thickness=2.0"];
     let mut even = with(TORUS, &turning);
     (0..96).for_each(|_| even.step(HOUR).unwrap());
-    assert_all_near(&state(&mut even)[0], &[0.5; 144], 1e-3);
+    assert_all_near(&state(&mut even)[0], &[0.5; 144], 1e-10);
 
     let wind = "forcing.wind=[15.0, 6.0]";
     let mut even = with(TORUS, &[wind, "ice.concentration=0.1"]);
@@ -265,4 +266,28 @@ fn the_ice_that_floelink_moves_goes_by_the_velocities_that_it_gives() {
     };
     assert!(lost.iter().any(|it| it.abs() > 1e-7));
     assert_all_near(&lost, &(0..128).map(divergence).collect::<Vec<_>>(), 1e-18);
+}
+
+#[test]
+fn traces_of_ice_beyond_the_edge_are_advected_at_about_the_speed_of_free_drift() {
+    for (seed, points) in (1..).zip(ALL_POINTS) {
+        let settings = ["forcing.coriolis=1.4e-4", "bonds={}", &format!("ice.seed={seed}")];
+        let mut host = Host::new([16, 12], points, &settings, |i, j| (i * i + 3 * j) % 11 > 0);
+        host.fill(2.0, |i, j| {
+            if i < 6 { 1.0 } else { 0.1f64.powi(((i + 2 * j) % 7) as i32) * f64::from(i < 11) }
+        });
+        for hour in 0..96 {
+            let (sine, cosine) = (f64::from(hour) / 10.0).sin_cos();
+            host.model.set("wind_stress_x", &[0.2 * cosine; 192]).unwrap();
+            host.model.set("wind_stress_y", &[0.2 * sine; 192]).unwrap();
+            host.step(1.0);
+            // Ice that passes between islands may have to hurry.
+            let fastest =
+                host.velocity().concat().into_iter().fold(0.0, |most, it| it.abs().max(most));
+            assert!(
+                fastest < 3.0 * f64::sqrt(0.2 / (1026.0 * 5.5e-3)),
+                "{points:?}: {fastest} m/s"
+            );
+        }
+    }
 }

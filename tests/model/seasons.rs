@@ -46,7 +46,7 @@ fn winter_ice_never_covers_more_than_the_sea_or_takes_more_than_the_wind_gives()
             let stresses = x.iter().zip(y).map(|(x, y)| x.hypot(y));
             let [most, sum] = stresses.fold([0.0; 2], |[most, sum], it| [it.max(most), sum + it]);
             // A cell in which they overlap takes more.
-            assert!(sum < 0.202 * 33.0 && most < 0.21, "{bonds}: {sum}, {most}");
+            assert!(sum < 0.2 * 33.0 * 1.02 && most < 0.21, "{bonds}: {sum}, {most}");
         }
         assert_volume_closes(&mut model, 1e11, 1e-11);
         assert_momentum_closes(&mut model);

@@ -10,11 +10,14 @@ use super::Sheet;
 use super::passage::{Passage, Underway};
 use crate::grid::columns::{Columns, columns};
 use crate::grid::vector::{along, dot, left};
-use crate::grid::{Barriers, CellMap, Demand, Grid, Move, Through};
+use crate::grid::{Barriers, CellMap, Crossing, Demand, Grid, Move, Through};
 use crate::ice::{Setup, Surroundings};
 
 /// Open water beside the ice moves with it, and counts for this share as much.
 const FAINT: f64 = 1e-9;
+
+/// Grains that spread over less than this share of a cell tell little of how it turns.
+const LEAST_SPREAD: f64 = 0.03;
 
 /// The grains' dilation is wholly trusted in a cell that they fill to this share, and that has this share
 /// of the ice of its fullest neighbour. Cells at the ice edge take up what the others leave over.
@@ -33,13 +36,13 @@ columns! {
 }
 
 impl Motion {
-    /// The rigid motion that fits the grains of a cell best. One grain alone is taken not to turn.
+    /// The rigid motion that fits the grains of a cell best.
     fn fitted(Passage { shifted, driven, turned, arm, inertia, .. }: Passage, area: f64) -> Self {
         if driven <= 0.0 {
             return Self::default();
         }
         let middle = arm.map(|it| it / driven);
-        let spread = (inertia - dot(middle, arm)).max(0.0) + FAINT * area * driven;
+        let spread = (inertia - dot(middle, arm)).max(LEAST_SPREAD * area * driven);
         let spin = (turned - dot(left(middle), shifted)) / spread;
         Self { velocity: along(shifted, -spin, left(arm)), spin: spin * driven, weight: driven }
     }
@@ -86,21 +89,26 @@ fn motions(setup: &Setup, around: &Surroundings, leg: &Underway) -> CellMap<Moti
     all
 }
 
-/// The rate at which the grains of a cell dilated, in 1/s, and the share of the cell that they speak for.
+/// The rate at which the grains of a cell dilated, in 1/s, if they tell more than its faces do.
+/// Then the share of the cell that they speak for.
 fn dilation(
     grid: &Grid,
     cell: usize,
     (Passage { sea, dilated, covered, .. }, seconds): (Passage, f64),
     (motions, concentration): (&CellMap<Motion>, f64),
-) -> [f64; 2] {
+) -> (Option<f64>, f64) {
     let whole = seconds * grid.cell_area(cell);
     if sea > 0.0 || covered <= 0.0 {
-        return if sea > 0.0 { [dilated / sea, sea / whole] } else { [0.0; 2] };
+        return ((sea > 0.0).then(|| dilated / sea), sea / whole);
     }
-    // Disks have no sea of their own.
+    // Disks have no sea of their own. The gradient of their velocity at least sees no stairs in a coast.
     let velocity = |it: usize| motions[it].times(motions[it].weight.recip()).velocity;
-    let gradient = grid.velocity_gradient(cell, velocity, |it| motions[it].weight > 0.0);
-    [gradient[0][0] + gradient[1][1], covered / (concentration * whole).max(covered)]
+    let divergence = || {
+        let gradient = grid.velocity_gradient(cell, velocity, |it| motions[it].weight > 0.0);
+        gradient[0][0] + gradient[1][1]
+    };
+    let is_coastal = (0..4).any(|side| grid.crossing(cell, side) == Crossing::Closed);
+    (is_coastal.then(divergence), covered / (concentration * whole).max(covered))
 }
 
 /// All ranks call together.
@@ -131,13 +139,17 @@ pub fn sweep(
     grid.rim().spread(&mut covers);
     let demand = |&cell: &usize| {
         let own = covers[cell];
-        let [rate, filled] = dilation(grid, cell, (leg.cells[cell], leg.seconds), (&motions, own));
+        let (rate, filled) = dilation(grid, cell, (leg.cells[cell], leg.seconds), (&motions, own));
         let beside = (0..4).filter_map(|side| Some(covers[grid.crossing(cell, side).cell()?]));
         let within =
             if own > 0.0 { (own / (WITHIN * beside.fold(own, f64::max))).min(1.0) } else { 0.0 };
         // Ice that deforms takes up some too. Spread evenly, the rest would set locked ice moving.
-        let outflow = rate * leg.seconds * grid.cell_area(cell);
         let passing: f64 = flows[cell].iter().map(|it| it.abs()).sum();
+        // A faint share of a parcel may bring a cell more dilation than its ice has the speed for.
+        let dilated = |rate: f64| {
+            (rate * leg.seconds * grid.cell_area(cell)).max(-2.0 * passing).min(2.0 * passing)
+        };
+        let outflow = rate.map_or_else(|| flows[cell].iter().sum(), dilated);
         let deforming =
             if outflow != 0.0 { outflow.abs() / (outflow.abs() + passing) } else { 0.0 };
         let firmness = (filled / FILLED).min(1.0) * within * within / (1.0 + deforming);
