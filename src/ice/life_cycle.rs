@@ -48,8 +48,7 @@ impl State {
         if setup.grid.is_open() {
             self.let_out(setup);
         }
-        let (mut gains, is_hosted_pack) =
-            (Gains::default(), self.has_parcels() && self.kept.is_some());
+        let (mut gains, is_hosted_pack) = (Gains::default(), self.reads_host());
         if (changes && !is_hosted_pack) || self.has_young(setup) {
             let grains = self.grain_stock(setup);
             self.drift_young(setup, around, &grains, seconds);

@@ -19,7 +19,7 @@ const MOST_BORNE: f64 = 2.0;
 /// Snow and the seabed's stress are shared over at least this share of a cell.
 const LEAST_COVER: f64 = 0.01;
 
-/// Beside a cell with less ice than this, a cell of parcels is grounded over part of itself. Or else
+/// Beside a cell with less ice than this, a cell of parcels or of a host's is grounded over part of itself. Or else
 /// the lead that opens beside fast ice would loosen it, row by row.
 const FLAW_LEAD: f64 = 0.5;
 
@@ -101,8 +101,6 @@ impl State {
         around: &Surroundings,
         burdens: Option<&mut Burdens>,
     ) -> Loads {
-        // Parcels have read the host's ice, and move as it does whatever their share of it.
-        let burdens = burdens.filter(|_| !(self.has_parcels() && self.kept.is_some()));
         let burden = burdens.map_or(Vec::new(), |it| self.sample_cells(setup, &mut it.borne));
         let mut loads = Loads { burden, ..Loads::default() };
         let (grid, [snow, depth]) =
@@ -131,7 +129,7 @@ impl State {
             let mut covers = ice.map(|_, [cover, _]| cover.min(1.0));
             grid.rim().spread(&mut covers);
             let stress = |cell: usize| {
-                let is_split = self.has_parcels() && covers[cell] > 0.0;
+                let is_split = (self.has_parcels() || self.kept.is_some()) && covers[cell] > 0.0;
                 let part = if is_split {
                     covers[cell] / packed(grid, &covers, cell, FLAW_LEAD)
                 } else {

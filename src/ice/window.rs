@@ -131,7 +131,7 @@ impl State {
         }
         let is_local = drives || setup.case.ridging.is_some() || setup.grid.is_open();
         let reach = (0.1 * setup.census.width).max(0.2 * self.scale.mean_radius);
-        let has_young = around.changes_ice() || burdens.is_some();
+        let has_young = around.changes_ice() || burdens.is_some() || self.kept.is_some();
         let longest = if is_local || has_young { reach / BRISK_DRIFT } else { left };
         let speed = limits.top_speed.max(limits.free_drift).max(SLOW_DRIFT);
         let reach =
@@ -154,6 +154,9 @@ impl State {
         self.steps += steps as u64;
         self.work += steps * self.count() as f64;
         self.follow(setup);
+        if self.reads_host() {
+            burdens = self.burdens(setup);
+        }
         let waits = !has_young
             && !self.is_strained(setup)
             && crossing.is_some_and(|it| can_wait([start, end], it));
@@ -181,7 +184,9 @@ impl State {
     pub fn sample(&mut self, setup: &mut Setup, around: &mut Surroundings) -> Option<Burdens> {
         self.follow(setup);
         around.share(setup);
-        let (setup, around, mut burdens) = (&*setup, &*around, self.burdens(setup));
+        // Parcels that have read a host's ice move as it does, whatever their share of it.
+        let mut burdens = if self.reads_host() { None } else { self.burdens(setup) };
+        let (setup, around) = (&*setup, &*around);
         if around.drives(setup) {
             let loads = self.loads(setup, around, burdens.as_mut());
             let extras = Extras { tracks: self.kept.is_some(), grounds: loads.grounds };

@@ -158,3 +158,32 @@ pub fn sweep(
     let cells: Vec<Demand> = cells.iter().map(demand).collect();
     Swept { sea: grid.meet_demands(&flows, &cells, |cell, side| are_open[cell][side]), cells }
 }
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+
+    proptest! {
+        #![proptest_config(crate::testing::seeded(64))]
+
+        #[test]
+        fn a_rigid_motion_is_found_wherever_its_grains_lie(
+            [u, v, spin] in prop::array::uniform3(-1.0..1.0f64),
+            grains in prop::array::uniform4([0.3..1.0f64, 0.3..1.0, 0.2..1.0]),
+        ) {
+            let mut sums = Passage::default();
+            for (k, [x, y, driven]) in grains.into_iter().enumerate() {
+                let at = [x * [1.0, -1.0][k % 2], y * [1.0, -1.0][k / 2]];
+                let shifted = along([u, v], spin, left(at)).map(|it| it * driven);
+                let (turned, inertia) = (dot(left(at), shifted), driven * dot(at, at));
+                let arm = at.map(|it| it * driven);
+                sums = sums.plus(Passage { shifted, driven, turned, arm, inertia, ..Passage::default() });
+            }
+            let found = Motion::fitted(sums, 1.0).times(sums.driven.recip());
+            let errors = [found.velocity[0] - u, found.velocity[1] - v, found.spin - spin];
+            prop_assert!(errors.iter().all(|it| it.abs() < 1e-12));
+        }
+    }
+}

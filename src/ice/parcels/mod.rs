@@ -49,6 +49,11 @@ impl State {
         self.scale.parcels.is_some()
     }
 
+    /// Whether they are parcels whose ice a host keeps.
+    pub fn reads_host(&self) -> bool {
+        self.has_parcels() && self.kept.is_some()
+    }
+
     /// Makes the parcels ready to be stepped. All ranks call together.
     pub fn renew_parcels(&mut self, setup: &mut Setup, around: &Surroundings) {
         let energy = setup.case.output.energy.then(|| self.mechanical_energy());
