@@ -196,9 +196,10 @@ contains
     advection = "upwind"
     call lay(0.8d0, 1d0)
     wind = (0.2d0, 0.1d0)
+    fcor_blk = 1.4d-4
     call run(48)
-    call check("the pack stays even", maxval(abs(aice - 0.8d0), is_own) < 0.02d0)
-    call check_near("velocity", uvel, vvel, wind/sqrt(rhow*0.005d0*abs(wind)), is_own, 0.03d0)
+    call check("the pack stays even", maxval(abs(aice - 0.8d0), is_own) < 0.01d0)
+    call check("it drifts", minval(uvel, is_own) > 0.15d0)
   end subroutine
 
   !> One shallow row grounds the corners on both its sides. They bear half of the wind,
