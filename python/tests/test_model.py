@@ -123,6 +123,20 @@ def test_layers_move_with_the_ice_and_keep_their_totals():
     assert not snow[..., 3].any()
 
 
+def test_volumes_that_ride_on_their_areas_keep_their_thicknesses():
+    ice = pack(state="host", velocity=[0.2, 0.1])
+    ice.set(current_x=0.2, current_y=0.1)
+    ice.step(5000)
+    areas = np.random.default_rng(1).random((3, 4, 6)) / 3
+    thicknesses = np.array([0.3, 1.0, 5.0])[:, None, None]
+    state = np.concatenate([areas, areas * thicknesses])
+    moved = ice.carry("area", state, parents=np.array([-1, -1, -1, 0, 1, 2]))
+    assert abs(moved[:3] - areas).max() > 0.01
+    assert moved[3:] == pytest.approx(moved[:3] * thicknesses, rel=1e-13)
+    with pytest.raises(floelink.ArgumentError, match="none of the 6 layers"):
+        ice.carry("area", state, parents=[-2] * 6)
+
+
 def test_datasets_on_the_sphere_have_coordinates_units_and_no_land():
     longitude, latitude = np.meshgrid(np.arange(5.0, 360, 10), np.arange(70.0, 80, 2))
     sea = latitude > 71
