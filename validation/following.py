@@ -7,7 +7,7 @@ SEEDS = (1, 2, 3, 4, 5)
 STATES = ("floes", "host")
 DAY = 86400.0
 
-# A host's full pack leaves out the grains' unevenness, so this one is known to be lower.
+# A host's cells smooth the leads, so this one is known to be lower.
 ROUGHNESS = "RMS step of concentration between cells"
 
 
