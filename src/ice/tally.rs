@@ -25,9 +25,9 @@ columns! {
         seabed: [f64; 2],
         /// Of whatever keeps those whose motion is prescribed from feeling the others.
         held: [f64; 2],
-/// Less what air and water gave to ice of the host's that no parcel has.
-carried: [f64; 2],
-}
+        /// Less what air and water gave to ice of the host's that no parcel has.
+        carried: [f64; 2],
+    }
 }
 
 fn times(driven: Driven, factor: f64) -> Driven {
