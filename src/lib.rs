@@ -9,13 +9,20 @@ mod notes;
 #[cfg(test)]
 mod testing;
 
+#[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "parts serve only the command"))]
+mod parallel;
+
 mod physics;
 
 #[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "parts serve only the command"))]
 #[cfg_attr(not(feature = "netcdf"), expect(unused_imports, reason = "for restart files"))]
-mod engine;
+mod dem;
 
-mod grid;
+mod mesh;
+
+mod remap;
+
+mod transport;
 
 mod config;
 
@@ -23,6 +30,8 @@ mod io;
 
 #[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "parts serve only the command"))]
 mod ice;
+
+mod diagnostics;
 
 mod coupling;
 
@@ -43,10 +52,10 @@ pub mod cli;
 pub use config::Case;
 pub use coupling::fields::{FIELDS, Field};
 pub use error::{Error, ErrorKind, Result};
-pub use grid::{
+pub use ice::budget::Budget;
+pub use mesh::{
     Coordinates, Fold, Frame, GridSpec, HostReal, Indexing, Layout, Points, Tile, Tiles,
 };
-pub use ice::budget::Budget;
 #[doc(hidden)]
 pub use model::PROPERTIES;
 pub use model::{Declaration, GrainState, Model, Outlook, Snapshot};

@@ -5,8 +5,8 @@ use std::time::Instant;
 use super::estimate::Estimate;
 use super::load::{Arguments, show_notes};
 use super::{readable, recorder, say};
-use crate::engine::Ranks;
 use crate::memory::size;
+use crate::parallel::Ranks;
 use crate::{Model, Result};
 
 /// Steps that are taken to settle in, and then to be timed.

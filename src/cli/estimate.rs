@@ -8,8 +8,8 @@ use super::readable;
 use super::recorder::{chosen_columns, chosen_fields};
 use crate::config::duration::Duration;
 use crate::coupling::domain::check_room;
-use crate::engine::Ranks;
 use crate::memory::{Limit, size};
+use crate::parallel::Ranks;
 use crate::{Case, GridSpec, Model, Outlook, Result, Tiles};
 
 /// Roughly what a step costs a core, in s: by itself, and for each grain.

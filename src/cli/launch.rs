@@ -2,7 +2,7 @@
 
 use crate::Result;
 use crate::coupling::warnings::{TASKS, several_tasks};
-use crate::engine::Ranks;
+use crate::parallel::Ranks;
 
 /// Runs a job on all the ranks that were started together, or else alone.
 pub fn with_ranks<T>(job: impl FnOnce(&Ranks) -> T) -> Result<T> {

@@ -3,8 +3,8 @@
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
-use crate::engine::Ranks;
 use crate::io::output::sample;
+use crate::parallel::Ranks;
 use crate::{Case, Level, Model, Result};
 
 #[derive(Clone, Debug, clap::Args)]

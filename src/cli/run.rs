@@ -10,9 +10,10 @@ use super::load::{self, show_notes};
 use super::recorder::{Recorder, chosen_fields};
 use super::time_loop::{Cost, SLACK, catch_signals, step_and_write};
 use super::{plot, readable, say, tell};
-use crate::engine::{Instructions, Ranks};
+use crate::dem::Instructions;
 use crate::io::output::About;
 use crate::io::unwritable;
+use crate::parallel::Ranks;
 use crate::{Error, Model, Result};
 
 /// All that a run may write.

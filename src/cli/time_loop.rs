@@ -30,7 +30,7 @@ const LONGEST_UNSAVED: [f64; 2] = [120.0, 100.0];
 pub struct Cost {
     /// In s.
     pub stepping: f64,
-    /// As [`crate::engine::Ranks::traffic`].
+    /// As [`crate::dem::Ranks::traffic`].
     pub traffic: [u64; 4],
 }
 

@@ -5,12 +5,12 @@ use crate::config::Case;
 use crate::config::domain::{Domain, Edges};
 use crate::config::forcing::Given;
 use crate::config::number::Region;
-use crate::engine::Ranks;
-use crate::grid::{Centres, Coordinates, Fold, Grid, GridSpec, MAX_CELLS, Tile, Tiles};
 use crate::ice::Setup;
-use crate::ice::pool::Pool;
 use crate::memory::Limit;
+use crate::mesh::{Centres, Coordinates, Fold, GridSpec, MAX_CELLS, Mesh, Tile, Tiles};
 use crate::notes::Notes;
+use crate::parallel::Ranks;
+use crate::parallel::thread_pool::ThreadPool;
 use crate::{Error, Result};
 
 /// The least that a cell takes: a flat one without ice, and one with ice or on the sphere.
@@ -21,9 +21,9 @@ const LEAST_BYTES_PER_CELL: [f64; 2] = [20.0, 100.0];
 pub fn grid(
     case: &Case,
     (host, tiles, land): (Option<GridSpec>, Option<Tiles>, Option<&Centres>),
-    (ranks, pool): (&Ranks, &Pool),
+    (ranks, pool): (&Ranks, &ThreadPool),
     notes: &mut Notes,
-) -> Result<Grid> {
+) -> Result<Mesh> {
     let plain = Domain::default();
     let table = case.grid.as_ref().unwrap_or(&plain);
     let from_host = host.is_some();
@@ -62,21 +62,21 @@ pub fn grid(
     }
     // The allocator gives the memory that this frees only to the thread that had it.
     let tiles = tiles.unwrap_or_else(|| given.clone());
-    let grid = ranks.serve(pool, || Grid::divided((spec, land), &given, tiles, ranks));
+    let mesh = ranks.serve(pool, || Mesh::divided((spec, land), &given, tiles, ranks));
     // What was assumed of a file may be the cause.
     let explain = |error: Error| {
         let said: String =
             notes.take().iter().map(|note| format!("\nwarning: {}", note.text)).collect();
         case.blame("grid")(Error::new(error.kind(), format!("{error}{said}")))
     };
-    let grid = if from_host { grid } else { grid.map_err(explain) }?;
-    tiles::check_cover(&grid, from_host, notes)?;
-    if is_asked_open && grid.joins().is_some() {
+    let mesh = if from_host { mesh } else { mesh.map_err(explain) }?;
+    tiles::check_cover(&mesh, from_host, notes)?;
+    if is_asked_open && mesh.joins().is_some() {
         notes.warn(
             "the grid is made of faces, and their edges that join no other stay closed".to_owned(),
         );
     }
-    let (periodic, _) = grid.seams();
+    let (periodic, _) = mesh.seams();
     if from_host && table.periodic.is_some_and(|given| given != periodic) {
         let why = format!(
             "the host's grid has periodic = {periodic:?}, and this key does not change it. Have the \
@@ -89,12 +89,12 @@ pub fn grid(
         }
         notes.warn(clash.to_string());
     }
-    Ok(grid)
+    Ok(mesh)
 }
 
 /// A line for the log, from which a host can see that its grid was understood.
-pub fn describe(grid: &Grid) -> String {
-    let (periodic, fold) = grid.seams();
+pub fn describe(mesh: &Mesh) -> String {
+    let (periodic, fold) = mesh.seams();
     let periodic = match periodic {
         [false, false] => "not periodic",
         [true, false] => "periodic along x",
@@ -107,11 +107,11 @@ pub fn describe(grid: &Grid) -> String {
         Fold::FPivot => ", folded about F points",
         Fold::TPivot => ", folded about T points",
     };
-    let seams = match grid.joins() {
+    let seams = match mesh.joins() {
         Some(count) => format!("in faces that are joined along {count} sides of cells"),
         None => format!("{periodic}{fold}"),
     };
-    format!("the host's grid is {} by {} cells, {seams}", grid.nx(), grid.ny())
+    format!("the host's grid is {} by {} cells, {seams}", mesh.nx(), mesh.ny())
 }
 
 /// The case's own grid, with arrays that cover this rank's [share](Tiles::share) of it.
@@ -175,9 +175,9 @@ pub fn check_room([nx, ny]: [usize; 2], tiles: &Tiles, bytes: f64) -> Result<()>
 
 /// Refuses what has no meaning on this grid.
 pub fn check(setup: &Setup) -> Result<()> {
-    let Setup { case, grid, .. } = setup;
+    let Setup { case, mesh, .. } = setup;
     let is_reversed = |(_, Region([west, east, ..])): &(String, Region)| west > east;
-    if let Some((key, _)) = case.boxes().find(is_reversed).filter(|_| !grid.is_geographic()) {
+    if let Some((key, _)) = case.boxes().find(is_reversed).filter(|_| !mesh.is_geographic()) {
         let why = "on a flat grid this box holds nothing. Write it as [west, east, south, north], \
                    with west below east.";
         return Err(case.refuse(&key, why));
@@ -186,7 +186,7 @@ pub fn check(setup: &Setup) -> Result<()> {
     let groups =
         case.groups.iter().map(|group| ("groups", [group.velocity, group.initial_velocity]));
     match walls.chain(groups).find(|(_, velocities)| *velocities != [[0.0; 2]; 2]) {
-        Some((key, _)) if grid.is_geographic() => {
+        Some((key, _)) if mesh.is_geographic() => {
             Err(case.refuse(key, "these can move only on a flat grid, not on the sphere"))
         }
         _ if case.inflow.concentration.is_some() && !setup.has_open_edges => {

@@ -1,8 +1,8 @@
 //! The table of fields, which the C ABI, the NetCDF files and the manual all draw on.
 
 use crate::config::{Input, nearest};
-use crate::grid::Component;
-use crate::ice::kept::Medium;
+use crate::ice::host_state::Medium;
+use crate::mesh::Component;
 use crate::{Error, Result};
 
 /// What can be read back.

@@ -3,9 +3,9 @@
 use super::fields::Output;
 use super::inputs::Inputs;
 use crate::config::{Input, ROUNDING};
-use crate::grid::{CellMap, Cells, Formula};
 use crate::ice::Setup;
-use crate::ice::kept::{Kept, Medium, Sheet};
+use crate::ice::host_state::{HostState, Medium, Sheet};
+use crate::mesh::{CellMap, Cells, Formula};
 use crate::{Error, Result};
 
 const STATE: [Input; 3] = [Input::Concentration, Input::Thickness, Input::Volume];
@@ -54,17 +54,17 @@ impl Inputs {
             _ => Ok(None),
         };
         let parts: [Option<Formula>; 3] = [given(STATE[0])?, given(STATE[1])?, given(STATE[2])?];
-        let (grid, case, mut ice) = (&setup.grid, &setup.case.ice, CellMap::default());
+        let (mesh, case, mut ice) = (&setup.mesh, &setup.case.ice, CellMap::default());
         let is_from_files = !self.has_new_ice();
         let region =
             case.region.filter(|_| !self.is_held(Input::Concentration) && source != Source::Host);
         let fresh = if is_from_files { case.plain_thickness() } else { None };
-        let is_sound = grid.own_slots().flat_map(|slot| grid.cells_of(slot)).try_for_each(|cell| {
-            let is_outside = || region.is_some_and(|it| !it.holds(grid.coordinates(cell), grid.is_geographic()));
-            if !grid.is_sea(cell) || is_outside() {
+        let is_sound = mesh.own_slots().flat_map(|slot| mesh.cells_of(slot)).try_for_each(|cell| {
+            let is_outside = || region.is_some_and(|it| !it.holds(mesh.coordinates(cell), mesh.is_geographic()));
+            if !mesh.is_sea(cell) || is_outside() {
                 return Ok(());
             }
-            let [cover, thickness, volume] = parts.each_ref().map(|it| Some(it.as_ref()?(grid, cell)[0]));
+            let [cover, thickness, volume] = parts.each_ref().map(|it| Some(it.as_ref()?(mesh, cell)[0]));
             let (old, cover) = (before[cell], cover.unwrap_or(before[cell].concentration).clamp(0.0, 1.0));
             let volume = match (volume, thickness) {
                 // Two products seldom agree on where the ice ends.
@@ -79,7 +79,7 @@ impl Inputs {
                 return Err(Error::argument(format!(
                     "volume is {volume:e} m in {}, where concentration is 0. Set both again, so that \
                      all ice has an area.",
-                    grid.describe(cell)
+                    mesh.describe(cell)
                 )));
             }
             if [cover, volume] != [0.0; 2] {
@@ -120,17 +120,17 @@ pub fn closing(output: Output, divergence: f64, ridging: f64) -> f64 {
 }
 
 /// An output that follows from how the host's ice moved in a step of so many seconds.
-pub fn of_step(kept: &Kept, seconds: f64, output: Output) -> Option<Cells> {
+pub fn of_step(host: &HostState, seconds: f64, output: Output) -> Option<Cells> {
     let rate = |sum: f64| if seconds > 0.0 { sum / seconds } else { 0.0 };
-    let sides = |medium: Medium| kept.through(medium).map(|_, sides| sides.map(rate));
+    let sides = |medium: Medium| host.through(medium).map(|_, sides| sides.map(rate));
     Some(Cells::Scalars(match output {
         Output::Transport(medium) => return Some(Cells::Sides(sides(medium))),
-        Output::RidgingRate => kept.ice.map(|_, it| rate(it.ridged)),
-        Output::AppliedArea => kept.seen.map(|_, it| rate(it.applied[0])),
-        Output::AppliedGrowth => kept.seen.map(|_, it| rate(it.applied[1])),
+        Output::RidgingRate => host.ice.map(|_, it| rate(it.ridged)),
+        Output::AppliedArea => host.seen.map(|_, it| rate(it.applied[0])),
+        Output::AppliedGrowth => host.seen.map(|_, it| rate(it.applied[1])),
         Output::Closing | Output::Opening => {
-            kept.ice.map(|cell, it| match it.concentration > 0.0 {
-                true => rate(closing(output, kept.seen[cell].spread, it.ridged)),
+            host.ice.map(|cell, it| match it.concentration > 0.0 {
+                true => rate(closing(output, host.seen[cell].spread, it.ridged)),
                 false => 0.0,
             })
         }

@@ -6,10 +6,10 @@ use std::sync::Arc;
 use super::inputs::Inputs;
 use crate::config::Input;
 use crate::config::floe_file::FloeFile;
-use crate::grid::{Formula, Values};
 use crate::ice::Setup;
 use crate::ice::seed::{Fields, Plan};
 use crate::io::floes::{Floe, read_floes};
+use crate::mesh::{Formula, Values};
 use crate::notes::Notes;
 use crate::{Error, Result};
 
@@ -19,7 +19,7 @@ pub fn plan(setup: &mut Setup, inputs: &mut Inputs, notes: &mut Notes) -> Result
         inputs.sources.inputs().filter(|&input| input.is_initial() && inputs.follows_case(input));
     used.into_iter().try_for_each(|input| inputs.sources.check_span(input, 0.0, 0.0))?;
     let (ice, velocity) = (&setup.case.ice, inputs.at(Input::IceVelocity, 0.0)?);
-    let velocity = velocity.map(|formula| Values::new(&setup.grid, formula));
+    let velocity = velocity.map(|formula| Values::new(&setup.mesh, formula));
     if !ice.is_listed() || inputs.is_held(Input::Concentration) {
         return Plan::of_fields(setup, fields(inputs, velocity)?, notes);
     }
@@ -59,7 +59,7 @@ fn table(setup: &Setup, path: &Path, notes: &mut Notes) -> Result<Vec<Floe>> {
         thickness: ice.plain_thickness(),
     };
     let list = read_floes(path, &options)?;
-    if list.geographic != setup.grid.is_geographic() {
+    if list.geographic != setup.mesh.is_geographic() {
         let [has, needs] = if list.geographic { [0, 1] } else { [1, 0] }
             .map(|k| ["longitude and latitude", "x and y"][k]);
         return Err(Error::file(format!(

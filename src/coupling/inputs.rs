@@ -6,8 +6,8 @@ use std::sync::Arc;
 use super::fields::{FIELDS, Field};
 use super::sources::Sources;
 use crate::config::Input;
-use crate::grid::{Formula, Grid, Layout, Raw, scalar};
-use crate::ice::{Setup, Surroundings, heading};
+use crate::ice::{Forcing, Setup, heading};
+use crate::mesh::{Formula, Layout, Mesh, Raw, scalar};
 use crate::{Case, Error, Result};
 
 /// An array as the host gave it, for this rank's own cells and without its land and halos.
@@ -82,19 +82,19 @@ impl Inputs {
         let from_case = if self.follows_case(input) { self.sources.at(input, time)? } else { None };
         let mut parts = input.fields().map(|field| self.held.get(field.name).cloned());
         Ok(Some(match (parts.next().flatten(), parts.next()) {
-            (Some(angles), None) if input == Input::WaveDirection => Arc::new(move |grid, cell| {
-                grid.vector(angles.layout.frame, cell, heading(scalar(&angles.raw, cell)))
+            (Some(angles), None) if input == Input::WaveDirection => Arc::new(move |mesh, cell| {
+                mesh.vector(angles.layout.frame, cell, heading(scalar(&angles.raw, cell)))
             }),
             (Some(held), None) => Arc::new(move |_, cell| [scalar(&held.raw, cell), 0.0]),
             (Some(x), Some(Some(y))) if x.layout == y.layout => {
-                Arc::new(move |grid, cell| x.layout.to_plane(grid, [&x.raw, &y.raw], cell))
+                Arc::new(move |mesh, cell| x.layout.to_plane(mesh, [&x.raw, &y.raw], cell))
             }
-            (x, Some(y)) if x.is_some() || y.is_some() => Arc::new(move |grid, cell| {
+            (x, Some(y)) if x.is_some() || y.is_some() => Arc::new(move |mesh, cell| {
                 mixed(
-                    grid,
+                    mesh,
                     cell,
                     [&x, &y],
-                    from_case.as_ref().map_or([0.0; 2], |it| it(grid, cell)),
+                    from_case.as_ref().map_or([0.0; 2], |it| it(mesh, cell)),
                 )
             }),
             _ => return Ok(from_case),
@@ -103,26 +103,26 @@ impl Inputs {
 
     /// Samples at a time whatever changes, or has not been sampled since it was set. All ranks call
     /// together.
-    pub fn update(&mut self, setup: &Setup, around: &mut Surroundings, time: f64) -> Result<()> {
+    pub fn update(&mut self, setup: &Setup, forcing: &mut Forcing, time: f64) -> Result<()> {
         for input in Input::ACTING {
-            if !(around.knows(input) && self.is_steady(input)) {
-                around.set(&setup.grid, input, self.at(input, time)?);
+            if !(forcing.knows(input) && self.is_steady(input)) {
+                forcing.set(&setup.mesh, input, self.at(input, time)?);
             }
         }
-        check_partners(around)?;
-        around.survey_waves(setup)
+        check_partners(forcing)?;
+        forcing.survey_waves(setup)
     }
 }
 
 /// A vector whose components came in different layouts, or one of them from the case.
-fn mixed(grid: &Grid, cell: usize, parts: [&Option<Held>; 2], mut sum: [f64; 2]) -> [f64; 2] {
+fn mixed(mesh: &Mesh, cell: usize, parts: [&Option<Held>; 2], mut sum: [f64; 2]) -> [f64; 2] {
     let zeros = Raw::default();
     for (axis, Held { layout, raw }) in
         (0..2).filter_map(|axis| Some((axis, parts[axis].as_ref()?)))
     {
         let part =
-            layout.to_plane(grid, if axis == 0 { [raw, &zeros] } else { [&zeros, raw] }, cell);
-        let along = grid.frame(layout.frame, cell)[axis];
+            layout.to_plane(mesh, if axis == 0 { [raw, &zeros] } else { [&zeros, raw] }, cell);
+        let along = mesh.frame(layout.frame, cell)[axis];
         let before = sum[0] * along[0] + sum[1] * along[1];
         sum = [0, 1].map(|k| sum[k] - before * along[k] + part[k]);
     }
@@ -130,7 +130,7 @@ fn mixed(grid: &Grid, cell: usize, parts: [&Option<Held>; 2], mut sum: [f64; 2])
 }
 
 /// Refuses a field that lacks those it goes with.
-fn check_partners(around: &Surroundings) -> Result<()> {
+fn check_partners(forcing: &Forcing) -> Result<()> {
     let partners = [
         (Input::WaveHeight, Input::WavePeriod, "wave_height needs wave_period"),
         (Input::WaveHeight, Input::WaveDirection, "wave_height needs wave_direction"),
@@ -141,7 +141,7 @@ fn check_partners(around: &Surroundings) -> Result<()> {
         ),
     ];
     for (given, needed, why) in partners {
-        if around.field(given).is_some() && around.field(needed).is_none() {
+        if forcing.field(given).is_some() && forcing.field(needed).is_none() {
             return Err(Error::argument(format!("{why}. Set it, or give {}.", needed.about().key)));
         }
     }

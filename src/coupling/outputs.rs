@@ -4,12 +4,12 @@ use std::f64::consts::PI;
 
 use super::fields::Output;
 use super::hosted;
-use crate::engine::{Interaction, Unit};
-use crate::grid::columns::{Columns, columns};
-use crate::grid::{CellMap, Cells, Points, Through, Transfer};
+use crate::dem::{Interaction, Unit};
 use crate::ice::Setup;
 use crate::ice::budget::Budget;
-use crate::ice::kept::Medium;
+use crate::ice::host_state::Medium;
+use crate::mesh::{CellMap, Cells, Points, Through, Transfer};
+use crate::parallel::columns::{Columns, columns};
 
 use crate::ice::state::{Driven, Flux, State, Stock};
 
@@ -67,7 +67,7 @@ impl Projections {
     fn stock(&mut self, setup: &Setup, state: &State) -> &CellMap<Stock> {
         self.stock.get_or_insert_with(|| {
             let mut all = state.grain_stock(setup);
-            all.merge(&state.young, |all, young| all.plus(young.stock(setup)));
+            all.merge(&state.new_ice, |all, new_ice| all.plus(new_ice.stock(setup)));
 
             all
         })
@@ -82,7 +82,7 @@ impl Projections {
     pub fn per_ice_area(&mut self, setup: &Setup, state: &State, field: Cells) -> Cells {
         let sums = self.drag(state);
         let divided = |cell: usize, value: f64| {
-            let whole = state.fluxes.seconds * setup.grid.cell_area(cell);
+            let whole = state.fluxes.seconds * setup.mesh.cell_area(cell);
             ratio(value, ratio(sums[cell].covered, whole).min(1.0))
         };
         match field {
@@ -145,64 +145,64 @@ impl Projections {
 
     /// The divergence or the shear.
     fn strain(&mut self, setup: &Setup, state: &State, output: Output) -> CellMap<f64> {
-        let (grid, mut stock) = (&setup.grid, self.stock(setup, state).clone());
-        grid.rim().spread(&mut stock);
-        let has_ice = |cell: usize| stock[cell].area > STRAINED_COVER * grid.cell_area(cell);
+        let (mesh, mut stock) = (&setup.mesh, self.stock(setup, state).clone());
+        mesh.rim().spread(&mut stock);
+        let has_ice = |cell: usize| stock[cell].area > STRAINED_COVER * mesh.cell_area(cell);
         let strain = |cell: usize| {
             let [[xx, xy], [yx, yy]] =
-                grid.velocity_gradient(cell, |it| stock[it].velocity(), has_ice);
+                mesh.velocity_gradient(cell, |it| stock[it].velocity(), has_ice);
             (cell, if output == Output::Shear { (xx - yy).hypot(xy + yx) } else { xx + yy })
         };
-        grid.sea_in(stock.slots()).filter(|&it| has_ice(it)).map(strain).collect()
+        mesh.sea_in(stock.slots()).filter(|&it| has_ice(it)).map(strain).collect()
     }
 
-    /// What the grains now take through each side in a second, of a medium or else of the sea: the mean of
-    /// the cells beside it.
+    /// What the grains now take through each side in a second, of a medium or else of the sea: the
+    /// mean of the cells beside it.
     fn transport(&mut self, setup: &Setup, state: &State, medium: Option<Medium>) -> Through {
-        let grid = &setup.grid;
+        let mesh = &setup.mesh;
         let flux = self.stock(setup, state).map(|cell, it| {
             let amount =
                 medium.map(|medium| if medium == Medium::Area { it.area } else { it.volume });
             it.velocity()
-                .map(|speed| speed * amount.map_or(1.0, |it| ratio(it, grid.cell_area(cell))))
+                .map(|speed| speed * amount.map_or(1.0, |it| ratio(it, mesh.cell_area(cell))))
         });
         let between = |from, to| state.engine.barrier(from, to);
         // Each cell gives its half, in whichever direction that is.
         let half = |cell: usize, side: usize| {
             let [[x, y], [across_x, across_y]] =
-                [flux[cell], grid.opening(cell, side, setup.barriers(&between))];
-            let is_edge = grid.crossing(cell, side).cell().is_none();
+                [flux[cell], mesh.opening(cell, side, setup.barriers(&between))];
+            let is_edge = mesh.crossing(cell, side).cell().is_none();
             (x * across_x + y * across_y) * if is_edge { 1.0 } else { 0.5 }
         };
-        let cells = grid.sea_in(flux.slots()).filter(|&cell| flux[cell] != [0.0; 2]);
-        grid.net(cells.map(|cell| (cell, [0, 1, 2, 3].map(|side| half(cell, side)))).collect())
+        let cells = mesh.sea_in(flux.slots()).filter(|&cell| flux[cell] != [0.0; 2]);
+        mesh.net(cells.map(|cell| (cell, [0, 1, 2, 3].map(|side| half(cell, side)))).collect())
     }
 
-    /// The velocity for a host that advects on some points. Only ice that it keeps is tracked through the
-    /// interval. Other ice gives the velocity that it has now.
+    /// The velocity for a host that advects on some points. Only ice that it keeps is tracked
+    /// through the interval. Other ice gives the velocity that it has now.
     pub fn advection(&mut self, setup: &Setup, state: &State, points: Points) -> Cells {
-        let grid = &setup.grid;
-        let speeds = match &state.kept {
-            Some(kept) => kept.speeds(grid, points),
+        let mesh = &setup.mesh;
+        let speeds = match &state.host {
+            Some(host) => host.speeds(mesh, points),
             None => self.transport(setup, state, None).map(|cell, flows| {
-                let speed = |side: usize| flows[side] / grid.side_length(cell, side);
+                let speed = |side: usize| flows[side] / mesh.side_length(cell, side);
                 std::array::from_fn(|side| if flows[side] != 0.0 { speed(side) } else { 0.0 })
             }),
         };
         match points {
-            Points::A => Cells::Vectors(grid.at_centres(&speeds), Transfer::Mean),
+            Points::A => Cells::Vectors(mesh.at_centres(&speeds), Transfer::Mean),
             _ => Cells::Speeds(speeds),
         }
     }
 
     /// A field in this rank's own cells. The ranks must hold what their grains reach.
     pub fn cells(&mut self, setup: &Setup, state: &mut State, output: Output) -> Cells {
-        let (grid, seconds) = (&setup.grid, state.fluxes.seconds);
-        if let Some(cells) = state.kept.as_ref().and_then(|it| hosted::of_step(it, seconds, output))
+        let (mesh, seconds) = (&setup.mesh, state.fluxes.seconds);
+        if let Some(cells) = state.host.as_ref().and_then(|it| hosted::of_step(it, seconds, output))
         {
             return cells;
         }
-        let per_area = |cell: usize, amount: f64| ratio(amount, grid.cell_area(cell));
+        let per_area = |cell: usize, amount: f64| ratio(amount, mesh.cell_area(cell));
         let rate = |cell: usize, sum: f64| per_area(cell, ratio(sum, seconds));
         let rates =
             |of: fn(Flux) -> f64| Cells::Scalars(state.fluxes.cells.map(|at, it| rate(at, of(it))));
@@ -247,7 +247,7 @@ impl Projections {
             Output::Concentration | Output::Thickness | Output::Volume | Output::Mass => {
                 Cells::Scalars(self.stock(setup, state).map(
                     |cell, Stock { area, volume, mass, .. }| {
-                        let area = area.min(grid.cell_area(cell));
+                        let area = area.min(mesh.cell_area(cell));
                         match output {
                             Output::Concentration => per_area(cell, area),
                             Output::Thickness => ratio(volume, area),
@@ -295,5 +295,5 @@ impl Projections {
 
 /// The one field that is there before the ice is.
 pub fn cell_areas(setup: &Setup) -> Cells {
-    Cells::Scalars(setup.grid.sea().map(|cell| (cell, setup.grid.cell_area(cell))).collect())
+    Cells::Scalars(setup.mesh.sea().map(|cell| (cell, setup.mesh.cell_area(cell))).collect())
 }

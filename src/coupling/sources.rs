@@ -9,12 +9,12 @@ use crate::config::Case;
 use crate::config::Input;
 use crate::config::forcing::Given;
 use crate::config::number::Numbers;
-use crate::grid::{Formula, Frame, Grid};
 use crate::ice::heading;
 use crate::io::Series;
 #[cfg(feature = "netcdf")]
 use crate::io::forcing::Quantity;
 use crate::io::time::{Calendar, Clock};
+use crate::mesh::{Formula, Frame, Mesh};
 
 /// The date of a run that neither its case nor its files give one.
 const NO_DATE: &str = "2000-01-01T00:00:00";
@@ -62,7 +62,7 @@ impl Input {
 impl Source {
     fn open<const N: usize>(
         case: &Case,
-        grid: &Grid,
+        mesh: &Mesh,
         input: Input,
         given: &Given<N>,
     ) -> Result<Self> {
@@ -79,7 +79,7 @@ impl Source {
             Given::Value(value) => {
                 Self::Value([0, 1].map(|k| value.get(k).copied().unwrap_or(0.0)))
             }
-            Given::Cyclone if cyclone::gives(input) && !grid.is_geographic() => Self::Cyclone,
+            Given::Cyclone if cyclone::gives(input) && !mesh.is_geographic() => Self::Cyclone,
             Given::Cyclone => {
                 let why = "\"cyclone\" gives only wind, current and thickness, on a flat grid";
                 return Err(case.refuse(input.about().key, why));
@@ -92,7 +92,7 @@ impl Source {
                     &source,
                     input.quantity(),
                     input.about().key,
-                    grid,
+                    mesh,
                 )?))
             }
         })
@@ -100,7 +100,7 @@ impl Source {
 }
 
 impl Sources {
-    pub fn open(case: &Case, grid: &Grid) -> Result<Self> {
+    pub fn open(case: &Case, mesh: &Mesh) -> Result<Self> {
         let (ice, forcing, waves) = (&case.ice, &case.forcing, case.waves.as_ref());
         let vectors = [
             (Input::Wind, &forcing.wind),
@@ -126,10 +126,10 @@ impl Sources {
         ];
         let mut all = BTreeMap::new();
         for (input, given) in vectors.iter().filter_map(|(i, given)| Some((*i, given.as_ref()?))) {
-            all.insert(input, Source::open(case, grid, input, given)?);
+            all.insert(input, Source::open(case, mesh, input, given)?);
         }
         for (input, given) in scalars.iter().filter_map(|&(input, given)| Some((input, given?))) {
-            all.insert(input, Source::open(case, grid, input, given)?);
+            all.insert(input, Source::open(case, mesh, input, given)?);
         }
         let clock = clock(case, &all)?;
         Ok(Self { all, clock })
@@ -166,20 +166,20 @@ impl Sources {
 
     /// The field at a time, if the case gives it. All ranks call together.
     pub fn at(&mut self, input: Input, time: f64) -> Result<Option<Formula>> {
-        let in_plane = move |grid: &Grid, frame: Frame, cell: usize, value: [f64; 2]| {
-            if input.is_vector() { grid.vector(frame, cell, value) } else { value }
+        let in_plane = move |mesh: &Mesh, frame: Frame, cell: usize, value: [f64; 2]| {
+            if input.is_vector() { mesh.vector(frame, cell, value) } else { value }
         };
         Ok(Some(match self.all.get_mut(&input) {
             None => return Ok(None),
             Some(&mut Source::Value(value)) => {
-                Arc::new(move |grid, cell| in_plane(grid, Frame::EastNorth, cell, value))
+                Arc::new(move |mesh, cell| in_plane(mesh, Frame::EastNorth, cell, value))
             }
             Some(Source::Cyclone) => {
-                Arc::new(move |grid, cell| cyclone::value(input, grid.centre(cell), time))
+                Arc::new(move |mesh, cell| cyclone::value(input, mesh.centre(cell), time))
             }
             Some(Source::File(series)) => {
                 let value = series.at(&self.clock, time)?;
-                Arc::new(move |grid, cell| in_plane(grid, Frame::Grid, cell, value(cell)))
+                Arc::new(move |mesh, cell| in_plane(mesh, Frame::Grid, cell, value(cell)))
             }
         }))
     }

@@ -1,8 +1,8 @@
 //! Checks on the tiles into which a host has divided its grid.
 
-use crate::engine::Ranks;
-use crate::grid::{Coordinates, Grid, GridSpec, Tiles};
+use crate::mesh::{Coordinates, GridSpec, Mesh, Tiles};
 use crate::notes::Notes;
+use crate::parallel::Ranks;
 use crate::{Error, Result};
 
 /// Fails unless all ranks describe one grid, each with arrays that cover its tiles.
@@ -31,29 +31,29 @@ pub fn check_alike(spec: &GridSpec, tiles: &Tiles, ranks: &Ranks) -> Result<()> 
 
 /// Fails unless every sea cell lies in one tile. If the tiles `give_the_grid`, all that is known of
 /// a cell in none is the host's word that it is land. All ranks call together.
-pub fn check_cover(grid: &Grid, give_the_grid: bool, notes: &mut Notes) -> Result<()> {
-    let (ranks, mut counts) = (grid.ranks(), grid.count_tiles());
-    ranks.agree(grid.sea().find(|&cell| counts[cell] != 1.0).map_or(Ok(()), |cell| {
+pub fn check_cover(mesh: &Mesh, give_the_grid: bool, notes: &mut Notes) -> Result<()> {
+    let (ranks, mut counts) = (mesh.ranks(), mesh.count_tiles());
+    ranks.agree(mesh.sea().find(|&cell| counts[cell] != 1.0).map_or(Ok(()), |cell| {
         Err(Error::argument(format!(
             "{} is sea, and lies in {} tiles. It must lie in one: give each tile without its halo.",
-            grid.describe(cell),
+            mesh.describe(cell),
             counts[cell]
         )))
     }))?;
-    let left_out = ranks.tally(grid.cells().filter(|&cell| counts[cell] == 0.0).count());
+    let left_out = ranks.tally(mesh.cells().filter(|&cell| counts[cell] == 0.0).count());
     if left_out == 0 || !give_the_grid {
         return Ok(());
     }
     let lack =
-        format!("{left_out} of the grid's {} by {} cells lie in no tile", grid.nx(), grid.ny());
-    if !grid.tiles().rest_is_land {
+        format!("{left_out} of the grid's {} by {} cells lie in no tile", mesh.nx(), mesh.ny());
+    if !mesh.tiles().rest_is_land {
         return Err(Error::argument(format!(
             "{lack}. Pass every tile of every process. If those that are left out are all land, say \
              so with rest_is_land."
         )));
     }
-    grid.rim().spread(&mut counts);
-    let by_gap = grid.sea().filter(|&cell| grid.adjoining(cell).any(|other| counts[other] == 0.0));
+    mesh.rim().spread(&mut counts);
+    let by_gap = mesh.sea().filter(|&cell| mesh.adjoining(cell).any(|other| counts[other] == 0.0));
     match ranks.tally(by_gap.count()) {
         0 => notes.inform(format!("{lack}, and are taken as land")),
         shore => notes.warn(format!(

@@ -8,8 +8,8 @@ use crate::config::forcing::SurfaceTilt;
 use crate::config::ice::Area;
 use crate::config::laws::{BondLaw, ContactLaw, Ridging};
 use crate::config::{About, Input};
+use crate::ice::Forcing;
 use crate::ice::Setup;
-use crate::ice::Surroundings;
 use crate::ice::state::State;
 use crate::notes::Notes;
 
@@ -57,7 +57,7 @@ pub fn of_tasks(notes: &mut Notes) {
 }
 
 pub fn of_case(setup: &Setup, notes: &mut Notes) {
-    let (case, grid) = (&setup.case, &setup.grid);
+    let (case, mesh) = (&setup.case, &setup.mesh);
     let mut warn = |key: &str, why: String| notes.warn(case.refuse(key, why).to_string());
     let skins = [("drag.air_skin", case.drag.air_skin), ("drag.water_skin", case.drag.water_skin)];
     for (key, value) in skins.into_iter().filter(|&(_, value)| value > ROUGHEST) {
@@ -88,9 +88,9 @@ coast and stop the run. Add a [ridging] table"
 
     let of_cells = |key: &str| key.starts_with("grid.") || key.starts_with("ice.");
     for (key, region) in case.boxes().filter(|(key, _)| of_cells(key)) {
-        let holds = |cell: usize| region.holds(grid.coordinates(cell), grid.is_geographic());
-        if !setup.ranks.any(grid.cells().any(holds)) {
-            let units = if grid.is_geographic() { "degrees" } else { "m" };
+        let holds = |cell: usize| region.holds(mesh.coordinates(cell), mesh.is_geographic());
+        if !setup.ranks.any(mesh.cells().any(holds)) {
+            let units = if mesh.is_geographic() { "degrees" } else { "m" };
             warn(&key, format!("this box holds the centre of no cell. Its sides are in {units}"));
         }
     }
@@ -107,9 +107,9 @@ coast and stop the run. Add a [ridging] table"
 }
 
 /// Warns of disks that stand for a pack, once they freeze.
-pub fn of_freezing(setup: &Setup, state: &State, around: &Surroundings, notes: &mut Notes) {
-    let freezes = setup.ranks.any(around.freezing().next().is_some())
-        || state.kept.as_ref().is_some_and(|kept| kept.has_seasons);
+pub fn of_freezing(setup: &Setup, state: &State, forcing: &Forcing, notes: &mut Notes) {
+    let freezes = setup.ranks.any(forcing.freezing().next().is_some())
+        || state.host.as_ref().is_some_and(|host| host.has_seasons);
     if freezes && state.scale.spreads && !state.has_parcels() {
         notes.warn(WEAK_DISKS.to_owned());
     }
@@ -153,9 +153,9 @@ pub fn of_packing(setup: &Setup, state: &State, notes: &mut Notes) {
     let (seconds, cells) = (state.fluxes.seconds, &state.fluxes.cells);
     let parts = |cell: usize| {
         let cover = cells[cell].driven.covered / seconds;
-        [cover, (cover - MOST_PACKED * setup.grid.cell_area(cell)).max(0.0)]
+        [cover, (cover - MOST_PACKED * setup.mesh.cell_area(cell)).max(0.0)]
     };
-    let [all, over] = setup.ranks.sum(setup.grid.sea_in(cells.slots()).map(parts));
+    let [all, over] = setup.ranks.sum(setup.mesh.sea_in(cells.slots()).map(parts));
     if over > 0.01 * all {
         notes.warn(
             "the ice is squeezed into less sea than its area, so concentration reads 1 where there \
@@ -166,9 +166,9 @@ pub fn of_packing(setup: &Setup, state: &State, notes: &mut Notes) {
 }
 
 /// Looks at the forcing where the ice has felt it.
-pub fn of_forcing(setup: &Setup, around: &Surroundings, notes: &mut Notes) {
+pub fn of_forcing(setup: &Setup, forcing: &Forcing, notes: &mut Notes) {
     let largest = |input: Input| {
-        let values = around.field(input).filter(|_| input.about().usual.is_some());
+        let values = forcing.field(input).filter(|_| input.about().usual.is_some());
         values.iter().flat_map(|it| it.found()).map(|[x, y]| x * x + y * y).fold(0.0, f64::max)
     };
     for (input, square) in
@@ -182,7 +182,7 @@ pub fn of_forcing(setup: &Setup, around: &Surroundings, notes: &mut Notes) {
         }
     }
     let wants_ssh = setup.case.forcing.sea_surface_tilt == Some(SurfaceTilt::Ssh);
-    if wants_ssh && around.field(Input::Ssh).or(around.field(Input::Slope)).is_none() {
+    if wants_ssh && forcing.field(Input::Ssh).or(forcing.field(Input::Slope)).is_none() {
         notes.warn(
             "forcing.sea_surface_tilt is \"ssh\", but no ssh is given, so the sea is level"
                 .to_owned(),

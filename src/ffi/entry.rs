@@ -6,7 +6,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use super::log::Log;
 use super::{environment, panics, pointers};
-use crate::ice::pool::WORKER;
+use crate::parallel::thread_pool::WORKER;
 use crate::{Error, ErrorKind, Model, Result};
 
 /// The call succeeded.

@@ -3,8 +3,8 @@
 use std::ffi::{c_char, c_int};
 
 use super::pointers::{self, choice, natural};
-use crate::engine::Ranks;
-use crate::grid::{MAX_CELLS, Tiles};
+use crate::mesh::{MAX_CELLS, Tiles};
+use crate::parallel::Ranks;
 use crate::{Coordinates, Error, Fold, GridSpec, Result};
 
 /// For `periodic_x`, `periodic_y` and `fold`: found from longitude and latitude; off on a flat grid.

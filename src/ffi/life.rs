@@ -10,8 +10,8 @@ use super::grid::{self, HostGrid};
 use super::log::Log;
 use super::pointers;
 use crate::coupling::domain;
-use crate::engine::Ranks;
-use crate::grid::Tiles;
+use crate::mesh::Tiles;
+use crate::parallel::Ranks;
 use crate::{Case, Level, Model, Note, Result};
 
 /// The case, and a digest of those settings that all ranks must share.

@@ -6,8 +6,8 @@ use super::entry::Handle;
 use super::grid::HostGrid;
 use super::life::init;
 use super::pointers::{self, natural};
-use crate::engine::Ranks;
-use crate::grid::{Tile, Tiles};
+use crate::mesh::{Tile, Tiles};
+use crate::parallel::Ranks;
 use crate::{Error, GridSpec, Result};
 
 /// The cells of the whole grid that one rank's arrays cover, without halos.

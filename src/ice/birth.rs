@@ -1,14 +1,14 @@
-//! New grains, made of young ice.
+//! New grains, made of new ice.
 
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64Mcg;
 
 use super::Setup;
-use super::nursery::Unborn;
+use super::new_disks::Unborn;
+use super::new_ice::NewIce;
 use super::state::State;
-use super::young::Young;
-use crate::engine::{Body, Tag};
-use crate::grid::{CellMap, OpenEdge, Place};
+use crate::dem::{Body, Tag};
+use crate::mesh::{CellMap, OpenEdge, Place};
 
 /// How many places in its cell a new grain tries, to find the one with the most room.
 const TRIES: usize = 12;
@@ -19,7 +19,7 @@ const RECENT: usize = 64;
 /// A grain that flowed in starts this far from the edge, as a share of its cell.
 const THRESHOLD: f64 = 0.02;
 
-/// The young ice that came to this rank's own cells in one window.
+/// The new ice that came to this rank's own cells in one forcing step.
 #[derive(Default)]
 pub struct Gains {
     /// On open water, in m².
@@ -56,25 +56,25 @@ pub fn random(keys: [u64; 3]) -> Pcg64Mcg {
 }
 
 impl State {
-    /// Makes grains of young ice.
+    /// Makes grains of new ice.
     pub fn give_birth(&mut self, setup: &Setup, gains: &Gains) {
-        let unborn = self.take_young(setup);
+        let unborn = self.take_new_ice(setup);
         if unborn.is_empty() {
             return;
         }
-        let (grid, seed, walls) = (&setup.grid, setup.case.ice.seed, self.engine.walls());
-        let own = |grain: &Unborn| grid.find_own(grain.cell as usize);
+        let (mesh, seed, walls) = (&setup.mesh, setup.case.ice.seed, self.engine.walls());
+        let own = |grain: &Unborn| mesh.find_own(grain.cell as usize);
         let ids = (self.next_id..).zip(&unborn).filter_map(|(id, grain)| Some((id, own(grain)?)));
         let tries = ids.flat_map(|(id, cell)| {
             let mut random = random([seed, 1, id]);
             let inflow = gains.draw_inflow(cell, &mut random);
             (0..TRIES).map(move |_| {
                 let fraction = [(); 2].map(|()| random.random_range(0.05..0.95));
-                // The young ice that flows in drifts on, so the rest must cross the whole cell.
+                // The new ice that flows in drifts on, so the rest must cross the whole cell.
                 let drifted = |inflow: &Inflow| {
                     inflow.edge.inside(random.random_range(0.001..0.999), THRESHOLD)
                 };
-                let [x, y] = grid.position(inflow.map_or(Place { cell, fraction }, drifted));
+                let [x, y] = mesh.position(inflow.map_or(Place { cell, fraction }, drifted));
                 [id as f64, walls.clearance([x, y]), x, y]
             })
         });
@@ -82,13 +82,13 @@ impl State {
         rows.sort_by(|a, b| a[0].total_cmp(&b[0]));
         let tries: Vec<[f64; 2]> = rows.iter().map(|&[_, _, point @ ..]| point).collect();
         let nearest = self.nearest(setup, &tries, [self.scale.mean_radius, 0.0], |_, _, _| true);
-        let (unit, mut born) = (self.area_of(setup, 1.0), Vec::<crate::engine::Grain>::new());
-        for (index, ice) in unborn.iter().map(|grain| Young::from_row(grain.ice)).enumerate() {
+        let (unit, mut born) = (self.area_of(setup, 1.0), Vec::<crate::dem::Grain>::new());
+        for (index, ice) in unborn.iter().map(|grain| NewIce::from_row(grain.ice)).enumerate() {
             let room = |&k: &usize| {
                 let [x, y] = tries[k];
-                let from = |other: &crate::engine::Grain| {
+                let from = |other: &crate::dem::Grain| {
                     let (dx, dy) = (other.body.x - x, other.body.y - y);
-                    (dx * dx + dy * dy).sqrt() / grid.scale([x, y]) - other.body.radius
+                    (dx * dx + dy * dy).sqrt() / mesh.scale([x, y]) - other.body.radius
                 };
                 let old = nearest[k].map_or(self.scale.mean_radius, |(gap, _)| gap);
                 let clear = old.min(rows[k][1]);

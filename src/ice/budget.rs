@@ -1,11 +1,11 @@
 //! Totals over the whole domain: what the ice has, and what it has been given since the start.
 
 use super::Setup;
-use super::kept::Kept;
+use super::host_state::HostState;
 use super::state::{State, Stock};
-use crate::engine::sums::ExactSum;
-use crate::engine::{ACCOUNTS, Grain, Totals};
-use crate::grid::columns::Columns;
+use crate::dem::{ACCOUNTS, Grain, Totals};
+use crate::parallel::columns::Columns;
+use crate::parallel::sums::ExactSum;
 use crate::physics::wave::tilt_inertia;
 
 /// A line of the ledger, which holds a vector or two related numbers.
@@ -49,7 +49,7 @@ const IMPULSES: [(Line, &str); 9] = [
     (Line::Carried, "carried_momentum"),
 ];
 
-/// In the order of [`crate::engine::Account`].
+/// In the order of [`crate::dem::Account`].
 const ACCOUNT_NAMES: [&str; ACCOUNTS] = [
     "wind_work",
     "current_work",
@@ -185,9 +185,11 @@ impl State {
             mass: grain.tag.mass,
             momentum: momentum(grain),
         });
-        let young =
-            setup.grid.sea_in(self.young.slots()).map(|cell| self.young[cell].stock(setup).row());
-        grains.plus(Stock::from_row(setup.ranks.sum(young)))
+        let new_ice = setup
+            .mesh
+            .sea_in(self.new_ice.slots())
+            .map(|cell| self.new_ice[cell].stock(setup).row());
+        grains.plus(Stock::from_row(setup.ranks.sum(new_ice)))
     }
 
     /// Enters what the ice starts with.
@@ -222,8 +224,8 @@ impl State {
         let ledger = &self.ledger;
         let own @ Stock { mut area, mut volume, mut mass, momentum } = self.stock(setup);
         let mut volumes = [ledger.line(Line::Volume), ledger.line(Line::Edges)];
-        if let Some(kept @ Kept { accounts: it, .. }) = &self.kept {
-            [area, volume] = kept.totals(setup);
+        if let Some(host @ HostState { accounts: it, .. }) = &self.host {
+            [area, volume] = host.totals(setup);
             mass = volume * setup.densities[0];
             volumes = [[it.initial[1], it.added[1] - it.removed[1]], [it.inflow[1], it.outflow[1]]];
         }
@@ -262,7 +264,7 @@ impl State {
         put("broken_bonds", "1", broken + ledger.line(Line::Broken)[0]);
 
         let cell = self.engine.cell();
-        let sea = if self.is_strained(setup) { cell.area() } else { setup.census.area };
+        let sea = if self.is_strained(setup) { cell.area() } else { setup.statistics.area };
         put("sea_area", "m2", sea);
         let whole = [0, 1, 2].map(|k| links.virial.iter().map(|part| part[k]).sum());
         let parts =
@@ -280,7 +282,7 @@ impl State {
         }
         put("seabed_impulse_x", "N s", ledger.line(Line::Seabed)[0]);
         put("seabed_impulse_y", "N s", ledger.line(Line::Seabed)[1]);
-        if let Some(Kept { accounts, .. }) = &self.kept {
+        if let Some(HostState { accounts, .. }) = &self.host {
             let grains = [own.area, own.volume];
             let sums =
                 [("added", accounts.added), ("removed", accounts.removed), ("grain", grains)];
@@ -294,6 +296,6 @@ impl State {
 
     /// Whether the periodic cell has been deformed, and so no longer is the grid.
     pub fn is_strained(&self, setup: &Setup) -> bool {
-        self.engine.cell().sides != crate::engine::Cell::new(setup.grid.period()).sides
+        self.engine.cell().sides != crate::dem::Cell::new(setup.mesh.period()).sides
     }
 }

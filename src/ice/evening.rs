@@ -8,8 +8,8 @@ use rayon::prelude::*;
 
 use super::Setup;
 use super::shares::Shares;
-use crate::engine::sums::Quantum;
-use crate::grid::CellMap;
+use crate::mesh::CellMap;
+use crate::parallel::sums::Quantum;
 
 const ROUNDS: usize = 12;
 /// Each round corrects by this many times what is amiss, which speeds the fit.
@@ -21,13 +21,13 @@ impl Shares {
     /// Parcels `tile` the pack. Disks leave water between them, so their cells are only kept from
     /// overflowing. All ranks call together.
     pub(super) fn even_out(&mut self, setup: &Setup, tile: bool) {
-        let (grid, quantum) = (&setup.grid, Quantum::for_sums_below(16.0 * setup.census.area));
+        let (mesh, quantum) = (&setup.mesh, Quantum::for_sums_below(16.0 * setup.statistics.area));
         for _ in 0..ROUNDS {
             let mut filled = CellMap::<f64>::default();
             self.visit(|sea, cell, share| filled[cell] += quantum.round(sea * share));
-            grid.reach().collect(&mut filled, |own, more| own + more);
+            mesh.reach().collect(&mut filled, |own, more| own + more);
             let mut gains = filled.map(|cell, sea| {
-                let fill = if sea > 0.0 { sea / grid.cell_area(cell) } else { return 0.0 };
+                let fill = if sea > 0.0 { sea / mesh.cell_area(cell) } else { return 0.0 };
                 let within = ((fill - WITHIN[0]) / (WITHIN[1] - WITHIN[0])).clamp(0.0, 1.0);
                 let weight = if tile || fill > 1.0 { within } else { 0.0 };
                 (OVERSHOOT * weight * (fill.recip() - 1.0)).max(-0.5)
@@ -36,7 +36,7 @@ impl Shares {
             if !setup.ranks.any(!gains.is_blank()) {
                 return;
             }
-            grid.reach().spread(&mut gains);
+            mesh.reach().spread(&mut gains);
             self.batches.par_iter_mut().with_min_len(4).for_each(|batch| batch.scale(&gains));
         }
     }

@@ -3,14 +3,14 @@
 use super::Setup;
 use super::birth::{Gains, Inflow};
 use super::budget::{Line, momentum};
+use super::forcing::Forcing;
+use super::new_ice::{self, NewIce};
 use super::state::{State, Stock};
-use super::surroundings::Surroundings;
-use super::young::{self, Young};
 use crate::config::Input;
-use crate::grid::columns::{Columns, columns};
-use crate::grid::{CellMap, OpenEdge};
+use crate::mesh::{CellMap, OpenEdge};
+use crate::parallel::columns::{Columns, columns};
 
-/// What is left of a grain or of young ice is nothing below this share.
+/// What is left of a grain or of new ice is nothing below this share.
 const NOTHING: f64 = 1e-9;
 
 /// What makes the ice grow or melt.
@@ -23,7 +23,7 @@ pub enum Growth<'a> {
 }
 
 columns! {
-    /// How the ice of one cell changes in one window.
+    /// How the ice of one cell changes in one forcing step.
     struct Change {
         /// Shares of the area and of the volume that melt.
         area_lost: f64,
@@ -48,7 +48,7 @@ impl Change {
         [room, open]: [f64; 2],
         fresh: f64,
     ) -> Self {
-        // Open water falls exponentially, which holds for a window of any length.
+        // Open water falls exponentially, which holds for a forcing step of any length.
         let on_water = |grown: f64| -open * (-grown.max(0.0) / (room * fresh)).exp_m1();
         let (mut spread, grown) = match asked {
             [Some(spread), Some(grown)] if area + spread.max(0.0) > NOTHING * room => {
@@ -91,26 +91,26 @@ impl Change {
 }
 
 impl State {
-    /// `grains` is what those have in each cell. Returns what the young ice of each has gained.
+    /// `grains` is what those have in each cell. Returns what the new ice of each has gained.
     pub fn freeze_and_melt(
         &mut self,
         setup: &Setup,
-        around: &Surroundings,
+        forcing: &Forcing,
         grains: &CellMap<Stock>,
         growth: Growth,
     ) -> Gains {
-        let grid = &setup.grid;
+        let mesh = &setup.mesh;
         let leads = self.has_parcels().then(|| self.leads(setup));
         let gaps = |cell: usize| {
-            (grid.cell_area(cell) - grains[cell].area - self.young[cell].area).max(0.0)
+            (mesh.cell_area(cell) - grains[cell].area - self.new_ice[cell].area).max(0.0)
         };
         let open = |cell: usize| leads.as_ref().map_or_else(|| gaps(cell), |leads| leads(cell));
         let change = |cell: usize| {
             let (room, has) =
-                (grid.cell_area(cell), grains[cell].plus(self.young[cell].stock(setup)));
+                (mesh.cell_area(cell), grains[cell].plus(self.new_ice[cell].stock(setup)));
             let asked = match growth {
                 Growth::Rates(seconds) => [Input::AreaRate, Input::GrowthRate].map(|input| {
-                    around.field(input).map(|rate| rate.at(grid, cell)[0] * seconds * room)
+                    forcing.field(input).map(|rate| rate.at(mesh, cell)[0] * seconds * room)
                 }),
                 Growth::Amounts(amounts) => amounts[cell].map(Some),
             };
@@ -121,66 +121,71 @@ impl State {
                 setup.case.ice.new_thickness,
             )
         };
-        let mut slots: Vec<usize> = grains.slots().chain(self.young.slots()).collect();
+        let mut slots: Vec<usize> = grains.slots().chain(self.new_ice.slots()).collect();
         match growth {
-            Growth::Rates(_) => slots.extend(around.freezing()),
+            Growth::Rates(_) => slots.extend(forcing.freezing()),
             Growth::Amounts(amounts) => slots.extend(amounts.slots()),
         }
         let mut changes: CellMap<Change> =
-            grid.sea_in(slots.clone()).map(|it| (it, change(it))).collect();
+            mesh.sea_in(slots.clone()).map(|it| (it, change(it))).collect();
         let closed = changes.map(|cell, it| match it.new_area > 0.0 {
-            true => [it.new_area, open(cell)].map(|area| area / grid.cell_area(cell)),
+            true => [it.new_area, open(cell)].map(|area| area / mesh.cell_area(cell)),
             false => [0.0; 2],
         });
         let applied = self.change_grains(setup, &mut changes);
 
-        let [grown] = setup.ranks.sum(grid.sea_in(slots).map(|cell| {
-            let (young, change, [spread, grown]) = (self.young[cell], changes[cell], applied[cell]);
-            let [area, volume] = change.apply([young.area, young.volume]);
+        let [grown] = setup.ranks.sum(mesh.sea_in(slots).map(|cell| {
+            let (new_ice, change, [spread, grown]) =
+                (self.new_ice[cell], changes[cell], applied[cell]);
+            let [area, volume] = change.apply([new_ice.area, new_ice.volume]);
             let (area, volume) = (area + change.new_area, volume + change.new_volume);
             let sums = &mut self.fluxes.cells[cell];
-            sums.spread += spread + (area - young.area);
-            sums.grown += grown + (volume - young.volume);
-            self.young[cell] = Young { area, volume, ..young };
-            [volume - young.volume]
+            sums.spread += spread + (area - new_ice.area);
+            sums.grown += grown + (volume - new_ice.volume);
+            self.new_ice[cell] = NewIce { area, volume, ..new_ice };
+            [volume - new_ice.volume]
         }));
         self.ledger.enter(Line::Volume, [0.0, grown]);
         Gains {
             closed,
             frozen: changes.map(|_, it| it.new_area),
             inflows: match growth {
-                Growth::Rates(seconds) => self.let_in(setup, around, grains, seconds),
+                Growth::Rates(seconds) => self.let_in(setup, forcing, grains, seconds),
                 Growth::Amounts(_) => Vec::new(),
             },
         }
     }
 
-    /// Adds the ice that flows in by open edges to the young ice beside them.
+    /// Adds the ice that flows in by open edges to the new ice beside them.
     fn let_in(
         &mut self,
         setup: &Setup,
-        around: &Surroundings,
+        forcing: &Forcing,
         grains: &CellMap<Stock>,
         seconds: f64,
     ) -> Vec<Inflow> {
         let inputs = [Input::InflowConcentration, Input::InflowThickness];
-        let [Some(cover), Some(thickness)] = inputs.map(|input| around.field(input)) else {
+        let [Some(cover), Some(thickness)] = inputs.map(|input| forcing.field(input)) else {
             return Vec::new();
         };
-        let (grid, grain_area) = (&setup.grid, self.area_of(setup, self.scale.mean_radius));
+        let (mesh, grain_area) = (&setup.mesh, self.area_of(setup, self.scale.mean_radius));
         let (mut inflows, mut volumes) = (Vec::new(), Vec::new());
         for edge @ &OpenEdge { cell, .. } in &setup.open_edges {
-            let [cover, thickness] = [cover, thickness].map(|field| (field.formula)(grid, cell)[0]);
+            let [cover, thickness] = [cover, thickness].map(|field| (field.formula)(mesh, cell)[0]);
             if cover == 0.0 || thickness == 0.0 {
                 continue;
             }
-            let [u, v] = young::velocity(setup, around, cell, grains[cell]);
+            let [u, v] = new_ice::velocity(setup, forcing, cell, grains[cell]);
             let swept = -(u * edge.normal[0] + v * edge.normal[1]) * edge.length * seconds;
             // A full pack reads over and under 1 by about a grain, which must not hold it back.
             let others = (grains[cell].area - grain_area).max(0.0);
-            let area = (swept * cover).min(grid.cell_area(cell) - others - self.young[cell].area);
+            let area = (swept * cover).min(mesh.cell_area(cell) - others - self.new_ice[cell].area);
             if area > 0.0 {
-                self.young[cell].add(Young { area, volume: area * thickness, ..Young::default() });
+                self.new_ice[cell].add(NewIce {
+                    area,
+                    volume: area * thickness,
+                    ..NewIce::default()
+                });
                 volumes.push([area * thickness, 0.0]);
                 inflows.push(Inflow { edge: *edge, area });
             }
@@ -192,9 +197,9 @@ impl State {
     /// Changes each grain as the cells that it lies in change. Returns the area and volume that
     /// each cell has gained.
     fn change_grains(&mut self, setup: &Setup, changes: &mut CellMap<Change>) -> CellMap<[f64; 2]> {
-        setup.grid.reach().spread(changes);
+        setup.mesh.reach().spread(changes);
         let shares = self.shares(setup);
-        let changed = |(slot, grain): (usize, crate::engine::Grain)| {
+        let changed = |(slot, grain): (usize, crate::dem::Grain)| {
             let mut mean = Change::default();
             for (cell, weight) in shares.of(slot) {
                 mean.area_lost += weight * changes[cell].area_lost;

@@ -7,7 +7,7 @@ use crate::config::Case;
 use crate::config::laws::{
     self, BondLaw, Bonds, ContactArea, ContactLaw, Ridging, RidgingLaw, Senses,
 };
-use crate::engine::{Class, Kernel, Motion, Role, Rules, Sweeper, Swell};
+use crate::dem::{Class, Kernel, Motion, Role, Rules, Sweeper, Swell};
 use crate::physics::beam::Beam;
 
 use crate::physics::four_sense::{FourSense, Hold};
@@ -94,7 +94,7 @@ pub fn rules(case: &Case, curvature: f64, scale: &Scale, forgives: bool) -> Rule
         turning_angle: case.drag.turning_angle.to_radians(),
         least_speed: case.drag.least_water_speed,
         has_joints,
-        vertical: case.grid.as_ref().is_some_and(|grid| grid.vertical),
+        vertical: case.grid.as_ref().is_some_and(|mesh| mesh.vertical),
         swell,
         ledger: case.output.energy,
         notes_breaks: case.output.bonds,
@@ -169,10 +169,10 @@ struct Mixture {
 
 impl Mixture {
     fn of(case: &Case, both: [Material; 2]) -> Self {
-        let (young, poisson) =
+        let (new_ice, poisson) =
             (both.map(|ice| ice.young_modulus), both.map(|ice| ice.poisson_ratio));
         Self {
-            young_modulus: young[0] * (2.0 * young[1] / (young[0] + young[1])),
+            young_modulus: new_ice[0] * (2.0 * new_ice[1] / (new_ice[0] + new_ice[1])),
             shear_ratio: case
                 .contact
                 .shear_ratio
@@ -191,7 +191,7 @@ fn joined(contact: impl Law + Copy, bond: Option<Beam>) -> Contacts {
 
 fn contact(case: &Case, both: [Material; 2], (forgives, bond): (bool, Option<Beam>)) -> Contacts {
     let table = &case.contact;
-    let (young, poisson) = (both.map(|ice| ice.young_modulus), both.map(|ice| ice.poisson_ratio));
+    let (new_ice, poisson) = (both.map(|ice| ice.young_modulus), both.map(|ice| ice.poisson_ratio));
     let mixture = Mixture::of(case, both);
     let Mixture { young_modulus, shear_ratio, friction } = mixture;
     let dashpot = Dashpot::with_restitution(table.restitution);
@@ -212,7 +212,7 @@ fn contact(case: &Case, both: [Material; 2], (forgives, bond): (bool, Option<Bea
                 let viscosity = Viscosity::Given(table.damping.unwrap_or_default());
                 Hertz { modulus, viscosity, friction }
             }
-            None => Hertz::from_materials(young, poisson, table.restitution, friction),
+            None => Hertz::from_materials(new_ice, poisson, table.restitution, friction),
         }),
         ContactLaw::ViscousPlastic => ridges.with(ViscousPlastic {
             viscosity: table.viscosity.unwrap_or_default(),
@@ -221,7 +221,7 @@ fn contact(case: &Case, both: [Material; 2], (forgives, bond): (bool, Option<Bea
             friction,
         }),
         ContactLaw::FourSense => ridges.with(FourSense {
-            young_modulus: young,
+            young_modulus: new_ice,
             spheres: table.area == ContactArea::Sphere,
             shear_ratio,
             alpha: [table.twist_stiffness, table.roll_stiffness],

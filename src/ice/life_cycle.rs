@@ -1,4 +1,4 @@
-//! The life of grains between two windows of steps: they leave, grow, melt, merge and are born.
+//! The life of grains between two forcing steps: they leave, grow, melt, merge and are born.
 
 use std::collections::HashSet;
 
@@ -7,56 +7,45 @@ use rayon::prelude::*;
 use super::Setup;
 use super::birth::Gains;
 use super::budget::{Line, momentum};
+use super::forcing::Forcing;
 use super::growth::Growth;
 use super::merge::Shrinking;
 use super::state::State;
-use super::surroundings::Surroundings;
-use crate::engine::{Grain, Role};
-use crate::grid::CellMap;
+use crate::dem::{Grain, Role};
+use crate::mesh::CellMap;
 
 impl State {
     /// Lets ice leave, ridge, freeze, melt, flow in and merge, for the `seconds` just stepped.
-    pub fn run_life_cycle(&mut self, setup: &mut Setup, around: &Surroundings, seconds: f64) {
-        let growth = around.changes_ice().then_some(Growth::Rates(seconds));
-        self.live(setup, around, seconds, growth);
+    pub fn run_life_cycle(&mut self, setup: &mut Setup, forcing: &Forcing, seconds: f64) {
+        let growth = forcing.changes_ice().then_some(Growth::Rates(seconds));
+        self.live(setup, forcing, seconds, growth);
     }
 
     /// Adds so much area and volume to the ice of each cell, as far as can be, and in no time.
-    pub fn change_by(
-        &mut self,
-        setup: &mut Setup,
-        around: &Surroundings,
-        asked: &CellMap<[f64; 2]>,
-    ) {
+    pub fn change_by(&mut self, setup: &mut Setup, forcing: &Forcing, asked: &CellMap<[f64; 2]>) {
         self.follow(setup);
-        self.live(setup, around, 0.0, Some(Growth::Amounts(asked)));
+        self.live(setup, forcing, 0.0, Some(Growth::Amounts(asked)));
     }
 
-    fn live(
-        &mut self,
-        setup: &mut Setup,
-        around: &Surroundings,
-        seconds: f64,
-        growth: Option<Growth>,
-    ) {
+    fn live(&mut self, setup: &mut Setup, forcing: &Forcing, seconds: f64, growth: Option<Growth>) {
         let has_seasons =
-            around.changes_ice() || self.kept.as_ref().is_some_and(|it| it.has_seasons);
+            forcing.changes_ice() || self.host.as_ref().is_some_and(|it| it.has_seasons);
         let (case, changes) = (&setup.case, has_seasons || growth.is_some());
         let shrinks = case.thickening().is_some();
-        let alters = shrinks || changes || setup.grid.is_open() || self.has_parcels();
+        let alters = shrinks || changes || setup.mesh.is_open() || self.has_parcels();
         let energy = (case.output.energy && alters).then(|| self.mechanical_energy());
-        if setup.grid.is_open() {
+        if setup.mesh.is_open() {
             self.let_out(setup);
         }
         let (mut gains, is_hosted_pack) = (Gains::default(), self.reads_host());
-        if (changes && !is_hosted_pack) || self.has_young(setup) {
+        if (changes && !is_hosted_pack) || self.has_new_ice(setup) {
             let grains = self.grain_stock(setup);
-            self.drift_young(setup, around, &grains, seconds);
-            self.ridge_young(setup, &grains);
+            self.drift_new_ice(setup, forcing, &grains, seconds);
+            self.ridge_new_ice(setup, &grains);
             if let Some(growth) = growth {
-                gains = self.freeze_and_melt(setup, around, &grains, growth);
+                gains = self.freeze_and_melt(setup, forcing, &grains, growth);
             }
-            self.carry_young(setup, around, &grains);
+            self.carry_new_ice(setup, forcing, &grains);
         }
         if self.has_parcels() {
             let time = setup.case.bonds.as_ref().and_then(|bonds| bonds.healing_time);
@@ -127,12 +116,12 @@ impl State {
     fn let_out(&mut self, setup: &Setup) {
         // A smooth coast cuts across land, and the grid may not know where that land lies.
         let is_by_edge = |point: [f64; 2]| {
-            let cell = setup.grid.locate_nearest(point).cell;
-            setup.grid.is_by_open_edge(cell)
-                || self.engine.walls().clearance(point) > setup.census.side
+            let cell = setup.mesh.locate_nearest(point).cell;
+            setup.mesh.is_by_open_edge(cell)
+                || self.engine.walls().clearance(point) > setup.statistics.side
         };
         let is_out = |grain: &Grain| {
-            setup.grid.locate(grain.body.position()).is_none() && is_by_edge(grain.body.position())
+            setup.mesh.locate(grain.body.position()).is_none() && is_by_edge(grain.body.position())
         };
         let slots = self.slots_where(is_out);
         let (volume, [x, y]) = self.discard(setup, &slots);

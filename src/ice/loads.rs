@@ -2,12 +2,12 @@
 
 use super::Setup;
 use super::budget::Line;
+use super::forcing::Forcing;
 use super::parcels::packed;
 use super::state::State;
-use super::surroundings::Surroundings;
 use crate::config::Input;
 use crate::config::forcing::Seabed;
-use crate::grid::CellMap;
+use crate::mesh::CellMap;
 use crate::physics::seabed::Keels;
 
 /// Other ice goes with the grains of its cell where they cover more of it than this.
@@ -19,11 +19,11 @@ const MOST_BORNE: f64 = 2.0;
 /// Snow and the seabed's stress are shared over at least this share of a cell.
 const LEAST_COVER: f64 = 0.01;
 
-/// Beside a cell with less ice than this, a cell of parcels or of a host's is grounded over part of itself. Or else
-/// the lead that opens beside fast ice would loosen it, row by row.
+/// Beside a cell with less ice than this, a cell of parcels or of a host's is grounded over part of
+/// itself. Or else the lead that opens beside fast ice would loosen it, row by row.
 const FLAW_LEAD: f64 = 0.5;
 
-/// The ice that air and water act on beyond the grains' own, in one window.
+/// The ice that air and water act on beyond the grains' own, in one forcing step.
 pub struct Burdens {
     /// What the grains cover in each cell, in m².
     pub covers: CellMap<f64>,
@@ -69,23 +69,23 @@ impl Loads {
 impl State {
     /// None if the grains are all the ice that there is.
     pub fn burdens(&self, setup: &Setup) -> Option<Burdens> {
-        let covers = (self.kept.is_some() || self.has_young(setup))
+        let covers = (self.host.is_some() || self.has_new_ice(setup))
             .then(|| self.project(setup, |_, grain| grain.tag.cover))?;
-        let (grid, mut loose) = (&setup.grid, Vec::new());
-        let is_close = |cell: usize| covers[cell] > CLOSE_PACK * grid.cell_area(cell);
-        let Some(kept) = &self.kept else {
+        let (mesh, mut loose) = (&setup.mesh, Vec::new());
+        let is_close = |cell: usize| covers[cell] > CLOSE_PACK * mesh.cell_area(cell);
+        let Some(host) = &self.host else {
             let borne = covers
-                .map(|it, cover| if is_close(it) { self.young[it].area / cover } else { 0.0 });
-            let cells = self.young_cells(setup).filter(|&cell| borne[cell] == 0.0);
-            loose.extend(cells.map(|it| (it, self.young[it].area)).filter(|it| it.1 != 0.0));
+                .map(|it, cover| if is_close(it) { self.new_ice[it].area / cover } else { 0.0 });
+            let cells = self.new_ice_cells(setup).filter(|&cell| borne[cell] == 0.0);
+            loose.extend(cells.map(|it| (it, self.new_ice[it].area)).filter(|it| it.1 != 0.0));
             return Some(Burdens { covers, borne, loose });
         };
         let mut borne = CellMap::filled(-1.0);
-        for cell in grid.sea_in(kept.ice.slots()).filter(|&it| kept.ice[it].concentration > 0.0) {
-            // The host's ice is moved only when the leg ends.
-            let (had, cover) = (kept.ice[cell].concentration * grid.cell_area(cell), covers[cell]);
-            let brought = kept.underway.as_ref().map_or(0.0, |leg| leg.cells[cell].brought);
-            let area = (had + brought).clamp(0.5 * had, grid.cell_area(cell).min(2.0 * had));
+        for cell in mesh.sea_in(host.ice.slots()).filter(|&it| host.ice[it].concentration > 0.0) {
+            // The host's ice is moved only when the advection step ends.
+            let (had, cover) = (host.ice[cell].concentration * mesh.cell_area(cell), covers[cell]);
+            let brought = host.underway.as_ref().map_or(0.0, |step| step.cells[cell].brought);
+            let area = (had + brought).clamp(0.5 * had, mesh.cell_area(cell).min(2.0 * had));
             let on_grains = if is_close(cell) { area } else { area.min(MOST_BORNE * cover) };
             if cover > 0.0 {
                 borne[cell] = on_grains / cover - 1.0;
@@ -95,48 +95,43 @@ impl State {
         Some(Burdens { covers, borne, loose })
     }
 
-    pub fn loads(
-        &self,
-        setup: &Setup,
-        around: &Surroundings,
-        burdens: Option<&mut Burdens>,
-    ) -> Loads {
+    pub fn loads(&self, setup: &Setup, forcing: &Forcing, burdens: Option<&mut Burdens>) -> Loads {
         let burden = burdens.map_or(Vec::new(), |it| self.sample_cells(setup, &mut it.borne));
         let mut loads = Loads { burden, ..Loads::default() };
-        let (grid, [snow, depth]) =
-            (&setup.grid, [Input::SnowMass, Input::Depth].map(|it| around.field(it)));
+        let (mesh, [snow, depth]) =
+            (&setup.mesh, [Input::SnowMass, Input::Depth].map(|it| forcing.field(it)));
         if snow.or(depth).is_none() {
             return loads;
         }
         let own = self.own_ice(setup);
-        let cells = || grid.sea_in(own.slots()).filter(|&cell| own[cell][0] > 0.0);
+        let cells = || mesh.sea_in(own.slots()).filter(|&cell| own[cell][0] > 0.0);
         let per_ice = |cell: usize, amount: f64| (cell, amount / own[cell][0].max(LEAST_COVER));
         if let Some(snow) = snow {
-            let mut all = cells().map(|it| per_ice(it, snow.at(grid, it)[0].max(0.0))).collect();
+            let mut all = cells().map(|it| per_ice(it, snow.at(mesh, it)[0].max(0.0))).collect();
             loads.snow = self.sample_cells(setup, &mut all);
         }
         if let Some(depth) = depth {
             let keels = Keels::from(&setup.case.seabed);
-            let is_shallow = |&cell: &usize| depth.at(grid, cell)[0] < keels.deepest;
+            let is_shallow = |&cell: &usize| depth.at(mesh, cell)[0] < keels.deepest;
             let shallows: Vec<usize> = cells().filter(is_shallow).collect();
             if !setup.ranks.any(!shallows.is_empty()) {
                 return loads;
             }
-            let ice = match &self.kept {
-                Some(kept) => kept.ice.map(|_, sheet| sheet.amounts()),
+            let ice = match &self.host {
+                Some(host) => host.ice.map(|_, sheet| sheet.amounts()),
                 None => own.clone(),
             };
             let mut covers = ice.map(|_, [cover, _]| cover.min(1.0));
-            grid.rim().spread(&mut covers);
+            mesh.rim().spread(&mut covers);
             let stress = |cell: usize| {
-                let is_split = (self.has_parcels() || self.kept.is_some()) && covers[cell] > 0.0;
+                let is_split = (self.has_parcels() || self.host.is_some()) && covers[cell] > 0.0;
                 let part = if is_split {
-                    covers[cell] / packed(grid, &covers, cell, FLAW_LEAD)
+                    covers[cell] / packed(mesh, &covers, cell, FLAW_LEAD)
                 } else {
                     1.0
                 };
                 let [cover, volume] = [covers[cell], ice[cell][1]].map(|it| it / part);
-                per_ice(cell, part * keels.greatest_stress(cover, volume, depth.at(grid, cell)[0]))
+                per_ice(cell, part * keels.greatest_stress(cover, volume, depth.at(mesh, cell)[0]))
             };
             let mut all: CellMap<f64> =
                 shallows.into_iter().map(stress).filter(|it| it.1 > 0.0).collect();
@@ -148,8 +143,8 @@ impl State {
     }
 
     /// Enters the momentum that snow brings as the grains begin to bear it, or takes as they cease.
-    pub fn bear_snow(&mut self, setup: &Setup, around: &Surroundings, bears: bool) {
-        if around.field(Input::SnowMass).is_none() {
+    pub fn bear_snow(&mut self, setup: &Setup, forcing: &Forcing, bears: bool) {
+        if forcing.field(Input::SnowMass).is_none() {
             return;
         }
         let gyration = self.engine.rules().gyration();

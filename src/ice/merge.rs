@@ -8,10 +8,10 @@ use rstar::primitives::GeomWithData;
 
 use super::Setup;
 use super::budget::momentum;
+use super::new_ice::NewIce;
 use super::state::State;
-use super::young::Young;
-use crate::engine::{Body, Grain};
-use crate::grid::columns::{Columns, columns};
+use crate::dem::{Body, Grain};
+use crate::parallel::columns::{Columns, columns};
 
 /// Where ice freezes and melts, seeded grains pair off below the smallest radius at the start, or
 /// below this share of the median if that is less. Two of them then make one of a usual size.
@@ -34,7 +34,7 @@ const MERGE_SHARE: f64 = 0.5;
 /// A grain takes no others in once it is this much larger than any at the start.
 const LARGEST_GROWTH: f64 = 1.2;
 
-/// A grain that melts thinner than this joins the young ice of its cell, in m.
+/// A grain that melts thinner than this joins the new ice of its cell, in m.
 pub const THINNEST: f64 = 1e-3;
 
 /// Why grains may be too small.
@@ -78,7 +78,7 @@ impl State {
     }
 
     /// Gives each grain that is too small to its nearest neighbour of the same kind. Failing one,
-    /// it joins the young ice of its cell, or stays if it has only ridged. Returns the ids of the
+    /// it joins the new ice of its cell, or stays if it has only ridged. Returns the ids of the
     /// grains that grew.
     pub fn merge(&mut self, setup: &Setup, cause: Shrinking) -> HashSet<u64> {
         let (melts, dissolves) = (cause == Shrinking::Melting, cause != Shrinking::Ridging);
@@ -113,7 +113,7 @@ impl State {
                 *all = all.plus(gift);
             } else if dissolves {
                 let Gift { area, volume, momentum, .. } = gift;
-                dissolved.insert(grain.tag.id, Young { area, volume, momentum, births: 0 });
+                dissolved.insert(grain.tag.id, NewIce { area, volume, momentum, births: 0 });
             } else {
                 continue;
             }
@@ -130,21 +130,21 @@ impl State {
         gifts.into_keys().collect()
     }
 
-    /// Adds the ice of the grains with some ids, which all ranks know, to the young ice of their cells.
-    fn dissolve(&mut self, setup: &Setup, ice: &BTreeMap<u64, Young>) {
+    /// Adds the ice of the grains with some ids, which all ranks know, to the new ice of their cells.
+    fn dissolve(&mut self, setup: &Setup, ice: &BTreeMap<u64, NewIce>) {
         if ice.is_empty() {
             return;
         }
         let row = |grain: Grain| {
-            let cell = setup.grid.locate_nearest(setup.position(&grain)).cell;
-            [grain.tag.id as f64, setup.grid.number(cell) as f64]
+            let cell = setup.mesh.locate_nearest(setup.position(&grain)).cell;
+            [grain.tag.id as f64, setup.mesh.number(cell) as f64]
         };
         let own = self.engine.grains().filter(|grain| ice.contains_key(&grain.tag.id));
         let mut rows = setup.ranks.gather(own.map(row).collect());
         rows.sort_unstable_by(|a, b| a[0].total_cmp(&b[0]));
         for [id, number] in rows {
-            if let Some(cell) = setup.grid.find_own(number as usize) {
-                self.young[cell].add(ice[&(id as u64)]);
+            if let Some(cell) = setup.mesh.find_own(number as usize) {
+                self.new_ice[cell].add(ice[&(id as u64)]);
             }
         }
     }
@@ -238,7 +238,7 @@ impl State {
         [reach, favour]: [f64; 2],
         counts: impl Fn(usize, &Grain, f64) -> bool,
     ) -> Vec<Option<(f64, u64)>> {
-        let period = setup.grid.period().map(Option::unwrap_or_default);
+        let period = setup.mesh.period().map(Option::unwrap_or_default);
         let entries = self.engine.cell().images().flat_map(|image| {
             let copy =
                 move |point: [f64; 2]| [0, 1].map(|k| point[k] + f64::from(image[k]) * period[k]);
@@ -252,7 +252,7 @@ impl State {
         let mut best = vec![(f64::NEG_INFINITY, f64::NEG_INFINITY); points.len()];
         for grain in self.engine.grains() {
             let [x, y] = setup.position(&grain);
-            let scale = setup.grid.scale([x, y]);
+            let scale = setup.mesh.scale([x, y]);
             let reach = (grain.body.radius + reach) * scale;
             for entry in tree.locate_within_distance([x, y], reach * reach) {
                 let [dx, dy] = [entry.geom()[0] - x, entry.geom()[1] - y];

@@ -6,10 +6,10 @@ use rayon::prelude::*;
 
 use super::Setup;
 use super::state::{State, Stock};
-use crate::engine::sums::{ExactSum, Quantum};
-use crate::engine::{Grain, widely};
-use crate::grid::CellMap;
-use crate::grid::columns::Columns;
+use crate::dem::{Grain, widely};
+use crate::mesh::CellMap;
+use crate::parallel::columns::Columns;
+use crate::parallel::sums::{ExactSum, Quantum};
 
 /// Fewer grains than this are not worth another thread's copy of the sums.
 const LEAST_PER_THREAD: usize = 4096;
@@ -41,7 +41,7 @@ impl State {
         setup: &Setup,
         field: &mut CellMap<T>,
     ) -> Vec<T> {
-        setup.grid.reach().spread(field);
+        setup.mesh.reach().spread(field);
         let shares = &*self.shares(setup);
         let add = |sum: [f64; N], (cell, part): (usize, f64)| {
             sum.plus(field[cell].row().map(|it| part * it))
@@ -59,7 +59,8 @@ impl State {
         })
     }
 
-    /// For each of this rank's own cells, the sum of its shares of what `amounts` gives for each slot and grain.
+    /// For each of this rank's own cells, the sum of its shares of what `amounts` gives for each
+    /// slot and grain.
     pub fn project<const N: usize, T: Columns<N> + Default>(
         &self,
         setup: &Setup,
@@ -68,8 +69,8 @@ impl State {
         self.project_with(setup, amounts, |_, own| move |_| own)
     }
 
-    /// As [`Self::project`], where `as_seen` makes of a slot's amounts those for each of its cells. They
-    /// must be of about the same size.
+    /// As [`Self::project`], where `as_seen` makes of a slot's amounts those for each of its cells.
+    /// They must be of about the same size.
     #[inline]
     pub fn project_with<const N: usize, T: Columns<N> + Default, F: Fn(usize) -> T>(
         &self,
@@ -112,7 +113,7 @@ impl State {
         };
         let sums = self.shares_of_threads().map(sum_part).reduce_with(add);
         let mut sums = sums.expect("there is at least one share");
-        setup.grid.reach().collect(&mut sums, |own, more| own + more);
+        setup.mesh.reach().collect(&mut sums, |own, more| own + more);
         sums.into_map(|[high, low]| T::from_row(high.plus(low)))
     }
 

@@ -4,7 +4,7 @@ use std::collections::{BTreeSet, HashMap};
 
 use super::Setup;
 use super::state::State;
-use crate::engine::Grain;
+use crate::dem::Grain;
 
 /// The side of a bin, in sides of a typical cell.
 const BIN: f64 = 2.0;
@@ -38,7 +38,7 @@ pub struct Reach {
 impl Setup {
     /// Holds the patches that some sites need, with room for them to move. All ranks call together.
     pub fn hold(&mut self, sites: impl Iterator<Item = Site>) {
-        let (side, mut bins, mut last) = (BIN * self.census.side, Bins::new(), None);
+        let (side, mut bins, mut last) = (BIN * self.statistics.side, Bins::new(), None);
         for Site { point, distance, may_stray } in sites {
             let bin = (point.map(|x| (x / side).floor() as i64), may_stray);
             if last.is_none_or(|(known, most)| known != bin || most < distance) {
@@ -63,9 +63,9 @@ impl Setup {
         let mut patches = BTreeSet::new();
         for (&(bin, may_stray), &distance) in &served {
             let middle = bin.map(|k| (k as f64 + 0.5) * side);
-            self.grid.patches_near(middle, [side, distance], may_stray, &mut patches);
+            self.mesh.patches_near(middle, [side, distance], may_stray, &mut patches);
         }
-        self.grid.hold(&patches);
+        self.mesh.hold(&patches);
         self.reach = Reach { served, used: bins.len(), count: self.reach.count + 1 };
     }
 }
@@ -92,8 +92,8 @@ impl State {
         // A rank on its own holds them all.
         if setup.ranks.count() > 1 {
             let grains = self.engine.grains().map(|grain| self.site(setup, &grain));
-            let nurseries = (!self.has_parcels()).then(|| self.nurseries(setup));
-            let sites: Vec<Site> = grains.chain(nurseries.into_iter().flatten()).collect();
+            let birthplaces = (!self.has_parcels()).then(|| self.birthplaces(setup));
+            let sites: Vec<Site> = grains.chain(birthplaces.into_iter().flatten()).collect();
             setup.hold(sites.into_iter());
         }
     }

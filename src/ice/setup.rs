@@ -5,17 +5,18 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::laws;
 use super::parcels::Straits;
-use super::pool::Pool;
 use super::reach::Reach;
 use crate::config::Case;
 use crate::config::domain::Coast;
-use crate::engine::{Body, Cell, Grain, Motion, Ranks, Tag, Walls};
-use crate::grid::{Barriers, Census, Coastline, Grid, OpenEdge, Slivers};
+use crate::dem::{Body, Cell, Grain, Motion, Tag, Walls};
+use crate::mesh::{Barriers, Coastline, Mesh, OpenEdge, Slivers, Statistics};
+use crate::parallel::Ranks;
+use crate::parallel::thread_pool::ThreadPool;
 
 /// What stays the same for the life of a model, but for the patches of the grid that a rank holds.
 pub struct Setup {
     pub case: Case,
-    pub grid: Grid,
+    pub mesh: Mesh,
     pub ranks: Ranks,
     /// Of each kind of ice, in kg/m³.
     pub densities: Vec<f64>,
@@ -24,7 +25,7 @@ pub struct Setup {
     /// Whether any rank has one.
     pub has_open_edges: bool,
     pub slivers: Slivers,
-    pub census: Census,
+    pub statistics: Statistics,
     pub straits: Straits,
     pub reach: Reach,
     /// Set from outside, to end a step early.
@@ -33,21 +34,21 @@ pub struct Setup {
     pub heeds_halt: bool,
     /// The lines of the coast, with the sea on their left: stepped, and as the case has it.
     coasts: [Vec<Vec<[f64; 2]>>; 2],
-    pool: Arc<Pool>,
+    pool: Arc<ThreadPool>,
 }
 
 impl Setup {
     /// All ranks call together.
-    pub fn new(case: Case, grid: Grid, pool: Pool) -> Self {
+    pub fn new(case: Case, mesh: Mesh, pool: ThreadPool) -> Self {
         let (coast, is_smooth) =
-            (Coastline::new(&grid, case.has_parcels()), case.coast() == Coast::Smooth);
-        let (ranks, open_edges) = (grid.ranks().clone(), grid.open_edges());
+            (Coastline::new(&mesh, case.has_parcels()), case.coast() == Coast::Smooth);
+        let (ranks, open_edges) = (mesh.ranks().clone(), mesh.open_edges());
         Self {
             densities: laws::materials(&case).iter().map(|ice| ice.density).collect(),
             has_open_edges: ranks.any(!open_edges.is_empty()),
-            slivers: if is_smooth { Slivers::new(&grid, &coast) } else { Slivers::default() },
-            census: Census::of(&grid),
-            straits: if case.has_parcels() { Straits::of(&grid) } else { Straits::default() },
+            slivers: if is_smooth { Slivers::new(&mesh, &coast) } else { Slivers::default() },
+            statistics: Statistics::of(&mesh),
+            straits: if case.has_parcels() { Straits::of(&mesh) } else { Straits::default() },
             reach: Reach::default(),
             halt: Arc::default(),
             heeds_halt: ranks.count() == 1,
@@ -55,7 +56,7 @@ impl Setup {
             pool: Arc::new(pool),
             open_edges,
             case,
-            grid,
+            mesh,
             ranks,
         }
     }
@@ -72,7 +73,7 @@ impl Setup {
     }
 
     pub fn is_slice(&self) -> bool {
-        self.case.grid.as_ref().is_some_and(|grid| grid.vertical)
+        self.case.grid.as_ref().is_some_and(|mesh| mesh.vertical)
     }
 
     /// Where a grain is in the plane, within the grid's own period.
@@ -82,8 +83,8 @@ impl Setup {
 
     /// A point of the engine's cell, within the grid's own period.
     pub fn wrapped(&self, point: [f64; 2]) -> [f64; 2] {
-        let [low, _] = self.grid.bounds();
-        [0, 1].map(|axis| match self.grid.period()[axis] {
+        let [low, _] = self.mesh.bounds();
+        [0, 1].map(|axis| match self.mesh.period()[axis] {
             Some(period) if low[axis] != 0.0 => {
                 low[axis] + (point[axis] - low[axis]).rem_euclid(period)
             }
@@ -98,10 +99,10 @@ impl Setup {
 
     /// A coast, with the walls of the case.
     pub fn walls(&self, shape: Coast) -> Walls {
-        let (case, grid) = (&self.case, &self.grid);
-        let mut walls = Walls::new(self.coast(shape), Cell::new(grid.period()), grid.curvature());
+        let (case, mesh) = (&self.case, &self.mesh);
+        let mut walls = Walls::new(self.coast(shape), Cell::new(mesh.period()), mesh.curvature());
         for wall in &case.walls {
-            let [from, to] = [wall.from, wall.to].map(|[x, y]| grid.to_plane(x, y));
+            let [from, to] = [wall.from, wall.to].map(|[x, y]| mesh.to_plane(x, y));
             let motion = Motion {
                 from: wall.initial_velocity,
                 to: wall.velocity,

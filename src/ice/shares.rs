@@ -7,8 +7,9 @@ use rayon::prelude::*;
 
 use super::Setup;
 use super::state::State;
-use crate::engine::Grain;
-use crate::grid::{CellMap, Footprint, Place};
+use crate::dem::Grain;
+use crate::mesh::{CellMap, Place};
+use crate::remap::Footprint;
 
 /// So many slots are worked out together.
 const BATCH: usize = 512;
@@ -119,9 +120,9 @@ impl Shares {
         let entry = self.batches.get(slot / BATCH).and_then(|it| it.grains.get(slot % BATCH));
         match entry.filter(|it| self.reach == setup.reach.count && it.key[..2] == point) {
             Some(&Entry { home, .. }) if home != AGROUND => {
-                setup.grid.locate_in(home as usize, point)
+                setup.mesh.locate_in(home as usize, point)
             }
-            _ => setup.grid.locate_nearest(point),
+            _ => setup.mesh.locate_nearest(point),
         }
     }
 }
@@ -136,7 +137,7 @@ impl State {
         }
         let count = self.engine.len();
         // A host's cells hold their own ice, and need no evening.
-        let evens = self.scale.spreads && self.kept.is_none() && !self.is_strained(setup);
+        let evens = self.scale.spreads && self.host.is_none() && !self.is_strained(setup);
         let key = |Grain { body, tag, .. }: &Grain| {
             let sea = if self.has_parcels() { tag.sea } else { tag.cover };
             [body.x, body.y, body.radius, if evens { sea } else { 0.0 }]
@@ -190,15 +191,15 @@ impl State {
     /// Visits the cells of a grain, and returns that of its centre.
     #[inline]
     fn share(&self, setup: &Setup, grain: &Grain, mut visit: impl FnMut(usize, f64)) -> u32 {
-        let (grid, radius, point) = (&setup.grid, grain.body.radius, grain.body.position());
-        let home = grid.locate(point).filter(|place| grid.is_sea(place.cell));
-        let place = home.unwrap_or_else(|| grid.locate_nearest(point));
+        let (mesh, radius, point) = (&setup.mesh, grain.body.radius, grain.body.position());
+        let home = mesh.locate(point).filter(|place| mesh.is_sea(place.cell));
+        let place = home.unwrap_or_else(|| mesh.locate_nearest(point));
         if self.scale.spreads {
             let width = self.scale.spread_width(radius);
-            let pass_on = |cell, weight| setup.slivers.pass_on(grid, cell, weight, &mut visit);
-            grid.footprint(place, Footprint::Spread { width }, pass_on);
+            let pass_on = |cell, weight| setup.slivers.pass_on(mesh, cell, weight, &mut visit);
+            mesh.footprint(place, Footprint::Spread { width }, pass_on);
         } else {
-            grid.footprint(place, Footprint::Disk { radius }, visit);
+            mesh.footprint(place, Footprint::Disk { radius }, visit);
         }
         home.map_or(AGROUND, |place| place.cell as u32)
     }

@@ -2,18 +2,19 @@
 
 use super::Setup;
 use super::budget::Ledger;
-use super::kept::Kept;
+use super::host_state::HostState;
 use super::laws;
+use super::new_ice::NewIce;
 use super::parcels::{SPACING, Size};
 use super::seed::Radii;
 use super::shares::KeptShares;
 use super::waves::Sea;
-use super::young::Young;
 use crate::Error;
 use crate::config::domain::Coast;
-use crate::engine::{Cell, Engine, Grain, Role};
-use crate::grid::columns::columns;
-use crate::grid::{CellMap, spread_width};
+use crate::dem::{Cell, Engine, Grain, Role};
+use crate::mesh::CellMap;
+use crate::parallel::columns::columns;
+use crate::remap::spread_width;
 
 /// The sizes that the ice began with, in m.
 #[derive(Clone, Copy, Debug)]
@@ -98,8 +99,8 @@ pub struct Fluxes {
     /// Whether a call has begun, so that these give way as soon as the ice has moved.
     pub are_old: bool,
     pub cells: CellMap<Flux>,
-    /// What befell each slot's grain in the last window, until it is [shared](State::share_fluxes)
-    /// among those cells. An offline run reads few of them.
+    /// What befell each slot's grain in the last forcing step, until it is
+    /// [shared](State::share_fluxes) among those cells. An offline run reads few of them.
     pub unshared: Option<Vec<Driven>>,
     /// Impulse of the ice on the coast, each wall, the fixed grains and each group, in N s.
     pub holders: Vec<[f64; 2]>,
@@ -115,9 +116,9 @@ pub struct State {
     /// Whether parcels must be renewed before they are stepped again.
     pub is_due: bool,
     pub next_id: u64,
-    pub young: CellMap<Young>,
+    pub new_ice: CellMap<NewIce>,
     /// The host's ice, if it keeps that.
-    pub kept: Option<Kept>,
+    pub host: Option<HostState>,
     pub sea: Sea,
     pub ledger: Ledger,
     pub fluxes: Fluxes,
@@ -133,16 +134,16 @@ impl State {
     /// A state without ice. For grains that were placed by the sides of cells, `coast` is stepped
     /// until [`Self::smooth_coast`] is called.
     pub fn new(setup: &Setup, scale: Scale, forgives: bool, coast: Coast) -> Self {
-        let rules = laws::rules(&setup.case, setup.grid.curvature(), &scale, forgives);
-        let (cell, walls) = (Cell::new(setup.grid.period()), setup.walls(coast));
+        let rules = laws::rules(&setup.case, setup.mesh.curvature(), &scale, forgives);
+        let (cell, walls) = (Cell::new(setup.mesh.period()), setup.walls(coast));
         Self {
             engine: Engine::new(rules, cell, walls, setup.ranks.clone()),
             scale,
             forgives,
             is_due: false,
             next_id: 0,
-            young: CellMap::default(),
-            kept: None,
+            new_ice: CellMap::default(),
+            host: None,
             sea: Sea::default(),
             ledger: Ledger::default(),
             fluxes: Fluxes::default(),
@@ -163,7 +164,7 @@ impl State {
     /// Lets the new contacts of the `chosen` grains begin free of force.
     pub fn forgive(&mut self, setup: &Setup, chosen: impl Fn(&Grain) -> bool) {
         if !std::mem::replace(&mut self.forgives, true) {
-            self.engine.widen(laws::rules(&setup.case, setup.grid.curvature(), &self.scale, true));
+            self.engine.widen(laws::rules(&setup.case, setup.mesh.curvature(), &self.scale, true));
         }
         self.engine.begin(Role::Contact, chosen);
     }

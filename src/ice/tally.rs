@@ -1,4 +1,4 @@
-//! What a window of steps exchanged, entered in the fluxes and the ledger.
+//! What a forcing step exchanged, entered in the fluxes and the ledger.
 
 use rayon::prelude::*;
 
@@ -7,16 +7,16 @@ use super::budget::Line;
 use super::loads::Burdens;
 use super::state::{Driven, Flux, State};
 use crate::config::laws::RidgingLaw;
-use crate::engine::drive::Impulses;
-use crate::engine::{Grain, Totals, Unit};
-use crate::grid::CellMap;
-use crate::grid::columns::{Columns, columns};
+use crate::dem::drive::Impulses;
+use crate::dem::{Grain, Totals, Unit};
+use crate::mesh::CellMap;
+use crate::parallel::columns::{Columns, columns};
 
 /// A grain with less of the host's ice around it than this share of its own acts where it lies.
 const LEAST_BORNE: f64 = 0.01;
 
 columns! {
-    /// The impulses of the surroundings on all grains, in N s.
+    /// The impulses of the forcing on all grains, in N s.
     struct Given {
         air: [f64; 2],
         water: [f64; 2],
@@ -103,7 +103,7 @@ impl State {
         {
             *sum = [sum[0] + impulse[0], sum[1] + impulse[1]];
         }
-        self.ledger.enter_totals(totals, setup.grid.is_geographic());
+        self.ledger.enter_totals(totals, setup.mesh.is_geographic());
 
         let ridges = setup.case.ridging.is_some() || self.has_parcels();
         let covers = if ridges { self.covers(setup) } else { Vec::new() };
@@ -111,10 +111,11 @@ impl State {
             (0..if drives { self.engine.len() } else { 0 }).into_par_iter().with_min_len(4096);
         let impulses: Vec<Impulses> =
             slots.map(|slot| self.engine.impulses(slot, seconds)).collect();
-        let mut burdens = burdens.filter(|_| self.kept.is_some());
+        let mut burdens = burdens.filter(|_| self.host.is_some());
         let borne =
             burdens.as_mut().map_or(Vec::new(), |it| self.sample_cells(setup, &mut it.borne));
-        // Air and water act on the host's area of ice. Disks have felt that, and parcels only their own.
+        // Air and water act on the host's area of ice. Disks have felt that, and parcels only their
+        // own.
         let has_parcels = self.has_parcels();
         let unfelt =
             |slot: usize| borne.get(slot).filter(|_| has_parcels).map_or(0.0, |it| it.max(-1.0));

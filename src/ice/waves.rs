@@ -6,12 +6,12 @@
 use std::f64::consts::{SQRT_2, TAU};
 
 use super::Setup;
+use super::forcing::{Forcing, heading};
 use super::state::State;
-use super::surroundings::{Surroundings, heading};
 use crate::config::Input;
 use crate::config::forcing::WaveComponent;
-use crate::engine::drive::Trains;
-use crate::grid::{CellMap, Place};
+use crate::dem::drive::Trains;
+use crate::mesh::{CellMap, Place};
 use crate::physics::wave::{Blend, Wave};
 use crate::{Error, Result};
 
@@ -36,24 +36,24 @@ pub struct Waves {
     change: Option<f64>,
 }
 
-impl Surroundings {
+impl Forcing {
     /// Looks over the fields of waves, if they are new. All ranks call together.
     pub fn survey_waves(&mut self, setup: &Setup) -> Result<()> {
-        let (grid, fields) =
-            (&setup.grid, [Input::WaveHeight, Input::WavePeriod, Input::WaveDirection]);
+        let (mesh, fields) =
+            (&setup.mesh, [Input::WaveHeight, Input::WavePeriod, Input::WaveDirection]);
         let ([Some(heights), Some(periods), Some(ways)], None) =
             (fields.map(|input| self.field(input).map(|it| &it.formula)), &self.waves)
         else {
             return Ok(());
         };
         let of = |cell: usize| {
-            let [x, y] = ways(grid, cell);
-            (cell, [periods(grid, cell)[0], x, y])
+            let [x, y] = ways(mesh, cell);
+            (cell, [periods(mesh, cell)[0], x, y])
         };
-        let crests: CellMap<Crests> = grid.sea().map(of).collect();
-        let felt = || grid.sea().filter(|&cell| heights(grid, cell)[0] > 0.0);
+        let crests: CellMap<Crests> = mesh.sea().map(of).collect();
+        let felt = || mesh.sea().filter(|&cell| heights(mesh, cell)[0] > 0.0);
         setup.ranks.agree(felt().find(|&cell| crests[cell][0] <= 0.0).map_or(Ok(()), |cell| {
-            let place = grid.describe(cell);
+            let place = mesh.describe(cell);
             Err(Error::argument(format!(
                 "wave_period is not above zero in {place}, where there are waves"
             )))
@@ -78,12 +78,12 @@ pub struct Sea {
 
 impl Sea {
     /// Takes up the periods and directions of the fields, unless they must wait.
-    pub fn renew(&mut self, setup: &Setup, around: &mut Surroundings, time: f64) {
-        let heights = around.field(Input::WaveHeight).map(|it| it.formula.clone());
-        let Some((waves, heights)) = around.waves.as_mut().zip(heights) else {
+    pub fn renew(&mut self, setup: &Setup, forcing: &mut Forcing, time: f64) {
+        let heights = forcing.field(Input::WaveHeight).map(|it| it.formula.clone());
+        let Some((waves, heights)) = forcing.waves.as_mut().zip(heights) else {
             return *self = Self::default();
         };
-        let (grid, [since, span]) = (&setup.grid, self.fade);
+        let (mesh, [since, span]) = (&setup.mesh, self.fade);
         if time < since + span {
             return;
         }
@@ -94,7 +94,7 @@ impl Sea {
                 let ([t, x, y], [old, u, v]) = (waves.crests[cell], now[cell]);
                 ((t - old) / t).abs().max((x - u).hypot(y - v))
             };
-            let felt = grid.sea().filter(|&cell| heights(grid, cell)[0] > 0.0);
+            let felt = mesh.sea().filter(|&cell| heights(mesh, cell)[0] > 0.0);
             setup.ranks.max([felt.map(change).fold(0.0, f64::max)])[0]
         });
         if change > if time < since + FADES_APART * span { SLIGHT } else { 0.0 } {
@@ -106,22 +106,22 @@ impl Sea {
 
 /// The blend at a point of a wave for each cell, which is given with its phase at the origin.
 fn blend(setup: &Setup, place: Place, point: [f64; 2], of: impl Fn(usize) -> Wave) -> Blend {
-    let grid = &setup.grid;
+    let mesh = &setup.mesh;
     let local = |(cell, weight): (usize, f64)| {
-        let (wave, centre) = (of(cell), grid.centre(cell));
-        let (offset, turn) = grid.offset(centre, point);
+        let (wave, centre) = (of(cell), mesh.centre(cell));
+        let (offset, turn) = mesh.offset(centre, point);
         // On a flat grid the waves of an even sea are thus all one.
-        let at = [0, 1].map(|axis| centre[axis] / grid.scale(centre) + offset[axis]);
+        let at = [0, 1].map(|axis| centre[axis] / mesh.scale(centre) + offset[axis]);
         let [x, y] = wave.direction;
         let direction = [x * turn[0] - y * turn[1], x * turn[1] + y * turn[0]];
         (Wave { direction, ..wave.seen_from(at) }, weight)
     };
-    Blend::new(grid.stencil(place).map(local), setup.census.width)
+    Blend::new(mesh.stencil(place).map(local), setup.statistics.width)
 }
 
 impl State {
     /// Gives each grain the waves of the case, and those of the fields.
-    pub fn sample_waves(&mut self, setup: &Setup, around: &Surroundings) {
+    pub fn sample_waves(&mut self, setup: &Setup, forcing: &Forcing) {
         let Some(table) = &setup.case.waves else { return };
         let component = |wave: &WaveComponent| Wave {
             amplitude: wave.amplitude,
@@ -130,35 +130,35 @@ impl State {
             phase: wave.phase.to_radians(),
         };
         let components: Vec<Wave> = table.components.iter().map(component).collect();
-        let plain = if setup.grid.is_geographic() { 0 } else { components.len() };
+        let plain = if setup.mesh.is_geographic() { 0 } else { components.len() };
         let fade = self.sea.before.as_ref().map(|_| self.sea.fade);
         self.sea
             .now
             .iter_mut()
             .chain(&mut self.sea.before)
-            .for_each(|it| setup.grid.reach().spread(it));
+            .for_each(|it| setup.mesh.reach().spread(it));
         self.engine.set_trains(Trains { plain, fade });
         let (mut waves, mut blends) = (Vec::new(), Vec::new());
         for slot in 0..self.engine.len() {
             let grain = self.engine.grain(slot);
             let point = setup.position(&grain);
-            let place = setup.grid.locate_nearest(point);
+            let place = setup.mesh.locate_nearest(point);
             waves.clear();
             blends.clear();
             for &wave in &components {
-                match setup.grid.is_geographic() {
+                match setup.mesh.is_geographic() {
                     true => blends.push(blend(setup, place, point, |_| wave)),
                     false => waves.push(wave.seen_from(grain.body.position())),
                 }
             }
             let fields = [&self.sea.now, &self.sea.before].into_iter().flatten();
             for (crests, heights) in
-                fields.filter_map(|it| Some((it, around.field(Input::WaveHeight)?)))
+                fields.filter_map(|it| Some((it, forcing.field(Input::WaveHeight)?)))
             {
                 let of_cell = |cell: usize| match crests[cell] {
                     // The harmonic wave with the energy of a sea of this significant height.
                     [period, x, y] if period > 0.0 => Wave {
-                        amplitude: heights.at(&setup.grid, cell)[0] / (2.0 * SQRT_2),
+                        amplitude: heights.at(&setup.mesh, cell)[0] / (2.0 * SQRT_2),
                         frequency: TAU / period,
                         direction: [x, y],
                         phase: 0.0,

@@ -3,7 +3,7 @@
 use super::time::Clock;
 use crate::config::number::Region;
 use crate::config::source::FileSource;
-use crate::grid::{Grid, GridSpec};
+use crate::mesh::{GridSpec, Mesh};
 use crate::{Error, Result};
 
 /// There is no such value, since none can be opened.
@@ -21,7 +21,7 @@ pub fn read_grid(_: &FileSource, _: Option<Region>, _: usize) -> Result<(GridSpe
 }
 
 impl Series {
-    pub fn open(_: &FileSource, (): (), key: &str, _: &Grid) -> Result<Self> {
+    pub fn open(_: &FileSource, (): (), key: &str, _: &Mesh) -> Result<Self> {
         Err(without_netcdf(&format!("a file for {key}")))
     }
 

@@ -2,8 +2,9 @@
 
 use super::Model;
 use crate::coupling::fields::Field;
-use crate::grid::HostReal;
-use crate::ice::kept::{Layers, Medium};
+use crate::ice::host_state::Medium;
+use crate::mesh::HostReal;
+use crate::transport::Layers;
 use crate::{Error, Result};
 
 /// After the name of a medium, this asks for the first-order scheme.
@@ -71,8 +72,9 @@ impl Model {
         self.carry_layers(with, values, None, Some(inflow))
     }
 
-    /// As [`Self::carry_with_inflow`], where a layer with a parent rides on that layer and not on the medium,
-    /// as a category's volume does on its area. Its ratio to that layer then makes no new extreme.
+    /// As [`Self::carry_with_inflow`], where a layer with a parent rides on that layer and not on
+    /// the medium, as a category's volume does on its area. Its ratio to that layer then makes no
+    /// new extreme.
     pub fn carry_riding<T: HostReal>(
         &mut self,
         with: &str,
@@ -120,8 +122,8 @@ impl Model {
             }
             parents.map_or(Ok(()), |it| check_parents(it, values.len().checked_div(length)))?;
             let bears = |layer: usize| parents.is_some_and(|it| it.contains(&Some(layer)));
-            layout.check_layers(&self.setup.grid, "the array to carry", values, bears)?;
-            inflow.map_or(Ok(()), |it| layout.check_layers(&self.setup.grid, "the inflow", it, bears))?;
+            layout.check_layers(&self.setup.mesh, "the array to carry", values, bears)?;
+            inflow.map_or(Ok(()), |it| layout.check_layers(&self.setup.mesh, "the inflow", it, bears))?;
             Ok((medium, layout, length))
         });
         let ranks = self.setup.ranks.clone();
@@ -142,23 +144,24 @@ impl Model {
         let Self { setup, state: Some(state), notes, has_read_ice, .. } = self else {
             unreachable!("just seeded")
         };
-        let (grid, Some(kept)) = (&setup.grid, &state.kept) else { unreachable!("it is hosted") };
-        let (mut carriers, mut stirred) = (kept.carriers(setup, medium), kept.stirred(medium));
-        carriers.iter_mut().filter(|_| is_upwind).for_each(|carrier| carrier.make_upwind());
-        grid.host().spread(&mut stirred);
+        let (mesh, Some(host)) = (&setup.mesh, &state.host) else { unreachable!("it is hosted") };
+        let (mut advections, mut stirred) = (host.advections(setup, medium), host.stirred(medium));
+        advections.iter_mut().filter(|_| is_upwind).for_each(|advection| advection.make_upwind());
+        mesh.host().spread(&mut stirred);
         let gather = |all: &[T]| {
-            Layers::new(tree, |layers| layout.gather_layers(grid, &stirred, all, layers))
+            Layers::new(tree, |layers| layout.gather_layers(mesh, &stirred, all, layers))
         };
         let (mut all, brought) = (gather(values), inflow.map(gather));
-        let are_parts = kept.is_made_of(setup, medium, all.on_medium());
+        let are_parts = host.is_made_of(setup, medium, all.on_medium());
         let is_blind =
-            inflow.is_none() && ranks.any(carriers.iter().any(|it| it.enters_open_water()));
+            inflow.is_none() && ranks.any(advections.iter().any(|it| it.enters_open_water()));
         if is_blind && tree.iter().any(Option::is_some) {
             return Err(Error::argument(
                 "ice has flowed in to open water, so nothing tells what its layers hold. Pass `inflow`.",
             ));
         }
-        // Where there is no ice yet, any zeros add up to it. A host that reads the ice does not carry it.
+        // Where there is no ice yet, any zeros add up to it. A host that reads the ice does not
+        // carry it.
         let is_ice = is_blind && are_parts && !*has_read_ice;
         let name = with.strip_suffix(UPWIND).unwrap_or(with);
         if is_ice {
@@ -174,11 +177,11 @@ impl Model {
                  thicknesses. Carry both with \"area\" in one call, and pass `parents`".to_owned(),
             );
         }
-        for carrier in &carriers {
-            all.carry(grid, carrier, are_categories && !is_upwind, (brought.as_ref(), is_ice));
+        for advection in &advections {
+            all.carry(mesh, advection, are_categories && !is_upwind, (brought.as_ref(), is_ice));
         }
         all.into_each(|layers, amounts| {
-            layout.scatter_layers(grid, &stirred, amounts, (values, layers))
+            layout.scatter_layers(mesh, &stirred, amounts, (values, layers))
         });
         Ok(())
     }

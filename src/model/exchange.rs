@@ -8,7 +8,7 @@ use crate::config::{Input, ROUNDING};
 use crate::coupling::fields::{FIELDS, Field, Output};
 use crate::coupling::inputs::Held;
 use crate::coupling::outputs::cell_areas;
-use crate::grid::{Cells, Expected, Frame, HostReal, Layout, Points};
+use crate::mesh::{Cells, Expected, Frame, HostReal, Layout, Points};
 use crate::{Error, Result};
 
 /// A halo wider than this is a mistake.
@@ -98,19 +98,19 @@ impl Model {
     /// tiles, the array has a block of this shape for each.
     pub fn field_shape(&self, name: &str) -> Result<[usize; 2]> {
         let field = Field::named(name)?;
-        Ok(self.declaration(field).layout.block_shape(self.setup.grid.tiles(), field.component))
+        Ok(self.declaration(field).layout.block_shape(self.setup.mesh.tiles(), field.component))
     }
 
     /// The length of the array that a field takes, with all its blocks.
     pub fn field_length(&self, name: &str) -> Result<usize> {
         let field = Field::named(name)?;
-        Ok(self.declaration(field).layout.length(self.setup.grid.tiles(), field.component))
+        Ok(self.declaration(field).layout.length(self.setup.mesh.tiles(), field.component))
     }
 
     /// Refuses an array that is not as long as its field is declared.
     pub(crate) fn check_length(&self, name: &str, length: usize) -> Result<()> {
         let field = Field::named(name)?;
-        self.declaration(field).layout.check(self.setup.grid.tiles(), field.component, name, length)
+        self.declaration(field).layout.check(self.setup.mesh.tiles(), field.component, name, length)
     }
 
     /// Sets a field. It holds until it is set again, and overrides the case.
@@ -130,12 +130,12 @@ impl Model {
                 range[0] = -ROUNDING;
             }
             let expected = Expected { name, component: field.component, range, units };
-            Ok((field, input, layout, layout.gather(&setup.grid, expected, values)?))
+            Ok((field, input, layout, layout.gather(&setup.mesh, expected, values)?))
         });
         let (field, input, layout, mut raw) = setup.ranks.agree(gathered)?;
         let code = held_code(field, layout);
         setup.ranks.check_same(code, "the field that they set, or its declaration")?;
-        layout.send(&setup.grid, field.component, &mut raw);
+        layout.send(&setup.mesh, field.component, &mut raw);
         Ok(Staged(field, input, Held { layout, raw: Arc::new(raw) }))
     }
 
@@ -193,13 +193,13 @@ impl Model {
         if input.is_initial() && self.time() == 0.0 {
             (self.state, self.projections) = Default::default();
         }
-        self.around.forget(input);
+        self.forcing.forget(input);
         self.inputs.hold(field, input, held);
     }
 
     /// Lets the case give every field again.
     pub(crate) fn release(&mut self) {
-        (self.inputs.held, self.around) = Default::default();
+        (self.inputs.held, self.forcing) = Default::default();
     }
 
     fn gettable(&self, name: &str, length: usize) -> Result<(&'static Field, Output)> {
@@ -212,7 +212,7 @@ impl Model {
         if output == Output::Advection
             && points != Points::A
             && frame == Frame::EastNorth
-            && self.setup.grid.is_geographic()
+            && self.setup.mesh.is_geographic()
         {
             return Err(Error::argument(format!(
                 "{name} lies along the grid on faces and corners. Declare it so, or at the centres."
@@ -234,32 +234,32 @@ impl Model {
             .check_same(code, "the field that they get, or whether it is per ice area")?;
         self.has_read_ice |= field.input.is_some_and(Input::is_state);
         let mut cells = self.cells(output, declaration)?;
-        cells.spread(self.setup.grid.host());
-        declaration.layout.export(&self.setup.grid, field.component, &cells, values);
+        cells.spread(self.setup.mesh.host());
+        declaration.layout.export(&self.setup.mesh, field.component, &cells, values);
         Ok(())
     }
 
     /// A field on the whole grid, at cell centres and along the grid's axes, whatever was declared.
     pub fn field(&mut self, name: &str) -> Result<Vec<f64>> {
         let (field, output) = self.gettable(name, self.field_length(name)?)?;
-        let (mut cells, grid) = (self.cells(output, Declaration::default())?, &self.setup.grid);
-        cells.spread(grid.rim());
+        let (mut cells, mesh) = (self.cells(output, Declaration::default())?, &self.setup.mesh);
+        cells.spread(mesh.rim());
         // Of several ranks, only the first gets it.
-        Ok(grid.whole(|cell| Layout::default().at_centre(grid, field.component, &cells, cell)))
+        Ok(mesh.whole(|cell| Layout::default().at_centre(mesh, field.component, &cells, cell)))
     }
 
     /// An input at a time, arranged as a [`Self::field`], if anyone gives it. A vector lies along the
     /// grid's axes, and a scalar is the first of the two.
     pub(crate) fn input(&mut self, input: Input, time: f64) -> Result<Option<[Vec<f64>; 2]>> {
-        let (Some(formula), grid) = (self.inputs.at(input, time)?, &self.setup.grid) else {
+        let (Some(formula), mesh) = (self.inputs.at(input, time)?, &self.setup.mesh) else {
             return Ok(None);
         };
-        let mut both = [0, 1].map(|_| vec![0.0; grid.len()]);
-        for cell in grid.sea() {
-            let [x, y] = formula(grid, cell);
-            let turned = || grid.axes(cell).map(|axis| axis[0] * x + axis[1] * y);
+        let mut both = [0, 1].map(|_| vec![0.0; mesh.len()]);
+        for cell in mesh.sea() {
+            let [x, y] = formula(mesh, cell);
+            let turned = || mesh.axes(cell).map(|axis| axis[0] * x + axis[1] * y);
             let value = if input.is_vector() { turned() } else { [x, y] };
-            (0..2).for_each(|k| both[k][grid.number(cell)] = value[k]);
+            (0..2).for_each(|k| both[k][mesh.number(cell)] = value[k]);
         }
         Ok(Some(both))
     }
@@ -278,8 +278,8 @@ impl Model {
         if let Some(given) =
             is_given.then(|| self.inputs.at(Input::Strength, 0.0)).transpose()?.flatten()
         {
-            let grid = &self.setup.grid;
-            return Ok(Cells::Scalars(grid.sea().map(|it| (it, given(grid, it)[0])).collect()));
+            let mesh = &self.setup.mesh;
+            return Ok(Cells::Scalars(mesh.sea().map(|it| (it, given(mesh, it)[0])).collect()));
         }
         let cells = match self.hosted_cells(output)? {
             Some(cells) => cells,
@@ -329,7 +329,7 @@ impl Model {
         staged.into_iter().for_each(|staged| self.take(staged));
         self.step(seconds).inspect_err(|_| {
             if self.time() == start {
-                (self.inputs.held, self.around) = (held, Default::default());
+                (self.inputs.held, self.forcing) = (held, Default::default());
                 if reseeds {
                     self.state = earlier;
                 }

@@ -4,10 +4,10 @@ use std::f64::consts::{PI, TAU};
 
 use super::Model;
 use crate::Result;
-use crate::engine::Grain;
-use crate::grid::columns::{Columns, columns};
+use crate::dem::Grain;
+use crate::diagnostics::listing::Link;
 use crate::ice::Setup;
-use crate::ice::listing::Link;
+use crate::parallel::columns::{Columns, columns};
 
 /// One grain. On the sphere its velocity is east and north.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -78,7 +78,7 @@ impl Sent {
     fn of(setup: &Setup, grain: &Grain, floe: u64, cracks: u32) -> Self {
         let sea = Some(grain.tag.sea).filter(|&sea| sea > 0.0);
         let (body, position) = (&grain.body, setup.position(grain));
-        let [cosine, sine] = setup.grid.east(position);
+        let [cosine, sine] = setup.mesh.east(position);
         Self {
             id: grain.tag.id as f64,
             position,
@@ -100,7 +100,7 @@ impl Sent {
         GrainState {
             id: self.id as u64,
             position: self.position,
-            coordinates: setup.grid.to_geographic(self.position),
+            coordinates: setup.mesh.to_geographic(self.position),
             velocity: self.velocity,
             spin: self.spin,
             radius: self.radius,

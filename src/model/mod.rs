@@ -9,7 +9,7 @@ mod properties;
 #[cfg(feature = "netcdf")]
 mod restart;
 #[cfg(feature = "netcdf")]
-mod restart_kept;
+mod restart_host;
 #[cfg(feature = "netcdf")]
 mod restart_land;
 mod snapshot;
@@ -36,16 +36,16 @@ use crate::coupling::inputs::{Hold, Inputs};
 use crate::coupling::outputs::Projections;
 use crate::coupling::sources::Sources;
 use crate::coupling::{domain, initial, warnings};
-use crate::engine::Ranks;
-use crate::grid::{CellMap, Centres, Coordinates, Grid, GridSpec, Tiles};
 use crate::ice::budget::Budget;
-use crate::ice::kept::Kept;
-use crate::ice::pool::Pool;
+use crate::ice::host_state::HostState;
 use crate::ice::seed::Plan;
 use crate::ice::state::State;
-use crate::ice::{Setup, Surroundings};
+use crate::ice::{Forcing, Setup};
 use crate::io::time::Clock;
+use crate::mesh::{CellMap, Centres, Coordinates, GridSpec, Mesh, Tiles};
 use crate::notes::{Note, Notes};
+use crate::parallel::Ranks;
+use crate::parallel::thread_pool::ThreadPool;
 use crate::{Error, Result};
 
 /// Ice on a grid.
@@ -66,7 +66,7 @@ use crate::{Error, Result};
 pub struct Model {
     setup: Setup,
     inputs: Inputs,
-    around: Surroundings,
+    forcing: Forcing,
     /// By the stem of a field's name.
     declarations: BTreeMap<&'static str, Declaration>,
     /// The ice is seeded when it is first needed, so that a host can give it before.
@@ -89,8 +89,8 @@ impl Model {
     }
 
     /// A model on the host's grid.
-    pub fn with_grid(case: Case, grid: GridSpec) -> Result<Self> {
-        Self::build(case, Some(grid), Ranks::default(), None)
+    pub fn with_grid(case: Case, mesh: GridSpec) -> Result<Self> {
+        Self::build(case, Some(mesh), Ranks::default(), None)
     }
 
     /// A model for a host whose arrays, the grid's too, hold several tiles.
@@ -105,8 +105,8 @@ impl Model {
     /// model.set("wind_x", &[10.0; 2 * 12])?;
     /// # Ok::<(), floelink::Error>(())
     /// ```
-    pub fn with_tiles(case: Case, grid: GridSpec, tiles: Tiles) -> Result<Self> {
-        Self::build(case, Some(grid), Ranks::default(), Some(tiles))
+    pub fn with_tiles(case: Case, mesh: GridSpec, tiles: Tiles) -> Result<Self> {
+        Self::build(case, Some(mesh), Ranks::default(), Some(tiles))
     }
 
     pub(crate) fn build(
@@ -128,14 +128,15 @@ impl Model {
             tiles.clone().and_then(|tiles| Some((host.as_ref().filter(is_curved)?.clone(), tiles)));
         let mut notes = Notes::default();
         warnings::of_tasks(&mut notes);
-        let pool = Pool::new(case.run.threads.unwrap_or(1));
+        let pool = ThreadPool::new(case.run.threads.unwrap_or(1));
         let pool = pool
             .map_err(|why| case.refuse("run.threads", format!("they cannot be started: {why}")));
         let pool = ranks.agree(pool)?;
-        let grid = domain::grid(&case, (host, tiles, land), (&ranks, &pool), &mut notes)?;
-        let setup = Setup::new(case, grid, pool);
+        let mesh = domain::grid(&case, (host, tiles, land), (&ranks, &pool), &mut notes)?;
+        let setup = Setup::new(case, mesh, pool);
         domain::check(&setup)?;
-        let (sources, excluded) = (Sources::open(&setup.case, &setup.grid)?, setup.census.excluded);
+        let (sources, excluded) =
+            (Sources::open(&setup.case, &setup.mesh)?, setup.statistics.excluded);
         if excluded > 0 {
             notes.warn(format!(
                 "{excluded} sea cells lie opposite the middle of the grid, and can hold no ice"
@@ -145,7 +146,7 @@ impl Model {
         Ok(Self {
             setup,
             inputs: Inputs { sources, held: Hold::new() },
-            around: Surroundings::default(),
+            forcing: Forcing::default(),
             declarations: BTreeMap::new(),
             state: None,
             projections: Projections::default(),
@@ -175,11 +176,11 @@ impl Model {
             let ice = ice.transpose()?;
             let state = setup.enter(|setup| {
                 let mut state = plan.carry_out(setup, notes)?;
-                ice.iter().for_each(|ice| state.keep(setup, Kept::new(setup, ice)));
+                ice.iter().for_each(|ice| state.keep(setup, HostState::new(setup, ice)));
                 if setup.case.is_hosted() && !is_given {
                     state.hand_over(setup);
                 }
-                state.choose_step(setup, &Surroundings::default(), &state.engine.limits())?;
+                state.choose_step(setup, &Forcing::default(), &state.engine.limits())?;
                 Ok(state)
             });
             self.state = Some(state?);
@@ -272,32 +273,32 @@ impl Model {
 
     /// Advances by one coupling interval, from the host's new `ice` if it has set any.
     fn advance(&mut self, end: f64, is_first: bool, ice: Option<CellMap<[f64; 2]>>) -> Result<()> {
-        let Self { setup, inputs, around, notes, state: Some(state), .. } = self else {
+        let Self { setup, inputs, forcing, notes, state: Some(state), .. } = self else {
             unreachable!("seeded before")
         };
-        inputs.update(setup, around, 0.5 * (state.engine.time() + end))?;
+        inputs.update(setup, forcing, 0.5 * (state.engine.time() + end))?;
         if ice.is_some() {
             inputs.forget_ice();
         }
         state.fluxes.are_old = is_first;
         let advanced = setup.enter(|setup| {
-            state.kept.iter_mut().filter(|_| is_first).for_each(Kept::begin_step);
-            ice.iter().for_each(|ice| state.take_ice(setup, around, ice));
-            state.advance(setup, around, end)
+            state.host.iter_mut().filter(|_| is_first).for_each(HostState::begin_step);
+            ice.iter().for_each(|ice| state.take_ice(setup, forcing, ice));
+            state.advance(setup, forcing, end)
         });
         state.fluxes.are_old = false;
-        warnings::of_forcing(setup, around, notes);
-        warnings::of_freezing(setup, state, around, notes);
+        warnings::of_forcing(setup, forcing, notes);
+        warnings::of_freezing(setup, state, forcing, notes);
         advanced
     }
 
     /// Brings any ice that a host keeps up to the grains' time, and then replaces it with some.
     fn settle(&mut self, ice: Option<CellMap<[f64; 2]>>) {
-        let Self { setup, around, state, .. } = self;
-        if let Some(state) = state.as_mut().filter(|it| it.kept.is_some() && it.failure.is_none()) {
+        let Self { setup, forcing, state, .. } = self;
+        if let Some(state) = state.as_mut().filter(|it| it.host.is_some() && it.failure.is_none()) {
             setup.enter(|setup| {
-                state.end_leg(setup, around);
-                ice.iter().for_each(|ice| state.take_ice(setup, around, ice));
+                state.end_advection_step(setup, forcing);
+                ice.iter().for_each(|ice| state.take_ice(setup, forcing, ice));
             });
         }
     }
@@ -328,7 +329,7 @@ impl Model {
     ///
     /// The grid does not deform: from then on only the budgets and the grains mean anything.
     pub(crate) fn set_strain_rate(&mut self, gradient: [[f64; 2]; 2]) -> Result<()> {
-        if self.setup.grid.period().contains(&None) {
+        if self.setup.mesh.period().contains(&None) {
             return Err(self
                 .setup
                 .case
@@ -350,32 +351,32 @@ impl Model {
 
     /// The number of cells along x and y of the whole grid.
     pub fn shape(&self) -> [usize; 2] {
-        [self.setup.grid.nx(), self.setup.grid.ny()]
+        [self.setup.mesh.nx(), self.setup.mesh.ny()]
     }
 
     /// Whether the grid lies on the sphere.
     pub fn is_geographic(&self) -> bool {
-        self.setup.grid.is_geographic()
+        self.setup.mesh.is_geographic()
     }
 
     /// The centres of the cells, arranged as a [`Self::field`]: longitude and latitude in degrees, or
     /// x and y in m.
     pub fn centres(&self) -> [Vec<f64>; 2] {
-        let grid = &self.setup.grid;
-        [0, 1].map(|axis| grid.whole(|cell| grid.coordinates(cell)[axis]))
+        let mesh = &self.setup.mesh;
+        [0, 1].map(|axis| mesh.whole(|cell| mesh.coordinates(cell)[axis]))
     }
 
     pub(crate) fn case(&self) -> &Case {
         &self.setup.case
     }
 
-    pub(crate) fn grid(&self) -> &Grid {
-        &self.setup.grid
+    pub(crate) fn grid(&self) -> &Mesh {
+        &self.setup.mesh
     }
 
     /// How many cells of the whole grid can hold ice.
     pub(crate) fn sea_cells(&self) -> usize {
-        self.setup.census.cells
+        self.setup.statistics.cells
     }
 
     pub(crate) fn ranks(&self) -> &Ranks {

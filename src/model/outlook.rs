@@ -75,21 +75,21 @@ impl Model {
         const BYTES_PER_CELL: f64 = 200.0;
         const BYTES_AT_LEAST: f64 = 3e7;
         self.seed()?;
-        let Self { setup, inputs, around, state: Some(state), .. } = self else {
+        let Self { setup, inputs, forcing, state: Some(state), .. } = self else {
             unreachable!("just seeded")
         };
-        inputs.update(setup, around, state.engine.time())?;
+        inputs.update(setup, forcing, state.engine.time())?;
         setup.enter(|setup| {
-            state.sample(setup, around);
+            state.sample(setup, forcing);
             let (limits, grains) = (state.engine.limits(), state.count());
             Ok(Outlook {
                 grains,
                 radii: [limits.smallest_radius, limits.largest_radius],
-                step: state.choose_step(setup, around, &limits)?.min(setup.case.coupling()),
+                step: state.choose_step(setup, forcing, &limits)?.min(setup.case.coupling()),
                 stable_step: limits.step,
                 bytes: BYTES_AT_LEAST
                     + BYTES_PER_GRAIN * grains as f64
-                    + BYTES_PER_CELL * setup.grid.len() as f64,
+                    + BYTES_PER_CELL * setup.mesh.len() as f64,
             })
         })
     }

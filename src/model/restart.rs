@@ -6,23 +6,23 @@ use std::collections::HashSet;
 use std::path::Path;
 use std::sync::Arc;
 
-use super::{Model, restart_kept, restart_land, upgrade};
+use super::{Model, restart_host, restart_land, upgrade};
 use crate::config::Input;
 use crate::config::domain::Coast;
 use crate::coupling::fields::{FIELDS, Field};
 use crate::coupling::inputs::{Held, Hold};
-use crate::engine::{Cell, Grain, Record};
-use crate::grid::columns::Columns;
-use crate::grid::{CellMap, Frame, Grid, Indexing, Layout, Points, Raw};
+use crate::dem::{Cell, Grain, Record};
 use crate::ice::Setup;
 use crate::ice::budget::Ledger;
+use crate::ice::new_ice::NewIce;
 use crate::ice::parcels::Size;
 use crate::ice::seed::Radii;
 use crate::ice::state::{Driven, Flux, Scale, State};
 use crate::ice::waves::{Crests, Sea};
-use crate::ice::young::Young;
 use crate::io::restart::{Reader, Writer};
 use crate::io::time::{Calendar, Clock};
+use crate::mesh::{CellMap, Frame, Indexing, Layout, Mesh, Points, Raw};
+use crate::parallel::columns::Columns;
 use crate::physics::law::MOST_SLOTS;
 use crate::{Error, Result};
 
@@ -30,7 +30,7 @@ const LINK_COLUMNS: usize = 2 + MOST_SLOTS;
 
 const FLUX_COLUMNS: usize = 12;
 
-fn young_row(ice: &Young) -> [f64; 5] {
+fn new_ice_row(ice: &NewIce) -> [f64; 5] {
     // Adding zero takes the sign off a zero, as reading the file would.
     [ice.area, ice.volume, ice.momentum[0] + 0.0, ice.momentum[1] + 0.0, ice.births as f64]
 }
@@ -92,12 +92,12 @@ fn coded_layout(&[points, indexing, frame, symmetric]: &[f64; 4]) -> Option<Layo
 
 /// How many rows a table of cells has: none if it would hold only zeros.
 fn rows_of<T: Copy, const N: usize>(
-    grid: &Grid,
+    mesh: &Mesh,
     map: &CellMap<T>,
     row: fn(&T) -> [f64; N],
 ) -> [usize; 2] {
-    let has_any = grid.sea_in(map.slots()).any(|cell| row(&map[cell]) != [0.0; N]);
-    [if grid.ranks().any(has_any) { grid.len() } else { 0 }, N]
+    let has_any = mesh.sea_in(map.slots()).any(|cell| row(&map[cell]) != [0.0; N]);
+    [if mesh.ranks().any(has_any) { mesh.len() } else { 0 }, N]
 }
 
 impl Model {
@@ -110,11 +110,13 @@ impl Model {
         let Self { setup, state: Some(state), inputs, .. } = &*self else {
             unreachable!("just worked on")
         };
-        let (grid, ranks, sea) = (&setup.grid, &setup.ranks, &state.sea);
+        let (mesh, ranks, sea) = (&setup.mesh, &setup.ranks, &state.sea);
         let crests = || sea.now.iter().chain(&sea.before);
         let held = || FIELDS.iter().filter_map(|field| Some((field, inputs.held.get(field.name)?)));
-        let [young, fluxes] =
-            [rows_of(grid, &state.young, young_row), rows_of(grid, &state.fluxes.cells, flux_row)];
+        let [new_ice, fluxes] = [
+            rows_of(mesh, &state.new_ice, new_ice_row),
+            rows_of(mesh, &state.fluxes.cells, flux_row),
+        ];
         let mut shapes = vec![("grains".to_owned(), [state.count(), Grain::NUMBERS])];
         for (class, record) in records.iter().enumerate() {
             shapes.push((
@@ -125,16 +127,16 @@ impl Model {
         let others = [
             ("state", [header(state).len(), 1]),
             ("ledger", [state.ledger.0.len(), 1]),
-            ("young", young),
+            ("young", new_ice),
             ("fluxes", fluxes),
-            ("waves", [crests().count() * grid.len() + sea.now.iter().count(), 3]),
+            ("waves", [crests().count() * mesh.len() + sea.now.iter().count(), 3]),
             ("holders", [state.fluxes.holders.len(), 2]),
-            (restart_land::TABLE, [if grid.is_uniform() { 0 } else { grid.len() }, 2]),
+            (restart_land::TABLE, [if mesh.is_uniform() { 0 } else { mesh.len() }, 2]),
         ];
         shapes.extend(others.map(|(name, shape)| (name.to_owned(), shape)));
-        shapes.extend(state.kept.iter().flat_map(|kept| restart_kept::shapes(grid, kept)));
+        shapes.extend(state.host.iter().flat_map(|kept| restart_host::shapes(mesh, kept)));
         shapes.extend(held().map(|(field, held)| {
-            (format!("set_{}", field.name), [4 + held.layout.raw_len(grid, field.component), 1])
+            (format!("set_{}", field.name), [4 + held.layout.raw_len(mesh, field.component), 1])
         }));
         let clock = self.clock();
         let texts = [
@@ -170,28 +172,28 @@ impl Model {
         }
         ranks.agree(put("waves", &[sea.fade[0], sea.fade[1], 0.0]))?;
         for crests in crests() {
-            grid.visit_rows(|cell| crests[cell], |rows| put("waves", rows.as_flattened()))?;
+            mesh.visit_rows(|cell| crests[cell], |rows| put("waves", rows.as_flattened()))?;
         }
-        if !grid.is_uniform() {
-            grid.visit_rows(
-                |it| restart_land::row(grid, it),
+        if !mesh.is_uniform() {
+            mesh.visit_rows(
+                |it| restart_land::row(mesh, it),
                 |rows| put(restart_land::TABLE, rows.as_flattened()),
             )?;
         }
-        if young[0] > 0 {
-            grid.visit_rows(
-                |it| young_row(&state.young[it]),
+        if new_ice[0] > 0 {
+            mesh.visit_rows(
+                |it| new_ice_row(&state.new_ice[it]),
                 |rows| put("young", rows.as_flattened()),
             )?;
         }
         if fluxes[0] > 0 {
             let cells = &state.fluxes.cells;
-            grid.visit_rows(|it| flux_row(&cells[it]), |rows| put("fluxes", rows.as_flattened()))?;
+            mesh.visit_rows(|it| flux_row(&cells[it]), |rows| put("fluxes", rows.as_flattened()))?;
         }
-        state.kept.as_ref().map_or(Ok(()), |kept| restart_kept::write(grid, kept, &mut put))?;
+        state.host.as_ref().map_or(Ok(()), |kept| restart_host::write(mesh, kept, &mut put))?;
         for (field, Held { layout, raw }) in held() {
             let (name, all) =
-                (format!("set_{}", field.name), layout.whole_raw(grid, field.component, raw));
+                (format!("set_{}", field.name), layout.whole_raw(mesh, field.component, raw));
             ranks.agree(put(&name, &layout_codes(*layout)).and_then(|()| put(&name, &all)))?;
         }
         let small = [
@@ -235,11 +237,11 @@ impl Model {
         let ((mut state, time, cell, records), held, clock, file) = setup.ranks.agree(read)?;
         let setup = &mut self.setup;
         let hold = |(field, layout, mut raw): (&Field, Layout, Raw)| {
-            layout.send(&setup.grid, field.component, &mut raw);
+            layout.send(&setup.mesh, field.component, &mut raw);
             (field.name, Held { layout, raw: Arc::new(raw) })
         };
         // What was set at the start of a run of floes is not the ice of today.
-        let is_new_to_host = setup.case.is_hosted() && state.kept.is_none();
+        let is_new_to_host = setup.case.is_hosted() && state.host.is_none();
         let is_stale = |field: &Field| {
             let is_rate = matches!(field.input, Some(Input::GrowthRate | Input::AreaRate));
             is_new_to_host && (is_rate || field.input.is_some_and(Input::is_state))
@@ -334,19 +336,19 @@ fn read_state(setup: &Setup, file: &Reader) -> Result<(State, f64, Cell, Vec<Rec
         (next_id as u64, steps as u64, work, seconds);
     state.is_due = is_due > 0.0;
     state.ledger = Ledger::read(file.whole("ledger")?).ok_or_else(|| odd("ledger"))?;
-    state.kept = restart_kept::read(setup, file)?;
-    let young = |row: &[f64]| {
+    state.host = restart_host::read(setup, file)?;
+    let new_ice = |row: &[f64]| {
         let [area, volume, x, y, births] = padded(row);
-        Young { area, volume, momentum: [x, y], births: births as u64 }
+        NewIce { area, volume, momentum: [x, y], births: births as u64 }
     };
-    let grid = &setup.grid;
-    state.young = read_cells(grid, file, ("young", 0, 1), young)?.pop().unwrap_or_default();
+    let mesh = &setup.mesh;
+    state.new_ice = read_cells(mesh, file, ("young", 0, 1), new_ice)?.pop().unwrap_or_default();
     state.fluxes.cells =
-        read_cells(grid, file, ("fluxes", 0, 1), row_flux)?.pop().unwrap_or_default();
+        read_cells(mesh, file, ("fluxes", 0, 1), row_flux)?.pop().unwrap_or_default();
     state.fluxes.holders = file.whole("holders")?.as_chunks().0.to_vec();
     let crests = |row: &[f64]| Crests::try_from(row).unwrap_or_default();
     let (mut waves, mut fade) =
-        (read_cells(grid, file, ("waves", 1, 2), crests)?.into_iter(), None);
+        (read_cells(mesh, file, ("waves", 1, 2), crests)?.into_iter(), None);
     file.stream("waves", |values| fade = fade.or(values.first_chunk().copied()))?;
     state.sea = Sea { now: waves.next(), before: waves.next(), fade: fade.unwrap_or_default() };
 
@@ -420,13 +422,13 @@ fn read_state(setup: &Setup, file: &Reader) -> Result<(State, f64, Cell, Vec<Rec
 /// This rank's own cells of a table that has, after so many `other` rows, a row for each cell of
 /// the grid, up to `most` times over.
 pub(super) fn read_cells<T: Copy + Default>(
-    grid: &Grid,
+    mesh: &Mesh,
     file: &Reader,
     (name, other, most): (&str, usize, usize),
     value: impl Fn(&[f64]) -> T,
 ) -> Result<Vec<CellMap<T>>> {
     let [rows, columns] = file.shape(name);
-    let Some(count) = (0..=most).find(|&count| rows == other.min(count) + count * grid.len())
+    let Some(count) = (0..=most).find(|&count| rows == other.min(count) + count * mesh.len())
     else {
         return Err(file.fault(format!("its table \"{name}\" has the wrong size")));
     };
@@ -437,8 +439,8 @@ pub(super) fn read_cells<T: Copy + Default>(
             else {
                 continue;
             };
-            if let Some(cell) = grid.find_own(place % grid.len()) {
-                maps[place / grid.len()][cell] = value(row);
+            if let Some(cell) = mesh.find_own(place % mesh.len()) {
+                maps[place / mesh.len()][cell] = value(row);
             }
         }
     })?;
@@ -447,21 +449,21 @@ pub(super) fn read_cells<T: Copy + Default>(
 
 /// The fields that had been set, in this rank's own cells.
 fn read_held(setup: &Setup, file: &Reader) -> Result<Vec<(&'static Field, Layout, Raw)>> {
-    let (grid, mut all) = (&setup.grid, Vec::new());
+    let (mesh, mut all) = (&setup.mesh, Vec::new());
     for field in FIELDS.iter().filter(|field| field.is_input()) {
         let name = format!("set_{}", field.name);
         let length: usize = file.shape(&name).iter().product();
         let (mut layout, mut raw, mut places) = (None, Raw::default(), 0usize..);
         file.stream(&name, |values| {
             if places.start == 0 {
-                let fits = |layout: &Layout| length == 4 + layout.raw_len(grid, field.component);
+                let fits = |layout: &Layout| length == 4 + layout.raw_len(mesh, field.component);
                 layout = values.first_chunk().and_then(coded_layout).filter(fits);
             }
             for (&value, place) in
                 values.iter().zip(&mut places).filter(|(value, _)| **value != 0.0)
             {
                 if let Some((layout, place)) = layout.zip(place.checked_sub(4)) {
-                    layout.keep_raw(grid, field.component, &mut raw, (place, value));
+                    layout.keep_raw(mesh, field.component, &mut raw, (place, value));
                 }
             }
         })?;

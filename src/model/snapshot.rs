@@ -2,12 +2,12 @@
 
 use super::Model;
 use crate::coupling::inputs::Hold;
-use crate::engine::Role;
-use crate::grid::Census;
+use crate::dem::Role;
 use crate::ice::seed::Radii;
 use crate::ice::state::State;
 use crate::ice::{Setup, laws};
 use crate::io::time::Clock;
+use crate::mesh::Statistics;
 use crate::{Error, Result};
 
 /// A model as it was at one moment, with the fields that had been set.
@@ -55,29 +55,29 @@ impl Model {
 
     pub(super) fn replace(&mut self, state: State, held: Hold, clock: Clock) {
         (self.state, self.inputs.held, self.inputs.sources.clock) = (Some(state), held, clock);
-        (self.around, self.projections) = Default::default();
+        (self.forcing, self.projections) = Default::default();
     }
 }
 
 impl Setup {
     fn owner(&self) -> Owner {
         let rank = [self.ranks.index(), self.ranks.count()];
-        let (keys, patches) = (self.case.table.clone(), self.grid.own_patches());
+        let (keys, patches) = (self.case.table.clone(), self.mesh.own_patches());
         Owner { fingerprint: self.fingerprint(), keys, rank, patches }
     }
 
     /// What must be the same in two models for one to take up the other's ice: a line for each.
     pub(super) fn fingerprint(&self) -> String {
-        let (case, grid) = (&self.case, &self.grid);
-        let Census { cells, code: sum, .. } = self.census;
-        let [[west, south], [east, north]] = grid.bounds();
-        let origin = grid.plane().map_or([west, south], |plane| plane.origin());
+        let (case, mesh) = (&self.case, &self.mesh);
+        let Statistics { cells, code: sum, .. } = self.statistics;
+        let [[west, south], [east, north]] = mesh.bounds();
+        let origin = mesh.plane().map_or([west, south], |plane| plane.origin());
         // The memory of a pair is kept by its class, and that of a wall by its segment.
         let classes = laws::rules(case, 0.0, &Radii::of(self).scale(false), false).classes;
         let bonds = classes.iter().filter(|class| class.role == Role::Bond);
         let bonded: Vec<_> = bonds.map(|class| class.kinds).filter(|[a, b]| a <= b).collect();
         let lines = [
-            format!("grid: {} by {} cells", grid.nx(), grid.ny()),
+            format!("grid: {} by {} cells", mesh.nx(), mesh.ny()),
             format!("land mask: {cells} sea cells, code {sum:016x}"),
             format!(
                 "extent: {:.5e} by {:.5e} m, from ({:.4}, {:.4})",
@@ -86,7 +86,7 @@ impl Setup {
                 origin[0],
                 origin[1]
             ),
-            format!("periodic axes: {:?}", grid.period().map(|period| period.is_some())),
+            format!("periodic axes: {:?}", mesh.period().map(|period| period.is_some())),
             format!("edges: {}", if self.has_open_edges { "open" } else { "closed" }),
             format!("coast: {:?}", case.coast()).to_lowercase(),
             format!("vertical: {}", self.is_slice()),

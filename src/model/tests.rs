@@ -5,8 +5,8 @@ use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64Mcg;
 
 use super::{Declaration, Model};
-use crate::engine::Ranks;
-use crate::grid::tests::{cap_grid, cube, tripolar, with_random_land};
+use crate::mesh::tests::{cap_grid, cube, tripolar, with_random_land};
+use crate::parallel::Ranks;
 use crate::{
     Case, Coordinates, FIELDS, Fold, GridSpec, Indexing, Layout, Level, Points, Tile, Tiles,
 };

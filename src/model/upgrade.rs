@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use crate::config::laws::ContactLaw;
-use crate::engine::{Record, Role};
+use crate::dem::{Record, Role};
 use crate::ice::Setup;
 use crate::ice::state::State;
 use crate::physics::four_sense::SPAN;

@@ -76,7 +76,8 @@ pub struct Joint {
     pub shear_ratio: f64,
     pub friction: f64,
     pub bond: Brittle,
-    /// Parcels under this radius, in m, are softer, so that they ring no faster and do not set the step.
+    /// Parcels under this radius, in m, are softer, so that they ring no faster and do not set the
+    /// step.
     pub least_radius: f64,
 }
 

@@ -8,7 +8,7 @@ use std::array::from_fn;
 
 use super::fit::{Fit, scaling_exponent};
 use super::record::{LEAST_CONCENTRATION, Places, Record};
-use crate::grid::vector::{along, cross3, difference, dot};
+use crate::mesh::vector::{along, cross3, difference, dot};
 
 /// The histograms start at ten to this power in 1/s, and have so many bins in a decade and in all.
 const LOWEST_POWER: f64 = -10.0;

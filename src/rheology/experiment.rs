@@ -6,7 +6,7 @@ use super::blocks::Blocks;
 use super::continuum::{Continuum, Law};
 use super::record::Record;
 use super::run_file::{CONTINUUM, RunFile, spread};
-use crate::ice::pool::Pool;
+use crate::parallel::thread_pool::ThreadPool;
 use crate::{Case, Error, Model, Result};
 
 /// The most records that are compared, and the most values in a field of them all.
@@ -239,14 +239,14 @@ impl Experiment {
     pub fn run(
         &mut self,
         laws: &[Law],
-        pool: &Pool,
+        pool: &ThreadPool,
         visit: impl FnMut(usize, usize, Record),
     ) -> Result<()> {
         self.continuum.run((&self.start, &self.times), laws, pool, visit)
     }
 
     /// Writes the continuum's ice under a law as the `fields.nc` of a folder.
-    pub fn write(&mut self, law: Law, pool: &Pool, folder: &Path) -> Result<()> {
+    pub fn write(&mut self, law: Law, pool: &ThreadPool, folder: &Path) -> Result<()> {
         let title = format!("Viscous-plastic continuum with {law}");
         let about = self.continuum.model().about(title, format!("{CONTINUUM}, {law}"));
         self.continuum.write(

@@ -11,7 +11,7 @@ use super::hosts::Lines;
 use super::point::label;
 use super::run_file::{RunFile, spread};
 use super::trial::{Check, Trial};
-use crate::ice::pool::Pool;
+use crate::parallel::thread_pool::ThreadPool;
 use crate::{Case, Error, Result};
 
 /// The most records from which deformation is found, where no continuum goes with them.
@@ -25,7 +25,7 @@ pub struct Lab<'a> {
     pub period: Period,
     /// How many seeds there are to be.
     pub seeds: Option<usize>,
-    pub pool: &'a Pool,
+    pub pool: &'a ThreadPool,
     /// Is told what is being done.
     pub progress: &'a dyn Fn(&str),
 }

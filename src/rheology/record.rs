@@ -1,7 +1,7 @@
 //! The ice on a whole grid at one time, and where the grid's cells lie.
 
-use crate::grid::EARTH_RADIUS;
 use crate::io::embed;
+use crate::mesh::EARTH_RADIUS;
 use crate::{Model, Result};
 
 /// Cells with less ice are left out of the statistics of a run.

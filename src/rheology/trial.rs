@@ -8,8 +8,8 @@ use super::deformation::Deformation;
 use super::experiment::Experiment;
 use super::fit::{Calibration, Misfit, calibrate, norm};
 use super::record::{Places, Record};
-use crate::ice::pool::Pool;
 use crate::io::unwritable;
+use crate::parallel::thread_pool::ThreadPool;
 use crate::{Error, Result};
 
 /// A law counts as better than the usual one if its error is below this share of that one's.
@@ -28,7 +28,8 @@ pub struct Check {
     pub open_water: f64,
     pub default_open_water: f64,
     pub floes_open_water: f64,
-    /// The side of the blocks in m, and the first and last time that is compared in s, of the first run.
+    /// The side of the blocks in m, and the first and last time that is compared in s, of the first
+    /// run.
     pub block_size: f64,
     pub times: [f64; 2],
 }
@@ -76,11 +77,11 @@ fn mean_of(rows: &[Vec<f64>]) -> Vec<f64> {
 pub struct Trial<'a> {
     /// Each with a target at every time but its first. They have equal say.
     experiments: Vec<(Experiment, Vec<Target>)>,
-    pool: &'a Pool,
+    pool: &'a ThreadPool,
 }
 
 impl<'a> Trial<'a> {
-    pub fn new(experiments: Vec<Experiment>, pool: &'a Pool) -> Result<Self> {
+    pub fn new(experiments: Vec<Experiment>, pool: &'a ThreadPool) -> Result<Self> {
         let count = experiments.len() as f64;
         let aim = |experiment: Experiment| {
             let target = |index: usize| {

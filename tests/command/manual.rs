@@ -134,7 +134,20 @@ fn folders_use_only_those_above_them() {
         std::fs::read_dir(folder).unwrap().map(|entry| read(entry.unwrap().path())).collect()
     }
     let order = [
-        "physics", "engine", "grid", "config", "io", "ice", "coupling", "model", "ffi", "rheology",
+        "parallel",
+        "physics",
+        "dem",
+        "mesh",
+        "remap",
+        "transport",
+        "config",
+        "io",
+        "ice",
+        "diagnostics",
+        "coupling",
+        "model",
+        "ffi",
+        "rheology",
         "cli",
     ];
     for (place, name) in order.iter().enumerate() {

@@ -8,7 +8,7 @@ use super::canvas::{Canvas, Point, RIGHT, Rect, distance, is_finite};
 use super::colour::{PAPER, Rgb, SOFT_INK, WATER, category, mix, quantile};
 use super::files::{Link, Role, Run};
 use crate::Result;
-use crate::grid::EARTH_RADIUS;
+use crate::mesh::EARTH_RADIUS;
 
 /// A grain that is held in place.
 pub const FIXED: Rgb = [176, 156, 128];

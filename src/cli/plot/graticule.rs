@@ -3,7 +3,7 @@
 use super::axis::{TICK, View};
 use super::canvas::{Canvas, MIDDLE, Point, Rect, Style, distance};
 use super::colour::{INK, PAPER, Rgb};
-use crate::grid::Plane;
+use crate::mesh::Plane;
 
 const LINE: Rgb = [176, 184, 196];
 const SAMPLES: usize = 160;

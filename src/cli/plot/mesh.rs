@@ -8,7 +8,7 @@ use super::canvas::{Canvas, Point, Rect, distance, is_finite};
 use super::colour::{LAND, OUTSIDE, Rgb};
 use super::files::Records;
 use crate::Result;
-use crate::grid::{EARTH_RADIUS, Plane};
+use crate::mesh::{EARTH_RADIUS, Plane};
 
 const UNKNOWN: Point = [f64::NAN; 2];
 

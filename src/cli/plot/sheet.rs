@@ -7,7 +7,7 @@ use super::floes;
 use super::map::Map;
 use super::subject::Subject;
 use crate::Result;
-use crate::grid::EARTH_RADIUS;
+use crate::mesh::EARTH_RADIUS;
 
 /// Pixels to the left of and above a map, for its labels and title.
 const BEFORE: Point = [76.0, 42.0];

@@ -13,8 +13,8 @@ use indicatif::ProgressBar;
 
 use super::{cores, say, styled, tell};
 use crate::config::duration::Duration;
-use crate::ice::pool::Pool;
 use crate::io::unwritable;
+use crate::parallel::thread_pool::ThreadPool;
 use crate::rheology::{self, Aim, Analysis, Findings, Lab, Match, Period, RunFile, Study, Sweep};
 use crate::{Case, Error, Result};
 
@@ -156,7 +156,8 @@ impl Arguments {
         if self.no_check {
             return Ok(Findings::untried(analysis, Error::argument("--no-check was given")));
         }
-        let pool = Pool::new(threads).map_err(|why| Error::argument(format!("threads: {why}")))?;
+        let pool =
+            ThreadPool::new(threads).map_err(|why| Error::argument(format!("threads: {why}")))?;
         let bar = styled(ProgressBar::new_spinner(), "{spinner} {elapsed} {msg}");
         bar.enable_steady_tick(std::time::Duration::from_millis(200));
         // A log gets a line for each.

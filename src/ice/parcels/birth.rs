@@ -8,11 +8,11 @@ use rstar::RTree;
 
 use super::remesh::CLEARANCE;
 use super::{LEAST_BORN, SPACING, exceeds};
-use crate::engine::{Body, Grain, Tag};
-use crate::grid::{CellMap, Place};
+use crate::dem::{Body, Grain, Tag};
 use crate::ice::Setup;
 use crate::ice::birth::random;
 use crate::ice::state::State;
+use crate::mesh::{CellMap, Place};
 
 /// With so many throws for each parcel, and this least distance in spacings, there is about one
 /// parcel in each square spacing.
@@ -37,7 +37,7 @@ struct Points<'a> {
 
 impl Points<'_> {
     fn copies(&self, point: [f64; 2]) -> impl Iterator<Item = [f64; 2]> + use<> {
-        let ([low, high], periods) = (self.setup.grid.bounds(), self.setup.grid.period());
+        let ([low, high], periods) = (self.setup.mesh.bounds(), self.setup.mesh.period());
         let [x, y] = [0, 1].map(|k| {
             let beyond = |is_near: bool, way: f64| {
                 periods[k].filter(|_| is_near).map(|it| point[k] + way * it)
@@ -52,7 +52,7 @@ impl Points<'_> {
     }
 
     fn has_room(&self, point: [f64; 2], radius: f64) -> bool {
-        let apart = APART * SPACING * radius * self.setup.grid.scale(point);
+        let apart = APART * SPACING * radius * self.setup.mesh.scale(point);
         self.tree.locate_within_distance(point, apart * apart).next().is_none()
     }
 }
@@ -60,18 +60,18 @@ impl Points<'_> {
 impl State {
     /// This rank's own cells that have ice which no parcel stands for.
     fn bare_cells(&self, setup: &Setup) -> Vec<usize> {
-        let grid = &setup.grid;
-        let ice = match &self.kept {
-            Some(kept) => kept.ice.map(|_, sheet| sheet.amounts()),
+        let mesh = &setup.mesh;
+        let ice = match &self.host {
+            Some(host) => host.ice.map(|_, sheet| sheet.amounts()),
             None => {
-                self.young.map(|cell, it| [it.area, it.volume].map(|x| x / grid.cell_area(cell)))
+                self.new_ice.map(|cell, it| [it.area, it.volume].map(|x| x / mesh.cell_area(cell)))
             }
         };
         let mut cells: Vec<usize> =
-            grid.sea_in(ice.slots()).filter(|&it| exceeds(ice[it], LEAST_BORN)).collect();
+            mesh.sea_in(ice.slots()).filter(|&it| exceeds(ice[it], LEAST_BORN)).collect();
         if setup.ranks.any(!cells.is_empty()) {
             let filled = self.project(setup, |_, parcel| parcel.tag.sea);
-            cells.retain(|&cell| filled[cell] < FILLED * grid.cell_area(cell));
+            cells.retain(|&cell| filled[cell] < FILLED * mesh.cell_area(cell));
         }
         cells
     }
@@ -92,24 +92,24 @@ impl State {
         let Some((size, Vacancies { cells, near })) = self.scale.parcels.zip(vacancies) else {
             return;
         };
-        let grid = &setup.grid;
+        let mesh = &setup.mesh;
         let margin = SPACING * self.scale.largest_radius;
         let mut points = Points { setup, tree: RTree::new(), margin };
         points.tree = RTree::bulk_load(near.into_iter().flat_map(|it| points.copies(it)).collect());
 
         let (seed, mut born) = (setup.case.ice.seed ^ self.engine.time().to_bits(), Vec::new());
-        let stream = |&cell: &usize| random([seed, 3, grid.number(cell) as u64]);
+        let stream = |&cell: &usize| random([seed, 3, mesh.number(cell) as u64]);
         let mut streams: Vec<_> = cells.iter().map(stream).collect();
         for _ in 0..THROWS {
             let mut own = Vec::new();
             for (&cell, random) in cells.iter().zip(&mut streams) {
                 let usual = size.radius(setup, cell);
-                let radius = setup.straits.radius(grid, grid.centre(cell), usual);
-                let count = grid.cell_area(cell) / (PI * radius * radius) + random.random::<f64>();
+                let radius = setup.straits.radius(mesh, mesh.centre(cell), usual);
+                let count = mesh.cell_area(cell) / (PI * radius * radius) + random.random::<f64>();
                 for _ in 0..count as usize {
                     let [turn, fraction @ ..] = [(); 3].map(|()| random.random::<f64>());
-                    let point @ [x, y] = grid.position(Place { cell, fraction });
-                    let radius = setup.straits.radius(grid, point, usual);
+                    let point @ [x, y] = mesh.position(Place { cell, fraction });
+                    let radius = setup.straits.radius(mesh, point, usual);
                     let is_afloat =
                         || self.engine.walls().clearance(point) > CLEARANCE * SPACING * radius;
                     if points.has_room(point, radius) && is_afloat() {

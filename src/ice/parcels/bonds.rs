@@ -1,11 +1,11 @@
 //! The bonds on joints: where there are any, and how broken ones heal.
 
-use crate::engine::{Across, Edge, Network};
-use crate::grid::CellMap;
+use crate::dem::{Across, Edge, Network};
 use crate::ice::Setup;
 use crate::ice::budget::Line;
 use crate::ice::laws::joints;
 use crate::ice::state::State;
+use crate::mesh::CellMap;
 use crate::physics::joint::BOND;
 
 /// Ice more open than this is separate floes, and has no bonds.

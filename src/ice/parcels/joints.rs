@@ -2,7 +2,7 @@
 
 use super::SPACING;
 use crate::config::domain::Slip;
-use crate::engine::{Across, Edge, Network};
+use crate::dem::{Across, Edge, Network};
 use crate::ice::Setup;
 use crate::ice::laws::{joints, strength};
 use crate::ice::state::State;
@@ -69,7 +69,7 @@ impl State {
         };
         let mut rows: Vec<[f64; 3]> = concentrations.iter().enumerate().map(per_width).collect();
         engine.share(&mut rows);
-        let on_coast = match setup.case.grid.as_ref().map(|grid| grid.slip).unwrap_or_default() {
+        let on_coast = match setup.case.grid.as_ref().map(|mesh| mesh.slip).unwrap_or_default() {
             Slip::Friction => 0.0,
             Slip::Free => -1e30,
             Slip::None => 1.0,

@@ -1,6 +1,6 @@
 //! Pack ice as parcels: points with a concentration of their own, joined across their polygons.
 //!
-//! After some windows of steps the parcels' sea has [strained](strain), and their ice has grown or
+//! After some forcing steps the parcels' sea has [strained](strain), and their ice has grown or
 //! melted. Before the next they are renewed: they [merge and split](remesh), are [born](birth) where
 //! ice has none, take up [new ice or the host's](uptake), and get new [joints].
 
@@ -24,9 +24,9 @@ pub use uptake::packed;
 
 use super::Setup;
 use super::budget::Line;
+use super::forcing::Forcing;
 use super::state::State;
-use super::surroundings::Surroundings;
-use crate::engine::Grain;
+use crate::dem::Grain;
 
 /// A cell gets parcels for more ice than this concentration and volume, in m.
 const LEAST_BORN: [f64; 2] = [1e-3, 1e-7];
@@ -51,11 +51,11 @@ impl State {
 
     /// Whether they are parcels whose ice a host keeps.
     pub fn reads_host(&self) -> bool {
-        self.has_parcels() && self.kept.is_some()
+        self.has_parcels() && self.host.is_some()
     }
 
     /// Makes the parcels ready to be stepped. All ranks call together.
-    pub fn renew_parcels(&mut self, setup: &mut Setup, around: &Surroundings) {
+    pub fn renew_parcels(&mut self, setup: &mut Setup, forcing: &Forcing) {
         let energy = setup.case.output.energy.then(|| self.mechanical_energy());
         self.follow(setup);
         // Found while the shares of the cells still hold.
@@ -66,7 +66,7 @@ impl State {
         self.resize(setup);
         self.follow(setup);
         self.bear_parcels(setup, vacancies);
-        self.fill_parcels(setup, Some(around));
+        self.fill_parcels(setup, Some(forcing));
         if let Some(before) = energy {
             let change = self.mechanical_energy() - before;
             self.ledger.enter(Line::Energy, [0.0, change]);
@@ -75,21 +75,21 @@ impl State {
 
     /// Finds the polygons, gives the parcels their sea and their ice, and joins them. Ice that is
     /// being seeded has nothing `around` it yet.
-    pub fn fill_parcels(&mut self, setup: &mut Setup, around: Option<&Surroundings>) {
+    pub fn fill_parcels(&mut self, setup: &mut Setup, forcing: Option<&Forcing>) {
         self.follow(setup);
         let mut network = self.engine.polygons();
         let polygons = self.measure(&network);
-        let concentrations = if let Some(around) = around.filter(|_| self.kept.is_some()) {
+        let concentrations = if let Some(forcing) = forcing.filter(|_| self.host.is_some()) {
             self.take_sea(&polygons, |_| true);
-            self.take_up_host(setup, around)
+            self.take_up_host(setup, forcing)
         } else {
             self.take_sea(&polygons, |parcel| parcel.tag.sea == 0.0);
             self.level_sea(setup, &network, &polygons);
-            self.take_up_new_ice(setup, around.is_none());
+            self.take_up_new_ice(setup, forcing.is_none());
             self.engine.grains().map(|parcel| setup.concentration(&parcel)).collect()
         };
         self.set_bonds(setup, &mut network);
-        let given = around.and_then(|around| self.given_strengths(setup, around));
+        let given = forcing.and_then(|forcing| self.given_strengths(setup, forcing));
         self.set_strengths(setup, &mut network, (&concentrations, given));
         self.weigh_joints(&mut network);
         self.engine.join(&network.edges);

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, HashSet};
 use std::f64::consts::PI;
 
 use super::SPACING;
-use crate::engine::{Across, Body, Edge, Grain, Network, Tag};
+use crate::dem::{Across, Body, Edge, Grain, Network, Tag};
 use crate::ice::Setup;
 use crate::ice::budget::momentum;
 use crate::ice::state::State;
@@ -82,7 +82,7 @@ impl State {
                 let Across::Wall(segment) = edge.across else { continue };
                 let (body, at) = (parcel.body, walls.facing(segment, &parcel.body, time));
                 if at.distance < least && walls.is_abreast(segment, &body, time) {
-                    let back = (least - at.distance) * setup.grid.scale(body.position());
+                    let back = (least - at.distance) * setup.mesh.scale(body.position());
                     (parcel.body.x, parcel.body.y) =
                         (body.x - back * at.normal[0], body.y - back * at.normal[1]);
                 }
@@ -100,7 +100,7 @@ impl State {
         let places = |slot: usize| {
             let (body, angle) = (self.engine.grain(slot).body, longest(network.of(slot)));
             let (point, spacing) = (body.position(), SPACING * body.radius);
-            let reach = HALVES * spacing * setup.grid.scale(point);
+            let reach = HALVES * spacing * setup.mesh.scale(point);
             let ends = |turn: f64| {
                 let (sine, cosine) = (angle + turn * PI).sin_cos();
                 [reach, -reach].map(|way| [point[0] + way * cosine, point[1] + way * sine])

@@ -8,11 +8,11 @@ use std::f64::consts::{PI, TAU};
 
 use rayon::prelude::*;
 
-use crate::engine::{Across, BOUND, Edge, Grain, Network};
-use crate::grid::columns::{Columns, columns};
+use crate::dem::{Across, BOUND, Edge, Grain, Network};
 use crate::ice::Setup;
 use crate::ice::budget::momentum;
 use crate::ice::state::State;
+use crate::parallel::columns::{Columns, columns};
 
 /// A polygon is closed if open water takes up less of the view from its point, in rad.
 const CLOSED: f64 = 0.35;

@@ -6,7 +6,7 @@
 use std::f64::consts::PI;
 
 use crate::config::ice::Ice;
-use crate::engine::BOUND;
+use crate::dem::BOUND;
 use crate::ice::Setup;
 use crate::ice::seed::Radii;
 use crate::ice::state::{Scale, State};
@@ -41,8 +41,8 @@ impl Size {
 
     /// Of the parcels in a sea cell, in m, unless they are near a [strait](super::straits).
     pub fn radius(self, setup: &Setup, cell: usize) -> f64 {
-        let [x, y] = setup.grid.cell_size(cell);
-        self.in_area(setup, setup.grid.cell_area(cell).max(x.max(y).powi(2) / MOST_SLENDER))
+        let [x, y] = setup.mesh.cell_size(cell);
+        self.in_area(setup, setup.mesh.cell_area(cell).max(x.max(y).powi(2) / MOST_SLENDER))
     }
 
     fn in_area(self, setup: &Setup, area: f64) -> f64 {
@@ -51,7 +51,7 @@ impl Size {
             Self::Radius(radius) => radius,
         };
         setup
-            .grid
+            .mesh
             .period()
             .into_iter()
             .flatten()
@@ -60,11 +60,11 @@ impl Size {
 
     /// All ranks call together.
     pub fn scale(self, setup: &Setup) -> Scale {
-        let radii = setup.grid.sea().map(|cell| self.radius(setup, cell));
+        let radii = setup.mesh.sea().map(|cell| self.radius(setup, cell));
         let ends = radii.fold([f64::NEG_INFINITY, 0.0], |[a, b], it| [a.max(-it), it.max(b)]);
         let [smallest_radius, largest_radius] = setup.ranks.max(ends).map(f64::abs);
         Scale {
-            mean_radius: self.in_area(setup, setup.census.side.powi(2)),
+            mean_radius: self.in_area(setup, setup.statistics.side.powi(2)),
             smallest_radius,
             largest_radius,
             spreads: true,
@@ -80,8 +80,8 @@ impl State {
         let Some(size) = self.scale.parcels.filter(|_| !self.is_strained(setup)) else { return };
         for slot in 0..self.engine.len() {
             let mut parcel = self.engine.grain(slot);
-            let radius = size.radius(setup, setup.grid.locate_nearest(parcel.body.position()).cell);
-            let radius = setup.straits.radius(&setup.grid, setup.position(&parcel), radius);
+            let radius = size.radius(setup, setup.mesh.locate_nearest(parcel.body.position()).cell);
+            let radius = setup.straits.radius(&setup.mesh, setup.position(&parcel), radius);
             if std::mem::replace(&mut parcel.body.radius, radius) != radius {
                 self.engine.set_grain(slot, parcel);
             }

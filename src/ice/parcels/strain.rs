@@ -4,10 +4,10 @@
 //! linear flow. Since only lengths enter, no rigid motion changes it, on the sphere either. The fit is
 //! linear, so it comes down to a weight for each joint, which is found when the joint is made.
 
-use crate::engine::{Across, Edge, Grain, Network};
+use crate::dem::{Across, Edge, Grain, Network};
 use crate::ice::laws::{materials, strength};
 use crate::ice::state::State;
-use crate::ice::{Setup, Surroundings};
+use crate::ice::{Forcing, Setup};
 use crate::physics::joint::WEIGHTS;
 
 /// The weight of the guess that there is no strain, beside that of all joints: for a parcel with
@@ -74,19 +74,19 @@ impl State {
         }
     }
 
-    /// Dilates each parcel's sea by the strain of the last window, and ridges the ice that this no
-    /// longer holds. Returns the share by which each slot's sea has grown.
+    /// Dilates each parcel's sea by the strain of the last forcing step, and ridges the ice that
+    /// this no longer holds. Returns the share by which each slot's sea has grown.
     ///
     /// A parcel that bears too little to ridge keeps the sea that its ice needs. What closed in on it
     /// was weaker ice, which then has to [take that sea over](super::sea) and give way itself.
-    pub fn dilate(&mut self, setup: &Setup, around: &Surroundings) -> Vec<f64> {
+    pub fn dilate(&mut self, setup: &Setup, forcing: &Forcing) -> Vec<f64> {
         // A host ridges its own ice.
-        let given = self.kept.is_none().then(|| self.given_strengths(setup, around)).flatten();
+        let given = self.host.is_none().then(|| self.given_strengths(setup, forcing)).flatten();
         let (fullest, strength) = (self.fullest(setup), strength(&setup.case));
         let strains = self.engine.take_compression().into_iter().enumerate();
         let dilate = |(slot, [compression, pressure]): (usize, [f64; 2])| {
             let mut parcel = self.engine.grain(slot);
-            // A point moves too little in a window to change its sea by a factor of two.
+            // A point moves too little in a forcing step to change its sea by a factor of two.
             let ratio = if parcel.body.is_free() {
                 (1.0 + compression).clamp(0.5, 2.0).recip()
             } else {

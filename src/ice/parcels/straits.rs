@@ -6,7 +6,7 @@ use rstar::RTree;
 use rstar::primitives::GeomWithData;
 
 use super::SPACING;
-use crate::grid::{Crossing, Grid};
+use crate::mesh::{Crossing, Mesh};
 
 /// So many parcels lie across a mouth.
 const ACROSS: f64 = 4.0;
@@ -19,31 +19,31 @@ pub struct Straits(RTree<GeomWithData<[f64; 2], f64>>);
 
 impl Straits {
     /// All ranks call together.
-    pub fn of(grid: &Grid) -> Self {
-        let is_shut = |cell: usize, side: usize| grid.crossing(cell, side % 4) == Crossing::Closed;
+    pub fn of(mesh: &Mesh) -> Self {
+        let is_shut = |cell: usize, side: usize| mesh.crossing(cell, side % 4) == Crossing::Closed;
         let is_narrow = |cell: usize, way: usize| is_shut(cell, way + 1) && is_shut(cell, way + 3);
-        let widens = |cell: usize, way: usize| match grid.crossing(cell, way) {
+        let widens = |cell: usize, way: usize| match mesh.crossing(cell, way) {
             Crossing::Sea { cell, side } => !is_narrow(cell, side),
             _ => false,
         };
         let mouth = |cell: usize| {
             let leads_on = |way: usize| is_narrow(cell, way) && !is_shut(cell, way + 2);
             let way = (0..4).find(|&way| leads_on(way) && widens(cell, way))?;
-            let [x, y] = grid.centre(cell);
-            Some([x, y, grid.cell_size(cell)[way % 2]])
+            let [x, y] = mesh.centre(cell);
+            Some([x, y, mesh.cell_size(cell)[way % 2]])
         };
-        let mouths = grid.ranks().gather(grid.sea().filter_map(mouth).collect());
+        let mouths = mesh.ranks().gather(mesh.sea().filter_map(mouth).collect());
         Self(RTree::bulk_load(
             mouths.iter().map(|&[x, y, it]| GeomWithData::new([x, y], it)).collect(),
         ))
     }
 
     /// The radius of a parcel at a point of the plane, given that which it would have far from any.
-    pub fn radius(&self, grid: &Grid, point: [f64; 2], usual: f64) -> f64 {
+    pub fn radius(&self, mesh: &Mesh, point: [f64; 2], usual: f64) -> f64 {
         if self.0.size() == 0 {
             return usual;
         }
-        let (scale, spacing) = (grid.scale(point), SPACING * usual);
+        let (scale, spacing) = (mesh.scale(point), SPACING * usual);
         let reach = scale * spacing * (1.0 / GRADING).max(ACROSS);
         let near = self.0.locate_within_distance(point, reach * reach);
         near.fold(usual, |least, mouth| {

@@ -2,14 +2,14 @@
 
 use super::{LEAST_KEPT, exceeds};
 use crate::config::Input;
-use crate::engine::Grain;
-use crate::grid::columns::{Columns, columns};
-use crate::grid::{CellMap, Grid};
+use crate::dem::Grain;
 use crate::ice::Setup;
 use crate::ice::budget::{Line, momentum};
+use crate::ice::forcing::Forcing;
+use crate::ice::new_ice::NewIce;
 use crate::ice::state::{State, Stock};
-use crate::ice::surroundings::Surroundings;
-use crate::ice::young::Young;
+use crate::mesh::{CellMap, Mesh};
+use crate::parallel::columns::{Columns, columns};
 
 /// A cell lies within the pack if the parcels' sea fills this share of it.
 const WITHIN: f64 = 0.9;
@@ -21,7 +21,7 @@ const OPEN: f64 = 0.15;
 const WEAKEST: f64 = 1e-5;
 
 columns! {
-    /// The new ice that a cell gives, as [`Young::row`].
+    /// The new ice that a cell gives, as [`NewIce::row`].
     struct Offer {
         /// For each m² of a parcel's open water, and of its sea.
         per_water: [f64; 4],
@@ -45,41 +45,42 @@ fn open_water(setup: &Setup, parcel: &Grain) -> f64 {
 
 /// The cell whose ice stands for that of another. Beside a cell with less than `open`, a cell is part
 /// pack and part water, and that pack is like its fullest neighbour's.
-fn pack_of(grid: &Grid, covers: &CellMap<f64>, cell: usize, open: f64) -> usize {
-    let around = || (0..4).filter_map(|side| grid.crossing(cell, side).cell());
+fn pack_of(mesh: &Mesh, covers: &CellMap<f64>, cell: usize, open: f64) -> usize {
+    let forcing = || (0..4).filter_map(|side| mesh.crossing(cell, side).cell());
     let fuller = |one: usize, other: usize| if covers[other] > covers[one] { other } else { one };
-    if around().any(|it| covers[it] < open) { around().fold(cell, fuller) } else { cell }
+    if forcing().any(|it| covers[it] < open) { forcing().fold(cell, fuller) } else { cell }
 }
 
 /// The concentration of a cell's ice where it lies.
-pub fn packed(grid: &Grid, covers: &CellMap<f64>, cell: usize, open: f64) -> f64 {
-    covers[pack_of(grid, covers, cell, open)]
+pub fn packed(mesh: &Mesh, covers: &CellMap<f64>, cell: usize, open: f64) -> f64 {
+    covers[pack_of(mesh, covers, cell, open)]
 }
 
 impl State {
     /// The strength of each slot's parcel in N/m, if the host gives one. All ranks call together.
-    pub(super) fn given_strengths(&self, setup: &Setup, around: &Surroundings) -> Option<Vec<f64>> {
-        let (grid, given) = (&setup.grid, around.field(Input::Strength)?);
-        let ice = match &self.kept {
-            Some(kept) => kept.ice.map(|_, sheet| sheet.amounts()),
+    pub(super) fn given_strengths(&self, setup: &Setup, forcing: &Forcing) -> Option<Vec<f64>> {
+        let (mesh, given) = (&setup.mesh, forcing.field(Input::Strength)?);
+        let ice = match &self.host {
+            Some(host) => host.ice.map(|_, sheet| sheet.amounts()),
             None => self.own_ice(setup),
         };
-        let cells: Vec<usize> = grid.sea_in(ice.slots()).filter(|&it| ice[it][0] > 0.0).collect();
+        let cells: Vec<usize> = mesh.sea_in(ice.slots()).filter(|&it| ice[it][0] > 0.0).collect();
         let mut covers = ice.map(|_, [cover, _]| cover);
         // Its strength and its thickness.
-        let row = |&cell: &usize| (cell, [given.at(grid, cell)[0], ice[cell][1] / ice[cell][0]]);
+        let row = |&cell: &usize| (cell, [given.at(mesh, cell)[0], ice[cell][1] / ice[cell][0]]);
         let mut rows: CellMap<[f64; 2]> = cells.iter().map(row).collect();
-        grid.rim().spread(&mut covers);
-        grid.rim().spread(&mut rows);
+        mesh.rim().spread(&mut covers);
+        mesh.rim().spread(&mut rows);
         let weighted = |&cell: &usize| {
             let ([own, thickness], [pack, of_pack]) =
-                (rows[cell], rows[pack_of(grid, &covers, cell, OPEN)]);
+                (rows[cell], rows[pack_of(mesh, &covers, cell, OPEN)]);
             let strength = if of_pack > thickness { pack * (thickness / of_pack) } else { pack };
             let logarithm =
                 (strength.max(own) / thickness.max(f64::MIN_POSITIVE)).clamp(WEAKEST, 1e30).ln();
             (cell, [logarithm, thickness, 1.0].map(|it| it * covers[cell]))
         };
-        // Strength is exponential in the concentration, so a plain mean would give loose ice that of a pack.
+        // Strength is exponential in the concentration, so a plain mean would give loose ice that
+        // of a pack.
         let mean = |[logarithm, volume, ice]: [f64; 3]| {
             if ice > 0.0 { (logarithm / ice).exp() * volume / ice } else { 0.0 }
         };
@@ -90,19 +91,19 @@ impl State {
     /// The area in a sea cell that may freeze over, in m², given what the parcels have there.
     pub fn leads<'a>(&self, setup: &'a Setup) -> impl Fn(usize) -> f64 + use<'a> {
         let rooms = self.project(setup, |_, it| [it.tag.sea, open_water(setup, it)]);
-        let young = self.young.map(|_, it| it.area);
+        let new_ice = self.new_ice.map(|_, it| it.area);
         move |cell| {
-            let ([sea, water], whole) = (rooms[cell], setup.grid.cell_area(cell));
+            let ([sea, water], whole) = (rooms[cell], setup.mesh.cell_area(cell));
             let bare = if sea > WITHIN * whole { 0.0 } else { whole - sea };
             // Where their seas overlap, they have water that the cell has not.
-            ((water + bare).min(whole - (sea - water)) - young[cell]).max(0.0)
+            ((water + bare).min(whole - (sea - water)) - new_ice[cell]).max(0.0)
         }
     }
 
     /// Removes the parcels that have next to no ice. Unless a host keeps it, it stays in their cells.
     pub(super) fn drop_empty(&mut self, setup: &Setup) {
-        let ice: Vec<[f64; 2]> = match &self.kept {
-            Some(kept) => self.sample_cells(setup, &mut kept.ice.map(|_, it| it.amounts())),
+        let ice: Vec<[f64; 2]> = match &self.host {
+            Some(host) => self.sample_cells(setup, &mut host.ice.map(|_, it| it.amounts())),
             None => self
                 .engine
                 .grains()
@@ -114,9 +115,9 @@ impl State {
         if !setup.ranks.any(!slots.is_empty()) {
             return;
         }
-        if self.kept.is_none() {
+        if self.host.is_none() {
             let left = self.project(setup, |slot, it| {
-                let ice = Young {
+                let ice = NewIce {
                     area: setup.area(it),
                     volume: setup.volume(it),
                     momentum: momentum(it),
@@ -125,12 +126,12 @@ impl State {
                 if is_empty(slot) { ice.row() } else { [0.0; 4] }
             });
             setup
-                .grid
+                .mesh
                 .sea_in(left.slots())
-                .for_each(|it| self.young[it].add(Young::from_row(left[it])));
+                .for_each(|it| self.new_ice[it].add(NewIce::from_row(left[it])));
         }
         let (_, [x, y]) = self.discard(setup, &slots);
-        if self.kept.is_some() {
+        if self.host.is_some() {
             self.ledger.enter(Line::Carried, [-x, -y]);
         }
     }
@@ -139,7 +140,7 @@ impl State {
     pub(super) fn take_up_new_ice(&mut self, setup: &Setup, is_seeding: bool) {
         let rounds = if is_seeding { SEEDING_ROUNDS } else { 1 };
         for round in (1..=rounds).rev() {
-            if self.has_young(setup) {
+            if self.has_new_ice(setup) {
                 self.offer(setup, if is_seeding && round == 1 { 0.1 } else { WITHIN }, is_seeding);
             }
         }
@@ -150,24 +151,24 @@ impl State {
     fn offer(&mut self, setup: &Setup, within: f64, is_seeding: bool) {
         let rooms = self.project(setup, |_, it| [it.tag.sea, open_water(setup, it)]);
         let mut offers = CellMap::<Offer>::default();
-        for cell in self.young_cells(setup).filter(|&cell| rooms[cell][0] > 0.0) {
-            let (young, [sea, water]) = (&mut self.young[cell], rooms[cell]);
-            let filled = sea / (within * setup.grid.cell_area(cell));
-            if water > 0.0 && young.area > 0.0 {
-                let share = (water / young.area).min(filled).min(1.0);
-                offers[cell].per_water = young.take(share).row().map(|it| it / water);
+        for cell in self.new_ice_cells(setup).filter(|&cell| rooms[cell][0] > 0.0) {
+            let (new_ice, [sea, water]) = (&mut self.new_ice[cell], rooms[cell]);
+            let filled = sea / (within * setup.mesh.cell_area(cell));
+            if water > 0.0 && new_ice.area > 0.0 {
+                let share = (water / new_ice.area).min(filled).min(1.0);
+                offers[cell].per_water = new_ice.take(share).row().map(|it| it / water);
             }
             if filled >= 1.0 {
-                offers[cell].per_sea = young.take(1.0).row().map(|it| it / sea);
+                offers[cell].per_sea = new_ice.take(1.0).row().map(|it| it / sea);
             }
         }
-        self.young.prune(|young| *young != Young::default());
+        self.new_ice.prune(|new_ice| *new_ice != NewIce::default());
         let offers = self.sample_cells(setup, &mut offers);
         let held = setup.ranks.sum(offers.into_iter().enumerate().filter_map(|(slot, offer)| {
             let mut parcel = self.engine.grain(slot);
             let (water, sea, had) = (open_water(setup, &parcel), parcel.tag.sea, momentum(&parcel));
             let row = offer.per_water.map(|it| it * water).plus(offer.per_sea.map(|it| it * sea));
-            let gain = Some(Young::from_row(row)).filter(|it| it.volume > 0.0)?;
+            let gain = Some(NewIce::from_row(row)).filter(|it| it.volume > 0.0)?;
             let (area, volume) = (setup.area(&parcel), setup.volume(&parcel));
             setup.fill(&mut parcel, area + gain.area, volume + gain.volume);
             if is_seeding {
@@ -185,29 +186,30 @@ impl State {
 
     /// The host's ice in this rank's own cells.
     fn samples(&self, setup: &Setup) -> CellMap<Sample> {
-        let (grid, Some(kept)) = (&setup.grid, &self.kept) else { return CellMap::default() };
-        let mut covers = kept.ice.map(|_, sheet| sheet.concentration);
-        grid.rim().spread(&mut covers);
+        let (mesh, Some(host)) = (&setup.mesh, &self.host) else { return CellMap::default() };
+        let mut covers = host.ice.map(|_, sheet| sheet.concentration);
+        mesh.rim().spread(&mut covers);
         let sample = |cell: usize| {
-            let [concentration, volume] = kept.ice[cell].amounts();
-            let packed = packed(grid, &covers, cell, OPEN);
+            let [concentration, volume] = host.ice[cell].amounts();
+            let packed = packed(mesh, &covers, cell, OPEN);
             (cell, Sample { concentration, volume, packed: packed * concentration })
         };
-        grid.sea_in(kept.ice.slots()).filter(|&cell| covers[cell] > 0.0).map(sample).collect()
+        mesh.sea_in(host.ice.slots()).filter(|&cell| covers[cell] > 0.0).map(sample).collect()
     }
 
     /// Gives each parcel the ice of the host's cells. Returns the concentration that its strength
     /// follows.
-    pub(super) fn take_up_host(&mut self, setup: &Setup, around: &Surroundings) -> Vec<f64> {
+    pub(super) fn take_up_host(&mut self, setup: &Setup, forcing: &Forcing) -> Vec<f64> {
         let samples = self.sample_cells(setup, &mut self.samples(setup));
         // A parcel that is new moves off with those around it, or else in free drift.
         let mut starts = Vec::new();
         if setup.ranks.any(self.engine.grains().any(|parcel| parcel.tag.mass == 0.0)) {
             let stock: CellMap<Stock> = self.grain_stock(setup);
-            let velocity =
-                |cell: usize| (cell, crate::ice::young::velocity(setup, around, cell, stock[cell]));
+            let velocity = |cell: usize| {
+                (cell, crate::ice::new_ice::velocity(setup, forcing, cell, stock[cell]))
+            };
             let mut velocities: CellMap<[f64; 2]> = setup
-                .grid
+                .mesh
                 .sea_in(self.project(setup, |_, it| it.tag.sea).slots().collect::<Vec<_>>())
                 .map(velocity)
                 .collect();

@@ -10,15 +10,16 @@ use super::sizes::{Radii, check_count};
 use crate::Result;
 use crate::config::ice::{Area, Overlap};
 use crate::config::laws::ContactLaw;
-use crate::engine::{Body, Grain, Tag, Walls};
-use crate::grid::{CellMap, Formula, Place, Values, fit_areas, scatter, spread_width};
+use crate::dem::{Body, Grain, Tag, Walls};
 use crate::ice::Setup;
 use crate::ice::merge::Shrinking;
+use crate::ice::new_ice::NewIce;
 use crate::ice::parcels::Size;
 use crate::ice::reach::Site;
 use crate::ice::state::State;
-use crate::ice::young::Young;
+use crate::mesh::{CellMap, Formula, Place, Values};
 use crate::notes::Notes;
+use crate::remap::{fit_areas, scatter, spread_width};
 
 /// Rounds in which the thickness of grains is brought nearer to that of their cells.
 const THICKNESS_ROUNDS: usize = 4;
@@ -50,15 +51,15 @@ pub struct Plan {
 impl Plan {
     /// All ranks call together.
     pub fn new(setup: &Setup, fields: Fields, notes: &mut Notes) -> Result<Self> {
-        let (grid, region) = (&setup.grid, setup.case.ice.region);
+        let (mesh, region) = (&setup.mesh, setup.case.ice.region);
         let (mut concentration, mut thickness) = (CellMap::default(), CellMap::default());
         let is_wanted = |&cell: &usize| {
-            region.is_none_or(|it| it.holds(grid.coordinates(cell), grid.is_geographic()))
+            region.is_none_or(|it| it.holds(mesh.coordinates(cell), mesh.is_geographic()))
         };
-        let sums = setup.ranks.sum(grid.sea().filter(is_wanted).filter_map(|cell| {
-            let [cover, depth] = [&fields.concentration, &fields.depth].map(|it| it(grid, cell)[0]);
+        let sums = setup.ranks.sum(mesh.sea().filter(is_wanted).filter_map(|cell| {
+            let [cover, depth] = [&fields.concentration, &fields.depth].map(|it| it(mesh, cell)[0]);
             let [area, volume] = [cover, if fields.per_cell { depth } else { 0.0 }]
-                .map(|x| x * grid.cell_area(cell));
+                .map(|x| x * mesh.cell_area(cell));
             if cover > 0.0 && depth > 0.0 {
                 concentration[cell] = cover;
                 thickness[cell] = depth / if fields.per_cell { cover } else { 1.0 };
@@ -93,9 +94,9 @@ impl Plan {
     /// About how many grains there will be. All ranks call together.
     fn count(&self, setup: &Setup) -> f64 {
         if setup.case.has_parcels() {
-            let (grid, size) = (&setup.grid, Size::given(&setup.case.ice).unwrap_or_default());
+            let (mesh, size) = (&setup.mesh, Size::given(&setup.case.ice).unwrap_or_default());
             let count =
-                |cell: usize| [grid.cell_area(cell) / (PI * size.radius(setup, cell).powi(2))];
+                |cell: usize| [mesh.cell_area(cell) / (PI * size.radius(setup, cell).powi(2))];
             return setup.ranks.sum(self.iced(setup).map(count))[0];
         }
         self.area * Self::packing(setup) / (PI * Radii::of(setup).moment(2))
@@ -103,7 +104,7 @@ impl Plan {
 
     /// This rank's own cells that have ice.
     fn iced(&self, setup: &Setup) -> impl Iterator<Item = usize> {
-        setup.grid.sea_in(self.concentration.slots()).filter(|&cell| self.concentration[cell] > 0.0)
+        setup.mesh.sea_in(self.concentration.slots()).filter(|&cell| self.concentration[cell] > 0.0)
     }
 
     /// Parcels come to seeded ice as they do to ice that freezes.
@@ -111,9 +112,9 @@ impl Plan {
         let scale = Size::given(&setup.case.ice).unwrap_or_default().scale(setup);
         let mut state = State::new(setup, scale, false, setup.case.coast());
         for cell in self.iced(setup) {
-            let area = self.concentration[cell] * setup.grid.cell_area(cell);
-            state.young[cell] =
-                Young { area, volume: area * self.thickness[cell], ..Young::default() };
+            let area = self.concentration[cell] * setup.mesh.cell_area(cell);
+            state.new_ice[cell] =
+                NewIce { area, volume: area * self.thickness[cell], ..NewIce::default() };
         }
         state.follow(setup);
         state.bear_parcels(setup, state.vacancies(setup));
@@ -124,7 +125,7 @@ impl Plan {
             state.engine.set_grain(slot, parcel);
         }
         state.fill_parcels(setup, None);
-        self.velocity.iter_mut().for_each(|velocity| velocity.share(&setup.grid));
+        self.velocity.iter_mut().for_each(|velocity| velocity.share(&setup.mesh));
         for slot in state.slots_where(|parcel| parcel.body.is_free()) {
             let mut parcel = state.engine.grain(slot);
             [parcel.body.u, parcel.body.v] =
@@ -153,12 +154,12 @@ impl Plan {
         // A disk that was pushed out of the sea is brought back, by less than a cell.
         let site = |grain: &Grain| {
             let site = state.site(setup, grain);
-            Site { distance: site.distance + setup.census.side + grain.body.radius, ..site }
+            Site { distance: site.distance + setup.statistics.side + grain.body.radius, ..site }
         };
         let sites: Vec<Site> = grains.iter().map(site).collect();
         setup.hold(sites.into_iter());
-        let (setup, grid, ranks) = (&*setup, &setup.grid, &setup.ranks);
-        self.velocity.iter_mut().for_each(|velocity| velocity.share(grid));
+        let (setup, mesh, ranks) = (&*setup, &setup.mesh, &setup.ranks);
+        self.velocity.iter_mut().for_each(|velocity| velocity.share(mesh));
 
         let places: Vec<Place> =
             grains.iter_mut().map(|grain| bring_afloat(setup, walls, grain)).collect();
@@ -168,7 +169,7 @@ impl Plan {
             let width = |grain: &Grain| spread_width(grain.body.radius, scale.mean_radius);
             let widths: Vec<f64> = grains.iter().map(width).collect();
             fit_areas(
-                grid,
+                mesh,
                 self.before_passing(setup),
                 &places,
                 &widths,
@@ -198,10 +199,10 @@ impl Plan {
     /// The concentration that the grains must give each cell for it to read right once the cells
     /// along the coast have passed their shares on. Its total is that of the field.
     fn before_passing(&self, setup: &Setup) -> CellMap<f64> {
-        let grid = &setup.grid;
+        let mesh = &setup.mesh;
         let wanted =
-            self.concentration.map(|cell, cover| cover * setup.slivers.sea(grid.number(cell)));
-        let areas = grid.sea_in(wanted.slots()).map(|cell| [wanted[cell] * grid.cell_area(cell)]);
+            self.concentration.map(|cell, cover| cover * setup.slivers.sea(mesh.number(cell)));
+        let areas = mesh.sea_in(wanted.slots()).map(|cell| [wanted[cell] * mesh.cell_area(cell)]);
         let factor = self.area / setup.ranks.sum(areas)[0];
         wanted.map(|_, cover| cover * factor)
     }
@@ -221,7 +222,7 @@ impl Plan {
         };
         let draw = || radii.at(random.random());
         scatter(
-            &setup.grid,
+            &setup.mesh,
             &self.concentration,
             Self::packing(setup),
             mean_radius,
@@ -234,10 +235,10 @@ impl Plan {
 
     /// Gives grains of unit thickness the thickness of their cells, and the cells' whole volume.
     fn fit_thickness(&mut self, setup: &Setup, state: &mut State) {
-        let grid = &setup.grid;
+        let mesh = &setup.mesh;
         [&mut self.concentration, &mut self.thickness]
             .into_iter()
-            .for_each(|it| grid.reach().spread(it));
+            .for_each(|it| mesh.reach().spread(it));
         let iced = || self.iced(setup);
         let ends = iced().map(|cell| self.thickness[cell]);
         let ends = ends.fold([f64::NEG_INFINITY, 0.0], |[a, b], it| [a.max(-it), f64::max(b, it)]);
@@ -253,13 +254,13 @@ impl Plan {
             return set(state, &|_, _| thickest);
         }
 
-        let ice = |cell: usize| self.concentration[cell] * grid.cell_area(cell);
+        let ice = |cell: usize| self.concentration[cell] * mesh.cell_area(cell);
         let [area, volume] =
             setup.ranks.sum(iced().map(|it| [ice(it), ice(it) * self.thickness[it]]));
         set(state, &|_, _| volume / area);
         for _ in 0..THICKNESS_ROUNDS {
             let mut has = state.project(setup, |_, grain| [grain.tag.cover, setup.volume(grain)]);
-            grid.reach().spread(&mut has);
+            mesh.reach().spread(&mut has);
             let shares = state.shares(setup);
             let factor = |slot: usize| {
                 let (mut wanted, mut found) = (0.0, 0.0);
@@ -282,13 +283,13 @@ impl Plan {
 
 /// Puts a relaxed disk at rest, and back at sea if it was pushed out. Returns its place.
 fn bring_afloat(setup: &Setup, walls: &Walls, grain: &mut Grain) -> Place {
-    let grid = &setup.grid;
+    let mesh = &setup.mesh;
     (grain.body.u, grain.body.v, grain.body.spin) = (0.0, 0.0, 0.0);
     let point = grain.body.position();
-    if grid.locate(point).is_none() || walls.clearance(point) < 0.0 {
-        let Place { cell, fraction } = grid.locate_nearest(point);
+    if mesh.locate(point).is_none() || walls.clearance(point) < 0.0 {
+        let Place { cell, fraction } = mesh.locate_nearest(point);
         let place = Place { cell, fraction: fraction.map(|share| share.clamp(0.1, 0.9)) };
-        [grain.body.x, grain.body.y] = walls.afloat(grid.position(place));
+        [grain.body.x, grain.body.y] = walls.afloat(mesh.position(place));
     }
     // A full pack that slides while it touches the coast wedges itself tight, from any cause
     // however small. So a grain that stands for its share of the cover starts just clear of it.
@@ -302,5 +303,5 @@ fn bring_afloat(setup: &Setup, walls: &Walls, grain: &mut Grain) -> Place {
                 (body.x - lacks * shore.towards[0], body.y - lacks * shore.towards[1]);
         }
     }
-    grid.locate_nearest(body.position())
+    mesh.locate_nearest(body.position())
 }

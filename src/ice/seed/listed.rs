@@ -6,12 +6,12 @@ use std::path::Path;
 use super::sizes::{Radii, check_count};
 use crate::config::domain::Coast;
 use crate::config::ice::{Block, Lattice, Overlap};
-use crate::engine::{Body, Grain, Role, Tag};
-use crate::grid::Values;
+use crate::dem::{Body, Grain, Role, Tag};
 use crate::ice::Setup;
 use crate::ice::reach::Site;
 use crate::ice::state::{Scale, State};
 use crate::io::floes::Floe;
+use crate::mesh::Values;
 use crate::notes::Notes;
 use crate::{Error, Result};
 
@@ -64,7 +64,7 @@ impl Plan {
             };
             ranks.agree(Lister { setup, count: 0, each, take }.list(table, path))?;
             setup.hold(sites.into_iter());
-            velocity.iter_mut().for_each(|velocity| velocity.share(&setup.grid));
+            velocity.iter_mut().for_each(|velocity| velocity.share(&setup.mesh));
         }
         let mut grains = Vec::with_capacity(each as usize);
         let take = &mut |id, point, floe: &Floe| {
@@ -96,7 +96,7 @@ impl Plan {
             let deepest = deepest_overlap(&mut state);
             let percent = 100.0 * deepest;
             // Floes on the sphere have been observed, and their disks only stand for their shapes.
-            if deepest > SLIGHT || (deepest > 0.0 && setup.grid.is_geographic()) {
+            if deepest > SLIGHT || (deepest > 0.0 && setup.mesh.is_geographic()) {
                 state.engine.forget(Role::Contact, |_| true);
                 state.forgive(setup, |_| false);
                 notes.inform(format!(
@@ -159,13 +159,13 @@ impl Lister<'_> {
     }
 
     fn add(&mut self, floe: &Floe) -> Outcome<()> {
-        let point = self.setup.grid.to_plane(floe.position[0], floe.position[1]);
+        let point = self.setup.mesh.to_plane(floe.position[0], floe.position[1]);
         self.add_at(point, floe)
     }
 
     fn add_block(&mut self, block: &Block, thickness: f64) -> Outcome<()> {
-        let (grid, radius) = (&self.setup.grid, block.radius);
-        if grid.is_geographic() {
+        let (mesh, radius) = (&self.setup.mesh, block.radius);
+        if mesh.is_geographic() {
             return Err("a block needs a flat grid".to_owned());
         }
         let (kind, velocity) = (block.kind.clone(), block.velocity);
@@ -208,19 +208,19 @@ fn grain(
     (id, [x, y]): (u64, [f64; 2]),
     floe: &Floe,
 ) -> Outcome<Grain> {
-    let grid = &setup.grid;
+    let mesh = &setup.mesh;
     let refuse = |place: &str| {
         format!("the floe at ({}, {}) lies {place}", floe.position[0], floe.position[1])
     };
-    let place = grid.locate([x, y]).ok_or_else(|| refuse("outside the grid"))?;
-    if !grid.is_sea(place.cell) && !floe.fixed {
-        return Err(refuse(&format!("on land, in {}", grid.describe(place.cell))));
+    let place = mesh.locate([x, y]).ok_or_else(|| refuse("outside the grid"))?;
+    if !mesh.is_sea(place.cell) && !floe.fixed {
+        return Err(refuse(&format!("on land, in {}", mesh.describe(place.cell))));
     }
     let kind = floe.kind.as_ref().map(|name| setup.case.kind_number(name)).transpose()?;
     let group = floe.group.as_ref().map(|name| setup.case.group_number(name)).transpose()?;
     let [u, v] = match floe.velocity {
         Some([east, north]) => {
-            let [cosine, sine] = grid.east([x, y]);
+            let [cosine, sine] = mesh.east([x, y]);
             [east * cosine - north * sine, east * sine + north * cosine]
         }
         None if floe.fixed => [0.0; 2],

@@ -18,9 +18,9 @@ use super::birth::random;
 use super::state::State;
 use crate::Result;
 use crate::config::laws::ContactLaw;
-use crate::engine::{Grain, Role};
-use crate::grid::Values;
+use crate::dem::{Grain, Role};
 use crate::io::floes::Floe;
+use crate::mesh::Values;
 use crate::notes::Notes;
 
 /// The fields and the floes that the ice starts from, checked but not yet made into grains.
@@ -85,12 +85,12 @@ impl Plan {
 
 /// Gives a grain the kind and the group that the case's regions ask for, unless it has them.
 fn sort(setup: &Setup, grain: &mut Grain, has_kind: bool) {
-    let (case, grid) = (&setup.case, &setup.grid);
+    let (case, mesh) = (&setup.case, &setup.mesh);
     if case.kinds.is_empty() && case.groups.is_empty() {
         return;
     }
-    let point = grid.to_geographic(setup.position(grain));
-    let holds = |region: crate::config::number::Region| region.holds(point, grid.is_geographic());
+    let point = mesh.to_geographic(setup.position(grain));
+    let holds = |region: crate::config::number::Region| region.holds(point, mesh.is_geographic());
     let mut drawn: f64 = random([case.ice.seed, 0, grain.tag.id]).random();
     for (number, kind) in (1..).zip(case.kinds.values()).filter(|_| !has_kind) {
         if (kind.region.is_some() || kind.share.is_some()) && kind.region.is_none_or(holds) {
@@ -117,13 +117,13 @@ fn sort(setup: &Setup, grain: &mut Grain, has_kind: bool) {
 /// The velocity that a field gives at a point; zero without a field.
 fn velocity_at(setup: &Setup, field: Option<&Values>, point: [f64; 2]) -> [f64; 2] {
     let Some(field) = field else { return [0.0; 2] };
-    let stencil = setup.grid.stencil(setup.grid.locate_nearest(point));
-    let first = field.at(&setup.grid, stencil[0].0);
+    let stencil = setup.mesh.stencil(setup.mesh.locate_nearest(point));
+    let first = field.at(&setup.mesh, stencil[0].0);
     // Taken from one corner, so that a uniform field is exact.
     let change = |axis: usize| {
         stencil
             .iter()
-            .map(|&(cell, w)| w * (field.at(&setup.grid, cell)[axis] - first[axis]))
+            .map(|&(cell, w)| w * (field.at(&setup.mesh, cell)[axis] - first[axis]))
             .sum::<f64>()
     };
     [first[0] + change(0), first[1] + change(1)]

@@ -3,9 +3,9 @@
 use std::sync::Arc;
 
 use crate::Result;
-use crate::engine::{Cell, Class, Engine, Grain, Role, Rules, Walls};
-use crate::grid::OpenEdge;
+use crate::dem::{Cell, Class, Engine, Grain, Role, Rules, Walls};
 use crate::ice::Setup;
+use crate::mesh::OpenEdge;
 use crate::physics::parting::Parting;
 
 /// Runs of steps, and the share of their motion that the disks keep after each. They are stopped
@@ -20,21 +20,21 @@ fn late_runs(count: usize) -> usize {
 
 /// The disks, moved apart. Only their ids, positions and radii mean anything.
 pub fn relax(setup: &Setup, disks: Vec<Grain>, mean_radius: f64) -> Result<Engine> {
-    let grid = &setup.grid;
-    let cell = Cell::new(grid.period());
+    let mesh = &setup.mesh;
+    let cell = Cell::new(mesh.period());
     let edge = |edge: &OpenEdge| {
         let [from, to] = edge.ends;
         let sea_on_left = (to[1] - from[1]) * edge.normal[0] > (to[0] - from[0]) * edge.normal[1];
         let [[x, y], [u, v]] = if sea_on_left { [from, to] } else { [to, from] };
-        [grid.number(edge.cell) as f64, x, y, u, v]
+        [mesh.number(edge.cell) as f64, x, y, u, v]
     };
     let mut edges = setup.ranks.gather(setup.open_edges.iter().map(edge).collect());
     edges.sort_by(|a, b| a[0].total_cmp(&b[0]));
     let mut lines = setup.coast(setup.case.coast()).to_vec();
     lines.extend(edges.into_iter().map(|[_, x, y, u, v]| vec![[x, y], [u, v]]));
-    let mut walls = Walls::new(&lines, cell, grid.curvature());
+    let mut walls = Walls::new(&lines, cell, mesh.curvature());
     for wall in &setup.case.walls {
-        let [from, to] = [wall.from, wall.to].map(|[x, y]| grid.to_plane(x, y));
+        let [from, to] = [wall.from, wall.to].map(|[x, y]| mesh.to_plane(x, y));
         walls.add_barrier(from, to, Default::default());
     }
     let class = Class {
@@ -44,7 +44,7 @@ pub fn relax(setup: &Setup, disks: Vec<Grain>, mean_radius: f64) -> Result<Engin
         law: Arc::new(Parting),
         joined: None,
     };
-    let rules = Rules { classes: vec![class], curvature: grid.curvature(), ..Rules::default() };
+    let rules = Rules { classes: vec![class], curvature: mesh.curvature(), ..Rules::default() };
     let mut engine = Engine::new(rules, cell, walls, setup.ranks.clone());
     engine.add(disks.into_iter().map(|mut disk| {
         // A large disk has more neighbours, and needs the inertia to bear them.

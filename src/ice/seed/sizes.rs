@@ -26,7 +26,7 @@ pub struct Radii {
 
 impl Radii {
     pub fn of(setup: &Setup) -> Self {
-        Self::new(&setup.case.ice, setup.census.side)
+        Self::new(&setup.case.ice, setup.statistics.side)
     }
 
     /// The radii of some ice on cells with this side, in m.

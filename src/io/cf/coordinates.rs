@@ -2,12 +2,12 @@
 
 use std::collections::BTreeSet;
 
-use super::mesh::{Mesh, Nodes, Space, distance, embed};
+use super::mesh::{Nodes, SourceGrid, Space, distance, embed};
 use super::projection::Projection;
 use super::{Dataset, Hints, Packing, Variable, Window, role, stagger};
 use crate::Result;
-use crate::grid::EARTH_RADIUS;
 use crate::io::units::{self, LENGTH};
+use crate::mesh::EARTH_RADIUS;
 
 /// North of this latitude a tripolar grid may leave its nominal coordinates.
 const NOMINAL_LIMIT: f64 = 60.0;
@@ -20,7 +20,7 @@ type Held<'d> = (&'d Dataset, &'d Variable);
 pub struct Horizontal {
     /// The places of x and y among the field's dimensions.
     pub axes: [usize; 2],
-    pub mesh: Mesh,
+    pub mesh: SourceGrid,
     /// The coordinate variables.
     pub names: Vec<String>,
     /// The latitude north of which the coordinates are not the true ones.
@@ -349,7 +349,7 @@ impl<'a> Search<'a> {
             (Nodes::Points(values), axes.map(|axis| self.sense_of(axis)))
         };
         let names = pair.iter().map(|(_, variable)| variable.name.clone()).collect();
-        let mesh = Mesh { shape, nodes, space, sense };
+        let mesh = SourceGrid { shape, nodes, space, sense };
         Ok(Some(Horizontal { axes, mesh, names, true_up_to: None }))
     }
 

@@ -3,13 +3,13 @@
 use std::array::from_fn;
 
 use super::projection::Projection;
-pub use crate::grid::vector::{cross3 as cross, distance, dot};
+pub use crate::mesh::vector::{cross3 as cross, distance, dot};
 
 /// A point on the unit sphere or in the plane z = 0, or a direction there.
 pub type Vector = [f64; 3];
 
 #[derive(Clone, Debug)]
-pub struct Mesh {
+pub struct SourceGrid {
     /// The number of nodes along x and y.
     pub shape: [usize; 2],
     pub nodes: Nodes,
@@ -60,7 +60,7 @@ pub fn east_north(place: [f64; 2], geographic: bool) -> [Vector; 2] {
     [east, cross(embed(place, true), east)]
 }
 
-impl Mesh {
+impl SourceGrid {
     pub fn is_geographic(&self) -> bool {
         !matches!(self.space, Space::Flat)
     }

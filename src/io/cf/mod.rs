@@ -21,7 +21,7 @@ pub use axes::Slice;
 pub use coordinates::{Horizontal, is_nominal, is_same_place};
 pub use dataset::{Dataset, Window};
 pub use mask::{Mask, is_mask};
-pub use mesh::{Mesh, Nodes, Space, Vector, cross, distance, dot, east_north, embed};
+pub use mesh::{Nodes, SourceGrid, Space, Vector, cross, distance, dot, east_north, embed};
 pub use methods::{AreaMean, Methods};
 pub use packing::{Datum, Packing};
 #[cfg(test)]

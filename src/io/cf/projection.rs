@@ -6,7 +6,7 @@ use proj4rs::adaptors::transform_xy;
 use super::mesh::{cross, degrees, distance, dot, embed};
 use super::{Dataset, Hints, Variable, Vector};
 use crate::Result;
-use crate::grid::EARTH_RADIUS;
+use crate::mesh::EARTH_RADIUS;
 
 const STRING_ATTRIBUTES: [&str; 7] =
     ["proj4", "proj4_string", "proj4text", "proj4string", "proj4_params", "proj_params", "proj"];

@@ -2,7 +2,7 @@
 
 use std::array::from_fn;
 
-use super::mesh::{Mesh, Nodes, Space, degrees};
+use super::mesh::{Nodes, SourceGrid, Space, degrees};
 use super::{Dataset, Variable};
 
 /// A staggered dimension, that of the centres, and where its entry k lies from centre k.
@@ -62,7 +62,7 @@ pub fn between(index: usize, shift: f64, centres: usize) -> ([usize; 2], f64) {
 }
 
 /// The points that lie a shift away from the centres.
-pub fn shifted(centres: &Mesh, shape: [usize; 2], shifts: [f64; 2]) -> Mesh {
+pub fn shifted(centres: &SourceGrid, shape: [usize; 2], shifts: [f64; 2]) -> SourceGrid {
     let geographic = centres.is_geographic();
     let place = |node: usize| {
         let ([a, b], s) = between(node % shape[0], shifts[0], centres.shape[0]);
@@ -74,5 +74,5 @@ pub fn shifted(centres: &Mesh, shape: [usize; 2], shifts: [f64; 2]) -> Mesh {
     };
     let (x, y) = (0..shape[0] * shape[1]).map(place).map(|[x, y]| (x, y)).unzip();
     let space = if geographic { Space::Sphere } else { Space::Flat };
-    Mesh { shape, nodes: Nodes::Points([x, y]), space, sense: centres.sense }
+    SourceGrid { shape, nodes: Nodes::Points([x, y]), space, sense: centres.sense }
 }

@@ -106,13 +106,13 @@ pub fn count_known(headings: &[String], columns: &Columns) -> usize {
     roles(columns).into_iter().filter(|&role| !matches(headings, role).is_empty()).count()
 }
 
-struct Finder<'a> {
+struct SpatialIndex<'a> {
     table: &'a Table<'a>,
     roles: [Role<'a>; 14],
     used: Vec<usize>,
 }
 
-impl<'a> Finder<'a> {
+impl<'a> SpatialIndex<'a> {
     fn role(&self, name: &str) -> Role<'a> {
         *self.roles.iter().find(|role| role.0 == name).expect("one of our names")
     }
@@ -217,10 +217,11 @@ impl Layout {
         options: &FloeFile,
         warnings: &mut Vec<String>,
     ) -> Result<Self, String> {
-        let mut finder = Finder { table, roles: roles(&options.columns), used: Vec::new() };
+        let mut spatial_index =
+            SpatialIndex { table, roles: roles(&options.columns), used: Vec::new() };
         let (flat, round) = (["x", "y"], ["longitude", "latitude"]);
-        let is_mapped = |names: [&str; 2]| names.iter().any(|name| finder.is_mapped(name));
-        let count = |names: [&str; 2]| names.iter().filter(|name| finder.has(name)).count();
+        let is_mapped = |names: [&str; 2]| names.iter().any(|name| spatial_index.is_mapped(name));
+        let count = |names: [&str; 2]| names.iter().filter(|name| spatial_index.has(name)).count();
         let geographic = (is_mapped(round), count(round)) >= (is_mapped(flat), count(flat));
         if count(flat) + count(round) == 4 && is_mapped(flat) == is_mapped(round) {
             warnings.push(
@@ -229,13 +230,16 @@ impl Layout {
                     .into(),
             );
         }
-        let position =
-            if geographic { finder.pair(round, ANGLE)? } else { finder.pair(flat, LENGTH)? };
+        let position = if geographic {
+            spatial_index.pair(round, ANGLE)?
+        } else {
+            spatial_index.pair(flat, LENGTH)?
+        };
         let position = position.ok_or_else(|| {
             format!(
                 "there are no columns x and y, nor longitude and latitude. Name them in \
                  ice.columns. {}",
-                finder.listing()
+                spatial_index.listing()
             )
         })?;
         let sizes = [
@@ -243,38 +247,41 @@ impl Layout {
             ("diameter", Size::Diameter, LENGTH),
             ("area", Size::Area, AREA),
         ];
-        let (name, size, dimension) = (sizes.into_iter().find(|size| finder.is_mapped(size.0)))
-            .or_else(|| sizes.into_iter().find(|size| finder.has(size.0)))
-            .unwrap_or(sizes[0]);
-        let column = finder.numeric(name, dimension)?.ok_or_else(|| {
+        let (name, size, dimension) =
+            (sizes.into_iter().find(|size| spatial_index.is_mapped(size.0)))
+                .or_else(|| sizes.into_iter().find(|size| spatial_index.has(size.0)))
+                .unwrap_or(sizes[0]);
+        let column = spatial_index.numeric(name, dimension)?.ok_or_else(|| {
             format!(
                 "there is no column for the radius, diameter or area. Name one, as in \
                  ice.columns.radius = \"r\". {}",
-                finder.listing()
+                spatial_index.listing()
             )
         })?;
         let layout = Self {
             geographic,
             position,
             size: (size, column),
-            thickness: finder.numeric("thickness", LENGTH)?,
-            velocity: finder.pair(["u", "v"], SPEED)?,
-            spin: finder.numeric("spin", SPIN)?,
-            fixed: finder.index("fixed")?,
-            kind: finder.index("kind")?,
-            group: finder.index("group")?,
+            thickness: spatial_index.numeric("thickness", LENGTH)?,
+            velocity: spatial_index.pair(["u", "v"], SPEED)?,
+            spin: spatial_index.numeric("spin", SPIN)?,
+            fixed: spatial_index.index("fixed")?,
+            kind: spatial_index.index("kind")?,
+            group: spatial_index.index("group")?,
         };
         if layout.thickness.is_none() && options.thickness.is_none() {
             return Err(format!(
                 "there is no column for the thickness. Name it in ice.columns.thickness, or give \
                  all floes one with ice.thickness. {}",
-                finder.listing()
+                spatial_index.listing()
             ));
         }
         let selects =
             |heading: &str| options.select.0.keys().any(|key| plain(key) == plain(heading));
         let unread: Vec<&str> = (table.headings.iter().enumerate())
-            .filter(|(k, name)| !(finder.used.contains(k) || name.is_empty() || selects(name)))
+            .filter(|(k, name)| {
+                !(spatial_index.used.contains(k) || name.is_empty() || selects(name))
+            })
             .map(|(_, name)| name.as_str())
             .collect();
         if !unread.is_empty() {

@@ -11,12 +11,12 @@ use super::sampler::POLE_HOLE;
 use super::targets::describe;
 use crate::config::number::Region;
 use crate::config::source::FileSource;
-use crate::grid::{Coordinates, GridSpec};
 use crate::io::cf::{
-    Dataset, Datum, Hints, Horizontal, Mask, Mesh, Nodes, Packing, Slice, Space, Variable, Window,
-    is_mask,
+    Dataset, Datum, Hints, Horizontal, Mask, Nodes, Packing, Slice, SourceGrid, Space, Variable,
+    Window, is_mask,
 };
 use crate::io::units::{self, AREA};
+use crate::mesh::{Coordinates, GridSpec};
 use crate::{Error, Result};
 
 /// The most nodes that are searched for those in a region.
@@ -134,7 +134,7 @@ fn doubt_centres(files: &Files, variable: &Variable, hints: &Hints) {
 }
 
 /// The smallest window that holds a region.
-fn cut(mesh: &Mesh, region: Region) -> std::result::Result<Window, String> {
+fn cut(mesh: &SourceGrid, region: Region) -> std::result::Result<Window, String> {
     let ([nx, ny], geographic, lap) = (mesh.shape, mesh.is_geographic(), mesh.lap());
     let (mut columns, mut rows) = (vec![false; lap.unwrap_or(nx)], vec![false; ny]);
     if let (Nodes::Lines([x, y]), Space::Flat | Space::Sphere) = (&mesh.nodes, &mesh.space) {
@@ -170,7 +170,7 @@ fn cut(mesh: &Mesh, region: Region) -> std::result::Result<Window, String> {
     })
 }
 
-fn lay_out(mesh: &Mesh, window: &Window, region: Option<Region>) -> GridSpec {
+fn lay_out(mesh: &SourceGrid, window: &Window, region: Option<Region>) -> GridSpec {
     let geographic = mesh.is_geographic();
     let places = (0..window.count()).map(|slot| mesh.place(window.node(slot)));
     let (x, y): (Vec<f64>, Vec<f64>) = places.map(|[x, y]| (x, y)).unzip();

@@ -7,8 +7,8 @@ use super::timeline::{Timeline, Times};
 use super::{Quantity, find};
 use crate::Result;
 use crate::io::cf::{
-    Dataset, Datum, Hints, Horizontal, Mask, Mesh, Packing, Slice, TimeAxis, Variable, Window,
-    is_same_place,
+    Dataset, Datum, Hints, Horizontal, Mask, Packing, Slice, SourceGrid, TimeAxis, Variable,
+    Window, is_same_place,
 };
 
 /// How one file stores the variable.
@@ -96,7 +96,7 @@ impl Field {
     }
 
     /// Puts the field on a mesh whose nodes lie halfway from each of its own to that some steps on.
-    pub fn move_to(&mut self, mesh: &Mesh, steps: [isize; 2]) {
+    pub fn move_to(&mut self, mesh: &SourceGrid, steps: [isize; 2]) {
         let average = Average { steps, shape: mesh.shape, lap: mesh.lap() };
         self.files.iter_mut().for_each(|file| file.average = Some(average));
         self.horizontal.mesh = mesh.clone();

@@ -6,7 +6,7 @@ use rstar::RTree;
 use rstar::primitives::GeomWithData;
 
 use super::targets::Targets;
-use crate::io::cf::{Mesh, Nodes, Space, Vector, distance, dot, east_north};
+use crate::io::cf::{Nodes, SourceGrid, Space, Vector, distance, dot, east_north};
 
 /// A point may lie this many cells beyond the outer nodes. It takes the values along the edge.
 const RIM: f64 = 0.75;
@@ -51,7 +51,7 @@ impl Stencil {
 }
 
 /// The stencil of each target, or `None` off the source's grid.
-pub fn locate(mesh: &Mesh, targets: &Targets) -> Vec<Option<Stencil>> {
+pub fn locate(mesh: &SourceGrid, targets: &Targets) -> Vec<Option<Stencil>> {
     let lap = mesh.lap();
     match &mesh.nodes {
         Nodes::Lines(lines) => {
@@ -90,7 +90,7 @@ fn around(line: &[f64], lap: Option<usize>, longitude: f64) -> Option<([usize; 2
 }
 
 fn on_lines(
-    mesh: &Mesh,
+    mesh: &SourceGrid,
     [x, y]: &[Vec<f64>; 2],
     lap: Option<usize>,
     place: [f64; 2],
@@ -120,7 +120,7 @@ fn on_lines(
 pub type Tree = RTree<GeomWithData<Vector, usize>>;
 
 /// The nodes that are within a few cells of the box around the targets.
-fn nodes_near(mesh: &Mesh, targets: &Targets) -> Tree {
+fn nodes_near(mesh: &SourceGrid, targets: &Targets) -> Tree {
     let (mut low, mut high) = ([f64::MAX; 3], [f64::MIN; 3]);
     for point in (0..targets.points.len()).map(|target| targets.point(target)) {
         (low, high) = (from_fn(|k| low[k].min(point[k])), from_fn(|k| high[k].max(point[k])));
@@ -143,7 +143,7 @@ fn nodes_near(mesh: &Mesh, targets: &Targets) -> Tree {
 
 /// The quadrilaterals between the nodes of a curvilinear grid.
 struct Cells<'a> {
-    mesh: &'a Mesh,
+    mesh: &'a SourceGrid,
     is_closed: bool,
     targets: &'a Targets,
 }

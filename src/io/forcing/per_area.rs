@@ -10,7 +10,7 @@ use super::model_names::{is_per_cell, stem};
 use super::recipe::{Blend, Ingredient};
 use super::sampler::Part;
 use crate::config::source::FileSource;
-use crate::io::cf::{Hints, Mesh, Variable, distance};
+use crate::io::cf::{Hints, SourceGrid, Variable, distance};
 use crate::{Error, Result};
 
 /// Whether a quantity is wanted per area of the cell, if it could be per either.
@@ -130,7 +130,7 @@ impl<'f> Conversion<'f> {
 
 /// The steps from each centre to the one across the node with its index in another mesh, if that
 /// lies on the centres, their sides or their corners.
-fn staggering(centres: &Mesh, nodes: &Mesh) -> Option<[isize; 2]> {
+fn staggering(centres: &SourceGrid, nodes: &SourceGrid) -> Option<[isize; 2]> {
     let [nx, ny] = Some(centres.shape).filter(|&shape| shape == nodes.shape)?;
     let fit = |node: [usize; 2]| {
         let miss = |steps: [isize; 2]| {

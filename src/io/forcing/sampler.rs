@@ -8,8 +8,8 @@ use super::Quantity;
 use super::locate::{Node, Stencil, Tree, locate};
 use super::targets::{Target, Targets, describe};
 use crate::config::source::Frame;
-use crate::grid::EARTH_RADIUS;
-use crate::io::cf::{Datum, Hints, Mesh, Window, distance, east_north, full_key};
+use crate::io::cf::{Datum, Hints, SourceGrid, Window, distance, east_north, full_key};
+use crate::mesh::EARTH_RADIUS;
 
 /// Unless the case says otherwise, a value is borrowed from up to this many source cells away.
 const REACH: f64 = 3.0;
@@ -55,7 +55,7 @@ pub struct Tally {
 type Sampled = (Vec<[f64; 2]>, Tally, Vec<usize>);
 
 pub struct Sampler {
-    pub mesh: Mesh,
+    pub mesh: SourceGrid,
     /// What this rank's targets need, and what those of all ranks do.
     pub window: Window,
     pub all_windows: Window,
@@ -71,7 +71,7 @@ pub struct Sampler {
 
 impl Sampler {
     pub fn new(
-        mesh: Mesh,
+        mesh: SourceGrid,
         (quantity, part): (Quantity, Part),
         targets: &Targets,
         hints: &Hints,

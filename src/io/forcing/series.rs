@@ -9,9 +9,9 @@ use super::recipe::{Blend, Recipe};
 use super::stream::Stream;
 use super::targets::Targets;
 use crate::config::source::FileSource;
-use crate::grid::{CellMap, Grid};
 use crate::io::cf::Hints;
 use crate::io::time::Clock;
+use crate::mesh::{CellMap, Mesh};
 use crate::{Error, Result};
 
 /// In less ice than this, a stress per cell area tells too little of that on the ice.
@@ -34,7 +34,7 @@ pub struct Series {
 
 impl Series {
     /// Finds a quantity in the files of a source. `key` is the source's key in the case.
-    pub fn open(source: &FileSource, quantity: Quantity, key: &str, grid: &Grid) -> Result<Self> {
+    pub fn open(source: &FileSource, quantity: Quantity, key: &str, grid: &Mesh) -> Result<Self> {
         let open = || {
             let (files, warnings) = (grid.ranks().agree(Files::new(source))?, RefCell::default());
             let grid_file = files.grid_file.as_ref();

@@ -8,7 +8,7 @@ use super::series::not_found;
 use super::targets::Targets;
 use super::{Quantity, Series};
 use crate::config::source::FileSource;
-use crate::io::cf::{Hints, Mesh};
+use crate::io::cf::{Hints, SourceGrid};
 use crate::io::time::{Calendar, Clock, DateTime};
 use crate::{Error, Result};
 
@@ -105,7 +105,7 @@ fn finding(recipe: Recipe, quantity: Quantity, probe: Probe, hints: &Hints) -> R
     Ok(finding)
 }
 
-fn extent(mesh: &Mesh) -> [f64; 4] {
+fn extent(mesh: &SourceGrid) -> [f64; 4] {
     let [columns, rows] = mesh.shape.map(|length| {
         (0..length).step_by(length.div_ceil(EXTENT_SAMPLE)).chain([length - 1]).collect::<Vec<_>>()
     });

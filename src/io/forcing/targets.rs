@@ -2,9 +2,9 @@
 
 use std::array::from_fn;
 
-use crate::engine::Ranks;
-use crate::grid::Grid;
 use crate::io::cf::{Vector, dot, east_north, embed};
+use crate::mesh::Mesh;
+use crate::parallel::Ranks;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Target {
@@ -32,7 +32,7 @@ pub struct Targets {
 
 impl Targets {
     /// The centres of this rank's own sea cells, and of their copies.
-    pub fn of(grid: &Grid) -> Self {
+    pub fn of(grid: &Mesh) -> Self {
         let target = |cell: usize| {
             let (axes, east) = (grid.axes(cell), grid.east_of_cell(cell));
             let east = axes.map(|axis| axis[0] * east[0] + axis[1] * east[1]);

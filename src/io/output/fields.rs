@@ -6,7 +6,7 @@ use netcdf::{FileMut, Options};
 
 use super::{About, FILL, Records, Variable};
 use crate::Result;
-use crate::grid::Grid;
+use crate::mesh::Mesh;
 
 pub struct FieldsFile {
     records: Records,
@@ -51,7 +51,7 @@ enum Values<'a> {
 }
 
 /// On the first rank, the x of each column and y of each row, if the grid is flat and has such.
-fn lines(grid: &Grid) -> Result<Option<[Vec<f64>; 2]>> {
+fn lines(grid: &Mesh) -> Result<Option<[Vec<f64>; 2]>> {
     if grid.is_geographic() {
         return Ok(None);
     }
@@ -72,7 +72,7 @@ fn lines(grid: &Grid) -> Result<Option<[Vec<f64>; 2]>> {
     Ok((!grid.ranks().any(is_bent)).then_some([columns, rows]))
 }
 
-fn coordinates<'a>(grid: &'a Grid) -> Result<Vec<Coordinate<'a>>> {
+fn coordinates<'a>(grid: &'a Mesh) -> Result<Vec<Coordinate<'a>>> {
     let line = |variable, axis, values| Coordinate { variable, values: Values::Line(axis, values) };
     if let Some([x, y]) = lines(grid)? {
         return Ok(vec![line(AXES[0], 0, x), line(AXES[1], 1, y)]);
@@ -94,7 +94,7 @@ fn coordinates<'a>(grid: &'a Grid) -> Result<Vec<Coordinate<'a>>> {
 
 fn define(
     file: &mut FileMut,
-    grid: &Grid,
+    grid: &Mesh,
     coordinates: &[Coordinate],
     fields: &[Variable],
 ) -> netcdf::Result<()> {
@@ -151,7 +151,7 @@ fn define(
 /// Writes `N` values for each cell into the first rank's file, some rows at a time.
 fn put_cells<const N: usize>(
     records: &mut Option<Records>,
-    grid: &Grid,
+    grid: &Mesh,
     name: &str,
     values: impl Fn(usize) -> [f64; N],
 ) -> Result<()> {
@@ -171,7 +171,7 @@ impl FieldsFile {
     pub fn create(
         path: &Path,
         about: &About,
-        grid: &Grid,
+        grid: &Mesh,
         fields: &[Variable],
     ) -> Result<Option<Self>> {
         let (ranks, coordinates) = (grid.ranks(), coordinates(grid)?);

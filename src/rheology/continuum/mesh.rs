@@ -4,8 +4,7 @@
 
 use std::ops::Range;
 
-use crate::engine::BATCH;
-use crate::grid::Grid;
+use crate::dem::BATCH;
 
 /// The width of the rim.
 const RIM: usize = 3;
@@ -70,7 +69,7 @@ pub struct Mesh {
 
 impl Mesh {
     /// That of a grid of one face, which this rank holds whole.
-    pub fn of(grid: &Grid) -> Self {
+    pub fn of(grid: &crate::mesh::Mesh) -> Self {
         let beyond = if grid.is_open() { Cover::Offshore } else { Cover::Land };
         Self::new([grid.nx(), grid.ny()], |index| match grid.holder(index) {
             Some((cell, is_turned)) if grid.is_sea(cell) => {

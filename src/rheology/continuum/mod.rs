@@ -18,8 +18,8 @@ pub use law::{CREEP_TIME, Law};
 
 use super::record::Record;
 use crate::config::Input;
-use crate::ice::pool::Pool;
 use crate::io::output::{About, FieldsFile};
+use crate::parallel::thread_pool::ThreadPool;
 use crate::{Case, Error, Field, Model, Result};
 use mesh::Mesh;
 use sheet::Sheet;
@@ -132,7 +132,7 @@ impl Continuum {
         &mut self,
         (start, times): (&Record, &[f64]),
         laws: &[Law],
-        pool: &Pool,
+        pool: &ThreadPool,
         mut visit: impl FnMut(usize, &Mesh, &[Sheet]) -> Result<()>,
     ) -> Result<()> {
         let (longest, mesh) = (self.longest_step(), &self.mesh);
@@ -152,12 +152,13 @@ impl Continuum {
         Ok(())
     }
 
-    /// Runs several laws side by side. `visit` is given the place of a time, that of a law, and the ice.
+    /// Runs several laws side by side. `visit` is given the place of a time, that of a law, and the
+    /// ice.
     pub fn run(
         &mut self,
         course: (&Record, &[f64]),
         laws: &[Law],
-        pool: &Pool,
+        pool: &ThreadPool,
         mut visit: impl FnMut(usize, usize, Record),
     ) -> Result<()> {
         self.march(course, laws, pool, |index, mesh, sheets| {
@@ -174,7 +175,7 @@ impl Continuum {
         &mut self,
         course: (&Record, &[f64]),
         law: Law,
-        pool: &Pool,
+        pool: &ThreadPool,
         (path, about): (&Path, &About),
     ) -> Result<()> {
         let fields = |mesh: &Mesh, sheet: &Sheet| -> Vec<(&str, Vec<f64>)> {

@@ -7,7 +7,7 @@ use super::law::{CREEP_TIME, Law};
 use super::mesh::Mesh;
 use super::strain::{Strain, change};
 use super::weather::{FaceWeather, Weather};
-use crate::engine::{Instructions, Lanes, Vectorised};
+use crate::dem::{Instructions, Lanes, Vectorised};
 use crate::physics::seabed::HALF_SPEED;
 
 /// α² over (ζ + η) Δt (1/Δx² + 1/Δy²) / mass. The linear limit of stability is 1.

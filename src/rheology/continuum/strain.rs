@@ -1,7 +1,7 @@
 //! Rates of strain from the velocities on faces. A coast holds the ice that lies against it.
 
 use super::mesh::{Cover, Mesh};
-use crate::engine::Lanes;
+use crate::dem::Lanes;
 
 /// How a value times a factor changes from one place to another.
 #[inline(always)]

@@ -14,7 +14,7 @@ fn a_region_is_cut_out_across_the_seam() {
     global(&folder);
     let spec = read_grid(&folder.source(""), Some(Region([-20.0, 10.0, 60.0, 80.0])), 8).unwrap();
     assert_eq!((spec.nx, spec.ny, spec.periodic), (4, 2, [false; 2]));
-    let grid = Grid::new(spec).unwrap();
+    let grid = Mesh::new(spec).unwrap();
     assert_eq!(folder.read("", Concentration, &grid), [[[0.34, 0.35, 0.0, 0.0]; 2].concat()]);
     assert!(grid.is_sea(2) && grid.is_land(3));
     let ring = read_grid(&folder.source(""), Some(Region([-180.0, 180.0, 60.0, 90.0])), 999);
@@ -55,7 +55,7 @@ fn the_cell_areas_of_the_file_are_taken() {
 fn the_barents_file_serves_as_everything_with_no_keys() {
     let Some(source) = real("arctic20_barents_ice_current.nc") else { return };
     let spec = read_grid(&source, Some(Region([18.0, 35.0, 77.0, 80.5])), 1000).unwrap();
-    let grid = Grid::new(spec).unwrap();
+    let grid = Mesh::new(spec).unwrap();
     let read =
         |quantity| first(&mut Series::open(&source, quantity, "key", &grid).unwrap()).remove(0);
     let [cover, thickness, volume, current] = [Concentration, Thickness, Volume, Current].map(read);
@@ -69,7 +69,7 @@ fn the_barents_file_serves_as_everything_with_no_keys() {
 #[test]
 fn the_satellite_grid_takes_global_winds_and_currents() {
     let Some(ice) = real("nsidc_cdr_conc_north.nc") else { return };
-    let grid = Grid::new(read_grid(&ice, None, 200_000).unwrap()).unwrap();
+    let grid = Mesh::new(read_grid(&ice, None, 200_000).unwrap()).unwrap();
     let read =
         |source, quantity| first(&mut Series::open(&source, quantity, "key", &grid).unwrap());
     let cover = read(ice, Concentration).remove(0);

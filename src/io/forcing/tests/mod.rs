@@ -14,8 +14,8 @@ use netcdf::{AttributeValue, NcTypeDescriptor};
 use super::{Quantity, Series};
 use crate::Result;
 use crate::config::source::FileSource;
-use crate::grid::{Coordinates, Grid, GridSpec};
 use crate::io::time::{Calendar, Clock};
+use crate::mesh::{Coordinates, GridSpec, Mesh};
 
 /// A folder of files.
 struct Folder(tempfile::TempDir);
@@ -46,24 +46,24 @@ impl Folder {
         source
     }
 
-    fn open(&self, keys: &str, quantity: Quantity, grid: &Grid) -> Result<Series> {
+    fn open(&self, keys: &str, quantity: Quantity, grid: &Mesh) -> Result<Series> {
         Series::open(&self.source(keys), quantity, "key", grid)
     }
 
     /// The values of the first record.
     #[track_caller]
-    fn read(&self, keys: &str, quantity: Quantity, grid: &Grid) -> Vec<Vec<f64>> {
+    fn read(&self, keys: &str, quantity: Quantity, grid: &Mesh) -> Vec<Vec<f64>> {
         first(&mut self.open(keys, quantity, grid).unwrap())[..quantity.components()].to_vec()
     }
 
     #[track_caller]
-    fn refuses(&self, keys: &str, quantity: Quantity, grid: &Grid, words: &str) {
+    fn refuses(&self, keys: &str, quantity: Quantity, grid: &Mesh, words: &str) {
         assert_says(self.open(keys, quantity, grid).map(drop), words);
     }
 
     #[track_caller]
-    fn grid(&self, keys: &str) -> Grid {
-        Grid::new(read_grid(&self.source(keys), None, 100_000).unwrap()).unwrap()
+    fn grid(&self, keys: &str) -> Mesh {
+        Mesh::new(read_grid(&self.source(keys), None, 100_000).unwrap()).unwrap()
     }
 }
 
@@ -123,18 +123,18 @@ fn steps(first: f64, step: f64, count: usize) -> Vec<f64> {
     (0..count).map(|k| first + step * k as f64).collect()
 }
 
-fn mapped_grid(xs: &[f64], ys: &[f64], place: impl Fn(f64, f64) -> [f64; 2]) -> Grid {
+fn mapped_grid(xs: &[f64], ys: &[f64], place: impl Fn(f64, f64) -> [f64; 2]) -> Mesh {
     let [longitude, latitude] = [0, 1].map(|k| table(xs, ys, |x, y| place(x, y)[k]));
     let coordinates = Coordinates::Geographic { longitude, latitude, corners: None };
-    Grid::new(GridSpec::new(xs.len(), ys.len(), coordinates)).unwrap()
+    Mesh::new(GridSpec::new(xs.len(), ys.len(), coordinates)).unwrap()
 }
 
-fn lon_lat_grid(longitudes: &[f64], latitudes: &[f64]) -> Grid {
+fn lon_lat_grid(longitudes: &[f64], latitudes: &[f64]) -> Mesh {
     mapped_grid(longitudes, latitudes, |x, y| [x, y])
 }
 
 /// Three cells by two.
-fn patch() -> Grid {
+fn patch() -> Mesh {
     lon_lat_grid(&[0.0, 1.0, 2.0], &[70.0, 71.0])
 }
 
@@ -195,6 +195,6 @@ fn read_grid(
     source: &FileSource,
     region: Option<crate::config::number::Region>,
     most_cells: usize,
-) -> crate::Result<crate::grid::GridSpec> {
+) -> crate::Result<crate::mesh::GridSpec> {
     Ok(super::read_grid(source, region, most_cells)?.0)
 }

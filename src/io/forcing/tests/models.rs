@@ -227,10 +227,10 @@ fn an_empty_variable_does_not_give_the_grid() {
 
 #[test]
 fn a_polar_region_keeps_its_fold_whatever_stands_for_dropped_land() {
-    use crate::grid::Fold;
+    use crate::mesh::Fold;
     for (fold, overlap) in [(Fold::TPivot, 2), (Fold::FPivot, 2), (Fold::Edge, 0)] {
         for placeholder in [[-1.0, -1.0], [0.0, 0.0], [-180.0, 0.0], [1e20, 1e20]] {
-            let whole = crate::grid::tests::tripolar(fold, overlap, overlap > 0);
+            let whole = crate::mesh::tests::tripolar(fold, overlap, overlap > 0);
             let (nx, ny) = (whole.nx, whole.ny);
             let Coordinates::Geographic { mut longitude, mut latitude, .. } = whole.coordinates
             else {
@@ -251,7 +251,7 @@ fn a_polar_region_keeps_its_fold_whatever_stands_for_dropped_land() {
                 read_grid(&folder.source(""), Some(Region([-180.0, 180.0, 78.0, 90.0])), 9999)
                     .unwrap();
             assert!(spec.ny <= ny - 2);
-            assert_eq!(Grid::new(spec).unwrap().seams(), ([true, false], fold), "{placeholder:?}");
+            assert_eq!(Mesh::new(spec).unwrap().seams(), ([true, false], fold), "{placeholder:?}");
         }
     }
 }

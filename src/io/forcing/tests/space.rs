@@ -26,12 +26,12 @@ fn along_polar(meridian: f64, place: [f64; 2]) -> [f64; 2] {
     [u * cos - v * sin, u * sin + v * cos]
 }
 
-fn at_cells(grid: &Grid, function: impl Fn([f64; 2]) -> f64) -> Vec<f64> {
+fn at_cells(grid: &Mesh, function: impl Fn([f64; 2]) -> f64) -> Vec<f64> {
     grid.cells().map(|cell| function(grid.coordinates(cell))).collect()
 }
 
 /// A model's grid across the north pole, on the map of meridian 20.
-fn across_the_pole() -> Grid {
+fn across_the_pole() -> Mesh {
     mapped_grid(&steps(-280.0, 70.0, 9), &steps(-280.0, 70.0, 9), |x, y| polar(20.0, x, y))
 }
 
@@ -316,7 +316,7 @@ fn the_pole_hole_is_sea_and_takes_the_ice_around_it() {
 fn a_file_on_the_sphere_is_refused_on_a_flat_grid() {
     let folder = Folder::new();
     folder.file("a.nc").patch().put("zos", "lat lon", "units=m", &[1.0; 6]);
-    let flat = Grid::new(GridSpec::new(2, 2, Coordinates::Uniform { dx: 1.0, dy: 1.0 })).unwrap();
+    let flat = Mesh::new(GridSpec::new(2, 2, Coordinates::Uniform { dx: 1.0, dy: 1.0 })).unwrap();
     folder.refuses("", Ssh, &flat, "grid.file");
 }
 
@@ -341,7 +341,7 @@ proptest! {
         } else {
             file.put("x", "i", "units=km", &index).put("y", "j", "units=km", &steps(20.0 * aspect, -aspect, 41));
         }
-        let grid = Grid::new(GridSpec::new(4, 3, Coordinates::Uniform { dx: 310.0, dy: 270.0 })).unwrap();
+        let grid = Mesh::new(GridSpec::new(4, 3, Coordinates::Uniform { dx: 310.0, dy: 270.0 })).unwrap();
         assert_near(&folder.read("", Ssh, &grid)[0], &at_cells(&grid, |it| 0.1 * linear(it)), 1e-7);
     }
 }

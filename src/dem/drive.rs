@@ -1,0 +1,291 @@
+//! What air, water and waves do to each grain, held steady from one sampling to the next.
+
+use super::table::{BATCH, Table};
+use super::{Body, Engine, Grain};
+use crate::physics::Real;
+use crate::physics::wave::{Blend, Wave, righting_stiffness, tilt_inertia};
+
+// Rows of the drive table. The sweep streams through the first thirteen.
+pub const WATER: [usize; 2] = [0, 1];
+pub const WATER_SPIN: usize = 2;
+pub const PUSH: [usize; 2] = [3, 4];
+pub const DRAG: usize = 5;
+pub const FREE_SPEED: usize = 6;
+pub const CORIOLIS: usize = 7;
+pub const DRAG_IMPULSE: [usize; 2] = [8, 9];
+pub const CORIOLIS_IMPULSE: [usize; 2] = [10, 11];
+pub const MASS: usize = 12;
+pub const AIR: [usize; 2] = [13, 14];
+pub const DISPLACED: usize = 15;
+/// The acceleration at the last slow kick, which acts until the next.
+pub const HELD: [usize; 2] = [16, 17];
+/// With what lies on it; zero if its motion is prescribed.
+pub const INVERSE_MASS: usize = 18;
+pub const AREA: usize = 19;
+const USUAL_ROWS: usize = 20;
+/// Where the grain lay when its forcing were set.
+const START: [usize; 2] = [20, 21];
+pub const GROUND: usize = 22;
+pub const SEABED_IMPULSE: [usize; 2] = [23, 24];
+const ROWS: usize = 25;
+
+/// Where steps are short, the forcing are worked out once in several: so seldom that they
+/// change a velocity by this much, in m/s, or by this share.
+const SLOW_SPEED: f64 = 5e-4;
+const SLOW_SHARE: f64 = 2e-3;
+
+/// Rows of the swell table: three for the grain, then those of each wave. The plain waves come
+/// first, then the blends, in fours.
+pub mod swell {
+    pub const RIGHTING: usize = 0;
+    pub const INVERSE_INERTIA: usize = 1;
+    /// Moment of inertia about the vertical over that about a diameter.
+    pub const GYROSCOPIC: usize = 2;
+    pub const FIRST_WAVE: usize = 3;
+
+    pub const PHASE: usize = 0;
+    pub const WAVENUMBER: [usize; 2] = [1, 2];
+    pub const FREQUENCY: usize = 3;
+    /// Amplitudes, over the wavenumber.
+    pub const SLOPE: usize = 4;
+    pub const CURRENT: usize = 5;
+    /// Of a wave that is part of a blend.
+    pub const WEIGHT: usize = 6;
+    pub const FLOOR: usize = 7;
+    pub const PER_WAVE: usize = 8;
+}
+
+/// What the waves of every grain have in common.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Trains {
+    /// How many are plain.
+    pub plain: usize,
+    /// When the last blend began to give way to the one before it, and how long that takes, in s.
+    pub fade: Option<[f64; 2]>,
+}
+
+/// The forcing of one grain.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Drive {
+    /// Of the ice that the air and the water act on, in m².
+    pub area: f64,
+    /// Force of the air, in N.
+    pub air: [f64; 2],
+    /// Force of the sloping sea surface, in N.
+    pub slope: [f64; 2],
+    /// In m/s.
+    pub water: [f64; 2],
+    /// Half the water's vorticity, in rad/s.
+    pub water_spin: f64,
+    /// Force of the water over speed squared, in kg/m.
+    pub drag: f64,
+    /// f, in 1/s.
+    pub coriolis: f64,
+    /// Mass of the water that the whole grain would displace, in kg.
+    pub displaced: f64,
+    /// Mass of what lies on it, in kg.
+    pub load: f64,
+    /// The most force that the seabed gives, in N.
+    pub ground: f64,
+}
+
+/// What the engine does for the drives of all ranks beyond the usual.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Extras {
+    /// It notes where each grain starts from.
+    pub tracks: bool,
+    /// It heeds [`Drive::ground`].
+    pub grounds: bool,
+}
+
+/// What the forcing have given one grain since they were set, in N s.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Impulses {
+    pub air: [f64; 2],
+    pub water: [f64; 2],
+    pub coriolis: [f64; 2],
+    /// From the slope of the sea, or from gravity and buoyancy in a vertical slice.
+    pub gravity: [f64; 2],
+}
+
+impl Engine {
+    /// Gives every grain the forcing that `of` finds, and clears its impulses. It is asked for
+    /// a batch of slots, so that it can work in short loops, which the processor overlaps.
+    pub fn set_drives(
+        &mut self,
+        extras: Extras,
+        of: impl Fn(&Self, [usize; BATCH]) -> [Drive; BATCH] + Sync,
+    ) {
+        let rows = if extras.tracks || extras.grounds { ROWS } else { USUAL_ROWS };
+        let mut table = std::mem::take(&mut self.grains.drive);
+        if table.rows() != rows {
+            table = Table::zeros(rows, self.len());
+        }
+        self.grounds = extras.grounds;
+        table.fill(self.len(), |slots| {
+            let (drives, mut rows) = (of(self, slots), [[0.0; BATCH]; ROWS]);
+            for (lane, drive) in drives.iter().enumerate() {
+                let Grain { body, tag, .. } = self.grain(slots[lane]);
+                let mut set = |row: usize, value: f64| rows[row][lane] = value;
+                for axis in 0..2 {
+                    set(WATER[axis], drive.water[axis]);
+                    set(PUSH[axis], drive.air[axis] + drive.slope[axis]);
+                    set(AIR[axis], drive.air[axis]);
+                    set(START[axis], body.position()[axis]);
+                }
+                set(WATER_SPIN, drive.water_spin);
+                set(DRAG, drive.drag);
+                set(CORIOLIS, drive.coriolis);
+                set(DISPLACED, drive.displaced);
+                set(MASS, tag.mass + drive.load);
+                set(AREA, drive.area);
+                set(GROUND, drive.ground);
+                let is_bare = drive.load == 0.0 || !body.is_free();
+                set(
+                    INVERSE_MASS,
+                    if is_bare { body.inverse_mass } else { (tag.mass + drive.load).recip() },
+                );
+            }
+            rows[FREE_SPEED] = std::array::from_fn(|lane| {
+                let [x, y, drag] = [AIR[0], AIR[1], DRAG].map(|row| rows[row][lane]);
+                (x.norm(y) / drag).sqrt().when(drag > 0.0)
+            });
+            rows
+        });
+        self.grains.drive = table;
+    }
+
+    /// Leaves the grains to each other.
+    pub fn clear_drive(&mut self) {
+        (self.grains.drive, self.grounds) = Default::default();
+    }
+
+    /// The mass of what lies on a grain whose forcing are set, in kg.
+    pub fn load(&self, slot: usize) -> f64 {
+        self.grains.drive.get(slot, MASS) - self.grains.tags[slot].mass
+    }
+
+    /// Where a grain lay when its forcing were set with [`Extras::tracks`].
+    #[inline]
+    pub fn start(&self, slot: usize) -> [f64; 2] {
+        START.map(|row| self.grains.drive.get(slot, row))
+    }
+
+    /// Whether the seabed holds any grain of any rank.
+    pub fn grounds(&self) -> bool {
+        self.grounds
+    }
+
+    /// What the seabed has given a grain since its forcing were set, in N s.
+    #[inline]
+    pub fn seabed_impulse(&self, slot: usize) -> [f64; 2] {
+        SEABED_IMPULSE.map(|row| if self.grounds { self.grains.drive.get(slot, row) } else { 0.0 })
+    }
+
+    /// The impulses on a grain whose forcing were set `duration` seconds ago.
+    #[inline]
+    pub fn impulses(&self, slot: usize, duration: f64) -> Impulses {
+        let table = &self.grains.drive;
+        if table.rows() == 0 {
+            return Impulses::default();
+        }
+        let vector = |[x, y]: [usize; 2]| [table.get(slot, x), table.get(slot, y)];
+        let (air, push) = (vector(AIR), vector(PUSH));
+        let mut gravity = [0, 1].map(|axis| (push[axis] - air[axis]) * duration);
+        let mut coriolis = vector(CORIOLIS_IMPULSE);
+        if self.rules.vertical {
+            // A slice does not rotate, and the sweep sums its lift in those rows.
+            gravity[1] += std::mem::take(&mut coriolis[1]);
+        }
+        let air = air.map(|force| force * duration);
+        Impulses { air, water: vector(DRAG_IMPULSE), coriolis, gravity }
+    }
+
+    /// The area of the ice on which air and water act on a grain, if they do, in m².
+    #[inline]
+    pub fn driven_area(&self, slot: usize) -> Option<f64> {
+        (self.grains.drive.rows() > 0).then(|| self.grains.drive.get(slot, AREA))
+    }
+
+    /// The force of the water on a grain over its present speed through it, in kg/s.
+    #[inline]
+    pub fn linear_drag(&self, slot: usize) -> f64 {
+        let (table, body) = (&self.grains.drive, &self.grains.bodies[slot]);
+        if table.rows() == 0 {
+            return 0.0;
+        }
+        let (u, v) = (table.get(slot, WATER[0]) - body.u, table.get(slot, WATER[1]) - body.v);
+        table.get(slot, DRAG) * (u * u + v * v).sqrt().max(self.rules.least_speed)
+    }
+
+    /// For a batch of slots: the most speed that wind and current would give each grain on its own,
+    /// in m/s, and the inverse of the longest time for which its forcing may act in one kick.
+    #[inline(always)]
+    pub(super) fn drift_limits(&self, first: usize, bodies: &[Body; BATCH]) -> [[f64; BATCH]; 2] {
+        let table = &self.grains.drive;
+        if table.rows() == 0 {
+            return [[0.0; BATCH], [f64::INFINITY; BATCH]];
+        }
+        let [u, v, x, y, drag, free, turning] =
+            [WATER[0], WATER[1], PUSH[0], PUSH[1], DRAG, FREE_SPEED, CORIOLIS]
+                .map(|row| table.batch(first, row));
+        let mut limits = [[0.0; BATCH]; 2];
+        for (k, body) in bodies.iter().enumerate() {
+            let speed = Real::max((u[k] - body.u).norm(v[k] - body.v), free[k]);
+            let braking = drag[k] * Real::max(speed, self.rules.least_speed) * body.inverse_mass;
+            let pushing = Real::max(x[k].norm(y[k]) * body.inverse_mass, braking * speed);
+            let share = Real::max(braking, turning[k].abs());
+            limits[0][k] = u[k].norm(v[k]) + free[k];
+            limits[1][k] = Real::max(pushing / SLOW_SPEED, share / SLOW_SHARE);
+        }
+        if self.rules.vertical || self.grains.swell.rows() > 0 || self.grounds {
+            limits[1] = [f64::INFINITY; BATCH];
+        }
+        limits
+    }
+
+    /// Says what the waves that are about to be set have in common.
+    pub fn set_trains(&mut self, trains: Trains) {
+        self.trains = trains;
+        if self.len() == 0 {
+            self.grains.swell = Table::default();
+        }
+    }
+
+    /// Sets the waves under a grain, as many for every grain, from the densities of ice and water.
+    /// Their phases count from the grain.
+    pub fn set_waves(
+        &mut self,
+        slot: usize,
+        plain: &[Wave],
+        blends: &[Blend],
+        densities: [f64; 2],
+    ) {
+        let grain = self.grain(slot);
+        let rows = swell::FIRST_WAVE + swell::PER_WAVE * (plain.len() + 4 * blends.len());
+        let table = &mut self.grains.swell;
+        if table.rows() != rows {
+            *table = Table::zeros(rows, self.grains.owned);
+        }
+        let radius = grain.body.radius;
+        let inertia = tilt_inertia(grain.disk());
+        table.set(slot, swell::RIGHTING, righting_stiffness(radius, densities[0], densities[1]));
+        table.set(slot, swell::INVERSE_INERTIA, inertia.recip());
+        table.set(slot, swell::GYROSCOPIC, 0.5 * grain.tag.mass * radius * radius / inertia);
+        let parts =
+            blends.iter().flat_map(|it| (0..4).map(|k| (it.waves[k], it.weights[k], it.floor)));
+        let waves = plain.iter().map(|&wave| (wave, 1.0, 0.0)).chain(parts);
+        for (index, (wave, weight, floor)) in waves.enumerate() {
+            let first = swell::FIRST_WAVE + swell::PER_WAVE * index;
+            let k = wave.wavenumber();
+            table.set(slot, first + swell::PHASE, wave.phase_at(self.time));
+            table.set(slot, first + swell::WAVENUMBER[0], k * wave.direction[0]);
+            table.set(slot, first + swell::WAVENUMBER[1], k * wave.direction[1]);
+            table.set(slot, first + swell::FREQUENCY, wave.frequency);
+            table.set(slot, first + swell::SLOPE, wave.slope(radius) / k);
+            table.set(slot, first + swell::CURRENT, wave.current(radius) / k);
+            table.set(slot, first + swell::WEIGHT, weight);
+            table.set(slot, first + swell::FLOOR, floor);
+        }
+    }
+}

@@ -1,0 +1,145 @@
+//! Grains, their neighbours and walls, and the time step.
+
+mod advance;
+
+mod cell;
+pub mod drive;
+mod edit;
+mod grains;
+mod halo;
+mod joints;
+mod lanes;
+mod measure;
+mod neighbours;
+mod pages;
+
+mod rules;
+mod stability;
+
+mod sweep;
+mod table;
+mod tally;
+#[cfg(test)]
+mod tests;
+mod walls;
+
+pub use advance::Break;
+pub use cell::Cell;
+pub use edit::Record;
+pub use grains::{Body, Grain, Tag};
+pub use joints::{Across, BOUND, Edge, Network};
+pub use lanes::{Instructions, widely};
+pub use measure::{Interaction, Unit};
+
+pub use rules::{Class, Role, Rules, Swell};
+pub use stability::Limits;
+pub use sweep::{Kernel, Sweeper};
+pub use tally::{ACCOUNTS, Totals};
+pub use walls::{Motion, Walls};
+#[cfg(feature = "cli")]
+pub use {lanes::Lanes, lanes::Vectorised, table::BATCH};
+
+use crate::parallel::Ranks;
+use grains::Grains;
+use halo::Halo;
+use neighbours::{History, Links, Lists};
+
+/// Where the memory of contacts and bonds is at present.
+#[derive(Clone, Debug)]
+enum Pairs {
+    /// Apart from any list, so that grains can be added, changed and removed.
+    Loose(History),
+    /// In neighbour lists, ready to sweep.
+    Listed(Lists),
+}
+
+/// Grains in a plane, and the laws between them.
+///
+/// Work is shared among the threads of the rayon pool that a method is called in. Slots change
+/// whenever the engine advances or grains are removed; ids do not. Every method that looks at
+/// pairs, `advance` and `limits` are collective over the ranks.
+#[derive(Clone)]
+pub struct Engine {
+    rules: Rules,
+    cell: Cell,
+    walls: Walls,
+    ranks: Ranks,
+    halo: Halo,
+    instructions: Instructions,
+    grains: Grains,
+    pairs: Pairs,
+    trains: drive::Trains,
+    /// Whether the seabed holds any grain of any rank.
+    grounds: bool,
+    time: f64,
+    /// The furthest that a grain went in the last step, in m, from which the margin is chosen.
+    stride: f64,
+    /// How many more times lists may be built before the grains are sorted again.
+    sorted_for: u8,
+    breaks: Vec<Break>,
+}
+
+impl Engine {
+    /// An engine with no grains yet.
+    pub fn new(rules: Rules, cell: Cell, walls: Walls, ranks: Ranks) -> Self {
+        let pairs = rules.classes.iter().map(|class| Links::new(class.law.widths().0)).collect();
+        Self {
+            grains: Grains { tilts: rules.swell.tilt.then(Vec::new), ..Grains::default() },
+            pairs: Pairs::Loose(History { pairs, walls: Vec::new() }),
+            trains: drive::Trains::default(),
+            grounds: false,
+            rules,
+            cell,
+            walls,
+            ranks,
+            halo: Halo::default(),
+            instructions: Instructions::widest(),
+            time: 0.0,
+            stride: 0.0,
+            sorted_for: 0,
+            breaks: Vec::new(),
+        }
+    }
+
+    /// How many grains this rank has.
+    pub fn len(&self) -> usize {
+        self.grains.owned
+    }
+
+    /// A grain, at its place in the periodic cell.
+    #[inline(always)]
+    pub fn grain(&self, slot: usize) -> Grain {
+        let grain = self.grains.get(slot);
+        Grain { body: self.cell.wrapped(grain.body), ..grain }
+    }
+
+    pub fn grains(&self) -> impl Iterator<Item = Grain> {
+        (0..self.len()).map(|slot| self.grain(slot))
+    }
+
+    /// In s.
+    pub fn time(&self) -> f64 {
+        self.time
+    }
+
+    pub fn cell(&self) -> &Cell {
+        &self.cell
+    }
+
+    pub fn walls(&self) -> &Walls {
+        &self.walls
+    }
+
+    /// The wall, other than the coast, that now lies across the way between two points.
+    pub fn barrier(&self, from: [f64; 2], to: [f64; 2]) -> Option<usize> {
+        self.walls.barrier(from, to, self.time)
+    }
+
+    pub fn rules(&self) -> &Rules {
+        &self.rules
+    }
+
+    pub fn ranks(&self) -> &Ranks {
+        &self.ranks
+    }
+}

@@ -1,0 +1,110 @@
+//! What pairs remember, in a form that outlives any one neighbour list.
+
+use crate::dem::pages::roomy;
+use crate::physics::law::MOST_SLOTS;
+
+/// Stands for a grain that is gone.
+pub const GONE: u32 = u32::MAX;
+
+/// The pairs of one class that have something in their memory.
+#[derive(Clone, Debug, Default)]
+pub struct Links {
+    /// Slots of memory for each pair.
+    pub width: usize,
+    /// The slot of the grain with the lower id comes first.
+    pub ends: Vec<[u32; 2]>,
+    pub values: Vec<f64>,
+}
+
+impl Links {
+    pub fn new(width: usize) -> Self {
+        Self { width, ..Self::default() }
+    }
+
+    pub fn with_room(width: usize, pairs: usize) -> Self {
+        Self { width, ends: roomy(pairs), values: roomy(pairs * width) }
+    }
+
+    pub fn memory(&self, link: usize) -> &[f64] {
+        &self.values[link * self.width..][..self.width]
+    }
+
+    /// Keeps a pair, unless its memory is blank.
+    pub fn push(&mut self, ends: [u32; 2], memory: &[f64]) {
+        self.push_with(ends, |slot| memory[slot]);
+    }
+
+    /// The same, given a function for each slot of the memory.
+    #[inline]
+    pub fn push_with(&mut self, ends: [u32; 2], memory: impl Fn(usize) -> f64) {
+        let mut remembers = false;
+        for value in (0..self.width).map(memory) {
+            remembers |= value != 0.0;
+            self.values.push(value);
+        }
+        // Taking a blank pair off again spares a branch that could not be foreseen.
+        self.ends.push(ends);
+        self.ends.truncate(self.ends.len() - usize::from(!remembers));
+        self.values.truncate(self.ends.len() * self.width);
+    }
+
+    fn renumber(&mut self, slots: &[u32]) {
+        self.retain(|ends| {
+            Some(ends.map(|slot| slots[slot as usize])).filter(|e| !e.contains(&GONE))
+        });
+    }
+
+    /// Keeps the pairs to which `change` gives ends.
+    #[inline]
+    pub fn retain(&mut self, change: impl Fn([u32; 2]) -> Option<[u32; 2]>) {
+        let mut kept = 0;
+        for link in 0..self.ends.len() {
+            if let Some(ends) = change(self.ends[link]) {
+                self.ends[kept] = ends;
+                if kept < link {
+                    self.values
+                        .copy_within(link * self.width..(link + 1) * self.width, kept * self.width);
+                }
+                kept += 1;
+            }
+        }
+        self.ends.truncate(kept);
+        self.values.truncate(kept * self.width);
+    }
+}
+
+/// A grain near a segment of wall.
+#[derive(Clone, Copy, Debug)]
+pub struct WallContact {
+    pub slot: u32,
+    pub segment: u32,
+    pub kind: u16,
+    pub memory: [f64; MOST_SLOTS],
+}
+
+impl WallContact {
+    #[inline]
+    pub fn remembers(&self) -> bool {
+        // Without its sign, a zero has no bit set.
+        self.memory.iter().fold(0, |bits, value| bits | value.to_bits()) << 1 != 0
+    }
+}
+
+/// Everything that contacts and bonds remember.
+#[derive(Clone, Debug, Default)]
+pub struct History {
+    /// One for each class.
+    pub pairs: Vec<Links>,
+    pub walls: Vec<WallContact>,
+}
+
+impl History {
+    /// Follows the grains to their new slots, given for each old one.
+    pub fn renumber(&mut self, slots: &[u32]) {
+        self.pairs.iter_mut().for_each(|links| links.renumber(slots));
+        self.walls.retain_mut(|contact| {
+            contact.slot = slots[contact.slot as usize];
+            contact.slot != GONE
+        });
+    }
+}

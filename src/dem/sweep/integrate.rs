@@ -1,0 +1,389 @@
+//! Moving grains under the loads on them, many grains at a time.
+
+use std::ops::Range;
+
+use super::pairs::read_bodies;
+use super::{Findings, Slow, Sweep};
+use crate::dem::drive::{self, swell};
+use crate::dem::grains::{Body, Quad, map_scale};
+use crate::dem::lanes::{Lanes, Rows, Vectorised, prefetch};
+use crate::dem::table::BATCH;
+use crate::dem::tally::{Account, Tally};
+use crate::physics::Memory;
+use crate::physics::buoyancy::{lift, submerged};
+use crate::physics::drag::{Afloat, kick};
+use crate::physics::thickening::shrunk;
+use crate::physics::wave::{Blend, sin_cos};
+
+/// How many grains ahead their forcing are asked for.
+const GRAINS_AHEAD: usize = 128;
+
+impl Sweep<'_> {
+    /// Moves some of the part's own slots, starting at a whole batch, and clears their loads.
+    pub(super) fn integrate(&self, slots: Range<usize>, findings: &mut Findings) {
+        let whole = slots.end - slots.len() % BATCH;
+        let (rules, arrays) = (self.rules, self.arrays);
+        let work = Integration { sweep: self, slots: slots.start..whole, findings };
+        if rules.ledger || arrays.swell.rows > 0 || self.grounds {
+            self.instructions.run(work.of::<ANY>());
+        } else if arrays.drive.rows > 0 && self.tick.slow != Slow::Held {
+            self.instructions.run(work.of::<DRIVEN>());
+        } else {
+            self.instructions.run(work.of::<COASTING>());
+        }
+        if whole < slots.end {
+            Integration { sweep: self, slots: whole..slots.end, findings }.of::<ANY>().run::<f64>();
+        }
+    }
+}
+
+/// The usual steps are compiled apart, without the code that they do not need: no air and water to
+/// work out, no waves, seabed or ledger, or anything.
+const COASTING: u8 = 0;
+const DRIVEN: u8 = 1;
+const ANY: u8 = 2;
+
+struct Integration<'a> {
+    sweep: &'a Sweep<'a>,
+    slots: Range<usize>,
+    findings: &'a mut Findings,
+}
+
+struct OfKind<'a, const KIND: u8>(Integration<'a>);
+
+impl<'a> Integration<'a> {
+    fn of<const KIND: u8>(self) -> OfKind<'a, KIND> {
+        OfKind(self)
+    }
+}
+
+// SAFETY, for every block in this file: the slots are the part's own (see `Arrays`), each run of
+// them starts at a multiple of the lane width, and a table is read only if it has rows.
+impl<const KIND: u8> Vectorised for OfKind<'_, KIND> {
+    #[inline(always)]
+    fn run<V: Lanes>(self) {
+        let Integration { sweep, slots, findings } = self.0;
+        let (arrays, tick, position) = (sweep.arrays, sweep.tick, sweep.quanta.position);
+        let (curvature, shrinks) = (sweep.rules.curvature, sweep.shrinks && tick.drift > 0.0);
+        let (waves, ledger) =
+            (KIND == ANY && arrays.swell.rows > 0, KIND == ANY && sweep.rules.ledger);
+        let driven = KIND == DRIVEN || arrays.drive.rows > 0;
+        let held = KIND == COASTING || (KIND == ANY && tick.slow == Slow::Held);
+        let (tally, gyration) = (&mut findings.tally, sweep.rules.gyration());
+        let (mut fastest, mut finite) = (V::zero(), V::zero());
+        let mut net = [V::zero(); 2];
+        for first in slots.step_by(V::WIDTH) {
+            let at = |lane: usize| arrays.bodies.wrapping_add(first + lane);
+            let load = |lane: usize| arrays.loads.wrapping_add(first + lane);
+            let mut body = unsafe { read_bodies::<V>(at) };
+            let [fx, fy, torque, excess] = unsafe { V::read_quads(|lane| load(lane).cast()) };
+            for lane in 0..V::WIDTH {
+                unsafe { *load(lane) = Quad::default() };
+            }
+
+            let before = [body.u, body.v, body.spin];
+            let mut orbital = [V::zero(); 2];
+            if waves {
+                orbital = ride_waves(sweep, first, &body, tally);
+            }
+            let (mut loads, mut inverse_mass) = ([fx, fy, torque], body.inverse_mass);
+            if driven && (ledger || tick.slow != Slow::Always) {
+                inverse_mass =
+                    unsafe { Rows::at(arrays.drive.item(first)) }.get(drive::INVERSE_MASS);
+            }
+            if held || !driven || tick.slow != Slow::Always {
+                let gain = inverse_mass * tick.kick;
+                body.u = body.u + fx * gain;
+                body.v = body.v + fy * gain;
+                body.spin = body.spin + torque * gain / (body.radius * body.radius * gyration);
+                loads = [V::zero(); 3];
+            }
+            if driven {
+                let soon = arrays.drive.item(first + GRAINS_AHEAD);
+                if held {
+                    prefetch::<false>(soon.wrapping_add(drive::HELD[0] * BATCH), 3);
+                    let rows = unsafe { Rows::at(arrays.drive.item(first)) };
+                    accelerate(&mut body, vector(&rows, drive::HELD), tick.kick);
+                } else {
+                    prefetch::<false>(soon, drive::MASS + 1);
+                    let more = (orbital, KIND == ANY && sweep.grounds);
+                    drift(sweep, first, &mut body, loads, more, ledger.then_some(tally));
+                }
+            }
+            if waves {
+                turn_phases(sweep, first, &body);
+            }
+            let pressed = match ledger {
+                true => settle_damping(sweep, first, &body, before, tally),
+                false => V::zero(),
+            };
+            let thickens = shrinks && V::any(excess.positive());
+            if thickens {
+                thicken(
+                    &mut body,
+                    [excess, pressed, inverse_mass],
+                    gyration,
+                    ledger.then_some(tally),
+                );
+            }
+
+            let mut stride = V::of(tick.drift);
+            if curvature > 0.0 {
+                stride = stride * map_scale(body.x, body.y, curvature);
+                net = [net[0] + fx, net[1] + fy];
+            }
+            let Body { x, y, u, v, spin, radius, thickness, inverse_mass } = body;
+            let (x, y) = (x + position.round(u * stride), y + position.round(v * stride));
+            unsafe { V::write_quads([x, y, u, v], |lane| at(lane).cast()) };
+            if thickens {
+                let rest = |lane: usize| at(lane).cast::<f64>().wrapping_add(4);
+                unsafe { V::write_quads([spin, radius, thickness, inverse_mass], rest) };
+            } else {
+                for (lane, &spin) in spin.spill()[..V::WIDTH].iter().enumerate() {
+                    unsafe { (*at(lane)).spin = spin };
+                }
+            }
+            let speed = u * u + v * v;
+            (fastest, finite) = (fastest.max(speed), finite + (speed + spin));
+        }
+        if curvature > 0.0 {
+            // The loads are rounded, and a kick is a step or half of one, so all this is exact.
+            let share = tick.kick / tick.step;
+            for (x, y) in net[0].spill().into_iter().zip(net[1].spill()).take(V::WIDTH) {
+                tally.push_ice([x * share, y * share]);
+            }
+        }
+        // Zero times a sum is zero, unless the sum is not finite.
+        let fastest = V::select((finite * 0.0 + 1.0).positive(), fastest, V::of(f64::INFINITY));
+        let lanes = findings.fastest.as_mut_ptr();
+        unsafe { V::load(lanes).max(fastest).store(lanes) };
+    }
+}
+
+#[inline(always)]
+fn enter<V: Lanes>(tally: &mut Tally, account: Account, joules: V) {
+    for lane in joules.spill() {
+        tally.enter(account, lane);
+    }
+}
+
+#[inline(always)]
+fn dot<V: Lanes>(a: [V; 2], b: [V; 2]) -> V {
+    a[0] * b[0] + a[1] * b[1]
+}
+
+#[inline(always)]
+fn vector<V: Lanes>(rows: &Rows, at: [usize; 2]) -> [V; 2] {
+    [rows.get(at[0]), rows.get(at[1])]
+}
+
+#[inline(always)]
+fn accumulate<V: Lanes>(rows: &mut Rows, at: [usize; 2], terms: [V; 2]) {
+    let sums: [V; 2] = vector(rows, at);
+    rows.set(at[0], sums[0] + terms[0]);
+    rows.set(at[1], sums[1] + terms[1]);
+}
+
+/// Kicks grains that air and water act on. `orbital` is the current of the waves.
+#[inline(always)]
+fn drift<V: Lanes>(
+    sweep: &Sweep,
+    first: usize,
+    body: &mut Body<V>,
+    [fx, fy, torque]: [V; 3],
+    (orbital, grounds): ([V; 2], bool),
+    ledger: Option<&mut Tally>,
+) {
+    let mut rows = unsafe { Rows::at(sweep.arrays.drive.item(first)) };
+    let mut dt = sweep.tick.kick;
+    if let Slow::Kick { span, overlap } = sweep.tick.slow {
+        accelerate(body, vector(&rows, drive::HELD), -overlap[0]);
+        dt = span;
+    }
+    let water: [V; 2] = vector(&rows, drive::WATER);
+    let mut push: [V; 2] = vector(&rows, drive::PUSH);
+    let mut afloat = Afloat {
+        mass: rows.get(drive::MASS),
+        radius: body.radius,
+        gyration: sweep.rules.gyration(),
+        velocity: [body.u, body.v],
+        spin: body.spin,
+        water: [water[0] + orbital[0], water[1] + orbital[1]],
+        water_spin: rows.get(drive::WATER_SPIN),
+        drag: rows.get(drive::DRAG),
+        free_speed: rows.get(drive::FREE_SPEED),
+        least_speed: sweep.rules.least_speed,
+        coriolis: rows.get(drive::CORIOLIS),
+        ground: if grounds { Some(rows.get(drive::GROUND)) } else { None },
+    };
+    if sweep.rules.vertical {
+        let wet = submerged(body.y, body.radius);
+        let upward = lift(afloat.mass, rows.get(drive::DISPLACED), wet);
+        (push[1], afloat.drag) = (push[1] + upward, afloat.drag * wet);
+        accumulate(&mut rows, drive::CORIOLIS_IMPULSE, [V::zero(), upward * dt]);
+    }
+    let free = body.inverse_mass.positive();
+    let change = kick(&afloat, [fx + push[0], fy + push[1]], torque, free, sweep.turning, dt);
+    accumulate(&mut rows, drive::DRAG_IMPULSE, change.drag);
+    accumulate(&mut rows, drive::CORIOLIS_IMPULSE, change.coriolis);
+    if grounds {
+        accumulate(&mut rows, drive::SEABED_IMPULSE, change.seabed);
+    }
+
+    if let Some(tally) = ledger {
+        let mean = [body.u + change.velocity[0] * 0.5, body.v + change.velocity[1] * 0.5];
+        let wind = dot(vector(&rows, drive::AIR), mean) * dt;
+        let twist =
+            afloat.mass * body.radius * body.radius * change.spin * afloat.gyration - torque * dt;
+        let supplied = dot(change.drag, afloat.water) + twist * afloat.water_spin;
+        let received = dot(change.drag, mean) + twist * (body.spin + change.spin * 0.5);
+        enter(tally, Account::Wind, wind.when(free));
+        enter(tally, Account::Gravity, (dot(push, mean) * dt - wind).when(free));
+        enter(tally, Account::Current, supplied.when(free));
+        enter(tally, Account::Friction, -dot(change.seabed, mean).when(free));
+        enter(tally, Account::Drag, (supplied - received).when(free));
+    }
+    body.u = body.u + change.velocity[0];
+    body.v = body.v + change.velocity[1];
+    body.spin = body.spin + change.spin;
+    if let Slow::Kick { overlap, .. } = sweep.tick.slow {
+        let held = [change.velocity[0] * dt.recip(), change.velocity[1] * dt.recip()];
+        rows.set(drive::HELD[0], held[0]);
+        rows.set(drive::HELD[1], held[1]);
+        accelerate(body, held, -overlap[1]);
+    }
+}
+
+#[inline(always)]
+fn accelerate<V: Lanes>(body: &mut Body<V>, [x, y]: [V; 2], seconds: f64) {
+    (body.u, body.v) = (body.u + x * seconds, body.v + y * seconds);
+}
+
+/// The slope and the current of all waves under some grains.
+#[inline(always)]
+fn surface<V: Lanes>(sweep: &Sweep, rows: &Rows) -> [[V; 2]; 2] {
+    let count = (sweep.arrays.swell.rows - swell::FIRST_WAVE) / swell::PER_WAVE;
+    let (mut all, mut first) = ([[V::zero(); 2]; 2], 0);
+    while first < count {
+        let is_plain = first < sweep.plain_waves;
+        let end = first + if is_plain { 1 } else { 4 };
+        let (mut slope, mut current, mut phases) = ([V::zero(); 2], [V::zero(); 2], [V::zero(); 2]);
+        for wave in first..end {
+            let wave = swell::FIRST_WAVE + swell::PER_WAVE * wave;
+            let [phase, weight]: [V; 2] = vector(rows, [wave + swell::PHASE, wave + swell::WEIGHT]);
+            let [steep, swift]: [V; 2] = vector(rows, [wave + swell::SLOPE, wave + swell::CURRENT]);
+            let (sine, cosine) = sin_cos(phase);
+            phases = [phases[0] + sine * weight, phases[1] + cosine * weight];
+            for axis in 0..2 {
+                let k: V = rows.get(wave + swell::WAVENUMBER[axis]);
+                slope[axis] = slope[axis] - sine * steep * k;
+                current[axis] = current[axis] + cosine * swift * k;
+            }
+        }
+        let share = match sweep.faded {
+            Some(faded) if end == count => 1.0 - faded,
+            Some(faded) if end + 4 == count => faded,
+            _ => 1.0,
+        };
+        let mut gain = V::of(share * sweep.sea_state);
+        if !is_plain {
+            let floor = rows.get(swell::FIRST_WAVE + swell::PER_WAVE * first + swell::FLOOR);
+            gain = gain * Blend::gain(phases, floor);
+        }
+        for axis in 0..2 {
+            all[0][axis] = all[0][axis] + slope[axis] * gain;
+            all[1][axis] = all[1][axis] + current[axis] * gain;
+        }
+        first = end;
+    }
+    all
+}
+
+/// Tilts grains on the waves, and returns the current of the waves under them.
+#[inline(always)]
+fn ride_waves<V: Lanes>(sweep: &Sweep, first: usize, body: &Body<V>, tally: &mut Tally) -> [V; 2] {
+    let (arrays, tick) = (sweep.arrays, sweep.tick);
+    let rows = unsafe { Rows::at(arrays.swell.item(first)) };
+    let [slope, current] = surface::<V>(sweep, &rows);
+    if sweep.rules.swell.tilt {
+        let at = |lane: usize| arrays.tilts.wrapping_add(first + lane).cast();
+        let load = |lane: usize| arrays.tilt_loads.wrapping_add(first + lane).cast();
+        let [sx, sy, rx, ry] = unsafe { V::read_quads(at) };
+        let [mx, my, ..] = unsafe { V::read_quads(load) };
+        unsafe { V::write_quads([V::zero(); 4], load) };
+
+        let righting: V = rows.get(swell::RIGHTING);
+        let buoyancy = [righting * (slope[0] - sx), righting * (slope[1] - sy)];
+        let free = body.inverse_mass.positive();
+        let gain = (Memory::<V>::get(&rows, swell::INVERSE_INERTIA) * tick.kick).when(free);
+        // A spinning disk's rate of tilt precesses (Herman, Eq. 7).
+        let turn = body.spin * Memory::<V>::get(&rows, swell::GYROSCOPIC) * (0.5 * tick.kick);
+        let ahead = [
+            rx + (mx + buoyancy[0]) * gain - turn * ry,
+            ry + (my + buoyancy[1]) * gain + turn * rx,
+        ];
+        let scale = (turn * turn + 1.0).recip();
+        let rate = [(ahead[0] - turn * ahead[1]) * scale, (ahead[1] + turn * ahead[0]) * scale];
+        let tilt = [sx + rate[0] * tick.drift, sy + rate[1] * tick.drift, rate[0], rate[1]];
+        unsafe { V::write_quads(tilt, at) };
+        if sweep.rules.ledger {
+            let work = dot(buoyancy, [rx + rate[0], ry + rate[1]]) * (0.5 * tick.kick);
+            enter(tally, Account::Waves, work);
+        }
+    }
+    if sweep.rules.swell.current { current } else { [V::zero(); 2] }
+}
+
+/// Carries the phase of each wave on to where and when the grains will be next.
+#[inline(always)]
+fn turn_phases<V: Lanes>(sweep: &Sweep, first: usize, body: &Body<V>) {
+    let table = sweep.arrays.swell;
+    let mut rows = unsafe { Rows::at(table.item(first)) };
+    for wave in (swell::FIRST_WAVE..table.rows).step_by(swell::PER_WAVE) {
+        let k = vector(&rows, [wave + swell::WAVENUMBER[0], wave + swell::WAVENUMBER[1]]);
+        let [phase, frequency]: [V; 2] =
+            vector(&rows, [wave + swell::PHASE, wave + swell::FREQUENCY]);
+        let passing = dot(k, [body.u, body.v]) - frequency;
+        rows.set(wave + swell::PHASE, phase + passing * sweep.tick.drift);
+    }
+}
+
+/// Pairs enter the work of their dashpots at the speeds `before` the kick, but it is done at the
+/// mean speeds over the kick. Enters the difference, and returns the elastic push on each grain.
+#[inline(always)]
+fn settle_damping<V: Lanes>(
+    sweep: &Sweep,
+    first: usize,
+    body: &Body<V>,
+    before: [V; 3],
+    tally: &mut Tally,
+) -> V {
+    let at = |lane: usize| sweep.arrays.ledger.wrapping_add(first + lane).cast();
+    let [fx, fy, torque, pressed] = unsafe { V::read_quads(at) };
+    unsafe { V::write_quads([V::zero(); 4], at) };
+    let change = [body.u - before[0], body.v - before[1]];
+    let power = dot([fx, fy], change) + torque * (body.spin - before[2]);
+    enter(tally, Account::Damping, power * (-0.5 * sweep.tick.kick));
+    pressed
+}
+
+/// Shrinks grains under excess overlap, keeping their volume and their angular momentum.
+#[inline(always)]
+fn thicken<V: Lanes>(
+    body: &mut Body<V>,
+    [excess, pressed, inverse_mass]: [V; 3],
+    gyration: f64,
+    ledger: Option<&mut Tally>,
+) {
+    let radius = shrunk(body.radius, excess.when(body.inverse_mass.positive()));
+    let ratio = body.radius / radius;
+    let growth = ratio * ratio;
+    if let Some(tally) = ledger {
+        let rim = body.spin * body.radius;
+        let spun_up = rim * rim * (growth - 1.0) * (0.5 * gyration) / inverse_mass;
+        let lost = pressed * (body.radius - radius) - spun_up;
+        enter(tally, Account::Ridging, lost.when(body.inverse_mass.positive()));
+    }
+    (body.radius, body.thickness, body.spin) =
+        (radius, body.thickness * growth, body.spin * growth);
+}

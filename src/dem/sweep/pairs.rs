@@ -1,0 +1,260 @@
+//! Forces between pairs of grains, many pairs at a time.
+
+use std::mem::MaybeUninit;
+use std::ops::Range;
+
+use super::meeting::Apart;
+use super::push::{Push, item};
+use super::{Findings, Snap, Sweep};
+use crate::dem::grains::Body;
+use crate::dem::lanes::{Lanes, Rows, Vectorised, prefetch};
+use crate::dem::neighbours::{BLOCK, PairList, SPACING, WallContact};
+use crate::dem::table::BATCH;
+use crate::dem::tally::{Account, Tally};
+use crate::dem::walls::Approach;
+use crate::physics::law::MOST_SLOTS;
+use crate::physics::thickening::first_share;
+use crate::physics::{Disk, Forces, Law, Pair, Response, Stiffness};
+
+/// [`Forces`] with their type hidden, compiled for every lane width.
+pub trait Sweeper: Send + Sync {
+    /// Adds the forces of one block's pairs to the loads. `owned` is the part's range.
+    fn sweep(
+        &self,
+        sweep: &Sweep,
+        list: &mut PairList,
+        block: usize,
+        owned: &Range<usize>,
+        findings: &mut Findings,
+    );
+}
+
+/// A [`Law`] with its type hidden.
+pub trait Kernel: Sweeper {
+    fn respond_once(&self, pair: &Pair<f64>, memory: &mut [f64; MOST_SLOTS]) -> Response<f64>;
+    fn begin_pair(&self, pair: &Pair<f64>, memory: &mut [f64; MOST_SLOTS]);
+    /// Adds the force of a wall to a grain's loads.
+    fn push_wall(
+        &self,
+        sweep: &Sweep,
+        contact: &mut WallContact,
+        at: Approach,
+        found: &mut Findings,
+    );
+    /// Slots of memory, without and with the drawn number.
+    fn widths(&self) -> (usize, usize);
+    fn reach(&self) -> f64;
+    fn bound(&self, disk: Disk) -> Stiffness;
+    /// The bounds of many, at the cost of one call.
+    fn bounds(&self, disks: &[Disk], bounds: &mut [Stiffness]);
+    fn shrinks(&self) -> bool;
+}
+
+impl<L: Forces + Copy> Sweeper for L {
+    fn sweep(
+        &self,
+        sweep: &Sweep,
+        list: &mut PairList,
+        block: usize,
+        owned: &Range<usize>,
+        findings: &mut Findings,
+    ) {
+        let work = Pairs { law: self, sweep, list, block, owned, findings };
+        if sweep.rules.ledger {
+            // The ledger takes its terms one at a time, so lanes would gain little.
+            WithLedger::<L, true>(work).run::<f64>();
+        } else {
+            sweep.instructions.run(WithLedger::<L, false>(work));
+        }
+    }
+}
+
+impl<L: Law + Copy> Kernel for L {
+    #[inline(always)]
+    fn respond_once(&self, pair: &Pair<f64>, memory: &mut [f64; MOST_SLOTS]) -> Response<f64> {
+        self.respond(pair, memory)
+    }
+
+    fn push_wall(
+        &self,
+        sweep: &Sweep,
+        contact: &mut WallContact,
+        at: Approach,
+        found: &mut Findings,
+    ) {
+        sweep.push_wall(self, contact, at, found);
+    }
+
+    fn begin_pair(&self, pair: &Pair<f64>, memory: &mut [f64; MOST_SLOTS]) {
+        self.begin(pair, memory);
+    }
+
+    fn widths(&self) -> (usize, usize) {
+        (self.slots(), self.slots() + usize::from(self.draws()))
+    }
+
+    fn reach(&self) -> f64 {
+        self.gap()
+    }
+
+    fn bound(&self, disk: Disk) -> Stiffness {
+        self.stiffness(disk)
+    }
+
+    fn bounds(&self, disks: &[Disk], bounds: &mut [Stiffness]) {
+        bounds.iter_mut().zip(disks).for_each(|(bound, &disk)| *bound = self.stiffness(disk));
+    }
+
+    fn shrinks(&self) -> bool {
+        L::SHRINKS
+    }
+}
+
+/// Reads one body into each lane.
+///
+/// # Safety
+/// As [`Lanes::read_quads`], for whole bodies.
+#[inline(always)]
+pub unsafe fn read_bodies<V: Lanes>(at: impl Fn(usize) -> *mut Body) -> Body<V> {
+    // SAFETY: a body is two quads.
+    let ([x, y, u, v], [spin, radius, thickness, inverse_mass]) = unsafe {
+        (
+            V::read_quads(|lane| at(lane).cast()),
+            V::read_quads(|lane| at(lane).cast::<f64>().wrapping_add(4)),
+        )
+    };
+    Body { x, y, u, v, spin, radius, thickness, inverse_mass }
+}
+
+/// Enters the losses of one pair in the ledger.
+pub fn enter_losses(tally: &mut Tally, [friction, damping, ridging, fracture]: [f64; 4]) {
+    tally.enter(Account::Friction, friction);
+    tally.enter(Account::Damping, damping);
+    tally.enter(Account::Ridging, ridging);
+    tally.enter(Account::Fracture, fracture);
+}
+
+struct Pairs<'a, L> {
+    law: &'a L,
+    sweep: &'a Sweep<'a>,
+    list: &'a mut PairList,
+    block: usize,
+    owned: &'a Range<usize>,
+    findings: &'a mut Findings,
+}
+
+struct WithLedger<'a, L, const LEDGER: bool>(Pairs<'a, L>);
+
+/// How many runs of lanes ahead the ends and the memory of pairs are asked for.
+const PAIRS_AHEAD: usize = 16;
+
+/// How many runs of lanes later their forces are added to the loads. The additions are then ready
+/// to be done while the processor waits for a square root.
+const DELAY: usize = 2;
+
+// SAFETY, for every block here: the list holds only slots of its own part (see `Arrays`), and its
+// table has a row for each slot that its law asks for. A push is read only after it is written.
+impl<L: Forces + Copy, const LEDGER: bool> Vectorised for WithLedger<'_, L, LEDGER> {
+    #[inline(always)]
+    fn run<V: Lanes>(self) {
+        let Pairs { law, sweep, list, block, owned, findings } = self.0;
+        // Copies, which the compiler knows that the stores below cannot change.
+        let (law, arrays, tick, quanta) = (*law, sweep.arrays, sweep.tick, sweep.quanta);
+        let (curvature, tilts) = (sweep.rules.curvature, L::TILTS && sweep.rules.swell.tilt);
+        let (memory, all_ends, zero) = (list.memory.raw(), list.ends.as_ptr(), V::zero());
+        let [first, end] = [block, block + 1].map(|block| list.stops[block] as usize * BATCH);
+        let ahead = list.lead.map(|lead| owned.start + block * BLOCK + lead);
+        let slot = |pair: usize, side: usize, lane: usize| unsafe {
+            all_ends
+                .add(pair / BATCH)
+                .cast::<u32>()
+                .add(side * BATCH + pair % BATCH + lane)
+                .read_volatile() as usize
+        };
+        let mut waiting = MaybeUninit::<[Push<V>; 2 * DELAY]>::uninit();
+        let waiting = waiting.as_mut_ptr().cast::<Push<V>>();
+        let push_of = |pair: usize| waiting.wrapping_add(pair / V::WIDTH % (2 * DELAY));
+        let delay = DELAY * V::WIDTH;
+        for pair in (first..end).step_by(V::WIDTH) {
+            // The sweep waits on memory unless it asks early for the grains that the next block is
+            // the first to touch. There are about two pairs for each.
+            if let Some(soon) = ahead.map(|ahead| ahead + (pair - first) / 2) {
+                prefetch::<true>(arrays.bodies.wrapping_add(soon), V::WIDTH.div_ceil(2));
+                prefetch::<true>(arrays.loads.wrapping_add(soon), V::WIDTH.div_ceil(4));
+            }
+            let later = pair + PAIRS_AHEAD * V::WIDTH;
+            prefetch::<true>(all_ends.wrapping_add(later / BATCH), 1);
+            prefetch::<true>(memory.item(later), law.swept_slots());
+
+            let earlier = |side, lane| slot(pair - delay, side, lane);
+            let slot = |side, lane| slot(pair, side, lane);
+            let body = |side, lane| item(arrays.bodies, slot(side, lane));
+            let difference =
+                unsafe { V::read_differences(|lane| body(0, lane), |lane| body(1, lane)) };
+            let one = unsafe { V::read_quads(|lane| body(0, lane).wrapping_add(4)) };
+            let other = unsafe { V::read_quads(|lane| body(1, lane).wrapping_add(4)) };
+            let mut apart = Apart { first: [zero; 4], difference, rest: [one, other] };
+            if curvature > 0.0 {
+                apart.first = unsafe { V::read_quads(|lane| body(0, lane)) };
+            }
+            let mut meeting = apart.meet(curvature);
+            (meeting.pair.step, meeting.pair.elapsed) = (tick.step, tick.elapsed);
+            if tilts {
+                let at = |side, lane| item(arrays.tilts, slot(side, lane));
+                let [.., x1, y1] = unsafe { V::read_quads(|lane| at(0, lane)) };
+                let [.., x2, y2] = unsafe { V::read_quads(|lane| at(1, lane)) };
+                [meeting.pair.bending, meeting.pair.twisting] =
+                    meeting.relative([x1, y1], [x2 - x1, y2 - y1]);
+            }
+
+            if pair >= first + delay {
+                unsafe { (*push_of(pair - delay)).land(arrays.loads, earlier) };
+            }
+
+            let response = law.respond(&meeting.pair, &mut unsafe { Rows::at(memory.item(pair)) });
+
+            let mut excess = [zero; 2];
+            if L::SHRINKS {
+                let taken = response.excess * first_share(&meeting.pair);
+                excess =
+                    [quanta.overlap.round(taken), quanta.overlap.round(response.excess - taken)];
+            }
+            let forces = [response.normal, response.tangential, response.moment];
+            unsafe { push_of(pair).write(Push::of::<L>(&meeting, forces, excess, &quanta)) };
+            if tilts {
+                let moment = [response.bend, response.twist];
+                let push = Push::new(&meeting, (moment, quanta.torque), [zero; 2], [zero; 2]);
+                unsafe { push.land(arrays.tilt_loads, slot) };
+            }
+            if L::BINDS && V::any(response.failure.positive()) {
+                let ends = &list.ends[pair / BATCH];
+                note_snaps(&response.failure.spill(), ends, pair % BATCH, &mut findings.snaps);
+            }
+            if LEDGER {
+                let Response { friction, damping, ridging, fracture, viscous, .. } = response;
+                let lost = [friction.spill(), damping.spill(), ridging.spill(), fracture.spill()];
+                // A pair that two parts both hold is entered by its first grain's.
+                for lane in (0..V::WIDTH).filter(|&lane| owned.contains(&(slot(0, lane) / SPACING)))
+                {
+                    enter_losses(&mut findings.tally, lost.map(|loss| loss[lane]));
+                }
+                let pressed = if L::SHRINKS { quanta.force.round(response.relief) } else { zero };
+                let push = Push::of::<L>(&meeting, viscous, [pressed; 2], &quanta);
+                unsafe { push.land(arrays.ledger, slot) };
+            }
+        }
+        for pair in (end.saturating_sub(delay).max(first)..end).step_by(V::WIDTH) {
+            unsafe { (*push_of(pair)).land(arrays.loads, |side, lane| slot(pair, side, lane)) };
+        }
+    }
+}
+
+#[cold]
+fn note_snaps(codes: &[f64; BATCH], ends: &[[u32; BATCH]; 2], first: usize, snaps: &mut Vec<Snap>) {
+    for (lane, &code) in codes.iter().enumerate().filter(|&(_, &code)| code > 0.0) {
+        snaps.push(Snap {
+            slots: ends.map(|end| end[first + lane] / SPACING as u32),
+            failure: code as u8,
+        });
+    }
+}

@@ -1,0 +1,89 @@
+//! Floes: the clusters of grains that bonds hold together.
+
+use std::collections::{BTreeMap, HashMap};
+
+use crate::ice::Setup;
+use crate::ice::state::State;
+use crate::parallel::sums::Quantum;
+
+/// The cluster that a grain is part of.
+#[derive(Clone, Copy, Debug)]
+pub struct Cluster {
+    /// The lowest id in it.
+    pub id: u64,
+    /// In m².
+    pub area: f64,
+}
+
+/// Disjoint sets of the numbers from zero.
+struct Sets(Vec<u32>);
+
+impl Sets {
+    fn new(count: usize) -> Self {
+        Self((0..count as u32).collect())
+    }
+
+    fn root(&mut self, mut item: usize) -> usize {
+        while self.0[item] as usize != item {
+            self.0[item] = self.0[self.0[item] as usize];
+            item = self.0[item] as usize;
+        }
+        item
+    }
+
+    fn join(&mut self, one: usize, other: usize) {
+        let (one, other) = (self.root(one), self.root(other));
+        self.0[one.max(other)] = one.min(other) as u32;
+    }
+}
+
+impl State {
+    /// The cluster of each slot's grain. Slots may change.
+    pub fn clusters(&mut self, setup: &Setup) -> Vec<Cluster> {
+        self.engine.prepare();
+        let (engine, count) = (&self.engine, self.engine.len());
+        let (mut sets, mut abroad) = (Sets::new(count), Vec::new());
+        engine.interactions(|link| match link.other.filter(|_| link.response.bonded > 0.0) {
+            Some(other) if other < count => sets.join(link.slot, other),
+            Some(other) => abroad.push((link.slot, engine.id(other))),
+            None => {}
+        });
+        let [all] = self.total(|_, grain| [setup.area(grain)]);
+        let quantum = Quantum::for_sums_below(8.0 * all);
+        let mut clusters = vec![Cluster { id: u64::MAX, area: 0.0 }; count];
+        for (slot, grain) in engine.grains().enumerate() {
+            let cluster = &mut clusters[sets.root(slot)];
+            cluster.id = cluster.id.min(grain.tag.id);
+            cluster.area += quantum.round(setup.area(&grain));
+        }
+
+        let bridge = |&(slot, other): &(usize, u64)| {
+            let Cluster { id, area } = clusters[sets.root(slot)];
+            [engine.id(slot) as f64, other as f64, id as f64, area]
+        };
+        let whole = join_pieces(&engine.ranks().gather(abroad.iter().map(bridge).collect()));
+        let of_slot = |slot: usize| {
+            let piece = clusters[sets.root(slot)];
+            whole.get(&piece.id).copied().unwrap_or(piece)
+        };
+        (0..count).map(of_slot).collect()
+    }
+}
+
+/// The whole cluster of each piece that is bonded to another rank's. A row is one end of such a
+/// bond: the grain, the other grain, and the id and the area of the first one's piece.
+fn join_pieces(rows: &[[f64; 4]]) -> HashMap<u64, Cluster> {
+    let pieces: BTreeMap<u64, f64> = rows.iter().map(|row| (row[2] as u64, row[3])).collect();
+    let numbers: HashMap<u64, usize> = pieces.keys().copied().zip(0..).collect();
+    let piece_of: HashMap<u64, usize> =
+        rows.iter().map(|row| (row[0] as u64, numbers[&(row[2] as u64)])).collect();
+    let mut sets = Sets::new(pieces.len());
+    for row in rows {
+        if let Some(&other) = piece_of.get(&(row[1] as u64)) {
+            sets.join(piece_of[&(row[0] as u64)], other);
+        }
+    }
+    let mut whole: Vec<Cluster> = pieces.keys().map(|&id| Cluster { id, area: 0.0 }).collect();
+    pieces.values().enumerate().for_each(|(piece, area)| whole[sets.root(piece)].area += area);
+    pieces.keys().enumerate().map(|(piece, &id)| (id, whole[sets.root(piece)])).collect()
+}

@@ -1,0 +1,4 @@
+//! What is told of the ice, and changes nothing in it: budgets, floes and lists of grains.
+
+mod floes;
+pub mod listing;

@@ -1,0 +1,339 @@
+//! Air, water and waves at cell centres for one interval, and what they do to a grain.
+
+use std::collections::BTreeMap;
+
+use super::Setup;
+use super::loads::Load;
+use super::waves::Waves;
+use crate::config::forcing::SurfaceTilt;
+use crate::config::{Case, Input};
+use crate::dem::Grain;
+use crate::dem::drive::Drive;
+use crate::mesh::{CachedField, Formula, Mesh, Values};
+use crate::physics::GRAVITY;
+use crate::physics::drag::Fluid;
+
+/// Twice the Earth's rate of rotation, in rad/s.
+const POLAR_CORIOLIS: f64 = 2.0 * 7.292_115e-5;
+
+/// f at a point of the plane, in 1/s.
+#[inline(always)]
+pub fn coriolis(case: &Case, mesh: &Mesh, point: [f64; 2]) -> f64 {
+    case.forcing.coriolis.unwrap_or_else(|| POLAR_CORIOLIS * mesh.sin_latitude(point))
+}
+
+/// The unit vector at an angle in degrees.
+pub fn heading(degrees: f64) -> [f64; 2] {
+    let (sine, cosine) = degrees.to_radians().sin_cos();
+    [cosine, sine]
+}
+
+/// The inputs that grains read, wherever they are. The others are read by the owners of cells.
+const FELT: [Input; 8] = [
+    Input::Wind,
+    Input::WindStress,
+    Input::Current,
+    Input::Ssh,
+    Input::Slope,
+    Input::WaveHeight,
+    Input::AirDrag,
+    Input::WaterDrag,
+];
+
+type Stencil = [(usize, f64); 4];
+
+#[derive(Default)]
+pub struct Forcing {
+    /// For each input, once it has been sampled: its values, or `None` if nobody gives it.
+    fields: [Option<Option<Values>>; Input::COUNT],
+    /// Of the [`FELT`], those that the ranks have given each other, and for which of their reaches.
+    shared: BTreeMap<Input, u64>,
+    /// Half the vorticity of the current.
+    water_spin: Option<CachedField<f64>>,
+    /// Of the sea surface, where `ssh` gives it.
+    slope: Option<CachedField<[f64; 2]>>,
+    /// For each rate of growth, the slots of this rank's own patches where it is above zero.
+    freezing: BTreeMap<Input, Vec<usize>>,
+    /// What the fields of waves say, if there are any.
+    pub waves: Option<Waves>,
+}
+
+/// What the fields give at one place.
+#[derive(Clone, Copy)]
+pub struct Felt {
+    air: [f64; 2],
+    water: [f64; 2],
+    water_spin: f64,
+    /// The acceleration down the sea's slope, in m/s², unless that balances the current.
+    slope: Option<[f64; 2]>,
+    /// The skin coefficients of air and water.
+    skins: [f64; 2],
+}
+
+/// The steady drift of level ice that is too thin to feel the Earth turn.
+#[derive(Clone, Copy)]
+pub struct ThinDrift {
+    /// Of the air on the ice, and of the ice on the ocean, in Pa.
+    pub stress: [f64; 2],
+    /// That stress over the speed through the water, in kg/(m² s).
+    pub resistance: f64,
+    pub velocity: [f64; 2],
+    /// Of the water, in m/s.
+    water: [f64; 2],
+    /// Its stress over the speed squared, in kg/m³.
+    drag: f64,
+}
+
+impl ThinDrift {
+    /// The same, with part of its velocity taken off by a coast. Its stress is that on the ocean.
+    pub fn slowed(self, setup: &Setup, stopped: [f64; 2]) -> Self {
+        if stopped == [0.0; 2] {
+            return self;
+        }
+        let (drag, velocity) = (&setup.case.drag, [0, 1].map(|k| self.velocity[k] - stopped[k]));
+        let through = [0, 1].map(|axis| velocity[axis] - self.water[axis]);
+        let resistance = self.drag * through[0].hypot(through[1]).max(drag.least_water_speed);
+        Self { stress: through.map(|speed| resistance * speed), resistance, velocity, ..self }
+    }
+}
+
+#[inline(always)]
+fn blend(stencil: &Stencil, value: impl Fn(usize) -> [f64; 2]) -> [f64; 2] {
+    let mut sum = [0.0; 2];
+    for &(cell, weight) in stencil {
+        let [x, y] = value(cell);
+        sum = [sum[0] + weight * x, sum[1] + weight * y];
+    }
+    sum
+}
+
+#[inline(always)]
+fn sample(setup: &Setup, field: Option<&Values>, stencil: &Stencil) -> [f64; 2] {
+    let Some(field) = field else { return [0.0; 2] };
+    blend(stencil, |cell| field.at(&setup.mesh, cell))
+}
+
+impl Forcing {
+    /// Whether an input has been sampled since it was last forgotten.
+    pub fn knows(&self, input: Input) -> bool {
+        self.fields[input as usize].is_some()
+    }
+
+    /// Takes up how an input is found, or that nobody gives it.
+    pub fn set(&mut self, mesh: &Mesh, input: Input, formula: Option<Formula>) {
+        if matches!(input, Input::GrowthRate | Input::AreaRate) {
+            let freezes = |formula: &Formula, slot: usize| {
+                mesh.cells_of(slot).any(|cell| mesh.is_sea(cell) && formula(mesh, cell)[0] > 0.0)
+            };
+            let slots =
+                formula.iter().flat_map(|it| mesh.own_slots().filter(|&slot| freezes(it, slot)));
+            self.freezing.insert(input, slots.collect());
+        }
+        if matches!(input, Input::WaveHeight | Input::WavePeriod | Input::WaveDirection) {
+            self.waves = None;
+        }
+        self.shared.remove(&input);
+        self.fields[input as usize] = Some(formula.map(|formula| Values::new(mesh, formula)));
+    }
+
+    /// Gives each rank what its grains feel, in the patches that they reach. All call together.
+    pub fn share(&mut self, setup: &Setup) {
+        let (mesh, reach) = (&setup.mesh, setup.reach.count);
+        for input in FELT {
+            let Some(Some(values)) = &mut self.fields[input as usize] else { continue };
+            if self.shared.insert(input, reach) != Some(reach) {
+                values.share(mesh);
+                match input {
+                    Input::Current => self.water_spin = Some(CachedField::new(mesh)),
+                    Input::Ssh => self.slope = Some(CachedField::new(mesh)),
+                    _ => {}
+                }
+            }
+        }
+    }
+
+    /// The slots of this rank's own patches where ice can form on open water.
+    pub fn freezing(&self) -> impl Iterator<Item = usize> {
+        self.freezing.values().flatten().copied()
+    }
+
+    #[inline(always)]
+    fn water_spin(&self, mesh: &Mesh, current: &Values, cell: usize) -> f64 {
+        self.water_spin.as_ref().expect("the current has been shared").at(mesh, cell, |cell| {
+            let g =
+                mesh.velocity_gradient(cell, |it| current.at(mesh, it), |it| current.has(mesh, it));
+            0.5 * (g[1][0] - g[0][1])
+        })
+    }
+
+    fn slope(&self, mesh: &Mesh, ssh: &Values, cell: usize) -> [f64; 2] {
+        self.slope.as_ref().expect("the height has been shared").at(mesh, cell, |cell| {
+            mesh.gradient(cell, |it| ssh.at(mesh, it)[0], |it| ssh.has(mesh, it))
+        })
+    }
+
+    /// Has an input sampled again, with the one that it may have displaced.
+    pub fn forget(&mut self, input: Input) {
+        for input in input.rival().into_iter().chain([input]) {
+            self.fields[input as usize] = None;
+        }
+    }
+
+    #[inline]
+    pub fn field(&self, input: Input) -> Option<&Values> {
+        self.fields[input as usize].as_ref()?.as_ref()
+    }
+
+    /// Whether anything but grains and walls acts on the ice.
+    pub fn drives(&self, setup: &Setup) -> bool {
+        let (drag, case) = (&setup.case.drag, &setup.case);
+        let feels_air = drag.air_density * (drag.air_skin + drag.air_form) > 0.0
+            || self.field(Input::AirDrag).is_some();
+        drag.water_skin + drag.water_form > 0.0
+            || (feels_air && (drag.relative_wind || self.field(Input::Wind).is_some()))
+            || [
+                Input::WindStress,
+                Input::Ssh,
+                Input::Slope,
+                Input::SnowMass,
+                Input::Depth,
+                Input::WaterDrag,
+            ]
+            .iter()
+            .any(|&input| self.field(input).is_some())
+            || case.is_hosted()
+            || case.forcing.coriolis.is_some_and(|f| f != 0.0)
+            || setup.mesh.is_geographic()
+            || setup.is_slice()
+    }
+
+    /// Whether ice can freeze, melt or flow in.
+    pub fn changes_ice(&self) -> bool {
+        let inputs = [Input::GrowthRate, Input::AreaRate, Input::InflowConcentration];
+        inputs.iter().any(|&input| self.field(input).is_some())
+    }
+
+    /// The wind at a place, or its stress if that is given.
+    #[inline(always)]
+    fn air(&self, setup: &Setup, at: &Stencil) -> [f64; 2] {
+        sample(setup, self.field(Input::WindStress).or(self.field(Input::Wind)), at)
+    }
+
+    /// The stress of that [`Self::air`] on ice that moves at `velocity`, in Pa. `coefficient` is in
+    /// kg/m³.
+    #[inline(always)]
+    fn air_stress(
+        &self,
+        setup: &Setup,
+        air: [f64; 2],
+        velocity: [f64; 2],
+        coefficient: f64,
+    ) -> [f64; 2] {
+        if self.field(Input::WindStress).is_some() {
+            return air;
+        }
+        let [mut u, mut v] = air;
+        if setup.case.drag.relative_wind {
+            (u, v) = (u - velocity[0], v - velocity[1]);
+        }
+        let factor = coefficient * (u * u + v * v).sqrt();
+        [factor * u, factor * v]
+    }
+
+    #[inline(always)]
+    fn skins(&self, setup: &Setup, at: &Stencil) -> [f64; 2] {
+        let drag = &setup.case.drag;
+        [(Input::AirDrag, drag.air_skin), (Input::WaterDrag, drag.water_skin)].map(
+            |(input, skin)| {
+                self.field(input).map_or(skin, |field| sample(setup, Some(field), at)[0])
+            },
+        )
+    }
+
+    pub fn thin_drift(&self, setup: &Setup, cell: usize) -> ThinDrift {
+        let (drag, at) = (&setup.case.drag, [(cell, 1.0), (cell, 0.0), (cell, 0.0), (cell, 0.0)]);
+        let water = sample(setup, self.field(Input::Current), &at);
+        let [air, sea] = self.skins(setup, &at);
+        let stress = self.air_stress(setup, self.air(setup, &at), water, drag.air_density * air);
+        let sea = drag.water_density * sea;
+        let resistance =
+            (stress[0].hypot(stress[1]) * sea).sqrt().max(sea * drag.least_water_speed);
+        let through = |axis: usize| if resistance > 0.0 { stress[axis] / resistance } else { 0.0 };
+        let velocity = [0, 1].map(|axis| water[axis] + through(axis));
+        ThinDrift { stress, resistance, velocity, water, drag: sea }
+    }
+
+    #[inline(always)]
+    pub fn felt(&self, setup: &Setup, at: &Stencil) -> Felt {
+        let (mesh, current) = (&setup.mesh, self.field(Input::Current));
+        let given = (self.field(Input::Ssh), self.field(Input::Slope));
+        let slope = match (setup.case.forcing.sea_surface_tilt, given) {
+            (Some(SurfaceTilt::Geostrophic), _) | (None, (None, None)) => None,
+            (Some(SurfaceTilt::Ssh) | None, (Some(ssh), _)) => {
+                Some(blend(at, |cell| self.slope(mesh, ssh, cell)).map(|slope| -GRAVITY * slope))
+            }
+            (Some(SurfaceTilt::Ssh) | None, (_, slope)) => {
+                Some(sample(setup, slope, at).map(|slope| 0.0 - GRAVITY * slope))
+            }
+            _ => Some([0.0; 2]),
+        };
+        let water_spin = match current {
+            Some(current) => blend(at, |cell| [self.water_spin(mesh, current, cell), 0.0])[0],
+            None => 0.0,
+        };
+        Felt {
+            air: self.air(setup, at),
+            water: sample(setup, current, at),
+            water_spin,
+            slope,
+            skins: self.skins(setup, at),
+        }
+    }
+
+    #[inline(always)]
+    pub fn drive(&self, setup: &Setup, grain: &Grain, felt: &Felt, load: Load) -> Drive {
+        let (drag, body, mass) = (&setup.case.drag, &grain.body, grain.tag.mass);
+        let (new_ice, snow) = (grain.tag.cover * load.burden, grain.tag.cover * load.snow);
+        let (Felt { water, water_spin, .. }, density) = (*felt, setup.density(grain));
+        // A parcel that is squeezed offers no more than its sea.
+        let squeezed = if grain.tag.sea > 0.0 && load.burden == 0.0 {
+            (grain.tag.cover - grain.tag.sea).max(0.0)
+        } else {
+            0.0
+        };
+        let new_ice = new_ice - squeezed;
+        let area = (setup.area(grain) + new_ice).max(0.0);
+        let draft = body.thickness * density / drag.water_density;
+        let air = Fluid { density: drag.air_density, skin: felt.skins[0], form: drag.air_form };
+        let sea = Fluid { density: drag.water_density, skin: felt.skins[1], form: drag.water_form };
+        let coefficient = air.coefficient(body.thickness - draft, body.radius);
+        let stress = self.air_stress(setup, felt.air, [body.u, body.v], coefficient);
+
+        let f = coriolis(&setup.case, &setup.mesh, body.position());
+        let slope = felt.slope.unwrap_or([-f * water[1], f * water[0]]);
+        // A great circle curves in the plane, and turns a velocity as the Coriolis force does.
+        let metric = -2.0 * setup.mesh.curvature() * (body.x * body.v - body.y * body.u);
+        // The host's ice that it bears turns and slides as its own does.
+        let borne = if setup.case.is_hosted() { mass * load.burden } else { 0.0 };
+        let f = if borne == 0.0 { f } else { f * (1.0 + borne / (mass + snow)) };
+        Drive {
+            area: grain.tag.cover + new_ice,
+            air: stress.map(|component| component * area),
+            slope: slope.map(|component| component * (mass + borne + snow)),
+            water,
+            water_spin,
+            drag: area * sea.coefficient(draft, body.radius),
+            coriolis: f + metric,
+            displaced: mass * drag.water_density / density,
+            load: snow,
+            ground: grain.tag.cover * load.ground,
+        }
+    }
+
+    /// In s; infinite without waves.
+    pub fn shortest_period(&self, setup: &Setup) -> f64 {
+        let components = setup.case.waves.iter().flat_map(|waves| &waves.components);
+        let periods = self.waves.iter().map(|waves| waves.periods[0]);
+        components.map(|wave| wave.period.seconds()).chain(periods).fold(f64::INFINITY, f64::min)
+    }
+}

@@ -1,0 +1,217 @@
+//! One coupling interval: forcing steps, between which the grains meet the grid.
+
+use super::Setup;
+use super::forcing::Forcing;
+use super::loads::Burdens;
+use super::state::{Fluxes, State};
+use crate::config::Input;
+use crate::dem::drive::Extras;
+use crate::dem::{Limits, Role};
+use crate::mesh::CellMap;
+use crate::{Error, Result};
+
+/// The chosen step over the longest stable one. Seeded grains stand for a continuum, and need
+/// only be stable; the collisions of listed floes are resolved, in about 25 steps.
+const SEEDED_FRACTION: f64 = 0.8;
+const PARCEL_FRACTION: f64 = 0.9;
+const LISTED_FRACTION: f64 = 0.15;
+
+/// The longest step under drag or the Coriolis force, in s.
+const LONGEST_DRIVEN_STEP: f64 = 120.0;
+
+const STEPS_IN_A_WAVE: f64 = 20.0;
+
+/// The most that a grain travels in a chosen step, as a share of the smallest radius.
+const LONGEST_STRIDE: f64 = 0.1;
+
+/// Ice is sampled again before it could cross a tenth of a cell. It may move at this speed, in m/s,
+/// unless it is parcels, which go by their forcing.
+const BRISK_DRIFT: f64 = 1.0;
+
+/// The least speed that is then reckoned with, in m/s, and the longest forcing step, in s.
+const SLOW_DRIFT: f64 = 0.2;
+const LONGEST_FORCING_STEP: f64 = 3600.0;
+
+/// Parcels are renewed before they have moved by this many radii.
+const PARCEL_REACH: f64 = 0.3;
+/// More steps than this in one interval would never end.
+const MOST_STEPS: f64 = 1e13;
+
+impl State {
+    /// Advances to the time `end` in steady forcing.
+    pub fn advance(&mut self, setup: &mut Setup, forcing: &mut Forcing, end: f64) -> Result<()> {
+        while self.engine.time() < end {
+            let now = self.engine.time();
+            let freezing =
+                next_freezing(setup, now).filter(|&time| time <= end + 1e-9 * (end - now));
+            let stop = freezing.map_or(end, |time| time.min(end));
+            self.forcing_step(setup, forcing, stop)?;
+            if freezing.is_some() && self.engine.time() == stop {
+                match self.has_parcels() {
+                    true => self.heal(setup, 1.0, CellMap::default()),
+                    false => self.engine.begin(Role::Bond, |_| true),
+                }
+            }
+            if setup.halts() {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    /// The step that the case gives or the model chooses, in s, before it is fitted to an interval.
+    pub fn choose_step(&self, setup: &Setup, forcing: &Forcing, limits: &Limits) -> Result<f64> {
+        let case = &setup.case;
+        let period = forcing.shortest_period(setup);
+        if let Some(given) = case.time.step.map(|step| step.seconds()) {
+            let stable = limits.step.min(0.25 * period);
+            if given > stable {
+                // Rounded down, so that the value shown is one that is taken.
+                let shown = 0.999 * stable;
+                let why = format!(
+                    "{given} s is unstable for the ice at {} s. The longest stable step is \
+                     {shown:.3e} s. Shorten it, or leave it out and the model chooses.",
+                    self.engine.time()
+                );
+                return Err(Error::unstable(case.refuse("time.step", why).to_string()));
+            }
+            return Ok(given);
+        }
+        let usual = match (self.has_parcels(), self.scale.spreads) {
+            (true, _) => PARCEL_FRACTION,
+            (false, true) => SEEDED_FRACTION,
+            (false, false) => LISTED_FRACTION,
+        };
+        let fraction = case.time.step_fraction.unwrap_or(usual);
+        let drives = forcing.drives(setup);
+        // Wind may speed the ice up within a forcing step.
+        let speed = limits.top_speed + if drives { 0.2 * BRISK_DRIFT } else { 0.0 };
+        let resolved = [
+            if drives { LONGEST_DRIVEN_STEP } else { f64::INFINITY },
+            period / STEPS_IN_A_WAVE,
+            LONGEST_STRIDE * limits.smallest_radius / speed,
+        ];
+        let finer = (fraction / usual).min(1.0);
+        Ok(resolved.into_iter().fold(fraction * limits.step, |step, most| step.min(finer * most)))
+    }
+
+    /// Samples the forcing, takes steps towards `stop`, and tallies what passed.
+    fn forcing_step(&mut self, setup: &mut Setup, forcing: &mut Forcing, stop: f64) -> Result<()> {
+        let (start, drives) = (self.engine.time(), forcing.drives(setup));
+        if self.fluxes.are_old {
+            self.fluxes = Fluxes::default();
+        }
+        self.share_fluxes(setup);
+        if self.has_parcels()
+            && (self.is_due || self.host.is_some() || forcing.field(Input::Strength).is_some())
+        {
+            self.renew_parcels(setup, forcing);
+        }
+        self.sea.renew(setup, forcing, start);
+        let mut burdens = self.sample(setup, forcing);
+        let limits = self.engine.limits();
+        self.engine.check_room(limits.largest_radius)?;
+        let left = stop - start;
+        let all_steps = (left / self.choose_step(setup, forcing, &limits)? - 1e-9).ceil().max(1.0);
+        if all_steps > MOST_STEPS {
+            return Err(Error::unstable(format!(
+                "{left} s would take {all_steps:.1e} steps. Check the stiffness of the ice, and \
+                 the radius and thickness of its smallest grain."
+            )));
+        }
+        let is_local = drives || setup.case.ridging.is_some() || setup.mesh.is_open();
+        let reach = (0.1 * setup.statistics.width).max(0.2 * self.scale.mean_radius);
+        let has_new_ice = forcing.changes_ice() || burdens.is_some() || self.host.is_some();
+        let longest = if is_local || has_new_ice { reach / BRISK_DRIFT } else { left };
+        let speed = limits.top_speed.max(limits.free_drift).max(SLOW_DRIFT);
+        let reach =
+            if limits.step.is_finite() { PARCEL_REACH * limits.smallest_radius } else { reach };
+        let crossing = self.has_parcels().then(|| (reach / speed).min(LONGEST_FORCING_STEP));
+        let longest = crossing.unwrap_or(longest);
+        let steps = (all_steps / (left / longest - 1e-9).ceil().max(1.0)).ceil();
+        let end = if steps == all_steps { stop } else { start + left * (steps / all_steps) };
+        if end <= start {
+            return Err(Error::unstable(format!("the step is too short to count from {start} s")));
+        }
+
+        self.drop_shares();
+        self.bear_snow(setup, forcing, true);
+        let totals = self.engine.advance_unless(end, steps as u64, &limits, || setup.halts());
+        let totals = totals.inspect_err(|error| self.failure = Some(error.clone()))?;
+        let (whole, end) = (end - start, self.engine.time());
+        let steps = (steps * ((end - start) / whole)).round();
+        self.bear_snow(setup, forcing, false);
+        self.steps += steps as u64;
+        self.work += steps * self.count() as f64;
+        self.follow(setup);
+        if self.reads_host() {
+            burdens = self.burdens(setup);
+        }
+        let waits = !has_new_ice
+            && !self.is_strained(setup)
+            && crossing.is_some_and(|it| can_wait([start, end], it));
+        let dilations = if self.has_parcels() { self.dilate(setup, forcing) } else { Vec::new() };
+        self.tally(setup, &totals, (drives, burdens.as_mut()), &dilations, end - start);
+        if waits {
+            return Ok(());
+        }
+        if has_new_ice || setup.mesh.is_open() || !self.has_parcels() {
+            self.share_fluxes(setup);
+        }
+        if let Some(burdens) = &burdens {
+            self.pass_wind_through(setup, forcing, &burdens.loose, end - start);
+        }
+        self.run_life_cycle(setup, forcing, end - start);
+        let step = self.host.as_ref().and_then(|host| host.underway.as_ref());
+        if step.is_some_and(|step| self.has_parcels() || step.is_over(setup)) {
+            self.end_advection_step(setup, forcing);
+        }
+        Ok(())
+    }
+
+    /// Gives each grain the air, water and waves where it now lies. Returns the
+    /// [burdens](Self::burdens).
+    pub fn sample(&mut self, setup: &mut Setup, forcing: &mut Forcing) -> Option<Burdens> {
+        self.follow(setup);
+        forcing.share(setup);
+        // Parcels that have read a host's ice move as it does, whatever their share of it.
+        let mut burdens = if self.reads_host() { None } else { self.burdens(setup) };
+        let (setup, forcing) = (&*setup, &*forcing);
+        if forcing.drives(setup) {
+            let loads = self.loads(setup, forcing, burdens.as_mut());
+            let extras = Extras { tracks: self.host.is_some(), grounds: loads.grounds };
+            let shares = self.kept_shares.last();
+            self.engine.set_drives(extras, |engine, slots| {
+                let places = slots.map(|slot| shares.place(setup, slot, &engine.grain(slot)));
+                let stencils = places.map(|place| setup.mesh.stencil(place));
+                let felt = stencils.each_ref().map(|at| forcing.felt(setup, at));
+                std::array::from_fn(|k| {
+                    forcing.drive(setup, &engine.grain(slots[k]), &felt[k], loads.of(slots[k]))
+                })
+            });
+        } else {
+            self.engine.clear_drive();
+        }
+        self.sample_waves(setup, forcing);
+        burdens
+    }
+}
+
+/// Whether the renewal of parcels that neither freeze nor melt can wait for a later forcing step,
+/// given the time that the ice takes to cross a tenth of a cell. It falls due by the clock, so a
+/// restart cannot shift it.
+fn can_wait([start, end]: [f64; 2], crossing: f64) -> bool {
+    let period = LONGEST_FORCING_STEP / (LONGEST_FORCING_STEP / crossing).ceil();
+    let count = |time: f64| (time / period + 1e-9).floor();
+    2.0 * (end - start) <= period && count(start) == count(end)
+}
+
+/// The first time after `now` at which touching grains freeze together, in s.
+fn next_freezing(setup: &Setup, now: f64) -> Option<f64> {
+    let bonds = setup.case.bonds.as_ref()?;
+    let now = now * (1.0 + 1e-9);
+    let regular =
+        bonds.refreeze_every.map(|every| ((now / every.seconds()).floor() + 1.0) * every.seconds());
+    let listed = bonds.refreeze_at.iter().map(|time| time.seconds());
+    listed.chain(regular).filter(|&time| time > now).reduce(f64::min)
+}

@@ -1,0 +1,123 @@
+//! Advecting the host's ice with the sea that the grains swept in an advection step, and ridging it.
+
+use super::passage::{AdvectionStep, Passage};
+use super::velocity::{Swept, sweep};
+use super::{HostState, Moved, Sheet};
+use crate::config::Input;
+use crate::ice::new_ice::TRACE;
+use crate::ice::{Forcing, Setup};
+use crate::mesh::{Barriers, CellMap, Crossing, Mesh, OpenEdge, Through};
+use crate::parallel::columns::Columns;
+use crate::transport::TracerAdvection;
+
+/// In one move, the most of a cell's sea that is swept out, and the most of its ice that leaves.
+const MOST_SWEPT: f64 = 0.5;
+const MOST_GIVEN: f64 = 0.9;
+
+/// The concentration and thickness of the ice beyond a cell's open edges, if any waits there.
+fn waiting(mesh: &Mesh, forcing: &Forcing, cell: usize) -> Option<[f64; 2]> {
+    let value = |input: Input| Some(forcing.field(input)?.at(mesh, cell)[0]).filter(|&it| it > 0.0);
+    Some([value(Input::InflowConcentration)?.min(1.0), value(Input::InflowThickness)?])
+}
+
+impl HostState {
+    pub(super) fn transport(
+        &mut self,
+        setup: &Setup,
+        forcing: &Forcing,
+        step: &AdvectionStep,
+        barriers: Barriers,
+    ) {
+        let (mesh, Swept { sea: swept, cells }) =
+            (&setup.mesh, sweep(setup, forcing, (&self.ice, step), barriers));
+        for demand in cells {
+            let seen = &mut self.seen[demand.cell];
+            seen.moving += step.seconds;
+            seen.firm += step.seconds * demand.firmness;
+        }
+        let share = |cell: usize| {
+            swept[cell].iter().map(|it| it.max(0.0)).sum::<f64>() / mesh.cell_area(cell)
+        };
+        let [most] = setup.ranks.max([mesh.sea_in(swept.slots()).map(share).fold(0.0, f64::max)]);
+        for cell in mesh.sea_in(swept.slots()).filter(|&cell| swept[cell] != [0.0; 4]) {
+            let seen = &mut self.seen[cell];
+            seen.spread += swept[cell].iter().sum::<f64>() / mesh.cell_area(cell);
+            seen.swept = seen.swept.plus(swept[cell]);
+        }
+        let parts = (most / MOST_SWEPT).ceil().max(1.0);
+        let swept = swept.map(|_, sides| sides.map(|it| it / parts));
+        let sea = TracerAdvection::new(mesh, CellMap::filled(1.0), &swept);
+        for _ in 0..parts as usize {
+            let mut flows = self.flows(mesh, &sea);
+            for &OpenEdge { cell, .. } in &setup.open_edges {
+                let Some([cover, _]) = waiting(mesh, forcing, cell) else { continue };
+                for side in (0..4).filter(|&side| mesh.crossing(cell, side) == Crossing::Open) {
+                    if swept[cell][side] < 0.0 {
+                        flows[cell][side] = swept[cell][side] * cover;
+                    }
+                }
+            }
+            if setup.ranks.any(mesh.sea_in(flows.slots()).any(|cell| flows[cell] != [0.0; 4])) {
+                self.shift(setup, forcing, &flows);
+            }
+        }
+    }
+
+    /// The area of the host's ice that leaves by each side, as some sea moves.
+    fn flows(&self, mesh: &Mesh, sea: &TracerAdvection) -> Through {
+        let mut covers = self.ice.map(|_, sheet| [sheet.concentration]);
+        let [flows] = sea.outflows(mesh, &mut covers);
+        let give = |cell: usize| {
+            let most = MOST_GIVEN * covers[cell][0] * mesh.cell_area(cell);
+            let share = (most / flows[cell].iter().sum::<f64>()).min(1.0);
+            (cell, flows[cell].map(|flow| (flow * share).max(0.0)))
+        };
+        let cells = mesh.sea_in(self.ice.slots()).filter(|&cell| covers[cell][0] > TRACE);
+        mesh.net(cells.map(give).collect())
+    }
+
+    /// Moves the ice by these flows of its area, and notes the move.
+    fn shift(&mut self, setup: &Setup, forcing: &Forcing, flows: &Through) {
+        let mesh = &setup.mesh;
+        let advection = TracerAdvection::new(mesh, self.ice.map(|_, it| it.concentration), flows);
+        let had = |it: Sheet| [it.concentration + it.ridged, it.volume];
+        let mut moved = self.ice.map(|_, it| Moved { had: had(it), ..Moved::default() });
+        let (mut layers, mut edges) = (self.ice.map(|_, it| it.row()), Vec::new());
+        let [mut area, mut volume] = [(); 2].map(|()| Through::default());
+        let inflow =
+            |cell: usize, _| waiting(mesh, forcing, cell).map(|[_, thick]| [1.0, thick, 0.0]);
+        advection.carry(mesh, &mut layers, None, inflow, |cell, side, load| {
+            let Sheet { concentration: cover, volume: ice, ridged } = Sheet::from_row(load);
+            (area[cell][side], volume[cell][side]) = (cover + ridged, ice);
+            if setup.has_open_edges && mesh.crossing(cell, side) == Crossing::Open {
+                edges.push([-cover.min(0.0), -ice.min(0.0), cover.max(0.0), ice.max(0.0)]);
+            }
+        });
+        mesh.keep_own(&mut layers);
+        self.ice = layers.into_map(Sheet::from_row);
+        moved.merge(&mesh.net(area), |it, area| Moved { area, ..it });
+        moved.merge(&mesh.net(volume), |it, volume| Moved { volume, ..it });
+        self.moves.push(moved);
+        let [inflow @ .., area, volume] = setup.ranks.sum(edges.into_iter());
+        self.accounts.inflow = self.accounts.inflow.plus(inflow);
+        self.accounts.outflow = self.accounts.outflow.plus([area, volume]);
+    }
+
+    /// Ridges what a cell cannot hold, or the share that its disks ridged if that is more. That
+    /// goes no lower than their `own` ice, since the host's may have ridged before theirs did.
+    pub(super) fn ridge(
+        &mut self,
+        setup: &Setup,
+        step: &AdvectionStep,
+        own: Option<&CellMap<[f64; 2]>>,
+    ) {
+        self.ice = self.ice.map(|cell, sheet| {
+            let (Passage { ridged, covered, .. }, had) = (step.cells[cell], sheet.concentration);
+            let is_ridging = ridged > 1e-12 * setup.mesh.cell_area(cell) && covered > 0.0;
+            let share = if is_ridging { (ridged * step.seconds / covered).min(0.5) } else { 0.0 };
+            let least = own.map_or(had, |own| own[cell][0].min(had));
+            let concentration = (had * (1.0 - share)).max(least).min(1.0);
+            Sheet { concentration, ridged: sheet.ridged + (had - concentration), ..sheet }
+        });
+    }
+}

@@ -1,0 +1,275 @@
+//! The state that a host keeps: concentration and volume in its own cells, which the grains follow
+//! and then move.
+//!
+//! A step is cut into advection steps, each of some forcing steps, in which ice crosses a small
+//! part of a cell. The grains' motion is summed over an advection step, and the host's ice is moved
+//! at its end.
+
+mod nudging;
+
+mod advection;
+mod passage;
+mod velocity;
+
+pub use passage::AdvectionStep;
+
+use super::Setup;
+use super::budget::Line;
+use super::forcing::Forcing;
+use super::state::State;
+use crate::mesh::{CellMap, Mesh, Points, Through};
+use crate::parallel::columns::{Columns, columns};
+use crate::transport::TracerAdvection;
+
+/// A host that changes its ice by no more than this share has only rounded it to 4 bytes.
+const UNCHANGED: f64 = 2e-7;
+
+/// How far categories of 4-byte reals may miss their sum.
+const SUMMED: f64 = 1e-5;
+
+columns! {
+    /// The ice of a cell, per area.
+    pub struct Sheet {
+        concentration: f64,
+        /// In m.
+        volume: f64,
+        /// The area that it has lost to ridging in this step, here or on its way.
+        ridged: f64,
+    }
+}
+
+columns! {
+    /// What a cell has seen in this step.
+    pub struct Seen {
+        /// Concentration and volume that were set, less what they replaced, per area.
+        applied: [f64; 2],
+        /// The sea that the ice's motion swept out of it, less that which it swept in, per area.
+        spread: f64,
+        /// That by each side, in m².
+        swept: [f64; 4],
+        /// How long it had a velocity, in s, and that times the firmness of its divergence.
+        moving: f64,
+        firm: f64,
+    }
+}
+
+columns! {
+    /// A cell in one move. Its area is as if none had ridged in this step.
+    pub struct Moved {
+        /// Area and volume before it, per area.
+        had: [f64; 2],
+        /// Out by each side, in m² and m³.
+        area: [f64; 4],
+        volume: [f64; 4],
+    }
+}
+
+columns! {
+    /// Sums since the start, of area in m² and of volume in m³.
+    pub struct Accounts {
+        initial: [f64; 2],
+        added: [f64; 2],
+        removed: [f64; 2],
+        inflow: [f64; 2],
+        outflow: [f64; 2],
+    }
+}
+
+/// What a carried amount moves with.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Medium {
+    Area,
+    Volume,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct HostState {
+    pub ice: CellMap<Sheet>,
+    pub seen: CellMap<Seen>,
+    /// Those of this step, in their order.
+    pub moves: Vec<CellMap<Moved>>,
+    pub accounts: Accounts,
+    /// Whether the host has ever changed the ice, so that grains must be kept to their sizes.
+    pub has_seasons: bool,
+    /// None between steps.
+    pub underway: Option<AdvectionStep>,
+}
+
+impl Sheet {
+    pub fn amounts(self) -> [f64; 2] {
+        [self.concentration, self.volume]
+    }
+}
+
+impl Moved {
+    fn flows(self, medium: Medium) -> [f64; 4] {
+        if medium == Medium::Area { self.area } else { self.volume }
+    }
+}
+
+impl HostState {
+    /// Starts from a concentration and a volume in each cell.
+    pub fn new(setup: &Setup, ice: &CellMap<[f64; 2]>) -> Self {
+        let sheet =
+            |_, [concentration, volume]: [f64; 2]| Sheet { concentration, volume, ridged: 0.0 };
+        let mut host = Self { ice: ice.map(sheet), ..Self::default() };
+        host.accounts.initial = host.totals(setup);
+        host
+    }
+
+    /// Area and volume over all ranks.
+    pub fn totals(&self, setup: &Setup) -> [f64; 2] {
+        let whole =
+            |cell: usize| self.ice[cell].amounts().map(|it| it * setup.mesh.cell_area(cell));
+        setup.ranks.sum(setup.mesh.sea_in(self.ice.slots()).map(whole))
+    }
+
+    /// Forgets the last step.
+    pub fn begin_step(&mut self) {
+        self.ice = self.ice.map(|_, sheet| Sheet { ridged: 0.0, ..sheet });
+        self.ice.prune(|sheet| sheet.amounts() != [0.0; 2]);
+        (self.seen, self.moves) = Default::default();
+    }
+
+    /// All that has left each cell by each side in this step.
+    pub fn through(&self, medium: Medium) -> Through {
+        let mut all = Through::default();
+        self.moves.iter().for_each(|it| all.merge(it, |sum, more| sum.plus(more.flows(medium))));
+        all
+    }
+
+    /// The mean outward speed at each side in this step, for a host that advects on some points. All
+    /// ranks call together.
+    pub fn speeds(&self, mesh: &Mesh, points: Points) -> Through {
+        let mut times = self.seen.map(|_, it| it.moving);
+        mesh.rim().spread(&mut times);
+        let speeds = |cell: usize| {
+            let speed = |side: usize| {
+                let seconds = mesh
+                    .crossing(cell, side)
+                    .cell()
+                    .map_or(0.0, |next| times[next])
+                    .max(times[cell]);
+                let swept = self.seen[cell].swept[side];
+                if swept != 0.0 { swept / (seconds * mesh.side_length(cell, side)) } else { 0.0 }
+            };
+            (cell, std::array::from_fn(speed))
+        };
+        let cells = || mesh.sea_in(self.seen.slots());
+        let firmness = |cell: usize| (cell, self.seen[cell].firm / times[cell]);
+        let moving: Vec<_> = cells().filter(|&cell| times[cell] > 0.0).map(firmness).collect();
+        mesh.speeds_for(points, cells().map(speeds).collect(), &moving)
+    }
+
+    /// The moves of this step, for amounts that go with a medium. All ranks call together.
+    pub fn advections(&self, setup: &Setup, medium: Medium) -> Vec<TracerAdvection> {
+        let advection = |moved: &CellMap<Moved>| {
+            let had = moved.map(|_, it| it.had[medium as usize]);
+            TracerAdvection::new(&setup.mesh, had, &moved.map(|_, it| it.flows(medium)))
+        };
+        self.moves.iter().map(advection).collect()
+    }
+
+    /// Whether layers add up to the medium with which this step began, as a host's categories do.
+    /// All ranks call together.
+    pub fn is_made_of<const L: usize>(
+        &self,
+        setup: &Setup,
+        medium: Medium,
+        parts: &[CellMap<[f64; L]>],
+    ) -> bool {
+        let Some(first) = self.moves.first() else { return false };
+        let differs = |cell: usize| {
+            let whole = first[cell].had[medium as usize];
+            let sum: f64 = parts.iter().flat_map(|part| part[cell]).sum();
+            whole > 0.0 && (sum - whole).abs() > SUMMED * (whole + 1.0)
+        };
+        !setup.ranks.any(setup.mesh.sea_in(first.slots()).any(differs))
+    }
+
+    /// Above zero in this rank's own cells that had or got any of a medium in a move of this step.
+    pub fn stirred(&self, medium: Medium) -> CellMap<f64> {
+        let mut all = CellMap::default();
+        let counts = |it: Moved| it.had[medium as usize] > 0.0 || it.flows(medium) != [0.0; 4];
+        self.moves.iter().for_each(|it| all.merge(it, |sum, it| sum + f64::from(counts(it))));
+        all
+    }
+}
+
+impl State {
+    /// The concentration and volume that the grains and the new ice give each cell.
+    pub fn own_ice(&self, setup: &Setup) -> CellMap<[f64; 2]> {
+        let mut all = self.project(setup, |_, grain| [grain.tag.cover, setup.volume(grain)]);
+        all.merge(&self.new_ice, |all, new_ice| all.plus([new_ice.area, new_ice.volume]));
+        let room = |cell: usize| setup.mesh.cell_area(cell);
+        all.map(|cell, it| if setup.mesh.is_sea(cell) { it.map(|x| x / room(cell)) } else { it })
+    }
+
+    /// Lets a host keep the ice that the grains now have.
+    pub fn hand_over(&mut self, setup: &mut Setup) {
+        self.follow(setup);
+        let ice = self.own_ice(setup).map(|_, [cover, volume]| [cover.min(1.0), volume]);
+        self.keep(setup, HostState::new(setup, &ice));
+    }
+
+    /// Makes a host's ice the state. Parcels stand for all of that, and have no new ice beside it.
+    pub fn keep(&mut self, setup: &Setup, host: HostState) {
+        if self.has_parcels() {
+            let left =
+                setup.ranks.sum(self.new_ice_cells(setup).map(|cell| self.new_ice[cell].momentum));
+            self.ledger.enter(Line::Carried, left.map(|part| -part));
+            self.new_ice = CellMap::default();
+        }
+        self.host = Some(host);
+        self.drop_shares();
+    }
+
+    /// Takes up the host's concentration and volume, between two advection steps. Disks gain and
+    /// lose what the cells do, and parcels read them when they are renewed.
+    pub fn take_ice(&mut self, setup: &mut Setup, forcing: &Forcing, ice: &CellMap<[f64; 2]>) {
+        let Some(host) = &mut self.host else { return };
+        let (mesh, mut asked, mut has_changed) = (&setup.mesh, CellMap::default(), false);
+        let mut closed = CellMap::default();
+        let cells = mesh.sea_in(host.ice.slots().chain(ice.slots()).collect::<Vec<_>>());
+        let [added @ .., area, volume] = setup.ranks.sum(cells.filter_map(|cell| {
+            let (old, new @ [concentration, volume]) = (host.ice[cell].amounts(), ice[cell]);
+            let gain = Some([new[0] - old[0], new[1] - old[1]]).filter(|_| new != old)?;
+            has_changed |= (0..2).any(|k| gain[k].abs() > UNCHANGED * old[k] + 1e-30);
+            if gain[0] > UNCHANGED {
+                closed[cell] = [gain[0], (1.0 - old[0]).max(gain[0])];
+            }
+            host.ice[cell] = Sheet { concentration, volume, ..host.ice[cell] };
+            host.seen[cell].applied = host.seen[cell].applied.plus(gain);
+            let [area, volume] = gain.map(|it| it * mesh.cell_area(cell));
+            asked[cell] = [area, volume];
+            Some([area.max(0.0), volume.max(0.0), -area.min(0.0), -volume.min(0.0)])
+        }));
+        host.accounts.added = host.accounts.added.plus(added);
+        host.accounts.removed = host.accounts.removed.plus([area, volume]);
+        if self.scale.parcels.is_some() {
+            self.heal(setup, 0.0, closed);
+        } else if setup.ranks.any(has_changed) {
+            host.has_seasons = true;
+            self.change_by(setup, forcing, &asked);
+        }
+    }
+
+    /// Ends the advection step that is under way, if any: moves the host's ice, and draws any disks
+    /// to it.
+    pub fn end_advection_step(&mut self, setup: &mut Setup, forcing: &Forcing) {
+        let Some(underway) = self.host.as_mut().and_then(|host| host.underway.take()) else {
+            return;
+        };
+        self.follow(setup);
+        let (own, engine) = ((!self.has_parcels()).then(|| self.own_ice(setup)), &self.engine);
+        let Some(host) = &mut self.host else { return };
+        let between = |from, to| engine.barrier(from, to);
+        host.transport(setup, forcing, &underway, setup.barriers(&between));
+        host.ridge(setup, &underway, own.as_ref());
+        let Some(own) = own else { return };
+        let asked = nudging::pull(setup, &self.scale, &host.ice, &own, underway.seconds);
+        if setup.ranks.any(!asked.is_blank()) {
+            self.change_by(setup, forcing, &asked);
+        }
+    }
+}

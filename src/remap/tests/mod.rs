@@ -1,0 +1,11 @@
+//! Tests of remapping, on the meshes of that folder's tests.
+
+mod seeding;
+mod transfer;
+
+use rand::RngExt;
+
+use super::*;
+use crate::mesh::tests::*;
+use crate::mesh::vector::*;
+use crate::mesh::*;

@@ -1,0 +1,11 @@
+//! Velocities on the faces of cells, and the advection of tracers with them.
+
+mod face_velocities;
+mod layers;
+mod tracers;
+mod upwind;
+
+pub use face_velocities::Demand;
+pub use layers::Layers;
+pub use tracers::TracerAdvection;
+pub use upwind::Outflow;
