@@ -53,8 +53,9 @@ ifneq ($(BUILD),no)
 endif
 	@scripts/install.sh "$(TARGET)/$(PROFILE:dev=debug)"
 
+# Rewrites the C header and the manual's table of fields from the code.
 header:
-	FLOELINK_WRITE_HEADER=1 $(CARGO) test $(TESTED) --test hosts header::
+	FLOELINK_GENERATE=1 $(CARGO) test $(TESTED) --test hosts --test command -- header:: every_field_and_budget
 
 validate: build $(VENV)/validate
 	$(VENV)/bin/python validation/validate.py --floelink $(FLOELINK) --out $(TARGET)/validation $(ARGS)

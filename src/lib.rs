@@ -50,9 +50,9 @@ pub mod rheology;
 pub mod cli;
 
 pub use config::Case;
-pub use coupling::fields::{FIELDS, Field};
+pub use config::fields::{FIELDS, Field};
+pub use diagnostics::budgets::Budget;
 pub use error::{Error, ErrorKind, Result};
-pub use ice::budget::Budget;
 pub use mesh::{
     Coordinates, Fold, Frame, GridSpec, HostReal, Indexing, Layout, Points, Tile, Tiles,
 };

@@ -42,9 +42,9 @@ fn place(text: &str) -> std::result::Result<[f64; 2], String> {
 }
 
 fn quantity(name: &str) -> std::result::Result<Quantity, String> {
-    let known = Quantity::ALL.map(Quantity::name);
-    Quantity::ALL.into_iter().find(|quantity| quantity.name() == name).ok_or_else(|| {
-        let near = nearest(name, known).unwrap_or_default();
+    let known: Vec<_> = Quantity::in_files().map(Quantity::name).collect();
+    Quantity::in_files().find(|quantity| quantity.name() == name).ok_or_else(|| {
+        let near = nearest(name, known.iter().copied()).unwrap_or_default();
         format!("did you mean {near}? The fields are {}", known.join(", "))
     })
 }
@@ -61,7 +61,8 @@ pub fn run(arguments: &Arguments) -> Result<()> {
 }
 
 fn report(arguments: &Arguments) -> Result<String> {
-    let quantities = arguments.field.as_ref().map_or(&Quantity::ALL[..], std::slice::from_ref);
+    let quantities: &[_] =
+        &arguments.field.map_or_else(|| Quantity::in_files().collect(), |only| vec![only]);
     let probe = Probe { place: arguments.at, time: arguments.time.as_deref() };
     let findings = survey(&source(arguments)?, quantities, probe)?;
     if let Some((_, Err(first))) = findings.first()

@@ -3,6 +3,7 @@
 use std::fs::File;
 use std::path::{Path, PathBuf};
 
+use crate::config::Input;
 use crate::io::output::{About, BondsFile, FieldsFile, GrainsFile, Variable};
 use crate::io::unwritable;
 use crate::model::{PROPERTIES, Property};
@@ -25,12 +26,12 @@ pub struct Recorder {
 pub fn chosen_fields(case: &Case) -> Result<Vec<&'static Field>> {
     let outputs = FIELDS.iter().filter(|field| field.is_output());
     let Some(listed) = &case.output.fields else {
-        let grows = case.forcing.growth_rate.is_some() || case.forcing.area_rate.is_some();
+        let grows = case.forcing.has(Input::GrowthRate) || case.forcing.has(Input::AreaRate);
         let is_telling = |field: &&Field| match field.name.split('_').next() {
             Some("bond" | "contact") => case.has_bonds(),
             Some("applied") => grows || case.is_hosted(),
             Some("closing" | "opening") => case.is_hosted(),
-            Some("seabed") => case.forcing.depth.is_some(),
+            Some("seabed") => case.forcing.has(Input::Depth),
             _ if field.name.contains("transport") => case.is_hosted(),
             _ if field.name == "ocean_stress_magnitude" => false,
             _ => true,

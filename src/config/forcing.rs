@@ -1,11 +1,14 @@
 //! The `[forcing]`, `[drag]`, `[seabed]`, `[waves]` and `[inflow]` tables.
 
+use std::collections::BTreeMap;
 use std::fmt;
+use std::sync::LazyLock;
 
 use serde::Deserialize;
 use serde::de::value::{MapAccessDeserializer, SeqAccessDeserializer};
 use serde::de::{self, Deserializer, MapAccess, SeqAccess, Visitor};
 
+use super::Input;
 use super::duration::Duration;
 use super::number::{Numbers, finite, not_negative, positive, share, turning};
 use super::source::FileSource;
@@ -69,30 +72,86 @@ impl<'de, const N: usize> Visitor<'de> for Forms<N> {
     }
 }
 
-#[derive(Clone, Debug, Default, Deserialize)]
-#[serde(default, deny_unknown_fields)]
+#[derive(Clone, Debug, Default)]
 pub struct Forcing {
-    #[serde(deserialize_with = "finite")]
-    pub wind: Option<Vector>,
-    #[serde(deserialize_with = "finite")]
-    pub wind_stress: Option<Vector>,
-    #[serde(deserialize_with = "finite")]
-    pub current: Option<Vector>,
-    #[serde(deserialize_with = "finite")]
-    pub ssh: Option<Scalar>,
-    #[serde(deserialize_with = "finite")]
-    pub slope: Option<Vector>,
-    #[serde(deserialize_with = "not_negative")]
-    pub snow_mass: Option<Scalar>,
-    #[serde(deserialize_with = "not_negative")]
-    pub depth: Option<Scalar>,
-    #[serde(deserialize_with = "finite")]
-    pub growth_rate: Option<Scalar>,
-    #[serde(deserialize_with = "finite")]
-    pub area_rate: Option<Scalar>,
-    #[serde(deserialize_with = "finite")]
+    pub scalars: BTreeMap<Input, Scalar>,
+    pub vectors: BTreeMap<Input, Vector>,
     pub coriolis: Option<f64>,
     pub sea_surface_tilt: Option<SurfaceTilt>,
+}
+
+impl Forcing {
+    pub fn has(&self, input: Input) -> bool {
+        self.scalars.contains_key(&input) || self.vectors.contains_key(&input)
+    }
+}
+
+impl<'de> Deserialize<'de> for Forcing {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        deserializer.deserialize_map(Self::default())
+    }
+}
+
+#[derive(Deserialize)]
+#[serde(bound = "T: Deserialize<'de> + Numbers")]
+struct Finite<T>(#[serde(deserialize_with = "finite")] T);
+
+#[derive(Deserialize)]
+struct NotNegative(#[serde(deserialize_with = "not_negative")] Scalar);
+
+/// The inputs that the table of fields gives a key in `[forcing]`, and those keys.
+fn inputs() -> impl Iterator<Item = (Input, &'static str)> {
+    Input::all().filter_map(|input| Some((input, input.about().key.strip_prefix("forcing.")?)))
+}
+
+/// A key of `[forcing]`.
+enum Key {
+    Input(Input),
+    Coriolis,
+    Tilt,
+}
+
+impl<'de> Deserialize<'de> for Key {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        static NAMES: LazyLock<Vec<&str>> = LazyLock::new(|| {
+            inputs().map(|(_, key)| key).chain(["coriolis", "sea_surface_tilt"]).collect()
+        });
+        match String::deserialize(deserializer)?.as_str() {
+            "coriolis" => Ok(Self::Coriolis),
+            "sea_surface_tilt" => Ok(Self::Tilt),
+            key => inputs()
+                .find(|it| it.1 == key)
+                .map(|(input, _)| Self::Input(input))
+                .ok_or_else(|| de::Error::unknown_field(key, &NAMES)),
+        }
+    }
+}
+
+impl<'de> Visitor<'de> for Forcing {
+    type Value = Self;
+
+    fn expecting(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        out.write_str("a table")
+    }
+
+    fn visit_map<A: MapAccess<'de>>(mut self, mut keys: A) -> Result<Self, A::Error> {
+        while let Some(key) = keys.next_key()? {
+            match key {
+                Key::Coriolis => self.coriolis = Some(keys.next_value::<Finite<_>>()?.0),
+                Key::Tilt => self.sea_surface_tilt = Some(keys.next_value()?),
+                Key::Input(input) if input.is_vector() => {
+                    self.vectors.insert(input, keys.next_value::<Finite<_>>()?.0);
+                }
+                Key::Input(input) if input.about().range_in_files[0] < 0.0 => {
+                    self.scalars.insert(input, keys.next_value::<Finite<_>>()?.0);
+                }
+                Key::Input(input) => {
+                    self.scalars.insert(input, keys.next_value::<NotNegative>()?.0);
+                }
+            }
+        }
+        Ok(self)
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]

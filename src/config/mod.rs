@@ -4,10 +4,10 @@ mod case;
 pub mod domain;
 pub mod duration;
 mod element;
+pub mod fields;
 pub mod floe_file;
 pub mod forcing;
 pub mod ice;
-mod inputs;
 pub mod laws;
 mod letter_case;
 pub mod number;
@@ -21,5 +21,5 @@ pub mod text;
 mod validate;
 
 pub use case::Case;
-pub use inputs::{About, Input, ROUNDING};
+pub use fields::{About, Input, ROUNDING};
 pub use origin::nearest;

@@ -75,7 +75,10 @@ fn a_choice_may_be_typed_in_any_letter_case() {
         (grid.edges, grid.source.as_ref().unwrap().beyond),
         (Some(Edges::Closed), Beyond::Hold)
     );
-    let Some(super::forcing::Given::File(wind)) = &case.forcing.wind else { panic!() };
+    let Some(super::forcing::Given::File(wind)) = case.forcing.vectors.get(&super::Input::Wind)
+    else {
+        panic!()
+    };
     assert_eq!(wind.frame, Some(Frame::Grid));
     assert_refused("[grid]\nedges = 'SHUT'", &["case:2", "\"SHUT\" is not known"]);
 }

@@ -1,5 +1,6 @@
 //! What must hold between the keys of a case.
 
+use super::Input;
 use super::forcing::{Scalar, SurfaceTilt};
 use super::ice::{Area, Kind, Sizes};
 use super::laws::{ContactLaw, RidgingLaw};
@@ -218,14 +219,14 @@ impl Case {
 
     fn validate_forcing(&self) -> Result<()> {
         let forcing = &self.forcing;
-        if forcing.wind.is_some() {
+        if forcing.has(Input::Wind) {
             self.forbid("forcing", &["wind_stress"], "give wind or wind_stress, not both")?;
         }
         if forcing.sea_surface_tilt.is_some_and(|tilt| tilt != SurfaceTilt::Ssh) {
             let why = "it is used only with sea_surface_tilt = \"ssh\"";
             self.forbid("forcing", &["ssh", "slope"], why)?;
         }
-        if forcing.ssh.is_some() {
+        if forcing.has(Input::Ssh) {
             self.forbid("forcing", &["slope"], "give ssh or slope, not both")?;
         }
         if self.is_hosted() {

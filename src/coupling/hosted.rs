@@ -1,7 +1,7 @@
 //! The ice that a host keeps: what it has set, and the outputs that follow from it.
 
-use super::fields::Output;
 use super::inputs::Inputs;
+use crate::config::fields::Output;
 use crate::config::{Input, ROUNDING};
 use crate::ice::Setup;
 use crate::ice::host_state::{HostState, Medium, Sheet};
@@ -124,7 +124,8 @@ pub fn of_step(host: &HostState, seconds: f64, output: Output) -> Option<Cells> 
     let rate = |sum: f64| if seconds > 0.0 { sum / seconds } else { 0.0 };
     let sides = |medium: Medium| host.through(medium).map(|_, sides| sides.map(rate));
     Some(Cells::Scalars(match output {
-        Output::Transport(medium) => return Some(Cells::Sides(sides(medium))),
+        Output::AreaTransport => return Some(Cells::Sides(sides(Medium::Area))),
+        Output::VolumeTransport => return Some(Cells::Sides(sides(Medium::Volume))),
         Output::RidgingRate => host.ice.map(|_, it| rate(it.ridged)),
         Output::AppliedArea => host.seen.map(|_, it| rate(it.applied[0])),
         Output::AppliedGrowth => host.seen.map(|_, it| rate(it.applied[1])),

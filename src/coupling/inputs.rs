@@ -3,9 +3,9 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use super::fields::{FIELDS, Field};
 use super::sources::Sources;
 use crate::config::Input;
+use crate::config::fields::Field;
 use crate::ice::{Forcing, Setup, heading};
 use crate::mesh::{Formula, Layout, Mesh, Raw, scalar};
 use crate::{Case, Error, Result};
@@ -23,12 +23,6 @@ pub type Hold = BTreeMap<&'static str, Held>;
 pub struct Inputs {
     pub sources: Sources,
     pub held: Hold,
-}
-
-impl Input {
-    pub fn fields(self) -> impl Iterator<Item = &'static Field> {
-        FIELDS.iter().filter(move |field| field.input == Some(self))
-    }
 }
 
 impl Inputs {
@@ -104,7 +98,7 @@ impl Inputs {
     /// Samples at a time whatever changes, or has not been sampled since it was set. All ranks call
     /// together.
     pub fn update(&mut self, setup: &Setup, forcing: &mut Forcing, time: f64) -> Result<()> {
-        for input in Input::ACTING {
+        for input in Input::acting() {
             if !(forcing.knows(input) && self.is_steady(input)) {
                 forcing.set(&setup.mesh, input, self.at(input, time)?);
             }

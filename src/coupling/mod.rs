@@ -1,10 +1,10 @@
-//! What passes in and out: the grid, the table of fields, a host's arrays, forcing and outputs.
+//! What passes in and out: the grid,  a host's arrays, forcing and outputs.
 //!
 //! It knows nothing of how the ice moves.
 
 mod cyclone;
 pub mod domain;
-pub mod fields;
+
 pub mod hosted;
 pub mod initial;
 pub mod inputs;

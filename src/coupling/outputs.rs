@@ -2,16 +2,19 @@
 
 use std::f64::consts::PI;
 
-use super::fields::Output;
 use super::hosted;
+use crate::config::fields::Output;
 use crate::dem::{Interaction, Unit};
+use crate::diagnostics::budgets::Budget;
 use crate::ice::Setup;
-use crate::ice::budget::Budget;
 use crate::ice::host_state::Medium;
 use crate::mesh::{CellMap, Cells, Points, Through, Transfer};
 use crate::parallel::columns::{Columns, columns};
 
-use crate::ice::state::{Driven, Flux, State, Stock};
+use crate::diagnostics::floes::clusters;
+use crate::ice::Ice;
+use crate::ice::fluxes::{Driven, Flux};
+use crate::ice::pack::Stock;
 
 /// Strain is found from cells with more ice than this. A few stray grains have none.
 const STRAINED_COVER: f64 = 0.01;
@@ -60,13 +63,13 @@ fn whole_force(link: &Interaction) -> [f64; 2] {
 }
 
 impl Projections {
-    pub fn budgets(&mut self, setup: &Setup, state: &mut State) -> &[Budget] {
-        self.budgets.get_or_insert_with(|| state.budgets(setup))
+    pub fn budgets(&mut self, setup: &Setup, state: &mut Ice) -> &[Budget] {
+        self.budgets.get_or_insert_with(|| crate::diagnostics::budgets::budgets(state, setup))
     }
 
-    fn stock(&mut self, setup: &Setup, state: &State) -> &CellMap<Stock> {
+    fn stock(&mut self, setup: &Setup, state: &Ice) -> &CellMap<Stock> {
         self.stock.get_or_insert_with(|| {
-            let mut all = state.grain_stock(setup);
+            let mut all = state.pack.grain_stock(setup);
             all.merge(&state.new_ice, |all, new_ice| all.plus(new_ice.stock(setup)));
 
             all
@@ -74,12 +77,12 @@ impl Projections {
     }
 
     /// What air and water did.
-    fn drag(&mut self, state: &State) -> &CellMap<Driven> {
+    fn drag(&mut self, state: &Ice) -> &CellMap<Driven> {
         self.drag.get_or_insert_with(|| state.fluxes.cells.map(|_, cell| cell.driven))
     }
 
     /// Divides a field by the mean concentration over the interval, and gives zero where that is zero.
-    pub fn per_ice_area(&mut self, setup: &Setup, state: &State, field: Cells) -> Cells {
+    pub fn per_ice_area(&mut self, setup: &Setup, state: &Ice, field: Cells) -> Cells {
         let sums = self.drag(state);
         let divided = |cell: usize, value: f64| {
             let whole = state.fluxes.seconds * setup.mesh.cell_area(cell);
@@ -97,17 +100,17 @@ impl Projections {
         }
     }
 
-    fn loads(&mut self, setup: &Setup, state: &mut State) -> &CellMap<Loads> {
+    fn loads(&mut self, setup: &Setup, state: &mut Ice) -> &CellMap<Loads> {
         self.loads.get_or_insert_with(|| {
             let units =
                 [Unit::Moment, Unit::Moment, Unit::Moment, Unit::Force, Unit::Force, Unit::Count];
-            let sums = state.engine.sum_interactions(units, |link| {
+            let sums = state.pack.engine.sum_interactions(units, |link| {
                 let force = whole_force(link);
                 let [xx, yy, xy] = link.virial(force);
                 let bond = if link.other.is_some() { link.response.bonded } else { 0.0 };
                 [xx, yy, xy, force[0], force[1], bond]
             });
-            state.project(setup, |slot, grain| {
+            state.pack.project(setup, |slot, grain| {
                 let [xx, yy, xy, x, y, bonds] = sums[slot];
                 Loads {
                     virial: [xx, yy, xy],
@@ -119,7 +122,7 @@ impl Projections {
         })
     }
 
-    fn bond_virial(&mut self, setup: &Setup, state: &mut State) -> &CellMap<[f64; 3]> {
+    fn bond_virial(&mut self, setup: &Setup, state: &mut Ice) -> &CellMap<[f64; 3]> {
         self.bond_virial.get_or_insert_with(|| {
             if !setup.case.has_bonds() {
                 return CellMap::default();
@@ -127,15 +130,16 @@ impl Projections {
             let virial = |link: &Interaction| {
                 link.virial(whole_force(link)).map(|x| x * link.response.bonded)
             };
-            let sums = state.engine.sum_interactions([Unit::Moment; 3], virial);
-            state.project(setup, |slot, _| sums[slot])
+            let sums = state.pack.engine.sum_interactions([Unit::Moment; 3], virial);
+            state.pack.project(setup, |slot, _| sums[slot])
         })
     }
 
-    fn floes(&mut self, setup: &Setup, state: &mut State) -> &CellMap<Floes> {
+    fn floes(&mut self, setup: &Setup, state: &mut Ice) -> &CellMap<Floes> {
         self.floes.get_or_insert_with(|| {
-            let clusters = if setup.case.has_bonds() { state.clusters(setup) } else { Vec::new() };
-            state.project(setup, |slot, grain| {
+            let clusters =
+                if setup.case.has_bonds() { clusters(&mut state.pack, setup) } else { Vec::new() };
+            state.pack.project(setup, |slot, grain| {
                 let area = setup.area(grain);
                 let floe = clusters.get(slot).map_or(area, |cluster| cluster.area);
                 Floes { weighted_diameter: area * 2.0 * (floe / PI).sqrt(), area }
@@ -144,7 +148,7 @@ impl Projections {
     }
 
     /// The divergence or the shear.
-    fn strain(&mut self, setup: &Setup, state: &State, output: Output) -> CellMap<f64> {
+    fn strain(&mut self, setup: &Setup, state: &Ice, output: Output) -> CellMap<f64> {
         let (mesh, mut stock) = (&setup.mesh, self.stock(setup, state).clone());
         mesh.rim().spread(&mut stock);
         let has_ice = |cell: usize| stock[cell].area > STRAINED_COVER * mesh.cell_area(cell);
@@ -158,7 +162,7 @@ impl Projections {
 
     /// What the grains now take through each side in a second, of a medium or else of the sea: the
     /// mean of the cells beside it.
-    fn transport(&mut self, setup: &Setup, state: &State, medium: Option<Medium>) -> Through {
+    fn transport(&mut self, setup: &Setup, state: &Ice, medium: Option<Medium>) -> Through {
         let mesh = &setup.mesh;
         let flux = self.stock(setup, state).map(|cell, it| {
             let amount =
@@ -166,7 +170,7 @@ impl Projections {
             it.velocity()
                 .map(|speed| speed * amount.map_or(1.0, |it| ratio(it, mesh.cell_area(cell))))
         });
-        let between = |from, to| state.engine.barrier(from, to);
+        let between = |from, to| state.pack.engine.barrier(from, to);
         // Each cell gives its half, in whichever direction that is.
         let half = |cell: usize, side: usize| {
             let [[x, y], [across_x, across_y]] =
@@ -180,7 +184,7 @@ impl Projections {
 
     /// The velocity for a host that advects on some points. Only ice that it keeps is tracked
     /// through the interval. Other ice gives the velocity that it has now.
-    pub fn advection(&mut self, setup: &Setup, state: &State, points: Points) -> Cells {
+    pub fn advection(&mut self, setup: &Setup, state: &Ice, points: Points) -> Cells {
         let mesh = &setup.mesh;
         let speeds = match &state.host {
             Some(host) => host.speeds(mesh, points),
@@ -195,8 +199,15 @@ impl Projections {
         }
     }
 
-    /// A field in this rank's own cells. The ranks must hold what their grains reach.
-    pub fn cells(&mut self, setup: &Setup, state: &mut State, output: Output) -> Cells {
+    /// A field in this rank's own cells, or that component of a tensor. The ranks must hold what
+    /// their grains reach.
+    pub fn cells(
+        &mut self,
+        setup: &Setup,
+        state: &mut Ice,
+        output: Output,
+        component: [usize; 2],
+    ) -> Cells {
         let (mesh, seconds) = (&setup.mesh, state.fluxes.seconds);
         if let Some(cells) = state.host.as_ref().and_then(|it| hosted::of_step(it, seconds, output))
         {
@@ -222,7 +233,10 @@ impl Projections {
                 state.fluxes.cells.map(|at, it| it.seabed.map(|part| rate(at, part))),
                 Transfer::Conserve,
             ),
-            Output::Transport(medium) => Cells::Sides(self.transport(setup, state, Some(medium))),
+            Output::AreaTransport => Cells::Sides(self.transport(setup, state, Some(Medium::Area))),
+            Output::VolumeTransport => {
+                Cells::Sides(self.transport(setup, state, Some(Medium::Volume)))
+            }
             Output::Advection => self.advection(setup, state, Points::A),
             Output::Strength => {
                 let each =
@@ -261,11 +275,9 @@ impl Projections {
                 Cells::Vectors(self.stock(setup, state).map(|_, it| it.velocity()), Transfer::Mean)
             }
             Output::Divergence | Output::Shear => Cells::Scalars(self.strain(setup, state, output)),
-            Output::Stress(component) => {
-                stresses(&self.loads(setup, state).map(|_, it| it.virial), component)
-            }
-            Output::BondStress(component) => stresses(self.bond_virial(setup, state), component),
-            Output::ContactStress(component) => {
+            Output::Stress => stresses(&self.loads(setup, state).map(|_, it| it.virial), component),
+            Output::BondStress => stresses(self.bond_virial(setup, state), component),
+            Output::ContactStress => {
                 let mut virial = self.loads(setup, state).map(|_, it| it.virial);
                 virial.merge(self.bond_virial(setup, state), |all, bonds| {
                     all.plus(bonds.map(|x| -x))

@@ -11,8 +11,7 @@ use crate::config::forcing::Given;
 use crate::config::number::Numbers;
 use crate::ice::heading;
 use crate::io::Series;
-#[cfg(feature = "netcdf")]
-use crate::io::forcing::Quantity;
+
 use crate::io::time::{Calendar, Clock};
 use crate::mesh::{Formula, Frame, Mesh};
 
@@ -29,34 +28,6 @@ enum Source {
 pub struct Sources {
     all: BTreeMap<Input, Source>,
     pub clock: Clock,
-}
-
-impl Input {
-    #[cfg(feature = "netcdf")]
-    fn quantity(self) -> Quantity {
-        match self {
-            Self::Wind => Quantity::Wind,
-            Self::WindStress => Quantity::WindStress,
-            Self::Current => Quantity::Current,
-            Self::Ssh => Quantity::Ssh,
-            Self::GrowthRate => Quantity::GrowthRate,
-            Self::AreaRate => Quantity::AreaRate,
-            Self::Concentration | Self::InflowConcentration => Quantity::Concentration,
-            Self::Thickness | Self::InflowThickness => Quantity::Thickness,
-            Self::Volume => Quantity::Volume,
-            Self::IceVelocity => Quantity::IceVelocity,
-            Self::WaveHeight => Quantity::WaveHeight,
-            Self::WavePeriod => Quantity::WavePeriod,
-            Self::WaveDirection => Quantity::WaveDirection,
-            Self::Slope => Quantity::Slope,
-            Self::SnowMass => Quantity::SnowMass,
-            Self::Depth => Quantity::Depth,
-            Self::Strength | Self::WaterDrag | Self::AirDrag => unreachable!("no key gives these"),
-        }
-    }
-
-    #[cfg(not(feature = "netcdf"))]
-    fn quantity(self) {}
 }
 
 impl Source {
@@ -88,12 +59,7 @@ impl Source {
                 let mut source = source.clone();
                 source.resolve(&case.folder);
                 source.ice_density = Some(case.ice.density);
-                Self::File(Box::new(Series::open(
-                    &source,
-                    input.quantity(),
-                    input.about().key,
-                    mesh,
-                )?))
+                Self::File(Box::new(Series::open(&source, input, input.about().key, mesh)?))
             }
         })
     }
@@ -102,19 +68,9 @@ impl Source {
 impl Sources {
     pub fn open(case: &Case, mesh: &Mesh) -> Result<Self> {
         let (ice, forcing, waves) = (&case.ice, &case.forcing, case.waves.as_ref());
-        let vectors = [
-            (Input::Wind, &forcing.wind),
-            (Input::WindStress, &forcing.wind_stress),
-            (Input::Current, &forcing.current),
-            (Input::Slope, &forcing.slope),
-            (Input::IceVelocity, &ice.velocity),
-        ];
+        let vectors = forcing.vectors.iter().map(|(&input, given)| (input, given));
+        let vectors = vectors.chain(ice.velocity.iter().map(|given| (Input::IceVelocity, given)));
         let scalars = [
-            (Input::Ssh, forcing.ssh.as_ref()),
-            (Input::SnowMass, forcing.snow_mass.as_ref()),
-            (Input::Depth, forcing.depth.as_ref()),
-            (Input::GrowthRate, forcing.growth_rate.as_ref()),
-            (Input::AreaRate, forcing.area_rate.as_ref()),
             (Input::Concentration, ice.concentration.as_ref()),
             (Input::Thickness, ice.thickness.as_ref()),
             (Input::Volume, ice.volume.as_ref()),
@@ -125,10 +81,12 @@ impl Sources {
             (Input::InflowThickness, case.inflow.thickness.as_ref()),
         ];
         let mut all = BTreeMap::new();
-        for (input, given) in vectors.iter().filter_map(|(i, given)| Some((*i, given.as_ref()?))) {
+        for (input, given) in vectors {
             all.insert(input, Source::open(case, mesh, input, given)?);
         }
-        for (input, given) in scalars.iter().filter_map(|&(input, given)| Some((input, given?))) {
+        let scalars = scalars.into_iter().filter_map(|(input, given)| Some((input, given?)));
+        for (input, given) in forcing.scalars.iter().map(|(&input, it)| (input, it)).chain(scalars)
+        {
             all.insert(input, Source::open(case, mesh, input, given)?);
         }
         let clock = clock(case, &all)?;

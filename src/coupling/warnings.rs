@@ -9,8 +9,8 @@ use crate::config::ice::Area;
 use crate::config::laws::{BondLaw, ContactLaw, Ridging};
 use crate::config::{About, Input};
 use crate::ice::Forcing;
+use crate::ice::Ice;
 use crate::ice::Setup;
-use crate::ice::state::State;
 use crate::notes::Notes;
 
 /// The least modulus and the greatest strength of a bond that fit a strength of ridging, as
@@ -94,7 +94,7 @@ coast and stop the run. Add a [ridging] table"
             warn(&key, format!("this box holds the centre of no cell. Its sides are in {units}"));
         }
     }
-    if is_share && (case.forcing.growth_rate.is_some() || case.forcing.area_rate.is_some()) {
+    if is_share && (case.forcing.has(Input::GrowthRate) || case.forcing.has(Input::AreaRate)) {
         notes.warn(WEAK_DISKS.to_owned());
     }
     let unheeded = case.keys_of_disks();
@@ -107,10 +107,10 @@ coast and stop the run. Add a [ridging] table"
 }
 
 /// Warns of disks that stand for a pack, once they freeze.
-pub fn of_freezing(setup: &Setup, state: &State, forcing: &Forcing, notes: &mut Notes) {
+pub fn of_freezing(setup: &Setup, state: &Ice, forcing: &Forcing, notes: &mut Notes) {
     let freezes = setup.ranks.any(forcing.freezing().next().is_some())
         || state.host.as_ref().is_some_and(|host| host.has_seasons);
-    if freezes && state.scale.spreads && !state.has_parcels() {
+    if freezes && state.pack.scale.spreads && !state.pack.has_parcels() {
         notes.warn(WEAK_DISKS.to_owned());
     }
 }
@@ -149,7 +149,7 @@ fn contradictions(case: &Case, warn: &mut impl FnMut(&str, String)) {
 }
 
 /// Warns of ice that is packed beyond what its cells hold, and cannot ridge.
-pub fn of_packing(setup: &Setup, state: &State, notes: &mut Notes) {
+pub fn of_packing(setup: &Setup, state: &Ice, notes: &mut Notes) {
     let (seconds, cells) = (state.fluxes.seconds, &state.fluxes.cells);
     let parts = |cell: usize| {
         let cover = cells[cell].driven.covered / seconds;
@@ -171,9 +171,9 @@ pub fn of_forcing(setup: &Setup, forcing: &Forcing, notes: &mut Notes) {
         let values = forcing.field(input).filter(|_| input.about().usual.is_some());
         values.iter().flat_map(|it| it.found()).map(|[x, y]| x * x + y * y).fold(0.0, f64::max)
     };
-    for (input, square) in
-        Input::ACTING.into_iter().zip(setup.ranks.max(Input::ACTING.map(largest)))
-    {
+    let mut squares: Vec<f64> = Input::acting().map(largest).collect();
+    setup.ranks.raise(&mut squares);
+    for (input, square) in Input::acting().zip(squares) {
         let About { name, units, usual: Some((most, slip)), .. } = input.about() else { continue };
         if square > most * most {
             notes.warn(format!(

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, HashMap};
 
 use crate::ice::Setup;
-use crate::ice::state::State;
+use crate::ice::pack::Pack;
 use crate::parallel::sums::Quantum;
 
 /// The cluster that a grain is part of.
@@ -37,37 +37,35 @@ impl Sets {
     }
 }
 
-impl State {
-    /// The cluster of each slot's grain. Slots may change.
-    pub fn clusters(&mut self, setup: &Setup) -> Vec<Cluster> {
-        self.engine.prepare();
-        let (engine, count) = (&self.engine, self.engine.len());
-        let (mut sets, mut abroad) = (Sets::new(count), Vec::new());
-        engine.interactions(|link| match link.other.filter(|_| link.response.bonded > 0.0) {
-            Some(other) if other < count => sets.join(link.slot, other),
-            Some(other) => abroad.push((link.slot, engine.id(other))),
-            None => {}
-        });
-        let [all] = self.total(|_, grain| [setup.area(grain)]);
-        let quantum = Quantum::for_sums_below(8.0 * all);
-        let mut clusters = vec![Cluster { id: u64::MAX, area: 0.0 }; count];
-        for (slot, grain) in engine.grains().enumerate() {
-            let cluster = &mut clusters[sets.root(slot)];
-            cluster.id = cluster.id.min(grain.tag.id);
-            cluster.area += quantum.round(setup.area(&grain));
-        }
-
-        let bridge = |&(slot, other): &(usize, u64)| {
-            let Cluster { id, area } = clusters[sets.root(slot)];
-            [engine.id(slot) as f64, other as f64, id as f64, area]
-        };
-        let whole = join_pieces(&engine.ranks().gather(abroad.iter().map(bridge).collect()));
-        let of_slot = |slot: usize| {
-            let piece = clusters[sets.root(slot)];
-            whole.get(&piece.id).copied().unwrap_or(piece)
-        };
-        (0..count).map(of_slot).collect()
+/// The cluster of each slot's grain. Slots may change.
+pub fn clusters(pack: &mut Pack, setup: &Setup) -> Vec<Cluster> {
+    pack.engine.prepare();
+    let (engine, count) = (&pack.engine, pack.engine.len());
+    let (mut sets, mut abroad) = (Sets::new(count), Vec::new());
+    engine.interactions(|link| match link.other.filter(|_| link.response.bonded > 0.0) {
+        Some(other) if other < count => sets.join(link.slot, other),
+        Some(other) => abroad.push((link.slot, engine.id(other))),
+        None => {}
+    });
+    let [all] = pack.total(|_, grain| [setup.area(grain)]);
+    let quantum = Quantum::for_sums_below(8.0 * all);
+    let mut clusters = vec![Cluster { id: u64::MAX, area: 0.0 }; count];
+    for (slot, grain) in engine.grains().enumerate() {
+        let cluster = &mut clusters[sets.root(slot)];
+        cluster.id = cluster.id.min(grain.tag.id);
+        cluster.area += quantum.round(setup.area(&grain));
     }
+
+    let bridge = |&(slot, other): &(usize, u64)| {
+        let Cluster { id, area } = clusters[sets.root(slot)];
+        [engine.id(slot) as f64, other as f64, id as f64, area]
+    };
+    let whole = join_pieces(&engine.ranks().gather(abroad.iter().map(bridge).collect()));
+    let of_slot = |slot: usize| {
+        let piece = clusters[sets.root(slot)];
+        whole.get(&piece.id).copied().unwrap_or(piece)
+    };
+    (0..count).map(of_slot).collect()
 }
 
 /// The whole cluster of each piece that is bonded to another rank's. A row is one end of such a

@@ -1,4 +1,5 @@
 //! What is told of the ice, and changes nothing in it: budgets, floes and lists of grains.
 
-mod floes;
+pub mod budgets;
+pub mod floes;
 pub mod listing;

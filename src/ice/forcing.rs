@@ -28,25 +28,14 @@ pub fn heading(degrees: f64) -> [f64; 2] {
     [cosine, sine]
 }
 
-/// The inputs that grains read, wherever they are. The others are read by the owners of cells.
-const FELT: [Input; 8] = [
-    Input::Wind,
-    Input::WindStress,
-    Input::Current,
-    Input::Ssh,
-    Input::Slope,
-    Input::WaveHeight,
-    Input::AirDrag,
-    Input::WaterDrag,
-];
-
 type Stencil = [(usize, f64); 4];
 
 #[derive(Default)]
 pub struct Forcing {
     /// For each input, once it has been sampled: its values, or `None` if nobody gives it.
     fields: [Option<Option<Values>>; Input::COUNT],
-    /// Of the [`FELT`], those that the ranks have given each other, and for which of their reaches.
+    /// Of the inputs that grains feel, those that the ranks have given each other, and for which of
+    /// their reaches.
     shared: BTreeMap<Input, u64>,
     /// Half the vorticity of the current.
     water_spin: Option<CachedField<f64>>,
@@ -138,8 +127,8 @@ impl Forcing {
 
     /// Gives each rank what its grains feel, in the patches that they reach. All call together.
     pub fn share(&mut self, setup: &Setup) {
-        let (mesh, reach) = (&setup.mesh, setup.reach.count);
-        for input in FELT {
+        let (mesh, reach) = (&setup.mesh, setup.mesh.holds());
+        for input in Input::all().filter(|input| input.about().is_felt) {
             let Some(Some(values)) = &mut self.fields[input as usize] else { continue };
             if self.shared.insert(input, reach) != Some(reach) {
                 values.share(mesh);

@@ -2,11 +2,16 @@
 
 use super::Setup;
 use super::birth::{Gains, Inflow};
-use super::budget::{Line, momentum};
 use super::forcing::Forcing;
+use super::ledger::{Line, momentum};
 use super::new_ice::{self, NewIce};
-use super::state::{State, Stock};
+use super::pack::Stock;
 use crate::config::Input;
+use crate::ice::fluxes::Fluxes;
+use crate::ice::ledger::Ledger;
+use crate::ice::ledger::discard;
+use crate::ice::pack::Pack;
+use crate::ice::parcels::uptake::leads;
 use crate::mesh::{CellMap, OpenEdge};
 use crate::parallel::columns::{Columns, columns};
 
@@ -90,159 +95,157 @@ impl Change {
     }
 }
 
-impl State {
-    /// `grains` is what those have in each cell. Returns what the new ice of each has gained.
-    pub fn freeze_and_melt(
-        &mut self,
-        setup: &Setup,
-        forcing: &Forcing,
-        grains: &CellMap<Stock>,
-        growth: Growth,
-    ) -> Gains {
-        let mesh = &setup.mesh;
-        let leads = self.has_parcels().then(|| self.leads(setup));
-        let gaps = |cell: usize| {
-            (mesh.cell_area(cell) - grains[cell].area - self.new_ice[cell].area).max(0.0)
+/// `grains` is what those have in each cell. Returns what the new ice of each has gained.
+pub fn freeze_and_melt(
+    pack: &mut Pack,
+    new_ice: &mut CellMap<NewIce>,
+    ledger: &mut Ledger,
+    fluxes: &mut Fluxes,
+    setup: &Setup,
+    forcing: &Forcing,
+    grains: &CellMap<Stock>,
+    growth: Growth,
+) -> Gains {
+    let mesh = &setup.mesh;
+    let leads = pack.has_parcels().then(|| leads(pack, new_ice, setup));
+    let gaps =
+        |cell: usize| (mesh.cell_area(cell) - grains[cell].area - new_ice[cell].area).max(0.0);
+    let open = |cell: usize| leads.as_ref().map_or_else(|| gaps(cell), |leads| leads(cell));
+    let change = |cell: usize| {
+        let (room, has) = (mesh.cell_area(cell), grains[cell].plus(new_ice[cell].stock(setup)));
+        let asked = match growth {
+            Growth::Rates(seconds) => [Input::AreaRate, Input::GrowthRate].map(|input| {
+                forcing.field(input).map(|rate| rate.at(mesh, cell)[0] * seconds * room)
+            }),
+            Growth::Amounts(amounts) => amounts[cell].map(Some),
         };
-        let open = |cell: usize| leads.as_ref().map_or_else(|| gaps(cell), |leads| leads(cell));
-        let change = |cell: usize| {
-            let (room, has) =
-                (mesh.cell_area(cell), grains[cell].plus(self.new_ice[cell].stock(setup)));
-            let asked = match growth {
-                Growth::Rates(seconds) => [Input::AreaRate, Input::GrowthRate].map(|input| {
-                    forcing.field(input).map(|rate| rate.at(mesh, cell)[0] * seconds * room)
-                }),
-                Growth::Amounts(amounts) => amounts[cell].map(Some),
-            };
-            Change::new(
-                [has.area, has.volume],
-                asked,
-                [room, open(cell)],
-                setup.case.ice.new_thickness,
-            )
-        };
-        let mut slots: Vec<usize> = grains.slots().chain(self.new_ice.slots()).collect();
-        match growth {
-            Growth::Rates(_) => slots.extend(forcing.freezing()),
-            Growth::Amounts(amounts) => slots.extend(amounts.slots()),
-        }
-        let mut changes: CellMap<Change> =
-            mesh.sea_in(slots.clone()).map(|it| (it, change(it))).collect();
-        let closed = changes.map(|cell, it| match it.new_area > 0.0 {
-            true => [it.new_area, open(cell)].map(|area| area / mesh.cell_area(cell)),
-            false => [0.0; 2],
-        });
-        let applied = self.change_grains(setup, &mut changes);
+        Change::new([has.area, has.volume], asked, [room, open(cell)], setup.case.ice.new_thickness)
+    };
+    let mut slots: Vec<usize> = grains.slots().chain(new_ice.slots()).collect();
+    match growth {
+        Growth::Rates(_) => slots.extend(forcing.freezing()),
+        Growth::Amounts(amounts) => slots.extend(amounts.slots()),
+    }
+    let mut changes: CellMap<Change> =
+        mesh.sea_in(slots.clone()).map(|it| (it, change(it))).collect();
+    let closed = changes.map(|cell, it| match it.new_area > 0.0 {
+        true => [it.new_area, open(cell)].map(|area| area / mesh.cell_area(cell)),
+        false => [0.0; 2],
+    });
+    let applied = change_grains(pack, ledger, setup, &mut changes);
 
-        let [grown] = setup.ranks.sum(mesh.sea_in(slots).map(|cell| {
-            let (new_ice, change, [spread, grown]) =
-                (self.new_ice[cell], changes[cell], applied[cell]);
-            let [area, volume] = change.apply([new_ice.area, new_ice.volume]);
-            let (area, volume) = (area + change.new_area, volume + change.new_volume);
-            let sums = &mut self.fluxes.cells[cell];
-            sums.spread += spread + (area - new_ice.area);
-            sums.grown += grown + (volume - new_ice.volume);
-            self.new_ice[cell] = NewIce { area, volume, ..new_ice };
-            [volume - new_ice.volume]
+    let [grown] = setup.ranks.sum(mesh.sea_in(slots).map(|cell| {
+        let (had, change, [spread, grown]) = (new_ice[cell], changes[cell], applied[cell]);
+        let [area, volume] = change.apply([had.area, had.volume]);
+        let (area, volume) = (area + change.new_area, volume + change.new_volume);
+        let sums = &mut fluxes.cells[cell];
+        sums.spread += spread + (area - had.area);
+        sums.grown += grown + (volume - had.volume);
+        new_ice[cell] = NewIce { area, volume, ..had };
+        [volume - had.volume]
+    }));
+    ledger.enter(Line::Volume, [0.0, grown]);
+    Gains {
+        closed,
+        frozen: changes.map(|_, it| it.new_area),
+        inflows: match growth {
+            Growth::Rates(seconds) => {
+                let_in(pack, new_ice, ledger, setup, forcing, grains, seconds)
+            }
+            Growth::Amounts(_) => Vec::new(),
+        },
+    }
+}
+
+/// Adds the ice that flows in by open edges to the new ice beside them.
+fn let_in(
+    pack: &Pack,
+    new_ice: &mut CellMap<NewIce>,
+    ledger: &mut Ledger,
+    setup: &Setup,
+    forcing: &Forcing,
+    grains: &CellMap<Stock>,
+    seconds: f64,
+) -> Vec<Inflow> {
+    let inputs = [Input::InflowConcentration, Input::InflowThickness];
+    let [Some(cover), Some(thickness)] = inputs.map(|input| forcing.field(input)) else {
+        return Vec::new();
+    };
+    let (mesh, grain_area) = (&setup.mesh, pack.area_of(setup, pack.scale.mean_radius));
+    let (mut inflows, mut volumes) = (Vec::new(), Vec::new());
+    for edge @ &OpenEdge { cell, .. } in &setup.open_edges {
+        let [cover, thickness] = [cover, thickness].map(|field| (field.formula)(mesh, cell)[0]);
+        if cover == 0.0 || thickness == 0.0 {
+            continue;
+        }
+        let [u, v] = new_ice::velocity(setup, forcing, cell, grains[cell]);
+        let swept = -(u * edge.normal[0] + v * edge.normal[1]) * edge.length * seconds;
+        // A full pack reads over and under 1 by about a grain, which must not hold it back.
+        let others = (grains[cell].area - grain_area).max(0.0);
+        let area = (swept * cover).min(mesh.cell_area(cell) - others - new_ice[cell].area);
+        if area > 0.0 {
+            new_ice[cell].add(NewIce { area, volume: area * thickness, ..NewIce::default() });
+            volumes.push([area * thickness, 0.0]);
+            inflows.push(Inflow { edge: *edge, area });
+        }
+    }
+    ledger.enter(Line::Edges, setup.ranks.sum(volumes.into_iter()));
+    inflows
+}
+
+/// Changes each grain as the cells that it lies in change. Returns the area and volume that
+/// each cell has gained.
+fn change_grains(
+    pack: &mut Pack,
+    ledger: &mut Ledger,
+    setup: &Setup,
+    changes: &mut CellMap<Change>,
+) -> CellMap<[f64; 2]> {
+    setup.mesh.reach().spread(changes);
+    let shares = pack.shares(setup);
+    let changed = |(slot, grain): (usize, crate::dem::Grain)| {
+        let mut mean = Change::default();
+        for (cell, weight) in shares.of(slot) {
+            mean.area_lost += weight * changes[cell].area_lost;
+            mean.volume_lost += weight * changes[cell].volume_lost;
+            mean.thickening += weight * changes[cell].thickening;
+        }
+        let had = [setup.area(&grain), setup.volume(&grain)];
+        // What lies under another floe gets none.
+        mean.thickening *= grain.tag.cover / had[0];
+        let has = mean.apply(had);
+        [has[0], has[1], has[0] - had[0], has[1] - had[1]]
+    };
+    let after: Vec<[f64; 4]> = pack.engine.grains().enumerate().map(changed).collect();
+    drop(shares);
+    let applied = pack.project(setup, |slot, _| [after[slot][2], after[slot][3]]);
+
+    let mut gone = Vec::new();
+    let ranks = pack.engine.ranks().clone();
+    let [grown, x, y] =
+        ranks.sum(after.iter().enumerate().map(|(slot, &[area, volume, spread, grown])| {
+            let mut grain = pack.engine.grain(slot);
+            let (had, before) = (setup.volume(&grain), momentum(&grain));
+            if volume == 0.0 {
+                gone.push(slot);
+                return [-had, -before[0], -before[1]];
+            }
+            if spread != 0.0 || grown != 0.0 {
+                let (cover, kept) = (grain.tag.cover, (area / (area - spread)).min(1.0));
+                setup.fill(&mut grain, area, volume);
+                if !pack.has_parcels() {
+                    grain.body.radius *= kept.sqrt();
+                }
+                grain.tag.cover = grain.tag.cover.min(cover * kept);
+                pack.engine.shrink_grain(slot, &grain);
+            }
+            let now = momentum(&grain);
+            [setup.volume(&grain) - had, now[0] - before[0], now[1] - before[1]]
         }));
-        self.ledger.enter(Line::Volume, [0.0, grown]);
-        Gains {
-            closed,
-            frozen: changes.map(|_, it| it.new_area),
-            inflows: match growth {
-                Growth::Rates(seconds) => self.let_in(setup, forcing, grains, seconds),
-                Growth::Amounts(_) => Vec::new(),
-            },
-        }
-    }
-
-    /// Adds the ice that flows in by open edges to the new ice beside them.
-    fn let_in(
-        &mut self,
-        setup: &Setup,
-        forcing: &Forcing,
-        grains: &CellMap<Stock>,
-        seconds: f64,
-    ) -> Vec<Inflow> {
-        let inputs = [Input::InflowConcentration, Input::InflowThickness];
-        let [Some(cover), Some(thickness)] = inputs.map(|input| forcing.field(input)) else {
-            return Vec::new();
-        };
-        let (mesh, grain_area) = (&setup.mesh, self.area_of(setup, self.scale.mean_radius));
-        let (mut inflows, mut volumes) = (Vec::new(), Vec::new());
-        for edge @ &OpenEdge { cell, .. } in &setup.open_edges {
-            let [cover, thickness] = [cover, thickness].map(|field| (field.formula)(mesh, cell)[0]);
-            if cover == 0.0 || thickness == 0.0 {
-                continue;
-            }
-            let [u, v] = new_ice::velocity(setup, forcing, cell, grains[cell]);
-            let swept = -(u * edge.normal[0] + v * edge.normal[1]) * edge.length * seconds;
-            // A full pack reads over and under 1 by about a grain, which must not hold it back.
-            let others = (grains[cell].area - grain_area).max(0.0);
-            let area = (swept * cover).min(mesh.cell_area(cell) - others - self.new_ice[cell].area);
-            if area > 0.0 {
-                self.new_ice[cell].add(NewIce {
-                    area,
-                    volume: area * thickness,
-                    ..NewIce::default()
-                });
-                volumes.push([area * thickness, 0.0]);
-                inflows.push(Inflow { edge: *edge, area });
-            }
-        }
-        self.ledger.enter(Line::Edges, setup.ranks.sum(volumes.into_iter()));
-        inflows
-    }
-
-    /// Changes each grain as the cells that it lies in change. Returns the area and volume that
-    /// each cell has gained.
-    fn change_grains(&mut self, setup: &Setup, changes: &mut CellMap<Change>) -> CellMap<[f64; 2]> {
-        setup.mesh.reach().spread(changes);
-        let shares = self.shares(setup);
-        let changed = |(slot, grain): (usize, crate::dem::Grain)| {
-            let mut mean = Change::default();
-            for (cell, weight) in shares.of(slot) {
-                mean.area_lost += weight * changes[cell].area_lost;
-                mean.volume_lost += weight * changes[cell].volume_lost;
-                mean.thickening += weight * changes[cell].thickening;
-            }
-            let had = [setup.area(&grain), setup.volume(&grain)];
-            // What lies under another floe gets none.
-            mean.thickening *= grain.tag.cover / had[0];
-            let has = mean.apply(had);
-            [has[0], has[1], has[0] - had[0], has[1] - had[1]]
-        };
-        let after: Vec<[f64; 4]> = self.engine.grains().enumerate().map(changed).collect();
-        drop(shares);
-        let applied = self.project(setup, |slot, _| [after[slot][2], after[slot][3]]);
-
-        let mut gone = Vec::new();
-        let ranks = self.engine.ranks().clone();
-        let [grown, x, y] =
-            ranks.sum(after.iter().enumerate().map(|(slot, &[area, volume, spread, grown])| {
-                let mut grain = self.engine.grain(slot);
-                let (had, before) = (setup.volume(&grain), momentum(&grain));
-                if volume == 0.0 {
-                    gone.push(slot);
-                    return [-had, -before[0], -before[1]];
-                }
-                if spread != 0.0 || grown != 0.0 {
-                    let (cover, kept) = (grain.tag.cover, (area / (area - spread)).min(1.0));
-                    setup.fill(&mut grain, area, volume);
-                    if !self.has_parcels() {
-                        grain.body.radius *= kept.sqrt();
-                    }
-                    grain.tag.cover = grain.tag.cover.min(cover * kept);
-                    self.engine.shrink_grain(slot, &grain);
-                }
-                let now = momentum(&grain);
-                [setup.volume(&grain) - had, now[0] - before[0], now[1] - before[1]]
-            }));
-        self.discard(setup, &gone);
-        self.ledger.enter(Line::Volume, [0.0, grown]);
-        self.ledger.enter(Line::Carried, [x, y]);
-        applied
-    }
+    discard(pack, ledger, setup, &gone);
+    ledger.enter(Line::Volume, [0.0, grown]);
+    ledger.enter(Line::Carried, [x, y]);
+    applied
 }
 
 #[cfg(test)]

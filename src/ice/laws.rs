@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::state::Scale;
+use super::pack::Scale;
 use crate::config::Case;
 use crate::config::laws::{
     self, BondLaw, Bonds, ContactArea, ContactLaw, Ridging, RidgingLaw, Senses,

@@ -1,12 +1,18 @@
 //! What a grain takes from the cells that it lies in: ice that is not its own, snow and the seabed.
 
 use super::Setup;
-use super::budget::Line;
 use super::forcing::Forcing;
+use super::ledger::Line;
 use super::parcels::packed;
-use super::state::State;
 use crate::config::Input;
 use crate::config::forcing::Seabed;
+use crate::ice::host_state::HostState;
+use crate::ice::host_state::own_ice;
+use crate::ice::ledger::Ledger;
+use crate::ice::new_ice::NewIce;
+use crate::ice::new_ice::has_new_ice;
+use crate::ice::new_ice::new_ice_cells;
+use crate::ice::pack::Pack;
 use crate::mesh::CellMap;
 use crate::physics::seabed::Keels;
 
@@ -66,99 +72,105 @@ impl Loads {
     }
 }
 
-impl State {
-    /// None if the grains are all the ice that there is.
-    pub fn burdens(&self, setup: &Setup) -> Option<Burdens> {
-        let covers = (self.host.is_some() || self.has_new_ice(setup))
-            .then(|| self.project(setup, |_, grain| grain.tag.cover))?;
-        let (mesh, mut loose) = (&setup.mesh, Vec::new());
-        let is_close = |cell: usize| covers[cell] > CLOSE_PACK * mesh.cell_area(cell);
-        let Some(host) = &self.host else {
-            let borne = covers
-                .map(|it, cover| if is_close(it) { self.new_ice[it].area / cover } else { 0.0 });
-            let cells = self.new_ice_cells(setup).filter(|&cell| borne[cell] == 0.0);
-            loose.extend(cells.map(|it| (it, self.new_ice[it].area)).filter(|it| it.1 != 0.0));
-            return Some(Burdens { covers, borne, loose });
-        };
-        let mut borne = CellMap::filled(-1.0);
-        for cell in mesh.sea_in(host.ice.slots()).filter(|&it| host.ice[it].concentration > 0.0) {
-            // The host's ice is moved only when the advection step ends.
-            let (had, cover) = (host.ice[cell].concentration * mesh.cell_area(cell), covers[cell]);
-            let brought = host.underway.as_ref().map_or(0.0, |step| step.cells[cell].brought);
-            let area = (had + brought).clamp(0.5 * had, mesh.cell_area(cell).min(2.0 * had));
-            let on_grains = if is_close(cell) { area } else { area.min(MOST_BORNE * cover) };
-            if cover > 0.0 {
-                borne[cell] = on_grains / cover - 1.0;
-            }
-            loose.extend((area > on_grains).then_some((cell, area - on_grains)));
+/// None if the grains are all the ice that there is.
+pub fn burdens(
+    pack: &Pack,
+    new_ice: &CellMap<NewIce>,
+    host: Option<&HostState>,
+    setup: &Setup,
+) -> Option<Burdens> {
+    let covers = (host.is_some() || has_new_ice(new_ice, setup))
+        .then(|| pack.project(setup, |_, grain| grain.tag.cover))?;
+    let (mesh, mut loose) = (&setup.mesh, Vec::new());
+    let is_close = |cell: usize| covers[cell] > CLOSE_PACK * mesh.cell_area(cell);
+    let Some(host) = host else {
+        let borne =
+            covers.map(|it, cover| if is_close(it) { new_ice[it].area / cover } else { 0.0 });
+        let cells = new_ice_cells(new_ice, setup).filter(|&cell| borne[cell] == 0.0);
+        loose.extend(cells.map(|it| (it, new_ice[it].area)).filter(|it| it.1 != 0.0));
+        return Some(Burdens { covers, borne, loose });
+    };
+    let mut borne = CellMap::filled(-1.0);
+    for cell in mesh.sea_in(host.ice.slots()).filter(|&it| host.ice[it].concentration > 0.0) {
+        // The host's ice is moved only when the advection step ends.
+        let (had, cover) = (host.ice[cell].concentration * mesh.cell_area(cell), covers[cell]);
+        let brought = host.underway.as_ref().map_or(0.0, |step| step.cells[cell].brought);
+        let area = (had + brought).clamp(0.5 * had, mesh.cell_area(cell).min(2.0 * had));
+        let on_grains = if is_close(cell) { area } else { area.min(MOST_BORNE * cover) };
+        if cover > 0.0 {
+            borne[cell] = on_grains / cover - 1.0;
         }
-        Some(Burdens { covers, borne, loose })
+        loose.extend((area > on_grains).then_some((cell, area - on_grains)));
     }
+    Some(Burdens { covers, borne, loose })
+}
 
-    pub fn loads(&self, setup: &Setup, forcing: &Forcing, burdens: Option<&mut Burdens>) -> Loads {
-        let burden = burdens.map_or(Vec::new(), |it| self.sample_cells(setup, &mut it.borne));
-        let mut loads = Loads { burden, ..Loads::default() };
-        let (mesh, [snow, depth]) =
-            (&setup.mesh, [Input::SnowMass, Input::Depth].map(|it| forcing.field(it)));
-        if snow.or(depth).is_none() {
+pub fn loads(
+    pack: &Pack,
+    new_ice: &CellMap<NewIce>,
+    host: Option<&HostState>,
+    setup: &Setup,
+    forcing: &Forcing,
+    burdens: Option<&mut Burdens>,
+) -> Loads {
+    let burden = burdens.map_or(Vec::new(), |it| pack.sample_cells(setup, &mut it.borne));
+    let mut loads = Loads { burden, ..Loads::default() };
+    let (mesh, [snow, depth]) =
+        (&setup.mesh, [Input::SnowMass, Input::Depth].map(|it| forcing.field(it)));
+    if snow.or(depth).is_none() {
+        return loads;
+    }
+    let own = own_ice(pack, new_ice, setup);
+    let cells = || mesh.sea_in(own.slots()).filter(|&cell| own[cell][0] > 0.0);
+    let per_ice = |cell: usize, amount: f64| (cell, amount / own[cell][0].max(LEAST_COVER));
+    if let Some(snow) = snow {
+        let mut all = cells().map(|it| per_ice(it, snow.at(mesh, it)[0].max(0.0))).collect();
+        loads.snow = pack.sample_cells(setup, &mut all);
+    }
+    if let Some(depth) = depth {
+        let keels = Keels::from(&setup.case.seabed);
+        let is_shallow = |&cell: &usize| depth.at(mesh, cell)[0] < keels.deepest;
+        let shallows: Vec<usize> = cells().filter(is_shallow).collect();
+        if !setup.ranks.any(!shallows.is_empty()) {
             return loads;
         }
-        let own = self.own_ice(setup);
-        let cells = || mesh.sea_in(own.slots()).filter(|&cell| own[cell][0] > 0.0);
-        let per_ice = |cell: usize, amount: f64| (cell, amount / own[cell][0].max(LEAST_COVER));
-        if let Some(snow) = snow {
-            let mut all = cells().map(|it| per_ice(it, snow.at(mesh, it)[0].max(0.0))).collect();
-            loads.snow = self.sample_cells(setup, &mut all);
-        }
-        if let Some(depth) = depth {
-            let keels = Keels::from(&setup.case.seabed);
-            let is_shallow = |&cell: &usize| depth.at(mesh, cell)[0] < keels.deepest;
-            let shallows: Vec<usize> = cells().filter(is_shallow).collect();
-            if !setup.ranks.any(!shallows.is_empty()) {
-                return loads;
-            }
-            let ice = match &self.host {
-                Some(host) => host.ice.map(|_, sheet| sheet.amounts()),
-                None => own.clone(),
-            };
-            let mut covers = ice.map(|_, [cover, _]| cover.min(1.0));
-            mesh.rim().spread(&mut covers);
-            let stress = |cell: usize| {
-                let is_split = (self.has_parcels() || self.host.is_some()) && covers[cell] > 0.0;
-                let part = if is_split {
-                    covers[cell] / packed(mesh, &covers, cell, FLAW_LEAD)
-                } else {
-                    1.0
-                };
-                let [cover, volume] = [covers[cell], ice[cell][1]].map(|it| it / part);
-                per_ice(cell, part * keels.greatest_stress(cover, volume, depth.at(mesh, cell)[0]))
-            };
-            let mut all: CellMap<f64> =
-                shallows.into_iter().map(stress).filter(|it| it.1 > 0.0).collect();
-            loads.grounds = setup.ranks.any(!all.is_blank());
-            loads.ground =
-                if loads.grounds { self.sample_cells(setup, &mut all) } else { Vec::new() };
-        }
-        loads
+        let ice = match host {
+            Some(host) => host.ice.map(|_, sheet| sheet.amounts()),
+            None => own.clone(),
+        };
+        let mut covers = ice.map(|_, [cover, _]| cover.min(1.0));
+        mesh.rim().spread(&mut covers);
+        let stress = |cell: usize| {
+            let is_split = (pack.has_parcels() || host.is_some()) && covers[cell] > 0.0;
+            let part =
+                if is_split { covers[cell] / packed(mesh, &covers, cell, FLAW_LEAD) } else { 1.0 };
+            let [cover, volume] = [covers[cell], ice[cell][1]].map(|it| it / part);
+            per_ice(cell, part * keels.greatest_stress(cover, volume, depth.at(mesh, cell)[0]))
+        };
+        let mut all: CellMap<f64> =
+            shallows.into_iter().map(stress).filter(|it| it.1 > 0.0).collect();
+        loads.grounds = setup.ranks.any(!all.is_blank());
+        loads.ground = if loads.grounds { pack.sample_cells(setup, &mut all) } else { Vec::new() };
     }
+    loads
+}
 
-    /// Enters the momentum that snow brings as the grains begin to bear it, or takes as they cease.
-    pub fn bear_snow(&mut self, setup: &Setup, forcing: &Forcing, bears: bool) {
-        if forcing.field(Input::SnowMass).is_none() {
-            return;
-        }
-        let gyration = self.engine.rules().gyration();
-        let [x, y, energy] = self.total(|slot, grain| {
-            let (body, sign) = (grain.body, if bears { 1.0 } else { -1.0 });
-            let mass = if body.is_free() { sign * self.engine.load(slot) } else { 0.0 };
-            let squares =
-                body.u * body.u + body.v * body.v + gyration * (body.spin * body.radius).powi(2);
-            [mass * body.u, mass * body.v, 0.5 * mass * squares]
-        });
-        self.ledger.enter(Line::Carried, [x, y]);
-        if setup.case.output.energy {
-            self.ledger.enter(Line::Energy, [0.0, energy]);
-        }
+/// Enters the momentum that snow brings as the grains begin to bear it, or takes as they cease.
+pub fn bear_snow(pack: &Pack, ledger: &mut Ledger, setup: &Setup, forcing: &Forcing, bears: bool) {
+    if forcing.field(Input::SnowMass).is_none() {
+        return;
+    }
+    let gyration = pack.engine.rules().gyration();
+    let [x, y, energy] = pack.total(|slot, grain| {
+        let (body, sign) = (grain.body, if bears { 1.0 } else { -1.0 });
+        let mass = if body.is_free() { sign * pack.engine.load(slot) } else { 0.0 };
+        let squares =
+            body.u * body.u + body.v * body.v + gyration * (body.spin * body.radius).powi(2);
+        [mass * body.u, mass * body.v, 0.5 * mass * squares]
+    });
+    ledger.enter(Line::Carried, [x, y]);
+    if setup.case.output.energy {
+        ledger.enter(Line::Energy, [0.0, energy]);
     }
 }
 

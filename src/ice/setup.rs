@@ -5,13 +5,13 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::laws;
 use super::parcels::Straits;
-use super::reach::Reach;
 use crate::config::Case;
 use crate::config::domain::Coast;
 use crate::dem::{Body, Cell, Grain, Motion, Tag, Walls};
 use crate::mesh::{Barriers, Coastline, Mesh, OpenEdge, Slivers, Statistics};
 use crate::parallel::Ranks;
 use crate::parallel::thread_pool::ThreadPool;
+use crate::remap::{Reach, Site};
 
 /// What stays the same for the life of a model, but for the patches of the grid that a rank holds.
 pub struct Setup {
@@ -24,10 +24,10 @@ pub struct Setup {
     pub open_edges: Vec<OpenEdge>,
     /// Whether any rank has one.
     pub has_open_edges: bool,
-    pub slivers: Slivers,
+
     pub statistics: Statistics,
     pub straits: Straits,
-    pub reach: Reach,
+    reach: Reach,
     /// Set from outside, to end a step early.
     pub halt: Arc<AtomicBool>,
     /// Whether that is heeded, which on several ranks costs a reduction every few steps.
@@ -39,14 +39,17 @@ pub struct Setup {
 
 impl Setup {
     /// All ranks call together.
-    pub fn new(case: Case, mesh: Mesh, pool: ThreadPool) -> Self {
+    pub fn new(case: Case, mut mesh: Mesh, pool: ThreadPool) -> Self {
         let (coast, is_smooth) =
             (Coastline::new(&mesh, case.has_parcels()), case.coast() == Coast::Smooth);
+        if is_smooth {
+            mesh.slivers = Slivers::new(&mesh, &coast);
+        }
         let (ranks, open_edges) = (mesh.ranks().clone(), mesh.open_edges());
         Self {
             densities: laws::materials(&case).iter().map(|ice| ice.density).collect(),
             has_open_edges: ranks.any(!open_edges.is_empty()),
-            slivers: if is_smooth { Slivers::new(&mesh, &coast) } else { Slivers::default() },
+
             statistics: Statistics::of(&mesh),
             straits: if case.has_parcels() { Straits::of(&mesh) } else { Straits::default() },
             reach: Reach::default(),
@@ -59,6 +62,11 @@ impl Setup {
             mesh,
             ranks,
         }
+    }
+
+    /// Holds the patches that some sites need. All ranks call together.
+    pub fn hold(&mut self, sites: impl Iterator<Item = Site>) {
+        self.reach.hold(&mut self.mesh, self.statistics.side, sites);
     }
 
     /// Whether a step is to end early. All ranks call together.

@@ -7,10 +7,10 @@ use std::f64::consts::{SQRT_2, TAU};
 
 use super::Setup;
 use super::forcing::{Forcing, heading};
-use super::state::State;
 use crate::config::Input;
 use crate::config::forcing::WaveComponent;
 use crate::dem::drive::Trains;
+use crate::ice::pack::Pack;
 use crate::mesh::{CellMap, Place};
 use crate::physics::wave::{Blend, Wave};
 use crate::{Error, Result};
@@ -119,56 +119,50 @@ fn blend(setup: &Setup, place: Place, point: [f64; 2], of: impl Fn(usize) -> Wav
     Blend::new(mesh.stencil(place).map(local), setup.statistics.width)
 }
 
-impl State {
-    /// Gives each grain the waves of the case, and those of the fields.
-    pub fn sample_waves(&mut self, setup: &Setup, forcing: &Forcing) {
-        let Some(table) = &setup.case.waves else { return };
-        let component = |wave: &WaveComponent| Wave {
-            amplitude: wave.amplitude,
-            frequency: TAU / wave.period.seconds(),
-            direction: heading(wave.direction),
-            phase: wave.phase.to_radians(),
-        };
-        let components: Vec<Wave> = table.components.iter().map(component).collect();
-        let plain = if setup.mesh.is_geographic() { 0 } else { components.len() };
-        let fade = self.sea.before.as_ref().map(|_| self.sea.fade);
-        self.sea
-            .now
-            .iter_mut()
-            .chain(&mut self.sea.before)
-            .for_each(|it| setup.mesh.reach().spread(it));
-        self.engine.set_trains(Trains { plain, fade });
-        let (mut waves, mut blends) = (Vec::new(), Vec::new());
-        for slot in 0..self.engine.len() {
-            let grain = self.engine.grain(slot);
-            let point = setup.position(&grain);
-            let place = setup.mesh.locate_nearest(point);
-            waves.clear();
-            blends.clear();
-            for &wave in &components {
-                match setup.mesh.is_geographic() {
-                    true => blends.push(blend(setup, place, point, |_| wave)),
-                    false => waves.push(wave.seen_from(grain.body.position())),
-                }
+/// Gives each grain the waves of the case, and those of the fields.
+pub fn sample_waves(pack: &mut Pack, sea: &mut Sea, setup: &Setup, forcing: &Forcing) {
+    let Some(table) = &setup.case.waves else { return };
+    let component = |wave: &WaveComponent| Wave {
+        amplitude: wave.amplitude,
+        frequency: TAU / wave.period.seconds(),
+        direction: heading(wave.direction),
+        phase: wave.phase.to_radians(),
+    };
+    let components: Vec<Wave> = table.components.iter().map(component).collect();
+    let plain = if setup.mesh.is_geographic() { 0 } else { components.len() };
+    let fade = sea.before.as_ref().map(|_| sea.fade);
+    sea.now.iter_mut().chain(&mut sea.before).for_each(|it| setup.mesh.reach().spread(it));
+    pack.engine.set_trains(Trains { plain, fade });
+    let (mut waves, mut blends) = (Vec::new(), Vec::new());
+    for slot in 0..pack.engine.len() {
+        let grain = pack.engine.grain(slot);
+        let point = setup.position(&grain);
+        let place = setup.mesh.locate_nearest(point);
+        waves.clear();
+        blends.clear();
+        for &wave in &components {
+            match setup.mesh.is_geographic() {
+                true => blends.push(blend(setup, place, point, |_| wave)),
+                false => waves.push(wave.seen_from(grain.body.position())),
             }
-            let fields = [&self.sea.now, &self.sea.before].into_iter().flatten();
-            for (crests, heights) in
-                fields.filter_map(|it| Some((it, forcing.field(Input::WaveHeight)?)))
-            {
-                let of_cell = |cell: usize| match crests[cell] {
-                    // The harmonic wave with the energy of a sea of this significant height.
-                    [period, x, y] if period > 0.0 => Wave {
-                        amplitude: heights.at(&setup.mesh, cell)[0] / (2.0 * SQRT_2),
-                        frequency: TAU / period,
-                        direction: [x, y],
-                        phase: 0.0,
-                    },
-                    _ => Wave::CALM,
-                };
-                blends.push(blend(setup, place, point, of_cell));
-            }
-            let densities = [setup.density(&grain), setup.case.drag.water_density];
-            self.engine.set_waves(slot, &waves, &blends, densities);
         }
+        let fields = [&sea.now, &sea.before].into_iter().flatten();
+        for (crests, heights) in
+            fields.filter_map(|it| Some((it, forcing.field(Input::WaveHeight)?)))
+        {
+            let of_cell = |cell: usize| match crests[cell] {
+                // The harmonic wave with the energy of a sea of this significant height.
+                [period, x, y] if period > 0.0 => Wave {
+                    amplitude: heights.at(&setup.mesh, cell)[0] / (2.0 * SQRT_2),
+                    frequency: TAU / period,
+                    direction: [x, y],
+                    phase: 0.0,
+                },
+                _ => Wave::CALM,
+            };
+            blends.push(blend(setup, place, point, of_cell));
+        }
+        let densities = [setup.density(&grain), setup.case.drag.water_density];
+        pack.engine.set_waves(slot, &waves, &blends, densities);
     }
 }

@@ -21,7 +21,7 @@ pub fn read_grid(_: &FileSource, _: Option<Region>, _: usize) -> Result<(GridSpe
 }
 
 impl Series {
-    pub fn open(_: &FileSource, (): (), key: &str, _: &Mesh) -> Result<Self> {
+    pub fn open(_: &FileSource, _: crate::config::Input, key: &str, _: &Mesh) -> Result<Self> {
         Err(without_netcdf(&format!("a file for {key}")))
     }
 

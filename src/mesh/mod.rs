@@ -13,7 +13,7 @@ pub mod decomposition;
 mod gradient;
 mod locate;
 pub mod mask;
-mod plane;
+pub mod plane;
 pub mod sides;
 mod spatial_index;
 mod statistics;
@@ -68,6 +68,9 @@ pub struct Mesh {
     host: Host,
     rim: Routes,
     reach: Routes,
+    /// How often patches have been held and given up.
+    holds: u64,
+    pub slivers: Slivers,
     /// Points where a whole row of cells meets.
     pub poles: Vec<[f64; 2]>,
     open: bool,

@@ -1,7 +1,7 @@
 //! Advecting a host's own amounts with its ice.
 
 use super::Model;
-use crate::coupling::fields::Field;
+use crate::config::fields::Field;
 use crate::ice::host_state::Medium;
 use crate::mesh::HostReal;
 use crate::transport::Layers;

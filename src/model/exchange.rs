@@ -3,11 +3,12 @@
 use std::sync::Arc;
 
 use super::Model;
+use crate::config::fields::{FIELDS, Field, Output};
 use crate::config::forcing::SurfaceTilt;
 use crate::config::{Input, ROUNDING};
-use crate::coupling::fields::{FIELDS, Field, Output};
 use crate::coupling::inputs::Held;
 use crate::coupling::outputs::cell_areas;
+use crate::ice::reach::follow;
 use crate::mesh::{Cells, Expected, Frame, HostReal, Layout, Points};
 use crate::{Error, Result};
 
@@ -233,7 +234,7 @@ impl Model {
             .ranks
             .check_same(code, "the field that they get, or whether it is per ice area")?;
         self.has_read_ice |= field.input.is_some_and(Input::is_state);
-        let mut cells = self.cells(output, declaration)?;
+        let mut cells = self.cells((field, output), declaration)?;
         cells.spread(self.setup.mesh.host());
         declaration.layout.export(&self.setup.mesh, field.component, &cells, values);
         Ok(())
@@ -242,7 +243,8 @@ impl Model {
     /// A field on the whole grid, at cell centres and along the grid's axes, whatever was declared.
     pub fn field(&mut self, name: &str) -> Result<Vec<f64>> {
         let (field, output) = self.gettable(name, self.field_length(name)?)?;
-        let (mut cells, mesh) = (self.cells(output, Declaration::default())?, &self.setup.mesh);
+        let (mut cells, mesh) =
+            (self.cells((field, output), Declaration::default())?, &self.setup.mesh);
         cells.spread(mesh.rim());
         // Of several ranks, only the first gets it.
         Ok(mesh.whole(|cell| Layout::default().at_centre(mesh, field.component, &cells, cell)))
@@ -269,7 +271,11 @@ impl Model {
         self.inputs.is_steady(input)
     }
 
-    fn cells(&mut self, output: Output, declaration: Declaration) -> Result<Cells> {
+    fn cells(
+        &mut self,
+        (field, output): (&Field, Output),
+        declaration: Declaration,
+    ) -> Result<Cells> {
         if output == Output::CellArea {
             // A host may ask for this before it has given the ice.
             return Ok(cell_areas(&self.setup));
@@ -284,11 +290,11 @@ impl Model {
         let cells = match self.hosted_cells(output)? {
             Some(cells) => cells,
             None => self.work(|setup, state, projections| {
-                state.follow(setup);
+                follow(&mut state.pack, &state.new_ice, setup);
                 if output == Output::Advection {
                     return projections.advection(setup, state, declaration.layout.points);
                 }
-                let cells = projections.cells(setup, state, output);
+                let cells = projections.cells(setup, state, output, field.indices());
                 match declaration.per_ice_area && is_flux(Some(output)) {
                     true => projections.per_ice_area(setup, state, cells),
                     false => cells,

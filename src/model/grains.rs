@@ -5,7 +5,10 @@ use std::f64::consts::{PI, TAU};
 use super::Model;
 use crate::Result;
 use crate::dem::Grain;
+use crate::diagnostics::floes::clusters;
 use crate::diagnostics::listing::Link;
+use crate::diagnostics::listing::in_order;
+use crate::diagnostics::listing::links_and_breaks;
 use crate::ice::Setup;
 use crate::parallel::columns::{Columns, columns};
 
@@ -133,16 +136,16 @@ impl Model {
         mut each: impl FnMut(&[GrainState]) -> Result<()>,
     ) -> Result<()> {
         let floes: Vec<u64> = self.work(|setup, state, _| match setup.case.has_bonds() {
-            true => state.clusters(setup).iter().map(|cluster| cluster.id).collect(),
+            true => clusters(&mut state.pack, setup).iter().map(|cluster| cluster.id).collect(),
             false => Vec::new(),
         })?;
         let Self { setup, state: Some(state), .. } = &*self else { unreachable!("just worked on") };
-        let mut cracks = vec![0; state.engine.len()];
-        if state.has_parcels() && setup.case.has_bonds() {
-            state.engine.interactions(|link| {
+        let mut cracks = vec![0; state.pack.engine.len()];
+        if state.pack.has_parcels() && setup.case.has_bonds() {
+            state.pack.engine.interactions(|link| {
                 if link.other.is_some()
                     && link.response.bonded == 0.0
-                    && state.engine.grain(link.slot).tag.broken > 0
+                    && state.pack.engine.grain(link.slot).tag.broken > 0
                 {
                     let turns = (link.normal[1].atan2(link.normal[0]) / TAU).rem_euclid(1.0);
                     cracks[link.slot] |=
@@ -151,13 +154,13 @@ impl Model {
             });
         }
         let row = |slot: usize| {
-            let grain = state.engine.grain(slot);
+            let grain = state.pack.engine.grain(slot);
             Sent::of(setup, &grain, floes.get(slot).copied().unwrap_or(grain.tag.id), cracks[slot])
                 .row()
         };
         let view = |row: &[f64; _]| Sent::from_row(*row).state(setup);
-        let ids = (0..state.engine.len()).map(|slot| state.engine.id(slot));
-        state.in_order(ids, row, |rows| each(&rows.iter().map(view).collect::<Vec<_>>()))
+        let ids = (0..state.pack.engine.len()).map(|slot| state.pack.engine.id(slot));
+        in_order(&state.pack, ids, row, |rows| each(&rows.iter().map(view).collect::<Vec<_>>()))
     }
 
     /// Calls `each` with the contacts and bonds, and the bonds that broke since the last call, some
@@ -166,10 +169,10 @@ impl Model {
         &mut self,
         mut each: impl FnMut(&[Link]) -> Result<()>,
     ) -> Result<()> {
-        let links = self.work(|setup, state, _| state.links_and_breaks(setup))?;
+        let links = self.work(|setup, state, _| links_and_breaks(&mut state.pack, setup))?;
         let Some(state) = &self.state else { unreachable!("just worked on") };
         let row = |link: usize| Numbered { id: links[link][7], link: links[link] }.row();
-        state.in_order(links.iter().map(|link| link[7] as u64), row, |rows| {
+        in_order(&state.pack, links.iter().map(|link| link[7] as u64), row, |rows| {
             let mut links: Vec<Link> =
                 rows.iter().map(|&row| Numbered::from_row(row).link).collect();
             let key = |link: &Link| [7, 8, 4, 2, 3].map(|column| link[column]);
@@ -181,7 +184,7 @@ impl Model {
     /// Whether the grains are parcels, or will be when they are seeded.
     #[cfg(feature = "cli")]
     pub(crate) fn has_parcels(&self) -> bool {
-        self.state.as_ref().map_or(self.setup.case.has_parcels(), |state| state.has_parcels())
+        self.state.as_ref().map_or(self.setup.case.has_parcels(), |state| state.pack.has_parcels())
     }
 
     /// How many ids have been given out, and whether there may be more.
@@ -190,7 +193,7 @@ impl Model {
         let grows =
             [GrowthRate, AreaRate, InflowConcentration].iter().any(|&input| self.inputs.has(input));
         self.work(|setup, state, _| {
-            (state.next_id, grows || setup.case.is_hosted() || state.has_parcels())
+            (state.pack.next_id, grows || setup.case.is_hosted() || state.pack.has_parcels())
         })
     }
 }

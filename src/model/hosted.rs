@@ -3,7 +3,7 @@
 use super::Model;
 use crate::Result;
 use crate::config::Input;
-use crate::coupling::fields::Output;
+use crate::config::fields::Output;
 use crate::coupling::hosted::{self, Source};
 use crate::mesh::{CellMap, Cells};
 

@@ -36,10 +36,11 @@ use crate::coupling::inputs::{Hold, Inputs};
 use crate::coupling::outputs::Projections;
 use crate::coupling::sources::Sources;
 use crate::coupling::{domain, initial, warnings};
-use crate::ice::budget::Budget;
+use crate::diagnostics::budgets::Budget;
+use crate::ice::Ice;
+use crate::ice::fluxes::share_fluxes;
 use crate::ice::host_state::HostState;
 use crate::ice::seed::Plan;
-use crate::ice::state::State;
 use crate::ice::{Forcing, Setup};
 use crate::io::time::Clock;
 use crate::mesh::{CellMap, Centres, Coordinates, GridSpec, Mesh, Tiles};
@@ -70,7 +71,7 @@ pub struct Model {
     /// By the stem of a field's name.
     declarations: BTreeMap<&'static str, Declaration>,
     /// The ice is seeded when it is first needed, so that a host can give it before.
-    state: Option<State>,
+    state: Option<Ice>,
     projections: Projections,
     notes: Notes,
     /// Whether the notes have said what grains and step were chosen.
@@ -180,7 +181,7 @@ impl Model {
                 if setup.case.is_hosted() && !is_given {
                     state.hand_over(setup);
                 }
-                state.choose_step(setup, &Forcing::default(), &state.engine.limits())?;
+                state.choose_step(setup, &Forcing::default(), &state.pack.engine.limits())?;
                 Ok(state)
             });
             self.state = Some(state?);
@@ -196,14 +197,14 @@ impl Model {
     /// Does some work on the ice, in the model's own threads.
     fn work<T: Send>(
         &mut self,
-        job: impl FnOnce(&mut Setup, &mut State, &mut Projections) -> T + Send,
+        job: impl FnOnce(&mut Setup, &mut Ice, &mut Projections) -> T + Send,
     ) -> Result<T> {
         self.seed()?;
         let Self { setup, state: Some(state), projections, .. } = self else {
             unreachable!("just seeded")
         };
         Ok(setup.enter(|setup| {
-            state.share_fluxes(setup);
+            share_fluxes(&state.pack, &mut state.fluxes, setup);
             job(setup, state, projections)
         }))
     }
@@ -251,8 +252,8 @@ impl Model {
         let Self { setup, notes, state: Some(state), .. } = self else {
             unreachable!("just stepped")
         };
-        let can_ridge = setup.case.ridging.is_some() || state.has_parcels() || is_hosted;
-        if !can_ridge && state.scale.spreads && !state.is_strained(setup) {
+        let can_ridge = setup.case.ridging.is_some() || state.pack.has_parcels() || is_hosted;
+        if !can_ridge && state.pack.scale.spreads && !state.pack.is_strained(setup) {
             warnings::of_packing(setup, state, notes);
         }
         Ok(())
@@ -276,7 +277,7 @@ impl Model {
         let Self { setup, inputs, forcing, notes, state: Some(state), .. } = self else {
             unreachable!("seeded before")
         };
-        inputs.update(setup, forcing, 0.5 * (state.engine.time() + end))?;
+        inputs.update(setup, forcing, 0.5 * (state.pack.engine.time() + end))?;
         if ice.is_some() {
             inputs.forget_ice();
         }
@@ -305,7 +306,7 @@ impl Model {
 
     /// Seconds since the start.
     pub fn time(&self) -> f64 {
-        self.state.as_ref().map_or(0.0, |state| state.engine.time())
+        self.state.as_ref().map_or(0.0, |state| state.pack.engine.time())
     }
 
     /// The totals over the domain.
@@ -336,7 +337,7 @@ impl Model {
                 .refuse("grid.periodic", "a strained sample must be periodic both ways"));
         }
         self.projections = Projections::default();
-        self.work(|_, state, _| state.engine.set_gradient(gradient))
+        self.work(|_, state, _| state.pack.engine.set_gradient(gradient))
     }
 
     /// What the model has had to say since the last call.

@@ -40,12 +40,12 @@ impl Model {
     /// Says what has been chosen, once there are grains that have taken so many steps in so long.
     pub(super) fn tell_choices(&mut self, steps: u64, seconds: f64) {
         let Some(state) = self.state.as_ref().filter(|_| !self.has_told) else { return };
-        let (count, scale) = (state.count(), &state.scale);
+        let (count, scale) = (state.pack.count(), &state.pack.scale);
         self.has_told = count > 0;
         if self.has_told {
             self.notes.inform(format!(
                 "the ice is {count} {} with radii of {} to {} m, which take steps of {} s",
-                if state.has_parcels() { "parcels" } else { "grains" },
+                if state.pack.has_parcels() { "parcels" } else { "grains" },
                 rounded(scale.smallest_radius),
                 rounded(scale.largest_radius),
                 rounded(seconds / steps as f64)
@@ -78,10 +78,10 @@ impl Model {
         let Self { setup, inputs, forcing, state: Some(state), .. } = self else {
             unreachable!("just seeded")
         };
-        inputs.update(setup, forcing, state.engine.time())?;
+        inputs.update(setup, forcing, state.pack.engine.time())?;
         setup.enter(|setup| {
             state.sample(setup, forcing);
-            let (limits, grains) = (state.engine.limits(), state.count());
+            let (limits, grains) = (state.pack.engine.limits(), state.pack.count());
             Ok(Outlook {
                 grains,
                 radii: [limits.smallest_radius, limits.largest_radius],

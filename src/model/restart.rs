@@ -9,15 +9,20 @@ use std::sync::Arc;
 use super::{Model, restart_host, restart_land, upgrade};
 use crate::config::Input;
 use crate::config::domain::Coast;
-use crate::coupling::fields::{FIELDS, Field};
+use crate::config::fields::{FIELDS, Field};
 use crate::coupling::inputs::{Held, Hold};
 use crate::dem::{Cell, Grain, Record};
+use crate::diagnostics::listing::in_order;
+use crate::ice::Ice;
 use crate::ice::Setup;
-use crate::ice::budget::Ledger;
+use crate::ice::fluxes::{Driven, Flux};
+use crate::ice::ledger::Ledger;
+use crate::ice::ledger::resume_ledger;
 use crate::ice::new_ice::NewIce;
+use crate::ice::pack::Pack;
+use crate::ice::pack::Scale;
 use crate::ice::parcels::Size;
 use crate::ice::seed::Radii;
-use crate::ice::state::{Driven, Flux, Scale, State};
 use crate::ice::waves::{Crests, Sea};
 use crate::io::restart::{Reader, Writer};
 use crate::io::time::{Calendar, Clock};
@@ -51,25 +56,25 @@ pub(super) fn padded<const N: usize>(row: &[f64]) -> [f64; N] {
     std::array::from_fn(|k| *row.get(k).unwrap_or(&0.0))
 }
 
-fn header(state: &State) -> Vec<f64> {
-    let (scale, cell) = (state.scale, state.engine.cell());
-    let counts = [state.next_id as f64, state.steps as f64, state.work, state.fluxes.seconds];
+fn header(state: &Ice) -> Vec<f64> {
+    let (scale, cell) = (state.pack.scale, state.pack.engine.cell());
+    let counts = [state.pack.next_id as f64, state.steps as f64, state.work, state.fluxes.seconds];
     let sizes = [scale.mean_radius, scale.smallest_radius, scale.largest_radius];
     let size = match scale.parcels {
         None => [0.0; 2],
         Some(Size::PerCell(count)) => [count, 0.0],
         Some(Size::Radius(radius)) => [0.0, radius],
     };
-    let flags = [scale.spreads, state.forgives].map(f64::from);
+    let flags = [scale.spreads, state.pack.forgives].map(f64::from);
     [
-        &[state.engine.time()],
+        &[state.pack.engine.time()],
         &counts[..],
         &sizes,
         &flags,
         cell.sides.as_flattened(),
         cell.rates.as_flattened(),
         &size,
-        &[f64::from(state.is_due)],
+        &[f64::from(state.pack.is_due)],
     ]
     .concat()
 }
@@ -104,8 +109,8 @@ impl Model {
     /// Writes a restart file. The path holds either the file that was there or the whole new one.
     pub fn save(&mut self, path: impl AsRef<Path>) -> Result<()> {
         let records = self.work(|_, state, _| {
-            state.drop_shares();
-            state.engine.records()
+            state.pack.drop_shares();
+            state.pack.engine.records()
         })?;
         let Self { setup, state: Some(state), inputs, .. } = &*self else {
             unreachable!("just worked on")
@@ -117,7 +122,7 @@ impl Model {
             rows_of(mesh, &state.new_ice, new_ice_row),
             rows_of(mesh, &state.fluxes.cells, flux_row),
         ];
-        let mut shapes = vec![("grains".to_owned(), [state.count(), Grain::NUMBERS])];
+        let mut shapes = vec![("grains".to_owned(), [state.pack.count(), Grain::NUMBERS])];
         for (class, record) in records.iter().enumerate() {
             shapes.push((
                 format!("links_{class}"),
@@ -151,10 +156,11 @@ impl Model {
             writer.as_mut().map_or(Ok(()), |file| file.append(name, values))
         };
 
-        let ids = (0..state.engine.len()).map(|slot| state.engine.id(slot));
-        state.in_order(
+        let ids = (0..state.pack.engine.len()).map(|slot| state.pack.engine.id(slot));
+        in_order(
+            &state.pack,
             ids,
-            |slot| state.engine.grain(slot).numbers(),
+            |slot| state.pack.engine.grain(slot).numbers(),
             |rows| put("grains", rows.as_flattened()),
         )?;
         for (class, Record { width, ends, values }) in records.iter().enumerate() {
@@ -164,7 +170,7 @@ impl Model {
                 row[2..2 + width].copy_from_slice(&values[link * width..][..*width]);
                 row
             };
-            state.in_order(ends.iter().map(|ends| ends[0]), row, |rows| {
+            in_order(&state.pack, ends.iter().map(|ends| ends[0]), row, |rows| {
                 let values: Vec<f64> =
                     rows.iter().flat_map(|row| &row[..2 + width]).copied().collect();
                 put(&format!("links_{class}"), &values)
@@ -247,22 +253,22 @@ impl Model {
             is_new_to_host && (is_rate || field.input.is_some_and(Input::is_state))
         };
         let held: Hold = held.into_iter().filter(|it| !is_stale(it.0)).map(hold).collect();
-        let were_disks = !state.has_parcels();
-        let fits = setup.enter(|_| state.engine.resume(time, cell, &records));
+        let were_disks = !state.pack.has_parcels();
+        let fits = setup.enter(|_| state.pack.engine.resume(time, cell, &records));
         if setup.ranks.tally(usize::from(!fits)) > 0 {
             return Err(file.fault("its contacts and bonds do not fit the laws of this case"));
         }
         setup.enter(|setup| {
             if file.version == 1 {
-                state.smooth_coast(setup);
+                state.pack.smooth_coast(setup);
             }
             state.fit_element(setup);
-            state.resume_ledger(setup);
+            resume_ledger(&mut state.pack, &mut state.ledger, setup);
             if is_new_to_host {
                 state.hand_over(setup);
             }
         });
-        if were_disks && state.has_parcels() {
+        if were_disks && state.pack.has_parcels() {
             self.notes.inform(format!("{} holds disks, which go on as parcels with the same ice and momentum. ice.element = \"disk\" would keep them", path.display()));
         } else if file.version == 1 && setup.case.has_bonds() {
             self.notes.warn(format!(
@@ -296,7 +302,7 @@ fn check_fit(setup: &Setup, file: &Reader) -> Result<()> {
 }
 
 /// The state with this rank's share of the grains, and what its engine has yet to take up.
-fn read_state(setup: &Setup, file: &Reader) -> Result<(State, f64, Cell, Vec<Record>)> {
+fn read_state(setup: &Setup, file: &Reader) -> Result<(Ice, f64, Cell, Vec<Record>)> {
     let odd = |name: &str| file.fault(format!("its table \"{name}\" has the wrong size"));
     let mut header = file.whole("state")?;
     let more = header.split_off(header.len().min(18));
@@ -331,12 +337,13 @@ fn read_state(setup: &Setup, file: &Reader) -> Result<(State, f64, Cell, Vec<Rec
             .fault("its ice is parcels, and this case has disks. Set ice.element = \"parcel\"."));
     }
     let coast = if file.version == 1 { Coast::Stepped } else { setup.case.coast() };
-    let mut state = State::new(setup, scale, forgives > 0.0, coast);
-    (state.next_id, state.steps, state.work, state.fluxes.seconds) =
+    let mut state = Ice::from(Pack::new(setup, scale, forgives > 0.0, coast));
+    (state.pack.next_id, state.steps, state.work, state.fluxes.seconds) =
         (next_id as u64, steps as u64, work, seconds);
-    state.is_due = is_due > 0.0;
+    state.pack.is_due = is_due > 0.0;
     state.ledger = Ledger::read(file.whole("ledger")?).ok_or_else(|| odd("ledger"))?;
     state.host = restart_host::read(setup, file)?;
+    state.pack.is_hosted = state.host.is_some();
     let new_ice = |row: &[f64]| {
         let [area, volume, x, y, births] = padded(row);
         NewIce { area, volume, momentum: [x, y], births: births as u64 }
@@ -363,14 +370,20 @@ fn read_state(setup: &Setup, file: &Reader) -> Result<(State, f64, Cell, Vec<Rec
     let mut seen = 0;
     file.stream("grains", |values| {
         let rows = (seen..).zip(values.chunks_exact(numbers)).filter(|(row, _)| own.contains(row));
-        state.engine.add(rows.map(|(_, row)| grain(row)));
+        state.pack.engine.add(rows.map(|(_, row)| grain(row)));
         seen += values.len() / numbers;
     })?;
-    let ids: HashSet<u64> = state.engine.grains().map(|grain| grain.tag.id).collect();
-    let widths =
-        state.engine.rules().classes.iter().map(|class| class.law.widths().0).chain([MOST_SLOTS]);
+    let ids: HashSet<u64> = state.pack.engine.grains().map(|grain| grain.tag.id).collect();
+    let widths = state
+        .pack
+        .engine
+        .rules()
+        .classes
+        .iter()
+        .map(|class| class.law.widths().0)
+        .chain([MOST_SLOTS]);
     let (mut records, mut partners) = (Vec::new(), HashSet::new());
-    let pairs = state.engine.rules().classes.len();
+    let pairs = state.pack.engine.rules().classes.len();
     for (class, width) in widths.enumerate() {
         let (name, mut record) = (format!("links_{class}"), Record { width, ..Record::default() });
         let [rows, columns] = file.shape(&name);
@@ -404,9 +417,9 @@ fn read_state(setup: &Setup, file: &Reader) -> Result<(State, f64, Cell, Vec<Rec
             copies.extend(rows.map(grain));
         })?;
     }
-    state.engine.add_copies(&copies);
+    state.pack.engine.add_copies(&copies);
     if file.version == 1 {
-        let radii = state.engine.grains().chain(copies).map(|it| (it.tag.id, it.body.radius));
+        let radii = state.pack.engine.grains().chain(copies).map(|it| (it.tag.id, it.body.radius));
         upgrade::from_first(setup, &state, &radii.collect(), &mut records);
     }
     upgrade::fit_bonds(&state, &mut records);
@@ -414,7 +427,7 @@ fn read_state(setup: &Setup, file: &Reader) -> Result<(State, f64, Cell, Vec<Rec
     let cell = Cell {
         sides: [[a, b], [c, d]],
         rates: [[rates[0], rates[1]], [rates[2], rates[3]]],
-        ..*state.engine.cell()
+        ..*state.pack.engine.cell()
     };
     Ok((state, time, cell, records))
 }

@@ -3,8 +3,8 @@
 use super::Model;
 use crate::coupling::inputs::Hold;
 use crate::dem::Role;
+use crate::ice::Ice;
 use crate::ice::seed::Radii;
-use crate::ice::state::State;
 use crate::ice::{Setup, laws};
 use crate::io::time::Clock;
 use crate::mesh::Statistics;
@@ -13,7 +13,7 @@ use crate::{Error, Result};
 /// A model as it was at one moment, with the fields that had been set.
 #[derive(Clone)]
 pub struct Snapshot {
-    state: State,
+    state: Ice,
     held: Hold,
     clock: Clock,
     owner: Owner,
@@ -53,7 +53,7 @@ impl Model {
         Ok(())
     }
 
-    pub(super) fn replace(&mut self, state: State, held: Hold, clock: Clock) {
+    pub(super) fn replace(&mut self, state: Ice, held: Hold, clock: Clock) {
         (self.state, self.inputs.held, self.inputs.sources.clock) = (Some(state), held, clock);
         (self.forcing, self.projections) = Default::default();
     }

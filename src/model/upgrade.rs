@@ -4,8 +4,8 @@ use std::collections::HashMap;
 
 use crate::config::laws::ContactLaw;
 use crate::dem::{Record, Role};
+use crate::ice::Ice;
 use crate::ice::Setup;
-use crate::ice::state::State;
 use crate::physics::four_sense::SPAN;
 use crate::physics::spring::TINY;
 
@@ -23,8 +23,8 @@ fn rewrite(record: &mut Record, change: impl Fn([u64; 2], &mut Vec<f64>)) {
 
 /// Gives bonds the last slot in which they sum their creep, or takes it away, as they now relax or
 /// not.
-pub fn fit_bonds(state: &State, records: &mut [Record]) {
-    for (class, record) in state.engine.rules().classes.iter().zip(records) {
+pub fn fit_bonds(state: &Ice, records: &mut [Record]) {
+    for (class, record) in state.pack.engine.rules().classes.iter().zip(records) {
         let slots = class.law.widths().0;
         if class.role == Role::Bond && slots.abs_diff(record.width) == 1 {
             rewrite(record, |_, memory| memory.resize(slots, 0.0));
@@ -35,9 +35,9 @@ pub fn fit_bonds(state: &State, records: &mut [Record]) {
 /// Brings the contacts of format version 1 up to date: a record for each class, then that of the
 /// walls. `radii` has those of all their grains, by id.
 ///
-/// Those grains also lie by a stepped coast; see [`State::smooth_coast`].
-pub fn from_first(setup: &Setup, state: &State, radii: &HashMap<u64, f64>, records: &mut [Record]) {
-    let classes = &state.engine.rules().classes;
+/// Those grains also lie by a stepped coast; see [`Ice::smooth_coast`].
+pub fn from_first(setup: &Setup, state: &Ice, radii: &HashMap<u64, f64>, records: &mut [Record]) {
+    let classes = &state.pack.engine.rules().classes;
     for (index, record) in records.iter_mut().enumerate() {
         let (is_wall, class) = (index == classes.len(), classes.get(index).unwrap_or(&classes[0]));
         if class.role == Role::Bond {
@@ -51,7 +51,7 @@ pub fn from_first(setup: &Setup, state: &State, radii: &HashMap<u64, f64>, recor
                 }
                 memory.insert(SPAN.min(memory.len()), 0.0);
             });
-        } else if state.forgives {
+        } else if state.pack.forgives {
             // The allowance was an overlap, and is now the distance at that overlap.
             rewrite(record, |ends, memory| {
                 let both =

@@ -2,11 +2,19 @@
 
 mod area_fit;
 mod disk;
+mod evening;
 mod footprint;
+mod project;
+mod reach;
 mod scatter;
+mod shares;
 #[cfg(test)]
 mod tests;
 
 pub use area_fit::{fit_areas, spread_width};
+pub use evening::Evening;
 pub use footprint::Footprint;
+pub use project::total;
+pub use reach::{Reach, Site};
 pub use scatter::scatter;
+pub use shares::{CachedShares, Shares};

@@ -6,6 +6,7 @@ use super::blocks::Blocks;
 use super::continuum::{Continuum, Law};
 use super::record::Record;
 use super::run_file::{CONTINUUM, RunFile, spread};
+use crate::config::Input;
 use crate::parallel::thread_pool::ThreadPool;
 use crate::{Case, Error, Model, Result};
 
@@ -138,7 +139,7 @@ impl Experiment {
         threads: usize,
     ) -> Result<Self> {
         let end = case.time.duration.map_or(0.0, |duration| duration.seconds());
-        if end == 0.0 || case.forcing.wind.is_none() && case.forcing.wind_stress.is_none() {
+        if end == 0.0 || !case.forcing.has(Input::Wind) && !case.forcing.has(Input::WindStress) {
             return Err(Error::case(
                 "the case has no wind to run under, or no duration. Name a run with --check",
             ));

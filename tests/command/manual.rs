@@ -61,19 +61,26 @@ fn the_reference_lists_every_key_of_a_case() {
 
 #[test]
 fn the_reference_lists_every_field_and_budget() {
-    let manual = page("docs/fields.md");
+    let (mut manual, mut table) = (page("docs/fields.md"), String::new());
     for field in FIELDS {
         let way = [("in", field.is_input()), ("out", field.is_output())];
         let way: Vec<_> = way.into_iter().filter(|&(_, goes)| goes).map(|(name, _)| name).collect();
-        let row = format!(
-            "| `{}` | {} | {} | {} |",
+        table += &format!(
+            "| `{}` | {} | {} | {} |\n",
             field.name,
             way.join(", "),
             field.units,
             field.meaning
         );
-        assert!(manual.contains(&row), "{row}");
     }
+    let start = manual.find("| `wind_x`").unwrap();
+    let rows = start..start + manual[start..].find("\n\n").unwrap() + 1;
+    if std::env::var_os("FLOELINK_GENERATE").is_some() {
+        manual.replace_range(rows, &table);
+        std::fs::write(Path::new(env!("CARGO_MANIFEST_DIR")).join("docs/fields.md"), &manual)
+            .unwrap();
+    }
+    assert!(manual.contains(&table), "docs/fields.md is stale: run `make header`");
     let case =
         Case::parse("grid = { nx = 1, ny = 1, dx = 1.0, dy = 1.0 }\noutput.energy = true").unwrap();
     for budget in Model::new(case).unwrap().budgets().unwrap() {

@@ -6,7 +6,7 @@
 #[cfg(target_arch = "x86_64")]
 mod x86;
 
-use super::table::BATCH;
+use super::table::{BATCH, RawTable};
 use crate::physics::{Memory, Real};
 
 /// A [`Real`] that can be moved to and from memory.
@@ -100,29 +100,38 @@ impl Lanes for f64 {
 }
 
 /// The rows of some adjacent items of a table.
-pub struct Rows(*mut f64);
+pub struct Rows {
+    first: *mut f64,
+    count: usize,
+}
 
 impl Rows {
     /// # Safety
-    /// `first` must come from `RawTable::item` for an item at a multiple of the lane width, no
-    /// other thread may use those items, and only rows that the table has may be asked for.
+    /// The table must have the item, at a multiple of the lane width, and no other thread may use the
+    /// items of those lanes.
     #[inline(always)]
-    pub unsafe fn at(first: *mut f64) -> Self {
-        Self(first)
+    pub unsafe fn at(table: RawTable, item: usize) -> Self {
+        Self { first: table.item(item), count: table.rows }
+    }
+
+    #[inline(always)]
+    fn row(&self, row: usize) -> *mut f64 {
+        assert!(row < self.count, "the table has no such row");
+        self.first.wrapping_add(row * BATCH)
     }
 }
 
 impl<V: Lanes> Memory<V> for Rows {
     #[inline(always)]
     fn get(&self, row: usize) -> V {
-        // SAFETY: promised to `Rows::at`.
-        unsafe { V::load(self.0.add(row * BATCH)) }
+        // SAFETY: the row is checked, and the rest was promised to `Rows::at`.
+        unsafe { V::load(self.row(row)) }
     }
 
     #[inline(always)]
     fn set(&mut self, row: usize, value: V) {
-        // SAFETY: promised to `Rows::at`.
-        unsafe { value.store(self.0.add(row * BATCH)) }
+        // SAFETY: as for `get`.
+        unsafe { value.store(self.row(row)) }
     }
 }
 

@@ -88,8 +88,7 @@ impl<const KIND: u8> Vectorised for OfKind<'_, KIND> {
             }
             let (mut loads, mut inverse_mass) = ([fx, fy, torque], body.inverse_mass);
             if driven && (ledger || tick.slow != Slow::Always) {
-                inverse_mass =
-                    unsafe { Rows::at(arrays.drive.item(first)) }.get(drive::INVERSE_MASS);
+                inverse_mass = unsafe { Rows::at(arrays.drive, first) }.get(drive::INVERSE_MASS);
             }
             if held || !driven || tick.slow != Slow::Always {
                 let gain = inverse_mass * tick.kick;
@@ -102,7 +101,7 @@ impl<const KIND: u8> Vectorised for OfKind<'_, KIND> {
                 let soon = arrays.drive.item(first + GRAINS_AHEAD);
                 if held {
                     prefetch::<false>(soon.wrapping_add(drive::HELD[0] * BATCH), 3);
-                    let rows = unsafe { Rows::at(arrays.drive.item(first)) };
+                    let rows = unsafe { Rows::at(arrays.drive, first) };
                     accelerate(&mut body, vector(&rows, drive::HELD), tick.kick);
                 } else {
                     prefetch::<false>(soon, drive::MASS + 1);
@@ -194,7 +193,7 @@ fn drift<V: Lanes>(
     (orbital, grounds): ([V; 2], bool),
     ledger: Option<&mut Tally>,
 ) {
-    let mut rows = unsafe { Rows::at(sweep.arrays.drive.item(first)) };
+    let mut rows = unsafe { Rows::at(sweep.arrays.drive, first) };
     let mut dt = sweep.tick.kick;
     if let Slow::Kick { span, overlap } = sweep.tick.slow {
         accelerate(body, vector(&rows, drive::HELD), -overlap[0]);
@@ -303,7 +302,7 @@ fn surface<V: Lanes>(sweep: &Sweep, rows: &Rows) -> [[V; 2]; 2] {
 #[inline(always)]
 fn ride_waves<V: Lanes>(sweep: &Sweep, first: usize, body: &Body<V>, tally: &mut Tally) -> [V; 2] {
     let (arrays, tick) = (sweep.arrays, sweep.tick);
-    let rows = unsafe { Rows::at(arrays.swell.item(first)) };
+    let rows = unsafe { Rows::at(arrays.swell, first) };
     let [slope, current] = surface::<V>(sweep, &rows);
     if sweep.rules.swell.tilt {
         let at = |lane: usize| arrays.tilts.wrapping_add(first + lane).cast();
@@ -338,7 +337,7 @@ fn ride_waves<V: Lanes>(sweep: &Sweep, first: usize, body: &Body<V>, tally: &mut
 #[inline(always)]
 fn turn_phases<V: Lanes>(sweep: &Sweep, first: usize, body: &Body<V>) {
     let table = sweep.arrays.swell;
-    let mut rows = unsafe { Rows::at(table.item(first)) };
+    let mut rows = unsafe { Rows::at(table, first) };
     for wave in (swell::FIRST_WAVE..table.rows).step_by(swell::PER_WAVE) {
         let k = vector(&rows, [wave + swell::WAVENUMBER[0], wave + swell::WAVENUMBER[1]]);
         let [phase, frequency]: [V; 2] =

@@ -152,8 +152,8 @@ const PAIRS_AHEAD: usize = 16;
 /// to be done while the processor waits for a square root.
 const DELAY: usize = 2;
 
-// SAFETY, for every block here: the list holds only slots of its own part (see `Arrays`), and its
-// table has a row for each slot that its law asks for. A push is read only after it is written.
+// SAFETY, for every block here: the list holds only slots of its own part (see `Arrays`).
+// A push is read only after it is written.
 impl<L: Forces + Copy, const LEDGER: bool> Vectorised for WithLedger<'_, L, LEDGER> {
     #[inline(always)]
     fn run<V: Lanes>(self) {
@@ -175,6 +175,8 @@ impl<L: Forces + Copy, const LEDGER: bool> Vectorised for WithLedger<'_, L, LEDG
         let waiting = waiting.as_mut_ptr().cast::<Push<V>>();
         let push_of = |pair: usize| waiting.wrapping_add(pair / V::WIDTH % (2 * DELAY));
         let delay = DELAY * V::WIDTH;
+        // Known here, this takes the check of each row out of the loop.
+        assert!(memory.rows >= law.swept_slots());
         for pair in (first..end).step_by(V::WIDTH) {
             // The sweep waits on memory unless it asks early for the grains that the next block is
             // the first to touch. There are about two pairs for each.
@@ -211,7 +213,7 @@ impl<L: Forces + Copy, const LEDGER: bool> Vectorised for WithLedger<'_, L, LEDG
                 unsafe { (*push_of(pair - delay)).land(arrays.loads, earlier) };
             }
 
-            let response = law.respond(&meeting.pair, &mut unsafe { Rows::at(memory.item(pair)) });
+            let response = law.respond(&meeting.pair, &mut unsafe { Rows::at(memory, pair) });
 
             let mut excess = [zero; 2];
             if L::SHRINKS {

@@ -21,7 +21,7 @@ fn waiting(mesh: &Mesh, forcing: &Forcing, cell: usize) -> Option<[f64; 2]> {
 }
 
 impl HostState {
-    pub(super) fn transport(
+    pub fn transport(
         &mut self,
         setup: &Setup,
         forcing: &Forcing,
@@ -105,12 +105,7 @@ impl HostState {
 
     /// Ridges what a cell cannot hold, or the share that its disks ridged if that is more. That
     /// goes no lower than their `own` ice, since the host's may have ridged before theirs did.
-    pub(super) fn ridge(
-        &mut self,
-        setup: &Setup,
-        step: &AdvectionStep,
-        own: Option<&CellMap<[f64; 2]>>,
-    ) {
+    pub fn ridge(&mut self, setup: &Setup, step: &AdvectionStep, own: Option<&CellMap<[f64; 2]>>) {
         self.ice = self.ice.map(|cell, sheet| {
             let (Passage { ridged, covered, .. }, had) = (step.cells[cell], sheet.concentration);
             let is_ridging = ridged > 1e-12 * setup.mesh.cell_area(cell) && covered > 0.0;

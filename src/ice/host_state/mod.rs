@@ -5,24 +5,20 @@
 //! part of a cell. The grains' motion is summed over an advection step, and the host's ice is moved
 //! at its end.
 
-mod nudging;
+pub mod nudging;
 
 mod advection;
-mod passage;
+pub mod passage;
 mod velocity;
 
 pub use passage::AdvectionStep;
 
 use super::Setup;
-use super::budget::Line;
-use super::forcing::Forcing;
-use super::state::State;
+use crate::ice::new_ice::NewIce;
+use crate::ice::pack::Pack;
 use crate::mesh::{CellMap, Mesh, Points, Through};
 use crate::parallel::columns::{Columns, columns};
 use crate::transport::TracerAdvection;
-
-/// A host that changes its ice by no more than this share has only rounded it to 4 bytes.
-const UNCHANGED: f64 = 2e-7;
 
 /// How far categories of 4-byte reals may miss their sum.
 const SUMMED: f64 = 1e-5;
@@ -196,80 +192,10 @@ impl HostState {
     }
 }
 
-impl State {
-    /// The concentration and volume that the grains and the new ice give each cell.
-    pub fn own_ice(&self, setup: &Setup) -> CellMap<[f64; 2]> {
-        let mut all = self.project(setup, |_, grain| [grain.tag.cover, setup.volume(grain)]);
-        all.merge(&self.new_ice, |all, new_ice| all.plus([new_ice.area, new_ice.volume]));
-        let room = |cell: usize| setup.mesh.cell_area(cell);
-        all.map(|cell, it| if setup.mesh.is_sea(cell) { it.map(|x| x / room(cell)) } else { it })
-    }
-
-    /// Lets a host keep the ice that the grains now have.
-    pub fn hand_over(&mut self, setup: &mut Setup) {
-        self.follow(setup);
-        let ice = self.own_ice(setup).map(|_, [cover, volume]| [cover.min(1.0), volume]);
-        self.keep(setup, HostState::new(setup, &ice));
-    }
-
-    /// Makes a host's ice the state. Parcels stand for all of that, and have no new ice beside it.
-    pub fn keep(&mut self, setup: &Setup, host: HostState) {
-        if self.has_parcels() {
-            let left =
-                setup.ranks.sum(self.new_ice_cells(setup).map(|cell| self.new_ice[cell].momentum));
-            self.ledger.enter(Line::Carried, left.map(|part| -part));
-            self.new_ice = CellMap::default();
-        }
-        self.host = Some(host);
-        self.drop_shares();
-    }
-
-    /// Takes up the host's concentration and volume, between two advection steps. Disks gain and
-    /// lose what the cells do, and parcels read them when they are renewed.
-    pub fn take_ice(&mut self, setup: &mut Setup, forcing: &Forcing, ice: &CellMap<[f64; 2]>) {
-        let Some(host) = &mut self.host else { return };
-        let (mesh, mut asked, mut has_changed) = (&setup.mesh, CellMap::default(), false);
-        let mut closed = CellMap::default();
-        let cells = mesh.sea_in(host.ice.slots().chain(ice.slots()).collect::<Vec<_>>());
-        let [added @ .., area, volume] = setup.ranks.sum(cells.filter_map(|cell| {
-            let (old, new @ [concentration, volume]) = (host.ice[cell].amounts(), ice[cell]);
-            let gain = Some([new[0] - old[0], new[1] - old[1]]).filter(|_| new != old)?;
-            has_changed |= (0..2).any(|k| gain[k].abs() > UNCHANGED * old[k] + 1e-30);
-            if gain[0] > UNCHANGED {
-                closed[cell] = [gain[0], (1.0 - old[0]).max(gain[0])];
-            }
-            host.ice[cell] = Sheet { concentration, volume, ..host.ice[cell] };
-            host.seen[cell].applied = host.seen[cell].applied.plus(gain);
-            let [area, volume] = gain.map(|it| it * mesh.cell_area(cell));
-            asked[cell] = [area, volume];
-            Some([area.max(0.0), volume.max(0.0), -area.min(0.0), -volume.min(0.0)])
-        }));
-        host.accounts.added = host.accounts.added.plus(added);
-        host.accounts.removed = host.accounts.removed.plus([area, volume]);
-        if self.scale.parcels.is_some() {
-            self.heal(setup, 0.0, closed);
-        } else if setup.ranks.any(has_changed) {
-            host.has_seasons = true;
-            self.change_by(setup, forcing, &asked);
-        }
-    }
-
-    /// Ends the advection step that is under way, if any: moves the host's ice, and draws any disks
-    /// to it.
-    pub fn end_advection_step(&mut self, setup: &mut Setup, forcing: &Forcing) {
-        let Some(underway) = self.host.as_mut().and_then(|host| host.underway.take()) else {
-            return;
-        };
-        self.follow(setup);
-        let (own, engine) = ((!self.has_parcels()).then(|| self.own_ice(setup)), &self.engine);
-        let Some(host) = &mut self.host else { return };
-        let between = |from, to| engine.barrier(from, to);
-        host.transport(setup, forcing, &underway, setup.barriers(&between));
-        host.ridge(setup, &underway, own.as_ref());
-        let Some(own) = own else { return };
-        let asked = nudging::pull(setup, &self.scale, &host.ice, &own, underway.seconds);
-        if setup.ranks.any(!asked.is_blank()) {
-            self.change_by(setup, forcing, &asked);
-        }
-    }
+/// The concentration and volume that the grains and the new ice give each cell.
+pub fn own_ice(pack: &Pack, new_ice: &CellMap<NewIce>, setup: &Setup) -> CellMap<[f64; 2]> {
+    let mut all = pack.project(setup, |_, grain| [grain.tag.cover, setup.volume(grain)]);
+    all.merge(new_ice, |all, new_ice| all.plus([new_ice.area, new_ice.volume]));
+    let room = |cell: usize| setup.mesh.cell_area(cell);
+    all.map(|cell, it| if setup.mesh.is_sea(cell) { it.map(|x| x / room(cell)) } else { it })
 }

@@ -7,7 +7,7 @@ use super::Sheet;
 use crate::config::ROUNDING;
 use crate::ice::Setup;
 use crate::ice::new_ice::TRACE;
-use crate::ice::state::Scale;
+use crate::ice::pack::Scale;
 use crate::mesh::{CellMap, Mesh};
 use crate::parallel::columns::{Columns, columns};
 use crate::remap::spread_width;

@@ -2,8 +2,9 @@
 
 use crate::dem::Grain;
 use crate::ice::Setup;
+use crate::ice::host_state::HostState;
 use crate::ice::laws::strength;
-use crate::ice::state::State;
+use crate::ice::pack::Pack;
 use crate::mesh::CellMap;
 use crate::mesh::vector::{along, dot, left};
 use crate::parallel::columns::{Columns, columns};
@@ -54,83 +55,72 @@ impl AdvectionStep {
     }
 }
 
-impl State {
-    /// How much more each of the host's cells gives than compact ice does. A parcel's dilation falls
-    /// to its cells in that proportion, so leads close before any ice beside them ridges.
-    fn softness(&self, setup: &Setup) -> CellMap<f64> {
-        let (mut soft, strength) = (CellMap::filled(SOFTEST), strength(&setup.case));
-        if let Some(host) = self.host.as_ref().filter(|_| self.has_parcels()) {
-            soft.merge(&host.ice, |_, it| {
-                strength.compactness(it.concentration).recip().min(SOFTEST)
-            });
-        }
-        soft
+/// How much more each of the host's cells gives than compact ice does. A parcel's dilation falls
+/// to its cells in that proportion, so leads close before any ice beside them ridges.
+fn softness(pack: &Pack, host: &HostState, setup: &Setup) -> CellMap<f64> {
+    let (mut soft, strength) = (CellMap::filled(SOFTEST), strength(&setup.case));
+    if pack.has_parcels() {
+        soft.merge(&host.ice, |_, it| strength.compactness(it.concentration).recip().min(SOFTEST));
     }
+    soft
+}
 
-    /// Adds a forcing step to the advection step, if a host keeps the ice. `before` is the grains'
-    /// cover in each cell at its start, and `covers` that of each slot now, if they can ridge.
-    pub fn note_passage(
-        &mut self,
-        setup: &Setup,
-        (before, covers): (&CellMap<f64>, &[f64]),
-        dilations: &[f64],
-        seconds: f64,
-    ) {
-        if self.host.is_none() {
-            return;
+/// Adds a forcing step to the advection step, if a host keeps the ice. `before` is the grains'
+/// cover in each cell at its start, and `covers` that of each slot now, if they can ridge.
+pub fn note_passage(
+    pack: &Pack,
+    host: Option<&mut HostState>,
+    setup: &Setup,
+    (before, covers): (&CellMap<f64>, &[f64]),
+    dilations: &[f64],
+    seconds: f64,
+) {
+    let Some(host) = host else { return };
+    let shift = |slot: usize, to: [f64; 2]| setup.mesh.offset(pack.engine.start(slot), to).0;
+    let mut soft = softness(pack, host, setup);
+    let softness = if pack.has_parcels() { pack.sample_cells(setup, &mut soft) } else { vec![] };
+    let lever = pack.scale.largest_radius + setup.statistics.side;
+    let amounts = |slot: usize, grain: &Grain| {
+        let (cover, area) = (grain.tag.cover, pack.engine.driven_area(slot).unwrap_or(0.0));
+        let shifted = shift(slot, grain.body.position()).map(|it| it * area);
+        Passage {
+            shifted,
+            // The moments depend on the cell. These only tell their size.
+            turned: (shifted[0].abs() + shifted[1].abs()) * lever,
+            arm: [area * seconds * lever; 2],
+            inertia: area * seconds * lever * lever,
+            driven: area * seconds,
+            covered: cover * seconds,
+            brought: cover,
+            ridged: covers.get(slot).map_or(0.0, |now| cover - now),
+            sea: grain.tag.sea * seconds,
+            dilated: dilations.get(slot).map_or(0.0, |it| it * grain.tag.sea / softness[slot]),
         }
-        let shift = |slot: usize, to: [f64; 2]| setup.mesh.offset(self.engine.start(slot), to).0;
-        let mut soft = self.softness(setup);
-        let softness =
-            if self.has_parcels() { self.sample_cells(setup, &mut soft) } else { vec![] };
-        let lever = self.scale.largest_radius + setup.statistics.side;
-        let amounts = |slot: usize, grain: &Grain| {
-            let (cover, area) = (grain.tag.cover, self.engine.driven_area(slot).unwrap_or(0.0));
-            let shifted = shift(slot, grain.body.position()).map(|it| it * area);
-            Passage {
-                shifted,
-                // The moments depend on the cell. These only tell their size.
-                turned: (shifted[0].abs() + shifted[1].abs()) * lever,
-                arm: [area * seconds * lever; 2],
-                inertia: area * seconds * lever * lever,
-                driven: area * seconds,
-                covered: cover * seconds,
-                brought: cover,
-                ridged: covers.get(slot).map_or(0.0, |now| cover - now),
-                sea: grain.tag.sea * seconds,
-                dilated: dilations.get(slot).map_or(0.0, |it| it * grain.tag.sea / softness[slot]),
-            }
-        };
-        let sums = self.project_with(setup, amounts, |slot, own| {
-            let (start, way) = (
-                self.engine.start(slot),
-                own.shifted.map(|it| it * seconds / own.driven.max(1e-300)),
-            );
-            move |cell| {
-                let from = along(setup.mesh.offset(start, setup.mesh.centre(cell)).0, -0.5, way);
-                let (turned, inertia) =
-                    (dot(left(own.shifted), from), own.driven * dot(from, from));
-                Passage { turned, arm: from.map(|it| -it * own.driven), inertia, ..own }
-            }
-        });
-        let square = |[x, y]: [f64; 2]| x * x + y * y;
-        let grains = self.engine.grains().enumerate();
-        let most =
-            grains.map(|(slot, it)| square(shift(slot, it.body.position()))).fold(0.0, f64::max);
-        let Some(host) = &mut self.host else { return };
-        let underway = host.underway.get_or_insert_default();
-        underway.seconds += seconds;
-        underway.travel += setup.ranks.max([most])[0].sqrt();
-        let mut sums = sums.map(|cell, it| Passage { dilated: it.dilated * soft[cell], ..it });
-        sums.merge(before, |it, cover| Passage { brought: it.brought - cover, ..it });
-        underway.cells.merge(&sums, Passage::plus);
-    }
+    };
+    let sums = pack.project_with(setup, amounts, |slot, own| {
+        let (start, way) =
+            (pack.engine.start(slot), own.shifted.map(|it| it * seconds / own.driven.max(1e-300)));
+        move |cell| {
+            let from = along(setup.mesh.offset(start, setup.mesh.centre(cell)).0, -0.5, way);
+            let (turned, inertia) = (dot(left(own.shifted), from), own.driven * dot(from, from));
+            Passage { turned, arm: from.map(|it| -it * own.driven), inertia, ..own }
+        }
+    });
+    let square = |[x, y]: [f64; 2]| x * x + y * y;
+    let grains = pack.engine.grains().enumerate();
+    let most = grains.map(|(slot, it)| square(shift(slot, it.body.position()))).fold(0.0, f64::max);
+    let underway = host.underway.get_or_insert_default();
+    underway.seconds += seconds;
+    underway.travel += setup.ranks.max([most])[0].sqrt();
+    let mut sums = sums.map(|cell, it| Passage { dilated: it.dilated * soft[cell], ..it });
+    sums.merge(before, |it, cover| Passage { brought: it.brought - cover, ..it });
+    underway.cells.merge(&sums, Passage::plus);
+}
 
-    /// Adds ice that lies on no grain, by its area times the time and its velocity.
-    pub fn note_drift(&mut self, cell: usize, lasts: f64, velocity: [f64; 2]) {
-        if let Some(underway) = self.host.as_mut().and_then(|host| host.underway.as_mut()) {
-            let sums = &mut underway.loose[cell];
-            *sums = sums.plus([velocity[0] * lasts, velocity[1] * lasts, lasts]);
-        }
+/// Adds ice that lies on no grain, by its area times the time and its velocity.
+pub fn note_drift(host: Option<&mut HostState>, cell: usize, lasts: f64, velocity: [f64; 2]) {
+    if let Some(underway) = host.and_then(|host| host.underway.as_mut()) {
+        let sums = &mut underway.loose[cell];
+        *sums = sums.plus([velocity[0] * lasts, velocity[1] * lasts, lasts]);
     }
 }

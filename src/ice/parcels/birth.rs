@@ -11,7 +11,9 @@ use super::{LEAST_BORN, SPACING, exceeds};
 use crate::dem::{Body, Grain, Tag};
 use crate::ice::Setup;
 use crate::ice::birth::random;
-use crate::ice::state::State;
+use crate::ice::host_state::HostState;
+use crate::ice::new_ice::NewIce;
+use crate::ice::pack::Pack;
 use crate::mesh::{CellMap, Place};
 
 /// With so many throws for each parcel, and this least distance in spacings, there is about one
@@ -57,85 +59,88 @@ impl Points<'_> {
     }
 }
 
-impl State {
-    /// This rank's own cells that have ice which no parcel stands for.
-    fn bare_cells(&self, setup: &Setup) -> Vec<usize> {
-        let mesh = &setup.mesh;
-        let ice = match &self.host {
-            Some(host) => host.ice.map(|_, sheet| sheet.amounts()),
-            None => {
-                self.new_ice.map(|cell, it| [it.area, it.volume].map(|x| x / mesh.cell_area(cell)))
-            }
-        };
-        let mut cells: Vec<usize> =
-            mesh.sea_in(ice.slots()).filter(|&it| exceeds(ice[it], LEAST_BORN)).collect();
-        if setup.ranks.any(!cells.is_empty()) {
-            let filled = self.project(setup, |_, parcel| parcel.tag.sea);
-            cells.retain(|&cell| filled[cell] < FILLED * mesh.cell_area(cell));
-        }
-        cells
+/// This rank's own cells that have ice which no parcel stands for.
+fn bare_cells(
+    pack: &Pack,
+    new_ice: &CellMap<NewIce>,
+    host: Option<&HostState>,
+    setup: &Setup,
+) -> Vec<usize> {
+    let mesh = &setup.mesh;
+    let ice = match host {
+        Some(host) => host.ice.map(|_, sheet| sheet.amounts()),
+        None => new_ice.map(|cell, it| [it.area, it.volume].map(|x| x / mesh.cell_area(cell))),
+    };
+    let mut cells: Vec<usize> =
+        mesh.sea_in(ice.slots()).filter(|&it| exceeds(ice[it], LEAST_BORN)).collect();
+    if setup.ranks.any(!cells.is_empty()) {
+        let filled = pack.project(setup, |_, parcel| parcel.tag.sea);
+        cells.retain(|&cell| filled[cell] < FILLED * mesh.cell_area(cell));
     }
+    cells
+}
 
-    /// None if no rank's cells want parcels. All ranks call together.
-    pub fn vacancies(&self, setup: &Setup) -> Option<Vacancies> {
-        let cells = self.bare_cells(setup);
-        (setup.ranks.any(!cells.is_empty()) && !self.is_strained(setup)).then(|| {
-            let mut marks: CellMap<f64> = cells.iter().map(|&cell| (cell, 1.0)).collect();
-            let near = self.sample_cells(setup, &mut marks).into_iter().zip(self.engine.grains());
-            let near = near.filter(|(share, _)| *share > 0.0).map(|(_, it)| setup.position(&it));
-            Vacancies { cells, near: setup.ranks.gather(near.collect()) }
-        })
-    }
+/// None if no rank's cells want parcels. All ranks call together.
+pub fn vacancies(
+    pack: &Pack,
+    new_ice: &CellMap<NewIce>,
+    host: Option<&HostState>,
+    setup: &Setup,
+) -> Option<Vacancies> {
+    let cells = bare_cells(pack, new_ice, host, setup);
+    (setup.ranks.any(!cells.is_empty()) && !pack.is_strained(setup)).then(|| {
+        let mut marks: CellMap<f64> = cells.iter().map(|&cell| (cell, 1.0)).collect();
+        let near = pack.sample_cells(setup, &mut marks).into_iter().zip(pack.engine.grains());
+        let near = near.filter(|(share, _)| *share > 0.0).map(|(_, it)| setup.position(&it));
+        Vacancies { cells, near: setup.ranks.gather(near.collect()) }
+    })
+}
 
-    /// Adds parcels that have neither sea nor ice yet. All ranks call together.
-    pub fn bear_parcels(&mut self, setup: &Setup, vacancies: Option<Vacancies>) {
-        let Some((size, Vacancies { cells, near })) = self.scale.parcels.zip(vacancies) else {
-            return;
-        };
-        let mesh = &setup.mesh;
-        let margin = SPACING * self.scale.largest_radius;
-        let mut points = Points { setup, tree: RTree::new(), margin };
-        points.tree = RTree::bulk_load(near.into_iter().flat_map(|it| points.copies(it)).collect());
+/// Adds parcels that have neither sea nor ice yet. All ranks call together.
+pub fn bear_parcels(pack: &mut Pack, setup: &Setup, vacancies: Option<Vacancies>) {
+    let Some((size, Vacancies { cells, near })) = pack.scale.parcels.zip(vacancies) else {
+        return;
+    };
+    let mesh = &setup.mesh;
+    let margin = SPACING * pack.scale.largest_radius;
+    let mut points = Points { setup, tree: RTree::new(), margin };
+    points.tree = RTree::bulk_load(near.into_iter().flat_map(|it| points.copies(it)).collect());
 
-        let (seed, mut born) = (setup.case.ice.seed ^ self.engine.time().to_bits(), Vec::new());
-        let stream = |&cell: &usize| random([seed, 3, mesh.number(cell) as u64]);
-        let mut streams: Vec<_> = cells.iter().map(stream).collect();
-        for _ in 0..THROWS {
-            let mut own = Vec::new();
-            for (&cell, random) in cells.iter().zip(&mut streams) {
-                let usual = size.radius(setup, cell);
-                let radius = setup.straits.radius(mesh, mesh.centre(cell), usual);
-                let count = mesh.cell_area(cell) / (PI * radius * radius) + random.random::<f64>();
-                for _ in 0..count as usize {
-                    let [turn, fraction @ ..] = [(); 3].map(|()| random.random::<f64>());
-                    let point @ [x, y] = mesh.position(Place { cell, fraction });
-                    let radius = setup.straits.radius(mesh, point, usual);
-                    let is_afloat =
-                        || self.engine.walls().clearance(point) > CLEARANCE * SPACING * radius;
-                    if points.has_room(point, radius) && is_afloat() {
-                        own.push([turn, x, y, radius, setup.ranks.index() as f64]);
-                    }
-                }
-            }
-            let mut throws = setup.ranks.gather(own);
-            throws.sort_by(|a, b| a[0].total_cmp(&b[0]));
-            for [_, x, y, radius, rank] in throws {
-                if points.has_room([x, y], radius) {
-                    points.copies([x, y]).for_each(|copy| points.tree.insert(copy));
-                    let body =
-                        Body { x, y, radius, thickness: 1.0, inverse_mass: 1.0, ..Body::default() };
-                    let parcel = Grain {
-                        body,
-                        tag: Tag { id: self.next_id, ..Tag::default() },
-                        tilt: [0.0; 4],
-                    };
-                    born.extend((rank as usize == setup.ranks.index()).then_some(parcel));
-                    self.next_id += 1;
+    let (seed, mut born) = (setup.case.ice.seed ^ pack.engine.time().to_bits(), Vec::new());
+    let stream = |&cell: &usize| random([seed, 3, mesh.number(cell) as u64]);
+    let mut streams: Vec<_> = cells.iter().map(stream).collect();
+    for _ in 0..THROWS {
+        let mut own = Vec::new();
+        for (&cell, random) in cells.iter().zip(&mut streams) {
+            let usual = size.radius(setup, cell);
+            let radius = setup.straits.radius(mesh, mesh.centre(cell), usual);
+            let count = mesh.cell_area(cell) / (PI * radius * radius) + random.random::<f64>();
+            for _ in 0..count as usize {
+                let [turn, fraction @ ..] = [(); 3].map(|()| random.random::<f64>());
+                let point @ [x, y] = mesh.position(Place { cell, fraction });
+                let radius = setup.straits.radius(mesh, point, usual);
+                let is_afloat =
+                    || pack.engine.walls().clearance(point) > CLEARANCE * SPACING * radius;
+                if points.has_room(point, radius) && is_afloat() {
+                    own.push([turn, x, y, radius, setup.ranks.index() as f64]);
                 }
             }
         }
-        if !born.is_empty() {
-            self.engine.add(born);
+        let mut throws = setup.ranks.gather(own);
+        throws.sort_by(|a, b| a[0].total_cmp(&b[0]));
+        for [_, x, y, radius, rank] in throws {
+            if points.has_room([x, y], radius) {
+                points.copies([x, y]).for_each(|copy| points.tree.insert(copy));
+                let body =
+                    Body { x, y, radius, thickness: 1.0, inverse_mass: 1.0, ..Body::default() };
+                let parcel =
+                    Grain { body, tag: Tag { id: pack.next_id, ..Tag::default() }, tilt: [0.0; 4] };
+                born.extend((rank as usize == setup.ranks.index()).then_some(parcel));
+                pack.next_id += 1;
+            }
         }
+    }
+    if !born.is_empty() {
+        pack.engine.add(born);
     }
 }

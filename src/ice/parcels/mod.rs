@@ -4,29 +4,48 @@
 //! melted. Before the next they are renewed: they [merge and split](remesh), are [born](birth) where
 //! ice has none, take up [new ice or the host's](uptake), and get new [joints].
 
-mod birth;
-mod bonds;
-#[cfg(feature = "netcdf")]
-mod from_disks;
+pub mod birth;
+pub mod bonds;
+
 mod joints;
 mod remesh;
 mod sea;
-mod size;
-mod strain;
+pub mod size;
+pub mod strain;
 mod straits;
 #[cfg(test)]
 mod tests;
-mod uptake;
+pub mod uptake;
 
 pub use size::{SPACING, Size};
 pub use straits::Straits;
 pub use uptake::packed;
 
 use super::Setup;
-use super::budget::Line;
 use super::forcing::Forcing;
-use super::state::State;
+use super::ledger::Line;
 use crate::dem::Grain;
+use crate::ice::host_state::HostState;
+use crate::ice::ledger::Ledger;
+use crate::ice::ledger::mechanical_energy;
+use crate::ice::new_ice::NewIce;
+use crate::ice::pack::Pack;
+use crate::ice::parcels::birth::bear_parcels;
+use crate::ice::parcels::birth::vacancies;
+use crate::ice::parcels::bonds::set_bonds;
+use crate::ice::parcels::joints::set_strengths;
+use crate::ice::parcels::remesh::remesh;
+use crate::ice::parcels::sea::level_sea;
+use crate::ice::parcels::sea::measure;
+use crate::ice::parcels::sea::take_sea;
+use crate::ice::parcels::size::resize;
+use crate::ice::parcels::strain::weigh_joints;
+use crate::ice::parcels::uptake::drop_empty;
+use crate::ice::parcels::uptake::given_strengths;
+use crate::ice::parcels::uptake::take_up_host;
+use crate::ice::parcels::uptake::take_up_new_ice;
+use crate::ice::reach::follow;
+use crate::mesh::CellMap;
 
 /// A cell gets parcels for more ice than this concentration and volume, in m.
 const LEAST_BORN: [f64; 2] = [1e-3, 1e-7];
@@ -44,55 +63,58 @@ impl Setup {
     }
 }
 
-impl State {
-    pub fn has_parcels(&self) -> bool {
-        self.scale.parcels.is_some()
+/// Makes the parcels ready to be stepped. All ranks call together.
+pub fn renew_parcels(
+    pack: &mut Pack,
+    new_ice: &mut CellMap<NewIce>,
+    host: Option<&HostState>,
+    ledger: &mut Ledger,
+    setup: &mut Setup,
+    forcing: &Forcing,
+) {
+    let energy = setup.case.output.energy.then(|| mechanical_energy(pack));
+    follow(pack, new_ice, setup);
+    // Found while the shares of the cells still hold.
+    let vacancies = vacancies(pack, new_ice, host, setup);
+    drop_empty(pack, new_ice, host, ledger, setup);
+    remesh(pack, ledger, setup);
+    follow(pack, new_ice, setup);
+    resize(pack, setup);
+    follow(pack, new_ice, setup);
+    bear_parcels(pack, setup, vacancies);
+    fill_parcels(pack, new_ice, host, ledger, setup, Some(forcing));
+    if let Some(before) = energy {
+        let change = mechanical_energy(pack) - before;
+        ledger.enter(Line::Energy, [0.0, change]);
     }
+}
 
-    /// Whether they are parcels whose ice a host keeps.
-    pub fn reads_host(&self) -> bool {
-        self.has_parcels() && self.host.is_some()
-    }
-
-    /// Makes the parcels ready to be stepped. All ranks call together.
-    pub fn renew_parcels(&mut self, setup: &mut Setup, forcing: &Forcing) {
-        let energy = setup.case.output.energy.then(|| self.mechanical_energy());
-        self.follow(setup);
-        // Found while the shares of the cells still hold.
-        let vacancies = self.vacancies(setup);
-        self.drop_empty(setup);
-        self.remesh(setup);
-        self.follow(setup);
-        self.resize(setup);
-        self.follow(setup);
-        self.bear_parcels(setup, vacancies);
-        self.fill_parcels(setup, Some(forcing));
-        if let Some(before) = energy {
-            let change = self.mechanical_energy() - before;
-            self.ledger.enter(Line::Energy, [0.0, change]);
-        }
-    }
-
-    /// Finds the polygons, gives the parcels their sea and their ice, and joins them. Ice that is
-    /// being seeded has nothing `around` it yet.
-    pub fn fill_parcels(&mut self, setup: &mut Setup, forcing: Option<&Forcing>) {
-        self.follow(setup);
-        let mut network = self.engine.polygons();
-        let polygons = self.measure(&network);
-        let concentrations = if let Some(forcing) = forcing.filter(|_| self.host.is_some()) {
-            self.take_sea(&polygons, |_| true);
-            self.take_up_host(setup, forcing)
-        } else {
-            self.take_sea(&polygons, |parcel| parcel.tag.sea == 0.0);
-            self.level_sea(setup, &network, &polygons);
-            self.take_up_new_ice(setup, forcing.is_none());
-            self.engine.grains().map(|parcel| setup.concentration(&parcel)).collect()
-        };
-        self.set_bonds(setup, &mut network);
-        let given = forcing.and_then(|forcing| self.given_strengths(setup, forcing));
-        self.set_strengths(setup, &mut network, (&concentrations, given));
-        self.weigh_joints(&mut network);
-        self.engine.join(&network.edges);
-        self.is_due = false;
-    }
+/// Finds the polygons, gives the parcels their sea and their ice, and joins them. Ice that is
+/// being seeded has nothing `around` it yet.
+pub fn fill_parcels(
+    pack: &mut Pack,
+    new_ice: &mut CellMap<NewIce>,
+    host: Option<&HostState>,
+    ledger: &mut Ledger,
+    setup: &mut Setup,
+    forcing: Option<&Forcing>,
+) {
+    follow(pack, new_ice, setup);
+    let mut network = pack.engine.polygons();
+    let polygons = measure(pack, &network);
+    let concentrations = if let Some(forcing) = forcing.filter(|_| host.is_some()) {
+        take_sea(pack, &polygons, |_| true);
+        take_up_host(pack, host, ledger, setup, forcing)
+    } else {
+        take_sea(pack, &polygons, |parcel| parcel.tag.sea == 0.0);
+        level_sea(pack, setup, &network, &polygons);
+        take_up_new_ice(pack, new_ice, ledger, setup, forcing.is_none());
+        pack.engine.grains().map(|parcel| setup.concentration(&parcel)).collect()
+    };
+    set_bonds(pack, ledger, setup, &mut network);
+    let given = forcing.and_then(|forcing| given_strengths(pack, new_ice, host, setup, forcing));
+    set_strengths(pack, setup, &mut network, (&concentrations, given));
+    weigh_joints(pack, &mut network);
+    pack.engine.join(&network.edges);
+    pack.is_due = false;
 }

@@ -6,8 +6,11 @@ use std::f64::consts::PI;
 use super::SPACING;
 use crate::dem::{Across, Body, Edge, Grain, Network, Tag};
 use crate::ice::Setup;
-use crate::ice::budget::momentum;
-use crate::ice::state::State;
+use crate::ice::ledger::Ledger;
+use crate::ice::ledger::discard;
+use crate::ice::ledger::momentum;
+use crate::ice::pack::Pack;
+use crate::ice::parcels::bonds::recount_broken;
 
 /// Two merge within the first of these distances, in spacings. They do so within the second if
 /// together they have no more sea than [`SMALL`] times a usual parcel's.
@@ -34,138 +37,145 @@ fn longest<'a>(edges: impl Iterator<Item = &'a Edge>) -> f64 {
     0.5 * f64::atan2(simple, pure)
 }
 
-impl State {
-    pub(super) fn remesh(&mut self, setup: &Setup) {
-        let network = self.engine.joints();
-        let pairs = self.too_near(&network);
-        self.keep_off_walls(setup, &network);
-        let paired: HashSet<u64> = pairs.iter().flatten().copied().collect();
-        let halves = self.split(setup, &network, &paired);
-        self.unite(setup, &pairs, &paired);
-        if !halves.is_empty() {
-            self.engine.add(halves);
-        }
+pub(super) fn remesh(pack: &mut Pack, ledger: &mut Ledger, setup: &Setup) {
+    let network = pack.engine.joints();
+    let pairs = too_near(pack, &network);
+    keep_off_walls(pack, setup, &network);
+    let paired: HashSet<u64> = pairs.iter().flatten().copied().collect();
+    let halves = split(pack, ledger, setup, &network, &paired);
+    unite(pack, ledger, setup, &pairs, &paired);
+    if !halves.is_empty() {
+        pack.engine.add(halves);
     }
+}
 
-    /// The ids of the pairs of all ranks that are to merge, the nearest first, and each parcel once.
-    fn too_near(&self, network: &Network) -> Vec<[u64; 2]> {
-        let engine = &self.engine;
-        let mut seas: Vec<[f64; 1]> = engine.grains().map(|parcel| [parcel.tag.sea]).collect();
-        engine.share(&mut seas);
-        let candidate = |edge: &Edge| {
-            let [one, other] = [edge.slot as usize, edge.beyond(edge.slot as usize)?];
-            let [a, b] = [one, other].map(|slot| engine.grain(slot));
-            let apart = edge.distance / (SPACING * a.body.radius.min(b.body.radius));
-            let is_small = seas[one][0] + seas[other][0] < SMALL * usual_sea(&a).min(usual_sea(&b));
-            let are_alike = a.body.is_free() && b.body.is_free() && a.tag.kind == b.tag.kind;
-            (one < engine.len() && are_alike && apart < MERGE_WITHIN[usize::from(is_small)])
-                .then_some([apart, a.tag.id as f64, b.tag.id as f64])
-        };
-        let mut rows = engine.ranks().gather(network.edges.iter().filter_map(candidate).collect());
-        rows.sort_by(|a, b| a.partial_cmp(b).unwrap_or(std::cmp::Ordering::Equal));
-        let mut taken = HashSet::new();
-        let mut pairs: Vec<[u64; 2]> = rows.iter().map(|&[_, a, b]| [a as u64, b as u64]).collect();
-        pairs.retain(|ids| {
-            !ids.iter().any(|id| taken.contains(id)) && ids.iter().all(|&id| taken.insert(id))
-        });
-        pairs
-    }
+/// The ids of the pairs of all ranks that are to merge, the nearest first, and each parcel once.
+fn too_near(pack: &Pack, network: &Network) -> Vec<[u64; 2]> {
+    let engine = &pack.engine;
+    let mut seas: Vec<[f64; 1]> = engine.grains().map(|parcel| [parcel.tag.sea]).collect();
+    engine.share(&mut seas);
+    let candidate = |edge: &Edge| {
+        let [one, other] = [edge.slot as usize, edge.beyond(edge.slot as usize)?];
+        let [a, b] = [one, other].map(|slot| engine.grain(slot));
+        let apart = edge.distance / (SPACING * a.body.radius.min(b.body.radius));
+        let is_small = seas[one][0] + seas[other][0] < SMALL * usual_sea(&a).min(usual_sea(&b));
+        let are_alike = a.body.is_free() && b.body.is_free() && a.tag.kind == b.tag.kind;
+        (one < engine.len() && are_alike && apart < MERGE_WITHIN[usize::from(is_small)])
+            .then_some([apart, a.tag.id as f64, b.tag.id as f64])
+    };
+    let mut rows = engine.ranks().gather(network.edges.iter().filter_map(candidate).collect());
+    rows.sort_by(|a, b| a.partial_cmp(b).unwrap_or(std::cmp::Ordering::Equal));
+    let mut taken = HashSet::new();
+    let mut pairs: Vec<[u64; 2]> = rows.iter().map(|&[_, a, b]| [a as u64, b as u64]).collect();
+    pairs.retain(|ids| {
+        !ids.iter().any(|id| taken.contains(id)) && ids.iter().all(|&id| taken.insert(id))
+    });
+    pairs
+}
 
-    fn keep_off_walls(&mut self, setup: &Setup, network: &Network) {
-        let is_wall = |edge: &&Edge| matches!(edge.across, Across::Wall(_));
-        let slots = network.edges.iter().filter(is_wall).map(|edge| edge.slot as usize);
-        for slot in slots.collect::<HashSet<usize>>() {
-            let (mut parcel, walls, time) =
-                (self.engine.grain(slot), self.engine.walls(), self.engine.time());
-            let (before, least) = (parcel.body, CLEARANCE * SPACING * parcel.body.radius);
-            for edge in network.of(slot) {
-                let Across::Wall(segment) = edge.across else { continue };
-                let (body, at) = (parcel.body, walls.facing(segment, &parcel.body, time));
-                if at.distance < least && walls.is_abreast(segment, &body, time) {
-                    let back = (least - at.distance) * setup.mesh.scale(body.position());
-                    (parcel.body.x, parcel.body.y) =
-                        (body.x - back * at.normal[0], body.y - back * at.normal[1]);
-                }
-            }
-            [parcel.body.x, parcel.body.y] = walls.afloat(parcel.body.position());
-            if parcel.body != before && before.is_free() {
-                self.engine.set_grain(slot, parcel);
+fn keep_off_walls(pack: &mut Pack, setup: &Setup, network: &Network) {
+    let is_wall = |edge: &&Edge| matches!(edge.across, Across::Wall(_));
+    let slots = network.edges.iter().filter(is_wall).map(|edge| edge.slot as usize);
+    for slot in slots.collect::<HashSet<usize>>() {
+        let (mut parcel, walls, time) =
+            (pack.engine.grain(slot), pack.engine.walls(), pack.engine.time());
+        let (before, least) = (parcel.body, CLEARANCE * SPACING * parcel.body.radius);
+        for edge in network.of(slot) {
+            let Across::Wall(segment) = edge.across else { continue };
+            let (body, at) = (parcel.body, walls.facing(segment, &parcel.body, time));
+            if at.distance < least && walls.is_abreast(segment, &body, time) {
+                let back = (least - at.distance) * setup.mesh.scale(body.position());
+                (parcel.body.x, parcel.body.y) =
+                    (body.x - back * at.normal[0], body.y - back * at.normal[1]);
             }
         }
-    }
-
-    /// Halves the parcels that are too large, but for the `spared`. Returns the new halves.
-    fn split(&mut self, setup: &Setup, network: &Network, spared: &HashSet<u64>) -> Vec<Grain> {
-        let is_large = |it: &Grain| it.body.is_free() && it.tag.sea > LARGE * usual_sea(it);
-        let places = |slot: usize| {
-            let (body, angle) = (self.engine.grain(slot).body, longest(network.of(slot)));
-            let (point, spacing) = (body.position(), SPACING * body.radius);
-            let reach = HALVES * spacing * setup.mesh.scale(point);
-            let ends = |turn: f64| {
-                let (sine, cosine) = (angle + turn * PI).sin_cos();
-                [reach, -reach].map(|way| [point[0] + way * cosine, point[1] + way * sine])
-            };
-            let is_clear = |&end: &[f64; 2]| {
-                self.engine.walls().clearance(end) > 0.5 * CLEARANCE * spacing
-                    && self.is_clear(point, end)
-            };
-            let found =
-                [0.0, 0.25, -0.25, 0.5].into_iter().map(ends).find(|it| it.iter().all(is_clear));
-            Some((slot, found?))
-        };
-        let large = self.slots_where(|it| is_large(it) && !spared.contains(&it.tag.id));
-        let own: Vec<(usize, [[f64; 2]; 2])> = large.into_iter().filter_map(places).collect();
-        let mut ids =
-            setup.ranks.gather(own.iter().map(|it| [self.engine.id(it.0) as f64]).collect());
-        ids.sort_by(|a, b| a[0].total_cmp(&b[0]));
-        let first = self.next_id;
-        self.next_id += ids.len() as u64;
-        let halve = |(slot, ends): (usize, [[f64; 2]; 2])| {
-            let mut half = self.engine.grain(slot);
-            let (area, volume) = (setup.area(&half), setup.volume(&half));
-            setup.fill(&mut half, 0.5 * area, 0.5 * volume);
-            half.tag.sea *= 0.5;
-            let [one, other] = ends.map(|[x, y]| Body { x, y, ..half.body });
-            self.engine.set_grain(slot, Grain { body: one, ..half });
-            let id = first + ids.partition_point(|&[id]| id < half.tag.id as f64) as u64;
-            Grain { body: other, tag: Tag { id, ..half.tag }, ..half }
-        };
-        let halves: Vec<Grain> = own.into_iter().map(halve).collect();
-        // A half is as damaged as its parent, but no more bonds have broken for that.
-        self.recount_broken(setup, halves.iter().map(|half| f64::from(half.tag.broken)).sum());
-        halves
-    }
-
-    /// Makes one parcel of each pair, at the middle of their sea and with the lower id.
-    fn unite(&mut self, setup: &Setup, pairs: &[[u64; 2]], paired: &HashSet<u64>) {
-        if pairs.is_empty() {
-            return;
+        [parcel.body.x, parcel.body.y] = walls.afloat(parcel.body.position());
+        if parcel.body != before && before.is_free() {
+            pack.engine.set_grain(slot, parcel);
         }
-        let all = self.gather_where(|parcel| paired.contains(&parcel.tag.id));
-        let unite = |ids: &[u64; 2]| {
-            let [mut both, mut other] = ids.map(|id| all[all.partition_point(|it| it.tag.id < id)]);
-            let (cell, own) = (self.engine.cell(), both);
-            let sides = cell.towards(own.body.position(), other.body.position());
-            cell.shift(&mut other.body, sides);
-            let sum = |of: &dyn Fn(&Grain) -> f64| of(&own) + of(&other);
-            setup.fill(&mut both, sum(&|it| setup.area(it)), sum(&|it| setup.volume(it)));
-            both.tag.sea = sum(&|it| it.tag.sea);
-            [both.body.u, both.body.v] = [0, 1].map(|k| sum(&|it| momentum(it)[k]) / both.tag.mass);
-            both.body.spin = sum(&|it| it.tag.mass * it.body.spin) / both.tag.mass;
-            let middle =
-                [0, 1].map(|k| sum(&|it| it.tag.sea * it.body.position()[k]) / both.tag.sea);
-            if self.is_clear(own.body.position(), middle)
-                && self.engine.walls().clearance(middle) > 0.0
-            {
-                [both.body.x, both.body.y] = middle;
-            }
-            (ids[0], both)
-        };
-        let united: BTreeMap<u64, Grain> = pairs.iter().map(unite).collect();
-        for slot in self.slots_where(|parcel| united.contains_key(&parcel.tag.id)) {
-            self.engine.set_grain(slot, united[&self.engine.id(slot)]);
-        }
-        let is_gone = |it: &Grain| paired.contains(&it.tag.id) && !united.contains_key(&it.tag.id);
-        self.discard(setup, &self.slots_where(is_gone));
     }
+}
+
+/// Halves the parcels that are too large, but for the `spared`. Returns the new halves.
+fn split(
+    pack: &mut Pack,
+    ledger: &mut Ledger,
+    setup: &Setup,
+    network: &Network,
+    spared: &HashSet<u64>,
+) -> Vec<Grain> {
+    let is_large = |it: &Grain| it.body.is_free() && it.tag.sea > LARGE * usual_sea(it);
+    let places = |slot: usize| {
+        let (body, angle) = (pack.engine.grain(slot).body, longest(network.of(slot)));
+        let (point, spacing) = (body.position(), SPACING * body.radius);
+        let reach = HALVES * spacing * setup.mesh.scale(point);
+        let ends = |turn: f64| {
+            let (sine, cosine) = (angle + turn * PI).sin_cos();
+            [reach, -reach].map(|way| [point[0] + way * cosine, point[1] + way * sine])
+        };
+        let is_clear = |&end: &[f64; 2]| {
+            pack.engine.walls().clearance(end) > 0.5 * CLEARANCE * spacing
+                && pack.is_clear(point, end)
+        };
+        let found =
+            [0.0, 0.25, -0.25, 0.5].into_iter().map(ends).find(|it| it.iter().all(is_clear));
+        Some((slot, found?))
+    };
+    let large = pack.slots_where(|it| is_large(it) && !spared.contains(&it.tag.id));
+    let own: Vec<(usize, [[f64; 2]; 2])> = large.into_iter().filter_map(places).collect();
+    let mut ids = setup.ranks.gather(own.iter().map(|it| [pack.engine.id(it.0) as f64]).collect());
+    ids.sort_by(|a, b| a[0].total_cmp(&b[0]));
+    let first = pack.next_id;
+    pack.next_id += ids.len() as u64;
+    let halve = |(slot, ends): (usize, [[f64; 2]; 2])| {
+        let mut half = pack.engine.grain(slot);
+        let (area, volume) = (setup.area(&half), setup.volume(&half));
+        setup.fill(&mut half, 0.5 * area, 0.5 * volume);
+        half.tag.sea *= 0.5;
+        let [one, other] = ends.map(|[x, y]| Body { x, y, ..half.body });
+        pack.engine.set_grain(slot, Grain { body: one, ..half });
+        let id = first + ids.partition_point(|&[id]| id < half.tag.id as f64) as u64;
+        Grain { body: other, tag: Tag { id, ..half.tag }, ..half }
+    };
+    let halves: Vec<Grain> = own.into_iter().map(halve).collect();
+    // A half is as damaged as its parent, but no more bonds have broken for that.
+    recount_broken(ledger, setup, halves.iter().map(|half| f64::from(half.tag.broken)).sum());
+    halves
+}
+
+/// Makes one parcel of each pair, at the middle of their sea and with the lower id.
+fn unite(
+    pack: &mut Pack,
+    ledger: &mut Ledger,
+    setup: &Setup,
+    pairs: &[[u64; 2]],
+    paired: &HashSet<u64>,
+) {
+    if pairs.is_empty() {
+        return;
+    }
+    let all = pack.gather_where(|parcel| paired.contains(&parcel.tag.id));
+    let unite = |ids: &[u64; 2]| {
+        let [mut both, mut other] = ids.map(|id| all[all.partition_point(|it| it.tag.id < id)]);
+        let (cell, own) = (pack.engine.cell(), both);
+        let sides = cell.towards(own.body.position(), other.body.position());
+        cell.shift(&mut other.body, sides);
+        let sum = |of: &dyn Fn(&Grain) -> f64| of(&own) + of(&other);
+        setup.fill(&mut both, sum(&|it| setup.area(it)), sum(&|it| setup.volume(it)));
+        both.tag.sea = sum(&|it| it.tag.sea);
+        [both.body.u, both.body.v] = [0, 1].map(|k| sum(&|it| momentum(it)[k]) / both.tag.mass);
+        both.body.spin = sum(&|it| it.tag.mass * it.body.spin) / both.tag.mass;
+        let middle = [0, 1].map(|k| sum(&|it| it.tag.sea * it.body.position()[k]) / both.tag.sea);
+        if pack.is_clear(own.body.position(), middle) && pack.engine.walls().clearance(middle) > 0.0
+        {
+            [both.body.x, both.body.y] = middle;
+        }
+        (ids[0], both)
+    };
+    let united: BTreeMap<u64, Grain> = pairs.iter().map(unite).collect();
+    for slot in pack.slots_where(|parcel| united.contains_key(&parcel.tag.id)) {
+        pack.engine.set_grain(slot, united[&pack.engine.id(slot)]);
+    }
+    let is_gone = |it: &Grain| paired.contains(&it.tag.id) && !united.contains_key(&it.tag.id);
+    discard(pack, ledger, setup, &pack.slots_where(is_gone));
 }

@@ -10,8 +10,9 @@ use rayon::prelude::*;
 
 use crate::dem::{Across, BOUND, Edge, Grain, Network};
 use crate::ice::Setup;
-use crate::ice::budget::momentum;
-use crate::ice::state::State;
+use crate::ice::ledger::momentum;
+use crate::ice::pack::Pack;
+use crate::ice::parcels::strain::fullest;
 use crate::parallel::columns::{Columns, columns};
 
 /// A polygon is closed if open water takes up less of the view from its point, in rad.
@@ -66,90 +67,87 @@ columns! {
     }
 }
 
-impl State {
-    pub(super) fn measure(&self, network: &Network) -> Vec<Polygon> {
-        let slots = (0..self.engine.len()).into_par_iter().with_min_len(1024);
-        slots.map(|it| Polygon::new(network.of(it), self.engine.grain(it).body.radius)).collect()
-    }
+pub(super) fn measure(pack: &Pack, network: &Network) -> Vec<Polygon> {
+    let slots = (0..pack.engine.len()).into_par_iter().with_min_len(1024);
+    slots.map(|it| Polygon::new(network.of(it), pack.engine.grain(it).body.radius)).collect()
+}
 
-    /// Gives the `chosen` parcels the sea of their polygons, or at open water that of a usual one.
-    pub(super) fn take_sea(&mut self, polygons: &[Polygon], chosen: impl Fn(&Grain) -> bool) {
-        for (slot, polygon) in polygons.iter().enumerate() {
-            let mut parcel = self.engine.grain(slot);
-            if chosen(&parcel) {
-                let most =
-                    if polygon.is_closed { f64::INFINITY } else { PI * parcel.body.radius.powi(2) };
-                parcel.tag.sea = polygon.area.min(most);
-                self.engine.refill(slot, &parcel);
+/// Gives the `chosen` parcels the sea of their polygons, or at open water that of a usual one.
+pub(super) fn take_sea(pack: &mut Pack, polygons: &[Polygon], chosen: impl Fn(&Grain) -> bool) {
+    for (slot, polygon) in polygons.iter().enumerate() {
+        let mut parcel = pack.engine.grain(slot);
+        if chosen(&parcel) {
+            let most =
+                if polygon.is_closed { f64::INFINITY } else { PI * parcel.body.radius.powi(2) };
+            parcel.tag.sea = polygon.area.min(most);
+            pack.engine.refill(slot, &parcel);
+        }
+    }
+}
+
+/// The sea that should pass each edge from its first parcel to the other, in m².
+fn trades(pack: &Pack, network: &Network, polygons: &[Polygon]) -> Vec<f64> {
+    let (engine, mut flows) = (&pack.engine, vec![0.0; network.edges.len()]);
+    let seas: Vec<f64> = engine.grains().map(|parcel| parcel.tag.sea).collect();
+    let row = |slot: usize, flows: &[f64]| {
+        let out = |it: usize| {
+            if network.edges[it].slot as usize == slot { flows[it] } else { -flows[it] }
+        };
+        let left = seas[slot] - network.numbers(slot).map(out).sum::<f64>();
+        [polygons[slot].excess(left), polygons[slot].perimeter]
+    };
+    let can_trade = |edge: &Edge| {
+        let [one, other] = [edge.slot as usize, edge.beyond(edge.slot as usize)?];
+        let [a, b] = [one, other].map(|slot| engine.grain(slot));
+        (a.body.is_free() && b.body.is_free() && a.tag.kind == b.tag.kind).then_some([one, other])
+    };
+    let pairs: Vec<Option<[usize; 2]>> = network.edges.iter().map(can_trade).collect();
+    for _ in 0..ROUNDS {
+        let mut rows: Vec<[f64; 2]> = (0..engine.len()).map(|slot| row(slot, &flows)).collect();
+        engine.share(&mut rows);
+        for ((flow, edge), pair) in flows.iter_mut().zip(&network.edges).zip(&pairs) {
+            if let Some([a, b]) = pair.map(|it| it.map(|slot| rows[slot])) {
+                *flow += EACH_ROUND * edge.width * (a[0] - b[0]) / a[1].max(b[1]);
             }
         }
     }
+    flows
+}
 
-    /// The sea that should pass each edge from its first parcel to the other, in m².
-    fn trades(&self, network: &Network, polygons: &[Polygon]) -> Vec<f64> {
-        let (engine, mut flows) = (&self.engine, vec![0.0; network.edges.len()]);
-        let seas: Vec<f64> = engine.grains().map(|parcel| parcel.tag.sea).collect();
-        let row = |slot: usize, flows: &[f64]| {
-            let out = |it: usize| {
-                if network.edges[it].slot as usize == slot { flows[it] } else { -flows[it] }
-            };
-            let left = seas[slot] - network.numbers(slot).map(out).sum::<f64>();
-            [polygons[slot].excess(left), polygons[slot].perimeter]
-        };
-        let can_trade = |edge: &Edge| {
-            let [one, other] = [edge.slot as usize, edge.beyond(edge.slot as usize)?];
-            let [a, b] = [one, other].map(|slot| engine.grain(slot));
-            (a.body.is_free() && b.body.is_free() && a.tag.kind == b.tag.kind)
-                .then_some([one, other])
-        };
-        let pairs: Vec<Option<[usize; 2]>> = network.edges.iter().map(can_trade).collect();
-        for _ in 0..ROUNDS {
-            let mut rows: Vec<[f64; 2]> = (0..engine.len()).map(|slot| row(slot, &flows)).collect();
-            engine.share(&mut rows);
-            for ((flow, edge), pair) in flows.iter_mut().zip(&network.edges).zip(&pairs) {
-                if let Some([a, b]) = pair.map(|it| it.map(|slot| rows[slot])) {
-                    *flow += EACH_ROUND * edge.width * (a[0] - b[0]) / a[1].max(b[1]);
-                }
-            }
+/// Brings each parcel's sea nearer to its polygon.
+pub(super) fn level_sea(pack: &mut Pack, setup: &Setup, network: &Network, polygons: &[Polygon]) {
+    let (flows, fullest) = (trades(pack, network, polygons), fullest(pack, setup));
+    let cargo = |it: Grain| Cargo {
+        sea: it.tag.sea,
+        area: setup.area(&it),
+        volume: setup.volume(&it),
+        momentum: momentum(&it),
+    };
+    let mut cargoes: Vec<_> = pack.engine.grains().map(|it| cargo(it).row()).collect();
+    let mut perimeters: Vec<_> = polygons.iter().map(|it| [it.perimeter]).collect();
+    pack.engine.share(&mut cargoes);
+    pack.engine.share(&mut perimeters);
+    for (slot, polygon) in polygons.iter().enumerate() {
+        let (mut parcel, mut has) = (pack.engine.grain(slot), cargoes[slot]);
+        for number in network.numbers(slot).filter(|&number| flows[number] != 0.0) {
+            let (edge, flow) = (&network.edges[number], flows[number]);
+            let first = edge.slot as usize;
+            let giver = if flow > 0.0 { first } else { edge.beyond(first).unwrap_or(first) };
+            let share = (flow.abs() / cargoes[giver][0])
+                .min(MOST_GIVEN * edge.width / perimeters[giver][0]);
+            has =
+                has.plus(cargoes[giver].map(|it| it * if giver == slot { -share } else { share }));
         }
-        flows
-    }
-
-    /// Brings each parcel's sea nearer to its polygon.
-    pub(super) fn level_sea(&mut self, setup: &Setup, network: &Network, polygons: &[Polygon]) {
-        let (flows, fullest) = (self.trades(network, polygons), self.fullest(setup));
-        let cargo = |it: Grain| Cargo {
-            sea: it.tag.sea,
-            area: setup.area(&it),
-            volume: setup.volume(&it),
-            momentum: momentum(&it),
-        };
-        let mut cargoes: Vec<_> = self.engine.grains().map(|it| cargo(it).row()).collect();
-        let mut perimeters: Vec<_> = polygons.iter().map(|it| [it.perimeter]).collect();
-        self.engine.share(&mut cargoes);
-        self.engine.share(&mut perimeters);
-        for (slot, polygon) in polygons.iter().enumerate() {
-            let (mut parcel, mut has) = (self.engine.grain(slot), cargoes[slot]);
-            for number in network.numbers(slot).filter(|&number| flows[number] != 0.0) {
-                let (edge, flow) = (&network.edges[number], flows[number]);
-                let first = edge.slot as usize;
-                let giver = if flow > 0.0 { first } else { edge.beyond(first).unwrap_or(first) };
-                let share = (flow.abs() / cargoes[giver][0])
-                    .min(MOST_GIVEN * edge.width / perimeters[giver][0]);
-                has = has
-                    .plus(cargoes[giver].map(|it| it * if giver == slot { -share } else { share }));
-            }
-            let Cargo { sea, area, volume, momentum } = Cargo::from_row(has);
-            if has != cargoes[slot] && volume > 0.0 {
-                setup.fill(&mut parcel, area, volume);
-                [parcel.body.u, parcel.body.v] = momentum.map(|part| part / parcel.tag.mass);
-            }
-            // Missed strain squeezes out water, but ridges only ice that is ridging anyway.
-            let is_ridging = area > (1.0 - 1e-4) * sea * fullest(&parcel);
-            let least = if is_ridging { 0.0 } else { area.min(sea) };
-            let excess = if parcel.body.is_free() { polygon.excess(sea) } else { 0.0 };
-            parcel.tag.sea = (sea - AS_STRAIN * excess).max(least);
-            self.engine.refill(slot, &parcel);
+        let Cargo { sea, area, volume, momentum } = Cargo::from_row(has);
+        if has != cargoes[slot] && volume > 0.0 {
+            setup.fill(&mut parcel, area, volume);
+            [parcel.body.u, parcel.body.v] = momentum.map(|part| part / parcel.tag.mass);
         }
+        // Missed strain squeezes out water, but ridges only ice that is ridging anyway.
+        let is_ridging = area > (1.0 - 1e-4) * sea * fullest(&parcel);
+        let least = if is_ridging { 0.0 } else { area.min(sea) };
+        let excess = if parcel.body.is_free() { polygon.excess(sea) } else { 0.0 };
+        parcel.tag.sea = (sea - AS_STRAIN * excess).max(least);
+        pack.engine.refill(slot, &parcel);
     }
 }

@@ -8,8 +8,9 @@ use std::f64::consts::PI;
 use crate::config::ice::Ice;
 use crate::dem::BOUND;
 use crate::ice::Setup;
+use crate::ice::pack::Pack;
+use crate::ice::pack::Scale;
 use crate::ice::seed::Radii;
-use crate::ice::state::{Scale, State};
 
 /// The side of a square with a parcel's area, over its radius: √π.
 pub const SPACING: f64 = 1.772_453_850_905_516;
@@ -74,17 +75,15 @@ impl Size {
     }
 }
 
-impl State {
-    /// Gives each parcel the radius of the place that it has come to.
-    pub fn resize(&mut self, setup: &Setup) {
-        let Some(size) = self.scale.parcels.filter(|_| !self.is_strained(setup)) else { return };
-        for slot in 0..self.engine.len() {
-            let mut parcel = self.engine.grain(slot);
-            let radius = size.radius(setup, setup.mesh.locate_nearest(parcel.body.position()).cell);
-            let radius = setup.straits.radius(&setup.mesh, setup.position(&parcel), radius);
-            if std::mem::replace(&mut parcel.body.radius, radius) != radius {
-                self.engine.set_grain(slot, parcel);
-            }
+/// Gives each parcel the radius of the place that it has come to.
+pub fn resize(pack: &mut Pack, setup: &Setup) {
+    let Some(size) = pack.scale.parcels.filter(|_| !pack.is_strained(setup)) else { return };
+    for slot in 0..pack.engine.len() {
+        let mut parcel = pack.engine.grain(slot);
+        let radius = size.radius(setup, setup.mesh.locate_nearest(parcel.body.position()).cell);
+        let radius = setup.straits.radius(&setup.mesh, setup.position(&parcel), radius);
+        if std::mem::replace(&mut parcel.body.radius, radius) != radius {
+            pack.engine.set_grain(slot, parcel);
         }
     }
 }

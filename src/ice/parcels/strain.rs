@@ -5,9 +5,13 @@
 //! linear, so it comes down to a weight for each joint, which is found when the joint is made.
 
 use crate::dem::{Across, Edge, Grain, Network};
+use crate::ice::host_state::HostState;
 use crate::ice::laws::{materials, strength};
-use crate::ice::state::State;
+use crate::ice::new_ice::NewIce;
+use crate::ice::pack::Pack;
+use crate::ice::parcels::uptake::given_strengths;
 use crate::ice::{Forcing, Setup};
+use crate::mesh::CellMap;
 use crate::physics::joint::WEIGHTS;
 
 /// The weight of the guess that there is no strain, beside that of all joints: for a parcel with
@@ -44,67 +48,67 @@ fn fit<'a>(edges: impl Iterator<Item = &'a Edge>, radius: f64) -> [f64; 3] {
     row.map(|cofactor| cofactor / (a * row[0] + b * row[1] + c * row[2]))
 }
 
-impl State {
-    /// The concentration at which a parcel ridges: 1, and the elastic strain at which its joints yield.
-    pub(super) fn fullest(&self, setup: &Setup) -> impl Fn(&Grain) -> f64 + use<> {
-        let (strength, least) = (setup.case.pack().strength, self.scale.smallest_radius);
-        let strains: Vec<f64> =
-            materials(&setup.case).iter().map(|ice| 2.0 * strength / ice.young_modulus).collect();
-        move |it| {
-            1.0 + strains[usize::from(it.tag.kind)] * (least / it.body.radius).max(1.0).powi(2)
-        }
-    }
+/// The concentration at which a parcel ridges: 1, and the elastic strain at which its joints yield.
+pub(super) fn fullest(pack: &Pack, setup: &Setup) -> impl Fn(&Grain) -> f64 + use<> {
+    let (strength, least) = (setup.case.pack().strength, pack.scale.smallest_radius);
+    let strains: Vec<f64> =
+        materials(&setup.case).iter().map(|ice| 2.0 * strength / ice.young_modulus).collect();
+    move |it| 1.0 + strains[usize::from(it.tag.kind)] * (least / it.body.radius).max(1.0).powi(2)
+}
 
-    /// Gives each joint its [`WEIGHTS`].
-    pub(super) fn weigh_joints(&self, network: &mut Network) {
-        let radius = |slot: usize| self.engine.grain(slot).body.radius;
-        let mut fits: Vec<_> =
-            (0..self.engine.len()).map(|it| fit(network.of(it), radius(it))).collect();
-        self.engine.share(&mut fits);
-        for edge in network.edges.iter_mut().filter(|edge| edge.width > 0.0) {
-            let [_, pure, simple] = terms(edge);
-            let per_metre = |slot: usize| {
-                edge.width * (fits[slot][0] + fits[slot][1] * pure + fits[slot][2] * simple)
-            };
-            let weight = |slot: usize| per_metre(slot) * edge.height().max(NEAREST * radius(slot));
-            [edge.memory[WEIGHTS[0]], edge.memory[WEIGHTS[1]]] = match edge.across {
-                Across::Parcel(other) => [edge.slot, other].map(|slot| weight(slot as usize)),
-                Across::Wall(_) => [per_metre(edge.slot as usize), 0.0],
-            };
-        }
-    }
-
-    /// Dilates each parcel's sea by the strain of the last forcing step, and ridges the ice that
-    /// this no longer holds. Returns the share by which each slot's sea has grown.
-    ///
-    /// A parcel that bears too little to ridge keeps the sea that its ice needs. What closed in on it
-    /// was weaker ice, which then has to [take that sea over](super::sea) and give way itself.
-    pub fn dilate(&mut self, setup: &Setup, forcing: &Forcing) -> Vec<f64> {
-        // A host ridges its own ice.
-        let given = self.host.is_none().then(|| self.given_strengths(setup, forcing)).flatten();
-        let (fullest, strength) = (self.fullest(setup), strength(&setup.case));
-        let strains = self.engine.take_compression().into_iter().enumerate();
-        let dilate = |(slot, [compression, pressure]): (usize, [f64; 2])| {
-            let mut parcel = self.engine.grain(slot);
-            // A point moves too little in a forcing step to change its sea by a factor of two.
-            let ratio = if parcel.body.is_free() {
-                (1.0 + compression).clamp(0.5, 2.0).recip()
-            } else {
-                1.0
-            };
-            parcel.tag.sea *= ratio;
-            let needed = setup.area(&parcel) / fullest(&parcel);
-            if needed > parcel.tag.sea {
-                let own = || strength.when_compact(1.0, parcel.body.thickness);
-                if pressure < RIDGING_PRESSURE * given.as_ref().map_or_else(own, |it| it[slot]) {
-                    parcel.tag.sea = needed;
-                } else {
-                    parcel.body.thickness *= needed / parcel.tag.sea;
-                }
-            }
-            self.engine.shrink_grain(slot, &parcel);
-            ratio - 1.0
+/// Gives each joint its [`WEIGHTS`].
+pub(super) fn weigh_joints(pack: &Pack, network: &mut Network) {
+    let radius = |slot: usize| pack.engine.grain(slot).body.radius;
+    let mut fits: Vec<_> =
+        (0..pack.engine.len()).map(|it| fit(network.of(it), radius(it))).collect();
+    pack.engine.share(&mut fits);
+    for edge in network.edges.iter_mut().filter(|edge| edge.width > 0.0) {
+        let [_, pure, simple] = terms(edge);
+        let per_metre = |slot: usize| {
+            edge.width * (fits[slot][0] + fits[slot][1] * pure + fits[slot][2] * simple)
         };
-        strains.map(dilate).collect()
+        let weight = |slot: usize| per_metre(slot) * edge.height().max(NEAREST * radius(slot));
+        [edge.memory[WEIGHTS[0]], edge.memory[WEIGHTS[1]]] = match edge.across {
+            Across::Parcel(other) => [edge.slot, other].map(|slot| weight(slot as usize)),
+            Across::Wall(_) => [per_metre(edge.slot as usize), 0.0],
+        };
     }
+}
+
+/// Dilates each parcel's sea by the strain of the last forcing step, and ridges the ice that
+/// this no longer holds. Returns the share by which each slot's sea has grown.
+///
+/// A parcel that bears too little to ridge keeps the sea that its ice needs. What closed in on it
+/// was weaker ice, which then has to [take that sea over](super::sea) and give way itself.
+pub fn dilate(
+    pack: &mut Pack,
+    new_ice: &CellMap<NewIce>,
+    host: Option<&HostState>,
+    setup: &Setup,
+    forcing: &Forcing,
+) -> Vec<f64> {
+    // A host ridges its own ice.
+    let given =
+        host.is_none().then(|| given_strengths(pack, new_ice, host, setup, forcing)).flatten();
+    let (fullest, strength) = (fullest(pack, setup), strength(&setup.case));
+    let strains = pack.engine.take_compression().into_iter().enumerate();
+    let dilate = |(slot, [compression, pressure]): (usize, [f64; 2])| {
+        let mut parcel = pack.engine.grain(slot);
+        // A point moves too little in a forcing step to change its sea by a factor of two.
+        let ratio =
+            if parcel.body.is_free() { (1.0 + compression).clamp(0.5, 2.0).recip() } else { 1.0 };
+        parcel.tag.sea *= ratio;
+        let needed = setup.area(&parcel) / fullest(&parcel);
+        if needed > parcel.tag.sea {
+            let own = || strength.when_compact(1.0, parcel.body.thickness);
+            if pressure < RIDGING_PRESSURE * given.as_ref().map_or_else(own, |it| it[slot]) {
+                parcel.tag.sea = needed;
+            } else {
+                parcel.body.thickness *= needed / parcel.tag.sea;
+            }
+        }
+        pack.engine.shrink_grain(slot, &parcel);
+        ratio - 1.0
+    };
+    strains.map(dilate).collect()
 }

@@ -11,14 +11,21 @@ use crate::Result;
 use crate::config::ice::{Area, Overlap};
 use crate::config::laws::ContactLaw;
 use crate::dem::{Body, Grain, Tag, Walls};
+use crate::ice::Ice;
 use crate::ice::Setup;
 use crate::ice::merge::Shrinking;
+use crate::ice::merge::merge;
 use crate::ice::new_ice::NewIce;
+use crate::ice::pack::Pack;
 use crate::ice::parcels::Size;
-use crate::ice::reach::Site;
-use crate::ice::state::State;
+use crate::ice::parcels::birth::bear_parcels;
+use crate::ice::parcels::birth::vacancies;
+use crate::ice::parcels::fill_parcels;
+use crate::ice::reach::follow;
+use crate::ice::reach::site;
 use crate::mesh::{CellMap, Formula, Place, Values};
 use crate::notes::Notes;
+use crate::remap::Site;
 use crate::remap::{fit_areas, scatter, spread_width};
 
 /// Rounds in which the thickness of grains is brought nearer to that of their cells.
@@ -108,35 +115,43 @@ impl Plan {
     }
 
     /// Parcels come to seeded ice as they do to ice that freezes.
-    fn sow_parcels(mut self, setup: &mut Setup) -> State {
+    fn sow_parcels(mut self, setup: &mut Setup) -> Ice {
         let scale = Size::given(&setup.case.ice).unwrap_or_default().scale(setup);
-        let mut state = State::new(setup, scale, false, setup.case.coast());
+        let mut state = Ice::from(Pack::new(setup, scale, false, setup.case.coast()));
         for cell in self.iced(setup) {
             let area = self.concentration[cell] * setup.mesh.cell_area(cell);
             state.new_ice[cell] =
                 NewIce { area, volume: area * self.thickness[cell], ..NewIce::default() };
         }
-        state.follow(setup);
-        state.bear_parcels(setup, state.vacancies(setup));
-        state.follow(setup);
-        for slot in 0..state.engine.len() {
-            let mut parcel = state.engine.grain(slot);
+        follow(&mut state.pack, &state.new_ice, setup);
+        let vacancies = vacancies(&state.pack, &state.new_ice, None, setup);
+        bear_parcels(&mut state.pack, setup, vacancies);
+        follow(&mut state.pack, &state.new_ice, setup);
+        for slot in 0..state.pack.engine.len() {
+            let mut parcel = state.pack.engine.grain(slot);
             super::sort(setup, &mut parcel, false);
-            state.engine.set_grain(slot, parcel);
+            state.pack.engine.set_grain(slot, parcel);
         }
-        state.fill_parcels(setup, None);
+        fill_parcels(
+            &mut state.pack,
+            &mut state.new_ice,
+            state.host.as_ref(),
+            &mut state.ledger,
+            setup,
+            None,
+        );
         self.velocity.iter_mut().for_each(|velocity| velocity.share(&setup.mesh));
-        for slot in state.slots_where(|parcel| parcel.body.is_free()) {
-            let mut parcel = state.engine.grain(slot);
+        for slot in state.pack.slots_where(|parcel| parcel.body.is_free()) {
+            let mut parcel = state.pack.engine.grain(slot);
             [parcel.body.u, parcel.body.v] =
                 super::velocity_at(setup, self.velocity.as_ref(), parcel.body.position());
-            state.engine.refill(slot, &parcel);
+            state.pack.engine.refill(slot, &parcel);
         }
 
         state
     }
 
-    pub fn carry_out(mut self, setup: &mut Setup) -> Result<State> {
+    pub fn carry_out(mut self, setup: &mut Setup) -> Result<Ice> {
         if setup.case.has_parcels() {
             return Ok(self.sow_parcels(setup));
         }
@@ -144,16 +159,20 @@ impl Plan {
         let mut scale = Radii::of(setup).scale(ice.area == Area::Share);
         let (mut disks, count) = self.scatter(setup, scale.mean_radius);
         let forgives = ice.overlap != Overlap::Keep;
-        let mut state = State::new(setup, scale, forgives, setup.case.coast());
-        state.engine.check_room(scale.largest_radius).map_err(setup.case.blame("ice.radius"))?;
-        let walls = state.engine.walls();
+        let mut state = Ice::from(Pack::new(setup, scale, forgives, setup.case.coast()));
+        state
+            .pack
+            .engine
+            .check_room(scale.largest_radius)
+            .map_err(setup.case.blame("ice.radius"))?;
+        let walls = state.pack.engine.walls();
         for Grain { body, .. } in &mut disks {
             [body.x, body.y] = walls.afloat(body.position());
         }
         let mut grains: Vec<Grain> = relax(setup, disks, scale.mean_radius)?.grains().collect();
         // A disk that was pushed out of the sea is brought back, by less than a cell.
         let site = |grain: &Grain| {
-            let site = state.site(setup, grain);
+            let site = site(&state.pack, setup, grain);
             Site { distance: site.distance + setup.statistics.side + grain.body.radius, ..site }
         };
         let sites: Vec<Site> = grains.iter().map(site).collect();
@@ -164,7 +183,7 @@ impl Plan {
         let places: Vec<Place> =
             grains.iter_mut().map(|grain| bring_afloat(setup, walls, grain)).collect();
         let mut areas: Vec<f64> =
-            grains.iter().map(|grain| state.area_of(setup, grain.body.radius)).collect();
+            grains.iter().map(|grain| state.pack.area_of(setup, grain.body.radius)).collect();
         if scale.spreads && count > 0 {
             let width = |grain: &Grain| spread_width(grain.body.radius, scale.mean_radius);
             let widths: Vec<f64> = grains.iter().map(width).collect();
@@ -179,11 +198,11 @@ impl Plan {
             // A trace of ice makes grains with less than their disks would hold.
             let [most] = ranks.max([areas.iter().copied().fold(0.0, f64::max)]);
             scale.smallest_radius =
-                scale.smallest_radius.min((most / state.area_of(setup, 1.0)).sqrt());
+                scale.smallest_radius.min((most / state.pack.area_of(setup, 1.0)).sqrt());
         }
         drop(places);
-        (state.scale, state.next_id) = (scale, count);
-        state.engine.add(grains.into_iter().zip(areas).map(|(mut grain, area)| {
+        (state.pack.scale, state.pack.next_id) = (scale, count);
+        state.pack.engine.add(grains.into_iter().zip(areas).map(|(mut grain, area)| {
             [grain.body.u, grain.body.v] =
                 super::velocity_at(setup, self.velocity.as_ref(), grain.body.position());
             super::sort(setup, &mut grain, false);
@@ -191,7 +210,13 @@ impl Plan {
         }));
         self.fit_thickness(setup, &mut state);
         if scale.spreads {
-            state.merge(setup, Shrinking::Seeding);
+            merge(
+                &mut state.pack,
+                &mut state.new_ice,
+                &mut state.ledger,
+                setup,
+                Shrinking::Seeding,
+            );
         }
         Ok(state)
     }
@@ -201,7 +226,7 @@ impl Plan {
     fn before_passing(&self, setup: &Setup) -> CellMap<f64> {
         let mesh = &setup.mesh;
         let wanted =
-            self.concentration.map(|cell, cover| cover * setup.slivers.sea(mesh.number(cell)));
+            self.concentration.map(|cell, cover| cover * mesh.slivers.sea(mesh.number(cell)));
         let areas = mesh.sea_in(wanted.slots()).map(|cell| [wanted[cell] * mesh.cell_area(cell)]);
         let factor = self.area / setup.ranks.sum(areas)[0];
         wanted.map(|_, cover| cover * factor)
@@ -234,7 +259,7 @@ impl Plan {
     }
 
     /// Gives grains of unit thickness the thickness of their cells, and the cells' whole volume.
-    fn fit_thickness(&mut self, setup: &Setup, state: &mut State) {
+    fn fit_thickness(&mut self, setup: &Setup, state: &mut Ice) {
         let mesh = &setup.mesh;
         [&mut self.concentration, &mut self.thickness]
             .into_iter()
@@ -243,11 +268,11 @@ impl Plan {
         let ends = iced().map(|cell| self.thickness[cell]);
         let ends = ends.fold([f64::NEG_INFINITY, 0.0], |[a, b], it| [a.max(-it), f64::max(b, it)]);
         let [thinnest, thickest] = setup.ranks.max(ends).map(f64::abs);
-        let set = |state: &mut State, thickness: &dyn Fn(usize, &Grain) -> f64| {
-            for slot in 0..state.engine.len() {
-                let grain @ Grain { body, tag, .. } = state.engine.grain(slot);
+        let set = |state: &mut Ice, thickness: &dyn Fn(usize, &Grain) -> f64| {
+            for slot in 0..state.pack.engine.len() {
+                let grain @ Grain { body, tag, .. } = state.pack.engine.grain(slot);
                 let body = Body { thickness: thickness(slot, &grain), ..body };
-                state.engine.set_grain(slot, setup.grain(body, tag, tag.cover));
+                state.pack.engine.set_grain(slot, setup.grain(body, tag, tag.cover));
             }
         };
         if thinnest >= thickest {
@@ -259,9 +284,10 @@ impl Plan {
             setup.ranks.sum(iced().map(|it| [ice(it), ice(it) * self.thickness[it]]));
         set(state, &|_, _| volume / area);
         for _ in 0..THICKNESS_ROUNDS {
-            let mut has = state.project(setup, |_, grain| [grain.tag.cover, setup.volume(grain)]);
+            let mut has =
+                state.pack.project(setup, |_, grain| [grain.tag.cover, setup.volume(grain)]);
             mesh.reach().spread(&mut has);
-            let shares = state.shares(setup);
+            let shares = state.pack.shares(setup);
             let factor = |slot: usize| {
                 let (mut wanted, mut found) = (0.0, 0.0);
                 for (cell, weight) in shares.of(slot).filter(|&(cell, _)| has[cell][0] > 0.0) {
@@ -270,13 +296,13 @@ impl Plan {
                 }
                 if found > 0.0 && wanted > 0.0 { wanted / found } else { 1.0 }
             };
-            let factors: Vec<f64> = (0..state.engine.len()).map(factor).collect();
+            let factors: Vec<f64> = (0..state.pack.engine.len()).map(factor).collect();
             drop(shares);
             set(state, &|slot, grain| {
                 (grain.body.thickness * factors[slot]).clamp(thinnest, thickest)
             });
         }
-        let has = state.total(|_, grain| [grain.tag.cover, setup.volume(grain)]);
+        let has = state.pack.total(|_, grain| [grain.tag.cover, setup.volume(grain)]);
         set(state, &|_, grain| grain.body.thickness * (volume / area) / (has[1] / has[0]));
     }
 }

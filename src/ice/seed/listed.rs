@@ -7,12 +7,14 @@ use super::sizes::{Radii, check_count};
 use crate::config::domain::Coast;
 use crate::config::ice::{Block, Lattice, Overlap};
 use crate::dem::{Body, Grain, Role, Tag};
+use crate::ice::Ice;
 use crate::ice::Setup;
-use crate::ice::reach::Site;
-use crate::ice::state::{Scale, State};
+use crate::ice::pack::Pack;
+use crate::ice::pack::Scale;
 use crate::io::floes::Floe;
 use crate::mesh::Values;
 use crate::notes::Notes;
+use crate::remap::Site;
 use crate::{Error, Result};
 
 /// Overlaps up to this share of the smaller radius are taken for those of a pack under load.
@@ -74,7 +76,7 @@ impl Plan {
         Ok(Self { grains, count: count as u64 })
     }
 
-    pub fn carry_out(self, setup: &Setup, notes: &mut Notes) -> Result<State> {
+    pub fn carry_out(self, setup: &Setup, notes: &mut Notes) -> Result<Ice> {
         let (ranks, radii) = (&setup.ranks, || self.grains.iter().map(|grain| grain.body.radius));
         let [squares, cubes] = ranks.sum(radii().map(|r| [r * r, r * r * r]));
         let [least, largest_radius] =
@@ -88,17 +90,18 @@ impl Plan {
             radii: Radii::of(setup),
         };
         let overlap = setup.case.ice.overlap;
-        let mut state = State::new(setup, scale, overlap == Overlap::Forgive, Coast::Stepped);
-        state.engine.check_room(largest_radius).map_err(setup.case.blame("grid"))?;
-        state.next_id = self.count;
-        state.engine.add(self.grains);
+        let mut state =
+            Ice::from(Pack::new(setup, scale, overlap == Overlap::Forgive, Coast::Stepped));
+        state.pack.engine.check_room(largest_radius).map_err(setup.case.blame("grid"))?;
+        state.pack.next_id = self.count;
+        state.pack.engine.add(self.grains);
         if overlap == Overlap::Auto {
             let deepest = deepest_overlap(&mut state);
             let percent = 100.0 * deepest;
             // Floes on the sphere have been observed, and their disks only stand for their shapes.
             if deepest > SLIGHT || (deepest > 0.0 && setup.mesh.is_geographic()) {
-                state.engine.forget(Role::Contact, |_| true);
-                state.forgive(setup, |_| false);
+                state.pack.engine.forget(Role::Contact, |_| true);
+                state.pack.forgive(setup, |_| false);
                 notes.inform(format!(
                     "floes overlap by up to {percent:.0}% of a radius. They start free of force; \
                      ice.overlap = \"keep\" would let them push."
@@ -115,15 +118,15 @@ impl Plan {
 }
 
 /// As a share of the smaller radius.
-fn deepest_overlap(state: &mut State) -> f64 {
-    state.engine.prepare();
+fn deepest_overlap(state: &mut Ice) -> f64 {
+    state.pack.engine.prepare();
     let mut deepest: f64 = 0.0;
-    state.engine.interactions(|link| {
+    state.pack.engine.interactions(|link| {
         if link.role == Role::Contact {
-            deepest = deepest.max(link.overlap / state.engine.grain(link.slot).body.radius);
+            deepest = deepest.max(link.overlap / state.pack.engine.grain(link.slot).body.radius);
         }
     });
-    state.engine.ranks().max([deepest])[0]
+    state.pack.engine.ranks().max([deepest])[0]
 }
 
 impl Lister<'_> {

@@ -15,10 +15,11 @@ pub use sizes::Radii;
 
 use super::Setup;
 use super::birth::random;
-use super::state::State;
 use crate::Result;
 use crate::config::laws::ContactLaw;
 use crate::dem::{Grain, Role};
+use crate::ice::Ice;
+use crate::ice::ledger::open_ledger;
 use crate::io::floes::Floe;
 use crate::mesh::Values;
 use crate::notes::Notes;
@@ -45,23 +46,23 @@ impl Plan {
     }
 
     /// Makes the grains, their bonds and their first contacts.
-    pub fn carry_out(self, setup: &mut Setup, notes: &mut Notes) -> Result<State> {
+    pub fn carry_out(self, setup: &mut Setup, notes: &mut Notes) -> Result<Ice> {
         let is_listed = matches!(self, Self::Listed(_));
         let mut state = match self {
             Self::Listed(plan) => plan.carry_out(setup, notes)?,
             Self::Cover(plan) => plan.carry_out(setup)?,
         };
-        if state.forgives || setup.case.contact.law == ContactLaw::FourSense {
-            state.engine.begin(Role::Contact, |_| true);
+        if state.pack.forgives || setup.case.contact.law == ContactLaw::FourSense {
+            state.pack.engine.begin(Role::Contact, |_| true);
         }
         if is_listed {
-            state.smooth_coast(setup);
+            state.pack.smooth_coast(setup);
         }
         if setup.case.bonds.is_some() {
-            state.engine.begin(Role::Bond, |_| true);
+            state.pack.engine.begin(Role::Bond, |_| true);
         }
         let lacks = |chosen: &dyn Fn(&Grain) -> bool| {
-            setup.ranks.tally(state.engine.grains().filter(chosen).count()) == 0
+            setup.ranks.tally(state.pack.engine.grains().filter(chosen).count()) == 0
         };
         for (number, group) in (1..).zip(&setup.case.groups) {
             if lacks(&|grain| grain.tag.group == number) {
@@ -78,7 +79,7 @@ impl Plan {
                 notes.warn(doubt.to_string());
             }
         }
-        state.open_ledger(setup);
+        open_ledger(&mut state.pack, &state.new_ice, &mut state.ledger, setup);
         Ok(state)
     }
 }

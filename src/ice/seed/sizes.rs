@@ -2,7 +2,7 @@
 
 use crate::config::ice::{Ice, Sizes};
 use crate::ice::Setup;
-use crate::ice::state::Scale;
+use crate::ice::pack::Scale;
 use crate::{Error, Result};
 
 /// The most grains on one rank.

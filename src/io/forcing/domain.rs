@@ -223,13 +223,13 @@ fn sea(
         Datum::Land => false,
         Datum::Missing => {
             let is_polar = mesh.is_geographic() && mesh.place(window.node(slot))[1] > POLE_HOLE;
-            packing.marks_land() || (is_polar && quantity.is_some_and(Quantity::is_of_ice))
+            packing.marks_land() || (is_polar && quantity.is_some_and(Quantity::is_initial))
         }
     };
     let has_water = stored.iter().any(|&it| packing.number(it) <= 1e-6);
     let sea: Vec<bool> = stored.into_iter().enumerate().map(is_sea).collect();
     let may_lack_water =
-        quantity.is_some_and(|it| it.is_of_ice() && !has_water || it == Quantity::WaveHeight);
+        quantity.is_some_and(|it| it.is_initial() && !has_water || it == Quantity::WaveHeight);
     if may_lack_water && !packing.marks_land() && sea.contains(&false) {
         hints.warn(format!(
             "land is taken to be where {} is missing, though some of that may be sea. Name a {} \

@@ -34,7 +34,7 @@ fn is_something_else(variable: &Variable, quantity: Quantity) -> bool {
                 && units::factor(text, quantity.dimension()).is_none()
         });
     is_misfit
-        || (!is_named(quantity) && Quantity::ALL.into_iter().any(is_named))
+        || (!is_named(quantity) && Quantity::in_files().any(is_named))
         || match quantity {
             Quantity::Wind => is_vague && !has("wind"),
             Quantity::IceVelocity => is_vague && !has("ice"),

@@ -1,31 +1,9 @@
 //! What can be read from files, and the names under which it is found.
 
-use crate::config::Input;
+/// What a file is read for. The ice beyond an open edge is read as any other ice is.
+pub use crate::config::Input as Quantity;
 use crate::config::source::Frame::{self, Geographic, Grid};
 use crate::io::units::{ANGLE, Dimension, LENGTH, LOAD, NUMBER, RATE, SPEED, STRESS, TIME};
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Quantity {
-    Wind,
-    WindStress,
-    Current,
-    Ssh,
-    Concentration,
-    /// Over the ice.
-    Thickness,
-    /// Per cell area.
-    Volume,
-    IceVelocity,
-    GrowthRate,
-    AreaRate,
-    WaveHeight,
-    WavePeriod,
-    /// A unit vector, towards which the waves travel.
-    WaveDirection,
-    Slope,
-    SnowMass,
-    Depth,
-}
 
 /// The names of a scalar or of the two components of a vector, and the frame that they imply.
 pub(super) type Names = (&'static [&'static str], Option<Frame>);
@@ -47,54 +25,27 @@ const fn grid(names: &'static [&'static str; 2]) -> Names {
 }
 
 impl Quantity {
-    pub const ALL: [Self; 16] = [
-        Self::Wind,
-        Self::WindStress,
-        Self::Current,
-        Self::Ssh,
-        Self::Concentration,
-        Self::Thickness,
-        Self::Volume,
-        Self::IceVelocity,
-        Self::GrowthRate,
-        Self::AreaRate,
-        Self::WaveHeight,
-        Self::WavePeriod,
-        Self::WaveDirection,
-        Self::Slope,
-        Self::SnowMass,
-        Self::Depth,
-    ];
+    /// Those that a case can take from files.
+    pub fn in_files() -> impl Iterator<Item = Self> + Clone {
+        Self::all().filter(|&it| it.about().key.contains('.') && it.as_read() == it)
+    }
 
-    /// The input that it is read for.
-    fn input(self) -> Input {
+    /// What it is called in a file.
+    pub(super) fn as_read(self) -> Self {
         match self {
-            Self::Wind => Input::Wind,
-            Self::WindStress => Input::WindStress,
-            Self::Current => Input::Current,
-            Self::Ssh => Input::Ssh,
-            Self::Concentration => Input::Concentration,
-            Self::Thickness => Input::Thickness,
-            Self::Volume => Input::Volume,
-            Self::IceVelocity => Input::IceVelocity,
-            Self::GrowthRate => Input::GrowthRate,
-            Self::AreaRate => Input::AreaRate,
-            Self::WaveHeight => Input::WaveHeight,
-            Self::WavePeriod => Input::WavePeriod,
-            Self::WaveDirection => Input::WaveDirection,
-            Self::Slope => Input::Slope,
-            Self::SnowMass => Input::SnowMass,
-            Self::Depth => Input::Depth,
+            Self::InflowConcentration => Self::Concentration,
+            Self::InflowThickness => Self::Thickness,
+            other => other,
         }
     }
 
     pub fn name(self) -> &'static str {
-        self.input().about().name
+        self.about().name
     }
 
     /// The SI unit that it is read in, and what that measures.
     fn measure(self) -> (&'static str, Dimension) {
-        match self.input().about().units {
+        match self.about().units {
             "m s-1" => ("m/s", SPEED),
             "s-1" => ("1/s", RATE),
             "degree" => ("rad", ANGLE),
@@ -117,8 +68,7 @@ impl Quantity {
 
     /// The number of variables that hold it.
     pub(super) fn variables(self) -> usize {
-        let vectors = [Self::Wind, Self::WindStress, Self::Current, Self::IceVelocity, Self::Slope];
-        1 + usize::from(vectors.contains(&self))
+        self.about().parts.len()
     }
 
     /// The number of components that it is given with.
@@ -130,13 +80,9 @@ impl Quantity {
         matches!(self, Self::Wind | Self::WindStress)
     }
 
-    pub(super) fn is_of_ice(self) -> bool {
-        self.input().is_initial()
-    }
-
     /// The lowest and highest value that nature allows, in SI units.
     pub(super) fn limits(self) -> [f64; 2] {
-        self.input().about().range_in_files
+        self.about().range_in_files
     }
 
     /// CF standard names, the best first.
@@ -226,8 +172,6 @@ impl Quantity {
                     ]
                 }
             }
-            // CF's amount of snow may be per ice area, or on land.
-            Self::Slope | Self::SnowMass => &[],
             Self::Depth => {
                 const {
                     &[
@@ -239,6 +183,8 @@ impl Quantity {
                     ]
                 }
             }
+            // CF's amount of snow may be per ice area, or on land.
+            _ => &[],
         }
     }
 
@@ -418,6 +364,7 @@ impl Quantity {
                     ]
                 }
             }
+            _ => &[],
         }
     }
 }

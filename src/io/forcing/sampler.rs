@@ -373,7 +373,7 @@ impl Sampler {
 }
 
 fn is_in_pole_hole(quantity: Quantity, targets: &Targets, target: usize) -> bool {
-    quantity.is_of_ice() && targets.geographic && targets.points[target].place[1] > POLE_HOLE
+    quantity.is_initial() && targets.geographic && targets.points[target].place[1] > POLE_HOLE
 }
 
 /// The entries of an axis that are needed, kept as the steps of a running count.

@@ -35,6 +35,7 @@ pub struct Series {
 impl Series {
     /// Finds a quantity in the files of a source. `key` is the source's key in the case.
     pub fn open(source: &FileSource, quantity: Quantity, key: &str, grid: &Mesh) -> Result<Self> {
+        let quantity = quantity.as_read();
         let open = || {
             let (files, warnings) = (grid.ranks().agree(Files::new(source))?, RefCell::default());
             let grid_file = files.grid_file.as_ref();

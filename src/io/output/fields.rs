@@ -6,6 +6,7 @@ use netcdf::{FileMut, Options};
 
 use super::{About, FILL, Records, Variable};
 use crate::Result;
+use crate::config::fields::{Field, Output};
 use crate::mesh::Mesh;
 
 pub struct FieldsFile {
@@ -216,5 +217,27 @@ impl FieldsFile {
     pub fn finish(&mut self, time: f64, seconds: f64) -> Result<()> {
         self.records.put(TIME_BOUNDS, &[time - seconds, time], (self.records.finished, ..))?;
         self.records.finish(time)
+    }
+}
+
+impl Field {
+    /// How a file declares it. Without `means`, the values are all those of an instant.
+    pub(crate) fn variable(&self, means: bool) -> Variable {
+        use Output::*;
+        let over_area = match self.output {
+            Some(Thickness | FloeDiameter) => "area: mean where sea_ice",
+            Some(Concentration | Volume | Mass) => "area: mean where sea",
+            Some(
+                AirStress | OceanStress | OceanStressMagnitude | OceanDrag | SeabedStress
+                | StressDivergence,
+            ) => "area: mean where sea_ice over sea",
+            _ => "",
+        };
+        let (long_name, over_time) = match self.meaning.strip_suffix(", mean over the interval") {
+            Some(_) if means => (self.meaning, "time: mean"),
+            rest => (rest.unwrap_or(self.meaning), "time: point"),
+        };
+        let plain = Variable::new(self.name, self.units, long_name);
+        Variable { methods: [over_area, over_time], ..plain.cf(self.standard_name) }
     }
 }

@@ -81,22 +81,18 @@ impl Slivers {
     pub fn sea(&self, number: usize) -> f64 {
         self.sea.get(&number).map_or(1.0, |&share| share.max(0.1))
     }
+}
 
+impl Mesh {
     /// Calls `visit` with the cells that get a weight which fell on one, and their parts of it.
     #[inline(always)]
-    pub fn pass_on(
-        &self,
-        mesh: &Mesh,
-        cell: usize,
-        weight: f64,
-        mut visit: impl FnMut(usize, f64),
-    ) {
-        let mut kept = weight;
-        if !self.numbers.is_empty()
+    pub fn pass_on(&self, cell: usize, weight: f64, mut visit: impl FnMut(usize, f64)) {
+        let (mesh, mut kept) = (self, weight);
+        if !self.slivers.numbers.is_empty()
             && !mesh.is_offshore(cell)
-            && let Ok(place) = self.numbers.binary_search(&(mesh.number(cell) as u32))
+            && let Ok(place) = self.slivers.numbers.binary_search(&(mesh.number(cell) as u32))
         {
-            for &(next, share) in &self.passes[place] {
+            for &(next, share) in &self.slivers.passes[place] {
                 visit(
                     mesh.find(next).expect("the next cell along the coast is held"),
                     weight * share,

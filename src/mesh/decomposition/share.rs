@@ -59,12 +59,18 @@ impl Mesh {
         &self.reach
     }
 
+    /// A number that changes whenever cells may have lost their meaning.
+    pub fn holds(&self) -> u64 {
+        self.holds
+    }
+
     /// Holds these patches, beside this rank's own, its host's and those around both. Cells of any
     /// other patches lose their meaning.
     pub fn hold(&mut self, patches: &BTreeSet<usize>) {
         let freed = self.patches.release(patches);
         let fresh = self.patches.admit(patches);
         self.fetch(&fresh);
+        self.holds += 1;
         self.reach = Routes::new(&self.patches, patches);
         if !(freed.is_empty() && fresh.is_empty()) {
             self.spatial_index.forget(&freed, self.patches.slot_count());

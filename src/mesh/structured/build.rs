@@ -129,6 +129,8 @@ impl Mesh {
             host,
             rim,
             reach,
+            holds: 0,
+            slivers: Default::default(),
             poles,
             open,
         };

@@ -52,11 +52,11 @@ fn on_any_grid_the_smooth_coast_is_closed_and_cuts_little_more_than_half_a_cell(
 #[test]
 fn the_cells_along_a_slope_pass_on_what_the_coast_gives_them() {
     for (rise, run) in [(1, 2), (1, 4), (1, 8), (2, 3)] {
-        let grid = slanting(rise, run);
-        let (slivers, mut readings) =
-            (Slivers::new(&grid, &Coastline::new(&grid, false)), grid.tabulate(|_| 0.0));
+        let mut grid = slanting(rise, run);
+        grid.slivers = Slivers::new(&grid, &Coastline::new(&grid, false));
+        let mut readings = grid.tabulate(|_| 0.0);
         for cell in sea_cells(&grid) {
-            slivers.pass_on(&grid, cell, slivers.sea(grid.number(cell)), |to, share| {
+            grid.pass_on(cell, grid.slivers.sea(grid.number(cell)), |to, share| {
                 readings[to] += share
             });
         }

@@ -79,12 +79,12 @@ impl GridSpec {
     }
 }
 
-fn grids() -> [GridSpec; 3] {
+pub fn grids() -> [GridSpec; 3] {
     [cube(24), turned_cube(20, [1, 0, 3, 2, 2, 1]), cap_grid(20)]
 }
 
 /// The sea cells that are far from where the plane tears the sphere.
-fn sound_cells(grid: &Mesh) -> impl Iterator<Item = usize> {
+pub fn sound_cells(grid: &Mesh) -> impl Iterator<Item = usize> {
     let is_sound = |cell: usize| grid.scale(grid.centre(cell)) < 5.0;
     grid.sea().filter(move |&cell| is_sound(cell) && grid.coordinates(cell)[1] > -60.0)
 }
@@ -162,15 +162,6 @@ fn a_linear_field_is_interpolated_exactly_over_edges_and_corners() {
             assert_close(distance(mean, point) / size, 0.0, 1e-6);
             assert_eq!(grid.locate(point).map(|found| found.cell), Some(cell));
         }
-    }
-}
-
-#[test]
-fn an_even_pack_reads_evenly_over_edges_and_corners() {
-    // The cells at the corners of this cap are skewed, and unlike those across the join.
-    for (grid, tolerance) in grids().map(build).into_iter().zip([0.015, 0.015, 0.06]) {
-        let cover = super::transfer::even_cover(&grid, 1.5e5);
-        sound_cells(&grid).for_each(|cell| assert_close(cover[cell], 1.0, tolerance));
     }
 }
 

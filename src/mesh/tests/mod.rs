@@ -1,7 +1,7 @@
 //! Tests of the grid layer, and the grids that they share.
 
 mod coast;
-mod faces;
+pub mod faces;
 mod geometry;
 mod hosts;
 

@@ -6,6 +6,7 @@ mod transfer;
 use rand::RngExt;
 
 use super::*;
+use crate::mesh::structured::quad::Quad;
 use crate::mesh::tests::*;
 use crate::mesh::vector::*;
 use crate::mesh::*;

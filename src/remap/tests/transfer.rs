@@ -116,7 +116,7 @@ fn a_spline_one_cell_wide_gives_the_cubic_weights() {
 }
 
 /// The cover that each sea cell reads when every one is filled evenly with small grains.
-pub fn even_cover(grid: &Mesh, width: f64) -> CellMap<f64> {
+fn even_cover(grid: &Mesh, width: f64) -> CellMap<f64> {
     let mut cover = CellMap::default();
     let n = 8;
     for home in sea_cells(grid) {
@@ -202,7 +202,7 @@ fn a_rigid_rotation_of_the_sphere_has_no_strain() {
             let tolerance = if grid.is_offshore(cell) { 0.005 } else { 0.05 };
             assert_close(vector::length([ux, vy, uy + vx]), 0.0, tolerance);
             let [longitude, latitude] = grid.coordinates(cell);
-            let spin = dot([0.6, 0.7, 0.4], plane::direction(longitude, latitude));
+            let spin = dot([0.6, 0.7, 0.4], crate::mesh::plane::direction(longitude, latitude));
             assert_close(vx - uy, 2.0 * spin, tolerance);
         }
     }
@@ -215,4 +215,13 @@ fn cells_without_ice_do_not_enter_the_velocity_gradient() {
     let gradient = |cell| grid.velocity_gradient(cell, |it| velocity[it], |it| it != 2);
     assert_eq!(gradient(1), [[0.1, 0.0], [0.2, 0.0]]);
     assert_eq!([gradient(2), gradient(3)], [[[0.0; 2]; 2]; 2]);
+}
+
+#[test]
+fn an_even_pack_reads_evenly_over_edges_and_corners() {
+    // The cells at the corners of this cap are skewed, and unlike those across the join.
+    for (grid, tolerance) in faces::grids().map(build).into_iter().zip([0.015, 0.015, 0.06]) {
+        let cover = even_cover(&grid, 1.5e5);
+        faces::sound_cells(&grid).for_each(|cell| assert_close(cover[cell], 1.0, tolerance));
+    }
 }

@@ -1,12 +1,24 @@
 //! One coupling interval: forcing steps, between which the grains meet the grid.
 
-use super::Setup;
-use super::forcing::Forcing;
-use super::loads::Burdens;
-use super::state::{Fluxes, State};
+use super::Ice;
 use crate::config::Input;
 use crate::dem::drive::Extras;
 use crate::dem::{Limits, Role};
+use crate::ice::Setup;
+use crate::ice::fluxes::Fluxes;
+use crate::ice::fluxes::share_fluxes;
+use crate::ice::fluxes::tally;
+use crate::ice::forcing::Forcing;
+use crate::ice::loads::Burdens;
+use crate::ice::loads::bear_snow;
+
+use crate::ice::loads;
+use crate::ice::new_ice::pass_wind_through;
+use crate::ice::parcels::bonds::heal;
+use crate::ice::parcels::renew_parcels;
+use crate::ice::parcels::strain::dilate;
+use crate::ice::reach::follow;
+use crate::ice::waves::sample_waves;
 use crate::mesh::CellMap;
 use crate::{Error, Result};
 
@@ -37,19 +49,26 @@ const PARCEL_REACH: f64 = 0.3;
 /// More steps than this in one interval would never end.
 const MOST_STEPS: f64 = 1e13;
 
-impl State {
+impl Ice {
     /// Advances to the time `end` in steady forcing.
     pub fn advance(&mut self, setup: &mut Setup, forcing: &mut Forcing, end: f64) -> Result<()> {
-        while self.engine.time() < end {
-            let now = self.engine.time();
+        while self.pack.engine.time() < end {
+            let now = self.pack.engine.time();
             let freezing =
                 next_freezing(setup, now).filter(|&time| time <= end + 1e-9 * (end - now));
             let stop = freezing.map_or(end, |time| time.min(end));
             self.forcing_step(setup, forcing, stop)?;
-            if freezing.is_some() && self.engine.time() == stop {
-                match self.has_parcels() {
-                    true => self.heal(setup, 1.0, CellMap::default()),
-                    false => self.engine.begin(Role::Bond, |_| true),
+            if freezing.is_some() && self.pack.engine.time() == stop {
+                match self.pack.has_parcels() {
+                    true => heal(
+                        &mut self.pack,
+                        &self.new_ice,
+                        &mut self.ledger,
+                        setup,
+                        1.0,
+                        CellMap::default(),
+                    ),
+                    false => self.pack.engine.begin(Role::Bond, |_| true),
                 }
             }
             if setup.halts() {
@@ -71,13 +90,13 @@ impl State {
                 let why = format!(
                     "{given} s is unstable for the ice at {} s. The longest stable step is \
                      {shown:.3e} s. Shorten it, or leave it out and the model chooses.",
-                    self.engine.time()
+                    self.pack.engine.time()
                 );
                 return Err(Error::unstable(case.refuse("time.step", why).to_string()));
             }
             return Ok(given);
         }
-        let usual = match (self.has_parcels(), self.scale.spreads) {
+        let usual = match (self.pack.has_parcels(), self.pack.scale.spreads) {
             (true, _) => PARCEL_FRACTION,
             (false, true) => SEEDED_FRACTION,
             (false, false) => LISTED_FRACTION,
@@ -97,20 +116,27 @@ impl State {
 
     /// Samples the forcing, takes steps towards `stop`, and tallies what passed.
     fn forcing_step(&mut self, setup: &mut Setup, forcing: &mut Forcing, stop: f64) -> Result<()> {
-        let (start, drives) = (self.engine.time(), forcing.drives(setup));
+        let (start, drives) = (self.pack.engine.time(), forcing.drives(setup));
         if self.fluxes.are_old {
             self.fluxes = Fluxes::default();
         }
-        self.share_fluxes(setup);
-        if self.has_parcels()
-            && (self.is_due || self.host.is_some() || forcing.field(Input::Strength).is_some())
+        share_fluxes(&self.pack, &mut self.fluxes, setup);
+        if self.pack.has_parcels()
+            && (self.pack.is_due || self.host.is_some() || forcing.field(Input::Strength).is_some())
         {
-            self.renew_parcels(setup, forcing);
+            renew_parcels(
+                &mut self.pack,
+                &mut self.new_ice,
+                self.host.as_ref(),
+                &mut self.ledger,
+                setup,
+                forcing,
+            );
         }
         self.sea.renew(setup, forcing, start);
         let mut burdens = self.sample(setup, forcing);
-        let limits = self.engine.limits();
-        self.engine.check_room(limits.largest_radius)?;
+        let limits = self.pack.engine.limits();
+        self.pack.engine.check_room(limits.largest_radius)?;
         let left = stop - start;
         let all_steps = (left / self.choose_step(setup, forcing, &limits)? - 1e-9).ceil().max(1.0);
         if all_steps > MOST_STEPS {
@@ -120,13 +146,13 @@ impl State {
             )));
         }
         let is_local = drives || setup.case.ridging.is_some() || setup.mesh.is_open();
-        let reach = (0.1 * setup.statistics.width).max(0.2 * self.scale.mean_radius);
+        let reach = (0.1 * setup.statistics.width).max(0.2 * self.pack.scale.mean_radius);
         let has_new_ice = forcing.changes_ice() || burdens.is_some() || self.host.is_some();
         let longest = if is_local || has_new_ice { reach / BRISK_DRIFT } else { left };
         let speed = limits.top_speed.max(limits.free_drift).max(SLOW_DRIFT);
         let reach =
             if limits.step.is_finite() { PARCEL_REACH * limits.smallest_radius } else { reach };
-        let crossing = self.has_parcels().then(|| (reach / speed).min(LONGEST_FORCING_STEP));
+        let crossing = self.pack.has_parcels().then(|| (reach / speed).min(LONGEST_FORCING_STEP));
         let longest = crossing.unwrap_or(longest);
         let steps = (all_steps / (left / longest - 1e-9).ceil().max(1.0)).ceil();
         let end = if steps == all_steps { stop } else { start + left * (steps / all_steps) };
@@ -134,55 +160,89 @@ impl State {
             return Err(Error::unstable(format!("the step is too short to count from {start} s")));
         }
 
-        self.drop_shares();
-        self.bear_snow(setup, forcing, true);
-        let totals = self.engine.advance_unless(end, steps as u64, &limits, || setup.halts());
+        self.pack.drop_shares();
+        bear_snow(&self.pack, &mut self.ledger, setup, forcing, true);
+        let totals = self.pack.engine.advance_unless(end, steps as u64, &limits, || setup.halts());
         let totals = totals.inspect_err(|error| self.failure = Some(error.clone()))?;
-        let (whole, end) = (end - start, self.engine.time());
+        let (whole, end) = (end - start, self.pack.engine.time());
         let steps = (steps * ((end - start) / whole)).round();
-        self.bear_snow(setup, forcing, false);
+        bear_snow(&self.pack, &mut self.ledger, setup, forcing, false);
         self.steps += steps as u64;
-        self.work += steps * self.count() as f64;
-        self.follow(setup);
-        if self.reads_host() {
-            burdens = self.burdens(setup);
+        self.work += steps * self.pack.count() as f64;
+        follow(&mut self.pack, &self.new_ice, setup);
+        if self.pack.reads_host() {
+            burdens = loads::burdens(&self.pack, &self.new_ice, self.host.as_ref(), setup);
         }
         let waits = !has_new_ice
-            && !self.is_strained(setup)
+            && !self.pack.is_strained(setup)
             && crossing.is_some_and(|it| can_wait([start, end], it));
-        let dilations = if self.has_parcels() { self.dilate(setup, forcing) } else { Vec::new() };
-        self.tally(setup, &totals, (drives, burdens.as_mut()), &dilations, end - start);
+        let dilations = if self.pack.has_parcels() {
+            dilate(&mut self.pack, &self.new_ice, self.host.as_ref(), setup, forcing)
+        } else {
+            Vec::new()
+        };
+        tally(
+            &mut self.pack,
+            self.host.as_mut(),
+            &mut self.ledger,
+            &mut self.fluxes,
+            setup,
+            &totals,
+            (drives, burdens.as_mut()),
+            &dilations,
+            end - start,
+        );
         if waits {
             return Ok(());
         }
-        if has_new_ice || setup.mesh.is_open() || !self.has_parcels() {
-            self.share_fluxes(setup);
+        if has_new_ice || setup.mesh.is_open() || !self.pack.has_parcels() {
+            share_fluxes(&self.pack, &mut self.fluxes, setup);
         }
         if let Some(burdens) = &burdens {
-            self.pass_wind_through(setup, forcing, &burdens.loose, end - start);
+            pass_wind_through(
+                &self.pack,
+                self.host.as_mut(),
+                &mut self.ledger,
+                &mut self.fluxes,
+                setup,
+                forcing,
+                &burdens.loose,
+                end - start,
+            );
         }
         self.run_life_cycle(setup, forcing, end - start);
         let step = self.host.as_ref().and_then(|host| host.underway.as_ref());
-        if step.is_some_and(|step| self.has_parcels() || step.is_over(setup)) {
+        if step.is_some_and(|step| self.pack.has_parcels() || step.is_over(setup)) {
             self.end_advection_step(setup, forcing);
         }
         Ok(())
     }
 
     /// Gives each grain the air, water and waves where it now lies. Returns the
-    /// [burdens](Self::burdens).
+    /// [burdens](loads::burdens).
     pub fn sample(&mut self, setup: &mut Setup, forcing: &mut Forcing) -> Option<Burdens> {
-        self.follow(setup);
+        follow(&mut self.pack, &self.new_ice, setup);
         forcing.share(setup);
         // Parcels that have read a host's ice move as it does, whatever their share of it.
-        let mut burdens = if self.reads_host() { None } else { self.burdens(setup) };
+        let mut burdens = if self.pack.reads_host() {
+            None
+        } else {
+            loads::burdens(&self.pack, &self.new_ice, self.host.as_ref(), setup)
+        };
         let (setup, forcing) = (&*setup, &*forcing);
         if forcing.drives(setup) {
-            let loads = self.loads(setup, forcing, burdens.as_mut());
+            let loads = loads::loads(
+                &self.pack,
+                &self.new_ice,
+                self.host.as_ref(),
+                setup,
+                forcing,
+                burdens.as_mut(),
+            );
             let extras = Extras { tracks: self.host.is_some(), grounds: loads.grounds };
-            let shares = self.kept_shares.last();
-            self.engine.set_drives(extras, |engine, slots| {
-                let places = slots.map(|slot| shares.place(setup, slot, &engine.grain(slot)));
+            let shares = self.pack.cached_shares.last();
+            self.pack.engine.set_drives(extras, |engine, slots| {
+                let places = slots.map(|slot| shares.place(&setup.mesh, slot, &engine.grain(slot)));
                 let stencils = places.map(|place| setup.mesh.stencil(place));
                 let felt = stencils.each_ref().map(|at| forcing.felt(setup, at));
                 std::array::from_fn(|k| {
@@ -190,9 +250,9 @@ impl State {
                 })
             });
         } else {
-            self.engine.clear_drive();
+            self.pack.engine.clear_drive();
         }
-        self.sample_waves(setup, forcing);
+        sample_waves(&mut self.pack, &mut self.sea, setup, forcing);
         burdens
     }
 }

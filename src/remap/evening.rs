@@ -6,9 +6,8 @@
 
 use rayon::prelude::*;
 
-use super::Setup;
 use super::shares::Shares;
-use crate::mesh::CellMap;
+use crate::mesh::{CellMap, Mesh};
 use crate::parallel::sums::Quantum;
 
 const ROUNDS: usize = 12;
@@ -17,11 +16,19 @@ const OVERSHOOT: f64 = 1.7;
 /// Between these fills a cell goes from lying at the ice edge to lying within the pack.
 const WITHIN: [f64; 2] = [0.75, 0.85];
 
+#[derive(Clone, Copy)]
+pub struct Evening {
+    /// Parcels tile the pack. Disks leave water between them, so their cells are only kept from
+    /// overflowing.
+    pub tiles: bool,
+    /// Of all the sea, in m².
+    pub area: f64,
+}
+
 impl Shares {
-    /// Parcels `tile` the pack. Disks leave water between them, so their cells are only kept from
-    /// overflowing. All ranks call together.
-    pub(super) fn even_out(&mut self, setup: &Setup, tile: bool) {
-        let (mesh, quantum) = (&setup.mesh, Quantum::for_sums_below(16.0 * setup.statistics.area));
+    /// All ranks call together.
+    pub(super) fn even_out(&mut self, mesh: &Mesh, Evening { tiles, area }: Evening) {
+        let quantum = Quantum::for_sums_below(16.0 * area);
         for _ in 0..ROUNDS {
             let mut filled = CellMap::<f64>::default();
             self.visit(|sea, cell, share| filled[cell] += quantum.round(sea * share));
@@ -29,11 +36,11 @@ impl Shares {
             let mut gains = filled.map(|cell, sea| {
                 let fill = if sea > 0.0 { sea / mesh.cell_area(cell) } else { return 0.0 };
                 let within = ((fill - WITHIN[0]) / (WITHIN[1] - WITHIN[0])).clamp(0.0, 1.0);
-                let weight = if tile || fill > 1.0 { within } else { 0.0 };
+                let weight = if tiles || fill > 1.0 { within } else { 0.0 };
                 (OVERSHOOT * weight * (fill.recip() - 1.0)).max(-0.5)
             });
             gains.prune(|&gain| gain != 0.0);
-            if !setup.ranks.any(!gains.is_blank()) {
+            if !mesh.ranks().any(!gains.is_blank()) {
                 return;
             }
             mesh.reach().spread(&mut gains);

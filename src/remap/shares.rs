@@ -5,10 +5,9 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use rayon::prelude::*;
 
-use super::Setup;
-use super::state::State;
-use crate::dem::Grain;
-use crate::mesh::{CellMap, Place};
+use super::Evening;
+use crate::dem::{Engine, Grain};
+use crate::mesh::{CellMap, Mesh, Place};
 use crate::remap::Footprint;
 
 /// So many slots are worked out together.
@@ -47,16 +46,16 @@ pub struct Shares {
 
 /// A copy of a state starts without them.
 #[derive(Default)]
-pub struct KeptShares(Mutex<Shares>);
+pub struct CachedShares(Mutex<Shares>);
 
-impl KeptShares {
+impl CachedShares {
     /// As they were when they were last worked out.
     pub fn last(&mut self) -> &Shares {
         self.0.get_mut().unwrap_or_else(PoisonError::into_inner)
     }
 }
 
-impl Clone for KeptShares {
+impl Clone for CachedShares {
     fn clone(&self) -> Self {
         Self::default()
     }
@@ -89,6 +88,10 @@ impl Batch {
 }
 
 impl Shares {
+    pub(super) fn len(&self) -> usize {
+        self.batches.iter().map(|batch| batch.grains.len()).sum()
+    }
+
     /// Calls `each` with a grain's sea, a cell and its share there, for all of them.
     #[inline]
     pub(super) fn visit(&self, mut each: impl FnMut(f64, usize, f64)) {
@@ -115,36 +118,37 @@ impl Shares {
 
     /// The place in the sea nearest to a slot's grain. It is found anew if the grain has moved.
     #[inline(always)]
-    pub fn place(&self, setup: &Setup, slot: usize, grain: &Grain) -> Place {
+    pub fn place(&self, mesh: &Mesh, slot: usize, grain: &Grain) -> Place {
         let point = grain.body.position();
         let entry = self.batches.get(slot / BATCH).and_then(|it| it.grains.get(slot % BATCH));
-        match entry.filter(|it| self.reach == setup.reach.count && it.key[..2] == point) {
-            Some(&Entry { home, .. }) if home != AGROUND => {
-                setup.mesh.locate_in(home as usize, point)
-            }
-            _ => setup.mesh.locate_nearest(point),
+        match entry.filter(|it| self.reach == mesh.holds() && it.key[..2] == point) {
+            Some(&Entry { home, .. }) if home != AGROUND => mesh.locate_in(home as usize, point),
+            _ => mesh.locate_nearest(point),
         }
     }
 }
 
-impl State {
+impl CachedShares {
     /// The shares of all grains of this rank, which must hold the patches that they reach. All ranks
     /// call together.
-    pub fn shares(&self, setup: &Setup) -> MutexGuard<'_, Shares> {
-        let mut shares = self.kept_shares.0.lock().unwrap_or_else(PoisonError::into_inner);
-        if std::mem::replace(&mut shares.reach, setup.reach.count) != setup.reach.count {
+    pub fn get(
+        &self,
+        (mesh, engine): (&Mesh, &Engine),
+        footprint: impl Fn(&Grain) -> Footprint + Sync,
+        evening: Option<Evening>,
+    ) -> MutexGuard<'_, Shares> {
+        let mut shares = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        if std::mem::replace(&mut shares.reach, mesh.holds()) != mesh.holds() {
             shares.batches.clear();
         }
-        let count = self.engine.len();
-        // A host's cells hold their own ice, and need no evening.
-        let evens = self.scale.spreads && self.host.is_none() && !self.is_strained(setup);
+        let count = engine.len();
         let key = |Grain { body, tag, .. }: &Grain| {
-            let sea = if self.has_parcels() { tag.sea } else { tag.cover };
-            [body.x, body.y, body.radius, if evens { sea } else { 0.0 }]
+            let sea = evening.map_or(0.0, |it| if it.tiles { tag.sea } else { tag.cover });
+            [body.x, body.y, body.radius, sea]
         };
-        if evens {
+        if evening.is_some() {
             let known = shares.batches.iter().flat_map(|batch| &batch.grains).map(|it| it.key);
-            if !setup.ranks.any(!self.engine.grains().map(|it| key(&it)).eq(known)) {
+            if !mesh.ranks().any(!engine.grains().map(|it| key(&it)).eq(known)) {
                 return shares;
             }
             shares.batches.clear();
@@ -152,7 +156,7 @@ impl State {
         shares.batches.resize_with(count.div_ceil(BATCH), Batch::default);
         shares.batches.par_iter_mut().enumerate().with_min_len(4).for_each(|(number, batch)| {
             let slots = number * BATCH..count.min((number + 1) * BATCH);
-            let grains = slots.clone().map(|slot| self.engine.grain(slot));
+            let grains = slots.clone().map(|slot| engine.grain(slot));
             if !grains.clone().map(|it| key(&it)).eq(batch.grains.iter().map(|it| it.key)) {
                 let old = std::mem::take(batch);
                 batch.grains.reserve_exact(slots.len());
@@ -165,7 +169,7 @@ impl State {
                         batch.weights.extend_from_slice(&old.weights[old.range(index)]);
                         kept.home
                     } else {
-                        self.share(setup, &grain, |cell, weight| {
+                        share(mesh, &grain, footprint(&grain), |cell, weight| {
                             batch.cells.push(cell as u32);
                             batch.weights.push(weight);
                         })
@@ -177,30 +181,28 @@ impl State {
                 batch.weights.shrink_to_fit();
             }
         });
-        if evens {
-            shares.even_out(setup, self.has_parcels());
+        if let Some(evening) = evening {
+            shares.even_out(mesh, evening);
         }
         shares
     }
+}
 
-    /// Frees the memory of the shares, before the grains move.
-    pub fn drop_shares(&mut self) {
-        self.kept_shares = KeptShares::default();
+/// Visits the cells of a grain, and returns that of its centre.
+#[inline]
+fn share(
+    mesh: &Mesh,
+    grain: &Grain,
+    footprint: Footprint,
+    mut visit: impl FnMut(usize, f64),
+) -> u32 {
+    let point = grain.body.position();
+    let home = mesh.locate(point).filter(|place| mesh.is_sea(place.cell));
+    let place = home.unwrap_or_else(|| mesh.locate_nearest(point));
+    if let Footprint::Spread { .. } = footprint {
+        mesh.footprint(place, footprint, |cell, weight| mesh.pass_on(cell, weight, &mut visit));
+    } else {
+        mesh.footprint(place, footprint, visit);
     }
-
-    /// Visits the cells of a grain, and returns that of its centre.
-    #[inline]
-    fn share(&self, setup: &Setup, grain: &Grain, mut visit: impl FnMut(usize, f64)) -> u32 {
-        let (mesh, radius, point) = (&setup.mesh, grain.body.radius, grain.body.position());
-        let home = mesh.locate(point).filter(|place| mesh.is_sea(place.cell));
-        let place = home.unwrap_or_else(|| mesh.locate_nearest(point));
-        if self.scale.spreads {
-            let width = self.scale.spread_width(radius);
-            let pass_on = |cell, weight| setup.slivers.pass_on(mesh, cell, weight, &mut visit);
-            mesh.footprint(place, Footprint::Spread { width }, pass_on);
-        } else {
-            mesh.footprint(place, Footprint::Disk { radius }, visit);
-        }
-        home.map_or(AGROUND, |place| place.cell as u32)
-    }
+    home.map_or(AGROUND, |place| place.cell as u32)
 }

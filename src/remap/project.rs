@@ -1,13 +1,12 @@
 //! From grains to cells, conserving totals, with the same bits in any order.
 
-use std::ops::Range;
+use std::ops::{Deref, Range};
 
 use rayon::prelude::*;
 
-use super::Setup;
-use super::state::{State, Stock};
-use crate::dem::{Grain, widely};
-use crate::mesh::CellMap;
+use super::Shares;
+use crate::dem::{Engine, Grain, widely};
+use crate::mesh::{CellMap, Mesh};
 use crate::parallel::columns::Columns;
 use crate::parallel::sums::{ExactSum, Quantum};
 
@@ -33,52 +32,38 @@ fn add_share<const N: usize>(
     *sum = [high, low];
 }
 
-impl State {
+impl Shares {
     /// For each slot, the mean of a field over the cells that its grain is shared among. The field
     /// is given for each rank's own cells.
-    pub fn sample_cells<const N: usize, T: Columns<N> + Send + Sync>(
+    pub fn sample<const N: usize, T: Columns<N> + Send + Sync>(
         &self,
-        setup: &Setup,
+        mesh: &Mesh,
         field: &mut CellMap<T>,
     ) -> Vec<T> {
-        setup.mesh.reach().spread(field);
-        let shares = &*self.shares(setup);
+        mesh.reach().spread(field);
         let add = |sum: [f64; N], (cell, part): (usize, f64)| {
             sum.plus(field[cell].row().map(|it| part * it))
         };
-        let mean = |slot: usize| T::from_row(shares.of(slot).fold([0.0; N], add));
-        (0..self.engine.len()).into_par_iter().with_min_len(LEAST_PER_THREAD).map(mean).collect()
+        let mean = |slot: usize| T::from_row(self.of(slot).fold([0.0; N], add));
+        (0..self.len()).into_par_iter().with_min_len(LEAST_PER_THREAD).map(mean).collect()
     }
 
-    /// What the grains have in each cell.
-    pub fn grain_stock(&self, setup: &Setup) -> CellMap<Stock> {
-        self.project(setup, |_, grain| {
-            let (area, mass) = (grain.tag.cover, grain.tag.mass);
-            let momentum = [mass * grain.body.u, mass * grain.body.v];
-            Stock { area, volume: setup.volume(grain), mass, momentum }
-        })
-    }
-
-    /// For each of this rank's own cells, the sum of its shares of what `amounts` gives for each
-    /// slot and grain.
-    pub fn project<const N: usize, T: Columns<N> + Default>(
-        &self,
-        setup: &Setup,
-        amounts: impl Fn(usize, &Grain) -> T + Sync,
-    ) -> CellMap<T> {
-        self.project_with(setup, amounts, |_, own| move |_| own)
-    }
-
-    /// As [`Self::project`], where `as_seen` makes of a slot's amounts those for each of its cells.
+    /// For each of this rank's own cells, the sum of its shares of what `amounts` gives for each slot
+    /// and grain. `as_seen` makes of a slot's amounts those for each of its cells.
     /// They must be of about the same size.
     #[inline]
-    pub fn project_with<const N: usize, T: Columns<N> + Default, F: Fn(usize) -> T>(
-        &self,
-        setup: &Setup,
+    pub fn project<
+        const N: usize,
+        T: Columns<N> + Default,
+        F: Fn(usize) -> T,
+        S: Deref<Target = Self>,
+    >(
+        shares: impl FnOnce() -> S,
+        (mesh, engine): (&Mesh, &Engine),
         amounts: impl Fn(usize, &Grain) -> T + Sync,
         as_seen: impl Fn(usize, T) -> F + Sync,
     ) -> CellMap<T> {
-        let (engine, ranks) = (&self.engine, self.engine.ranks());
+        let ranks = engine.ranks();
         let larger = |a: [f64; N], b: [f64; N]| std::array::from_fn(|k| a[k].max(b[k].abs()));
         let slots = (0..engine.len()).into_par_iter().with_min_len(LEAST_PER_THREAD);
         let each = slots.map(|slot| amounts(slot, &engine.grain(slot)).row());
@@ -91,7 +76,7 @@ impl State {
         let count = ranks.tally(engine.len()) as f64;
         let coarse = largest.map(|amount| Quantum::for_sums_below(8.0 * count * amount));
         let fine = coarse.map(|quantum| Quantum::for_sums_below(1e3 * count * quantum.size()));
-        let shares = &*self.shares(setup);
+        let shares = &*shares();
         let sum_part = |slots: Range<usize>| {
             let mut sums = CellMap::filled([[0.0; N]; 2]);
             widely(
@@ -111,34 +96,33 @@ impl State {
             sums.merge(&more, |own, more| [own[0].plus(more[0]), own[1].plus(more[1])]);
             sums
         };
-        let sums = self.shares_of_threads().map(sum_part).reduce_with(add);
+        let sums = shares_of_threads(engine.len()).map(sum_part).reduce_with(add);
         let mut sums = sums.expect("there is at least one share");
-        setup.mesh.reach().collect(&mut sums, |own, more| own + more);
+        mesh.reach().collect(&mut sums, |own, more| own + more);
         sums.into_map(|[high, low]| T::from_row(high.plus(low)))
     }
+}
 
-    /// The exact sums over all grains of what `amounts` gives for each slot and grain.
-    pub fn total<const N: usize, T: Columns<N>>(
-        &self,
-        amounts: impl Fn(usize, &Grain) -> T + Sync,
-    ) -> T {
-        let sum = |slots: Range<usize>| {
-            let mut sums = vec![ExactSum::default(); N];
-            for slot in slots {
-                let terms = amounts(slot, &self.engine.grain(slot)).row();
-                sums.iter_mut().zip(terms).for_each(|(sum, term)| sum.add(term));
-            }
-            sums
-        };
-        let parts: Vec<_> = self.shares_of_threads().map(sum).collect();
-        let totals = self.engine.ranks().total(&ExactSum::join(parts));
-        T::from_row(std::array::from_fn(|column| totals[column]))
-    }
+/// The exact sums over all grains of what `amounts` gives for each slot and grain.
+pub fn total<const N: usize, T: Columns<N>>(
+    engine: &Engine,
+    amounts: impl Fn(usize, &Grain) -> T + Sync,
+) -> T {
+    let sum = |slots: Range<usize>| {
+        let mut sums = vec![ExactSum::default(); N];
+        for slot in slots {
+            let terms = amounts(slot, &engine.grain(slot)).row();
+            sums.iter_mut().zip(terms).for_each(|(sum, term)| sum.add(term));
+        }
+        sums
+    };
+    let parts: Vec<_> = shares_of_threads(engine.len()).map(sum).collect();
+    let totals = engine.ranks().total(&ExactSum::join(parts));
+    T::from_row(std::array::from_fn(|column| totals[column]))
+}
 
-    /// The slots, in a range for each thread that is worth using.
-    fn shares_of_threads(&self) -> impl ParallelIterator<Item = Range<usize>> {
-        let count = self.engine.len();
-        let parts = (count / LEAST_PER_THREAD).clamp(1, rayon::current_num_threads());
-        (0..parts).into_par_iter().map(move |part| count * part / parts..count * (part + 1) / parts)
-    }
+/// The slots, in a range for each thread that is worth using.
+fn shares_of_threads(count: usize) -> impl ParallelIterator<Item = Range<usize>> {
+    let parts = (count / LEAST_PER_THREAD).clamp(1, rayon::current_num_threads());
+    (0..parts).into_par_iter().map(move |part| count * part / parts..count * (part + 1) / parts)
 }

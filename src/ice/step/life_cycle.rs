@@ -1,0 +1,116 @@
+//! The life of grains between two forcing steps: they leave, grow, melt, merge and are born.
+
+use super::Ice;
+use crate::dem::Grain;
+use crate::ice::Setup;
+use crate::ice::birth::Gains;
+use crate::ice::forcing::Forcing;
+use crate::ice::growth::Growth;
+use crate::ice::growth::freeze_and_melt;
+use crate::ice::ledger::Line;
+use crate::ice::ledger::discard;
+use crate::ice::ledger::mechanical_energy;
+use crate::ice::merge::renew_disks;
+use crate::ice::new_ice::carry_new_ice;
+use crate::ice::new_ice::drift_new_ice;
+use crate::ice::new_ice::has_new_ice;
+use crate::ice::new_ice::ridge_new_ice;
+use crate::ice::parcels::bonds::heal;
+use crate::ice::reach::follow;
+use crate::mesh::CellMap;
+
+impl Ice {
+    /// Lets ice leave, ridge, freeze, melt, flow in and merge, for the `seconds` just stepped.
+    pub fn run_life_cycle(&mut self, setup: &mut Setup, forcing: &Forcing, seconds: f64) {
+        let growth = forcing.changes_ice().then_some(Growth::Rates(seconds));
+        self.live(setup, forcing, seconds, growth);
+    }
+
+    /// Adds so much area and volume to the ice of each cell, as far as can be, and in no time.
+    pub fn change_by(&mut self, setup: &mut Setup, forcing: &Forcing, asked: &CellMap<[f64; 2]>) {
+        follow(&mut self.pack, &self.new_ice, setup);
+        self.live(setup, forcing, 0.0, Some(Growth::Amounts(asked)));
+    }
+
+    fn live(&mut self, setup: &mut Setup, forcing: &Forcing, seconds: f64, growth: Option<Growth>) {
+        let has_seasons =
+            forcing.changes_ice() || self.host.as_ref().is_some_and(|it| it.has_seasons);
+        let (case, changes) = (&setup.case, has_seasons || growth.is_some());
+        let shrinks = case.thickening().is_some();
+        let alters = shrinks || changes || setup.mesh.is_open() || self.pack.has_parcels();
+        let energy = (case.output.energy && alters).then(|| mechanical_energy(&mut self.pack));
+        if setup.mesh.is_open() {
+            self.let_out(setup);
+        }
+        let (mut gains, is_hosted_pack) = (Gains::default(), self.pack.reads_host());
+        if (changes && !is_hosted_pack) || has_new_ice(&self.new_ice, setup) {
+            let grains = self.pack.grain_stock(setup);
+            drift_new_ice(
+                &self.pack,
+                &mut self.new_ice,
+                &mut self.ledger,
+                setup,
+                forcing,
+                &grains,
+                seconds,
+            );
+            ridge_new_ice(&self.pack, &mut self.new_ice, &mut self.fluxes, setup, &grains);
+            if let Some(growth) = growth {
+                gains = freeze_and_melt(
+                    &mut self.pack,
+                    &mut self.new_ice,
+                    &mut self.ledger,
+                    &mut self.fluxes,
+                    setup,
+                    forcing,
+                    &grains,
+                    growth,
+                );
+            }
+            carry_new_ice(&self.pack, &mut self.new_ice, &mut self.ledger, setup, forcing, &grains);
+        }
+        if self.pack.has_parcels() {
+            let time = setup.case.bonds.as_ref().and_then(|bonds| bonds.healing_time);
+            heal(
+                &mut self.pack,
+                &self.new_ice,
+                &mut self.ledger,
+                setup,
+                time.map_or(0.0, |time| seconds / time.seconds()),
+                gains.closed,
+            );
+            self.pack.is_due = true;
+        } else {
+            renew_disks(
+                &mut self.pack,
+                &mut self.new_ice,
+                &mut self.ledger,
+                setup,
+                &gains,
+                seconds,
+                [has_seasons, changes],
+            );
+        }
+        if let Some(before) = energy {
+            let change = mechanical_energy(&mut self.pack) - before;
+            self.ledger.enter(Line::Energy, [0.0, change]);
+        }
+    }
+
+    /// Removes the grains whose centres have crossed an open edge.
+    fn let_out(&mut self, setup: &Setup) {
+        // A smooth coast cuts across land, and the grid may not know where that land lies.
+        let is_by_edge = |point: [f64; 2]| {
+            let cell = setup.mesh.locate_nearest(point).cell;
+            setup.mesh.is_by_open_edge(cell)
+                || self.pack.engine.walls().clearance(point) > setup.statistics.side
+        };
+        let is_out = |grain: &Grain| {
+            setup.mesh.locate(grain.body.position()).is_none() && is_by_edge(grain.body.position())
+        };
+        let slots = self.pack.slots_where(is_out);
+        let (volume, [x, y]) = discard(&mut self.pack, &mut self.ledger, setup, &slots);
+        self.ledger.enter(Line::Edges, [0.0, volume]);
+        self.ledger.enter(Line::Carried, [-x, -y]);
+    }
+}

@@ -1,0 +1,50 @@
+//! The order in which things befall the ice. Only this folder has all its parts in hand; each process
+//! is given those that it works on.
+
+mod forcing_step;
+mod hosting;
+mod life_cycle;
+#[cfg(feature = "netcdf")]
+mod refit;
+
+use super::fluxes::Fluxes;
+use super::host_state::HostState;
+use super::ledger::Ledger;
+use super::new_ice::NewIce;
+use super::pack::Pack;
+use super::waves::Sea;
+use crate::Error;
+use crate::mesh::CellMap;
+
+/// All that changes as a model runs. What lies in a cell is kept by the rank that owns it.
+#[derive(Clone)]
+pub struct Ice {
+    pub pack: Pack,
+    pub new_ice: CellMap<NewIce>,
+    /// The host's ice, if it keeps that.
+    pub host: Option<HostState>,
+    pub sea: Sea,
+    pub ledger: Ledger,
+    pub fluxes: Fluxes,
+    pub steps: u64,
+    /// Grains times steps.
+    pub work: f64,
+    /// Why the grains are no longer meaningful.
+    pub failure: Option<Error>,
+}
+
+impl From<Pack> for Ice {
+    fn from(pack: Pack) -> Self {
+        Self {
+            pack,
+            new_ice: CellMap::default(),
+            host: None,
+            sea: Sea::default(),
+            ledger: Ledger::default(),
+            fluxes: Fluxes::default(),
+            steps: 0,
+            work: 0.0,
+            failure: None,
+        }
+    }
+}
