@@ -17,6 +17,7 @@ import numpy as np
 from costs import costs, finer, polar, trade
 from divided import grid
 from hosted import carrying
+from polygons import meshes
 from runner import Bench, Run, rounds, show
 from workloads import (
     BONDS,
@@ -223,7 +224,7 @@ def ticks() -> np.ndarray:
 
 USUAL = (costs, agreement, small, large, sizes)
 PARTS = {
-    it.__name__: it for it in (*USUAL, polar, finer, trade, ranks, grid, carrying, days)
+    it.__name__: it for it in (*USUAL, polar, finer, trade, ranks, grid, carrying, days, meshes)
 }
 
 

@@ -21,6 +21,7 @@ module floelink
     floelink_error_case = 2, floelink_error_file = 3, floelink_error_unstable = 4, &
     floelink_error_internal = 5
   integer, parameter, public :: floelink_a_grid = 0, floelink_b_grid = 1, floelink_c_grid = 2
+  integer, parameter, public :: floelink_nodes = 3, floelink_elements = 4, floelink_edges = 5
   integer, parameter, public :: floelink_north_east = 0, floelink_south_west = 1
   integer, parameter, public :: floelink_along_grid = 0, floelink_east_north = 1
   integer, parameter, public :: floelink_auto = 0, floelink_off = -1, floelink_fold_edge = 1, &
@@ -55,14 +56,14 @@ module floelink
     procedure :: free => free_snapshot
   end type
 
-  !> Ice on a grid. Assignment makes another name for the same model.
+  !> Ice on a grid or a mesh. Assignment makes another name for the same model.
   type, public :: floelink_model
     type(c_ptr), private :: handle = c_null_ptr
     type(listener), pointer, private :: log => null()
     integer, private :: tiles = 1
   contains
     procedure :: init, init_tiles, declare, field_shape, step, save, restore, take_snapshot, rewind
-    procedure :: time, budget, budgets, get_grains, set_log, finalize
+    procedure :: init_mesh, time, budget, budgets, get_grains, set_log, finalize
     procedure :: exchange_float, exchange_tiles, exchange_tiles_float
     procedure, private :: set_double, set_float, set_double_tiles, set_float_tiles
     procedure, private :: get_double, get_float, get_double_tiles, get_float_tiles
@@ -71,6 +72,11 @@ module floelink
     procedure, private :: tiles_float_by_wind, tiles_float_by_stress, tiles_float_by_current
     procedure, private :: carry_double_2, carry_double_3, carry_double_4, carry_double_5
     procedure, private :: carry_float_2, carry_float_3, carry_float_4, carry_float_5
+    procedure, private :: set_double_mesh, set_float_mesh, get_double_mesh, get_float_mesh
+    procedure, private :: carry_double_1, carry_float_1
+    generic :: carry => carry_double_1, carry_float_1
+    generic :: set => set_double_mesh, set_float_mesh
+    generic :: get => get_double_mesh, get_float_mesh
     generic :: carry => carry_double_2, carry_double_3, carry_double_4, carry_double_5, &
       carry_float_2, carry_float_3, carry_float_4, carry_float_5
     generic :: set => set_double, set_float, set_double_tiles, set_float_tiles
@@ -88,6 +94,7 @@ module floelink
 contains
 
   include "floelink_init.inc"
+  include "floelink_mesh.inc"
   include "floelink_fields.inc"
   include "floelink_exchange.inc"
   include "floelink_carry.inc"

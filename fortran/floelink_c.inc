@@ -28,6 +28,13 @@ module floelink_c
     type(c_ptr) :: first(2) = c_null_ptr, cells(2) = c_null_ptr, refusal = c_null_ptr
   end type
 
+  type, bind(c) :: c_mesh
+    integer(sz) :: size = 0
+    integer(c_int) :: counts(3) = 0, width = 0, first = 1, cells = 0
+    !> In the order of the header.
+    type(c_ptr) :: arrays(16) = c_null_ptr, settings = c_null_ptr, refusal = c_null_ptr
+  end type
+
   type, bind(c) :: c_layout
     integer(sz) :: size = 0
     integer(c_int) :: points = 0, indexing = 0, halo(2) = 0, frame = 0, symmetric = 0
@@ -96,6 +103,22 @@ module floelink_c
       character(kind=c_char), intent(in) :: case_path(*)
       type(c_grid), intent(in) :: grid
       type(c_tile), intent(in) :: tile
+      integer(c_int), value :: communicator
+      type(c_ptr), intent(inout) :: model
+    end function
+
+    integer(c_int) function c_init_mesh(case_path, mesh, model) bind(c, name="floelink_init_mesh")
+      import
+      character(kind=c_char), intent(in) :: case_path(*)
+      type(c_mesh), intent(in) :: mesh
+      type(c_ptr), intent(inout) :: model
+    end function
+
+    integer(c_int) function c_init_mesh_mpi(case_path, mesh, communicator, model) &
+      bind(c, name="floelink_init_mesh_mpi_fortran")
+      import
+      character(kind=c_char), intent(in) :: case_path(*)
+      type(c_mesh), intent(in) :: mesh
       integer(c_int), value :: communicator
       type(c_ptr), intent(inout) :: model
     end function

@@ -7,6 +7,13 @@
 ! `parents` has an entry for each layer: the layer on which that one rides, counted from 1, or 0 for
 ! the area or volume that moves them all.
 
+  subroutine carry_double_1(self, with, values, inflow, stat, parents)
+    real(dp), intent(inout), contiguous :: values(:)
+    real(dp), intent(in), optional, target :: inflow(:)
+    include "floelink_carry_body.inc"
+    call finish(carry_doubles(self, with, values, amounts, brought, parents), stat)
+  end subroutine
+
   subroutine carry_double_2(self, with, values, inflow, stat, parents)
     real(dp), intent(inout), contiguous :: values(:, :)
     real(dp), intent(in), optional, target :: inflow(:, :)
@@ -34,6 +41,13 @@
     real(dp), intent(in), optional, target :: inflow(:, :, :, :, :)
     include "floelink_carry_body.inc"
     call finish(carry_doubles(self, with, values, amounts, brought, parents), stat)
+  end subroutine
+
+  subroutine carry_float_1(self, with, values, inflow, stat, parents)
+    real(c_float), intent(inout), contiguous :: values(:)
+    real(c_float), intent(in), optional, target :: inflow(:)
+    include "floelink_carry_body.inc"
+    call finish(carry_floats(self, with, values, amounts, brought, parents), stat)
   end subroutine
 
   subroutine carry_float_2(self, with, values, inflow, stat, parents)
@@ -123,9 +137,13 @@
 
     integer function check_layer(array)
       type(host_array), intent(in) :: array
-      integer(sz) :: lengths(3)
+      integer(sz) :: lengths(3), width, height
 
       lengths = array%lengths
+      ! A field on a mesh has one axis, so the second counts layers.
+      if (c_field_shape(self%handle, c_text("cell_area"), width, height) == 0) then
+        if (height == 1 .and. self%tiles == 1) lengths(2) = 1
+      end if
       if (self%tiles == 1) lengths(3) = 1
       if (self%tiles == 0 .and. count_of(array) == 0) lengths(3) = 0
       check_layer = check_shape(self, merge("concentration", "volume       ", &

@@ -72,6 +72,42 @@
     call finish(pass_floats(self, c_get_float, field, values, shape(values, sz)), stat)
   end subroutine
 
+  subroutine set_double_mesh(self, field, values, stat)
+    class(floelink_model), intent(in) :: self
+    character(*), intent(in) :: field
+    real(dp), intent(in), contiguous :: values(:)
+    integer, intent(out), optional :: stat
+
+    call finish(pass_doubles(self, c_set, field, values, shape(values, sz)), stat)
+  end subroutine
+
+  subroutine set_float_mesh(self, field, values, stat)
+    class(floelink_model), intent(in) :: self
+    character(*), intent(in) :: field
+    real(c_float), intent(in), contiguous :: values(:)
+    integer, intent(out), optional :: stat
+
+    call finish(pass_floats(self, c_set_float, field, values, shape(values, sz)), stat)
+  end subroutine
+
+  subroutine get_double_mesh(self, field, values, stat)
+    class(floelink_model), intent(in) :: self
+    character(*), intent(in) :: field
+    real(dp), intent(inout), contiguous :: values(:)
+    integer, intent(out), optional :: stat
+
+    call finish(pass_doubles(self, c_get, field, values, shape(values, sz)), stat)
+  end subroutine
+
+  subroutine get_float_mesh(self, field, values, stat)
+    class(floelink_model), intent(in) :: self
+    character(*), intent(in) :: field
+    real(c_float), intent(inout), contiguous :: values(:)
+    integer, intent(out), optional :: stat
+
+    call finish(pass_floats(self, c_get_float, field, values, shape(values, sz)), stat)
+  end subroutine
+
   integer function pass_doubles(self, c_call, field, values, lengths) result(code)
     class(floelink_model), intent(in) :: self
     procedure(c_set_or_get) :: c_call

@@ -54,7 +54,8 @@ pub use config::fields::{FIELDS, Field};
 pub use diagnostics::budgets::Budget;
 pub use error::{Error, ErrorKind, Result};
 pub use mesh::{
-    Coordinates, Fold, Frame, GridSpec, HostReal, Indexing, Layout, Points, Tile, Tiles,
+    CellsOn, Coordinates, Fold, Frame, GridSpec, HostReal, Indexing, Layout, MeshSpec, Points,
+    Tile, Tiles,
 };
 #[doc(hidden)]
 pub use model::PROPERTIES;

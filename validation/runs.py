@@ -85,13 +85,13 @@ class Bench:
     data: Path
     failures: int = 0
 
-    def run(self, name: str, case: str, *settings: str) -> Run:
+    def run(self, name: str, case: str | Path, *settings: str) -> Run:
         folder = self.out / name
         if not (self.reuse and (folder / "summary.json").exists()):
             command = [
                 str(self.floelink),
                 "run",
-                str(CASES / f"{case}.toml"),
+                str(case if isinstance(case, Path) else CASES / f"{case}.toml"),
                 "--overwrite",
             ]
             command += ["--out", str(folder), "--threads", str(self.threads)]

@@ -9,6 +9,7 @@ import arctic
 import continuum
 import cyclone
 import following
+import meshes
 import sample
 import shoal
 import strait
@@ -25,6 +26,8 @@ EXPERIMENTS = {
     "arctic": arctic.validate,
     "following": following.validate,
     "cyclone": cyclone.validate,
+    "meshes": meshes.validate,
+    "mesh-cyclone": meshes.cyclone,
     "shoal": shoal.validate,
     "continuum": continuum.validate,
 }

@@ -64,7 +64,7 @@ def lines(settings: Mapping[str, object]) -> Iterator[str]:
             yield f"{key}={_toml(value)}"
 
 
-def _sea(mask: Array) -> NDArray[np.bool_]:
+def sea(mask: Array) -> NDArray[np.bool_]:
     wrong = mask[(mask < 0) | (mask > 1)]
     if wrong.size:
         raise ArgumentError(
@@ -113,7 +113,7 @@ def grid(given: Mapping[str, Any]) -> dict[str, object] | None:
         "geographic": pair("longitude", "latitude"),
         "corners": pair("corner_x", "corner_y", 1),
         "area": array("area"),
-        "sea": None if mask is None else _sea(mask),
+        "sea": None if mask is None else sea(mask),
         "periodic": [given["periodic_x"], given["periodic_y"]],
         "fold": given["fold"],
         "open": bool(given["open"]),

@@ -19,29 +19,30 @@ def _time(model: _native.Model) -> dict[str, xarray.Variable]:
 
 
 def fields(model: _native.Model, names: Iterable[str]) -> xarray.Dataset:
-    shape, coordinates = model.shape(None)[::-1], _time(model)
+    axes = ("cell",) if model.is_unstructured() else ("y", "x")
+    shape, coordinates = model.shape(None)[::-1][-len(axes) :], _time(model)
     is_geographic, centres = model.centres()
     x, y = (values.reshape(shape) for values in centres)
     if is_geographic:
         coordinates["longitude"] = xarray.Variable(
-            ("y", "x"), x, {"units": "degrees_east"}
+            axes, x, {"units": "degrees_east"}
         )
         coordinates["latitude"] = xarray.Variable(
-            ("y", "x"), y, {"units": "degrees_north"}
+            axes, y, {"units": "degrees_north"}
         )
-    elif np.all(x == x[0]) and np.all(y.T == y[:, 0]):
+    elif x.ndim == 2 and np.all(x == x[0]) and np.all(y.T == y[:, 0]):
         coordinates["x"] = xarray.Variable("x", x[0], {"units": "m"})
         coordinates["y"] = xarray.Variable("y", y[:, 0], {"units": "m"})
     else:
-        coordinates["centre_x"] = xarray.Variable(("y", "x"), x, {"units": "m"})
-        coordinates["centre_y"] = xarray.Variable(("y", "x"), y, {"units": "m"})
+        coordinates["centre_x"] = xarray.Variable(axes, x, {"units": "m"})
+        coordinates["centre_y"] = xarray.Variable(axes, y, {"units": "m"})
     variables = {}
     sea = model.field("cell_area") > 0
     for name in names:
         values, field = np.where(sea, model.field(name), np.nan), FIELDS[name]
         about = {"units": field.units, "long_name": field.meaning}
         about |= {"standard_name": field.standard_name} if field.standard_name else {}
-        variables[name] = xarray.Variable(("y", "x"), values.reshape(shape), about)
+        variables[name] = xarray.Variable(axes, values.reshape(shape), about)
     return xarray.Dataset(variables, coordinates)
 
 

@@ -1,4 +1,4 @@
-"""Ice on a grid."""
+"""Ice on a grid or a mesh."""
 
 from __future__ import annotations
 
@@ -11,9 +11,9 @@ from typing import TYPE_CHECKING, Literal, SupportsIndex
 
 from numpy.typing import ArrayLike
 
-from . import _arguments, _native
+from . import _arguments, _mesh, _native
 from ._arguments import Array, doubles, flat
-from .errors import FloelinkWarning
+from .errors import ArgumentError, FloelinkWarning
 from .fields import FIELDS
 
 if TYPE_CHECKING:
@@ -24,11 +24,14 @@ _LOG = logging.getLogger("floelink")
 
 
 class Model:
-    """Ice on a grid. Arrays have the shape (ny, nx).
+    """Ice on a grid, where arrays have the shape (ny, nx), or on a mesh, where they have one axis.
 
     `case` is the path of a case file, and `settings` override its keys, as in
     `{"ice.density": 917}`. Give the grid by `nx`, `ny`, `dx` and `dy`; by `x` and `y`; or by
     `longitude` and `latitude`. Without any, it is the case's.
+
+    Give a mesh by its file, in `mesh`; or by the coordinates of its nodes, its `elements`, counted
+    from 0 and padded with -1, and where its `cells` lie.
     """
 
     def __init__(
@@ -51,7 +54,16 @@ class Model:
         periodic_x: bool | None = None,
         periodic_y: bool | None = None,
         fold: Literal["none", "edge", "f_pivot", "t_pivot"] | None = None,
-        open: bool | None = None,
+        open: ArrayLike | None = None,
+        mesh: str | PathLike[str] | None = None,
+        elements: ArrayLike | None = None,
+        cells: Literal["nodes", "elements"] | None = None,
+        centre_x: ArrayLike | None = None,
+        centre_y: ArrayLike | None = None,
+        edges: ArrayLike | None = None,
+        node_ids: ArrayLike | None = None,
+        period: ArrayLike | None = None,
+        pole: ArrayLike | None = None,
     ) -> None:
         given = {
             name: it
@@ -59,7 +71,16 @@ class Model:
             if name not in ("self", "case", "settings")
         }
         lines = list(_arguments.lines(settings or {}))
-        self._model = _native.Model(case, lines, _arguments.grid(given))
+        grid, arrays = None, None
+        if mesh is not None:
+            lines += _arguments.lines(_mesh.settings(given))
+        elif elements is not None:
+            arrays = _mesh.arrays(given)
+        elif stray := [it for it in _mesh.KEYWORDS if given[it] is not None]:
+            raise ArgumentError(f"{stray[0]} is for a mesh, so it needs elements")
+        else:
+            grid = _arguments.grid(given)
+        self._model = _native.Model(case, lines, grid, arrays)
         self._pass_notes_on()
 
     def _pass_notes_on(self) -> None:
@@ -84,16 +105,20 @@ class Model:
         """Seconds since the start."""
         return self._model.time()
 
-    def shape(self, field: str | None = None) -> tuple[int, int]:
-        """That of the grid, or of a field as it is declared."""
+    def shape(self, field: str | None = None) -> tuple[int, ...]:
+        """That of the cells, or of a field as it is declared."""
         nx, ny = self._model.shape(field)
-        return ny, nx
+        return (nx,) if self._model.is_unstructured() else (ny, nx)
+
+    def positions(self, points: Literal["nodes", "elements", "edges"]) -> list[Array]:
+        """Where an array on those points of a mesh lies: x and y, or true longitude and latitude."""
+        return self._model.positions(points)
 
     def declare(
         self,
         field: str,
         *,
-        points: Literal["A", "B", "C"] = "A",
+        points: Literal["A", "B", "C", "nodes", "elements", "edges"] = "A",
         indexing: Literal["north_east", "south_west"] = "north_east",
         frame: Literal["along_grid", "east_north"] = "along_grid",
         halo: int = 0,
@@ -137,12 +162,12 @@ class Model:
     ) -> Array:
         """Returns amounts per cell area, moved as the ice moved in the last step.
 
-        Any axes before the last two count layers. It needs `ice.state = "host"`.
+        Any axes before those of a field count layers. It needs `ice.state = "host"`.
         Layer k rides on layer `parents[k]`, or with -1 on the medium.
         """
         array = doubles("amounts", amounts)
         layer = self.shape("concentration" if medium.startswith("area") else "volume")
-        shape = (*array.shape[:-2], *layer)
+        shape = (*array.shape[: -len(layer)], *layer)
         brought = None if inflow is None else flat("inflow", inflow, shape)
         tree = None if parents is None else [index(it) for it in parents]
         return self._model.carry(

@@ -1,11 +1,21 @@
 //! The names by which Python chooses among the library's options.
 
-use floelink::{Fold, Frame, Indexing, Points};
+use floelink::{CellsOn, Fold, Frame, Indexing, Points};
 use pyo3::PyResult;
 
 use crate::ArgumentError;
 
-pub const POINTS: [(&str, Points); 3] = [("A", Points::A), ("B", Points::B), ("C", Points::C)];
+pub const POINTS: [(&str, Points); 6] = [
+    ("A", Points::A),
+    ("B", Points::B),
+    ("C", Points::C),
+    ("nodes", Points::Nodes),
+    ("elements", Points::Elements),
+    ("edges", Points::Edges),
+];
+
+pub const CELLS: [(&str, CellsOn); 2] =
+    [("nodes", CellsOn::Nodes), ("elements", CellsOn::Elements)];
 
 pub const INDEXINGS: [(&str, Indexing); 2] =
     [("north_east", Indexing::NorthEast), ("south_west", Indexing::SouthWest)];

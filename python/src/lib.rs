@@ -4,6 +4,7 @@
 
 mod choices;
 mod grid;
+mod mesh;
 mod model;
 
 use std::ffi::OsString;

@@ -12,6 +12,7 @@ use pyo3::prelude::*;
 
 use crate::choices::{FRAMES, INDEXINGS, POINTS, choose};
 use crate::grid::Grid;
+use crate::mesh::Mesh;
 use crate::{ArgumentError, raised};
 
 /// How often a step looks for Ctrl-C.
@@ -78,14 +79,16 @@ impl Model {
         case: Option<PathBuf>,
         settings: Vec<String>,
         grid: Option<Grid<'_>>,
+        mesh: Option<Mesh<'_>>,
     ) -> PyResult<Self> {
-        let spec = grid.map(Grid::spec).transpose()?;
+        let given = (grid.map(Grid::spec).transpose()?, mesh.map(Mesh::spec).transpose()?);
         let make = || {
             let settings: Vec<&str> = settings.iter().map(String::as_str).collect();
             let case = Case::of_host(case.as_deref(), &settings)?;
-            let mut model = match spec {
-                Some(spec) => floelink::Model::with_grid(case, spec)?,
-                None => floelink::Model::new(case)?,
+            let mut model = match given {
+                (Some(grid), _) => floelink::Model::with_grid(case, grid)?,
+                (_, Some(mesh)) => floelink::Model::with_mesh(case, mesh)?,
+                _ => floelink::Model::new(case)?,
             };
             model.start()?;
             Ok(Self(Mutex::new(Some(model))))
@@ -142,6 +145,19 @@ impl Model {
     /// At the centres, whatever is declared.
     fn field<'py>(&self, py: Python<'py>, name: &str) -> PyResult<Values<'py>> {
         Ok(self.with(py, |model| model.field(name))?.into_pyarray(py))
+    }
+
+    fn is_unstructured(&self, py: Python<'_>) -> PyResult<bool> {
+        self.with(py, |model| Ok(model.is_unstructured()))
+    }
+
+    /// On a mesh, the two coordinates of its nodes, elements or edges.
+    fn positions<'py>(&self, py: Python<'py>, points: &str) -> PyResult<[Values<'py>; 2]> {
+        let points = choose("points", points, &POINTS[3..])?;
+        let both = self.with(py, |model| Ok(model.positions(points)))?;
+        Ok(both
+            .ok_or_else(|| ArgumentError::new_err("the model has a grid, not a mesh"))?
+            .map(|it| it.into_pyarray(py)))
     }
 
     /// Whether they are longitude and latitude, and the two coordinates.

@@ -40,10 +40,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         [false, false] if grid.joins().is_some() => "faces that are joined".to_owned(),
         [false, false] => edges.to_owned(),
     };
-    line(
-        "grid",
-        format!("{} by {} cells, {sea} of them sea; {place}; {edges}", grid.nx(), grid.ny()),
-    );
+    line("grid", format!("{}, {sea} of them sea; {place}; {edges}", grid.describe_size()));
     line("start", format!("{} ({} calendar)", clock.start, clock.calendar.name()));
     model.sources().into_iter().for_each(|(key, text)| line(key, text));
     model.check_span(duration.unwrap_or(0.0))?;

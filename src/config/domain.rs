@@ -32,6 +32,10 @@ pub struct Domain {
     pub region: Option<Region>,
     /// Cells whose centres lie in these boxes are land.
     pub land: Vec<Region>,
+    /// On a mesh, its boundary is open between nodes that lie in these boxes.
+    pub open: Vec<Region>,
+    /// Where the ice lies on the mesh of a file.
+    pub cells: Option<Cells>,
     /// Whether y is height above the water line.
     pub vertical: bool,
     #[serde(skip)]
@@ -41,9 +45,9 @@ pub struct Domain {
     rest: toml::Table,
 }
 
-const KEYS: [&str; 13] = [
+const KEYS: [&str; 15] = [
     "nx", "ny", "dx", "dy", "origin", "periodic", "edges", "coast", "slip", "region", "land",
-    "vertical", "file",
+    "open", "cells", "vertical", "file",
 ];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
@@ -51,6 +55,13 @@ const KEYS: [&str; 13] = [
 pub enum Edges {
     Closed,
     Open,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Cells {
+    Nodes,
+    Elements,
 }
 
 /// What the ice meets where the land's edge is a flight of stairs.

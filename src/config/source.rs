@@ -27,6 +27,8 @@ pub struct FileSource {
     pub index: BTreeMap<String, usize>,
     /// What the components of a vector lie along.
     pub frame: Option<Frame>,
+    /// On a mesh, the longitude and latitude of the pole about which they are east and north.
+    pub pole: Option<[f64; 2]>,
     /// Which way a wave direction points.
     pub direction: Option<Direction>,
     /// Whether the values are per area of ice, and not of the whole cell.

@@ -7,6 +7,9 @@ use crate::config::forcing::Given;
 use crate::config::number::Region;
 use crate::ice::Setup;
 use crate::memory::Limit;
+use crate::mesh::MeshSpec;
+use crate::mesh::mask::Kind;
+use crate::mesh::unstructured::pole::Pole;
 use crate::mesh::{Centres, Coordinates, Fold, GridSpec, MAX_CELLS, Mesh, Tile, Tiles};
 use crate::notes::Notes;
 use crate::parallel::Ranks;
@@ -15,6 +18,9 @@ use crate::{Error, Result};
 
 /// The least that a cell takes: a flat one without ice, and one with ice or on the sphere.
 const LEAST_BYTES_PER_CELL: [f64; 2] = [20.0, 100.0];
+
+/// The least that a cell of an unstructured mesh takes.
+const BYTES_PER_POLYGON: f64 = 300.0;
 
 /// The grid of the case, or that of the host with what the case adds to it. A host's arrays cover
 /// its `tiles`, or else the whole grid. All ranks call together.
@@ -27,6 +33,25 @@ pub fn grid(
     let plain = Domain::default();
     let table = case.grid.as_ref().unwrap_or(&plain);
     let from_host = host.is_some();
+    if let Some(source) = table.source.as_ref().filter(|_| !from_host)
+        && let Some((spec, warnings)) =
+            ranks.agree(crate::io::read_mesh(source, table.cells)).map_err(case.blame("grid"))?
+    {
+        if tiles.is_some() {
+            return Err(case.refuse(
+                "grid.file",
+                "it is a mesh, which has no tiles. Give each rank's part with floelink_init_mesh",
+            ));
+        }
+        warnings.into_iter().for_each(|warning| notes.warn(warning));
+        let file = source.file.first().map_or(String::new(), |it| it.display().to_string());
+        return unstructured(case, (spec, false), (ranks, pool), notes)
+            .map_err(|error| case.blame("grid")(error.at(file)));
+    }
+    if table.cells.is_some() || !table.open.is_empty() {
+        let key = if table.cells.is_some() { "grid.cells" } else { "grid.open" };
+        return Err(case.refuse(key, "it is for an unstructured mesh, and this is a grid"));
+    }
     let (mut spec, given) = match host {
         Some(spec) => {
             let given = tiles.clone().unwrap_or_else(|| Tiles::whole([spec.nx, spec.ny]));
@@ -92,8 +117,67 @@ pub fn grid(
     Ok(mesh)
 }
 
+/// A host's mesh or that of a file, with what the case adds to it. All ranks call together.
+pub fn unstructured(
+    case: &Case,
+    (mut spec, is_hosted): (MeshSpec, bool),
+    (ranks, pool): (&Ranks, &ThreadPool),
+    notes: &mut Notes,
+) -> Result<Mesh> {
+    let plain = Domain::default();
+    let table = case.grid.as_ref().unwrap_or(&plain);
+    if table.periodic.is_some() && (!is_hosted || (table.nx.is_none() && table.source.is_none())) {
+        return Err(
+            case.refuse("grid.periodic", "a mesh has the period that its host or its file gives")
+        );
+    }
+    let why = Limit::find().refusal(
+        spec.cell_count() as f64 * BYTES_PER_POLYGON
+            / if is_hosted { 1.0 } else { ranks.count() as f64 },
+    );
+    ranks.agree(why.map_or(Ok(()), |why| {
+        Err(Error::case(format!("the mesh has {} cells, but {why}.", spec.cell_count())))
+    }))?;
+    let is_geographic = spec.is_geographic;
+    let in_any =
+        |boxes: &[Region], point: [f64; 2]| boxes.iter().any(|it| it.holds(point, is_geographic));
+    if !table.open.is_empty() && spec.nodes[1].len() == spec.node_count() {
+        let pole = Pole::new(spec.pole);
+        let open = (0..spec.node_count())
+            .map(|node| in_any(&table.open, pole.true_coordinates(spec.node(node))));
+        spec.open = Some(
+            open.zip(spec.open.iter().flatten().chain(std::iter::repeat(&false)))
+                .map(|(a, &b)| a || b)
+                .collect(),
+        );
+    }
+    let region = table.region.filter(|_| !is_hosted);
+    let kind_at = |point: [f64; 2]| match region {
+        Some(region) if !region.holds(point, is_geographic) => Kind::Outside,
+        _ if in_any(&table.land, point) => Kind::Land,
+        _ => Kind::Sea,
+    };
+    let flags = [is_hosted, table.edges != Some(Edges::Closed)];
+    let mesh = ranks.serve(pool, || Mesh::unstructured(spec, kind_at, flags, ranks))?;
+    if (table.edges == Some(Edges::Open) || !table.open.is_empty()) && !mesh.is_open() {
+        notes.warn(
+            "the mesh has no open edge, since its boundary is the coast. \
+             Put boxes round both nodes of each open one in grid.open, or have the host mark them"
+                .to_owned(),
+        );
+    }
+    Ok(mesh)
+}
+
 /// A line for the log, from which a host can see that its grid was understood.
 pub fn describe(mesh: &Mesh) -> String {
+    if mesh.polygons().is_some() {
+        return format!(
+            "the host has {}, with up to {} sides each",
+            mesh.describe_size(),
+            mesh.most_sides()
+        );
+    }
     let (periodic, fold) = mesh.seams();
     let periodic = match periodic {
         [false, false] => "not periodic",

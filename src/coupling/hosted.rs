@@ -122,7 +122,7 @@ pub fn closing(output: Output, divergence: f64, ridging: f64) -> f64 {
 /// An output that follows from how the host's ice moved in a step of so many seconds.
 pub fn of_step(host: &HostState, seconds: f64, output: Output) -> Option<Cells> {
     let rate = |sum: f64| if seconds > 0.0 { sum / seconds } else { 0.0 };
-    let sides = |medium: Medium| host.through(medium).map(|_, sides| sides.map(rate));
+    let sides = |medium: Medium| host.through(medium).map(|_, _, it| rate(it));
     Some(Cells::Scalars(match output {
         Output::AreaTransport => return Some(Cells::Sides(sides(Medium::Area))),
         Output::VolumeTransport => return Some(Cells::Sides(sides(Medium::Volume))),

@@ -96,7 +96,7 @@ impl Projections {
             Cells::Tensors(all, part) => {
                 Cells::Tensors(all.map(|cell, it| it.map(|x| divided(cell, x))), part)
             }
-            Cells::Sides(_) | Cells::Speeds(_) => field,
+            Cells::Sides(_) | Cells::Speeds(_) | Cells::OnRim(_) => field,
         }
     }
 
@@ -179,24 +179,20 @@ impl Projections {
             (x * across_x + y * across_y) * if is_edge { 1.0 } else { 0.5 }
         };
         let cells = mesh.sea_in(flux.slots()).filter(|&cell| flux[cell] != [0.0; 2]);
-        mesh.net(cells.map(|cell| (cell, [0, 1, 2, 3].map(|side| half(cell, side)))).collect())
+        mesh.net(mesh.on_sides(cells, half))
     }
 
     /// The velocity for a host that advects on some points. Only ice that it keeps is tracked
     /// through the interval. Other ice gives the velocity that it has now.
     pub fn advection(&mut self, setup: &Setup, state: &Ice, points: Points) -> Cells {
         let mesh = &setup.mesh;
-        let speeds = match &state.host {
-            Some(host) => host.speeds(mesh, points),
-            None => self.transport(setup, state, None).map(|cell, flows| {
-                let speed = |side: usize| flows[side] / mesh.side_length(cell, side);
-                std::array::from_fn(|side| if flows[side] != 0.0 { speed(side) } else { 0.0 })
-            }),
-        };
-        match points {
-            Points::A => Cells::Vectors(mesh.at_centres(&speeds), Transfer::Mean),
-            _ => Cells::Speeds(speeds),
+        if let Some(host) = &state.host {
+            return host.velocities(mesh, points);
         }
+        let speeds = self
+            .transport(setup, state, None)
+            .map(|cell, side, it| it / mesh.side_length(cell, side));
+        mesh.velocities_for(points, speeds, &[])
     }
 
     /// A field in this rank's own cells, or that component of a tensor. The ranks must hold what

@@ -76,7 +76,7 @@ pub fn of_case(setup: &Setup, notes: &mut Notes) {
 
     contradictions(case, &mut warn);
     let is_share = !case.ice.is_listed() && case.ice.area == Area::Share && !case.has_parcels();
-    let is_held = !(setup.coast(case.coast()).is_empty() && case.walls.is_empty());
+    let is_held = setup.has_coast || !case.walls.is_empty();
     if is_share && is_held && case.ridging.is_none() && !setup.is_slice() {
         warn(
             "ice.element",

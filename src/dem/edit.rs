@@ -199,6 +199,7 @@ impl Engine {
         self.refresh_halo();
         self.arrange();
         let old = std::mem::replace(&mut self.walls, walls);
+        self.hold_coast_near_grains();
         let Pairs::Loose(history) = &mut self.pairs else { unreachable!("just arranged") };
         let (grains, walls, time) = (&self.grains, &self.walls, self.time);
         let margin = 0.1 * grains.bodies.iter().map(|body| body.radius).fold(0.0, f64::max);

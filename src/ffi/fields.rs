@@ -12,6 +12,12 @@ pub const FLOELINK_A_GRID: c_int = 0;
 pub const FLOELINK_B_GRID: c_int = 1;
 /// Each is on the face that it crosses.
 pub const FLOELINK_C_GRID: c_int = 2;
+/// On a mesh, both are at its nodes.
+pub const FLOELINK_NODES: c_int = 3;
+/// Both are at the centres of its elements.
+pub const FLOELINK_ELEMENTS: c_int = 4;
+/// Both are at the middles of its edges.
+pub const FLOELINK_EDGES: c_int = 5;
 /// A face or corner has the index of the cell before it (MOM6, NEMO).
 pub const FLOELINK_NORTH_EAST: c_int = 0;
 /// A face or corner has the index of the cell after it (ROMS, MITgcm).
@@ -27,7 +33,7 @@ pub const FLOELINK_EAST_NORTH: c_int = 1;
 pub struct HostLayout {
     /// `sizeof(floelink_layout)`.
     pub size: usize,
-    /// `FLOELINK_A_GRID`, `FLOELINK_B_GRID` or `FLOELINK_C_GRID`. Scalars are always at centres.
+    /// `FLOELINK_A_GRID`, `FLOELINK_B_GRID` or `FLOELINK_C_GRID`; on a mesh `FLOELINK_NODES`, `FLOELINK_ELEMENTS` or `FLOELINK_EDGES`. Scalars are always at centres.
     pub points: c_int,
     /// `FLOELINK_NORTH_EAST` or `FLOELINK_SOUTH_WEST`.
     pub indexing: c_int,
@@ -56,6 +62,9 @@ impl HostLayout {
             (FLOELINK_A_GRID, "FLOELINK_A_GRID", Points::A),
             (FLOELINK_B_GRID, "FLOELINK_B_GRID", Points::B),
             (FLOELINK_C_GRID, "FLOELINK_C_GRID", Points::C),
+            (FLOELINK_NODES, "FLOELINK_NODES", Points::Nodes),
+            (FLOELINK_ELEMENTS, "FLOELINK_ELEMENTS", Points::Elements),
+            (FLOELINK_EDGES, "FLOELINK_EDGES", Points::Edges),
         ];
         let indexings = [
             (FLOELINK_NORTH_EAST, "FLOELINK_NORTH_EAST", Indexing::NorthEast),

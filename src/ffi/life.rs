@@ -15,10 +15,12 @@ use crate::parallel::Ranks;
 use crate::{Case, Level, Model, Note, Result};
 
 /// The case, and a digest of those settings that all ranks must share.
-unsafe fn read_case(path: *const c_char, grid: *const HostGrid) -> Result<(Case, f64)> {
+pub(super) unsafe fn read_case(
+    path: *const c_char,
+    settings: Option<String>,
+) -> Result<(Case, f64)> {
     // SAFETY: by the contract.
     let (settings, path) = unsafe {
-        let settings = grid::settings(grid)?;
         let has_file = settings.is_none() || !pointers::text(path, "case_path")?.is_empty();
         (
             settings.unwrap_or_default(),
@@ -42,23 +44,32 @@ pub(super) unsafe fn init(
         // SAFETY: by the contract.
         let given = unsafe {
             pointers::put(model, "model", std::ptr::null_mut())
-                .and_then(|()| read_case(case_path, grid))
+                .and_then(|()| read_case(case_path, grid::settings(grid)?))
         };
         let (ranks, tiles) = place()?;
         let (case, digest) = ranks.agree(given)?;
         ranks.check_same(digest, "their settings")?;
         // SAFETY: by the contract.
         let spec = unsafe { grid::read(grid, &ranks, tiles.as_ref()) }?;
-        let (mut log, has_grid) = (Log::default(), spec.is_some());
-        let mut made = Model::build(case, spec, ranks, tiles)?;
-        log.keep(
-            has_grid
-                .then(|| Note { level: Level::Information, text: domain::describe(made.grid()) }),
-        );
-        made.start()?;
+        let has_grid = spec.is_some();
         // SAFETY: by the contract.
-        unsafe { pointers::put(model, "model", Box::into_raw(Box::new(Handle::new(made, log)))) }
+        unsafe { hand_over(Model::build(case, spec, ranks, tiles)?, has_grid, model) }
     })
+}
+
+/// Starts a model, and gives it to the host.
+pub(super) unsafe fn hand_over(
+    mut made: Model,
+    has_grid: bool,
+    model: *mut *mut Handle,
+) -> Result<()> {
+    let mut log = Log::default();
+    log.keep(
+        has_grid.then(|| Note { level: Level::Information, text: domain::describe(made.grid()) }),
+    );
+    made.start()?;
+    // SAFETY: by the contract.
+    unsafe { pointers::put(model, "model", Box::into_raw(Box::new(Handle::new(made, log)))) }
 }
 
 /// Makes a model from a case file, on the host's grid or, if that is NULL, on the case's.

@@ -16,6 +16,7 @@ mod fields;
 mod grid;
 mod life;
 mod log;
+mod mesh;
 /// cbindgen:ignore
 mod panics;
 /// cbindgen:ignore
@@ -31,6 +32,7 @@ pub use fields::*;
 pub use grid::*;
 pub use life::*;
 pub use log::*;
+pub use mesh::*;
 pub use query::*;
 pub use restart::*;
 pub use tile::*;

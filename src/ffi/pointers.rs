@@ -108,3 +108,12 @@ pub unsafe fn write_struct<T: Copy>(pointer: *mut T, what: &str, value: T) -> Re
     }
     Ok(())
 }
+
+/// Fails with the error of a binding, if it has put one in a struct.
+pub unsafe fn check_refusal(refusal: *const c_char) -> Result<()> {
+    if refusal.is_null() {
+        return Ok(());
+    }
+    // SAFETY: by the contract.
+    Err(Error::argument(unsafe { text(refusal, "the refusal") }?))
+}

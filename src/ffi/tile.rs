@@ -5,10 +5,10 @@ use std::ffi::{c_char, c_int};
 use super::entry::Handle;
 use super::grid::HostGrid;
 use super::life::init;
-use super::pointers::{self, natural};
+use super::pointers::{self, check_refusal, natural};
 use crate::mesh::{Tile, Tiles};
 use crate::parallel::Ranks;
-use crate::{Error, GridSpec, Result};
+use crate::{GridSpec, Result};
 
 /// The cells of the whole grid that one rank's arrays cover, without halos.
 #[repr(C)]
@@ -49,14 +49,6 @@ pub struct HostTiles {
     pub ny: *const c_int,
     /// As in `floelink_tile`.
     pub refusal: *const c_char,
-}
-
-unsafe fn check_refusal(refusal: *const c_char) -> Result<()> {
-    if refusal.is_null() {
-        return Ok(());
-    }
-    // SAFETY: by the contract.
-    Err(Error::argument(unsafe { pointers::text(refusal, "the tile's refusal") }?))
 }
 
 unsafe fn read(tile: *const HostTile) -> Result<Tiles> {

@@ -10,7 +10,7 @@ use crate::dem::{Body, Tag};
 use crate::ice::merge::nearest;
 use crate::ice::new_disks::take_new_ice;
 use crate::ice::pack::Pack;
-use crate::mesh::{CellMap, OpenEdge, Place};
+use crate::mesh::{CellMap, OpenEdge};
 
 /// How many places in its cell a new grain tries, to find the one with the most room.
 const TRIES: usize = 12;
@@ -72,9 +72,10 @@ pub fn give_birth(pack: &mut Pack, new_ice: &mut CellMap<NewIce>, setup: &Setup,
         (0..TRIES).map(move |_| {
             let fraction = [(); 2].map(|()| random.random_range(0.05..0.95));
             // The new ice that flows in drifts on, so the rest must cross the whole cell.
-            let drifted =
-                |inflow: &Inflow| inflow.edge.inside(random.random_range(0.001..0.999), THRESHOLD);
-            let [x, y] = mesh.position(inflow.map_or(Place { cell, fraction }, drifted));
+            let drifted = |inflow: &Inflow| {
+                mesh.point_by(&inflow.edge, random.random_range(0.001..0.999), THRESHOLD)
+            };
+            let [x, y] = inflow.map_or_else(|| mesh.point_in(cell, fraction), drifted);
             [id as f64, walls.clearance([x, y]), x, y]
         })
     });

@@ -95,7 +95,7 @@ impl Pack {
 
     /// Gives grains that lie by a stepped coast that of the case, without moving or pushing them.
     pub fn smooth_coast(&mut self, setup: &Setup) {
-        if setup.coast(Coast::Smooth) != setup.coast(Coast::Stepped) {
+        if setup.ranks.any(setup.coast(Coast::Smooth) != setup.coast(Coast::Stepped)) {
             self.engine.replace_walls(setup.walls(Coast::Smooth));
         }
     }
@@ -148,6 +148,13 @@ impl Pack {
         let mut grains: Vec<Grain> = rows.iter().map(|row| Grain::from_numbers(row)).collect();
         grains.sort_unstable_by_key(|grain| grain.tag.id);
         grains
+    }
+
+    /// The ids of new grains, in the order of their keys on all ranks. All call together.
+    pub fn new_ids<const N: usize>(&mut self, keys: &[[f64; N]]) -> Vec<u64> {
+        let (first, (places, count)) = (self.next_id, self.engine.ranks().places(keys));
+        self.next_id += count as u64;
+        places.into_iter().map(|place| first + place as u64).collect()
     }
 
     pub fn slots_where(&self, holds: impl Fn(&Grain) -> bool + Sync) -> Vec<usize> {

@@ -8,7 +8,7 @@ use super::parcels::Straits;
 use crate::config::Case;
 use crate::config::domain::Coast;
 use crate::dem::{Body, Cell, Grain, Motion, Tag, Walls};
-use crate::mesh::{Barriers, Coastline, Mesh, OpenEdge, Slivers, Statistics};
+use crate::mesh::{Barriers, Coastline, Mesh, OpenEdge, Statistics};
 use crate::parallel::Ranks;
 use crate::parallel::thread_pool::ThreadPool;
 use crate::remap::{Reach, Site};
@@ -27,12 +27,14 @@ pub struct Setup {
 
     pub statistics: Statistics,
     pub straits: Straits,
+    pub has_coast: bool,
     reach: Reach,
     /// Set from outside, to end a step early.
     pub halt: Arc<AtomicBool>,
     /// Whether that is heeded, which on several ranks costs a reduction every few steps.
     pub heeds_halt: bool,
-    /// The lines of the coast, with the sea on their left: stepped, and as the case has it.
+    /// On the first rank, the lines of the coast, with the sea on their left: stepped, and as the
+    /// case has it.
     coasts: [Vec<Vec<[f64; 2]>>; 2],
     pool: Arc<ThreadPool>,
 }
@@ -43,7 +45,7 @@ impl Setup {
         let (coast, is_smooth) =
             (Coastline::new(&mesh, case.has_parcels()), case.coast() == Coast::Smooth);
         if is_smooth {
-            mesh.slivers = Slivers::new(&mesh, &coast);
+            mesh.find_slivers(&coast);
         }
         let (ranks, open_edges) = (mesh.ranks().clone(), mesh.open_edges());
         Self {
@@ -52,6 +54,7 @@ impl Setup {
 
             statistics: Statistics::of(&mesh),
             straits: if case.has_parcels() { Straits::of(&mesh) } else { Straits::default() },
+            has_coast: ranks.any(!coast.walls.is_empty()),
             reach: Reach::default(),
             halt: Arc::default(),
             heeds_halt: ranks.count() == 1,
@@ -100,12 +103,13 @@ impl Setup {
         })
     }
 
-    /// The lines of the coast, with the sea on their left. They are smooth only if the case says so.
+    /// On the first rank, the lines of the coast, with the sea on their left. They are smooth only
+    /// if the case says so.
     pub fn coast(&self, shape: Coast) -> &[Vec<[f64; 2]>] {
         &self.coasts[usize::from(shape == Coast::Smooth)]
     }
 
-    /// A coast, with the walls of the case.
+    /// A coast, with the walls of the case. All ranks call together.
     pub fn walls(&self, shape: Coast) -> Walls {
         let (case, mesh) = (&self.case, &self.mesh);
         let mut walls = Walls::new(self.coast(shape), Cell::new(mesh.period()), mesh.curvature());
@@ -118,7 +122,8 @@ impl Setup {
             };
             walls.add_barrier(from, to, motion);
         }
-        walls
+        // Disks are born and merged by all ranks together, wherever they lie.
+        walls.shared(&self.ranks, case.has_parcels().then_some(self.statistics.side))
     }
 
     /// A way to find the case's walls, or none if it has none.

@@ -1,8 +1,10 @@
 //! What stands for forcing files in a build without NetCDF, and refuses them.
 
 use super::time::Clock;
+use crate::config::domain::Cells;
 use crate::config::number::Region;
 use crate::config::source::FileSource;
+use crate::mesh::MeshSpec;
 use crate::mesh::{GridSpec, Mesh};
 use crate::{Error, Result};
 
@@ -17,6 +19,10 @@ pub fn without_netcdf(what: &str) -> Error {
 }
 
 pub fn read_grid(_: &FileSource, _: Option<Region>, _: usize) -> Result<(GridSpec, Vec<String>)> {
+    Err(without_netcdf("grid.file"))
+}
+
+pub fn read_mesh(_: &FileSource, _: Option<Cells>) -> Result<Option<(MeshSpec, Vec<String>)>> {
     Err(without_netcdf("grid.file"))
 }
 

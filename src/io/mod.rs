@@ -20,10 +20,10 @@ mod path;
 pub mod restart;
 
 #[cfg(not(feature = "netcdf"))]
-pub use absent::{Series, read_grid, without_netcdf};
+pub use absent::{Series, read_grid, read_mesh, without_netcdf};
 #[cfg(feature = "cli")]
 pub use cf::{embed, skip_hdf5_exit};
 #[cfg(feature = "netcdf")]
-pub use forcing::{Series, read_grid};
+pub use forcing::{Series, read_grid, read_mesh};
 #[cfg(feature = "netcdf")]
 pub use path::{local, unwritable};

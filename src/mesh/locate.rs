@@ -1,26 +1,23 @@
 //! From a point in the plane to the cell that holds it, and back.
 
-use super::mask::{Kind, Spot};
 use super::spatial_index::ROUNDING;
-use super::structured::topology::STEPS;
-use super::vector::distance;
-use super::{Geometry, Mesh};
+use super::vector::{length, mean};
+use super::{Geometry, Mesh, OpenEdge};
+use crate::mesh::mask::Kind;
 
 /// A point this far within a cell, as a share of the cell, is in no other.
-const SURELY_INSIDE: f64 = 1e-6;
+pub const SURELY_INSIDE: f64 = 1e-6;
 
 /// A walk from cell to cell gives way to the tree after this many steps.
-const LONGEST_WALK: usize = 8;
-
-/// The most cells that one of those steps leaps along an axis.
-const LONGEST_LEAP: f64 = 200.0;
+pub const LONGEST_WALK: usize = 8;
 
 /// A position within a cell.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Place {
     /// The cell.
     pub cell: usize,
-    /// How far across the cell along the grid's x and y, each from 0 to 1.
+    /// How far across the cell along a grid's x and y, each from 0 to 1. On any other mesh it is
+    /// along the plane's axes, in lengths of the cell. A half is the middle.
     pub fraction: [f64; 2],
 }
 
@@ -42,11 +39,15 @@ impl Mesh {
                     (is_within(0) && is_within(1)).then(|| self.clamp_to_uniform(point, *spacing));
                 place.filter(|place| self.kind(place.cell) != Kind::Outside)
             }
-            Geometry::Curvilinear(_) => {
-                let cell = self.start(point).and_then(|it| self.walk(it, point)).or_else(|| {
-                    (self.candidates(point))
-                        .filter(|&cell| self.quad(cell).depth(point).1 >= -ROUNDING)
-                        .min_by_key(|&cell| (!self.is_sea(cell), self.number(cell)))
+            _ => {
+                let walk = |start: usize| match self.polygons() {
+                    Some(_) => self.walk_among_polygons(start, point),
+                    None => self.walk_on_grid(start, point),
+                };
+                let cell = self.start(point).and_then(walk).or_else(|| {
+                    let holders =
+                        self.candidates(point).filter(|&cell| self.depth(cell, point) >= -ROUNDING);
+                    holders.min_by_key(|&cell| (!self.is_sea(cell), self.number(cell)))
                 })?;
                 Some(self.clamp_to_cell(cell, point))
             }
@@ -69,7 +70,7 @@ impl Mesh {
             let point = self.wrap(point.map(|x| if x.is_finite() { x } else { 0.0 }));
             match &self.geometry {
                 Geometry::Uniform { spacing } => self.clamp_to_uniform(point, *spacing),
-                Geometry::Curvilinear(_) => self.nearest_in_mesh(point),
+                _ => self.nearest_in_mesh(point),
             }
         });
         self.afloat(place)
@@ -80,7 +81,7 @@ impl Mesh {
     pub fn locate_in(&self, cell: usize, point: [f64; 2]) -> Place {
         match &self.geometry {
             Geometry::Uniform { spacing } => self.clamp_to_uniform(self.wrap(point), *spacing),
-            Geometry::Curvilinear(_) => self.clamp_to_cell(cell, self.wrap(point)),
+            _ => self.clamp_to_cell(cell, self.wrap(point)),
         }
     }
 
@@ -92,7 +93,7 @@ impl Mesh {
                 break;
             }
             for place in cells.into_iter().map(|cell| self.clamp_to_cell(cell, point)) {
-                let key = (distance(self.position(place), point), self.number(place.cell));
+                let key = (length(self.way(point, self.position(place))), self.number(place.cell));
                 if key < best.0 {
                     best = (key, place);
                 }
@@ -103,32 +104,68 @@ impl Mesh {
 
     /// The position of a place in the plane.
     pub fn position(&self, place: Place) -> [f64; 2] {
-        self.quad(place.cell).at(place.fraction)
+        match self.polygons() {
+            Some(all) => all.position(place),
+            None => self.quad(place.cell).at(place.fraction),
+        }
     }
 
-    /// The place itself if it is in the sea; else the nearest one that is, counted in cells.
+    /// How far a point lies within a cell, as a share of that. It is negative outside.
+    pub fn depth(&self, cell: usize, point: [f64; 2]) -> f64 {
+        match self.polygons() {
+            Some(_) => self.nearest_on_outline(cell, point).depth,
+            None => self.quad(cell).depth(point).1,
+        }
+    }
+
+    /// A point of a cell for two numbers from 0 to 1. If those are spread evenly, so are the points.
+    pub fn point_in(&self, cell: usize, shares: [f64; 2]) -> [f64; 2] {
+        match self.polygons() {
+            Some(all) => self.wrap(all.point_in(cell, shares)),
+            None => self.position(Place { cell, fraction: shares }),
+        }
+    }
+
+    /// The point that lies so far along an open edge and so far in from it, as shares of its cell.
+    pub fn point_by(
+        &self,
+        &OpenEdge { cell, side, .. }: &OpenEdge,
+        along: f64,
+        depth: f64,
+    ) -> [f64; 2] {
+        match self.polygons() {
+            Some(all) => self.wrap(all.point_by((cell, side), along, depth)),
+            None => self.position(self.by_grid_side((cell, side), along, depth)),
+        }
+    }
+
+    /// A point near a place, and about a tenth of its cell within the sides or more.
+    pub fn well_within(&self, place: Place) -> [f64; 2] {
+        match self.polygons() {
+            Some(all) => {
+                self.wrap(mean(&[all.position(place), all.point_in(place.cell, [0.5; 2])]))
+            }
+            None => self
+                .position(Place { fraction: place.fraction.map(|it| it.clamp(0.1, 0.9)), ..place }),
+        }
+    }
+
+    /// Up to four sea cells, with weights that sum to one and interpolate between their centres. A
+    /// cell may appear more than once. A place on land is first moved to the nearest sea.
+    #[inline(always)]
+    pub fn stencil(&self, place: Place) -> [(usize, f64); 4] {
+        let place = self.afloat(place);
+        if self.polygons().is_some() { self.barycentric(place) } else { self.bilinear(place) }
+    }
+
+    /// The place itself if it is in the sea; else the nearest one that is.
     #[inline]
     pub fn afloat(&self, place: Place) -> Place {
-        if self.is_sea(place.cell) { place } else { self.nearest_shore(place) }
-    }
-
-    #[cold]
-    fn nearest_shore(&self, place: Place) -> Place {
-        let candidate = |step: [isize; 2]| {
-            let Spot { cell, turn, .. } = self.peek(place.cell, step)?;
-            let offset = [0, 1].map(|axis| place.fraction[axis] - step[axis] as f64);
-            let within = offset.map(|x| x.clamp(0.0, 1.0));
-            let fraction = (0..turn).fold(within, |[s, t], _| [1.0 - t, s]);
-            self.is_sea(cell).then_some((distance(offset, within), Place { cell, fraction }))
-        };
-        let ring = |r: isize| {
-            (-r..=r)
-                .flat_map(|k| [[k, -r], [k, r], [-r, k], [r, k]])
-                .filter_map(candidate)
-                .min_by(|a, b| a.0.total_cmp(&b.0))
-        };
-        // A grid has at least one sea cell, so some ring holds one.
-        (0..=self.nx().max(self.ny()) as isize).find_map(ring).map_or(place, |(_, place)| place)
+        match self.polygons() {
+            _ if self.is_sea(place.cell) => place,
+            Some(_) => self.nearest_in_mesh(self.wrap(self.position(place))),
+            None => self.nearest_shore(place),
+        }
     }
 
     #[inline]
@@ -142,40 +179,12 @@ impl Mesh {
         point
     }
 
-    #[inline(always)]
-    fn clamp_to_uniform(&self, point: [f64; 2], spacing: [f64; 2]) -> Place {
-        let [x, y] = [point[0] / spacing[0], point[1] / spacing[1]];
-        let (i, j) = ((x as u32).min(self.nx() as u32 - 1), (y as u32).min(self.ny() as u32 - 1));
-        let fraction = [x - f64::from(i), y - f64::from(j)].map(|x| x.clamp(0.0, 1.0));
-        Place { cell: self.patches.cell([i as isize, j as isize]), fraction }
-    }
-
     #[inline]
     fn clamp_to_cell(&self, cell: usize, point: [f64; 2]) -> Place {
+        if self.polygons().is_some() {
+            return self.clamp_to_polygon(cell, point);
+        }
         let [s, t] = self.quad(cell).fraction(point);
         Place { cell, fraction: [s.clamp(0.0, 1.0), t.clamp(0.0, 1.0)] }
-    }
-
-    /// Walks from a sea cell towards a point, and answers only where the tree would answer the same.
-    fn walk(&self, start: usize, point: [f64; 2]) -> Option<usize> {
-        let mut cell = start;
-        for _ in 0..LONGEST_WALK {
-            let quad = self.quad(cell);
-            let (side, depth) = quad.depth(point);
-            if depth >= 0.0 {
-                // Cells on the rim may overlap a little, where a seam or fold was not declared.
-                let is_inner = |(k, count): (isize, usize)| (1..count as isize - 1).contains(&k);
-                let is_alone =
-                    self.patches.index(cell).into_iter().zip(self.patches.size).all(is_inner);
-                return (is_alone && depth > SURELY_INSIDE).then_some(cell);
-            }
-            let sea = |steps| Some(self.peek(cell, steps)?.cell).filter(|&next| self.is_sea(next));
-            let leap = || {
-                quad.fraction(point).map(|x| x.clamp(-LONGEST_LEAP, LONGEST_LEAP).floor() as isize)
-            };
-            let far = (depth < -1.0).then(leap).and_then(sea).filter(|&next| next != cell);
-            cell = far.or_else(|| sea(STEPS[side]))?;
-        }
-        None
     }
 }

@@ -1,17 +1,18 @@
-//! The host's grid: its geometry, its coast, and transfer to and from grains.
+//! The host's mesh: cells with any number of sides, their coast, and their division among ranks.
 //!
-//! Each cell is a quadrilateral with straight sides in the plane where the engine works. A rank
-//! holds only some [patches](decomposition::patches) of cells, and knows a cell by its place among
-//! those.
+//! Each cell is a polygon in the plane where the engine works. Its side `k` runs from its corner `k`
+//! to the next. A rank holds only some [patches](decomposition::patches) of cells, and knows a cell by
+//! its place among those. A [grid](structured) finds its corners and neighbours from i and j, and any
+//! [other mesh](unstructured) keeps tables of them.
 
 pub mod arrays;
 mod cached_field;
 pub mod cell_map;
 mod coast;
-pub mod crossing;
+pub mod curve;
 pub mod decomposition;
-mod gradient;
-mod locate;
+pub mod gradient;
+pub mod locate;
 pub mod mask;
 pub mod plane;
 pub mod sides;
@@ -20,6 +21,8 @@ mod statistics;
 pub mod structured;
 #[cfg(test)]
 pub mod tests;
+mod through;
+pub mod unstructured;
 pub mod vector;
 
 pub use arrays::export::{Cells, Transfer};
@@ -28,37 +31,58 @@ pub use arrays::lattice::Raw;
 pub use arrays::layout::{Component, Frame, HostReal, Indexing, Layout, Points};
 pub use cached_field::{CachedField, Formula, Values};
 pub use cell_map::CellMap;
-pub use coast::{Coastline, Slivers};
-pub use crossing::{Crossing, Through};
+pub use coast::Coastline;
+use coast::Slivers;
 pub use decomposition::share::Move;
 pub use decomposition::tiles::{Tile, Tiles};
 pub use locate::Place;
 #[cfg(any(test, feature = "netcdf"))]
 pub use plane::EARTH_RADIUS;
 pub use plane::Plane;
-pub use sides::{Barriers, OpenEdge};
+pub use sides::{Barriers, Crossing, OpenEdge};
 pub use statistics::Statistics;
 pub use structured::spec::{Coordinates, Fold, GridSpec, MAX_CELLS};
 pub use structured::survey::Centres;
+pub use through::Through;
+pub use unstructured::{CellsOn, MeshSpec};
 
+use crate::{Error, Result};
 use decomposition::patches::Patches;
 use decomposition::routes::Routes;
 use decomposition::share::Host;
-use mask::{Flags, Spot};
+use mask::Flags;
 use spatial_index::SpatialIndex;
-use structured::curvilinear::{Curvilinear, Lie};
-use structured::quad::Quad;
-use structured::topology::{self, Topology};
-use structured::{joins, spec};
+use structured::curvilinear::Curvilinear;
+use unstructured::Polygons;
+
+use structured::spec;
+use structured::topology::Topology;
+
+/// A host's cell area may differ from that of the corners by this factor, as in narrowed straits.
+const AREA_TOLERANCE: f64 = 20.0;
 
 enum Geometry {
     Uniform { spacing: [f64; 2] },
     Curvilinear(Box<Curvilinear>),
+    Polygons(Box<Polygons>),
 }
 
-/// This rank's part of a structured grid with its land mask, laid out in the engine's plane.
+/// What is found of the whole mesh as its cells are laid out.
+#[derive(Default)]
+pub struct Lie {
+    pub plane: Option<Plane>,
+    /// 1 if the corners of cells run anticlockwise, seen from above; else -1.
+    pub handedness: f64,
+    /// The lowest and the highest corner of a box that holds all the sea.
+    pub bounds: [[f64; 2]; 2],
+    /// On a flat periodic grid, how far the plane coordinate moves in one lap of the index.
+    pub laps: [Option<f64>; 2],
+}
+
+/// This rank's part of a mesh with its land mask, laid out in the engine's plane.
 pub struct Mesh {
     pub patches: Patches,
+    /// Of a grid.
     topology: Topology,
     geometry: Geometry,
     pub lie: Lie,
@@ -70,41 +94,127 @@ pub struct Mesh {
     reach: Routes,
     /// How often patches have been held and given up.
     holds: u64,
-    pub slivers: Slivers,
+    slivers: Slivers,
     /// Points where a whole row of cells meets.
-    pub poles: Vec<[f64; 2]>,
+    poles: Vec<[f64; 2]>,
+    /// The most that any cell has.
+    most_sides: usize,
     open: bool,
 }
 
 impl Mesh {
-    /// Number of cells along the grid's x axis.
+    /// One whose cells have yet to learn of each other.
+    fn bare(
+        patches: Patches,
+        (geometry, lie): (Geometry, Lie),
+        (mask, areas): (CellMap<Flags>, CellMap<f64>),
+        open: bool,
+    ) -> Self {
+        let (topology, spatial_index, host, rim, reach, slivers, poles) = Default::default();
+        Self {
+            patches,
+            topology,
+            geometry,
+            lie,
+            mask,
+            areas,
+            spatial_index,
+            host,
+            rim,
+            reach,
+            holds: 0,
+            slivers,
+            poles,
+            most_sides: 4,
+            open,
+        }
+    }
+
+    pub fn fault(&self, cell: usize, problem: &str) -> Error {
+        Error::argument(format!("the {}'s {} {problem}.", self.noun(), self.describe(cell)))
+    }
+
+    /// What a message calls it.
+    pub fn noun(&self) -> &'static str {
+        if self.polygons().is_some() { "mesh" } else { "grid" }
+    }
+
+    fn adopt_areas(&mut self, given: &CellMap<f64>) -> Result<()> {
+        for cell in self.cells() {
+            if !self.is_sea(cell) {
+                continue;
+            }
+            let (own, area) = (self.areas[cell], given[cell]);
+            if !(spec::is_value(area)
+                && (own / AREA_TOLERANCE..=own * AREA_TOLERANCE).contains(&area))
+            {
+                return Err(Error::argument(format!(
+                    "the area of the {}'s {} is given as {area:e}, but its corners enclose \
+                     {own:.3e} m². Give areas in m², or leave them out.",
+                    self.noun(),
+                    self.describe(cell)
+                )));
+            }
+            self.areas[cell] = area;
+        }
+        Ok(())
+    }
+
+    /// The tables of its cells, unless it is a grid.
+    #[inline(always)]
+    pub fn polygons(&self) -> Option<&Polygons> {
+        if let Geometry::Polygons(all) = &self.geometry { Some(all) } else { None }
+    }
+
+    /// Number of cells along a grid's x axis. Those of any other mesh count as one row.
     pub fn nx(&self) -> usize {
-        self.patches.size[0]
+        self.polygons().map_or(self.patches.size[0], |all| all.count)
     }
 
     /// Number of cells along the grid's y axis.
     pub fn ny(&self) -> usize {
-        self.patches.size[1]
+        self.polygons().map_or(self.patches.size[1], |_| 1)
+    }
+
+    pub fn most_sides(&self) -> usize {
+        self.most_sides
+    }
+
+    /// How many cells it has, in words.
+    pub fn describe_size(&self) -> String {
+        match self.polygons() {
+            Some(all) => format!("{} cells on the {}s of a mesh", all.count, all.cells_on.name()),
+            None => format!("{} by {} cells", self.nx(), self.ny()),
+        }
+    }
+
+    /// Unit vectors of the mesh's x and y axes in the plane, at a cell's centre. Unless it is a
+    /// grid, they are east and north as its coordinates are given.
+    pub fn axes(&self, cell: usize) -> [[f64; 2]; 2] {
+        self.polygons().map_or_else(
+            || self.grid_axes(cell),
+            |all| [all.cells[cell].axis, vector::left(all.cells[cell].axis)],
+        )
+    }
+
+    /// The area that a cell would have if no coast cut it, in m².
+    pub fn whole_area(&self, cell: usize) -> f64 {
+        self.polygons()
+            .map_or(self.cell_area(cell), |all| self.cell_area(cell) / all.cells[cell].view)
+    }
+
+    /// The width of the strait one cell wide whose mouth a sea cell is, in m.
+    pub fn mouth(&self, cell: usize) -> Option<f64> {
+        if self.polygons().is_some() {
+            self.mouth_among_polygons(cell)
+        } else {
+            self.mouth_on_grid(cell)
+        }
     }
 
     /// Number of cells of the whole grid, land and duplicates included.
     pub fn len(&self) -> usize {
         self.nx() * self.ny()
-    }
-
-    /// Whether the last cell along each axis adjoins the first, and how the top row joins itself.
-    pub fn seams(&self) -> ([bool; 2], Fold) {
-        (self.topology.periodic(), self.topology.fold)
-    }
-
-    /// For a grid of faces, how many pairs of sides of cells join them.
-    pub fn joins(&self) -> Option<usize> {
-        self.topology.joins.as_ref().map(joins::Joins::count)
-    }
-
-    #[inline]
-    pub fn has_faces(&self) -> bool {
-        self.topology.joins.is_some()
     }
 
     /// True area in m²; zero on land whose coordinates are unknown.
@@ -122,6 +232,7 @@ impl Mesh {
                 [0, 1].map(|axis| (index[axis] as f64 + 0.5) * spacing[axis])
             }
             Geometry::Curvilinear(cells) => cells.centres[cell],
+            Geometry::Polygons(all) => all.cells[cell].centre,
         }
     }
 
@@ -130,21 +241,8 @@ impl Mesh {
         match &self.geometry {
             Geometry::Uniform { .. } => self.centre(cell),
             Geometry::Curvilinear(cells) => cells.coordinates[cell],
+            Geometry::Polygons(all) => all.cells[cell].coordinates,
         }
-    }
-
-    /// Unit vectors of the grid's x and y axes in the plane.
-    ///
-    /// They are the orthogonal pair nearest to the cell's two midlines, so that a change of frame
-    /// keeps the length of a vector.
-    pub fn axes(&self, cell: usize) -> [[f64; 2]; 2] {
-        if self.is_uniform() {
-            return [[1.0, 0.0], [0.0, 1.0]];
-        }
-        let [x, y] = self.quad(cell).midlines();
-        let (x, y) = (vector::unit(x), vector::unit(y));
-        let x = vector::unit(vector::along(x, -self.lie.handedness, vector::left(y)));
-        [x, vector::scaled(vector::left(x), self.lie.handedness)]
     }
 
     /// 1 if the grid's y axis lies to the left of its x axis, seen from above; else -1.
@@ -153,12 +251,13 @@ impl Mesh {
         self.lie.handedness
     }
 
-    /// True lengths of the cell along the grid's axes, in m.
+    /// True lengths of the cell along a grid's axes, or else across it and along it, in m.
     #[inline]
     pub fn cell_size(&self, cell: usize) -> [f64; 2] {
         match &self.geometry {
             Geometry::Uniform { spacing } => *spacing,
             Geometry::Curvilinear(cells) => cells.sizes[cell],
+            Geometry::Polygons(all) => all.cells[cell].size,
         }
     }
 
@@ -202,13 +301,26 @@ impl Mesh {
         1.0 + self.curvature() * vector::dot(point, point)
     }
 
-    /// The true vector from one point to another nearby, along the axes at the first. Then the
-    /// cosine and sine of the angle by which a direction turns in the plane as it is carried there.
-    pub fn offset(&self, from: [f64; 2], to: [f64; 2]) -> ([f64; 2], [f64; 2]) {
+    /// The vector in the plane from one point to the nearest copy of another.
+    #[inline]
+    pub fn way(&self, from: [f64; 2], to: [f64; 2]) -> [f64; 2] {
         let mut span = vector::difference(to, from);
         for (span, period) in span.iter_mut().zip(self.period()) {
             *span -= period.map_or(0.0, |period| period * (*span / period).round());
         }
+        span
+    }
+
+    /// A vector at one point, carried to another nearby without turning on the sphere.
+    pub fn carried(&self, it: [f64; 2], from: [f64; 2], to: [f64; 2]) -> [f64; 2] {
+        let (_, [cosine, sine]) = self.offset(from, to);
+        vector::along(vector::scaled(it, cosine), sine, vector::left(it))
+    }
+
+    /// The true vector from one point to another nearby, along the axes at the first. Then the
+    /// cosine and sine of the angle by which a direction turns in the plane as it is carried there.
+    pub fn offset(&self, from: [f64; 2], to: [f64; 2]) -> ([f64; 2], [f64; 2]) {
+        let span = self.way(from, to);
         // With points as complex numbers, q = 1 + curvature · conj(from) · to.
         let real = 1.0 + self.curvature() * vector::dot(from, to);
         let imaginary = self.curvature() * vector::cross(from, to);
@@ -226,20 +338,6 @@ impl Mesh {
     /// Longitude (-180 to 180) and latitude of a point. The identity on a flat grid.
     pub fn to_geographic(&self, point: [f64; 2]) -> [f64; 2] {
         self.plane().map_or(point, |plane| plane.geographic(point))
-    }
-
-    /// Longitude and latitude of a cell's corners, anticlockwise and on the centre's own lap.
-    #[cfg(feature = "cli")]
-    pub fn geographic_corners(&self, cell: usize) -> [[f64; 2]; 4] {
-        let mut corners = self.quad(cell).0.map(|corner| {
-            let [longitude, latitude] = self.to_geographic(corner);
-            let laps = ((self.coordinates(cell)[0] - longitude) / 360.0).round();
-            [longitude + 360.0 * laps, latitude]
-        });
-        if self.lie.handedness < 0.0 {
-            corners.reverse();
-        }
-        corners
     }
 
     /// Unit vector towards the east; north is to its left. On a flat grid it is the x axis.
@@ -260,7 +358,10 @@ impl Mesh {
 
     /// The cell's indices, counted from 0, and its position, for messages.
     pub fn describe(&self, cell: usize) -> String {
-        spec::describe(self.patches.index(cell), self.coordinates(cell), self.is_geographic())
+        let name = self
+            .polygons()
+            .map_or_else(|| spec::name(self.patches.index(cell)), |all| all.name(cell));
+        spec::located(name, self.coordinates(cell), self.is_geographic())
     }
 
     /// Where a point lies so many laps away, when a flat periodic grid is laid out again and again.
@@ -270,24 +371,5 @@ impl Mesh {
             return point;
         }
         [0, 1].map(|k| point[k] + self.lie.laps[k].unwrap_or(0.0) * f64::from(laps[k]))
-    }
-
-    #[inline]
-    fn unwrapped_centre(&self, spot: Spot) -> [f64; 2] {
-        self.unwrapped(self.centre(spot.cell), spot.laps)
-    }
-
-    #[inline]
-    pub fn quad(&self, cell: usize) -> Quad {
-        match &self.geometry {
-            Geometry::Uniform { spacing } => {
-                let index = self.patches.index(cell);
-                Quad(
-                    topology::CORNERS
-                        .map(|at| [0, 1].map(|k| (index[k] + at[k]) as f64 * spacing[k])),
-                )
-            }
-            Geometry::Curvilinear(cells) => cells.quads[cell],
-        }
     }
 }

@@ -2,6 +2,11 @@
 
 use super::vector::{along, cross3, dot, length, mean, scaled, unit};
 
+use crate::parallel::Ranks;
+
+/// The plane is fitted to about this many sea cells.
+const PLANE_SAMPLE: usize = 20_000;
+
 /// Radius of the sphere, in m.
 pub const EARTH_RADIUS: f64 = 6_371_000.0;
 
@@ -30,7 +35,7 @@ pub fn longest(from_origin: f64, distance: f64) -> f64 {
     diameter * half_angle.min(std::f64::consts::FRAC_PI_2).tan() - from_origin
 }
 
-fn longitude_latitude([x, y, z]: [f64; 3]) -> [f64; 2] {
+pub fn longitude_latitude([x, y, z]: [f64; 3]) -> [f64; 2] {
     [y.atan2(x).to_degrees(), z.atan2(x.hypot(y)).to_degrees()]
 }
 
@@ -49,6 +54,27 @@ impl Plane {
         let (sin, cos) = longitude.to_radians().sin_cos();
         let east = [-sin, cos, 0.0];
         Self { origin: [longitude, latitude], basis: [east, cross3(up, east), up] }
+    }
+
+    /// The plane for all ranks' sea cells, given the place and the direction of each. All call
+    /// together.
+    pub fn of_ranks<I: Iterator<Item = (usize, [f64; 3])>>(
+        ranks: &Ranks,
+        sea: impl Fn() -> I,
+    ) -> Self {
+        let count = ranks.tally(sea().count()) as f64;
+        let sample = |size: f64| {
+            // Multiples of the golden ratio pick cells evenly, whatever the length of a row.
+            let picked =
+                sea().filter(|it| (it.0 as f64 * 0.618_033_988_749_895).fract() * count < size);
+            ranks.gather(picked.map(|(place, [x, y, z])| [place as f64, x, y, z]).collect())
+        };
+        let mut rows = sample(PLANE_SAMPLE as f64);
+        if rows.is_empty() {
+            rows = sample(f64::INFINITY);
+        }
+        rows.sort_unstable_by(|a, b| a[0].total_cmp(&b[0]));
+        Self::fitted(&rows.into_iter().map(|[_, point @ ..]| point).collect::<Vec<_>>())
     }
 
     /// The plane for a domain, from a sample of its sea cells' directions.
@@ -113,7 +139,7 @@ impl Plane {
     }
 
     /// The direction in the plane of a tangent to the sphere at `point`.
-    fn carry(&self, tangent: [f64; 3], point: [f64; 2]) -> [f64; 2] {
+    pub fn carry(&self, tangent: [f64; 3], point: [f64; 2]) -> [f64; 2] {
         let [x, y, z] = self.basis.map(|axis| dot(axis, tangent));
         unit(along([x, y], -z / (2.0 * EARTH_RADIUS), point))
     }
@@ -141,15 +167,17 @@ pub fn spherical_area([a, b, c, d]: [[f64; 3]; 4]) -> f64 {
         // Adding zero turns the -0 of a pole into +0, whose angle is 0 and not π.
         (p[0] * q[1] - p[1] * q[0]).abs().atan2((p[0] * q[0] + p[1] * q[1]) + 0.0)
     };
-    let triangle = |p: [f64; 3], q: [f64; 3], r: [f64; 3]| {
-        let volume = dot(p, cross3(along(q, -1.0, p), along(r, -1.0, p)));
-        2.0 * volume.atan2(1.0 + dot(p, q) + dot(q, r) + dot(r, p))
-    };
     let is_box = a[2] == b[2] && c[2] == d[2] && turn(a, d).max(turn(b, c)) < 1e-12;
     let steradians = if is_box {
         turn(a, b).max(turn(d, c)) * (d[2] - a[2])
     } else {
-        triangle(a, b, c) + triangle(a, c, d)
+        solid_angle(a, b, c) + solid_angle(a, c, d)
     };
     steradians.abs() * EARTH_RADIUS * EARTH_RADIUS
+}
+
+/// Of a triangle with these corner directions, in sr. It is negative if they run clockwise.
+pub fn solid_angle(p: [f64; 3], q: [f64; 3], r: [f64; 3]) -> f64 {
+    let volume = dot(p, cross3(along(q, -1.0, p), along(r, -1.0, p)));
+    2.0 * volume.atan2(1.0 + dot(p, q) + dot(q, r) + dot(r, p))
 }

@@ -7,12 +7,11 @@ use rstar::primitives::{GeomWithData, Rectangle};
 use rstar::{AABB, RTree};
 
 use super::Mesh;
-use super::mask::{Kind, Spot};
 use super::plane::longest;
-use super::structured::build::fringe;
-use super::structured::quad::bounding_box;
-use super::vector::{difference, distance};
+use super::vector::bounding_box;
+use super::vector::{along, difference, distance, left, mean};
 use crate::Result;
+use crate::mesh::mask::Kind;
 
 /// A point this far outside a cell still counts as within it, so that rounding opens no cracks.
 pub const ROUNDING: f64 = 1e-9;
@@ -61,7 +60,7 @@ impl<T> Raster<T> {
 /// All but the boxes of the patches is made when it is first needed.
 #[derive(Default)]
 pub struct SpatialIndex {
-    /// For every patch of the grid, the box around its cells and the fringe beyond them.
+    /// For every patch of the grid, the box around its cells, and on a grid the fringe beyond them.
     patches: RTree<Boxed<(u32, bool)>>,
     /// For each slot, the boxes of its cells.
     cells: Vec<OnceLock<RTree<Boxed<u32>>>>,
@@ -75,13 +74,10 @@ impl SpatialIndex {
         let patches = &mesh.patches;
         let row = |slot: usize| {
             let patch = patches.patch(slot);
-            let around = fringe(patches, &mesh.topology, patch).into_iter();
-            let around =
-                around.map(|it| Spot { laps: it.laps, ..Spot::at(patches.cell(it.index)) });
-            let spots = patches.cells(slot).map(Spot::at).chain(around);
-            let corners = spots.filter(|spot| mesh.has_shape(spot.cell)).flat_map(|spot| {
-                mesh.quad(spot.cell).0.map(|corner| mesh.unwrapped(corner, spot.laps))
-            });
+            let mut corners = Vec::new();
+            for (cell, laps) in mesh.in_box_of(slot).into_iter().filter(|it| mesh.has_shape(it.0)) {
+                mesh.trace(cell, |_, [corner, _]| corners.push(mesh.unwrapped(corner, laps)));
+            }
             let [low, high] = widened(bounding_box(corners));
             let has_sea = patches.cells(slot).any(|cell| mesh.is_sea(cell));
             (low[0] <= high[0]).then_some([
@@ -128,14 +124,30 @@ impl Mesh {
     pub fn has_shape(&self, cell: usize) -> bool {
         match self.kind(cell) {
             Kind::Sea => true,
+            Kind::Land if self.polygons().is_some() => true,
             Kind::Land => self.areas[cell] > 0.0 && self.quad(cell).is_convex(self.lie.handedness),
             _ => false,
         }
     }
 
+    /// The cells that the box of a slot's patch holds, each with the laps to that copy of it.
+    fn in_box_of(&self, slot: usize) -> Vec<(usize, [i32; 2])> {
+        let around = if self.polygons().is_some() { Vec::new() } else { self.fringe_of(slot) };
+        self.cells_of(slot).map(|cell| (cell, [0; 2])).chain(around).collect()
+    }
+
+    /// A point, and its copies one period away.
+    fn copies(&self, point: [f64; 2], is_wanted: bool) -> impl Iterator<Item = [f64; 2]> {
+        let [xs, ys] =
+            self.lie.laps.map(|lap| if lap.is_some() && is_wanted { -1..=1 } else { 0..=0 });
+        xs.flat_map(move |x| ys.clone().map(move |y| self.unwrapped(point, [x, y])))
+    }
+
     fn boxes_of(&self, slot: usize) -> RTree<Boxed<u32>> {
         let boxed = |cell: usize| {
-            let [low, high] = widened(bounding_box(self.quad(cell).0));
+            let mut corners = smallvec::SmallVec::<[_; 16]>::new();
+            self.trace(cell, |_, [corner, _]| corners.push(corner));
+            let [low, high] = widened(bounding_box(corners));
             Boxed::new(Rectangle::from_corners(low, high), cell as u32)
         };
         RTree::bulk_load(self.cells_of(slot).filter(|&it| self.has_shape(it)).map(boxed).collect())
@@ -150,10 +162,12 @@ impl Mesh {
         let slot = |it: &Boxed<(u32, bool)>| {
             self.patches.slot(it.data.0 as usize).expect("a rank holds every patch that it reaches")
         };
-        let slots = self.spatial_index.patches.locate_all_at_point(&point).map(slot);
-        slots
-            .flat_map(move |slot| self.boxes(slot).locate_all_at_point(&point))
-            .map(|it| it.data as usize)
+        // The cells of a grid end at its seams, and others may reach over them.
+        self.copies(point, self.polygons().is_some()).flat_map(move |point| {
+            let slots = self.spatial_index.patches.locate_all_at_point(&point).map(slot);
+            let boxes = slots.flat_map(|slot| self.boxes(slot).locate_all_at_point(&point));
+            boxes.map(|it| it.data as usize).collect::<smallvec::SmallVec<[_; 8]>>()
+        })
     }
 
     /// Patch after patch with sea, the nearest first: the square of the least distance from a point
@@ -222,15 +236,39 @@ impl Mesh {
             let across = super::vector::distance(patch.geom().lower(), patch.geom().upper());
             distance += 4.0 * square.sqrt() + 2.0 * across;
         }
-        let [xs, ys] = self.lie.laps.map(|lap| if lap.is_some() { -1..=1 } else { 0..=0 });
-        for laps in xs.flat_map(|x| ys.clone().map(move |y| [x, y])) {
-            let near =
-                tree.locate_within_distance(self.unwrapped(point, laps), distance * distance);
-            found.extend(near.map(|patch| patch.data.0 as usize));
+        for patch in self.patches_within(point, distance) {
+            found.insert(patch);
+            found.extend(self.polygons().into_iter().flat_map(|all| all.ring(patch)));
         }
     }
 
-    /// Refuses a sea cell whose middle another covers. All ranks call together.
+    /// The patches whose boxes lie within a distance in the plane of a point of the mesh's own period.
+    pub fn patches_within(&self, point: [f64; 2], distance: f64) -> impl Iterator<Item = usize> {
+        let tree = &self.spatial_index.patches;
+        let near = self
+            .copies(point, true)
+            .flat_map(move |it| tree.locate_within_distance(it, distance * distance));
+        near.map(|patch| patch.data.0 as usize)
+    }
+
+    /// The points by a sea cell that no other may cover: one within it, and on a mesh one just beyond
+    /// each side that leads to no cell, with that side.
+    fn probes(&self, cell: usize) -> impl Iterator<Item = ([f64; 2], Option<usize>)> {
+        let within = self
+            .polygons()
+            .map_or_else(|| self.point_in(cell, [0.5; 2]), |all| all.point_in(cell, [0.5; 2]));
+        let is_loose = move |&side: &usize| {
+            self.polygons().is_some_and(|all| all.sides(cell)[side].across().is_none())
+        };
+        let beyond = move |side: usize| {
+            let ends @ [a, b] = self.ends(cell, side);
+            (along(mean(&ends), -1e-3, left(difference(b, a))), Some(side))
+        };
+        self.sides(cell).filter(is_loose).map(beyond).chain([(within, None)])
+    }
+
+    /// Refuses a sea cell whose middle another covers, and a crack that would pass for a coast. All
+    /// ranks call together.
     pub fn check_overlaps(&mut self) -> Result<()> {
         let tree = &self.spatial_index.patches;
         let is_own = |patch: &&Boxed<(u32, bool)>| {
@@ -251,22 +289,29 @@ impl Mesh {
             let boxes = self.boxes_of(slot(pairs[0][0]));
             let cells = pairs.iter().flat_map(|&[_, own]| self.cells_of(slot(own)));
             for cell in cells.filter(|&cell| self.is_sea(cell)) {
-                let middle = self.quad(cell).at([0.5; 2]);
-                let covers = |&other: &usize| {
-                    other != cell && self.is_sea(other) && self.quad(other).depth(middle).1 > 0.0
-                };
-                let others = boxes.locate_all_at_point(&middle).map(|it| it.data as usize);
-                found.extend(others.filter(covers).take(1).map(|other| [cell, other]));
+                for (probe, side) in self.probes(cell) {
+                    let covers = |&other: &usize| {
+                        other != cell && self.is_sea(other) && self.depth(other, probe) > 0.0
+                    };
+                    let others = boxes.locate_all_at_point(&probe).map(|it| it.data as usize);
+                    found.extend(others.filter(covers).take(1).map(|other| ([cell, other], side)));
+                }
             }
         }
-        let first = found.into_iter().min_by_key(|pair| pair.map(|cell| self.number(cell)));
-        let checked = first.map_or(Ok(()), |[cell, other]| {
-            let problem = format!(
-                "lies on top of {}. If the grid repeats columns or rows, declare it periodic or \
-                 name its fold",
-                self.describe(other)
-            );
-            Err(self.fault(cell, &problem))
+        let first = found
+            .into_iter()
+            .min_by_key(|(pair, side)| (side.is_some(), pair.map(|cell| self.place(cell))));
+        let checked = first.map_or(Ok(()), |([cell, other], side)| {
+let other = self.describe(other);
+let problem = match (side, self.polygons()) {
+(Some(_), _) => format!("has a side on the mesh's boundary, though {other} lies across it. \
+                     Elements that meet must share both nodes of their edge. If a node is listed twice, \
+                     as along a seam, give both one global id"),
+(None, Some(_)) => format!("lies on top of {other}"),
+(None, None) => format!("lies on top of {other}. If the grid repeats columns or rows, \
+                     declare it periodic or name its fold"),
+};
+Err(self.fault(cell, &problem))
         });
         self.hold(&BTreeSet::new());
         self.ranks().agree(checked)

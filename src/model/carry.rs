@@ -145,7 +145,8 @@ impl Model {
             unreachable!("just seeded")
         };
         let (mesh, Some(host)) = (&setup.mesh, &state.host) else { unreachable!("it is hosted") };
-        let (mut advections, mut stirred) = (host.advections(setup, medium), host.stirred(medium));
+        let (mut advections, mut stirred) =
+            (host.advections(setup, medium), host.stirred(mesh, medium));
         advections.iter_mut().filter(|_| is_upwind).for_each(|advection| advection.make_upwind());
         mesh.host().spread(&mut stirred);
         let gather = |all: &[T]| {

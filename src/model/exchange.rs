@@ -56,7 +56,7 @@ fn held_code(field: &Field, layout: Layout) -> f64 {
         layout.frame as usize,
         layout.symmetric.into(),
     ];
-    digits.into_iter().fold(index, |code, digit| 4 * code + digit) as f64
+    digits.into_iter().fold(index, |code, digit| 8 * code + digit) as f64
 }
 
 /// The fields that a name stands for, if they can be kept so.
@@ -86,7 +86,8 @@ impl Model {
     /// Either component of a vector, or its name without `_x`, declares both. The name `"*"`
     /// declares every field.
     pub fn declare(&mut self, name: &str, declaration: Declaration) -> Result<()> {
-        let fields = self.setup.ranks.agree(declarable(name, declaration))?;
+        let fits = declaration.layout.check_on(&self.setup.mesh).map_err(|error| error.at(name));
+        let fields = self.setup.ranks.agree(fits.and_then(|()| declarable(name, declaration)))?;
         self.declarations.extend(fields.iter().map(|field| (field.stem(), declaration)));
         Ok(())
     }
@@ -99,19 +100,19 @@ impl Model {
     /// tiles, the array has a block of this shape for each.
     pub fn field_shape(&self, name: &str) -> Result<[usize; 2]> {
         let field = Field::named(name)?;
-        Ok(self.declaration(field).layout.block_shape(self.setup.mesh.tiles(), field.component))
+        Ok(self.declaration(field).layout.block_shape(&self.setup.mesh, field.component))
     }
 
     /// The length of the array that a field takes, with all its blocks.
     pub fn field_length(&self, name: &str) -> Result<usize> {
         let field = Field::named(name)?;
-        Ok(self.declaration(field).layout.length(self.setup.mesh.tiles(), field.component))
+        Ok(self.declaration(field).layout.length(&self.setup.mesh, field.component))
     }
 
     /// Refuses an array that is not as long as its field is declared.
     pub(crate) fn check_length(&self, name: &str, length: usize) -> Result<()> {
         let field = Field::named(name)?;
-        self.declaration(field).layout.check(self.setup.mesh.tiles(), field.component, name, length)
+        self.declaration(field).layout.check(&self.setup.mesh, field.component, name, length)
     }
 
     /// Sets a field. It holds until it is set again, and overrides the case.
@@ -211,7 +212,7 @@ impl Model {
         self.check_length(name, length)?;
         let Layout { points, frame, .. } = self.declaration(field).layout;
         if output == Output::Advection
-            && points != Points::A
+            && matches!(points, Points::B | Points::C)
             && frame == Frame::EastNorth
             && self.setup.mesh.is_geographic()
         {
@@ -226,8 +227,14 @@ impl Model {
     pub fn get<T: HostReal>(&mut self, name: &str, values: &mut [T]) -> Result<()> {
         let (field, output) = self.setup.ranks.agree(self.gettable(name, values.len()))?;
         let declaration = self.declaration(field);
-        let points =
-            if output == Output::Advection { declaration.layout.points } else { Points::A };
+        // The points change how these are worked out, which the ranks do together.
+        let is_flow = matches!(output, Output::AreaTransport | Output::VolumeTransport)
+            && self.setup.mesh.polygons().is_some();
+        let points = if output == Output::Advection || is_flow {
+            declaration.layout.points
+        } else {
+            Points::A
+        };
         let code = held_code(field, Layout { points, ..Layout::default() })
             + f64::from(declaration.per_ice_area);
         self.setup
@@ -261,7 +268,7 @@ impl Model {
             let [x, y] = formula(mesh, cell);
             let turned = || mesh.axes(cell).map(|axis| axis[0] * x + axis[1] * y);
             let value = if input.is_vector() { turned() } else { [x, y] };
-            (0..2).for_each(|k| both[k][mesh.number(cell)] = value[k]);
+            (0..2).for_each(|k| both[k][mesh.place(cell)] = value[k]);
         }
         Ok(Some(both))
     }
@@ -301,7 +308,11 @@ impl Model {
                 }
             })?,
         };
-        if output == Output::Mass { self.add_snow(cells) } else { Ok(cells) }
+        match cells {
+            Cells::Sides(flows) => Ok(self.setup.mesh.flows_for(declaration.layout.points, flows)),
+            cells if output == Output::Mass => self.add_snow(cells),
+            cells => Ok(cells),
+        }
     }
 
     /// Sets fields, steps, and gets fields. If any of it is refused, none of it is done.

@@ -43,7 +43,7 @@ use crate::ice::host_state::HostState;
 use crate::ice::seed::Plan;
 use crate::ice::{Forcing, Setup};
 use crate::io::time::Clock;
-use crate::mesh::{CellMap, Centres, Coordinates, GridSpec, Mesh, Tiles};
+use crate::mesh::{CellMap, Centres, Coordinates, GridSpec, Mesh, MeshSpec, Points, Tiles};
 use crate::notes::{Note, Notes};
 use crate::parallel::Ranks;
 use crate::parallel::thread_pool::ThreadPool;
@@ -127,13 +127,46 @@ impl Model {
         let is_curved = |it: &&GridSpec| !matches!(it.coordinates, Coordinates::Uniform { .. });
         let tiled =
             tiles.clone().and_then(|tiles| Some((host.as_ref().filter(is_curved)?.clone(), tiles)));
+        let lay_out = |case: &Case, pool: &ThreadPool, notes: &mut Notes| {
+            domain::grid(case, (host, tiles, land), (&ranks, pool), notes)
+        };
+        Ok(Self { tiled, ..Self::on(case, &ranks, lay_out)? })
+    }
+
+    /// A model on a host's unstructured mesh.
+    ///
+    /// ```
+    /// use floelink::{Case, CellsOn, MeshSpec, Model};
+    ///
+    /// let nodes = [vec![0.0, 4e4, 4e4, 0.0, 2e4], vec![0.0, 0.0, 4e4, 4e4, 2e4]];
+    /// let mut mesh = MeshSpec::new(nodes, false, vec![0, 1, 4, 1, 2, 4, 2, 3, 4, 3, 0, 4], 3);
+    /// mesh.cells = CellsOn::Nodes;
+    /// let mut model = Model::with_mesh(Case::parse("")?, mesh)?;
+    /// assert_eq!(model.field("cell_area")?.iter().sum::<f64>().round(), 16e8);
+    /// # Ok::<(), floelink::Error>(())
+    /// ```
+    pub fn with_mesh(case: Case, mesh: MeshSpec) -> Result<Self> {
+        Self::build_on_mesh(case, mesh, &Ranks::default())
+    }
+
+    pub(crate) fn build_on_mesh(case: Case, spec: MeshSpec, ranks: &Ranks) -> Result<Self> {
+        Self::on(case, ranks, |case, pool, notes| {
+            domain::unstructured(case, (spec, true), (ranks, pool), notes)
+        })
+    }
+
+    fn on(
+        case: Case,
+        ranks: &Ranks,
+        lay_out: impl FnOnce(&Case, &ThreadPool, &mut Notes) -> Result<Mesh>,
+    ) -> Result<Self> {
         let mut notes = Notes::default();
         warnings::of_tasks(&mut notes);
         let pool = ThreadPool::new(case.run.threads.unwrap_or(1));
         let pool = pool
             .map_err(|why| case.refuse("run.threads", format!("they cannot be started: {why}")));
         let pool = ranks.agree(pool)?;
-        let mesh = domain::grid(&case, (host, tiles, land), (&ranks, &pool), &mut notes)?;
+        let mesh = lay_out(&case, &pool, &mut notes)?;
         let setup = Setup::new(case, mesh, pool);
         domain::check(&setup)?;
         let (sources, excluded) =
@@ -154,7 +187,7 @@ impl Model {
             notes,
             has_told: false,
             has_read_ice: false,
-            tiled,
+            tiled: None,
         })
     }
 
@@ -353,6 +386,18 @@ impl Model {
     /// The number of cells along x and y of the whole grid.
     pub fn shape(&self) -> [usize; 2] {
         [self.setup.mesh.nx(), self.setup.mesh.ny()]
+    }
+
+    /// Whether it has an unstructured mesh, whose cells count as one row.
+    pub fn is_unstructured(&self) -> bool {
+        self.setup.mesh.polygons().is_some()
+    }
+
+    /// On a mesh, where the values of an array on some points lie, as [`Self::centres`] gives those of
+    /// cells.
+    pub fn positions(&self, points: Points) -> Option<[Vec<f64>; 2]> {
+        let all = self.setup.mesh.coordinates_of(points)?;
+        Some([0, 1].map(|axis| all.iter().map(|it| it[axis]).collect()))
     }
 
     /// Whether the grid lies on the sphere.

@@ -87,7 +87,8 @@ fn layout_codes(layout: Layout) -> [f64; 4] {
 
 fn coded_layout(&[points, indexing, frame, symmetric]: &[f64; 4]) -> Option<Layout> {
     Some(Layout {
-        points: *[Points::A, Points::B, Points::C].get(points as usize)?,
+        points: *[Points::A, Points::B, Points::C, Points::Nodes, Points::Elements, Points::Edges]
+            .get(points as usize)?,
         indexing: *[Indexing::NorthEast, Indexing::SouthWest].get(indexing as usize)?,
         frame: *[Frame::Grid, Frame::EastNorth].get(frame as usize)?,
         symmetric: symmetric > 0.0,
@@ -136,7 +137,7 @@ impl Model {
             ("fluxes", fluxes),
             ("waves", [crests().count() * mesh.len() + sea.now.iter().count(), 3]),
             ("holders", [state.fluxes.holders.len(), 2]),
-            (restart_land::TABLE, [if mesh.is_uniform() { 0 } else { mesh.len() }, 2]),
+            (restart_land::TABLE, [if restart_land::is_needed(mesh) { mesh.len() } else { 0 }, 2]),
         ];
         shapes.extend(others.map(|(name, shape)| (name.to_owned(), shape)));
         shapes.extend(state.host.iter().flat_map(|kept| restart_host::shapes(mesh, kept)));
@@ -180,7 +181,7 @@ impl Model {
         for crests in crests() {
             mesh.visit_rows(|cell| crests[cell], |rows| put("waves", rows.as_flattened()))?;
         }
-        if !mesh.is_uniform() {
+        if restart_land::is_needed(mesh) {
             mesh.visit_rows(
                 |it| restart_land::row(mesh, it),
                 |rows| put(restart_land::TABLE, rows.as_flattened()),
@@ -440,24 +441,40 @@ pub(super) fn read_cells<T: Copy + Default>(
     (name, other, most): (&str, usize, usize),
     value: impl Fn(&[f64]) -> T,
 ) -> Result<Vec<CellMap<T>>> {
+    let mut maps = vec![CellMap::default(); most];
+    let count = visit_cells(mesh, file, (name, other, most), |map, cell, row| {
+        maps[map][cell] = value(row)
+    })?;
+    maps.truncate(count);
+    Ok(maps)
+}
+
+/// Calls `each` with the time over, the cell and the row for those that are not all zero. Returns
+/// how many times over there are.
+pub(super) fn visit_cells(
+    mesh: &Mesh,
+    file: &Reader,
+    (name, other, most): (&str, usize, usize),
+    mut each: impl FnMut(usize, usize, &[f64]),
+) -> Result<usize> {
     let [rows, columns] = file.shape(name);
     let Some(count) = (0..=most).find(|&count| rows == other.min(count) + count * mesh.len())
     else {
         return Err(file.fault(format!("its table \"{name}\" has the wrong size")));
     };
-    let (mut maps, mut places) = (vec![CellMap::default(); count], 0usize..);
+    let mut places = 0usize..;
     file.stream(name, |values| {
         for (row, place) in values.chunks(columns).zip(&mut places) {
             let Some(place) = place.checked_sub(other).filter(|_| row.iter().any(|&x| x != 0.0))
             else {
                 continue;
             };
-            if let Some(cell) = mesh.find_own(place % mesh.len()) {
-                maps[place / mesh.len()][cell] = value(row);
+            if let Some(cell) = mesh.own_at(place % mesh.len()) {
+                each(place / mesh.len(), cell, row);
             }
         }
     })?;
-    Ok(maps)
+    Ok(count)
 }
 
 /// The fields that had been set, in this rank's own cells.

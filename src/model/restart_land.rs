@@ -17,6 +17,10 @@ pub const TABLE: &str = "land";
 /// In place of a centre that is not known.
 const UNKNOWN: f64 = 1e30;
 
+pub fn is_needed(mesh: &Mesh) -> bool {
+    !mesh.is_uniform() && mesh.polygons().is_none()
+}
+
 pub fn row(mesh: &Mesh, cell: usize) -> [f64; 2] {
     let known = |it: f64| if it.is_nan() { UNKNOWN } else { it };
     if mesh.is_sea(cell) { [0.0; 2] } else { mesh.coordinates(cell).map(known) }

@@ -77,7 +77,7 @@ impl Setup {
         let bonds = classes.iter().filter(|class| class.role == Role::Bond);
         let bonded: Vec<_> = bonds.map(|class| class.kinds).filter(|[a, b]| a <= b).collect();
         let lines = [
-            format!("grid: {} by {} cells", mesh.nx(), mesh.ny()),
+            format!("grid: {}", mesh.describe_size()),
             format!("land mask: {cells} sea cells, code {sum:016x}"),
             format!(
                 "extent: {:.5e} by {:.5e} m, from ({:.4}, {:.4})",
@@ -101,6 +101,7 @@ impl Setup {
             format!("ice densities: {:?}", self.densities),
             format!("walls and groups: {} and {}", case.walls.len(), case.groups.len()),
         ];
-        lines.join("\n")
+        let order = mesh.polygons().map(|all| format!("order of the cells: code {:x}", all.code));
+        lines.into_iter().chain(order).collect::<Vec<_>>().join("\n")
     }
 }

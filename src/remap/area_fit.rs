@@ -4,10 +4,7 @@ use std::collections::BTreeSet;
 use std::f64::consts::PI;
 use std::ops::Range;
 
-use smallvec::SmallVec;
-
 use super::Footprint;
-use super::footprint::{Piece, spline_tail};
 use crate::mesh::cell_map::CellMap;
 use crate::mesh::decomposition::patches::PATCH;
 use crate::mesh::{Mesh, Place};
@@ -228,7 +225,7 @@ impl Weights {
     }
 
     fn append(&mut self, mesh: &Mesh, subcells: &Subcells, place: Place, width: f64) {
-        if mesh.is_polar(place, width) {
+        if !mesh.has_lines(place, width) {
             return mesh.footprint(place, Footprint::Spread { width }, |cell, weight| {
                 let share = (weight / subcells.of(cell).len() as f64) as f32;
                 self.entries.extend(subcells.of(cell).map(|k| (k as u32, share)));
@@ -238,46 +235,15 @@ impl Weights {
         let [dx, dy] = mesh.cell_size(place.cell);
         let [mx, my] = subcells.cells[place.cell].counts.map(f64::from);
         let least = NEGLIGIBLE * (2.0 * dx * dy / (mx * my * width * width)).min(1.0);
-
-        mesh.spread_along(0, (place.cell, 0), place.fraction[0], width, |row| {
-            let mut across = (0, Parts::new());
-            mesh.spread_along(1, (row.cell, row.turn), place.fraction[1], width, |column| {
-                let Division { first, counts, .. } = subcells.cells[column.cell];
-                let [mx, my] = [0, 1].map(|axis| counts[(axis + column.turn) % 2]);
-                if across.0 != mx {
-                    across = (mx, divide(&row, mx));
+        mesh.spread_over_parts(
+            place,
+            width,
+            |cell| subcells.cells[cell].counts,
+            |cell, part, weight| {
+                if weight > least {
+                    self.entries.push((subcells.cells[cell].first + part as u32, weight as f32));
                 }
-                for (j, y_weight) in divide(&column, my) {
-                    for &(i, x_weight) in &across.1 {
-                        let [back, down] = [usize::from(mx) - 1 - i, usize::from(my) - 1 - j];
-                        let [i, j] = [[i, j], [down, i], [back, down], [j, back]][column.turn];
-                        let k = first as usize + j * usize::from(counts[0]) + i;
-                        if x_weight * y_weight > least {
-                            self.entries.push((k as u32, (x_weight * y_weight) as f32));
-                        }
-                    }
-                }
-            });
-        });
+            },
+        );
     }
-}
-
-type Parts = SmallVec<[(usize, f64); 8]>;
-
-/// Shares a piece of the spline among the equal parts of its cell.
-fn divide(piece: &Piece, count: u16) -> Parts {
-    let [low, high] = piece.faces;
-    let step = (high - low) / f64::from(count);
-    let integral = |part: usize| {
-        let x = low + step * part as f64;
-        (0.5 - spline_tail(x.abs())).copysign(x)
-    };
-    let [a, b] = [-1.5, 1.5].map(|end| (end - low) / step);
-    let parts = a.min(b) as usize..(a.max(b) as usize + 1).min(count.into());
-    let mut before = integral(parts.start);
-    let share = |part: usize| {
-        let after = integral(part + 1);
-        (part, (after - std::mem::replace(&mut before, after)).abs())
-    };
-    parts.map(share).collect()
 }

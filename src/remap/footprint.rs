@@ -1,137 +1,197 @@
 //! How a grain is shared among cells.
 
-use smallvec::SmallVec;
+use std::f64::consts::TAU;
 
-use crate::mesh::decomposition::patches::PATCH;
-use crate::mesh::vector::distance;
+use rustc_hash::FxHashSet;
+use smallvec::{SmallVec, smallvec};
+
+use crate::mesh::sides::Link;
+use crate::mesh::vector::{along, cross, difference, dot};
 use crate::mesh::{Mesh, Place};
 
-/// Within this many widths of a pole the grid's lines curve too much for a separable kernel.
-const POLAR_WIDTHS: f64 = 8.0;
+/// A footprint on no more cells than this needs no allocation.
+const FEW: usize = 32;
+/// The radius in widths at which the bell (1 − r²)³ has the variance of the spline: √(5/2).
+const BELL_RADIUS: f64 = 1.581_138_830_084_189_8;
+/// The points and weights of Gauss's rule from 0 to 1, which is exact for the bell along a chord.
+const GAUSS: [(f64, f64); 4] = [
+    (0.069_431_844_202_973_71, 0.173_927_422_568_726_93),
+    (0.330_009_478_207_571_87, 0.326_072_577_431_273_07),
+    (0.669_990_521_792_428_1, 0.326_072_577_431_273_07),
+    (0.930_568_155_797_026_3, 0.173_927_422_568_726_93),
+];
+/// A smaller share of a bell is rounding.
+const FAINT: f64 = 1e-13;
 
-/// Radii, in widths, and shares of the stacked disks that stand in for the spline near a pole.
-/// They have the spline's variance.
-const POLAR_DISKS: [(f64, f64); 4] = [(0.5, 0.18), (0.8, 0.3), (1.1, 0.32), (1.4, 0.2)];
-
-/// Lengths that differ by less than this share differ only by rounding.
-const ALIKE: f64 = 1e-9;
+/// A cell, and which copy of it on a flat periodic grid.
+type Image = (usize, [i32; 2]);
 
 /// The shape over which a grain is shared. Lengths are true ones, in m.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Footprint {
     /// A disk, by its exact overlap with each cell.
     Disk { radius: f64 },
-    /// A quadratic B-spline along each grid axis, with knots `width` apart.
+    /// A quadratic B-spline along each axis of a grid, with knots `width` apart. Where there are no
+    /// such axes it is a round bell of the same variance.
     Spread { width: f64 },
 }
-
-/// The part of the spline that falls on one cell of a grid line.
-#[derive(Clone, Copy, Debug)]
-pub struct Piece {
-    pub cell: usize,
-    /// By how many quarter turns the cell's axes differ from those where the spline began.
-    pub turn: usize,
-    /// The spline's argument, in widths, at the cell's low and high faces along the line.
-    pub faces: [f64; 2],
-    pub weight: f64,
-}
-
-type Column = SmallVec<[Piece; 8]>;
 
 impl Mesh {
     /// Calls `visit` with sea cells and positive weights that sum to one.
     ///
     /// A cell may be visited more than once. Nothing passes over land: a disk is shared over the
-    /// part of it that is connected sea, and a spline is reflected at coasts and edges, so that an
+    /// part of it that is connected sea, and a spread is turned back at coasts and edges, so that an
     /// even pack reads evenly beside them. A place on land is first moved to the nearest sea.
     #[inline]
     pub fn footprint(&self, place: Place, footprint: Footprint, mut visit: impl FnMut(usize, f64)) {
         let place = self.afloat(place);
         match footprint {
             Footprint::Disk { radius } if radius.is_normal() && radius > 0.0 => {
-                self.share_disks(place, [(radius, 1.0)], visit);
+                self.flood::<false>(place, radius, visit)
             }
             Footprint::Spread { width } if width.is_normal() && width > 0.0 => {
-                if self.is_polar(place, width) {
-                    let disks = POLAR_DISKS.map(|(radius, share)| (radius * width, share));
-                    return self.share_disks(place, disks, visit);
+                match self.has_lines(place, width) {
+                    true => self.spread_spline(place, width, visit),
+                    false => self.flood::<true>(place, BELL_RADIUS * width, visit),
                 }
-                let mut last = Column::new();
-                self.spread_along(0, (place.cell, 0), place.fraction[0], width, |row| {
-                    if row.turn != 0 || !self.repeats(&last, row.cell) {
-                        last.clear();
-                        let from = (row.cell, row.turn);
-                        self.spread_along(1, from, place.fraction[1], width, |it| last.push(it));
-                    }
-                    let shift = row.cell.wrapping_sub(last[0].cell);
-                    for piece in &last {
-                        visit(piece.cell.wrapping_add(shift), row.weight * piece.weight);
-                    }
-                });
             }
             _ => visit(place.cell, 1.0),
         }
     }
 
-    /// Whether the column through a cell of the same row has the lengths and the coast of one that
-    /// is known, so that the spline falls on it alike.
-    #[inline(always)]
-    fn repeats(&self, known: &Column, cell: usize) -> bool {
-        let Some(first) = known.first().filter(|_| !self.has_faces()) else { return false };
-        known.iter().all(|piece| {
-            let twin = piece.cell.wrapping_sub(first.cell).wrapping_add(cell);
-            let length = |cell: usize| self.cell_size(cell)[1];
-            (piece.turn == 0 && piece.cell / PATCH == first.cell / PATCH)
-                && (self.mask[twin].wet ^ self.mask[piece.cell].wet) & 0b101 == 0
-                && (length(twin) - length(piece.cell)).abs() < ALIKE * length(twin)
-        })
-    }
-
-    pub fn is_polar(&self, place: Place, width: f64) -> bool {
-        (self.poles.iter()).any(|&pole| {
-            distance(pole, self.position(place)) < POLAR_WIDTHS * width * self.scale(pole)
-        })
-    }
-
-    /// Integrates the spline over the cells of one grid line, turning back where the sea ends.
-    #[inline(always)]
-    pub fn spread_along(
+    /// Shares a disk or a bell exactly. It floods outwards from the home cell through each side that it
+    /// touches.
+    fn flood<const BELL: bool>(
         &self,
-        axis: usize,
-        (cell, turn): (usize, usize),
-        fraction: f64,
-        width: f64,
-        mut visit: impl FnMut(Piece),
+        place: Place,
+        radius: f64,
+        mut visit: impl FnMut(usize, f64),
     ) {
-        let per_width = 1.0 / width;
-        let span = |cell: usize, turn: usize| self.cell_size(cell)[(axis + turn) % 2] * per_width;
-        let own = span(cell, turn);
-        let reaches = [fraction * own, (1.0 - fraction) * own];
-        let tails = [spline_tail(reaches[0]), spline_tail(reaches[1])];
-        let faces = [-reaches[0], reaches[1]];
-        visit(Piece { cell, turn, faces, weight: 1.0 - tails[0] - tails[1] });
-
-        let forwards = 1 + axis;
-        for (way, mut heading) in [(0, forwards ^ 2), (1, forwards)] {
-            let (mut cell, mut turn, mut near, mut tail) = (cell, turn, reaches[way], tails[way]);
-            while tail > 0.0 {
-                match self.sea_across(cell, (heading + turn) % 4) {
-                    Some(next) => (cell, turn) = (next.cell, (turn + next.turn) % 4),
-                    None => heading ^= 2,
+        let centre = self.position(place);
+        let radius = radius * self.scale(centre);
+        let mut reached: SmallVec<[Image; FEW]> = smallvec![(place.cell, [0, 0])];
+        let mut reached_later = FxHashSet::default();
+        let mut shares: SmallVec<[f64; FEW]> = SmallVec::new();
+        while let Some(&(cell, laps)) = reached.get(shares.len()) {
+            let (origin, mut sum) =
+                (self.unwrapped(centre, [-laps[0], -laps[1]]), Sectors::default());
+            self.trace(cell, |side, ends| {
+                let [a, b] = ends.map(|end| difference(end, origin));
+                let Some(within) = chord([a, b], radius) else { return sum.pass(a, b) };
+                let Some(Link { cell, laps: more, .. }) = self.link(cell, side) else {
+                    // What would pass a coast stays in the cell by which it would leave.
+                    let stays = BELL && self.lie.handedness * cross(a, b) > 0.0;
+                    return if stays {
+                        sum.pass(a, b)
+                    } else {
+                        sum.cut::<BELL>([a, b], within, radius)
+                    };
+                };
+                sum.cut::<BELL>([a, b], within, radius);
+                let image = (cell, [laps[0] + more[0], laps[1] + more[1]]);
+                if reached.len() == FEW && reached_later.is_empty() {
+                    reached_later.extend(reached.iter().copied());
                 }
-                let far = near + span(cell, turn);
-                let rest = spline_tail(far);
-                let faces = if heading == forwards { [near, far] } else { [far, near] };
-                visit(Piece { cell, turn, faces, weight: tail - rest });
-                (near, tail) = (far, rest);
+                if if reached.len() < FEW {
+                    !reached.contains(&image)
+                } else {
+                    reached_later.insert(image)
+                } {
+                    reached.push(image);
+                }
+            });
+            if reached.len() == 1 {
+                return visit(cell, 1.0);
             }
+            let per_area = self.lie.handedness / self.scale(self.centre(cell)).powi(2);
+            let share = sum.total(radius);
+            shares.push(if BELL && share.abs() < FAINT * TAU * radius * radius {
+                0.0
+            } else {
+                (per_area * share).max(0.0)
+            });
+        }
+        let total: f64 = shares.iter().sum();
+        if total <= 0.0 {
+            return visit(place.cell, 1.0);
+        }
+        for (&(cell, _), share) in reached.iter().zip(shares).filter(|it| it.1 > 0.0) {
+            visit(cell, share / total);
         }
     }
 }
 
-/// The integral beyond `x ≥ 0` of the quadratic B-spline with unit knot spacing.
+/// The part of a segment within a disk about the origin.
 #[inline]
-pub fn spline_tail(x: f64) -> f64 {
-    let (outer, inner) = ((1.5 - x).max(0.0), (0.5 - x).max(0.0));
-    (outer * outer * outer - 3.0 * inner * inner * inner) * (1.0 / 6.0)
+fn chord([a, b]: [[f64; 2]; 2], radius: f64) -> Option<[[f64; 2]; 2]> {
+    let span = difference(b, a);
+    let squared = dot(span, span);
+    let room = radius * radius * squared - cross(a, span).powi(2);
+    if room <= 0.0 {
+        return None;
+    }
+    let (middle, half) = (-dot(a, span) / squared, room.sqrt() / squared);
+    let (enter, leave) = (middle - half, middle + half);
+    let start = if enter > 0.0 { along(a, enter, span) } else { a };
+    let end = if leave < 1.0 { along(a, leave, span) } else { b };
+    (enter < 1.0 && leave > 0.0).then_some([start, end])
+}
+
+/// The integral of a disk or a bell over a cell, as a sum over the triangles from its centre to
+/// each piece of the outline. Beyond its rim those are sectors, whose angles are summed with few
+/// arctangents.
+struct Sectors {
+    whole: f64,
+    /// The rest of the angle, as a complex number. It is under a right angle.
+    rest: [f64; 2],
+    /// Twice the area that the other triangles would have at the disk's density.
+    triangles: f64,
+}
+
+impl Default for Sectors {
+    fn default() -> Self {
+        Self { whole: 0.0, rest: [1.0, 0.0], triangles: 0.0 }
+    }
+}
+
+impl Sectors {
+    /// Adds the sector from one vector to another.
+    #[inline]
+    fn pass(&mut self, from: [f64; 2], to: [f64; 2]) {
+        if from == to {
+            return;
+        }
+        let ([a, b], [c, d]) = (self.rest, [dot(from, to), cross(from, to)]);
+        let product = [a * c - b * d, a * d + b * c];
+        if c > 0.0 && product[0] > 0.0 {
+            self.rest = [1.0, product[1] / product[0]];
+        } else {
+            self.whole += d.atan2(c);
+        }
+    }
+
+    /// Adds a piece of which a chord lies within the rim.
+    #[inline]
+    fn cut<const BELL: bool>(
+        &mut self,
+        [a, b]: [[f64; 2]; 2],
+        [start, end]: [[f64; 2]; 2],
+        radius: f64,
+    ) {
+        self.pass(a, start);
+        self.pass(end, b);
+        // The mean density within a distance r is (1 − (1 − r²)⁴) / r² times the disk's.
+        let density = |(share, weight): (f64, f64)| {
+            let point = along(start, share, difference(end, start));
+            let s = dot(point, point) * (radius * radius).recip();
+            weight * (4.0 + s * (s * (4.0 - s) - 6.0))
+        };
+        self.triangles +=
+            cross(start, end) * if BELL { GAUSS.map(density).iter().sum() } else { 1.0 };
+    }
+
+    /// As an area of the disk. It is negative if the outline runs clockwise.
+    fn total(&self, radius: f64) -> f64 {
+        0.5 * (self.triangles + radius * radius * (self.whole + self.rest[1].atan()))
+    }
 }

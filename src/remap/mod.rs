@@ -1,7 +1,7 @@
 //! Remapping from cells to grains and back, with totals kept and the same bits in any order.
 
 mod area_fit;
-mod disk;
+
 mod evening;
 mod footprint;
 mod project;

@@ -30,6 +30,9 @@ impl RunFile {
         let unreadable = |why| Error::file(format!("cannot be read ({why})")).at(path.display());
         let file = netcdf::open(local(&path)).map_err(unreadable)?;
         let mut run = Self { path, file, times: Vec::new() };
+        if run.has("face_nodes") {
+            return Err(run.fault("it is on an unstructured mesh, and this analysis needs a grid"));
+        }
         run.times = run.values(&run.variable("time", 1)?, (..).into())?;
         Ok(run)
     }

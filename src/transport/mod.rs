@@ -2,6 +2,7 @@
 
 mod face_velocities;
 mod layers;
+mod point_velocities;
 mod tracers;
 mod upwind;
 
@@ -9,3 +10,6 @@ pub use face_velocities::Demand;
 pub use layers::Layers;
 pub use tracers::TracerAdvection;
 pub use upwind::Outflow;
+
+/// A value for each side of a cell.
+type Each<T> = smallvec::SmallVec<[T; 8]>;

@@ -2,8 +2,10 @@
 
 use smallvec::SmallVec;
 
+use super::Each;
+
 use crate::mesh::sides::Beyond;
-use crate::mesh::vector::{along, dot, length};
+use crate::mesh::vector::{along, difference, dot, length, scaled, unit};
 use crate::mesh::{Barriers, Mesh};
 
 /// The ways out of a cell.
@@ -20,21 +22,30 @@ impl Mesh {
     /// The upwind flow out of a cell at a velocity. Along a flight of stairs it goes on to the next
     /// step, so that a slanting coast holds it no more than a straight one.
     pub fn outflow(&self, cell: usize, velocity: [f64; 2], barriers: Barriers) -> Outflow {
-        let faces = [0, 1, 2, 3].map(|side| self.face(cell, side));
-        let across = [0, 1, 2, 3].map(|side| self.across(cell, side, barriers));
-        let beyond = across.map(|(beyond, _)| beyond);
+        let faces: Each<_> = self.sides(cell).map(|side| self.face(cell, side)).collect();
+        let across: Each<_> =
+            self.sides(cell).map(|side| self.across(cell, side, barriers)).collect();
+        let walls = || self.sides(cell).filter(|&side| across[side].0 == Beyond::Wall);
         let area = self.cell_area(cell);
-        let mut rates = faces.map(|(normal, width)| dot(normal, velocity).max(0.0) * width / area);
         let mut outflow = Outflow { rates: SmallVec::new(), stopped: [0.0; 2], barrier: None };
-        for wall in (0..4).filter(|&side| beyond[side] == Beyond::Wall) {
-            for side in [(wall + 1) % 4, (wall + 3) % 4] {
+        if self.polygons().is_some() {
+            // A cell's walls may zigzag, so the ice slides along their sum.
+            let normal =
+                unit(walls().fold([0.0; 2], |sum, it| along(sum, faces[it].1, faces[it].0)));
+            outflow.stopped = scaled(normal, dot(normal, velocity).max(0.0));
+            outflow.barrier =
+                walls().filter(|&it| dot(faces[it].0, velocity) > 0.0).find_map(|it| across[it].1);
+        }
+        let velocity_left = difference(velocity, outflow.stopped);
+        let mut rates: Each<f64> = faces
+            .iter()
+            .map(|&(normal, width)| dot(normal, velocity_left).max(0.0) * width / area)
+            .collect();
+        for wall in walls().filter(|_| self.polygons().is_none()) {
+            for (side, step) in self.past_stairs(cell, wall, barriers) {
                 let slides = rates[wall].min(rates[side]);
-                if slides > 0.0
-                    && let Beyond::Sea(next) = beyond[side]
-                    && let Beyond::Sea(step) =
-                        self.across(next.cell, (wall + next.turn) % 4, barriers).0
-                {
-                    outflow.rates.push((Some(step.cell), slides));
+                if slides > 0.0 {
+                    outflow.rates.push((Some(step), slides));
                     (rates[wall], rates[side]) = (rates[wall] - slides, rates[side] - slides);
                 }
             }
@@ -42,7 +53,7 @@ impl Mesh {
             outflow.barrier = outflow.barrier.or(across[wall].1.filter(|_| rates[wall] > 0.0));
             outflow.stopped = along(outflow.stopped, rates[wall] * area / width, normal);
         }
-        for (beyond, rate) in beyond.into_iter().zip(rates).filter(|&(_, rate)| rate > 0.0) {
+        for (&(beyond, _), rate) in across.iter().zip(rates).filter(|&(_, rate)| rate > 0.0) {
             match beyond {
                 Beyond::Sea(next) => outflow.rates.push((Some(next.cell), rate)),
                 Beyond::Open => outflow.rates.push((None, rate)),

@@ -2,6 +2,7 @@
 #![cfg(feature = "cli")]
 
 mod manual;
+mod meshes;
 #[cfg(feature = "mpi")]
 #[path = "../common/mpirun.rs"]
 mod mpirun;

@@ -166,3 +166,9 @@ fn ice_that_melts_and_pairs_off_along_a_slanting_coast_on_the_sphere_has_the_sam
     let budget = compare(&folder, &[], 24_000.0, [(3, "1"), (2, "2")]);
     assert!(budget("broken_bonds") > 0.0 && budget("force_on_coast_x") > 0.0);
 }
+
+#[test]
+fn the_mesh_of_a_file_has_the_same_bits() {
+    let budget = compare(&super::meshes::polar("nodes"), &[], 7200.0, [(3, "1"), (2, "1")]);
+    assert!(budget("grown_volume") > 0.0);
+}

@@ -226,3 +226,13 @@ fn ranks_on_uneven_tiles_get_the_serial_bits_and_each_others_errors() {
     );
     site.run(&format!("mpicc -Wall -Werror tiles.c {FLAGS} && mpirun -n 3 ./a.out"));
 }
+
+#[test]
+#[cfg(feature = "mpi")]
+fn a_fortran_host_s_mesh_gets_the_same_bits_on_any_ranks() {
+    let site = Site::new(&["tests/hosts/mesh.f90"]);
+    site.run(&format!("mpifort -ffpe-trap=invalid,zero,overflow -fcheck=all mesh.f90 {FLAGS}"));
+    let middle = numbers(&site.run("mpirun -n 3 ./a.out"));
+    assert_near(middle[0], free_drift(10.0, 0.0).0, 0.005);
+    assert_near(middle[2], 0.5, 0.005);
+}

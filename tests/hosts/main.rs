@@ -8,6 +8,7 @@ mod errors;
 mod header;
 mod installed;
 mod layouts;
+mod mesh;
 #[path = "../common/mpirun.rs"]
 mod mpirun;
 mod silence;

@@ -60,6 +60,11 @@ impl Records {
         self.file.variable(name).is_some()
     }
 
+    /// The dimension of the cells, if they are those of a mesh.
+    pub fn cells(&self) -> Option<&'static str> {
+        self.text(None, "floelink_cells").map(|it| if it == "nodes" { "n_node" } else { "n_face" })
+    }
+
     pub fn length(&self, dimension: &str) -> usize {
         self.file.dimension_len(dimension).unwrap_or(0)
     }
@@ -173,7 +178,7 @@ pub enum Role {
 pub struct Run {
     pub fields: Records,
     pub mesh: Mesh,
-    /// The variables of `fields` that lie on (time, y, x).
+    /// The variables of `fields` that have a map in each record.
     pub names: Vec<String>,
     pub grains: Option<Records>,
     bonds: Option<Records>,
@@ -193,8 +198,9 @@ impl Run {
 
     fn with_fields(dir: &Path, mut fields: Records) -> Result<Self> {
         let mesh = Mesh::read(&mut fields)?;
+        let map = fields.cells().map_or(vec!["time", "y", "x"], |cells| vec!["time", cells]);
         let is_field = |variable: &Variable| {
-            variable.dimensions().iter().map(|dimension| dimension.name()).eq(["time", "y", "x"])
+            variable.dimensions().iter().map(|dimension| dimension.name()).eq(map.iter().copied())
         };
         let names: Vec<_> = fields
             .file

@@ -11,6 +11,8 @@ mod graticule;
 mod map;
 mod mesh;
 mod parcels;
+mod polygons;
+mod quads;
 mod series;
 mod sheet;
 mod subject;

@@ -6,7 +6,9 @@ use super::{Partition, Route};
 use crate::dem::grains::{Grain, map_scale};
 use crate::dem::neighbours::WallContact;
 use crate::dem::table::Table;
+use crate::dem::walls::around;
 use crate::dem::{BOUND, Engine, Pairs};
+
 use crate::parallel::ranks::Message;
 use crate::physics::law::MOST_SLOTS;
 
@@ -63,9 +65,23 @@ impl Engine {
         self.keep(&staying, staying.len());
         let slots = self.unpack(&self.ranks.deal(messages), &border, rows);
         self.find_routes(&partition, &slots);
+        self.hold_coast_near_grains();
         let halo = &mut self.halo;
         (halo.partition, halo.margin, halo.travel, halo.is_current) =
             (Some(partition), margin, 0.0, true);
+    }
+
+    /// Lets go of the rest of the coast. All ranks call together.
+    pub(in crate::dem) fn hold_coast_near_grains(&mut self) {
+        let bodies = &self.grains.bodies;
+        let [largest] = self.ranks.max([bodies.iter().map(|it| it.radius).fold(0.0, f64::max)]);
+        let near = (!bodies.is_empty()).then(|| around(bodies.iter().map(|it| it.position())));
+        self.walls.hold(&self.ranks, near.as_slice(), Some(largest));
+    }
+
+    /// Holds the coast near some boxes too, until the grains next move. All ranks call together.
+    pub fn hold_coast(&mut self, near: &[[[f64; 2]; 2]]) {
+        self.walls.hold(&self.ranks, near, None);
     }
 
     /// The present division, or a new one if the rank with the `most` grains has too many.

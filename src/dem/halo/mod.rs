@@ -9,7 +9,7 @@ mod migrate;
 mod partition;
 
 use super::grains::{Body, Quad};
-use super::{Engine, Limits};
+use super::{Engine, Grain, Limits};
 use crate::parallel::ranks::Message;
 use crate::{Error, Result};
 use partition::Partition;
@@ -143,6 +143,22 @@ impl Engine {
                 values[slot as usize] = row;
             }
         }
+    }
+
+    /// The `chosen` grains of this rank as they now are, and those of others that it has copies of.
+    /// None
+    /// may have been added or removed since the halo was refreshed.
+    pub fn fresh(&self, chosen: impl Fn(usize) -> bool) -> Vec<Grain> {
+        let list = |(route, message): (&Route, &Message)| {
+            let sent = route.sent.iter().map(|&slot| slot as usize).filter(|&slot| chosen(slot));
+            (message.rank, sent.flat_map(|slot| self.grain(slot).numbers()).collect())
+        };
+        let came = self
+            .ranks
+            .trade(self.halo.routes.iter().zip(&self.halo.messages).map(list).collect())
+            .concat();
+        let own = (0..self.len()).filter(|&slot| chosen(slot)).map(|slot| self.grain(slot));
+        own.chain(came.chunks(Grain::NUMBERS).map(Grain::from_numbers)).collect()
     }
 
     /// Trades bodies with the neighbours. Returns the top speed of those that came.

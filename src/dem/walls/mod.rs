@@ -1,6 +1,8 @@
 //! Coasts and walls: straight pieces, and where a grain touches them.
 
+mod chain;
 mod shore;
+mod store;
 
 use std::sync::Arc;
 
@@ -8,9 +10,9 @@ use super::cell::Cell;
 use super::grains::{Body, map_scale};
 use crate::physics::Pair;
 use crate::physics::law::FLAT;
-
-/// The cosine of the sharpest inward bend at which a grain still touches the wall only once.
-const GENTLE: f64 = 0.82;
+use chain::Chain;
+pub(super) use store::around;
+use store::{Directory, Segments};
 
 /// A velocity that changes steadily and then holds.
 #[derive(Clone, Copy, Debug, Default)]
@@ -56,6 +58,8 @@ pub struct Segment {
 #[derive(Clone, Copy, Debug)]
 struct Bend {
     other: Option<u32>,
+    /// The tangent of that.
+    beyond: [f64; 2],
     /// The sum of the two tangents, which is normal to the line that halves the angle.
     mitre: [f64; 2],
     /// Whether the wall bends towards the ice there, and whether it does so only gently.
@@ -110,10 +114,13 @@ impl Approach {
 
 #[derive(Clone, Debug)]
 pub struct Walls {
-    pub segments: Vec<Segment>,
+    pub segments: Segments,
     /// One for each wall.
     pub motions: Vec<Motion>,
+    /// The segments of the coast come first.
+    coast_count: usize,
     coast: Arc<shore::Tree>,
+    directory: Directory,
     cell: Cell,
     curvature: f64,
 }
@@ -122,9 +129,11 @@ impl Walls {
     /// The coast, from lines with the sea on their left. A line that ends where another starts,
     /// in any copy of the cell, runs on into it.
     pub fn new(coast: &[Vec<[f64; 2]>], cell: Cell, curvature: f64) -> Self {
-        let (segments, motions) = (Vec::new(), Vec::new());
-        let mut walls = Self { segments, motions, coast: Arc::default(), cell, curvature };
+        let (segments, motions, tree, directory) = Default::default();
+        let mut walls =
+            Self { segments, motions, coast_count: 0, coast: tree, directory, cell, curvature };
         walls.add(coast, Motion::default());
+        walls.coast_count = walls.segments.len();
         walls.coast = Arc::new(shore::tree(&walls.segments));
         walls
     }
@@ -135,50 +144,9 @@ impl Walls {
     }
 
     fn add(&mut self, lines: &[Vec<[f64; 2]>], motion: Motion) {
-        let wall = self.motions.len();
+        self.segments
+            .edit(|segments| Chain { segments, cell: &self.cell }.add(lines, self.motions.len()));
         self.motions.push(motion);
-        let mut open = Vec::new();
-        for line in lines {
-            let first = self.segments.len();
-            for ends in line.windows(2) {
-                let tangent = direction(ends[0], ends[1]);
-                let free = Bend { other: None, mitre: tangent, is_hollow: false, is_gentle: false };
-                let (start, end) = (ends[0], ends[1]);
-                self.segments.push(Segment { start, end, tangent, bends: [free; 2], wall });
-            }
-            let last = self.segments.len() - 1;
-            (first..last).for_each(|index| self.join(index, index + 1));
-            if line.first() == line.last() {
-                self.join(last, first);
-            } else {
-                open.push([first, last]);
-            }
-        }
-        for &[first, _] in &open {
-            if let Some(&[_, last]) = open.iter().find(|&&[_, last]| self.leads(last, first)) {
-                self.join(last, first);
-            }
-        }
-    }
-
-    /// Whether one segment ends where another starts, in any copy of the cell.
-    fn leads(&self, first: usize, second: usize) -> bool {
-        let ([x, y], start) = (self.segments[first].end, self.segments[second].start);
-        let mut end = Body { x, y, ..Body::default() };
-        self.cell.shift(&mut end, self.cell.towards(start, [x, y]));
-        (end.x - start[0]).hypot(end.y - start[1]) <= 1e-9 * x.hypot(y).max(1.0)
-    }
-
-    fn join(&mut self, first: usize, second: usize) {
-        let [[ax, ay], [bx, by]] = [first, second].map(|index| self.segments[index].tangent);
-        let (is_hollow, cosine) = (ax * by - ay * bx > 1e-9, ax * bx + ay * by);
-        for (index, end, other) in [(first, 1, second), (second, 0, first)] {
-            let bend = &mut self.segments[index].bends[end];
-            // The two sides of a barrier have no angle to halve.
-            let mitre = if cosine > -0.999 { [ax + bx, ay + by] } else { bend.mitre };
-            let is_gentle = is_hollow && cosine > GENTLE;
-            *bend = Bend { other: Some(other as u32), mitre, is_hollow, is_gentle };
-        }
     }
 
     /// A segment where it is at this time.
@@ -220,7 +188,7 @@ impl Walls {
             }
             ([ty, -tx], height)
         } else {
-            let [bx, by] = self.segments[bends[0].other? as usize].tangent;
+            let [bx, by] = bends[0].other.and(Some(bends[0].beyond))?;
             if bends[0].is_hollow || x * bx + y * by < 0.0 {
                 return None;
             }
@@ -277,16 +245,11 @@ impl Walls {
             side(start, end, a) != side(start, end, b) && side(a, b, start) != side(a, b, end)
         };
         // The second face of a barrier lies on its first.
-        let faces = (self.coast.size()..self.segments.len()).step_by(2);
+        let faces = (self.coast_count..self.segments.len()).step_by(2);
         faces.map(|index| self.segment(index, time)).find(crosses).map(|segment| segment.wall)
     }
 
     pub fn top_speed(&self) -> f64 {
         self.motions.iter().map(Motion::top_speed).fold(0.0, f64::max)
     }
-}
-
-fn direction(from: [f64; 2], to: [f64; 2]) -> [f64; 2] {
-    let (x, y) = (to[0] - from[0], to[1] - from[1]);
-    [x / x.hypot(y), y / x.hypot(y)]
 }

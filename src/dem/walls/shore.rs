@@ -3,17 +3,19 @@
 use rstar::primitives::{GeomWithData, Line};
 use rstar::{AABB, PointDistance, RTree};
 
-use super::{Segment, Walls};
+use super::{Segment, Segments, Walls};
 use crate::dem::grains::{Body, map_scale};
+
+const HELD: &str = "a rank holds the coast near its ice";
 
 /// The segments of the coast, with their numbers.
 pub(super) type Tree = RTree<GeomWithData<Line<[f64; 2]>, u32>>;
 
-pub(super) fn tree(coast: &[Segment]) -> Tree {
-    let line = |(segment, index): (&Segment, u32)| {
-        GeomWithData::new(Line::new(segment.start, segment.end), index)
+pub(super) fn tree(segments: &Segments) -> Tree {
+    let line = |(index, segment): (usize, &Segment)| {
+        GeomWithData::new(Line::new(segment.start, segment.end), index as u32)
     };
-    RTree::bulk_load(coast.iter().zip(0..).map(line).collect())
+    RTree::bulk_load(segments.held().filter(|(_, it)| it.wall == 0).map(line).collect())
 }
 
 /// The coast as seen from a point.
@@ -27,16 +29,28 @@ pub struct Shore {
 }
 
 impl Walls {
-    /// The nearest point of the coast, if there is any coast.
+    /// The nearest point of the coast, unless there is none within the range of this rank.
     pub fn shore(&self, [x, y]: [f64; 2]) -> Option<Shore> {
         let body = self.cell.wrapped(Body { x, y, ..Body::default() });
         let nearest = self.cell.images().filter_map(|image| {
             let mut copy = body;
             self.cell.shift(&mut copy, image.map(f64::from));
-            let line = self.coast.nearest_neighbor(&copy.position())?;
+            // Of two that are as near, every rank takes the same.
+            let line = self
+                .coast
+                .nearest_neighbors(&copy.position())
+                .into_iter()
+                .min_by_key(|it| it.data)?;
             Some((line.distance_2(&copy.position()), copy.position(), line))
         });
-        let (square, point, line) = nearest.min_by(|a, b| a.0.total_cmp(&b.0))?;
+        let nearest = nearest.min_by(|a, b| a.0.total_cmp(&b.0));
+        let lacking =
+            self.directory.lacking.nearest_neighbor(&[x, y]).map(|it| it.distance_2(&[x, y]));
+        if let Some(square) = lacking.filter(|&square| nearest.is_none_or(|it| square <= it.0)) {
+            assert!(square.sqrt() > self.directory.range, "{HELD}");
+            return None;
+        }
+        let (square, point, line) = nearest?;
         let (segment, foot) =
             (&self.segments[line.data as usize], line.geom().nearest_point(&point));
         let towards = [foot[0] - point[0], foot[1] - point[1]];
@@ -55,10 +69,15 @@ impl Walls {
             return (0..self.segments.len()).collect();
         }
         let within = |[low, high]: [[f64; 2]; 2]| {
-            self.coast.locate_in_envelope_intersecting(&AABB::from_corners(low, high))
+            let bounds = AABB::from_corners(low, high);
+            assert!(
+                self.directory.lacking.locate_in_envelope_intersecting(&bounds).next().is_none(),
+                "{HELD}"
+            );
+            self.coast.locate_in_envelope_intersecting(&bounds)
         };
         let coast = boxes.flat_map(within).map(|line| line.data as usize);
-        coast.chain(self.coast.size()..self.segments.len()).collect()
+        coast.chain(self.coast_count..self.segments.len()).collect()
     }
 
     /// How far a point is from the coast, in m; negative behind it.

@@ -36,28 +36,26 @@ impl HostState {
             seen.firm += step.seconds * demand.firmness;
         }
         let share = |cell: usize| {
-            swept[cell].iter().map(|it| it.max(0.0)).sum::<f64>() / mesh.cell_area(cell)
+            swept.of(cell).iter().map(|it| it.max(0.0)).sum::<f64>() / mesh.cell_area(cell)
         };
         let [most] = setup.ranks.max([mesh.sea_in(swept.slots()).map(share).fold(0.0, f64::max)]);
-        for cell in mesh.sea_in(swept.slots()).filter(|&cell| swept[cell] != [0.0; 4]) {
-            let seen = &mut self.seen[cell];
-            seen.spread += swept[cell].iter().sum::<f64>() / mesh.cell_area(cell);
-            seen.swept = seen.swept.plus(swept[cell]);
+        for cell in mesh.sea_in(swept.slots()).filter(|&cell| !swept.is_still(cell)) {
+            self.seen[cell].spread += swept.sum(cell) / mesh.cell_area(cell);
         }
+        self.swept.add(&swept);
         let parts = (most / MOST_SWEPT).ceil().max(1.0);
-        let swept = swept.map(|_, sides| sides.map(|it| it / parts));
+        let swept = swept.map(|_, _, it| it / parts);
         let sea = TracerAdvection::new(mesh, CellMap::filled(1.0), &swept);
         for _ in 0..parts as usize {
             let mut flows = self.flows(mesh, &sea);
-            for &OpenEdge { cell, .. } in &setup.open_edges {
-                let Some([cover, _]) = waiting(mesh, forcing, cell) else { continue };
-                for side in (0..4).filter(|&side| mesh.crossing(cell, side) == Crossing::Open) {
-                    if swept[cell][side] < 0.0 {
-                        flows[cell][side] = swept[cell][side] * cover;
-                    }
+            for &OpenEdge { cell, side, .. } in &setup.open_edges {
+                if let Some([cover, _]) =
+                    waiting(mesh, forcing, cell).filter(|_| swept[(cell, side)] < 0.0)
+                {
+                    flows[(cell, side)] = swept[(cell, side)] * cover;
                 }
             }
-            if setup.ranks.any(mesh.sea_in(flows.slots()).any(|cell| flows[cell] != [0.0; 4])) {
+            if setup.ranks.any(mesh.sea_in(flows.slots()).any(|cell| !flows.is_still(cell))) {
                 self.shift(setup, forcing, &flows);
             }
         }
@@ -67,37 +65,32 @@ impl HostState {
     fn flows(&self, mesh: &Mesh, sea: &TracerAdvection) -> Through {
         let mut covers = self.ice.map(|_, sheet| [sheet.concentration]);
         let [flows] = sea.outflows(mesh, &mut covers);
-        let give = |cell: usize| {
+        let share = |cell: usize| {
             let most = MOST_GIVEN * covers[cell][0] * mesh.cell_area(cell);
-            let share = (most / flows[cell].iter().sum::<f64>()).min(1.0);
-            (cell, flows[cell].map(|flow| (flow * share).max(0.0)))
+            if covers[cell][0] > TRACE { (most / flows.sum(cell)).min(1.0) } else { 0.0 }
         };
-        let cells = mesh.sea_in(self.ice.slots()).filter(|&cell| covers[cell][0] > TRACE);
-        mesh.net(cells.map(give).collect())
+        mesh.net(flows.clone().map(|cell, _, flow| (flow * share(cell)).max(0.0)))
     }
 
     /// Moves the ice by these flows of its area, and notes the move.
     fn shift(&mut self, setup: &Setup, forcing: &Forcing, flows: &Through) {
         let mesh = &setup.mesh;
         let advection = TracerAdvection::new(mesh, self.ice.map(|_, it| it.concentration), flows);
-        let had = |it: Sheet| [it.concentration + it.ridged, it.volume];
-        let mut moved = self.ice.map(|_, it| Moved { had: had(it), ..Moved::default() });
+        let had = self.ice.map(|_, it| [it.concentration + it.ridged, it.volume]);
         let (mut layers, mut edges) = (self.ice.map(|_, it| it.row()), Vec::new());
         let [mut area, mut volume] = [(); 2].map(|()| Through::default());
         let inflow =
             |cell: usize, _| waiting(mesh, forcing, cell).map(|[_, thick]| [1.0, thick, 0.0]);
         advection.carry(mesh, &mut layers, None, inflow, |cell, side, load| {
             let Sheet { concentration: cover, volume: ice, ridged } = Sheet::from_row(load);
-            (area[cell][side], volume[cell][side]) = (cover + ridged, ice);
+            (area[(cell, side)], volume[(cell, side)]) = (cover + ridged, ice);
             if setup.has_open_edges && mesh.crossing(cell, side) == Crossing::Open {
                 edges.push([-cover.min(0.0), -ice.min(0.0), cover.max(0.0), ice.max(0.0)]);
             }
         });
         mesh.keep_own(&mut layers);
         self.ice = layers.into_map(Sheet::from_row);
-        moved.merge(&mesh.net(area), |it, area| Moved { area, ..it });
-        moved.merge(&mesh.net(volume), |it, volume| Moved { volume, ..it });
-        self.moves.push(moved);
+        self.moves.push(Moved { had, flows: [area, volume].map(|it| mesh.net(it)) });
         let [inflow @ .., area, volume] = setup.ranks.sum(edges.into_iter());
         self.accounts.inflow = self.accounts.inflow.plus(inflow);
         self.accounts.outflow = self.accounts.outflow.plus([area, volume]);

@@ -16,7 +16,7 @@ pub use passage::AdvectionStep;
 use super::Setup;
 use crate::ice::new_ice::NewIce;
 use crate::ice::pack::Pack;
-use crate::mesh::{CellMap, Mesh, Points, Through};
+use crate::mesh::{CellMap, Cells, Mesh, Points, Through};
 use crate::parallel::columns::{Columns, columns};
 use crate::transport::TracerAdvection;
 
@@ -41,23 +41,20 @@ columns! {
         applied: [f64; 2],
         /// The sea that the ice's motion swept out of it, less that which it swept in, per area.
         spread: f64,
-        /// That by each side, in m².
-        swept: [f64; 4],
+
         /// How long it had a velocity, in s, and that times the firmness of its divergence.
         moving: f64,
         firm: f64,
     }
 }
 
-columns! {
-    /// A cell in one move. Its area is as if none had ridged in this step.
-    pub struct Moved {
-        /// Area and volume before it, per area.
-        had: [f64; 2],
-        /// Out by each side, in m² and m³.
-        area: [f64; 4],
-        volume: [f64; 4],
-    }
+/// The cells in one move. Their area is as if none had ridged in this step.
+#[derive(Clone, Debug, Default)]
+pub struct Moved {
+    /// Area and volume before it, per area.
+    pub had: CellMap<[f64; 2]>,
+    /// Out by each side, in m² and m³.
+    pub flows: [Through; 2],
 }
 
 columns! {
@@ -82,8 +79,10 @@ pub enum Medium {
 pub struct HostState {
     pub ice: CellMap<Sheet>,
     pub seen: CellMap<Seen>,
+    /// The sea that the ice's motion has swept out by each side in this step, in m².
+    pub swept: Through,
     /// Those of this step, in their order.
-    pub moves: Vec<CellMap<Moved>>,
+    pub moves: Vec<Moved>,
     pub accounts: Accounts,
     /// Whether the host has ever changed the ice, so that grains must be kept to their sizes.
     pub has_seasons: bool,
@@ -94,12 +93,6 @@ pub struct HostState {
 impl Sheet {
     pub fn amounts(self) -> [f64; 2] {
         [self.concentration, self.volume]
-    }
-}
-
-impl Moved {
-    fn flows(self, medium: Medium) -> [f64; 4] {
-        if medium == Medium::Area { self.area } else { self.volume }
     }
 }
 
@@ -124,44 +117,37 @@ impl HostState {
     pub fn begin_step(&mut self) {
         self.ice = self.ice.map(|_, sheet| Sheet { ridged: 0.0, ..sheet });
         self.ice.prune(|sheet| sheet.amounts() != [0.0; 2]);
-        (self.seen, self.moves) = Default::default();
+        (self.seen, self.swept, self.moves) = Default::default();
     }
 
     /// All that has left each cell by each side in this step.
     pub fn through(&self, medium: Medium) -> Through {
         let mut all = Through::default();
-        self.moves.iter().for_each(|it| all.merge(it, |sum, more| sum.plus(more.flows(medium))));
+        self.moves.iter().for_each(|it| all.add(&it.flows[medium as usize]));
         all
     }
 
-    /// The mean outward speed at each side in this step, for a host that advects on some points. All
+    /// The mean velocity in this step, for a host that advects on some points. All
     /// ranks call together.
-    pub fn speeds(&self, mesh: &Mesh, points: Points) -> Through {
+    pub fn velocities(&self, mesh: &Mesh, points: Points) -> Cells {
         let mut times = self.seen.map(|_, it| it.moving);
         mesh.rim().spread(&mut times);
-        let speeds = |cell: usize| {
-            let speed = |side: usize| {
-                let seconds = mesh
-                    .crossing(cell, side)
-                    .cell()
-                    .map_or(0.0, |next| times[next])
-                    .max(times[cell]);
-                let swept = self.seen[cell].swept[side];
-                if swept != 0.0 { swept / (seconds * mesh.side_length(cell, side)) } else { 0.0 }
-            };
-            (cell, std::array::from_fn(speed))
+        let speed = |cell: usize, side: usize, swept: f64| {
+            let seconds =
+                mesh.link(cell, side).map_or(0.0, |next| times[next.cell]).max(times[cell]);
+            swept / (seconds * mesh.side_length(cell, side))
         };
         let cells = || mesh.sea_in(self.seen.slots());
         let firmness = |cell: usize| (cell, self.seen[cell].firm / times[cell]);
         let moving: Vec<_> = cells().filter(|&cell| times[cell] > 0.0).map(firmness).collect();
-        mesh.speeds_for(points, cells().map(speeds).collect(), &moving)
+        mesh.velocities_for(points, self.swept.clone().map(speed), &moving)
     }
 
     /// The moves of this step, for amounts that go with a medium. All ranks call together.
     pub fn advections(&self, setup: &Setup, medium: Medium) -> Vec<TracerAdvection> {
-        let advection = |moved: &CellMap<Moved>| {
-            let had = moved.map(|_, it| it.had[medium as usize]);
-            TracerAdvection::new(&setup.mesh, had, &moved.map(|_, it| it.flows(medium)))
+        let advection = |moved: &Moved| {
+            let had = moved.had.map(|_, it| it[medium as usize]);
+            TracerAdvection::new(&setup.mesh, had, &moved.flows[medium as usize])
         };
         self.moves.iter().map(advection).collect()
     }
@@ -176,18 +162,22 @@ impl HostState {
     ) -> bool {
         let Some(first) = self.moves.first() else { return false };
         let differs = |cell: usize| {
-            let whole = first[cell].had[medium as usize];
+            let whole = first.had[cell][medium as usize];
             let sum: f64 = parts.iter().flat_map(|part| part[cell]).sum();
             whole > 0.0 && (sum - whole).abs() > SUMMED * (whole + 1.0)
         };
-        !setup.ranks.any(setup.mesh.sea_in(first.slots()).any(differs))
+        !setup.ranks.any(setup.mesh.sea_in(first.had.slots()).any(differs))
     }
 
     /// Above zero in this rank's own cells that had or got any of a medium in a move of this step.
-    pub fn stirred(&self, medium: Medium) -> CellMap<f64> {
+    pub fn stirred(&self, mesh: &Mesh, medium: Medium) -> CellMap<f64> {
         let mut all = CellMap::default();
-        let counts = |it: Moved| it.had[medium as usize] > 0.0 || it.flows(medium) != [0.0; 4];
-        self.moves.iter().for_each(|it| all.merge(it, |sum, it| sum + f64::from(counts(it))));
+        for (had, flows) in self.moves.iter().map(|it| (&it.had, &it.flows[medium as usize])) {
+            let counts = |&cell: &usize| had[cell][medium as usize] > 0.0 || !flows.is_still(cell);
+            mesh.sea_in(had.slots().chain(flows.slots()))
+                .filter(counts)
+                .for_each(|cell| all[cell] = 1.0);
+        }
         all
     }
 }

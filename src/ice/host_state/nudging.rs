@@ -3,6 +3,8 @@
 //! The host's own changes reach the grains at once. What is left is the drift between the two. It is
 //! judged over several grains and cells, so that no sharp edge is chased.
 
+use smallvec::SmallVec;
+
 use super::Sheet;
 use crate::config::ROUNDING;
 use crate::ice::Setup;
@@ -16,10 +18,10 @@ use crate::remap::spread_width;
 const SPAN: f64 = 21_600.0;
 
 /// Gaps are judged over this many widths of a grain's spread, in rounds that each pass a share of
-/// a cell's value to each neighbour.
+/// a cell's value to its neighbours.
 const WIDTHS: f64 = 1.5;
 const ROUNDS: [f64; 2] = [6.0, 64.0];
-const PASSED: f64 = 0.2;
+const PASSED: f64 = 0.8;
 
 columns! {
     /// Each as concentration and volume.
@@ -33,15 +35,18 @@ columns! {
 }
 
 fn smoothed(mesh: &Mesh, cells: &[usize], mut gaps: CellMap<Gap>, rounds: usize) -> CellMap<Gap> {
-    let around =
-        |&cell: &usize| [0, 1, 2, 3].map(|side| mesh.crossing(cell, side).cell().unwrap_or(cell));
-    let around: Vec<[usize; 4]> = cells.iter().map(around).collect();
+    let beside = |cell: usize| {
+        mesh.sides(cell).map(move |side| mesh.link(cell, side).map_or(cell, |it| it.cell))
+    };
+    let around: Vec<SmallVec<[usize; 4]>> =
+        cells.iter().map(|&cell| beside(cell).collect()).collect();
+    let passed = PASSED / mesh.most_sides() as f64;
     for _ in 0..rounds {
         mesh.rim().spread(&mut gaps);
-        let mean = |(&cell, around): (&usize, &[usize; 4])| {
-            let mut sum = gaps[cell].row().map(|it| it * (1.0 / PASSED - 4.0));
+        let mean = |(&cell, around): (&usize, &SmallVec<_>)| {
+            let mut sum = gaps[cell].row().map(|it| it * (1.0 / passed - around.len() as f64));
             around.iter().for_each(|&next| sum = sum.plus(gaps[next].row()));
-            (cell, Gap::from_row(sum.map(|it| it * PASSED)))
+            (cell, Gap::from_row(sum.map(|it| it * passed)))
         };
         gaps = cells.iter().zip(&around).map(mean).collect();
     }
@@ -71,7 +76,7 @@ pub fn pull(
     let slots: Vec<usize> = host.slots().chain(own.slots()).collect();
     let cells: Vec<usize> = mesh.sea_in(slots).filter(|&cell| gap(cell).most[0] > 0.0).collect();
     let width = WIDTHS * spread_width(scale.mean_radius, scale.mean_radius) / setup.statistics.side;
-    let rounds = (width * width / (2.0 * PASSED)).clamp(ROUNDS[0], ROUNDS[1]) as usize;
+    let rounds = (width * width / (0.5 * PASSED)).clamp(ROUNDS[0], ROUNDS[1]) as usize;
     let means = smoothed(mesh, &cells, cells.iter().map(|&it| (it, gap(it))).collect(), rounds);
 
     let pace = (seconds / SPAN).min(1.0);

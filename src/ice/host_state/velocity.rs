@@ -4,8 +4,6 @@
 //! That misses what is finer than two cells, such as a lead or a slanting coast. So it is corrected
 //! until each cell loses the sea that its grains dilated by.
 
-use std::array::from_fn;
-
 use super::Sheet;
 use super::passage::{AdvectionStep, Passage};
 use crate::ice::{Forcing, Setup};
@@ -77,7 +75,7 @@ fn motions(setup: &Setup, forcing: &Forcing, step: &AdvectionStep) -> CellMap<Mo
     mesh.rim().spread(&mut all);
     let mut moves = Vec::new();
     for from in mesh.sea_in(all.slots()).filter(|&cell| all[cell].weight > 0.0) {
-        let beside = (0..4).filter_map(|side| mesh.crossing(from, side).cell());
+        let beside = mesh.neighbours(from);
         moves.extend(beside.filter(|&to| all[to].weight < FAINT * all[from].weight).map(|to| {
             let (own, way) = (all[from], mesh.offset(mesh.centre(from), mesh.centre(to)).0);
             let velocity = along(own.velocity, own.spin, left(way));
@@ -110,7 +108,7 @@ fn dilation(
         let gradient = mesh.velocity_gradient(cell, velocity, |it| motions[it].weight > 0.0);
         gradient[0][0] + gradient[1][1]
     };
-    let is_coastal = (0..4).any(|side| mesh.crossing(cell, side) == Crossing::Closed);
+    let is_coastal = mesh.has_side(cell, Crossing::Closed);
     (is_coastal.then(divergence), covered / (concentration * whole).max(covered))
 }
 
@@ -124,19 +122,22 @@ pub fn sweep(
     let (mesh, motions) = (&setup.mesh, motions(setup, forcing, step));
     let cells: Vec<usize> =
         mesh.sea_in(motions.slots()).filter(|&cell| motions[cell].weight > 0.0).collect();
-    let mut are_open = CellMap::<[bool; 4]>::default();
-    let mut out = |cell: usize, side: usize| {
+    let mut are_open = Through::default();
+    let out = |cell: usize, side: usize| {
         // Looser ice that drifts off draws little after it, or it would wear fast ice away.
         let (next, own) = (mesh.crossing(cell, side).cell(), motions[cell]);
         let looser =
             |it: usize| motions[it].weight / mesh.cell_area(it) * mesh.cell_area(cell) / own.weight;
         let both = next.map_or(own, |next| own.plus(motions[next].times(looser(next).min(1.0))));
         let opening = mesh.opening(cell, side, barriers);
-        are_open[cell][side] = opening != [0.0; 2];
-        let swept = dot(both.velocity, opening) * (step.seconds / both.weight);
+        are_open[(cell, side)] = f64::from(opening != [0.0; 2]);
+        let velocity = mesh.skew(cell, side).map_or(both.velocity, |[from, to]| {
+            mesh.carried(along(both.velocity, both.spin, left(mesh.offset(from, to).0)), from, to)
+        });
+        let swept = dot(velocity, opening) * (step.seconds / both.weight);
         if next.is_some() { swept.max(0.0) } else { swept }
     };
-    let flows = mesh.net(cells.iter().map(|&it| (it, from_fn(|side| out(it, side)))).collect());
+    let flows = mesh.net(mesh.on_sides(cells.iter().copied(), out));
 
     let mut covers = ice.map(|_, sheet| sheet.concentration);
     mesh.rim().spread(&mut covers);
@@ -144,23 +145,26 @@ pub fn sweep(
         let own = covers[cell];
         let (rate, filled) =
             dilation(mesh, cell, (step.cells[cell], step.seconds), (&motions, own));
-        let beside = (0..4).filter_map(|side| Some(covers[mesh.crossing(cell, side).cell()?]));
+        let beside = mesh.neighbours(cell).map(|it| covers[it]);
         let within =
             if own > 0.0 { (own / (WITHIN * beside.fold(own, f64::max))).min(1.0) } else { 0.0 };
         // Ice that deforms takes up some too. Spread evenly, the rest would set locked ice moving.
-        let passing: f64 = flows[cell].iter().map(|it| it.abs()).sum();
+        let passing: f64 = flows.of(cell).iter().map(|it| it.abs()).sum();
         // A faint share of a parcel may bring a cell more dilation than its ice has the speed for.
         let dilated = |rate: f64| {
             (rate * step.seconds * mesh.cell_area(cell)).max(-2.0 * passing).min(2.0 * passing)
         };
-        let outflow = rate.map_or_else(|| flows[cell].iter().sum(), dilated);
+        let outflow = rate.map_or_else(|| flows.sum(cell), dilated);
         let deforming =
             if outflow != 0.0 { outflow.abs() / (outflow.abs() + passing) } else { 0.0 };
         let firmness = (filled / FILLED).min(1.0) * within * within / (1.0 + deforming);
         Demand { cell, outflow, firmness }
     };
     let cells: Vec<Demand> = cells.iter().map(demand).collect();
-    Swept { sea: mesh.meet_demands(&flows, &cells, |cell, side| are_open[cell][side]), cells }
+    Swept {
+        sea: mesh.meet_demands(&flows, &cells, |cell, side| are_open[(cell, side)] > 0.0),
+        cells,
+    }
 }
 
 #[cfg(test)]

@@ -4,9 +4,9 @@
 use std::f64::consts::PI;
 
 use rand::RngExt;
-use rstar::RTree;
 
 use super::remesh::CLEARANCE;
+use super::throws::{Ground, Throw, surroundings};
 use super::{LEAST_BORN, SPACING, exceeds};
 use crate::dem::{Body, Grain, Tag};
 use crate::ice::Setup;
@@ -14,7 +14,7 @@ use crate::ice::birth::random;
 use crate::ice::host_state::HostState;
 use crate::ice::new_ice::NewIce;
 use crate::ice::pack::Pack;
-use crate::mesh::{CellMap, Place};
+use crate::mesh::CellMap;
 
 /// With so many throws for each parcel, and this least distance in spacings, there is about one
 /// parcel in each square spacing.
@@ -23,40 +23,11 @@ const APART: f64 = 0.765;
 /// A cell has room if the parcels' sea fills less than this share of it.
 const FILLED: f64 = 0.8;
 
-/// This rank's own cells that want parcels, and the points of all ranks' parcels that reach such cells.
+/// This rank's own cells that want parcels, and the points of its parcels that reach such cells of
+/// any rank.
 pub struct Vacancies {
     cells: Vec<usize>,
     near: Vec<[f64; 2]>,
-}
-
-/// Points in the grid's own period, with their copies just beyond it.
-struct Points<'a> {
-    setup: &'a Setup,
-    tree: RTree<[f64; 2]>,
-    /// How far beyond, in m.
-    margin: f64,
-}
-
-impl Points<'_> {
-    fn copies(&self, point: [f64; 2]) -> impl Iterator<Item = [f64; 2]> + use<> {
-        let ([low, high], periods) = (self.setup.mesh.bounds(), self.setup.mesh.period());
-        let [x, y] = [0, 1].map(|k| {
-            let beyond = |is_near: bool, way: f64| {
-                periods[k].filter(|_| is_near).map(|it| point[k] + way * it)
-            };
-            [
-                Some(point[k]),
-                beyond(point[k] < low[k] + self.margin, 1.0),
-                beyond(point[k] > high[k] - self.margin, -1.0),
-            ]
-        });
-        x.into_iter().flatten().flat_map(move |x| y.into_iter().flatten().map(move |y| [x, y]))
-    }
-
-    fn has_room(&self, point: [f64; 2], radius: f64) -> bool {
-        let apart = APART * SPACING * radius * self.setup.mesh.scale(point);
-        self.tree.locate_within_distance(point, apart * apart).next().is_none()
-    }
 }
 
 /// This rank's own cells that have ice which no parcel stands for.
@@ -92,7 +63,7 @@ pub fn vacancies(
         let mut marks: CellMap<f64> = cells.iter().map(|&cell| (cell, 1.0)).collect();
         let near = pack.sample_cells(setup, &mut marks).into_iter().zip(pack.engine.grains());
         let near = near.filter(|(share, _)| *share > 0.0).map(|(_, it)| setup.position(&it));
-        Vacancies { cells, near: setup.ranks.gather(near.collect()) }
+        Vacancies { cells, near: near.collect() }
     })
 }
 
@@ -102,14 +73,18 @@ pub fn bear_parcels(pack: &mut Pack, setup: &Setup, vacancies: Option<Vacancies>
         return;
     };
     let mesh = &setup.mesh;
-    let margin = SPACING * pack.scale.largest_radius;
-    let mut points = Points { setup, tree: RTree::new(), margin };
-    points.tree = RTree::bulk_load(near.into_iter().flat_map(|it| points.copies(it)).collect());
+    // A point of a cell may lie as far behind a smooth coast as the cell is long.
+    let length = |cell: usize| mesh.cell_size(cell).into_iter().fold(0.0, f64::max);
+    pack.engine.hold_coast(&surroundings(setup, &cells, |cell| {
+        2.0 * length(cell) + SPACING * size.radius(setup, cell)
+    }));
+    let boxes = surroundings(setup, &cells, |cell| SPACING * size.radius(setup, cell));
+    let mut ground = Ground::new(setup, SPACING * pack.scale.largest_radius, &boxes, &near);
 
     let (seed, mut born) = (setup.case.ice.seed ^ pack.engine.time().to_bits(), Vec::new());
     let stream = |&cell: &usize| random([seed, 3, mesh.number(cell) as u64]);
     let mut streams: Vec<_> = cells.iter().map(stream).collect();
-    for _ in 0..THROWS {
+    for round in 0..THROWS {
         let mut own = Vec::new();
         for (&cell, random) in cells.iter().zip(&mut streams) {
             let usual = size.radius(setup, cell);
@@ -117,30 +92,25 @@ pub fn bear_parcels(pack: &mut Pack, setup: &Setup, vacancies: Option<Vacancies>
             let count = mesh.cell_area(cell) / (PI * radius * radius) + random.random::<f64>();
             for _ in 0..count as usize {
                 let [turn, fraction @ ..] = [(); 3].map(|()| random.random::<f64>());
-                let point @ [x, y] = mesh.position(Place { cell, fraction });
+                let point = mesh.point_in(cell, fraction);
                 let radius = setup.straits.radius(mesh, point, usual);
                 let is_afloat =
                     || pack.engine.walls().clearance(point) > CLEARANCE * SPACING * radius;
-                if points.has_room(point, radius) && is_afloat() {
-                    own.push([turn, x, y, radius, setup.ranks.index() as f64]);
-                }
+                let apart = APART * SPACING * radius * mesh.scale(point);
+                let throw = Throw { turn: round as f64 + turn, point, apart, radius };
+                own.extend(Some(throw).filter(|it| ground.has_room(it) && is_afloat()));
             }
         }
-        let mut throws = setup.ranks.gather(own);
-        throws.sort_by(|a, b| a[0].total_cmp(&b[0]));
-        for [_, x, y, radius, rank] in throws {
-            if points.has_room([x, y], radius) {
-                points.copies([x, y]).for_each(|copy| points.tree.insert(copy));
-                let body =
-                    Body { x, y, radius, thickness: 1.0, inverse_mass: 1.0, ..Body::default() };
-                let parcel =
-                    Grain { body, tag: Tag { id: pack.next_id, ..Tag::default() }, tilt: [0.0; 4] };
-                born.extend((rank as usize == setup.ranks.index()).then_some(parcel));
-                pack.next_id += 1;
-            }
-        }
+        born.extend(ground.keep(own));
     }
+    born.sort_by(|a, b| a.turn.total_cmp(&b.turn));
+    let ids = pack
+        .new_ids(&born.iter().map(|it| [it.turn, it.point[0], it.point[1]]).collect::<Vec<_>>());
+    let parcel = |(Throw { point: [x, y], radius, .. }, id)| {
+        let body = Body { x, y, radius, thickness: 1.0, inverse_mass: 1.0, ..Body::default() };
+        Grain { body, tag: Tag { id, ..Tag::default() }, tilt: [0.0; 4] }
+    };
     if !born.is_empty() {
-        pack.engine.add(born);
+        pack.engine.add(born.into_iter().zip(ids).map(parcel));
     }
 }

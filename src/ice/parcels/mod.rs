@@ -15,6 +15,7 @@ pub mod strain;
 mod straits;
 #[cfg(test)]
 mod tests;
+mod throws;
 pub mod uptake;
 
 pub use size::{SPACING, Size};

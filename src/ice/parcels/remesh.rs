@@ -49,7 +49,8 @@ pub(super) fn remesh(pack: &mut Pack, ledger: &mut Ledger, setup: &Setup) {
     }
 }
 
-/// The ids of the pairs of all ranks that are to merge, the nearest first, and each parcel once.
+/// The ids of the pairs that are to merge, of which this rank owns one or both. The nearest go
+/// first, and each parcel goes once.
 fn too_near(pack: &Pack, network: &Network) -> Vec<[u64; 2]> {
     let engine = &pack.engine;
     let mut seas: Vec<[f64; 1]> = engine.grains().map(|parcel| [parcel.tag.sea]).collect();
@@ -60,16 +61,29 @@ fn too_near(pack: &Pack, network: &Network) -> Vec<[u64; 2]> {
         let apart = edge.distance / (SPACING * a.body.radius.min(b.body.radius));
         let is_small = seas[one][0] + seas[other][0] < SMALL * usual_sea(&a).min(usual_sea(&b));
         let are_alike = a.body.is_free() && b.body.is_free() && a.tag.kind == b.tag.kind;
-        (one < engine.len() && are_alike && apart < MERGE_WITHIN[usize::from(is_small)])
-            .then_some([apart, a.tag.id as f64, b.tag.id as f64])
+        (are_alike && apart < MERGE_WITHIN[usize::from(is_small)])
+            .then_some(([apart, a.tag.id as f64, b.tag.id as f64], [one, other]))
     };
-    let mut rows = engine.ranks().gather(network.edges.iter().filter_map(candidate).collect());
-    rows.sort_by(|a, b| a.partial_cmp(b).unwrap_or(std::cmp::Ordering::Equal));
-    let mut taken = HashSet::new();
-    let mut pairs: Vec<[u64; 2]> = rows.iter().map(|&[_, a, b]| [a as u64, b as u64]).collect();
-    pairs.retain(|ids| {
-        !ids.iter().any(|id| taken.contains(id)) && ids.iter().all(|&id| taken.insert(id))
-    });
+    let mut waiting: Vec<_> = network.edges.iter().filter_map(candidate).collect();
+    waiting.sort_by(|a, b| a.0.partial_cmp(&b.0).unwrap_or(std::cmp::Ordering::Equal));
+    let mut pairs = Vec::new();
+    // Two that are each other's first choice would also be paired by going through all in order.
+    while engine.ranks().any(!waiting.is_empty()) {
+        let mut choices = vec![[-1.0]; seas.len()];
+        for &([_, a, b], [one, other]) in waiting.iter().rev() {
+            (choices[one], choices[other]) = ([b], [a]);
+        }
+        engine.share(&mut choices);
+        let mut taken = vec![[0.0]; seas.len()];
+        for &([_, a, b], [one, other]) in &waiting {
+            if [choices[one], choices[other]] == [[b], [a]] && taken[one] == [0.0] {
+                pairs.push([a as u64, b as u64]);
+                (taken[one], taken[other]) = ([1.0], [1.0]);
+            }
+        }
+        engine.share(&mut taken);
+        waiting.retain(|(_, slots)| slots.iter().all(|&slot| taken[slot] == [0.0]));
+    }
     pairs
 }
 
@@ -123,21 +137,19 @@ fn split(
     };
     let large = pack.slots_where(|it| is_large(it) && !spared.contains(&it.tag.id));
     let own: Vec<(usize, [[f64; 2]; 2])> = large.into_iter().filter_map(places).collect();
-    let mut ids = setup.ranks.gather(own.iter().map(|it| [pack.engine.id(it.0) as f64]).collect());
-    ids.sort_by(|a, b| a[0].total_cmp(&b[0]));
-    let first = pack.next_id;
-    pack.next_id += ids.len() as u64;
-    let halve = |(slot, ends): (usize, [[f64; 2]; 2])| {
+    let parents: Vec<_> = own.iter().map(|it| [pack.engine.id(it.0) as f64]).collect();
+    let ids = pack.new_ids(&parents);
+    let halve = |((slot, ends), id): ((usize, [[f64; 2]; 2]), u64)| {
         let mut half = pack.engine.grain(slot);
         let (area, volume) = (setup.area(&half), setup.volume(&half));
         setup.fill(&mut half, 0.5 * area, 0.5 * volume);
         half.tag.sea *= 0.5;
         let [one, other] = ends.map(|[x, y]| Body { x, y, ..half.body });
         pack.engine.set_grain(slot, Grain { body: one, ..half });
-        let id = first + ids.partition_point(|&[id]| id < half.tag.id as f64) as u64;
+
         Grain { body: other, tag: Tag { id, ..half.tag }, ..half }
     };
-    let halves: Vec<Grain> = own.into_iter().map(halve).collect();
+    let halves: Vec<Grain> = own.into_iter().zip(ids).map(halve).collect();
     // A half is as damaged as its parent, but no more bonds have broken for that.
     recount_broken(ledger, setup, halves.iter().map(|half| f64::from(half.tag.broken)).sum());
     halves
@@ -151,10 +163,11 @@ fn unite(
     pairs: &[[u64; 2]],
     paired: &HashSet<u64>,
 ) {
-    if pairs.is_empty() {
+    if !setup.ranks.any(!pairs.is_empty()) {
         return;
     }
-    let all = pack.gather_where(|parcel| paired.contains(&parcel.tag.id));
+    let mut all = pack.engine.fresh(|slot| paired.contains(&pack.engine.id(slot)));
+    all.sort_unstable_by_key(|parcel| parcel.tag.id);
     let unite = |ids: &[u64; 2]| {
         let [mut both, mut other] = ids.map(|id| all[all.partition_point(|it| it.tag.id < id)]);
         let (cell, own) = (pack.engine.cell(), both);

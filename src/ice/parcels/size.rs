@@ -43,7 +43,7 @@ impl Size {
     /// Of the parcels in a sea cell, in m, unless they are near a [strait](super::straits).
     pub fn radius(self, setup: &Setup, cell: usize) -> f64 {
         let [x, y] = setup.mesh.cell_size(cell);
-        self.in_area(setup, setup.mesh.cell_area(cell).max(x.max(y).powi(2) / MOST_SLENDER))
+        self.in_area(setup, setup.mesh.whole_area(cell).max(x.max(y).powi(2) / MOST_SLENDER))
     }
 
     fn in_area(self, setup: &Setup, area: f64) -> f64 {

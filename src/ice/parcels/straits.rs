@@ -6,7 +6,7 @@ use rstar::RTree;
 use rstar::primitives::GeomWithData;
 
 use super::SPACING;
-use crate::mesh::{Crossing, Mesh};
+use crate::mesh::Mesh;
 
 /// So many parcels lie across a mouth.
 const ACROSS: f64 = 4.0;
@@ -20,17 +20,8 @@ pub struct Straits(RTree<GeomWithData<[f64; 2], f64>>);
 impl Straits {
     /// All ranks call together.
     pub fn of(mesh: &Mesh) -> Self {
-        let is_shut = |cell: usize, side: usize| mesh.crossing(cell, side % 4) == Crossing::Closed;
-        let is_narrow = |cell: usize, way: usize| is_shut(cell, way + 1) && is_shut(cell, way + 3);
-        let widens = |cell: usize, way: usize| match mesh.crossing(cell, way) {
-            Crossing::Sea { cell, side } => !is_narrow(cell, side),
-            _ => false,
-        };
         let mouth = |cell: usize| {
-            let leads_on = |way: usize| is_narrow(cell, way) && !is_shut(cell, way + 2);
-            let way = (0..4).find(|&way| leads_on(way) && widens(cell, way))?;
-            let [x, y] = mesh.centre(cell);
-            Some([x, y, mesh.cell_size(cell)[way % 2]])
+            mesh.mouth(cell).map(|width| [mesh.centre(cell)[0], mesh.centre(cell)[1], width])
         };
         let mouths = mesh.ranks().gather(mesh.sea().filter_map(mouth).collect());
         Self(RTree::bulk_load(

@@ -53,7 +53,7 @@ fn open_water(setup: &Setup, parcel: &Grain) -> f64 {
 /// The cell whose ice stands for that of another. Beside a cell with less than `open`, a cell is part
 /// pack and part water, and that pack is like its fullest neighbour's.
 fn pack_of(mesh: &Mesh, covers: &CellMap<f64>, cell: usize, open: f64) -> usize {
-    let around = || (0..4).filter_map(|side| mesh.crossing(cell, side).cell());
+    let around = || mesh.neighbours(cell);
     let fuller = |one: usize, other: usize| if covers[other] > covers[one] { other } else { one };
     if around().any(|it| covers[it] < open) { around().fold(cell, fuller) } else { cell }
 }

@@ -225,8 +225,7 @@ impl Plan {
     /// along the coast have passed their shares on. Its total is that of the field.
     fn before_passing(&self, setup: &Setup) -> CellMap<f64> {
         let mesh = &setup.mesh;
-        let wanted =
-            self.concentration.map(|cell, cover| cover * mesh.slivers.sea(mesh.number(cell)));
+        let wanted = self.concentration.map(|cell, cover| cover * mesh.sea_share(cell));
         let areas = mesh.sea_in(wanted.slots()).map(|cell| [wanted[cell] * mesh.cell_area(cell)]);
         let factor = self.area / setup.ranks.sum(areas)[0];
         wanted.map(|_, cover| cover * factor)
@@ -313,9 +312,7 @@ fn bring_afloat(setup: &Setup, walls: &Walls, grain: &mut Grain) -> Place {
     (grain.body.u, grain.body.v, grain.body.spin) = (0.0, 0.0, 0.0);
     let point = grain.body.position();
     if mesh.locate(point).is_none() || walls.clearance(point) < 0.0 {
-        let Place { cell, fraction } = mesh.locate_nearest(point);
-        let place = Place { cell, fraction: fraction.map(|share| share.clamp(0.1, 0.9)) };
-        [grain.body.x, grain.body.y] = walls.afloat(mesh.position(place));
+        [grain.body.x, grain.body.y] = walls.afloat(mesh.well_within(mesh.locate_nearest(point)));
     }
     // A full pack that slides while it touches the coast wedges itself tight, from any cause
     // however small. So a grain that stands for its share of the cover starts just clear of it.

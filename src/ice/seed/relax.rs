@@ -28,7 +28,7 @@ pub fn relax(setup: &Setup, disks: Vec<Grain>, mean_radius: f64) -> Result<Engin
         let [[x, y], [u, v]] = if sea_on_left { [from, to] } else { [to, from] };
         [mesh.number(edge.cell) as f64, x, y, u, v]
     };
-    let mut edges = setup.ranks.gather(setup.open_edges.iter().map(edge).collect());
+    let mut edges = setup.ranks.gather_on_first(setup.open_edges.iter().map(edge).collect());
     edges.sort_by(|a, b| a[0].total_cmp(&b[0]));
     let mut lines = setup.coast(setup.case.coast()).to_vec();
     lines.extend(edges.into_iter().map(|[_, x, y, u, v]| vec![[x, y], [u, v]]));
@@ -45,7 +45,8 @@ pub fn relax(setup: &Setup, disks: Vec<Grain>, mean_radius: f64) -> Result<Engin
         joined: None,
     };
     let rules = Rules { classes: vec![class], curvature: mesh.curvature(), ..Rules::default() };
-    let mut engine = Engine::new(rules, cell, walls, setup.ranks.clone());
+    let mut engine =
+        Engine::new(rules, cell, walls.shared(&setup.ranks, None), setup.ranks.clone());
     engine.add(disks.into_iter().map(|mut disk| {
         // A large disk has more neighbours, and needs the inertia to bear them.
         disk.tag.mass = disk.body.radius / mean_radius;

@@ -102,7 +102,7 @@ impl Ice {
         // A smooth coast cuts across land, and the grid may not know where that land lies.
         let is_by_edge = |point: [f64; 2]| {
             let cell = setup.mesh.locate_nearest(point).cell;
-            setup.mesh.is_by_open_edge(cell)
+            setup.mesh.has_side(cell, crate::mesh::Crossing::Open)
                 || self.pack.engine.walls().clearance(point) > setup.statistics.side
         };
         let is_out = |grain: &Grain| {

@@ -50,6 +50,7 @@ impl Ice {
 
     /// Each disk keeps its place, ice, motion and damage, and gets the open water around it.
     fn become_parcels(&mut self, setup: &mut Setup, size: Size) {
+        self.pack.engine.refresh_halo();
         follow(&mut self.pack, &self.new_ice, setup);
         let energy = setup.case.output.energy.then(|| mechanical_energy(&mut self.pack));
         let mut ice = self.pack.project(setup, |_, disk| disk.tag.cover);

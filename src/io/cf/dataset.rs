@@ -170,9 +170,24 @@ impl Dataset {
         Ok(stored.into_iter().map(|stored| packing.number(stored)).collect())
     }
 
+    /// The lines of a table of characters, without their padding.
+    pub fn lines(&self, variable: &Variable) -> Result<Vec<String>> {
+        let unreadable = |cause| self.fault(format!("{} cannot be read: {cause}.", variable.name));
+        let handle = self.file.variable(&variable.name).filter(|it| {
+            it.vartype() == netcdf::types::NcVariableType::Char && it.len() <= MOST_VALUES
+        });
+        let bytes = handle
+            .ok_or_else(|| unreadable("it is no table of characters".into()))?
+            .get_raw_values(..)
+            .map_err(unreadable)?;
+        let line = |it: &[u8]| String::from_utf8_lossy(it).trim_matches(['\0', ' ']).to_owned();
+        Ok(bytes.chunks(variable.dimensions.last().map_or(1, |it| it.1.max(1))).map(line).collect())
+    }
+
     /// The stored numbers of a window, x varying fastest.
     ///
-    /// `axes` are the places of x and y among the dimensions, and `start` fixes the others.
+    /// `axes` are the places of x and y among the dimensions, and `start` fixes the others. On a
+    /// mesh the two are one, and the window has one row.
     pub fn map(
         &self,
         variable: &Variable,
@@ -185,7 +200,8 @@ impl Dataset {
         let mut blocks = Vec::new();
         for part in parts {
             let (mut start, mut count) = (start.to_vec(), vec![1; start.len()]);
-            (start[x], start[y], count[x], count[y]) = (part.start, rows.start, part.len(), height);
+            (start[y], count[y]) = (rows.start, height);
+            (start[x], count[x]) = (part.start, part.len());
             blocks.push((part.len(), self.stored(variable, &start, &count)?));
         }
         let mut map = Vec::with_capacity(window.count());

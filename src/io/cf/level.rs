@@ -54,7 +54,8 @@ pub(super) fn surface(
     };
     let Some(coordinate) = coordinate(file, dimension) else {
         let is_terrain_following = dimension.starts_with("s_");
-        if length > 1 && !in_air && !is_terrain_following {
+        let starts_on_top = ["siglay", "siglev", "nVertLevels"].contains(&dimension);
+        if length > 1 && !in_air && !is_terrain_following && !starts_on_top {
             warn(format!("{dimension} has no coordinate, so its first level is taken as the top"));
         }
         let top = if is_terrain_following { length.saturating_sub(1) } else { 0 };

@@ -9,11 +9,23 @@ use crate::Result;
 const SEA_MASKS: [&[&str]; 3] = [
     &["mask_u", "umask", "wet_u", "hfacw", "maskw", "kmu"],
     &["mask_v", "vmask", "wet_v", "hfacs", "masks", "umask", "kmu"],
-    &["mask_rho", "tmask", "tmaskutil", "wet", "hfacc", "maskc", "kmt", "sftof", "sea_mask"],
+    &[
+        "mask_rho",
+        "tmask",
+        "tmaskutil",
+        "wet",
+        "hfacc",
+        "maskc",
+        "kmt",
+        "sftof",
+        "sea_mask",
+        "wet_c",
+    ],
 ];
 
 /// Masks that are zero at sea.
-const LAND_MASKS: [&str; 5] = ["lsm", "sftlf", "land_area_fraction", "frland", "land"];
+const LAND_MASKS: [&str; 7] =
+    ["lsm", "sftlf", "land_area_fraction", "frland", "land", "cell_sea_land_mask", "landicemask"];
 
 /// Names that are used both ways round.
 const EITHER_WAY: [&str; 5] = ["mask", "land_mask", "landmask", "land_sea_mask", "lsmask"];

@@ -2,6 +2,9 @@
 
 use std::array::from_fn;
 
+use std::sync::Arc;
+
+use super::Scatter;
 use super::projection::Projection;
 pub use crate::mesh::vector::{cross3 as cross, distance, dot};
 
@@ -24,6 +27,8 @@ pub enum Nodes {
     Lines([Vec<f64>; 2]),
     /// Two coordinates for each node, x varying fastest; NaN where unknown.
     Points([Vec<f64>; 2]),
+    /// Those of a mesh, as one row.
+    Scattered(Arc<Scatter>),
 }
 
 /// What the coordinates are.
@@ -65,11 +70,16 @@ impl SourceGrid {
         !matches!(self.space, Space::Flat)
     }
 
+    pub fn scatter(&self) -> Option<&Scatter> {
+        if let Nodes::Scattered(all) = &self.nodes { Some(all) } else { None }
+    }
+
     /// Whether its axes are east and north, or on a flat grid x and y.
     pub fn is_aligned(&self) -> bool {
         match (&self.nodes, &self.space) {
             (_, Space::Projected(_)) => false,
             (Nodes::Lines(_), _) => true,
+            (Nodes::Scattered(all), _) => !all.pole.is_rotated() && all.doubt.is_none(),
             (Nodes::Points([x, y]), _) => {
                 let nx = self.shape[0];
                 let is_in_line =
@@ -84,6 +94,7 @@ impl SourceGrid {
         let own = match &self.nodes {
             Nodes::Lines([x, y]) => [x[i], y[j]],
             Nodes::Points(both) => both.each_ref().map(|all| all[j * self.shape[0] + i]),
+            Nodes::Scattered(all) => all.places.each_ref().map(|all| all[i]),
         };
         if let Space::Projected(projection) = &self.space { projection.inverse(own) } else { own }
     }
@@ -115,13 +126,20 @@ impl SourceGrid {
 
     /// The lengths of the steps along x and y, in the units of [`Self::point`].
     pub fn spacing(&self, node: [usize; 2]) -> [f64; 2] {
-        [0, 1].map(|axis| distance(self.step(node, axis), [0.0; 3]))
+        match self.scatter() {
+            Some(all) => [all.spacing(node[0]); 2],
+            None => [0, 1].map(|axis| distance(self.step(node, axis), [0.0; 3])),
+        }
     }
 
     /// The direction of the grid's x or y axis at a node, of any length.
     pub fn axis(&self, node: [usize; 2], axis: usize) -> Vector {
         match (&self.nodes, &self.space) {
-            (Nodes::Lines(_), Space::Flat | Space::Sphere) => {
+            (Nodes::Scattered(all), _) if all.pole.is_rotated() => {
+                let east = cross(all.pole.turned([0.0, 0.0, 1.0]), self.point(node));
+                [east, cross(self.point(node), east)][axis]
+            }
+            (Nodes::Lines(_) | Nodes::Scattered(_), Space::Flat | Space::Sphere) => {
                 east_north(self.place(node), self.is_geographic())[axis]
             }
             _ => self.step(node, axis).map(|part| part * self.sense[axis]),
@@ -154,6 +172,7 @@ impl SourceGrid {
     /// The size and kind of the grid, in words.
     pub fn describe(&self) -> String {
         let kind = match (&self.nodes, &self.space) {
+            (Nodes::Scattered(_), _) => return format!("{}-point unstructured", self.shape[0]),
             (_, Space::Projected(projection)) => format!("projected ({})", projection.name()),
             (_, Space::Flat) => "x-y".into(),
             (Nodes::Lines(_), Space::Sphere) => "longitude-latitude".into(),

@@ -13,6 +13,7 @@ mod quiet;
 mod role;
 mod stagger;
 mod times;
+mod topology;
 mod variable;
 
 use std::cell::RefCell;
@@ -27,8 +28,9 @@ pub use packing::{Datum, Packing};
 #[cfg(test)]
 pub use projection::Projection;
 pub use quiet::*;
-pub use role::{UNSTRUCTURED, is_unstructured};
+pub use role::is_unstructured;
 pub use times::TimeAxis;
+pub use topology::{Scatter, Topology};
 pub use variable::Variable;
 
 use crate::config::source::FileSource;

@@ -99,7 +99,9 @@ pub fn is_time(dimension: &str) -> bool {
 pub fn is_vertical(dimension: &str, coordinate: Option<&Variable>) -> bool {
     let name = dimension.to_lowercase();
     let stem = name.split('_').next().unwrap_or_default().trim_end_matches(char::is_numeric);
-    let stems = ["z", "zl", "zt", "zc", "nz", "k", "s", "st", "layer", "sigma", "plev", "pressure"];
+    let stems = [
+        "z", "zl", "zt", "zc", "nz", "k", "s", "st", "layer", "sigma", "siglay", "plev", "pressure",
+    ];
     stems.contains(&stem)
         || ["depth", "height", "lev"].iter().any(|word| name.contains(word))
         || coordinate.is_some_and(|it| {
@@ -119,10 +121,6 @@ pub fn is_category(coordinate: &Variable) -> bool {
         || coordinate.description().contains("categor")
 }
 
-/// What is said of a variable that [`is_unstructured`].
-pub const UNSTRUCTURED: &str = "is on an unstructured mesh, which floelink does not read. Remap it \
-                                to a grid of rows and columns first.";
-
 /// Whether a variable runs along the nodes, cells or edges of a mesh: those of UGRID, FESOM, MPAS,
 /// ICON, FVCOM or CAM.
 pub fn is_unstructured(variable: &Variable) -> bool {
@@ -137,7 +135,11 @@ pub fn is_unstructured(variable: &Variable) -> bool {
         "node",
         "nele",
         "ncol",
+        "n_node",
+        "n_face",
     ];
     let is_of_mesh = |(name, _): &(String, usize)| names.contains(&name.to_lowercase().as_str());
-    variable.text("mesh").is_some() || variable.dimensions.iter().any(is_of_mesh)
+    variable.text("mesh").is_some()
+        || variable.text("grid_type").or(variable.text("cdi_grid_type")) == Some("unstructured")
+        || variable.dimensions.iter().any(is_of_mesh)
 }

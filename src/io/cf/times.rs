@@ -15,9 +15,12 @@ pub struct TimeAxis {
     pub is_mean: Option<bool>,
 }
 
+/// The units of ICON, in which 19790131.75 is six in the evening.
+const DIGITS: &str = "day as %Y%m%d.%f";
+
 fn counts_time(variable: &Variable) -> bool {
     variable.is_numeric()
-        && variable.units().is_some_and(|it| it.to_lowercase().contains(" since "))
+        && variable.units().is_some_and(|it| it.to_lowercase().contains(" since ") || it == DIGITS)
 }
 
 /// The variable that holds the times of a field.
@@ -50,6 +53,41 @@ pub(super) fn time_variable<'d>(
     Ok(ranked.max_by_key(|(rank, _)| *rank).map(|(_, variable)| variable))
 }
 
+/// The tables of text in which MPAS dates its records.
+fn written_dates(file: &Dataset, records: usize) -> Option<Vec<&Variable>> {
+    let table = |name: &&str| {
+        file.variable(name).filter(|it| {
+            !it.is_numeric() && matches!(it.dimensions[..], [(_, rows), _] if rows == records)
+        })
+    };
+    let all: [&[&str]; 3] = [
+        &["xtime_startDaily", "xtime_endDaily"],
+        &["xtime_startMonthly", "xtime_endMonthly"],
+        &["xtime"],
+    ];
+    all.iter().find_map(|names| names.iter().map(table).collect())
+}
+
+fn calendar(file: &Dataset, time: &Variable, hints: &Hints) -> Result<Calendar> {
+    let of_mpas = || {
+        file.attributes.text("config_calendar_type").map(|it| it.trim_start_matches("gregorian_"))
+    };
+    (hints.source.calendar.as_deref())
+        .or_else(|| time.text("calendar").or(time.text("calendar_type")))
+        .or_else(|| file.attributes.text("calendar").or_else(of_mpas))
+        .map_or(Ok(Calendar::Standard), Calendar::parse)
+        .map_err(|why| file.fault(format!("{}: {why}. Set {}.", time.name, hints.key("calendar"))))
+}
+
+/// A clock that starts at the first of some dates, and the time of each.
+fn count(dates: &[String], calendar: Calendar) -> Result<(Clock, Vec<f64>)> {
+    let clock = Clock::parse(dates.first().map_or("", String::as_str), calendar)?;
+    let seconds = |date: &String| {
+        Ok(calendar.seconds_between(clock.start, Clock::parse(date, calendar)?.start))
+    };
+    Ok((clock, dates.iter().map(seconds).collect::<Result<_>>()?))
+}
+
 impl TimeAxis {
     /// The times of a field's records, or `None` if it has none or they are not needed.
     pub fn new(
@@ -62,8 +100,10 @@ impl TimeAxis {
         let records = slice.time.map_or(1, |place| field.dimensions[place].1);
         let is_optional = (records == 1 || source.record.is_some())
             && (source.time.is_none() && source.time_units.is_none() && source.calendar.is_none());
+        let dates = written_dates(file, records).unwrap_or_default();
         let axis = match time_variable(file, field, hints)? {
             Some(time) if time.count() == records => Self::read(file, time, field, hints),
+            None if !dates.is_empty() => Self::of_text(file, dates, hints),
             None if records == 1 => return Ok(None),
             _ => Err(file.fault(format!(
                 "no variable gives the times of the {records} records of {}. Name it in {}, or \
@@ -76,19 +116,43 @@ impl TimeAxis {
         if is_optional { Ok(axis.ok()) } else { axis.map(Some) }
     }
 
+    /// From the dates of the records, or of the starts and the ends of their means.
+    fn of_text(file: &Dataset, dates: Vec<&Variable>, hints: &Hints) -> Result<Self> {
+        let (mut texts, is_mean) = (Vec::new(), dates.len() == 2);
+        for variable in &dates {
+            texts.extend(file.lines(variable)?.into_iter().map(|it| it.replace('_', "T")));
+        }
+        let (clock, all) = count(&texts, calendar(file, dates[0], hints)?)
+            .map_err(|why| file.fault(format!("{}: {why}.", dates[0].name)))?;
+        let (starts, ends) = all.split_at(if is_mean { all.len() / 2 } else { 0 });
+        let bounds = starts.iter().zip(ends).map(|(&start, &end)| [start, end]).collect();
+        Ok(Self { clock, seconds: ends.to_vec(), bounds, is_mean: Some(is_mean) })
+    }
+
     fn read(file: &Dataset, time: &Variable, field: &Variable, hints: &Hints) -> Result<Self> {
-        let (source, name) = (hints.source, &time.name);
-        let refuse = |why: crate::Error, key: &str| {
-            file.fault(format!("{name}: {why}. Set {}.", hints.key(key)))
-        };
-        let calendar = (source.calendar.as_deref())
-            .or_else(|| time.text("calendar").or(time.text("calendar_type")))
-            .or_else(|| file.attributes.text("calendar"))
-            .map_or(Ok(Calendar::Standard), Calendar::parse)
-            .map_err(|why| refuse(why, "calendar"))?;
+        let (source, name, calendar) = (hints.source, &time.name, calendar(file, time, hints)?);
+        let refuse = |why| file.fault(format!("{name}: {why}. Set {}.", hints.key("time_units")));
         let units = source.time_units.as_deref().or(time.units()).unwrap_or_default();
-        let (clock, unit) =
-            Clock::from_units(units, calendar).map_err(|why| refuse(why, "time_units"))?;
+        if units == DIGITS {
+            let numbers = file.numbers(time)?;
+            let days = numbers
+                .iter()
+                .map(|&it| it as i64)
+                .map(|it| format!("{:04}-{:02}-{:02}", it / 10000, it / 100 % 100, it % 100));
+            let (clock, mut seconds) =
+                count(&days.collect::<Vec<_>>(), calendar).map_err(refuse)?;
+            seconds
+                .iter_mut()
+                .zip(numbers)
+                .for_each(|(seconds, it)| *seconds += (it.fract() * 86_400.0).round());
+            return Ok(Self {
+                clock,
+                seconds,
+                bounds: Vec::new(),
+                is_mean: Methods::of(field).is_of_interval,
+            });
+        }
+        let (clock, unit) = Clock::from_units(units, calendar).map_err(refuse)?;
         let seconds: Vec<f64> = file.numbers(time)?.into_iter().map(|it| it * unit).collect();
         if let Some(record) = seconds.iter().position(|it| it.is_nan() || it.abs() > 1e13) {
             return Err(file.fault(format!(

@@ -127,6 +127,16 @@ impl Variable {
         }
     }
 
+    /// One that no file holds, and that stands for any along a dimension.
+    pub fn along(dimension: (String, usize)) -> Self {
+        Self {
+            name: dimension.0.clone(),
+            dimensions: vec![dimension],
+            storage: Storage::Double,
+            attributes: Attributes::default(),
+        }
+    }
+
     pub fn text(&self, attribute: &str) -> Option<&str> {
         self.attributes.text(attribute)
     }
@@ -170,7 +180,8 @@ impl Variable {
 
     /// Whether it could be a map of something.
     pub fn is_field(&self) -> bool {
-        self.is_numeric() && self.dimensions.len() >= 2
+        let least = if super::is_unstructured(self) { 1 } else { 2 };
+        self.is_numeric() && self.dimensions.len() >= least
     }
 
     pub fn count(&self) -> usize {

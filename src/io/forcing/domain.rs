@@ -184,7 +184,7 @@ fn lay_out(mesh: &SourceGrid, window: &Window, region: Option<Region>) -> GridSp
 }
 
 /// The sea by a mask, or else by the variable's flags, or else by where it has values.
-fn sea(
+pub(super) fn sea(
     file: &Dataset,
     variable: &Variable,
     quantity: Option<Quantity>,

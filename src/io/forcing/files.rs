@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use crate::config::source::FileSource;
-use crate::io::cf::{Dataset, UNSTRUCTURED, Variable, is_unstructured};
+use crate::io::cf::{Dataset, Variable};
 use crate::{Error, Result};
 
 pub struct Files {
@@ -55,9 +55,7 @@ impl Files {
             .or_else(|| all.iter().find(|it| it.plain_name() == name.to_lowercase()));
         match found {
             Some(variable) if variable.is_field() => Ok(variable),
-            Some(variable) if is_unstructured(variable) => {
-                Err(self.fault(format!("{name} {UNSTRUCTURED}")))
-            }
+
             Some(_) => {
                 Err(self.fault(format!("{key} names {name}, which is not a map of numbers.")))
             }
@@ -68,9 +66,7 @@ impl Files {
     /// A sentence that names the variables that could be fields.
     pub fn listing(&self) -> String {
         const MOST: usize = 40;
-        if let Some(variable) = self.all().into_iter().rfind(|it| is_unstructured(it)) {
-            return format!("{} {UNSTRUCTURED}", variable.name);
-        }
+
         let maps = self.variables.iter().filter(|(variable, _)| variable.is_field());
         let names: Vec<&str> = maps.map(|(variable, _)| &*variable.name).collect();
         match names.len() {

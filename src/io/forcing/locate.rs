@@ -12,10 +12,10 @@ use crate::io::cf::{Nodes, SourceGrid, Space, Vector, distance, dot, east_north}
 const RIM: f64 = 0.75;
 
 /// A point within this share of a cell from a line of nodes is on it.
-const SNAP: f64 = 1e-6;
+pub const SNAP: f64 = 1e-6;
 
 /// The cells around this many of the nearest nodes are tried.
-const TRIES: usize = 24;
+pub const TRIES: usize = 24;
 
 pub type Node = [usize; 2];
 
@@ -50,13 +50,15 @@ impl Stencil {
     }
 }
 
-/// The stencil of each target, or `None` off the source's grid.
-pub fn locate(mesh: &SourceGrid, targets: &Targets) -> Vec<Option<Stencil>> {
+/// The stencil of each target, or `None` off the source's grid. Beyond the coast of a mesh, a
+/// target takes the nearest value within `reach`.
+pub fn locate(mesh: &SourceGrid, targets: &Targets, reach: Option<f64>) -> Vec<Option<Stencil>> {
     let lap = mesh.lap();
     match &mesh.nodes {
         Nodes::Lines(lines) => {
             targets.points.iter().map(|target| on_lines(mesh, lines, lap, target.place)).collect()
         }
+        Nodes::Scattered(all) => super::triangles::locate(all, targets, reach),
         Nodes::Points(_) => {
             let tree = nodes_near(mesh, targets);
             let cells = Cells { mesh, is_closed: lap.is_some(), targets };

@@ -6,6 +6,7 @@ mod files;
 mod find;
 mod locate;
 mod means;
+mod mesh_file;
 mod model_names;
 mod per_area;
 mod quantity;
@@ -19,8 +20,10 @@ mod targets;
 #[cfg(test)]
 mod tests;
 mod timeline;
+mod triangles;
 
-pub use domain::*;
+pub use domain::read_grid;
+pub use mesh_file::read_mesh;
 pub use quantity::Quantity;
 pub use series::Series;
 #[cfg(feature = "cli")]

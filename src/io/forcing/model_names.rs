@@ -37,14 +37,15 @@ const OF_CICE: [&str; 23] = [
 pub const STREAMS: usize = SUFFIXES.len() + 2;
 
 /// A variable's name in lower case and without what marks its stream, and the number of that
-/// stream: 0 for a plain name, then CICE's, then ECMWF's means.
+/// stream: 0 for a plain name, then CICE's, then the means of ECMWF and MPAS.
 pub fn stem(variable: &Variable) -> (String, usize) {
     let name = variable.plain_name();
     let of_cice = SUFFIXES.iter().zip(1..).find_map(|(suffix, stream)| {
         Some((name.strip_suffix(suffix).filter(|it| OF_CICE.contains(it))?, stream))
     });
-    let of_ecmwf = name.strip_prefix("avg_").map(|rest| (rest, STREAMS - 1));
-    let (stem, stream) = of_cice.or(of_ecmwf).unwrap_or((&name, 0));
+    let mean =
+        ["avg_", "timedaily_avg_", "timemonthly_avg_"].iter().find_map(|it| name.strip_prefix(it));
+    let (stem, stream) = of_cice.or(mean.map(|rest| (rest, STREAMS - 1))).unwrap_or((&name, 0));
     (stem.to_owned(), stream)
 }
 
@@ -94,7 +95,10 @@ pub fn is_per_cell(variable: &Variable, quantity: Quantity) -> Option<bool> {
         (Some(AreaMean::Sea), _) => Some(true),
         (None, Quantity::Thickness | Quantity::Volume) => {
             let is_volume = phrases.iter().any(|phrase| words.contains(phrase))
-                || is_named(variable, &["sivol", "sivolu", "siheff", "heff", "volume"])
+                || is_named(
+                    variable,
+                    &["sivol", "sivolu", "siheff", "heff", "volume", "m_ice", "icevolumecell"],
+                )
                 || is_mass(variable);
             let is_thickness = words.contains("thickness") || name.contains("thic");
             (is_volume || is_thickness).then_some(is_volume)

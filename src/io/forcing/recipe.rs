@@ -210,6 +210,12 @@ fn check(quantity: Quantity, hints: &Hints) -> Result<()> {
             ["takes one number", "takes two numbers"][quantity.components() - 1].into(),
         );
     }
+    if source
+        .pole
+        .is_some_and(|[x, y]| !(x.abs() <= 360.0 && y.abs() <= 90.0 && quantity.variables() == 2))
+    {
+        return refuse("pole", "is for vectors, and takes a longitude and a latitude".into());
+    }
     if source.reach.is_some_and(|reach| reach.is_nan() || reach < 0.0) {
         return refuse("reach", "must be a distance in m".into());
     }
@@ -227,6 +233,19 @@ fn frame([u, v]: [&Field; 2], quantity: Quantity, hints: &Hints) -> Result<(Fram
     let is_staggered = mesh.shape != other.shape || [[0, 0], middle].into_iter().any(differs);
     let (names, key) = (find::names(&[&u.variable, &v.variable]), hints.key("frame"));
     let [stated, implied] = find::frames(&u.variable, quantity);
+    if let Some(points) = mesh.scatter() {
+        return match (hints.source.frame, hints.source.pole, &points.doubt) {
+            (Some(Frame::Geographic), Some(_), _) => Err(Error::case(format!(
+                "{key} says that {names} are truly east and north, so give no {}.",
+                hints.key("pole")
+            ))),
+            (_, Some(_), _) => Ok((Frame::Grid, false)),
+            (None | Some(Frame::Grid), None, Some(doubt)) => {
+                Err(Error::file(format!("{names}: {doubt}")))
+            }
+            _ => Ok((Frame::Geographic, false)),
+        };
+    }
     let frame = match (hints.source.frame, stated.or(implied)) {
         (Some(given), _) => given,
         _ if mesh.is_aligned() => Frame::Geographic,

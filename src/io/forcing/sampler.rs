@@ -77,7 +77,8 @@ impl Sampler {
         hints: &Hints,
     ) -> Result<Self, String> {
         let source = hints.source;
-        let stencils = locate(&mesh, targets);
+        let metre = if targets.geographic { 1.0 / EARTH_RADIUS } else { 1.0 };
+        let stencils = locate(&mesh, targets, source.reach.map(|it| it * metre));
         let outside = targets.ranks.tally(stencils.iter().filter(|it| it.is_none()).count());
         let all = targets.ranks.tally(stencils.len());
         let first_outside =
@@ -87,6 +88,8 @@ impl Sampler {
                 .map(|node| describe(mesh.place(node), mesh.is_geographic()));
             let (place, span) = (targets.describe(target), format!("runs from {first} to {last}"));
             Err(match targets.is_probe {
+true if mesh.scatter().is_some() => format!("{place} is outside the file's mesh."),
+false if mesh.scatter().is_some() => format!("{outside} of the {all} sea cells are outside the file's mesh, the first at {place}. Narrow grid.region, take the nearest value within {} (m), or give those cells a value with {}.", hints.key("reach"), hints.key("fill")),
                 true => format!("{place} is outside the file's grid, which {span}."),
                 false => format!(
                     "{outside} of the {all} sea cells are outside the file's grid, the first at \
@@ -96,9 +99,13 @@ impl Sampler {
                 ),
             })
         }))?;
-        let metre = if targets.geographic { 1.0 / EARTH_RADIUS } else { 1.0 };
+
         let lap = mesh.lap();
         let mut marks = [lap.unwrap_or(mesh.shape[0]), mesh.shape[1]].map(Marks::new);
+        if mesh.scatter().is_some() {
+            // Points that are near each other may lie anywhere in the arrays.
+            marks.iter_mut().for_each(|it| it.mark(0, usize::MAX, false));
+        }
         let mut own = marks.clone();
         let mut reaches = vec![0.0; stencils.len()];
         let mut last: Option<(Node, [f64; 2])> = None;
@@ -156,7 +163,7 @@ impl Sampler {
         match self.part {
             Part::Scalar => Vec::new(),
             Part::Component { axis, frame: Frame::Grid, .. }
-                if self.is_own_grid(stencils, targets) =>
+                if self.mesh.scatter().is_none() && self.is_own_grid(stencils, targets) =>
             {
                 let unit = from_fn(|k| if k == axis { self.mesh.sense[axis] } else { 0.0 });
                 vec![[unit; 4]; stencils.len()]

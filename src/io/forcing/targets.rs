@@ -38,7 +38,7 @@ impl Targets {
             let east = axes.map(|axis| axis[0] * east[0] + axis[1] * east[1]);
             Target {
                 cell: cell as u32,
-                number: grid.number(cell) as u32,
+                number: grid.place(cell) as u32,
                 place: grid.coordinates(cell),
                 east,
             }

@@ -1,10 +1,10 @@
-//! `fields.nc`: fields on (time, y, x).
+//! `fields.nc`: fields on (time, y, x), or on time and the cells of a mesh.
 
 use std::path::Path;
 
-use netcdf::{FileMut, Options};
+use netcdf::{FileMut, Options, VariableMut};
 
-use super::{About, FILL, Records, Variable};
+use super::{About, FILL, Records, Variable, ugrid};
 use crate::Result;
 use crate::config::fields::{Field, Output};
 use crate::mesh::Mesh;
@@ -13,6 +13,7 @@ pub struct FieldsFile {
     records: Records,
     /// Where a field is left as fill.
     dry: Vec<bool>,
+    is_on_mesh: bool,
 }
 
 const AXES: [Variable; 2] = [
@@ -53,7 +54,7 @@ enum Values<'a> {
 
 /// On the first rank, the x of each column and y of each row, if the grid is flat and has such.
 fn lines(grid: &Mesh) -> Result<Option<[Vec<f64>; 2]>> {
-    if grid.is_geographic() {
+    if grid.is_geographic() || grid.polygons().is_some() {
         return Ok(None);
     }
     let ([mut columns, mut rows], mut is_bent) = ([Vec::new(), Vec::new()], false);
@@ -84,7 +85,9 @@ fn coordinates<'a>(grid: &'a Mesh) -> Result<Vec<Coordinate<'a>>> {
     };
     let mut all = Vec::new();
     for (axis, count) in [grid.nx(), grid.ny()].into_iter().enumerate() {
-        all.push(line(INDICES[axis], axis, (0..count).map(|k| k as f64).collect()));
+        if grid.polygons().is_none() {
+            all.push(line(INDICES[axis], axis, (0..count).map(|k| k as f64).collect()));
+        }
         all.push(map(PLANE[axis], Box::new(move |cell| grid.centre(cell)[axis])));
         if grid.is_geographic() {
             all.push(map(SPHERE[axis], Box::new(move |cell| grid.coordinates(cell)[axis])));
@@ -93,14 +96,30 @@ fn coordinates<'a>(grid: &'a Mesh) -> Result<Vec<Coordinate<'a>>> {
     Ok(all)
 }
 
+fn has_bounds(grid: &Mesh) -> bool {
+    grid.is_geographic() && grid.polygons().is_none()
+}
+
 fn define(
     file: &mut FileMut,
     grid: &Mesh,
     coordinates: &[Coordinate],
     fields: &[Variable],
 ) -> netcdf::Result<()> {
-    file.add_dimension("y", grid.ny())?;
-    file.add_dimension("x", grid.nx())?;
+    let mesh = grid.polygons().and_then(|it| it.whole.as_ref());
+    let map = mesh.map_or(vec!["y", "x"], |it| vec![ugrid::dimension(it.cells)]);
+    let locate = |variable: &mut VariableMut| {
+        if grid.is_geographic() {
+            variable.put_attribute("coordinates", "longitude latitude")?;
+        }
+        mesh.map_or(Ok(()), |it| ugrid::locate(variable, it.cells))
+    };
+    if let Some(mesh) = mesh {
+        ugrid::define(file, mesh)?;
+    } else {
+        file.add_dimension("y", grid.ny())?;
+        file.add_dimension("x", grid.nx())?;
+    }
     if let Some([longitude, latitude]) = grid.plane().map(|plane| plane.origin()) {
         file.add_attribute("plane_longitude", longitude)?;
         file.add_attribute("plane_latitude", latitude)?;
@@ -111,7 +130,7 @@ fn define(
     for Coordinate { variable, values } in coordinates {
         let mut defined = match *values {
             Values::Line(axis, _) => variable.define(file, &[["x", "y"][axis]]),
-            Values::Map(..) => variable.define(file, &["y", "x"]),
+            Values::Map(..) => variable.define(file, &map),
         }?;
         if variable.standard_name.starts_with("projection") {
             defined.put_attribute("axis", variable.name.to_uppercase())?;
@@ -119,32 +138,30 @@ fn define(
         if variable.name.starts_with("plane") && grid.is_geographic() {
             defined.put_attribute("coordinates", "longitude latitude")?;
         }
-        if let Some(axis) = SPHERE.iter().position(|known| known.name == variable.name) {
+        if let Some(axis) =
+            SPHERE.iter().position(|known| known.name == variable.name).filter(|_| has_bounds(grid))
+        {
             defined.put_attribute("bounds", BOUNDS[axis])?;
         }
         if let Values::Map(_, true) = values {
             defined.set_fill_value(FILL)?;
         }
     }
-    if grid.is_geographic() {
+    if has_bounds(grid) {
         file.add_dimension("corner", 4)?;
         for name in BOUNDS {
             file.add_variable::<f64>(name, &["y", "x", "corner"])?;
         }
     }
-    let mut mask = file.add_variable::<i8>("mask", &["y", "x"])?;
+    let mut mask = file.add_variable::<i8>("mask", &map)?;
     mask.put_attribute("long_name", "what the cell is to the ice")?;
     mask.put_attribute("flag_values", vec![0i8, 1, 2])?;
     mask.put_attribute("flag_meanings", "land sea outside_or_duplicate")?;
-    if grid.is_geographic() {
-        mask.put_attribute("coordinates", "longitude latitude")?;
-    }
+    locate(&mut mask)?;
     for field in fields {
-        let mut variable = field.define(file, &["time", "y", "x"])?;
+        let mut variable = field.define(file, &[&["time"], &map[..]].concat())?;
         variable.set_fill_value(FILL)?;
-        if grid.is_geographic() {
-            variable.put_attribute("coordinates", "longitude latitude")?;
-        }
+        locate(&mut variable)?;
     }
     Ok(())
 }
@@ -160,9 +177,11 @@ fn put_cells<const N: usize>(
     let filled =
         |cell: usize| values(cell).map(|value| if value.is_finite() { value } else { FILL });
     grid.visit_rows(filled, |band| {
-        rows = rows.end..rows.end + band.len() / grid.nx();
-        let extents = [rows.clone(), 0..grid.nx(), 0..N];
-        let extents = &extents[..if N == 1 { 2 } else { 3 }];
+        let width = if grid.polygons().is_some() { 1 } else { grid.nx() };
+        rows = rows.end..rows.end + band.len() / width;
+        let extents = [rows.clone(), 0..width, 0..N];
+        let extents =
+            &extents[..if grid.polygons().is_some() { 1 } else { 2 + usize::from(N > 1) }];
         records.as_mut().map_or(Ok(()), |file| file.put(name, band.as_flattened(), extents))
     })
 }
@@ -182,6 +201,8 @@ impl FieldsFile {
             })
         };
         let mut records = ranks.agree((ranks.index() == 0).then(create).transpose())?;
+        let mesh = records.as_mut().zip(grid.polygons().and_then(|it| it.whole.as_ref()));
+        ranks.agree(mesh.map_or(Ok(()), |(file, mesh)| ugrid::put(file, mesh)))?;
         for Coordinate { variable: Variable { name, .. }, values } in &coordinates {
             match values {
                 Values::Line(_, all) => {
@@ -190,7 +211,7 @@ impl FieldsFile {
                 Values::Map(value, _) => put_cells(&mut records, grid, name, |cell| [value(cell)]),
             }?;
         }
-        for (axis, name) in BOUNDS.into_iter().enumerate().filter(|_| grid.is_geographic()) {
+        for (axis, name) in BOUNDS.into_iter().enumerate().filter(|_| has_bounds(grid)) {
             put_cells(&mut records, grid, name, |it| {
                 grid.geographic_corners(it).map(|at| at[axis])
             })?;
@@ -199,7 +220,7 @@ impl FieldsFile {
             |cell| if grid.is_sea(cell) { 1.0 } else { 2.0 * f64::from(!grid.is_land(cell)) };
         put_cells(&mut records, grid, "mask", |cell| [code(cell)])?;
         let dry = grid.whole(code).into_iter().map(|code| code != 1.0).collect();
-        Ok(records.map(|records| Self { records, dry }))
+        Ok(records.map(|records| Self { records, dry, is_on_mesh: grid.polygons().is_some() }))
     }
 
     /// Writes a field of the record in hand. Only sea cells get values, and a duplicate does not,
@@ -210,7 +231,10 @@ impl FieldsFile {
             .zip(&self.dry)
             .filter(|(_, dry)| **dry)
             .for_each(|(value, _)| *value = FILL);
-        self.records.put(name, &values, (self.records.finished, .., ..))
+        match self.is_on_mesh {
+            true => self.records.put(name, &values, (self.records.finished, ..)),
+            false => self.records.put(name, &values, (self.records.finished, .., ..)),
+        }
     }
 
     /// Ends a record whose means are over the last so many seconds.

@@ -4,6 +4,7 @@ mod bonds;
 mod fields;
 mod grains;
 pub mod sample;
+mod ugrid;
 
 use std::path::{Path, PathBuf};
 

@@ -5,10 +5,10 @@
 use super::lattice::{Lattice, Point};
 use super::layout::{Component, Frame, HostReal, Layout};
 use crate::mesh::Mesh;
+use crate::mesh::Through;
 use crate::mesh::cell_map::CellMap;
-use crate::mesh::crossing::Through;
 use crate::mesh::decomposition::routes::Routes;
-use crate::mesh::mask::Spot;
+use crate::mesh::structured::steps::Spot;
 use crate::mesh::vector::{dot, scaled};
 
 /// How values at centres are carried to faces or corners.
@@ -34,6 +34,8 @@ pub enum Cells {
     Sides(Through),
     /// Outward speeds at the sides, for faces or corners.
     Speeds(Through),
+    /// On a mesh, both components at each corner or at each side.
+    OnRim([Through; 2]),
 }
 
 impl Cells {
@@ -43,17 +45,21 @@ impl Cells {
             Self::Scalars(values) => routes.spread(values),
             Self::Vectors(values, _) => routes.spread(values),
             Self::Tensors(values, _) => routes.spread(values),
-            Self::Sides(values) | Self::Speeds(values) => routes.spread(values),
+            Self::Sides(values) | Self::Speeds(values) => values.spread(routes),
+            Self::OnRim(both) => both.iter_mut().for_each(|it| it.spread(routes)),
         }
     }
 
-    fn is_clear(&self, mesh: &Mesh, cell: usize) -> bool {
-        match self {
-            Self::Scalars(values) => mesh.host.is_clear(cell, values),
-            Self::Vectors(values, _) => mesh.host.is_clear(cell, values),
-            Self::Tensors(values, _) => mesh.host.is_clear(cell, values),
-            Self::Sides(values) | Self::Speeds(values) => mesh.host.is_clear(cell, values),
-        }
+    /// Whether it is blank on a cell's patch, which lies under a tile, and all around it.
+    pub(super) fn is_clear(&self, mesh: &Mesh, cell: usize) -> bool {
+        !mesh.host.around(cell).any(|slot| match self {
+            Self::Scalars(values) => values.page(slot).is_some(),
+            Self::Vectors(values, _) => values.page(slot).is_some(),
+            Self::Tensors(values, _) => values.page(slot).is_some(),
+            Self::Sides(values) | Self::Speeds(values) | Self::OnRim([values, _]) => {
+                values.has(slot)
+            }
+        })
     }
 }
 
@@ -67,6 +73,9 @@ impl Layout {
         field: &Cells,
         out: &mut [T],
     ) {
+        if mesh.polygons().is_some() {
+            return self.export_points(mesh, component, field, out);
+        }
         let lattice = Lattice::new(mesh, *self, component);
         for run in mesh.patches.runs(mesh.tiles()) {
             let is_clear = field.is_clear(mesh, run.cell);
@@ -112,6 +121,7 @@ impl Layout {
             Cells::Sides(through) | Cells::Speeds(through) => {
                 mesh.through_centre(through, given, axis)
             }
+            Cells::OnRim(_) => unreachable!("it is made for other points"),
             Cells::Tensors(tensors, [i, j]) => {
                 let ([xx, yy, xy], frame) = (tensors[cell], mesh.frame(self.frame, cell));
                 dot(frame[*i], [dot([xx, xy], frame[*j]), dot([xy, yy], frame[*j])])

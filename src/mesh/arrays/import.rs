@@ -22,7 +22,7 @@ pub struct Expected<'a> {
 
 impl Expected<'_> {
     #[cold]
-    fn refuse(&self, value: f64, cell: &str, is_centred: bool) -> Error {
+    pub fn refuse(&self, value: f64, cell: &str, is_centred: bool) -> Error {
         let Self { name, range: [low, high], units, .. } = self;
         let place = if is_centred { "in" } else { "at a wet point beside" };
         Error::argument(match is_value(value) {
@@ -64,6 +64,9 @@ impl Layout {
         field: Expected,
         values: &[T],
     ) -> Result<Raw> {
+        if mesh.polygons().is_some() {
+            return self.gather_points(mesh, field, values);
+        }
         let (lattice, [low, high]) = (Lattice::new(mesh, *self, field.component), field.range);
         let (mut raw, mut refusal, is_centred) = (Raw::default(), None, lattice.is_centred());
         for run in mesh.patches.runs(mesh.tiles()) {
@@ -71,7 +74,8 @@ impl Layout {
                 let slot = first / PATCH;
                 let Some(mask) = mesh.mask.page(slot) else { return };
                 let (bit, is_own) = (lattice.wet_bit(point), point == lattice.own());
-                let copies = &mut raw.page_mut(slot)[raw_index(first % PATCH, point)..][..length];
+                let copies =
+                    &mut raw.points.page_mut(slot)[raw_index(first % PATCH, point)..][..length];
                 let given = mask[first % PATCH..].iter().zip(&values[offset..][..length]);
                 let is_plain =
                     |flags: &Flags| flags.kind == Kind::Sea && (is_centred || flags.wet & bit != 0);
@@ -105,15 +109,21 @@ impl Layout {
     /// Brings what the ranks have gathered to the owners of its cells, and to their neighbours if
     /// those need it. All ranks call together.
     pub(crate) fn send(&self, mesh: &Mesh, component: Component, raw: &mut Raw) {
-        mesh.host().collect(raw, |own, more| own + more);
+        mesh.host().collect(&mut raw.points, |own, more| own + more);
+        if mesh.polygons().is_some() {
+            mesh.host().collect(&mut raw.vectors, |own, more| own + more);
+        }
         if self.staggered(component) != [false, false] {
-            mesh.rim().spread(raw);
+            mesh.rim().spread(&mut raw.points);
         }
     }
 
     /// The length of an array of all points of the grid, each way with both bounding ones.
     #[cfg(any(test, feature = "netcdf"))]
     pub(crate) fn raw_len(&self, mesh: &Mesh, component: Component) -> usize {
+        if mesh.polygons().is_some() {
+            return mesh.len() * width_on_mesh(component);
+        }
         let [sx, sy] = self.staggered(component).map(usize::from);
         (mesh.nx() + sx) * (mesh.ny() + sy)
     }
@@ -121,6 +131,18 @@ impl Layout {
     /// On the first rank, such an array of a field. All ranks call together.
     #[cfg(any(test, feature = "netcdf"))]
     pub(crate) fn whole_raw(&self, mesh: &Mesh, component: Component, raw: &Raw) -> Vec<f64> {
+        if mesh.polygons().is_some() {
+            let part = |axis: usize| {
+                mesh.whole(|cell| {
+                    if component == Component::Scalar {
+                        scalar(raw, cell)
+                    } else {
+                        raw.vectors[cell][axis]
+                    }
+                })
+            };
+            return (0..width_on_mesh(component)).flat_map(part).collect();
+        }
         let (lattice, is_first) = (Lattice::new(mesh, *self, component), mesh.ranks().index() == 0);
         let mut all = vec![0.0; if is_first { self.raw_len(mesh, component) } else { 0 }];
         let width = mesh.nx() + usize::from(lattice.staggered[0]);
@@ -128,7 +150,7 @@ impl Layout {
             let mut row = [f64::NAN; 4];
             lattice
                 .supplied(cell)
-                .for_each(|it| row[(2 * it[1] + it[0]) as usize] = raw[raw_index(cell, it)]);
+                .for_each(|it| row[(2 * it[1] + it[0]) as usize] = raw.points[raw_index(cell, it)]);
             row
         };
         let mut numbers = 0..;
@@ -153,13 +175,22 @@ impl Layout {
         raw: &mut Raw,
         (place, value): (usize, f64),
     ) {
+        if mesh.polygons().is_some() {
+            return match mesh.own_at(place % mesh.len()) {
+                Some(cell) if component == Component::Scalar => {
+                    raw.points[raw_index(cell, [0, 0])] = value
+                }
+                Some(cell) => raw.vectors[cell][place / mesh.len()] = value,
+                None => {}
+            };
+        }
         let lattice = Lattice::new(mesh, *self, component);
         let width = mesh.nx() + usize::from(lattice.staggered[0]);
         let at = [place % width, place / width].map(|k| k as isize);
         let index =
             [0, 1].map(|k| (at[k] - lattice.own()[k]).clamp(0, mesh.patches.size[k] as isize - 1));
         if let Some(cell) = mesh.patches.find(index).filter(|&cell| mesh.is_own(cell)) {
-            raw[raw_index(cell, [at[0] - index[0], at[1] - index[1]])] = value;
+            raw.points[raw_index(cell, [at[0] - index[0], at[1] - index[1]])] = value;
         }
     }
 
@@ -168,6 +199,9 @@ impl Layout {
     /// A centre takes the mean of its wet points only, so land does not slow the flow beside it.
     /// A component with no wet point is zero.
     pub(crate) fn to_plane(self, mesh: &Mesh, raw: [&Raw; 2], cell: usize) -> [f64; 2] {
+        if mesh.polygons().is_some() {
+            return along(raw[0].vectors[cell], 1.0, raw[1].vectors[cell]);
+        }
         let lattices = [Component::X, Component::Y].map(|part| Lattice::new(mesh, self, part));
         if lattices[0].has_own_directions() {
             return fit(lattices, raw, cell).unwrap_or_else(|| {
@@ -182,9 +216,15 @@ impl Layout {
     }
 }
 
+/// How many numbers a cell of a mesh keeps of an array.
+#[cfg(any(test, feature = "netcdf"))]
+fn width_on_mesh(component: Component) -> usize {
+    if component == Component::Scalar { 1 } else { 2 }
+}
+
 /// A scalar's value in a cell.
 pub fn scalar(raw: &Raw, cell: usize) -> f64 {
-    raw[raw_index(cell, [0, 0])]
+    raw.points[raw_index(cell, [0, 0])]
 }
 
 fn centre_value(lattice: Lattice, raw: &Raw, cell: usize) -> f64 {
@@ -192,9 +232,10 @@ fn centre_value(lattice: Lattice, raw: &Raw, cell: usize) -> f64 {
         return scalar(raw, cell);
     }
     if let Some([before, after]) = lattice.inner_faces(cell) {
-        return 0.5 * (raw[before] + raw[after]);
+        return 0.5 * (raw.points[before] + raw.points[after]);
     }
-    let add = |(sum, count), it: Held| (sum + raw[raw_index(it.cell, it.point)], count + 1.0);
+    let add =
+        |(sum, count), it: Held| (sum + raw.points[raw_index(it.cell, it.point)], count + 1.0);
     let (sum, count) = lattice.wet_points(cell).fold((0.0, 0.0), add);
     sum / f64::max(count, 1.0)
 }
@@ -206,7 +247,7 @@ fn fit(lattices: [Lattice; 2], raw: [&Raw; 2], cell: usize) -> Option<[f64; 2]> 
         for Held { lattice, cell, point } in lattice.wet_points(cell) {
             let Some(direction) = lattice.direction(cell, point) else { continue };
             normal = [0, 1].map(|row| along(normal[row], direction[row], direction));
-            load = along(load, raw[lattice.axis()][raw_index(cell, point)], direction);
+            load = along(load, raw[lattice.axis()].points[raw_index(cell, point)], direction);
             counts[k] += 1.0;
         }
     }

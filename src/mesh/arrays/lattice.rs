@@ -6,7 +6,7 @@ use super::layout::{Component, Frame, Indexing, Layout};
 use crate::mesh::Mesh;
 use crate::mesh::cell_map::CellMap;
 use crate::mesh::decomposition::patches::{PATCH, Run, SIDE};
-use crate::mesh::mask::Spot;
+use crate::mesh::structured::steps::Spot;
 use crate::mesh::structured::topology::{CORNERS, turned};
 use crate::mesh::vector::{along, dot, left, mean, scaled, unit};
 
@@ -17,7 +17,12 @@ const RAW_PATCH: usize = (SIDE + 1) * (SIDE + 1);
 
 /// A host's values at its own points, without land and halos. Each lies with the cell that
 /// supplies it, which is the one that has its index, or else the nearest at an edge of the grid.
-pub type Raw = CellMap<f64, RAW_PATCH>;
+#[derive(Clone, Debug, Default)]
+pub struct Raw {
+    pub points: CellMap<f64, RAW_PATCH>,
+    /// On a mesh, what a component adds to each cell's vector in the plane.
+    pub vectors: CellMap<[f64; 2]>,
+}
 
 /// A point on the rim of a cell: along a staggered axis 0 before it or 1 after it, and else 0.
 pub type Point = [isize; 2];
@@ -108,7 +113,7 @@ impl<'a> Lattice<'a> {
         };
         let x = self.span(0, [at[0] == 0, at[0] + run.length == size[0]]);
         let y = self.span(1, [at[1] == 0, at[1] + 1 == size[1]]);
-        let [width, height] = self.layout.block_shape(tiles, self.component);
+        let [width, height] = self.layout.block_shape(self.mesh, self.component);
         for (a, b) in (y[0]..=y[1]).flat_map(|b| (x[0]..=x[1]).map(move |a| (a, b))) {
             let (skipped, length) = match a - self.own()[0] {
                 0 => (0, run.length),

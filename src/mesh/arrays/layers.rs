@@ -9,8 +9,26 @@ use crate::mesh::structured::spec::is_value;
 use crate::{Error, Result};
 
 impl Layout {
-    /// Each run of the host's cells, with its place in one layer.
-    fn scalar_runs(&self, mesh: &Mesh) -> Vec<(Run, usize)> {
+    /// Each run of the host's cells, with its place in one layer. The halo of a mesh is written,
+    /// but not `read`.
+    fn scalar_runs(&self, mesh: &Mesh, read: bool) -> Vec<(Run, usize)> {
+        if let Some(all) = mesh.polygons() {
+            let run = |index: usize| {
+                (
+                    Run {
+                        tile: 0,
+                        cell: all.host.cells[index] as usize,
+                        at: [index, 0],
+                        length: 1,
+                    },
+                    index,
+                )
+            };
+            return (0..all.host.cells.len())
+                .filter(|&index| !read || all.host.is_owned[index])
+                .map(run)
+                .collect();
+        }
         let (lattice, mut all) = (Lattice::new(mesh, *self, Component::Scalar), Vec::new());
         for run in mesh.patches.runs(mesh.tiles()) {
             lattice.visit(run, false, |_, _, offset, _| all.push((run, offset)));
@@ -27,7 +45,7 @@ impl Layout {
         values: &[T],
         bears: impl Fn(usize) -> bool,
     ) -> Result<()> {
-        let (runs, length) = (self.scalar_runs(mesh), self.length(mesh.tiles(), Component::Scalar));
+        let (runs, length) = (self.scalar_runs(mesh, true), self.length(mesh, Component::Scalar));
         for (layer, values) in values.chunks(length.max(1)).enumerate() {
             let least = if bears(layer) { 0.0 } else { f64::MIN };
             let is_value = |value: f64| is_value(value) & (value >= least);
@@ -64,9 +82,9 @@ impl Layout {
         values: &[T],
         numbers: &[usize],
     ) -> CellMap<[f64; L]> {
-        let length = self.length(mesh.tiles(), Component::Scalar).max(1);
+        let length = self.length(mesh, Component::Scalar).max(1);
         let mut all = CellMap::filled([0.0; L]);
-        for (run, offset) in self.scalar_runs(mesh) {
+        for (run, offset) in self.scalar_runs(mesh, true) {
             for (cell, place) in (run.cell..).zip(offset..offset + run.length) {
                 if marked[cell] > 0.0 {
                     let layers = all[cell].iter_mut().zip(numbers);
@@ -88,9 +106,9 @@ impl Layout {
         mut all: CellMap<[f64; L]>,
         (values, numbers): (&mut [T], &[usize]),
     ) {
-        let length = self.length(mesh.tiles(), Component::Scalar).max(1);
+        let length = self.length(mesh, Component::Scalar).max(1);
         mesh.host().spread(&mut all);
-        for (run, offset) in self.scalar_runs(mesh) {
+        for (run, offset) in self.scalar_runs(mesh, false) {
             for (cell, place) in (run.cell..).zip(offset..offset + run.length) {
                 let cell = mesh.twin(cell);
                 if marked[cell] > 0.0 {

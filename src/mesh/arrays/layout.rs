@@ -1,11 +1,11 @@
 //! How a host arranges its arrays.
 
 use crate::mesh::Mesh;
-use crate::mesh::decomposition::tiles::Tiles;
 use crate::mesh::vector::{along, left, scaled};
 use crate::{Error, Result};
 
-/// Where the components of a vector are held, in Arakawa's terms. Scalars are always at centres.
+/// Where the components of a vector are held, on a grid in Arakawa's terms. Scalars are always at
+/// the centres of cells.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Points {
@@ -16,6 +16,12 @@ pub enum Points {
     B,
     /// Each on the face that it crosses.
     C,
+    /// On a mesh, both at each node.
+    Nodes,
+    /// On a mesh, both at the centre of each element.
+    Elements,
+    /// On a mesh, both at the middle of each edge.
+    Edges,
 }
 
 /// Which face or corner has the index of a cell.
@@ -110,14 +116,18 @@ impl Layout {
     }
 
     /// The lengths along x and y of a block of an array, halos included.
-    pub(crate) fn block_shape(&self, tiles: &Tiles, component: Component) -> [usize; 2] {
-        let extra = self.extra(component);
+    pub(crate) fn block_shape(&self, mesh: &Mesh, component: Component) -> [usize; 2] {
+        if let Some(all) = mesh.polygons() {
+            return [self.count_points(all, component), 1];
+        }
+        let (tiles, extra) = (mesh.tiles(), self.extra(component));
         [tiles.block[0].saturating_add(extra[0]), tiles.block[1].saturating_add(extra[1])]
     }
 
     pub(crate) fn staggered(&self, component: Component) -> [bool; 2] {
         match (self.points, component) {
-            (Points::A, _) | (_, Component::Scalar) => [false, false],
+            (Points::A | Points::Nodes | Points::Elements | Points::Edges, _)
+            | (_, Component::Scalar) => [false, false],
             (Points::B, _) => [true, true],
             (Points::C, Component::X) => [true, false],
             (Points::C, Component::Y) => [false, true],
@@ -125,26 +135,56 @@ impl Layout {
     }
 
     /// The length of an array, with all its blocks.
-    pub(crate) fn length(&self, tiles: &Tiles, component: Component) -> usize {
-        tiles.length(self.extra(component))
+    pub(crate) fn length(&self, mesh: &Mesh, component: Component) -> usize {
+        mesh.polygons().map_or_else(
+            || mesh.tiles().length(self.extra(component)),
+            |all| self.count_points(all, component),
+        )
+    }
+
+    /// Refuses an arrangement that has no meaning on a mesh.
+    pub(crate) fn check_on(&self, mesh: &Mesh) -> Result<()> {
+        let is_of_grid =
+            matches!(self.points, Points::B | Points::C) || self.halo != [0; 2] || self.symmetric;
+        match mesh.polygons() {
+            Some(_) if is_of_grid => Err(Error::argument(
+                "on a mesh vectors lie at nodes, elements or edges, and the halo is what it does not own",
+            )),
+            None if matches!(self.points, Points::Nodes | Points::Elements | Points::Edges) => {
+                Err(Error::argument("on a grid vectors lie at A, B or C points"))
+            }
+            _ => Ok(()),
+        }
     }
 
     /// Checks that an array has the length that it needs.
     pub(crate) fn check(
         &self,
-        tiles: &Tiles,
+        mesh: &Mesh,
         component: Component,
         field: &str,
         length: usize,
     ) -> Result<()> {
         let ([width, height], needed) =
-            (self.block_shape(tiles, component), self.length(tiles, component));
+            (self.block_shape(mesh, component), self.length(mesh, component));
         if length == needed {
             return Ok(());
         }
+        if let Some(all) = mesh.polygons() {
+            let each = match self.points {
+                _ if component == Component::Scalar => all.cells_on.name(),
+                Points::Nodes => "node",
+                Points::Elements => "element",
+                Points::Edges => "edge",
+                _ => all.cells_on.name(),
+            };
+            return Err(Error::argument(format!(
+                "{field} has {length} values, but needs {needed}: one for each {each}"
+            )));
+        }
         Err(Error::argument(format!(
             "{field} has {length} values, but needs {needed}: {}{width} by {height}, with any halos",
-            tiles.blocks_of()
+            mesh.tiles().blocks_of()
         )))
     }
 }

@@ -5,3 +5,5 @@ pub mod import;
 pub mod lattice;
 mod layers;
 pub mod layout;
+pub mod points;
+mod staggering;

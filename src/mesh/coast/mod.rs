@@ -11,16 +11,16 @@ use super::vector::{along, cross, difference, dot, scaled};
 use crate::parallel::columns::{Columns, columns};
 use stairs::Turn;
 
-/// A cell is a wedge if one side is shorter than this share of the opposite one.
-const WEDGE: f64 = 0.75;
-
 const TURNS: [Turn; 4] = [Turn::Left, Turn::Straight, Turn::Right, Turn::End];
 
 columns! {
     /// A side of a sea cell that is a wall.
     pub struct Wall {
-        /// Four times the number of the cell, and then which side it is.
+        /// The cell's place in the mesh's arrays times the most sides, and then which side it is.
         key: f64,
+        /// The number of the cell, and the rank that owns it.
+        number: f64,
+        rank: f64,
         /// That of the wall which follows it, or -1.
         next: f64,
         /// The way to that, by its place in [`TURNS`].
@@ -37,7 +37,7 @@ columns! {
 impl Wall {
     /// The number of its cell.
     pub fn cell(&self) -> usize {
-        self.key as usize / 4
+        self.number as usize
     }
 
     fn turn(&self) -> Turn {
@@ -52,7 +52,7 @@ pub struct Stretch {
     pub is_loop: bool,
 }
 
-/// The whole coast of a grid.
+/// The whole coast on the first rank, and none on the others.
 pub struct Coastline {
     /// In the order of their keys.
     pub walls: Vec<Wall>,
@@ -65,9 +65,9 @@ pub struct Coastline {
 impl Coastline {
     /// Stairs of any length of tread become a slope if it `slopes_all`. All ranks call together.
     pub fn new(mesh: &Mesh, slopes_all: bool) -> Self {
-        let own = mesh.sides(Beyond::Wall).map(|(cell, side)| mesh.wall(cell, side).row());
+        let own = mesh.sides_facing(Beyond::Wall).map(|(cell, side)| mesh.wall(cell, side).row());
         let mut walls: Vec<Wall> =
-            mesh.ranks().gather(own.collect()).into_iter().map(Wall::from_row).collect();
+            mesh.ranks().gather_on_first(own.collect()).into_iter().map(Wall::from_row).collect();
         walls.sort_unstable_by(|a, b| a.key.total_cmp(&b.key));
         let (shifts, handedness) = (vec![[[0.0; 2]; 2]; walls.len()], mesh.lie.handedness);
         let mut coast = Self { walls, shifts, stretches: Vec::new(), handedness };
@@ -156,33 +156,34 @@ impl Coastline {
 }
 
 impl Mesh {
-    /// Whether a cell narrows so fast, as beside a pole, that its sides tell nothing of a slope.
-    fn is_wedge(&self, cell: usize) -> bool {
-        let lengths = [0, 1, 2, 3].map(|side| self.face(cell, side).1);
-        (0..4).any(|side| lengths[side] < WEDGE * lengths[(side + 2) % 4])
-    }
-
     /// Turns through the sea about the end of a wall, until the next wall.
     fn wall(&self, mut cell: usize, mut side: usize) -> Wall {
-        let key = |cell: usize, side: usize| (4 * self.number(cell) + side) as f64;
+        let key = |cell: usize, side: usize| (self.most_sides() * self.place(cell) + side) as f64;
+        let after = |cell: usize, side: usize| (side + 1) % self.sides(cell).len();
+        let ([start, end], [_, onward]) =
+            (self.ends(cell, side), self.ends(cell, after(cell, side)));
         let mut wall = Wall {
             key: key(cell, side),
+            number: self.number(cell) as f64,
+            rank: self.ranks().index() as f64,
             next: -1.0,
             turn: Turn::End as u8 as f64,
             crosses_seam: 0.0,
-            corners: [0, 1, 2].map(|k| self.quad(cell).0[(side + k) % 4]),
+            corners: [start, end, onward],
             area: self.cell_area(cell),
         };
-        let mut turn = if self.is_wedge(cell) { Turn::End } else { Turn::Left };
+        // Only the coast of a grid has stairs.
+        let mut turn =
+            if self.polygons().is_some() || self.is_wedge(cell) { Turn::End } else { Turn::Left };
         loop {
-            side = (side + 1) % 4;
+            side = after(cell, side);
             match self.beyond(cell, side) {
                 Beyond::Wall => {
                     return Wall { next: key(cell, side), turn: turn as u8 as f64, ..wall };
                 }
                 Beyond::Pole => turn = Turn::End,
                 Beyond::Sea(next) => {
-                    (cell, side) = (next.cell, (side + 2 + next.turn) % 4);
+                    (cell, side) = (next.cell, next.side);
                     wall.crosses_seam += f64::from(next.laps != [0, 0]);
                     turn = TURNS[(turn as usize + 1).min(3)];
                 }

@@ -2,7 +2,8 @@
 //!
 //! A patch that is held has a slot, and a cell is known by that slot and its place in the patch. So
 //! a cell means something on one rank only. Its number, which counts along the rows of the whole
-//! grid, is the same on all.
+//! grid, is the same on all. The cells of any other mesh are numbered along a curve that fills the
+//! plane, and laid out here in rows as long as a patch is wide, so each patch is one stretch of it.
 
 use std::collections::BTreeSet;
 
@@ -48,19 +49,29 @@ pub struct Patches {
 impl Patches {
     /// Gives each patch to the rank whose tile has the most of it. All ranks call together.
     pub fn new(size: [usize; 2], tiles: &Tiles, ranks: &Ranks) -> Self {
+        let across = size[0].div_ceil(SIDE);
+        let parts = tiles.list.iter().flat_map(|tile| tile.patches());
+        Self::claimed(
+            size,
+            parts.map(|([i, j], part)| (j * across + i, part.size[0] * part.size[1])),
+            ranks,
+        )
+    }
+
+    /// Gives each patch to the rank that claims the most of its cells. All ranks call together.
+    pub fn claimed(
+        size: [usize; 2],
+        own: impl Iterator<Item = (usize, usize)>,
+        ranks: &Ranks,
+    ) -> Self {
         let [across, up] = size.map(|cells| cells.div_ceil(SIDE));
-        let row = |&Tile { origin: [i, j], size: [width, height] }: &Tile| {
-            [ranks.index(), i, j, width, height].map(|number| number as f64)
-        };
         // Land that is in no tile is dealt round.
         let mut claims: Vec<_> = (0..across * up).map(|it| (0, it % ranks.count())).collect();
-        for row in ranks.gather(tiles.list.iter().map(row).collect()) {
-            let [rank, i, j, width, height] = row.map(|number| number as usize);
-            for ([column, row], part) in (Tile { origin: [i, j], size: [width, height] }).patches()
-            {
-                let claim = &mut claims[row * across + column];
-                *claim = (part.size[0] * part.size[1], rank).max(*claim);
-            }
+        let rows = own.map(|(patch, cells)| [patch, cells, ranks.index()].map(|it| it as f64));
+        for [patch, cells, rank] in
+            ranks.gather(rows.collect()).into_iter().map(|row| row.map(|it| it as usize))
+        {
+            claims[patch] = (cells, rank).max(claims[patch]);
         }
         let owners: Vec<u32> = claims.into_iter().map(|(_, rank)| rank as u32).collect();
         let own: BTreeSet<usize> =

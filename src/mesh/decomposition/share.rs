@@ -5,7 +5,7 @@
 
 use std::collections::BTreeSet;
 
-use super::patches::{PATCH, SIDE};
+use super::patches::{PATCH, Patches};
 use super::routes::Routes;
 use super::tiles::Tiles;
 use crate::Result;
@@ -26,12 +26,32 @@ pub struct Move<T> {
 }
 
 /// The host's tiles on this rank.
+#[derive(Default)]
 pub struct Host {
     pub tiles: Tiles,
     /// To the patches under them and around those.
     pub routes: Routes,
     /// For the slot of each patch under them, the slots of it and those around it.
     pub rings: Vec<Vec<u32>>,
+}
+
+impl Host {
+    /// `under` has each patch that the host's arrays lie on, with it and those around it.
+    pub fn new(patches: &mut Patches, tiles: Tiles, under: Vec<(usize, BTreeSet<usize>)>) -> Self {
+        let all = under.iter().flat_map(|(_, ring)| ring.iter().copied()).collect();
+        patches.keep(&all);
+        let slot = |patch: usize| patches.slot(patch).expect("it is kept");
+        let mut rings = vec![Vec::new(); patches.slot_count()];
+        for (patch, ring) in under {
+            rings[slot(patch)] = ring.into_iter().map(|patch| slot(patch) as u32).collect();
+        }
+        Self { tiles, routes: Routes::new(patches, &all), rings }
+    }
+
+    /// The slots of a cell's patch, which lies under a tile, and of all around it.
+    pub fn around(&self, cell: usize) -> impl Iterator<Item = usize> {
+        self.rings[cell / PATCH].iter().map(|&slot| slot as usize)
+    }
 }
 
 impl Mesh {
@@ -82,6 +102,10 @@ impl Mesh {
         let routes = Routes::new(&self.patches, patches);
         routes.spread(&mut self.mask);
         routes.spread(&mut self.areas);
+        self.slivers.spread(&routes);
+        if let Geometry::Polygons(all) = &mut self.geometry {
+            all.spread(&routes);
+        }
         if let Geometry::Curvilinear(cells) = &mut self.geometry {
             routes.spread(&mut cells.quads);
             [&mut cells.centres, &mut cells.sizes, &mut cells.coordinates]
@@ -141,18 +165,32 @@ impl Mesh {
         self.sea_in(self.own_slots())
     }
 
-    /// The place of a cell in an array of the whole grid, which is the same on all ranks.
+    /// What all ranks know a cell by.
     #[inline]
     pub fn number(&self, cell: usize) -> usize {
         let [i, j] = self.patches.index(cell);
-        j as usize * self.nx() + i as usize
+        j as usize * self.patches.size[0] + i as usize
+    }
+
+    /// The place of a cell in an array of the whole mesh, such as a file's. On a grid that is its
+    /// number.
+    #[inline]
+    pub fn place(&self, cell: usize) -> usize {
+        self.polygons().map_or_else(|| self.number(cell), |all| all.cells[cell].place as usize)
+    }
+
+    /// The cell at such a place, if it is this rank's own.
+    pub fn own_at(&self, place: usize) -> Option<usize> {
+        let Some(all) = self.polygons() else { return self.find_own(place) };
+        let found = all.own.binary_search_by_key(&(place as u32), |it| it.0);
+        found.ok().map(|index| all.own[index].1 as usize)
     }
 
     /// The cell with a number, if this rank holds it.
     #[inline]
     pub fn find(&self, number: usize) -> Option<usize> {
         // Numbers fit in 32 bits, where division is quicker.
-        let (number, nx) = (number as u32, self.nx() as u32);
+        let (number, nx) = (number as u32, self.patches.size[0] as u32);
         self.patches.find([(number % nx) as isize, (number / nx) as isize])
     }
 
@@ -186,36 +224,48 @@ impl Mesh {
     }
 
     /// Calls `each` on the first rank with what the owners make of all cells, in the order of their
-    /// numbers, some whole rows at a time.
+    /// [places](Self::place), some whole rows of a grid at a time.
     pub fn visit_rows<const N: usize>(
         &self,
         row: impl Fn(usize) -> [f64; N],
         mut each: impl FnMut(&[[f64; N]]) -> Result<()>,
     ) -> Result<()> {
-        let (nx, ranks, mut slots) = (self.nx(), self.ranks(), self.own_slots().peekable());
-        let height = (BAND / nx).max(1).next_multiple_of(SIDE);
-        for first in (0..self.ny()).step_by(height) {
-            let end = self.ny().min(first + height);
-            let is_due = |slot: &usize| (self.patches.index(slot * PATCH)[1] as usize) < end;
-            let own = std::iter::from_fn(|| slots.next_if(is_due));
-            let mut came =
-                ranks.gather_on_first(own.flat_map(|it| self.cells_of(it)).map(&row).collect());
-            let mut band = Vec::new();
-            if ranks.index() == 0 {
-                band.resize(nx * (end - first), [0.0; N]);
-                let [low, high] = [[0, first], [nx - 1, end - 1]].map(|at| at.map(|k| k as isize));
-                let mut patches: Vec<_> =
-                    (self.patches.patch_at(low)..=self.patches.patch_at(high)).collect();
-                patches.sort_by_key(|&patch| self.patches.owner(patch));
-                let mut values = came.drain(..);
-                for tile in patches.into_iter().map(|patch| self.patches.tile(patch)) {
-                    for j in tile.origin[1] - first..tile.origin[1] - first + tile.size[1] {
-                        let places = &mut band[j * nx + tile.origin[0]..][..tile.size[0]];
-                        places.iter_mut().zip(&mut values).for_each(|(place, it)| *place = it);
-                    }
-                }
+        self.visit_numbers(
+            N,
+            |cell, numbers| numbers.copy_from_slice(&row(cell)),
+            |band| each(band.as_chunks().0),
+        )
+    }
+
+    /// Likewise, where `fill` gives each cell so many numbers, which start as zero.
+    pub fn visit_numbers(
+        &self,
+        width: usize,
+        fill: impl Fn(usize, &mut [f64]),
+        mut each: impl FnMut(&[f64]) -> Result<()>,
+    ) -> Result<()> {
+        let listed = self.polygons().map(|all| all.own.iter().map(|it| it.1 as usize));
+        let mut own = listed
+            .into_iter()
+            .flatten()
+            .chain(self.polygons().is_none().then(|| self.cells()).into_iter().flatten())
+            .peekable();
+        let length =
+            if self.polygons().is_some() { BAND } else { (BAND / self.nx()).max(1) * self.nx() };
+        for first in (0..self.len()).step_by(length) {
+            let (end, mut rows) = (self.len().min(first + length), Vec::new());
+            while let Some(cell) = own.next_if(|&cell| self.place(cell) < end) {
+                rows.push([(self.place(cell) - first) as f64]);
+                let start = rows.len();
+                rows.resize(start + width, [0.0]);
+                fill(cell, rows[start..].as_flattened_mut());
             }
-            ranks.agree(if band.is_empty() { Ok(()) } else { each(&band) })?;
+            let came = self.ranks().gather_on_first(rows);
+            let mut band = vec![0.0; came.len() / (1 + width) * width];
+            for row in came.as_flattened().chunks(1 + width) {
+                band[row[0] as usize * width..][..width].copy_from_slice(&row[1..]);
+            }
+            self.ranks().agree(if band.is_empty() { Ok(()) } else { each(&band) })?;
         }
         Ok(())
     }

@@ -16,7 +16,7 @@ pub struct Tile {
 
 /// The tiles of one process. An array holds a block for each, one after another, and a tile lies
 /// in the first rows and columns of its block.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Tiles {
     /// In the order of the blocks. There may be none.

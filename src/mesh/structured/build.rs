@@ -2,30 +2,26 @@
 
 use std::collections::{BTreeSet, HashSet};
 
-use super::curvilinear::{Curvilinear, Lie};
+use super::curvilinear::Curvilinear;
 use super::spec::{Coordinates, GridSpec, is_value};
 use super::survey::{Centres, Survey};
 use super::topology::{Reached, STEPS, Topology};
 use crate::mesh::cell_map::CellMap;
-use crate::mesh::decomposition::patches::{PATCH, Patches};
-use crate::mesh::decomposition::routes::Routes;
+use crate::mesh::decomposition::patches::Patches;
 use crate::mesh::decomposition::share::Host;
 use crate::mesh::decomposition::tiles::Tiles;
 use crate::mesh::mask::{Flags, Kind};
 use crate::mesh::spatial_index::SpatialIndex;
 use crate::mesh::vector::distance;
-use crate::mesh::{Geometry, Mesh};
+use crate::mesh::{Geometry, Lie, Mesh};
 use crate::parallel::Ranks;
 use crate::{Error, Result};
-
-/// A host's cell area may differ from that of the corners by this factor, as in narrowed straits.
-const AREA_TOLERANCE: f64 = 20.0;
 
 /// No work on a cell looks further from it than so many steps along each axis.
 const FRINGE: isize = 3;
 
 /// The cells around a patch, and the twins of those within it. One may come more than once.
-pub fn fringe(patches: &Patches, topology: &Topology, patch: usize) -> Vec<Reached> {
+fn fringe(patches: &Patches, topology: &Topology, patch: usize) -> Vec<Reached> {
     let tile = patches.tile(patch);
     let [[i, j], [width, height]] = [tile.origin, tile.size].map(|pair| pair.map(|k| k as isize));
     let frame = |outside: isize, inside: isize| {
@@ -115,27 +111,26 @@ impl Mesh {
         if let Geometry::Curvilinear(curved) = &mut geometry {
             curved.coordinates = coordinates;
         }
-        let host = Host::new(&mut patches, &topology, host);
-        let (spatial_index, reach, poles) =
-            (SpatialIndex::default(), Routes::default(), Vec::new());
+        let under = patches
+            .under(&host)
+            .into_iter()
+            .map(|it| (it, ring(&patches, &topology, it)))
+            .collect();
+        let host = Host::new(&mut patches, host, under);
         let mut mesh = Self {
-            patches,
             topology,
-            geometry,
-            lie,
-            mask,
-            areas,
-            spatial_index,
             host,
             rim,
-            reach,
-            holds: 0,
-            slivers: Default::default(),
-            poles,
-            open,
+            ..Self::bare(patches, (geometry, lie), (mask, areas), open)
         };
         mesh.finish(given_areas.as_ref())?;
         Ok(mesh)
+    }
+
+    /// The [`fringe`] of a slot's patch, with the laps to each cell.
+    pub fn fringe_of(&self, slot: usize) -> Vec<(usize, [i32; 2])> {
+        let all = fringe(&self.patches, &self.topology, self.patches.patch(slot));
+        all.into_iter().map(|it| (self.patches.cell(it.index), it.laps)).collect()
     }
 
     /// All that needs the cells around a rank's own.
@@ -155,10 +150,6 @@ impl Mesh {
         ranks.agree(areas.map_or(Ok(()), |areas| self.adopt_areas(areas)))?;
         self.fetch(&kept);
         Ok(())
-    }
-
-    pub fn fault(&self, cell: usize, problem: &str) -> Error {
-        Error::argument(format!("the grid's {} {problem}.", self.describe(cell)))
     }
 
     fn check_shapes(&self) -> Result<()> {
@@ -204,44 +195,6 @@ impl Mesh {
         };
         let own = distinct(sides.filter(|[a, b]| a == b).map(|[a, _]| a).collect());
         distinct(self.ranks().gather(own))
-    }
-
-    fn adopt_areas(&mut self, given: &CellMap<f64>) -> Result<()> {
-        for cell in self.cells() {
-            if !self.is_sea(cell) {
-                continue;
-            }
-            let (own, area) = (self.areas[cell], given[cell]);
-            if !(is_value(area) && (own / AREA_TOLERANCE..=own * AREA_TOLERANCE).contains(&area)) {
-                return Err(Error::argument(format!(
-                    "the area of the grid's {} is given as {area:e}, but its corners enclose \
-                     {own:.3e} m². Give areas in m², or leave them out.",
-                    self.describe(cell)
-                )));
-            }
-            self.areas[cell] = area;
-        }
-        Ok(())
-    }
-}
-
-impl Host {
-    fn new(patches: &mut Patches, topology: &Topology, tiles: Tiles) -> Self {
-        let around = |patch: usize| (patch, ring(patches, topology, patch));
-        let under: Vec<_> = patches.under(&tiles).into_iter().map(around).collect();
-        let all = under.iter().flat_map(|(_, ring)| ring.iter().copied()).collect();
-        patches.keep(&all);
-        let slot = |patch: usize| patches.slot(patch).expect("it is kept");
-        let mut rings = vec![Vec::new(); patches.slot_count()];
-        for (patch, ring) in under {
-            rings[slot(patch)] = ring.into_iter().map(|patch| slot(patch) as u32).collect();
-        }
-        Self { tiles, routes: Routes::new(patches, &all), rings }
-    }
-
-    /// Whether a field is blank on a cell's patch, which lies under a tile, and all around it.
-    pub fn is_clear<T: Copy>(&self, cell: usize, field: &CellMap<T>) -> bool {
-        self.rings[cell / PATCH].iter().all(|&slot| field.page(slot as usize).is_none())
     }
 }
 

@@ -3,18 +3,16 @@
 use std::collections::HashMap;
 
 use super::corners::{Corners, Point};
-use super::quad::{Quad, bounding_box};
-use super::spec::describe;
+use super::quad::Quad;
+use super::spec::{located, name};
 use super::survey::Survey;
 use super::topology::{CORNERS, Topology, moved};
+use crate::mesh::Lie;
 use crate::mesh::cell_map::CellMap;
 use crate::mesh::mask::{Flags, Kind};
 use crate::mesh::plane::{CURVATURE, Plane, spherical_area};
-use crate::mesh::vector::{distance, dot, length, mean};
+use crate::mesh::vector::{bounding_box, distance, dot, length, mean};
 use crate::{Error, Result};
-
-/// The plane is fitted to about this many sea cells.
-const PLANE_SAMPLE: usize = 20_000;
 
 /// Positions are in the plane, and NaN where unknown.
 pub struct Curvilinear {
@@ -26,18 +24,6 @@ pub struct Curvilinear {
     pub coordinates: CellMap<[f64; 2]>,
 }
 
-/// What is found of the whole grid as its cells are laid out.
-#[derive(Default)]
-pub struct Lie {
-    pub plane: Option<Plane>,
-    /// 1 if the grid's y axis lies to the left of its x axis, seen from above; else -1.
-    pub handedness: f64,
-    /// The lowest and the highest corner of a box that holds all the sea.
-    pub bounds: [[f64; 2]; 2],
-    /// On a flat periodic grid, how far the plane coordinate moves in one lap of the index.
-    pub laps: [Option<f64>; 2],
-}
-
 /// The corners on the seams of a flat grid, by their index.
 type Seams = HashMap<[isize; 2], [f64; 3]>;
 
@@ -45,7 +31,7 @@ fn fault(survey: &Survey, index: [isize; 2], problem: &str) -> Error {
     let given = survey.patches.find(index).map_or([f64::NAN; 2], |cell| survey.coordinates[cell]);
     Error::argument(format!(
         "the grid's {} {problem}.",
-        describe(index, given, survey.is_geographic)
+        located(name(index), given, survey.is_geographic)
     ))
 }
 
@@ -66,8 +52,16 @@ impl Curvilinear {
         ranks.agree(lost.map_or(Ok(()), |index| Err(fault(survey, index, problem))))?;
 
         let corners = Corners::new(survey, topology);
-        let mut lie =
-            Lie { plane: survey.is_geographic.then(|| fit_plane(survey, sea)), ..Lie::default() };
+        let mut lie = Lie {
+            plane: survey.is_geographic.then(|| {
+                let nx = patches.size[0] as isize;
+                let placed = |index @ [i, j]: [isize; 2]| {
+                    Some(((j * nx + i) as usize, survey.centre(index)?))
+                };
+                Plane::of_ranks(ranks, || sea().filter_map(placed))
+            }),
+            ..Lie::default()
+        };
         let seams = match survey.is_geographic {
             true => Seams::new(),
             false => ranks.agree(join_seams(survey, topology, &corners, &mut lie.laps))?,
@@ -152,27 +146,6 @@ impl Curvilinear {
         }
         Some(spherical_area(around))
     }
-}
-
-/// The plane for all ranks' sea.
-fn fit_plane<I: Iterator<Item = [isize; 2]>>(survey: &Survey, sea: impl Fn() -> I) -> Plane {
-    let (ranks, nx) = (&survey.patches.ranks, survey.patches.size[0] as isize);
-    let count = ranks.tally(sea().count()) as f64;
-    let sample = |size: f64| {
-        let row = |index @ [i, j]: [isize; 2]| {
-            // Multiples of the golden ratio pick cells evenly, whatever the length of a row.
-            let number = (j * nx + i) as f64;
-            let is_picked = (number * 0.618_033_988_749_895).fract() * count < size;
-            survey.centre(index).filter(|_| is_picked).map(|[x, y, z]| [number, x, y, z])
-        };
-        ranks.gather(sea().filter_map(row).collect())
-    };
-    let mut rows = sample(PLANE_SAMPLE as f64);
-    if rows.is_empty() {
-        rows = sample(f64::INFINITY);
-    }
-    rows.sort_unstable_by(|a, b| a[0].total_cmp(&b[0]));
-    Plane::fitted(&rows.into_iter().map(|[_, point @ ..]| point).collect::<Vec<_>>())
 }
 
 /// Finds the period of a flat grid, and makes its two seams match to the bit.

@@ -284,8 +284,12 @@ pub(crate) fn embed([x, y]: [f64; 2], is_geographic: bool) -> [f64; 3] {
     if is_geographic { direction(x, y) } else { [x, y, 0.0] }
 }
 
-pub(crate) fn describe([i, j]: [isize; 2], [x, y]: [f64; 2], geographic: bool) -> String {
-    let cell = format!("cell (i = {i}, j = {j}, counted from 0)");
+pub(crate) fn name([i, j]: [isize; 2]) -> String {
+    format!("cell (i = {i}, j = {j}, counted from 0)")
+}
+
+/// The name of a cell, with its coordinates if it has any.
+pub(crate) fn located(cell: String, [x, y]: [f64; 2], geographic: bool) -> String {
     if !(is_value(x) && is_value(y)) {
         cell
     } else if geographic {

@@ -4,7 +4,8 @@ use std::array::from_fn;
 
 use super::quad::Quad;
 use super::topology::moved;
-use crate::mesh::mask::{Kind, Spot};
+use crate::mesh::mask::Kind;
+use crate::mesh::structured::steps::Spot;
 use crate::mesh::{Mesh, Place};
 
 impl Mesh {
@@ -12,10 +13,9 @@ impl Mesh {
     ///
     /// A linear field is reproduced exactly where four sea cells surround the place, and also in
     /// the last half cell before an edge of the domain or a pole, where some weights are negative.
-    /// Beside land nothing is extrapolated. A place on land is first moved to the nearest sea.
+    /// Beside land nothing is extrapolated.
     #[inline(always)]
-    pub fn stencil(&self, place: Place) -> [(usize, f64); 4] {
-        let place = self.afloat(place);
+    pub fn bilinear(&self, place: Place) -> [(usize, f64); 4] {
         let nearer = place.fraction.map(|fraction| 2 * isize::from(fraction >= 0.5) - 1);
         match self.complete_stencil(place, nearer) {
             Some(stencil) => stencil,
@@ -46,7 +46,8 @@ impl Mesh {
         };
         let mut reach = reach(place, steps);
         if !self.is_uniform() {
-            let centres = Quad(from_fn(|k| self.unwrapped_centre(spots[k])));
+            let centres =
+                Quad(from_fn(|k| self.unwrapped(self.centre(spots[k].cell), spots[k].laps)));
             let exact = centres.fraction(self.position(place));
             // Right at a pole the centres' lines meet, and the cell's own fractions serve better.
             if exact.iter().all(|x| (-0.75..=1.25).contains(x)) {

@@ -37,7 +37,7 @@ fn on_any_grid_the_smooth_coast_is_closed_and_cuts_little_more_than_half_a_cell(
     for (seed, spec) in (0..).zip(all_grids()) {
         let grid = build(with_random_land(spec, 0.35, seed));
         let walls = Walls::new(&grid.smooth_coast(), Cell::new(grid.period()), grid.curvature());
-        assert!(walls.segments.iter().all(|segment| segment.neighbours().count() == 2));
+        assert!(walls.segments.held().all(|(_, segment)| segment.neighbours().count() == 2));
         for cell in sea_cells(&grid) {
             let middle = grid.position(Place { cell, fraction: [0.5; 2] });
             assert!(
@@ -53,12 +53,10 @@ fn on_any_grid_the_smooth_coast_is_closed_and_cuts_little_more_than_half_a_cell(
 fn the_cells_along_a_slope_pass_on_what_the_coast_gives_them() {
     for (rise, run) in [(1, 2), (1, 4), (1, 8), (2, 3)] {
         let mut grid = slanting(rise, run);
-        grid.slivers = Slivers::new(&grid, &Coastline::new(&grid, false));
+        grid.find_slivers(&Coastline::new(&grid, false));
         let mut readings = grid.tabulate(|_| 0.0);
         for cell in sea_cells(&grid) {
-            grid.pass_on(cell, grid.slivers.sea(grid.number(cell)), |to, share| {
-                readings[to] += share
-            });
+            grid.pass_on(cell, grid.sea_share(cell), |to, share| readings[to] += share);
         }
         sea_cells(&grid).into_iter().for_each(|cell| assert_close(readings[cell], 1.0, 0.04));
     }

@@ -25,7 +25,7 @@ pub fn exported(
     (component, transfer): (Component, Transfer),
     field: &[[f64; 2]],
 ) -> Vec<f64> {
-    let mut out = vec![f64::NAN; layout.length(grid.tiles(), component)];
+    let mut out = vec![f64::NAN; layout.length(grid, component)];
     layout.export(grid, component, &Cells::Vectors(grid.listed(field), transfer), &mut out);
     out
 }
@@ -36,7 +36,7 @@ fn gathered<T: HostReal>(
     component: Component,
     array: &[T],
 ) -> crate::Result<Raw> {
-    layout.check(grid.tiles(), component, "ssh", array.len())?;
+    layout.check(grid, component, "ssh", array.len())?;
     layout.gather(grid, Expected { name: "ssh", component, range: [-1e9, 1e9], units: "m" }, array)
 }
 
@@ -65,7 +65,7 @@ fn each_layout_puts_its_points_where_its_models_do() {
                 (_, false, Indexing::NorthEast) => 10.0,
                 _ => 0.0,
             };
-            let [nx, ny] = layout.block_shape(grid.tiles(), part);
+            let [nx, ny] = layout.block_shape(&grid, part);
             let at = |i, j| [i, j].map(|k: f64| first + 10.0 * (k - layout.halo[axis] as f64));
             tabulate(nx, ny, at)[axis].clone()
         };
@@ -147,7 +147,7 @@ fn staggered_stress_keeps_its_integral_wherever_there_is_a_wet_point() {
                 Points::B => [[1, 1], [1, -1], [-1, 1], [-1, -1]].iter().any(|&[i, j]| {
                     is_sea(cell, [i, 0]) && is_sea(cell, [0, j]) && is_sea(cell, [i, j])
                 }),
-                Points::C => is_sea(cell, [1, 0]) || is_sea(cell, [-1, 0]),
+                _ => is_sea(cell, [1, 0]) || is_sea(cell, [-1, 0]),
             };
             let lost = sea_cells(&grid)
                 .into_iter()

@@ -1,5 +1,6 @@
 //! The processes that share a model.
 
+mod directory;
 #[cfg(feature = "mpi")]
 mod mpi;
 #[cfg(test)]

@@ -16,11 +16,12 @@ fn shares(grid: &Mesh, place: Place, footprint: Footprint) -> CellMap<f64> {
 
 #[test]
 fn a_linear_field_is_interpolated_exactly_up_to_edges_and_over_poles() {
-    for spec in [uniform(5, 4, 1e3), warped(), polar_cap(), over_the_pole()] {
+    for (spec, tolerance) in
+        [(uniform(5, 4, 1e3), 1e-6), (warped(), 1e-6), (polar_cap(), 20.0), (over_the_pole(), 1e-6)]
+    {
         let grid = build(spec);
         let field = |[x, y]: [f64; 2]| 0.6 * x - 0.8 * y;
         for place in random_places(&grid, 5000) {
-            let tolerance = if grid.poles.is_empty() { 1e-6 } else { 20.0 };
             assert_close(sample(&grid, place, field), field(grid.position(place)), tolerance);
         }
     }

@@ -42,6 +42,7 @@ fn obstacle(model: &Model) -> Option<&'static str> {
     let follows = |input: &Input| case.is_hosted() && !model.is_steady(*input);
     let obstacles = [
         (case.grid.as_ref().is_some_and(|grid| grid.vertical), "it is a vertical slice"),
+        (model.is_unstructured(), "it has an unstructured mesh"),
         (model.grid().joins().is_some(), "its grid is made of several faces"),
         (!case.walls.is_empty(), "it has walls"),
         (

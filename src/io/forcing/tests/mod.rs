@@ -1,6 +1,7 @@
 //! Each quirk of real files, rebuilt in a small one.
 
 mod domain;
+mod meshes;
 mod models;
 mod names;
 mod space;

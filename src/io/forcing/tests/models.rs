@@ -324,20 +324,6 @@ fn a_grid_from_one_component_of_a_velocity_is_pointed_out() {
     assert_eq!(said("variable = 'uo'"), "");
 }
 
-#[test]
-fn an_unstructured_mesh_is_called_one() {
-    for (name, dimensions) in
-        [("a_ice", "time=1 nod2=6"), ("siconc", "time=1 ncells=6"), ("siconc", "nCells=6")]
-    {
-        let folder = Folder::new();
-        folder.file("a.nc").put(name, dimensions, "", &[0.5; 6]);
-        for keys in [String::new(), format!("variable = '{name}'")] {
-            folder.refuses(&keys, Concentration, &patch(), "unstructured");
-            assert_says(read_grid(&folder.source(&keys), None, 6).map(drop), "unstructured");
-        }
-    }
-}
-
 /// A file as CICE writes one for each mean, stamped at its end.
 fn history(folder: &Folder, name: &str, [from, to]: [f32; 2], cover: f64) {
     (folder.file(name).patch().put("time", "time", "units=days since 2001-01-01; bounds=b", &[to]))

@@ -1,75 +1,14 @@
-//! What passes through the sides of cells.
+//! What passes the sides of a grid's cells, as a host on its faces, corners or centres sees that.
 
-use super::Mesh;
-use super::arrays::lattice::{Lattice, Point};
-use super::cell_map::CellMap;
-use super::decomposition::share::Move;
-use super::sides::Barriers;
-use super::sides::Beyond;
-use super::structured::topology::STEPS;
-use super::vector::scaled;
-
-/// For each cell, an amount that has gone out by each of its sides.
-pub type Through = CellMap<[f64; 4]>;
-
-/// Where a side of a sea cell leads.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Crossing {
-    /// Into a cell, by one of its own sides.
-    Sea {
-        cell: usize,
-        side: usize,
-    },
-    Open,
-    Closed,
-}
-
-impl Crossing {
-    pub fn cell(self) -> Option<usize> {
-        if let Self::Sea { cell, .. } = self { Some(cell) } else { None }
-    }
-}
+use super::lattice::{Lattice, Point};
+use super::layout::Points;
+use crate::mesh::structured::topology::STEPS;
+use crate::mesh::{Crossing, Mesh, Through};
 
 impl Mesh {
-    #[inline]
-    pub fn crossing(&self, cell: usize, side: usize) -> Crossing {
-        match self.sea_across(cell, side) {
-            Some(spot) => Crossing::Sea { cell: spot.cell, side: (side + spot.turn + 2) % 4 },
-            None if self.beyond(cell, side) == Beyond::Open => Crossing::Open,
-            None => Crossing::Closed,
-        }
-    }
-
-    /// The outward normal of a side in the plane, times its true length. Zero if nothing can pass.
-    pub fn opening(&self, cell: usize, side: usize, barriers: Barriers) -> [f64; 2] {
-        if matches!(self.across(cell, side, barriers).0, Beyond::Wall | Beyond::Pole) {
-            return [0.0; 2];
-        }
-        let (normal, length) = self.face(cell, side);
-        scaled(normal, length)
-    }
-
-    /// Takes from what leaves by each side what the cell beyond sends back. All ranks call together.
-    pub fn net(&self, mut out: Through) -> Through {
-        let mut moves = Vec::new();
-        for from in self.sea_in(out.slots()) {
-            for (side, amount) in out[from].into_iter().enumerate().filter(|it| it.1 != 0.0) {
-                if let Crossing::Sea { cell: to, side } = self.crossing(from, side) {
-                    moves.push(Move { from, to, load: [side as f64, amount] });
-                }
-            }
-        }
-        for Move { to, load: [side, amount], .. } in self.deliver(moves) {
-            if self.is_own(to) {
-                out[to][side as usize] -= amount;
-            }
-        }
-        out
-    }
-
     /// The side that runs on from one of a cell's, past its first (0) or last (1) corner. At an
     /// open edge it is that side itself, and at a corner that touches land there is none.
-    pub fn in_line(&self, cell: usize, side: usize, end: usize) -> Option<(usize, usize)> {
+    fn in_line(&self, cell: usize, side: usize, end: usize) -> Option<(usize, usize)> {
         let is_open =
             |&(cell, side): &(usize, usize)| self.crossing(cell, side) != Crossing::Closed;
         let adjacent = (side + 3 + 2 * end) % 4;
@@ -81,14 +20,40 @@ impl Mesh {
         Some(next).filter(|next| is_open(&(cell, side)) && is_open(next))
     }
 
+    /// The speeds at sides, and their weights, of which a host on some points makes one side's speed.
+    pub fn seen_from(&self, points: Points, cell: usize, side: usize) -> [(usize, usize, f64); 3] {
+        let mut terms = [(cell, side, 0.0); 3];
+        match (points, self.crossing(cell, side)) {
+            (_, Crossing::Closed) => {}
+            (Points::A, Crossing::Sea { cell: next, side: entry }) => {
+                terms = [
+                    (cell, side, 0.5),
+                    (cell, (side + 2) % 4, -0.25),
+                    (next, (entry + 2) % 4, 0.25),
+                ];
+            }
+            (Points::A, Crossing::Open) => {
+                terms[..2].copy_from_slice(&[(cell, side, 0.5), (cell, (side + 2) % 4, -0.5)])
+            }
+            _ => {
+                for end in 0..2 {
+                    if let Some((next, along)) = self.in_line(cell, side, end) {
+                        (terms[0].2, terms[1 + end]) = (terms[0].2 + 0.25, (next, along, 0.25));
+                    }
+                }
+            }
+        }
+        terms
+    }
+
     /// What has passed towards higher indices through the side before (0) or after (1) any cell.
     fn onwards(&self, through: &Through, cell: usize, axis: usize, end: isize) -> f64 {
         let (own, side) = (self.original(cell), [[3, 1], [0, 2]][axis][end as usize]);
         let out = match self.is_sea(own.cell) {
-            true => through[own.cell][(side + own.turn) % 4],
+            true => through[(own.cell, (side + own.turn) % 4)],
             // An open edge may be held with the cell beyond it.
             false => (self.sea_at(cell, STEPS[side]))
-                .map_or(0.0, |next| -through[next.cell][(side + next.turn + 2) % 4]),
+                .map_or(0.0, |next| -through[(next.cell, (side + next.turn + 2) % 4)]),
         };
         out * (2 * end - 1) as f64 + 0.0
     }
@@ -97,6 +62,13 @@ impl Mesh {
     pub fn through_centre(&self, through: &Through, cell: usize, axis: usize) -> f64 {
         let sum = || self.onwards(through, cell, axis, 0) + self.onwards(through, cell, axis, 1);
         if self.is_sea(self.twin(cell)) { 0.5 * sum() } else { 0.0 }
+    }
+
+    /// The velocity in the plane at the centre of a cell, from the outward speeds at its sides.
+    pub fn between_faces(&self, speeds: &Through, cell: usize) -> [f64; 2] {
+        let ([south, east, north, west], [x, y]) =
+            ([0, 1, 2, 3].map(|side| speeds[(cell, side)]), self.axes(cell));
+        [0, 1].map(|k| 0.5 * (east - west) * x[k] + 0.5 * (north - south) * y[k])
     }
 }
 
@@ -134,6 +106,6 @@ impl Lattice<'_> {
         let next = mesh.is_sea(own.cell).then(|| mesh.in_line(own.cell, side, end)).flatten();
         let sign = (2 * point[axis] - 1) as f64;
         0.0 + next
-            .map_or(0.0, |next| 0.5 * sign * (speeds[own.cell][side] + speeds[next.0][next.1]))
+            .map_or(0.0, |next| 0.5 * sign * (speeds[(own.cell, side)] + speeds[(next.0, next.1)]))
     }
 }

@@ -1,0 +1,5 @@
+mod broken_meshes;
+mod meshes;
+mod partitions;
+mod shapes;
+mod tiles;
