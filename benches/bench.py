@@ -224,7 +224,8 @@ def ticks() -> np.ndarray:
 
 USUAL = (costs, agreement, small, large, sizes)
 PARTS = {
-    it.__name__: it for it in (*USUAL, polar, finer, trade, ranks, grid, carrying, days, meshes)
+    it.__name__: it
+    for it in (*USUAL, polar, finer, trade, ranks, grid, carrying, days, meshes)
 }
 
 

@@ -63,14 +63,18 @@ def volume_error(run: Run) -> float:
 def free_drift(bench: Bench, model: str, mesh: Path) -> None:
     """Against the closed form, north of 86°N."""
     keys = ["ice.concentration=0.3", "ice.region=[-180,180,70,90]"]
-    run = on_real(bench, f"{model}-drift", mesh, 1, *keys, f"forcing.wind={source(bench)}")
+    run = on_real(
+        bench, f"{model}-drift", mesh, 1, *keys, f"forcing.wind={source(bench)}"
+    )
     longitude, latitude = run.fields("longitude"), run.fields("latitude")
     x, y = np.radians([longitude - TOWARDS, latitude])
     wind, chosen = -WIND * (np.sin(y) * np.sin(x) + 1j * np.cos(x)), latitude > 86
     stress, drag = 1.3 * 1.2e-3 * np.abs(wind) ** 2, 1026 * 5.5e-3
     turning = 900 * 2 * 7.292115e-5 * np.sin(y)
     speed = np.sqrt((np.hypot(turning**2, 2 * drag * stress) - turning**2) / 2) / drag
-    expected = speed * np.exp(1j * (np.angle(wind) - np.arctan(turning / (drag * speed))))
+    expected = speed * np.exp(
+        1j * (np.angle(wind) - np.arctan(turning / (drag * speed)))
+    )
     found = run.fields("ice_velocity_x")[-1] + 1j * run.fields("ice_velocity_y")[-1]
     error = np.abs(found / expected - 1)[chosen].max()
     bench.check(error < 5e-3, f"{model}: free drift is right to {100 * error:.2f}%")
@@ -78,12 +82,18 @@ def free_drift(bench: Bench, model: str, mesh: Path) -> None:
 
 def turning(bench: Bench, model: str, mesh: Path, state: str) -> None:
     """A cap of ice goes with the current for 20 days."""
-    keys = ["ice.concentration=0.6", "ice.region=[-180,180,72,90]", f"ice.state={state}"]
+    keys = [
+        "ice.concentration=0.6",
+        "ice.region=[-180,180,72,90]",
+        f"ice.state={state}",
+    ]
     keys += [f"forcing.current={source(bench)}"]
     run = on_real(bench, f"{model}-{state}", mesh, 20, *keys, "forcing.coriolis=0")
     at = directions(run.fields("longitude"), run.fields("latitude"))
     # Clear of the coasts, of the ice's edge, and of the water that opens behind them.
-    inside = directions(np.array(TOWARDS + 180), np.array(87.0)) @ at > np.cos(np.radians(3))
+    inside = directions(np.array(TOWARDS + 180), np.array(87.0)) @ at > np.cos(
+        np.radians(3)
+    )
     uneven = np.abs(run.fields("concentration")[-1, inside] / 0.6 - 1).max()
     lost = volume_error(run)
     text = f"{model}, {state}: even to {100 * uneven:.2f}%, volume kept to {lost:.0e}"
@@ -92,8 +102,14 @@ def turning(bench: Bench, model: str, mesh: Path, state: str) -> None:
 
 def crossing(bench: Bench, model: str, mesh: Path) -> None:
     """A cap that touches no coast, from the fifth day, when it has caught up with the water."""
-    keys = ["ice.concentration=0.6", "ice.region=[-180,180,86,90]", "forcing.coriolis=0"]
-    run = on_real(bench, f"{model}-crossing", mesh, 20, *keys, f"forcing.current={source(bench)}")
+    keys = [
+        "ice.concentration=0.6",
+        "ice.region=[-180,180,86,90]",
+        "forcing.coriolis=0",
+    ]
+    run = on_real(
+        bench, f"{model}-crossing", mesh, 20, *keys, f"forcing.current={source(bench)}"
+    )
     longitude = run.grains("longitude")
     paths = directions(longitude - TOWARDS, run.grains("latitude"))
     angle = SPEED * 15 * DAY / EARTH
@@ -111,7 +127,10 @@ def sizes(bench: Bench, mesh: Path) -> None:
     cells = directions(run.fields("longitude"), run.fields("latitude"))
     parcels = directions(run.grains("longitude")[0], run.grains("latitude")[0])
     counts = np.bincount((cells.T @ parcels).argmax(axis=0), minlength=cells.shape[1])
-    widths, iced = np.sqrt(run.fields("cell_area")[0]) / 1e3, run.fields("latitude") > 62
+    widths, iced = (
+        np.sqrt(run.fields("cell_area")[0]) / 1e3,
+        run.fields("latitude") > 62,
+    )
     for low, high in ((0, 70), (70, 140), (140, 500)):
         mean = counts[iced & (widths > low) & (widths <= high)].mean()
         bench.note(f"FESOM: {mean:.2f} parcels in a cell {low} to {high} km wide")
@@ -124,7 +143,9 @@ def on_grid(run: Run, name: str) -> Array:
         return records
     mesh = Triangulation(run.fields("plane_x"), run.fields("plane_y"))
     x, y = np.meshgrid(*[(np.arange(CELLS) + 0.5) * BOX / CELLS] * 2)
-    return np.array([np.ma.filled(LinearTriInterpolator(mesh, it)(x, y), 0) for it in records])
+    return np.array(
+        [np.ma.filled(LinearTriInterpolator(mesh, it)(x, y), 0) for it in records]
+    )
 
 
 def statistics(run: Run) -> dict[str, float]:
@@ -140,10 +161,14 @@ def statistics(run: Run) -> dict[str, float]:
     shares = np.cumsum((area * shear)[order]) / (area @ shear)
     return {
         "open water, %": 100 * (1 - area @ run.fields("concentration")[-1].ravel()),
-        "speed, cm/s": 100 * area @ np.hypot(mean("ice_velocity_x"), mean("ice_velocity_y")),
+        "speed, cm/s": 100
+        * area
+        @ np.hypot(mean("ice_velocity_x"), mean("ice_velocity_y")),
         "pressure, N/m": area @ mean("pressure"),
         "shear, 1/day": DAY * area @ shear,
-        "share of it in the fastest tenth": np.interp(0.1, np.cumsum(area[order]), shares),
+        "share of it in the fastest tenth": np.interp(
+            0.1, np.cumsum(area[order]), shares
+        ),
         "damage": area @ run.fields("damage")[-1].ravel(),
         "sixfold order of the leads": sixfold(run),
     }
@@ -165,7 +190,11 @@ def cyclone(bench: Bench) -> None:
     text = (CASES / "cyclone.toml").read_text()
     case = bench.out / "cyclone-mesh.toml"
     case.write_text(text[: text.index("[grid]")] + text[text.index("[ice]") :])
-    runs = {"squares": [bench.run(f"cyclone-0-{it}", "cyclone", f"ice.seed={it}") for it in SEEDS]}
+    runs = {
+        "squares": [
+            bench.run(f"cyclone-0-{it}", "cyclone", f"ice.seed={it}") for it in SEEDS
+        ]
+    }
     area = (BOX / CELLS) ** 2
     for name, cells, mesh in (
         ("triangles", "elements", shapes.triangles(BOX, 2 * area)),
@@ -175,23 +204,34 @@ def cyclone(bench: Bench) -> None:
         path = (bench.out / f"{name.split()[-1]}.nc").resolve()
         shapes.write(path, *mesh)
         keys = [f"grid.file='{path}'", f"grid.cells={cells}"]
-        runs[name] = [bench.run(f"cyclone-{path.stem}-{it}", case, *keys, f"ice.seed={it}") for it in SEEDS]
+        runs[name] = [
+            bench.run(f"cyclone-{path.stem}-{it}", case, *keys, f"ice.seed={it}")
+            for it in SEEDS
+        ]
     found = {name: [statistics(it) for it in own] for name, own in runs.items()}
     for figure in found["squares"][0]:
-        seeds = {name: np.array([it[figure] for it in own]) for name, own in found.items()}
+        seeds = {
+            name: np.array([it[figure] for it in own]) for name, own in found.items()
+        }
         usual = seeds["squares"]
         holds = all(
-            abs(it.mean() - usual.mean()) < 2 * np.hypot(it.std(ddof=1), usual.std(ddof=1))
+            abs(it.mean() - usual.mean())
+            < 2 * np.hypot(it.std(ddof=1), usual.std(ddof=1))
             for it in seeds.values()
         )
-        spans = (f"{it.mean():.4g} ± {it.std(ddof=1):.2g} {name}" for name, it in seeds.items())
+        spans = (
+            f"{it.mean():.4g} ± {it.std(ddof=1):.2g} {name}"
+            for name, it in seeds.items()
+        )
         bench.check(holds, f"{figure}: {', '.join(spans)}")
-    figure = sheet(17, 4.5)
-    for axes, (name, (run, *_)) in zip(figure.subplots(1, 4), runs.items(), strict=True):
+    picture = sheet(17, 4.5)
+    for axes, (name, (run, *_)) in zip(
+        picture.subplots(1, 4), runs.items(), strict=True
+    ):
         shown = np.log10(on_grid(run, "shear")[-1] + 1e-12)
         axes.imshow(shown, cmap="magma", vmin=-7.5, vmax=-5, origin="lower")
         axes.set(title=name, xticks=[], yticks=[])
-    bench.save(figure, "meshes")
+    bench.save(picture, "meshes")
 
 
 def validate(bench: Bench) -> None:

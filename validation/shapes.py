@@ -46,11 +46,15 @@ def hexagons(side: float, area: float) -> tuple[Array, Table]:
 
 def write(path: Path, nodes: Array, table: Table) -> None:
     with netCDF4.Dataset(path, "w") as file:
-        for name, length in zip(("node", "face", "corner"), (nodes.shape[1], *table.shape), strict=True):
+        for name, length in zip(
+            ("node", "face", "corner"), (nodes.shape[1], *table.shape), strict=True
+        ):
             file.createDimension(name, length)
         for name, values in zip("xy", nodes, strict=True):
             file.createVariable(name, "f8", ("node",))[:] = values
             file[name].units = "m"
         file.createVariable("table", "i4", ("face", "corner"), fill_value=-1)[:] = table
         about = {"node_coordinates": "x y", "face_node_connectivity": "table"}
-        file.createVariable("mesh", "i4").setncatts(about | {"cf_role": "mesh_topology"})
+        file.createVariable("mesh", "i4").setncatts(
+            about | {"cf_role": "mesh_topology"}
+        )

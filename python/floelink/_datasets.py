@@ -24,12 +24,8 @@ def fields(model: _native.Model, names: Iterable[str]) -> xarray.Dataset:
     is_geographic, centres = model.centres()
     x, y = (values.reshape(shape) for values in centres)
     if is_geographic:
-        coordinates["longitude"] = xarray.Variable(
-            axes, x, {"units": "degrees_east"}
-        )
-        coordinates["latitude"] = xarray.Variable(
-            axes, y, {"units": "degrees_north"}
-        )
+        coordinates["longitude"] = xarray.Variable(axes, x, {"units": "degrees_east"})
+        coordinates["latitude"] = xarray.Variable(axes, y, {"units": "degrees_north"})
     elif x.ndim == 2 and np.all(x == x[0]) and np.all(y.T == y[:, 0]):
         coordinates["x"] = xarray.Variable("x", x[0], {"units": "m"})
         coordinates["y"] = xarray.Variable("y", y[:, 0], {"units": "m"})

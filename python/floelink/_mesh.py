@@ -9,11 +9,23 @@ from numpy.typing import NDArray
 from ._arguments import Array, doubles, flat, sea
 from .errors import ArgumentError
 
-KEYWORDS = ("mesh", "elements", "cells", "centre_x", "centre_y", "edges", "node_ids", "period", "pole")
+KEYWORDS = (
+    "mesh",
+    "elements",
+    "cells",
+    "centre_x",
+    "centre_y",
+    "edges",
+    "node_ids",
+    "period",
+    "pole",
+)
 _SHARED = ("x", "y", "longitude", "latitude", "area", "mask", "open")
 
 
-def _refuse_others(given: Mapping[str, Any], allowed: tuple[str, ...], why: str) -> None:
+def _refuse_others(
+    given: Mapping[str, Any], allowed: tuple[str, ...], why: str
+) -> None:
     for name, value in given.items():
         if value is not None and name not in allowed:
             raise ArgumentError(f"{name} cannot be given {why}")
@@ -39,11 +51,16 @@ def _indices(name: str, values: Any, rank: int) -> NDArray[np.int64]:
 def arrays(given: Mapping[str, Any]) -> dict[str, object]:
     _refuse_others(given, KEYWORDS + _SHARED, "with elements")
     if given["cells"] is None:
-        raise ArgumentError('say where the ice is, with cells="nodes" or cells="elements"')
+        raise ArgumentError(
+            'say where the ice is, with cells="nodes" or cells="elements"'
+        )
     names = [it for it in _SHARED[:4] if given[it] is not None]
     if names not in (["x", "y"], ["longitude", "latitude"]):
         raise ArgumentError("the mesh needs either x and y, or longitude and latitude")
-    elements, nodes = _indices("elements", given["elements"], 2), np.size(given[names[0]])
+    elements, nodes = (
+        _indices("elements", given["elements"], 2),
+        np.size(given[names[0]]),
+    )
     cells = nodes if given["cells"] == "nodes" else len(elements)
 
     def array(name: str, count: int) -> Array | None:
@@ -54,8 +71,15 @@ def arrays(given: Mapping[str, Any]) -> dict[str, object]:
         raise ArgumentError("the mesh has only one of centre_x and centre_y")
     edges = None if given["edges"] is None else _indices("edges", given["edges"], 2)
     if edges is not None and edges.shape[1] != 2:
-        raise ArgumentError(f"edges has the shape {edges.shape}, but needs two nodes in each row")
-    mask, is_open, period, ids = array("mask", cells), array("open", nodes), array("period", 2), given["node_ids"]
+        raise ArgumentError(
+            f"edges has the shape {edges.shape}, but needs two nodes in each row"
+        )
+    mask, is_open, period, ids = (
+        array("mask", cells),
+        array("open", nodes),
+        array("period", 2),
+        given["node_ids"],
+    )
     if given["pole"] is not None and doubles("pole", given["pole"]).shape != (3,):
         raise ArgumentError("pole needs three angles")
     return {

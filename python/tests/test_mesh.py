@@ -15,7 +15,9 @@ def triangles(count=8):
 
 @pytest.mark.parametrize(("cells", "count"), [("nodes", 81), ("elements", 128)])
 def test_fields_have_one_axis(cells, count):
-    model = floelink.Model(settings=ICE | {"ice.state": "host"}, cells=cells, **triangles())
+    model = floelink.Model(
+        settings=ICE | {"ice.state": "host"}, cells=cells, **triangles()
+    )
     model.declare("ice_velocity", points="edges")
     model.set(wind_x=np.full(count, 10.0))
     model.step(14400)

@@ -1,11 +1,10 @@
 //! What must hold between the keys of a case.
 
-use super::Input;
 use super::forcing::{Scalar, SurfaceTilt};
 use super::ice::{Area, Kind, Sizes};
 use super::laws::{ContactLaw, RidgingLaw};
 use super::schedule::times_in;
-use super::{Case, nearest};
+use super::{Case, Input, nearest};
 use crate::Result;
 
 /// The name of the kind of ice that `[ice]` and `[contact]` describe.

@@ -5,10 +5,9 @@ use std::sync::Arc;
 
 use super::cyclone;
 use crate::Result;
-use crate::config::Case;
-use crate::config::Input;
 use crate::config::forcing::Given;
 use crate::config::number::Numbers;
+use crate::config::{Case, Input};
 use crate::ice::heading;
 use crate::io::Series;
 

@@ -3,14 +3,11 @@
 
 use std::ops::Range;
 
-use crate::config::Case;
 use crate::config::forcing::SurfaceTilt;
 use crate::config::ice::Area;
 use crate::config::laws::{BondLaw, ContactLaw, Ridging};
-use crate::config::{About, Input};
-use crate::ice::Forcing;
-use crate::ice::Ice;
-use crate::ice::Setup;
+use crate::config::{About, Case, Input};
+use crate::ice::{Forcing, Ice, Setup};
 use crate::notes::Notes;
 
 /// The least modulus and the greatest strength of a bond that fit a strength of ridging, as

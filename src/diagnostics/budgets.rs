@@ -1,13 +1,10 @@
 //! Totals over the whole domain: what the ice has, and what it has been given since the start.
 
 use crate::dem::ACCOUNTS;
-use crate::ice::Ice;
-use crate::ice::Setup;
 use crate::ice::host_state::HostState;
-use crate::ice::ledger::links;
-use crate::ice::ledger::stock;
-use crate::ice::ledger::{Line, kinetic_energy};
+use crate::ice::ledger::{Line, kinetic_energy, links, stock};
 use crate::ice::pack::Stock;
+use crate::ice::{Ice, Setup};
 
 /// One total over the domain.
 #[derive(Clone, Debug, PartialEq)]

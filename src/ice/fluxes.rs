@@ -126,13 +126,19 @@ pub fn share_fluxes(pack: &Pack, fluxes: &mut Fluxes, setup: &Setup) {
     }
 }
 
+/// Where what passes to and from the ice is entered: for the whole domain, for each cell, and for
+/// the ice that a host keeps.
+pub struct Accounts<'a> {
+    pub ledger: &'a mut Ledger,
+    pub fluxes: &'a mut Fluxes,
+    pub host: Option<&'a mut HostState>,
+}
+
 /// Enters what the last `seconds` of steps exchanged in the fluxes and the ledger. Parcels
 /// have `dilations`.
 pub fn tally(
     pack: &mut Pack,
-    host: Option<&mut HostState>,
-    ledger: &mut Ledger,
-    fluxes: &mut Fluxes,
+    Accounts { ledger, fluxes, host }: Accounts,
     setup: &Setup,
     totals: &Totals,
     (drives, burdens): (bool, Option<&mut Burdens>),

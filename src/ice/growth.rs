@@ -7,9 +7,8 @@ use super::ledger::{Line, momentum};
 use super::new_ice::{self, NewIce};
 use super::pack::Stock;
 use crate::config::Input;
-use crate::ice::fluxes::Fluxes;
-use crate::ice::ledger::Ledger;
-use crate::ice::ledger::discard;
+use crate::ice::fluxes::Accounts;
+use crate::ice::ledger::{Ledger, discard};
 use crate::ice::pack::Pack;
 use crate::ice::parcels::uptake::leads;
 use crate::mesh::{CellMap, OpenEdge};
@@ -99,8 +98,7 @@ impl Change {
 pub fn freeze_and_melt(
     pack: &mut Pack,
     new_ice: &mut CellMap<NewIce>,
-    ledger: &mut Ledger,
-    fluxes: &mut Fluxes,
+    Accounts { ledger, fluxes, .. }: Accounts,
     setup: &Setup,
     forcing: &Forcing,
     grains: &CellMap<Stock>,

@@ -12,11 +12,9 @@ use super::new_ice::NewIce;
 use crate::ice::merge::merge_radius;
 use crate::ice::new_ice::new_ice_cells;
 use crate::ice::pack::Pack;
-use crate::mesh::CellMap;
-use crate::mesh::Place;
+use crate::mesh::{CellMap, Place};
 use crate::parallel::columns::{Columns, columns};
-use crate::remap::Footprint;
-use crate::remap::Site;
+use crate::remap::{Footprint, Site};
 
 /// A new grain gathers new ice from within this many of its radii, if its cell has too little.
 const GATHERS_WITHIN: f64 = 1.6;

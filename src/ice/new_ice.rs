@@ -10,8 +10,7 @@ use super::ledger::Line;
 use super::loads::CLOSE_PACK;
 use super::pack::Stock;
 use crate::dem::Engine;
-use crate::ice::fluxes::Fluxes;
-use crate::ice::host_state::HostState;
+use crate::ice::fluxes::{Accounts, Fluxes};
 use crate::ice::host_state::passage::note_drift;
 use crate::ice::ledger::Ledger;
 use crate::ice::pack::Pack;
@@ -101,9 +100,7 @@ pub fn has_new_ice(new_ice: &CellMap<NewIce>, setup: &Setup) -> bool {
 /// stops it.
 pub fn pass_wind_through(
     pack: &Pack,
-    mut host: Option<&mut HostState>,
-    ledger: &mut Ledger,
-    fluxes: &mut Fluxes,
+    Accounts { ledger, fluxes, mut host }: Accounts,
     setup: &Setup,
     forcing: &Forcing,
     loose: &[(usize, f64)],

@@ -4,8 +4,7 @@ use super::time::Clock;
 use crate::config::domain::Cells;
 use crate::config::number::Region;
 use crate::config::source::FileSource;
-use crate::mesh::MeshSpec;
-use crate::mesh::{GridSpec, Mesh};
+use crate::mesh::{GridSpec, Mesh, MeshSpec};
 use crate::{Error, Result};
 
 /// There is no such value, since none can be opened.

@@ -8,8 +8,7 @@ use rstar::{AABB, RTree};
 
 use super::Mesh;
 use super::plane::longest;
-use super::vector::bounding_box;
-use super::vector::{along, difference, distance, left, mean};
+use super::vector::{along, bounding_box, difference, distance, left, mean};
 use crate::Result;
 use crate::mesh::mask::Kind;
 

@@ -6,9 +6,7 @@ use super::Model;
 use crate::Result;
 use crate::dem::Grain;
 use crate::diagnostics::floes::clusters;
-use crate::diagnostics::listing::Link;
-use crate::diagnostics::listing::in_order;
-use crate::diagnostics::listing::links_and_breaks;
+use crate::diagnostics::listing::{Link, in_order, links_and_breaks};
 use crate::ice::Setup;
 use crate::parallel::columns::{Columns, columns};
 

@@ -3,9 +3,8 @@
 use super::Model;
 use crate::coupling::inputs::Hold;
 use crate::dem::Role;
-use crate::ice::Ice;
 use crate::ice::seed::Radii;
-use crate::ice::{Setup, laws};
+use crate::ice::{Ice, Setup, laws};
 use crate::io::time::Clock;
 use crate::mesh::Statistics;
 use crate::{Error, Result};

@@ -4,8 +4,7 @@ use std::collections::HashMap;
 
 use crate::config::laws::ContactLaw;
 use crate::dem::{Record, Role};
-use crate::ice::Ice;
-use crate::ice::Setup;
+use crate::ice::{Ice, Setup};
 use crate::physics::four_sense::SPAN;
 use crate::physics::spring::TINY;
 

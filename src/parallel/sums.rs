@@ -1,6 +1,6 @@
 //! Sums whose bits do not depend on the order of their terms.
 
-use crate::physics::Real;
+use std::ops::{Add, Sub};
 
 /// Rounds terms to multiples of a power of two, so that adding them is exact.
 #[derive(Clone, Copy, Debug, Default)]
@@ -23,7 +23,7 @@ impl Quantum {
     }
 
     #[inline(always)]
-    pub fn round<R: Real>(self, term: R) -> R {
+    pub fn round<R: Add<f64, Output = R> + Sub<f64, Output = R>>(self, term: R) -> R {
         term + self.shift - self.shift
     }
 

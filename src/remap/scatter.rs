@@ -5,12 +5,11 @@ use std::f64::consts::PI;
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64Mcg;
 
-use crate::mesh::Mesh;
 use crate::mesh::cell_map::CellMap;
 use crate::mesh::curve::{At, Budgets, Curve};
 use crate::mesh::sides::Beyond;
 use crate::mesh::vector::{along, scaled};
-use crate::mesh::{structured, unstructured};
+use crate::mesh::{Mesh, structured, unstructured};
 
 /// Disks pack more loosely against a wall, as if it stood this many mean radii further in.
 const WALL_LAYER: f64 = 0.17;

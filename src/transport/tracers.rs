@@ -11,10 +11,9 @@ use std::sync::Arc;
 
 use super::Each;
 
-use crate::mesh::Mesh;
 use crate::mesh::cell_map::CellMap;
 use crate::mesh::decomposition::share::Move;
-use crate::mesh::{Crossing, Through};
+use crate::mesh::{Crossing, Mesh, Through};
 
 /// A side by which some of the medium leaves.
 #[derive(Clone, Copy)]

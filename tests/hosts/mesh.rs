@@ -13,15 +13,15 @@ fn ice_drifts_on_a_periodic_mesh_and_is_read_at_the_host_s_edges() {
     let corners = |cell: i32| {
         [(0, 0), (1, 0), (1, 1), (0, 1)].map(|(i, j)| (cell + i) % 4 + (cell / 4 + j) % 4 * 4)
     };
-    let (elements, edges, period) =
-        ((0..16).flat_map(corners).collect::<Vec<_>>(), [5, 6, 3, 0], [4e4; 2]);
+    let (elements, period) = ((0..16).flat_map(corners).collect::<Vec<_>>(), [4e4; 2]);
+    let edges: Vec<_> = (0..16).map(corners).flat_map(|[a, b, _, d]| [a, b, d, a]).collect();
     let settings =
         text("ice = { concentration = 0.5, thickness = 1.0 }\nforcing.wind = [10.0, 0.0]");
     let mesh = HostMesh {
         size: size_of::<HostMesh>(),
         node_count: 16,
         element_count: 16,
-        edge_count: 2,
+        edge_count: 32,
         width: 4,
         cells: FLOELINK_ELEMENTS,
         x: x.as_ptr(),
@@ -41,6 +41,7 @@ fn ice_drifts_on_a_periodic_mesh_and_is_read_at_the_host_s_edges() {
         &["element 1 ", "node 0"],
     );
     refused(init(HostMesh { y: std::ptr::null(), ..mesh }), FLOELINK_ERROR_ARGUMENT, &["x and y"]);
+    refused(init(HostMesh { edge_count: 31, ..mesh }), FLOELINK_ERROR_ARGUMENT, &["its edges"]);
     ok(init(mesh));
     let ice = Ice(model);
     refused(
@@ -51,6 +52,6 @@ fn ice_drifts_on_a_periodic_mesh_and_is_read_at_the_host_s_edges() {
     ok(ice.declare("ice_velocity", HostLayout { points: FLOELINK_EDGES, ..layout() }));
     ok(ice.step(3e4));
     let speeds = ice.get("ice_velocity_x");
-    assert_eq!(speeds.len(), 2);
+    assert_eq!(speeds.len(), 32);
     speeds.into_iter().for_each(|it| assert_near(it, free_drift(10.0, 0.0).0, 1e-4));
 }

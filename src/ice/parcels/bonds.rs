@@ -3,8 +3,7 @@
 use crate::dem::{Across, Edge, Network};
 use crate::ice::Setup;
 use crate::ice::laws::joints;
-use crate::ice::ledger::Ledger;
-use crate::ice::ledger::Line;
+use crate::ice::ledger::{Ledger, Line};
 use crate::ice::new_ice::NewIce;
 use crate::ice::pack::Pack;
 use crate::ice::reach::follow;

@@ -6,9 +6,7 @@ use std::f64::consts::PI;
 use super::SPACING;
 use crate::dem::{Across, Body, Edge, Grain, Network, Tag};
 use crate::ice::Setup;
-use crate::ice::ledger::Ledger;
-use crate::ice::ledger::discard;
-use crate::ice::ledger::momentum;
+use crate::ice::ledger::{Ledger, discard, momentum};
 use crate::ice::pack::Pack;
 use crate::ice::parcels::bonds::recount_broken;
 

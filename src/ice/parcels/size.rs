@@ -8,8 +8,7 @@ use std::f64::consts::PI;
 use crate::config::ice::Ice;
 use crate::dem::BOUND;
 use crate::ice::Setup;
-use crate::ice::pack::Pack;
-use crate::ice::pack::Scale;
+use crate::ice::pack::{Pack, Scale};
 use crate::ice::seed::Radii;
 
 /// The side of a square with a parcel's area, over its radius: √π.

@@ -72,8 +72,14 @@ impl<'a> Ground<'a> {
         ground
     }
 
-    fn copies(
+    fn copies(&self, row: [f64; 3]) -> impl Iterator<Item = GeomWithData<[f64; 2], f64>> + use<> {
+        self.within(self.margin, row)
+    }
+
+    /// A point, and its copies that lie so near the grid's own period.
+    fn within(
         &self,
+        margin: f64,
         [x, y, turn]: [f64; 3],
     ) -> impl Iterator<Item = GeomWithData<[f64; 2], f64>> + use<> {
         let (point, [low, high], periods) =
@@ -84,8 +90,8 @@ impl<'a> Ground<'a> {
             };
             [
                 Some(point[k]),
-                beyond(point[k] < low[k] + self.margin, 1.0),
-                beyond(point[k] > high[k] - self.margin, -1.0),
+                beyond(point[k] < low[k] + margin, 1.0),
+                beyond(point[k] > high[k] - margin, -1.0),
             ]
         });
         x.into_iter().flatten().flat_map(move |x| {
@@ -101,7 +107,8 @@ impl<'a> Ground<'a> {
     fn tell(&self, rows: impl Iterator<Item = [f64; 3]>) -> Vec<[f64; 3]> {
         let addressed = |row: [f64; 3]| {
             let mut ranks = Vec::new();
-            for copy in self.copies(row) {
+            // The box of a cell on a seam reaches beyond the period.
+            for copy in self.within(f64::INFINITY, row) {
                 ranks.extend(self.listeners.locate_all_at_point(copy.geom()).map(|it| it.data));
             }
             ranks.sort_unstable();

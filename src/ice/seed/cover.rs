@@ -11,22 +11,16 @@ use crate::Result;
 use crate::config::ice::{Area, Overlap};
 use crate::config::laws::ContactLaw;
 use crate::dem::{Body, Grain, Tag, Walls};
-use crate::ice::Ice;
-use crate::ice::Setup;
-use crate::ice::merge::Shrinking;
-use crate::ice::merge::merge;
+use crate::ice::merge::{Shrinking, merge};
 use crate::ice::new_ice::NewIce;
 use crate::ice::pack::Pack;
-use crate::ice::parcels::Size;
-use crate::ice::parcels::birth::bear_parcels;
-use crate::ice::parcels::birth::vacancies;
-use crate::ice::parcels::fill_parcels;
-use crate::ice::reach::follow;
-use crate::ice::reach::site;
+use crate::ice::parcels::birth::{bear_parcels, vacancies};
+use crate::ice::parcels::{Size, fill_parcels};
+use crate::ice::reach::{follow, site};
+use crate::ice::{Ice, Setup};
 use crate::mesh::{CellMap, Formula, Place, Values};
 use crate::notes::Notes;
-use crate::remap::Site;
-use crate::remap::{fit_areas, scatter, spread_width};
+use crate::remap::{Site, fit_areas, scatter, spread_width};
 
 /// Rounds in which the thickness of grains is brought nearer to that of their cells.
 const THICKNESS_ROUNDS: usize = 4;

@@ -10,8 +10,7 @@ use std::path::Path;
 use rand::RngExt;
 
 pub use cover::Fields;
-pub use sizes::BYTES_PER_GRAIN;
-pub use sizes::Radii;
+pub use sizes::{BYTES_PER_GRAIN, Radii};
 
 use super::Setup;
 use super::birth::random;

@@ -5,12 +5,9 @@ use crate::config::Input;
 use crate::dem::drive::Extras;
 use crate::dem::{Limits, Role};
 use crate::ice::Setup;
-use crate::ice::fluxes::Fluxes;
-use crate::ice::fluxes::share_fluxes;
-use crate::ice::fluxes::tally;
+use crate::ice::fluxes::{Accounts, Fluxes, share_fluxes, tally};
 use crate::ice::forcing::Forcing;
-use crate::ice::loads::Burdens;
-use crate::ice::loads::bear_snow;
+use crate::ice::loads::{Burdens, bear_snow};
 
 use crate::ice::loads;
 use crate::ice::new_ice::pass_wind_through;
@@ -183,9 +180,11 @@ impl Ice {
         };
         tally(
             &mut self.pack,
-            self.host.as_mut(),
-            &mut self.ledger,
-            &mut self.fluxes,
+            Accounts {
+                ledger: &mut self.ledger,
+                fluxes: &mut self.fluxes,
+                host: self.host.as_mut(),
+            },
             setup,
             &totals,
             (drives, burdens.as_mut()),
@@ -201,9 +200,11 @@ impl Ice {
         if let Some(burdens) = &burdens {
             pass_wind_through(
                 &self.pack,
-                self.host.as_mut(),
-                &mut self.ledger,
-                &mut self.fluxes,
+                Accounts {
+                    ledger: &mut self.ledger,
+                    fluxes: &mut self.fluxes,
+                    host: self.host.as_mut(),
+                },
                 setup,
                 forcing,
                 &burdens.loose,

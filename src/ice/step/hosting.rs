@@ -1,8 +1,7 @@
 //! Ice that a host keeps: handing it over, taking up the host's changes, and advecting it.
 
 use super::Ice;
-use crate::ice::host_state::own_ice;
-use crate::ice::host_state::{HostState, Sheet, nudging};
+use crate::ice::host_state::{HostState, Sheet, nudging, own_ice};
 use crate::ice::ledger::Line;
 use crate::ice::new_ice::new_ice_cells;
 use crate::ice::parcels::bonds::heal;

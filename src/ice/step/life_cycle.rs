@@ -4,17 +4,12 @@ use super::Ice;
 use crate::dem::Grain;
 use crate::ice::Setup;
 use crate::ice::birth::Gains;
+use crate::ice::fluxes::Accounts;
 use crate::ice::forcing::Forcing;
-use crate::ice::growth::Growth;
-use crate::ice::growth::freeze_and_melt;
-use crate::ice::ledger::Line;
-use crate::ice::ledger::discard;
-use crate::ice::ledger::mechanical_energy;
+use crate::ice::growth::{Growth, freeze_and_melt};
+use crate::ice::ledger::{Line, discard, mechanical_energy};
 use crate::ice::merge::renew_disks;
-use crate::ice::new_ice::carry_new_ice;
-use crate::ice::new_ice::drift_new_ice;
-use crate::ice::new_ice::has_new_ice;
-use crate::ice::new_ice::ridge_new_ice;
+use crate::ice::new_ice::{carry_new_ice, drift_new_ice, has_new_ice, ridge_new_ice};
 use crate::ice::parcels::bonds::heal;
 use crate::ice::reach::follow;
 use crate::mesh::CellMap;
@@ -59,8 +54,11 @@ impl Ice {
                 gains = freeze_and_melt(
                     &mut self.pack,
                     &mut self.new_ice,
-                    &mut self.ledger,
-                    &mut self.fluxes,
+                    Accounts {
+                        ledger: &mut self.ledger,
+                        fluxes: &mut self.fluxes,
+                        host: self.host.as_mut(),
+                    },
                     setup,
                     forcing,
                     &grains,

@@ -2,10 +2,9 @@
 
 use std::f64::consts::PI;
 
-use super::Floe;
 use super::columns::{Layout, Numeric, Size};
-use super::number;
 use super::table::Row;
+use super::{Floe, number};
 use crate::config::floe_file::DecimalMark;
 
 /// No floe drifts this fast, in m/s: such a value is a fill value or in other units.

@@ -183,6 +183,8 @@ pub fn unit(
         units::factor(inside, dimension).map(|_| inside)
     };
     let text = (hints.source.units.as_deref())
+        // FESOM calls its fractions percent.
+        .or((variable.plain_name() == "a_ice" && variable.units() == Some("%")).then_some("1"))
         .or_else(|| variable.units().filter(is_stated))
         .or_else(in_brackets)
         .unwrap_or_else(|| {

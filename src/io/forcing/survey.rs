@@ -106,8 +106,9 @@ fn finding(recipe: Recipe, quantity: Quantity, probe: Probe, hints: &Hints) -> R
 }
 
 fn extent(mesh: &SourceGrid) -> [f64; 4] {
+    let sample = EXTENT_SAMPLE.pow(if mesh.scatter().is_some() { 2 } else { 1 });
     let [columns, rows] = mesh.shape.map(|length| {
-        (0..length).step_by(length.div_ceil(EXTENT_SAMPLE)).chain([length - 1]).collect::<Vec<_>>()
+        (0..length).step_by(length.div_ceil(sample)).chain([length - 1]).collect::<Vec<_>>()
     });
     let places = rows.iter().flat_map(|&j| columns.iter().map(move |&i| mesh.place([i, j])));
     let (mut x, mut y): (Vec<f64>, Vec<f64>) =

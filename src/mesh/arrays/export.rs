@@ -4,12 +4,11 @@
 
 use super::lattice::{Lattice, Point};
 use super::layout::{Component, Frame, HostReal, Layout};
-use crate::mesh::Mesh;
-use crate::mesh::Through;
 use crate::mesh::cell_map::CellMap;
 use crate::mesh::decomposition::routes::Routes;
 use crate::mesh::structured::steps::Spot;
 use crate::mesh::vector::{dot, scaled};
+use crate::mesh::{Mesh, Through};
 
 /// How values at centres are carried to faces or corners.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -180,6 +180,7 @@ impl Mesh {
     }
 
     /// The cell at such a place, if it is this rank's own.
+    #[cfg(feature = "netcdf")]
     pub fn own_at(&self, place: usize) -> Option<usize> {
         let Some(all) = self.polygons() else { return self.find_own(place) };
         let found = all.own.binary_search_by_key(&(place as u32), |it| it.0);

@@ -112,7 +112,7 @@ fn a_rotated_mesh_gives_what_the_true_one_does() {
 #[test]
 fn rigid_turning_over_the_pole_keeps_a_host_s_pack_even() {
     let case =
-        "ice = { state = 'host', concentration = 0.6, thickness = 0.1 }\nforcing.coriolis = 0.0";
+        "ice = { state = 'host', concentration = 0.3, thickness = 0.1 }\nforcing.coriolis = 0.0";
     for flat in [
         mixed(20, 4e4, CellsOn::Nodes, false),
         mixed(20, 4e4, CellsOn::Elements, false),
@@ -145,7 +145,7 @@ fn rigid_turning_over_the_pole_keeps_a_host_s_pack_even() {
             .zip(&latitude)
             .filter(|it| *it.1 > 88.5)
         {
-            assert_near(cover, 0.6, 0.003);
+            assert_near(cover, 0.3, 0.0015);
         }
     }
 }
@@ -157,21 +157,19 @@ fn grown_ice_piles_up_on_the_coast_until_it_bears_the_wind() {
     {
         // The load on the coast is 1.3 × 1.2e-3 × 15² × 1e5 = 35.1 kN/m. It needs 1.3 m of ice.
         for (thickness, yields) in [(2.0, false), (0.5, true)] {
-            let case = format!(
-                "ice.state = '{state}'\nridging.strength = 27500.0\nforcing.growth_rate = {}",
-                thickness / DAY
-            );
+            let case = format!("ice.state = '{state}'\nridging.strength = 27500.0");
             let mut model = model(&case, mixed(10, 1e4, cells, false));
             let count = model.shape()[0];
             if state == "host" {
                 model.set("concentration", &vec![1.0; count]).unwrap();
                 model.set("thickness", &vec![thickness; count]).unwrap();
             } else {
-                model.set("area_rate", &vec![2.0 / DAY; count]).unwrap();
-                model.step(DAY).unwrap();
-                model.set("area_rate", &vec![0.0; count]).unwrap();
+                for rate in [1.0 / DAY, 0.0] {
+                    model.set("area_rate", &vec![2.0 * rate; count]).unwrap();
+                    model.set("growth_rate", &vec![thickness * rate; count]).unwrap();
+                    model.step(DAY).unwrap();
+                }
             }
-            model.set("growth_rate", &vec![0.0; count]).unwrap();
             model.set("wind_x", &vec![15.0; count]).unwrap();
             let before = model.budget("volume").unwrap();
             model.step(2.0 * DAY).unwrap();
@@ -189,13 +187,11 @@ fn grown_ice_piles_up_on_the_coast_until_it_bears_the_wind() {
 
 #[test]
 fn a_season_with_open_edges_keeps_its_budget() {
-    for (cells, state) in [(CellsOn::Nodes, "floes"), (CellsOn::Elements, "floes")] {
+    for cells in BOTH {
         let flat = mixed(8, 2e4, cells, false);
         let open = Some(flat.nodes[0].iter().map(|x| x.abs() > 79e3).collect());
-        let case = format!(
-            "ice.state = '{state}'\nridging = {{}}\nbonds = {{}}\ninflow = {{ concentration = 0.7, thickness = 0.5 }}\ntime.coupling = '1 h'"
-        );
-        let mut model = model(&case, on_sphere(MeshSpec { open, ..flat }, [180.0, 72.0]));
+        let case = "ridging = {}\nbonds = {}\ninflow = { concentration = 0.7, thickness = 0.5 }\ntime.coupling = '1 h'";
+        let mut model = model(case, on_sphere(MeshSpec { open, ..flat }, [180.0, 72.0]));
         let count = model.shape()[0];
         for day in (0..120).step_by(4).map(f64::from) {
             model.set("growth_rate", &vec![3e-7 * (day / 20.0).cos(); count]).unwrap();
@@ -233,8 +229,7 @@ fn a_shoal_holds_the_ice_over_it() {
 fn waves_move_floes_as_they_do_on_a_grid() {
     let case = "grid = { nx = 4, ny = 4, dx = 500.0, dy = 500.0 }
         ice.blocks = [{ position = [900.0, 900.0], radius = 5.0, columns = 8, rows = 3, thickness = 1.0 }]
-        waves = {}
-        forcing = { wave_height = 1.0, wave_period = 8.0, wave_direction = 70.0 }";
+        waves = { height = 1.0, period = 8.0, direction = 70.0 }";
     let mut mesh = mixed(4, 500.0, CellsOn::Nodes, false);
     mesh.nodes.iter_mut().flatten().for_each(|it| *it += 1e3);
     let [on_mesh, on_grid] =

@@ -189,7 +189,7 @@ fn a_rank_holds_only_the_coast_near_its_parcels() {
     let shares = Ranks::on_threads(9, |ranks| {
         let own = part(&whole, |cell| cell * 9 / whole.cell_count() == ranks.index(), 0);
         let case = Case::parse(
-            "ice = { concentration = 0.9, thickness = 1.0, region = [-25e4, 0, -25e4, 0] }",
+            "ice = { element = 'parcel', concentration = 0.9, thickness = 1.0, region = [-25e4, 0, -25e4, 0] }",
         )
         .unwrap();
         let mut model = Model::build_on_mesh(case, own, &ranks).unwrap();
@@ -201,20 +201,25 @@ fn a_rank_holds_only_the_coast_near_its_parcels() {
 }
 
 #[test]
-fn a_part_without_its_halo_is_refused() {
-    let whole = mixed(6, 1e4, CellsOn::Elements, false);
-    let messages = Ranks::on_threads(2, |ranks| {
-        let mut own = part(&whole, |cell| cell / 30 % 2 == ranks.index(), 0);
-        let owned = own.owned.take().unwrap();
-        let rows = own.elements.chunks(4).zip(&owned).filter(|it| *it.1);
-        own.elements = rows.flat_map(|it| it.0).copied().collect();
-        own.element_ids = own
-            .element_ids
-            .map(|ids| ids.into_iter().zip(&owned).filter(|it| *it.1).map(|it| it.0).collect());
-        Model::build_on_mesh(Case::parse("").unwrap(), own, &ranks)
-            .map(drop)
-            .unwrap_err()
-            .to_string()
-    });
-    assert!(messages.iter().all(|it| it.contains("halo")), "{messages:?}");
+fn parts_that_do_not_fit_together_are_refused() {
+    let whole = mixed(6, 1e4, CellsOn::Nodes, false);
+    let faults: [(fn(&mut MeshSpec), _); 4] = [
+        (|own| own.owned = None, "own"),
+        (|own| own.owned.iter_mut().for_each(|all| all.fill(false)), "own"),
+        (|own| own.nodes[0].iter_mut().for_each(|x| *x += 100.0), "same place"),
+        (|own| own.node_ids = None, "node_ids"),
+    ];
+    for (spoil, words) in faults {
+        let messages = Ranks::on_threads(2, |ranks| {
+            let mut own = part(&whole, |cell| cell / 28 == ranks.index(), 0);
+            if ranks.index() == 1 {
+                spoil(&mut own);
+            }
+            Model::build_on_mesh(Case::parse("").unwrap(), own, &ranks)
+                .map(drop)
+                .unwrap_err()
+                .to_string()
+        });
+        assert!(messages.iter().all(|it| it.contains(words)), "{messages:?}");
+    }
 }

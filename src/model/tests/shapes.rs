@@ -16,7 +16,8 @@ pub fn mixed(count: usize, side: f64, cells: CellsOn, is_periodic: bool) -> Mesh
     let nodes = [0, 1].map(|axis| {
         let place = |node: usize| {
             let index = [node % width, node / width][axis];
-            let shift = if index % count == 0 { 0.0 } else { random.random_range(-0.2..0.2) };
+            let shift =
+                if index.is_multiple_of(count) { 0.0 } else { random.random_range(-0.2..0.2) };
             (index as f64 + shift - 0.5 * count as f64) * side
         };
         (0..width * width).map(place).collect()

@@ -7,9 +7,9 @@ use rand_pcg::Pcg64Mcg;
 use crate::mesh::tests::{cap_grid, cube, tripolar, with_random_land};
 use crate::parallel::Ranks;
 use crate::{
-    Case, Coordinates, FIELDS, Fold, GridSpec, Indexing, Layout, Level, Points, Tile, Tiles,
+    Case, Coordinates, Declaration, FIELDS, Fold, GridSpec, Indexing, Layout, Level, Model, Points,
+    Tile, Tiles,
 };
-use crate::{Declaration, Model};
 
 /// A field's name, and its value from the indices of a point.
 type Given = (&'static str, fn(f64, f64) -> f64);

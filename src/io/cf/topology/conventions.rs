@@ -63,9 +63,10 @@ impl<'d> Topology<'d> {
         )
     }
 
-    /// FVCOM and WAVEWATCH III. On a plane, FVCOM may leave its longitudes and latitudes at zero.
+    /// FVCOM, WAVEWATCH III, and the descriptions that come with FESOM's meshes. On a plane, FVCOM
+    /// may leave its longitudes and latitudes at zero.
     fn of_triangles(file: &'d Dataset, flat: bool) -> Option<Self> {
-        let elements = table(file, "nv").or_else(|| table(file, "tri"))?;
+        let elements = ["nv", "tri", "triag_nodes"].iter().find_map(|name| table(file, name))?;
         let is_set =
             |pair: &Pair| file.numbers(pair[1]).is_ok_and(|all| all.iter().any(|&it| it != all[0]));
         let find = |names| pair(file, names, 1).filter(is_set);

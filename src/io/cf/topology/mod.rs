@@ -134,7 +134,7 @@ impl<'d> Topology<'d> {
     /// The areas of the cells in m², if the file has its model's own.
     pub fn areas(&self, cells: CellsOn) -> Result<Option<Vec<f64>>> {
         let names: &[&str] = match cells {
-            CellsOn::Nodes => &["nod_area", "art1"],
+            CellsOn::Nodes => &["nod_area", "art1", "cell_area"],
             CellsOn::Elements => &["areaCell", "cell_area", "elem_area"],
         };
         let fits = |it: &&Variable| {

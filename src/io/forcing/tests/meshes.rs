@@ -102,8 +102,8 @@ fn icon(file: Draft) -> Draft {
 
 #[test]
 fn each_convention_gives_a_mesh_and_a_forcing() {
-    let conventions: [(fn(Draft) -> Draft, _, _, _, _); 5] = [
-        (fesom, CellsOn::Nodes, "a_ice", "nod2", Concentration),
+    let conventions = [
+        (fesom as fn(_) -> _, CellsOn::Nodes, "a_ice", "nod2", Concentration),
         (mpas, CellsOn::Elements, "iceVolumeCell", "nCells", Volume),
         (fvcom, CellsOn::Nodes, "aice", "node", Concentration),
         (wavewatch, CellsOn::Nodes, "hs", "node", WaveHeight),
@@ -125,7 +125,12 @@ fn each_convention_gives_a_mesh_and_a_forcing() {
             .sum();
         assert!((area / (0.2f64.to_radians() * 6371e3).powi(2) - 1.0).abs() < 1e-4, "{name}");
 
-        folder.file("data.nc").put(name, dimension, "", &values);
+        folder.file("data.nc").put(
+            name,
+            dimension,
+            if name == "a_ice" { "units=%" } else { "" },
+            &values,
+        );
         folder.refuses("file = 'data.nc'", quantity, &targets(), "key.grid_file");
         assert_says(
             super::read_grid(&folder.source("file = 'data.nc'"), None, 6).map(drop),
