@@ -22,6 +22,10 @@
 #define floelink_init_tiles_mpi(case_path, grid, tiles, communicator, model) \
     floelink_init_tiles_mpi_fortran(case_path, grid, tiles, (int)MPI_Comm_c2f(communicator), model)
 
+// Likewise for `floelink_init_mesh_mpi_fortran`.
+#define floelink_init_mesh_mpi(case_path, mesh, communicator, model) \
+    floelink_init_mesh_mpi_fortran(case_path, mesh, (int)MPI_Comm_c2f(communicator), model)
+
 // The call succeeded.
 #define FLOELINK_OK 0
 
@@ -48,6 +52,15 @@
 
 // Each is on the face that it crosses.
 #define FLOELINK_C_GRID 2
+
+// On a mesh, both are at its nodes.
+#define FLOELINK_NODES 3
+
+// Both are at the centres of its elements.
+#define FLOELINK_ELEMENTS 4
+
+// Both are at the middles of its edges.
+#define FLOELINK_EDGES 5
 
 // A face or corner has the index of the cell before it (MOM6, NEMO).
 #define FLOELINK_NORTH_EAST 0
@@ -173,7 +186,7 @@ typedef struct floelink_outputs {
 typedef struct floelink_layout {
     // `sizeof(floelink_layout)`.
     size_t size;
-    // `FLOELINK_A_GRID`, `FLOELINK_B_GRID` or `FLOELINK_C_GRID`. Scalars are always at centres.
+    // `FLOELINK_A_GRID`, `FLOELINK_B_GRID` or `FLOELINK_C_GRID`; on a mesh `FLOELINK_NODES`, `FLOELINK_ELEMENTS` or `FLOELINK_EDGES`. Scalars are always at centres.
     int points;
     // `FLOELINK_NORTH_EAST` or `FLOELINK_SOUTH_WEST`.
     int indexing;
@@ -233,6 +246,55 @@ typedef struct floelink_grid {
 
 // Takes one line of the log. The text is valid until it returns.
 typedef void (*floelink_log_callback)(int level, const char *text, void *context);
+
+// A host's mesh, or under MPI one rank's part with its halo. Start from zeros, then give the size, the counts, `elements`, `cells`, and one of the pairs `x, y` and `longitude, latitude`. Arrays are copied. The manual is docs/meshes.md.
+typedef struct floelink_mesh {
+    // `sizeof(floelink_mesh)`.
+    size_t size;
+    int node_count;
+    int element_count;
+    // Only with `edges`.
+    int edge_count;
+    // The most nodes that an element has.
+    int width;
+    // The index of the first node: 0 or 1.
+    int first;
+    // Where the ice is: `FLOELINK_NODES` or `FLOELINK_ELEMENTS`.
+    int cells;
+    // Nodes on a plane, in m.
+    const double *x;
+    const double *y;
+    // Nodes on the sphere, in degrees.
+    const double *longitude;
+    const double *latitude;
+    // Optional, with cells on elements: where their values lie, in the coordinates of the nodes.
+    const double *centre_x;
+    const double *centre_y;
+    // Optional: the area of each cell in m2.
+    const double *area;
+    // Optional, on a plane: two lengths in m after which it repeats along x and y, or 0.
+    const double *period;
+    // Optional, for rotated coordinates: the true longitude and latitude of their north pole, and their longitude of the true one.
+    const double *pole;
+    // `width` nodes for each element, in order round it either way. Pad a short row with -1.
+    const int *elements;
+    // Optional: the two nodes of each edge, in the order of the host's arrays on edges.
+    const int *edges;
+    // Optional: for each cell, 0 on land.
+    const int *mask;
+    // Optional: for each node. Ice may cross the boundary between two that are not 0.
+    const int *open;
+    // Under MPI: for each cell, 0 in the halo.
+    const int *owned;
+    // Under MPI: what all ranks know each node by. Nodes with one id are one node.
+    const int *node_ids;
+    // Likewise for elements, if they are the cells.
+    const int *element_ids;
+    // As in `floelink_grid`.
+    const char *settings;
+    // As in `floelink_tile`.
+    const char *refusal;
+} floelink_mesh;
 
 // What a field is. The host sets `size`; the texts are valid for ever.
 typedef struct floelink_field {
@@ -428,6 +490,17 @@ int floelink_set_log(struct floelink_model *model, floelink_log_callback callbac
 
 // For bindings to other languages: puts a warning in the model's log, unless it has been there.
 int floelink_warn(struct floelink_model *model, const char *message);
+
+// `floelink_init` on a mesh. Each array of a field then has one axis.
+int floelink_init_mesh(const char *case_path,
+                       const struct floelink_mesh *mesh,
+                       struct floelink_model **model);
+
+// `floelink_init_mesh` for all ranks of a communicator, given by its Fortran handle. From C, call `floelink_init_mesh_mpi`. All ranks must make the same calls.
+int floelink_init_mesh_mpi_fortran(const char *case_path,
+                                   const struct floelink_mesh *mesh,
+                                   int communicator,
+                                   struct floelink_model **model);
 
 // The number of fields.
 int floelink_field_count(size_t *count);

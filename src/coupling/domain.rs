@@ -33,8 +33,9 @@ pub fn grid(
     let table = case.grid.as_ref().unwrap_or(&plain);
     let from_host = host.is_some();
     if let Some(source) = table.source.as_ref().filter(|_| !from_host)
-        && let Some((spec, warnings)) =
-            ranks.agree(crate::io::read_mesh(source, table.cells)).map_err(case.blame("grid"))?
+        && let Some((spec, warnings)) = ranks
+            .agree(crate::io::read_mesh(source, table.cells, table.region.is_some()))
+            .map_err(case.blame("grid"))?
     {
         if tiles.is_some() {
             return Err(case.refuse(

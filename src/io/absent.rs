@@ -21,7 +21,11 @@ pub fn read_grid(_: &FileSource, _: Option<Region>, _: usize) -> Result<(GridSpe
     Err(without_netcdf("grid.file"))
 }
 
-pub fn read_mesh(_: &FileSource, _: Option<Cells>) -> Result<Option<(MeshSpec, Vec<String>)>> {
+pub fn read_mesh(
+    _: &FileSource,
+    _: Option<Cells>,
+    _: bool,
+) -> Result<Option<(MeshSpec, Vec<String>)>> {
     Err(without_netcdf("grid.file"))
 }
 

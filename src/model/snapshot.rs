@@ -100,7 +100,12 @@ impl Setup {
             format!("ice densities: {:?}", self.densities),
             format!("walls and groups: {} and {}", case.walls.len(), case.groups.len()),
         ];
-        let order = mesh.polygons().map(|all| format!("order of the cells: code {:x}", all.code));
+        let order = mesh.polygons().map(|all| {
+            format!(
+                "order and areas of the cells: codes {:x} and {:.8e}",
+                all.code, all.weighted_area
+            )
+        });
         lines.into_iter().chain(order).collect::<Vec<_>>().join("\n")
     }
 }

@@ -33,11 +33,24 @@ impl Shares {
             let mut filled = CellMap::<f64>::default();
             self.visit(|sea, cell, share| filled[cell] += quantum.round(sea * share));
             mesh.reach().collect(&mut filled, |own, more| own + more);
+            // A mesh has cells smaller than its parcels, and one may get little by chance.
+            let mut around = mesh.polygons().filter(|_| tiles).map(|_| filled.clone());
+            around.iter_mut().for_each(|filled| mesh.rim().spread(filled));
+            let fill_around = |cell: usize| {
+                around.as_ref().map_or(0.0, |filled| {
+                    let add = |[sea, area]: [f64; 2], it: usize| {
+                        [sea + filled[it], area + mesh.cell_area(it)]
+                    };
+                    let [sea, area] = mesh.neighbours(cell).chain([cell]).fold([0.0; 2], add);
+                    sea / area
+                })
+            };
             let mut gains = filled.map(|cell, sea| {
                 let fill = if sea > 0.0 { sea / mesh.cell_area(cell) } else { return 0.0 };
-                let within = ((fill - WITHIN[0]) / (WITHIN[1] - WITHIN[0])).clamp(0.0, 1.0);
+                let within = ((fill.max(fill_around(cell)) - WITHIN[0]) / (WITHIN[1] - WITHIN[0]))
+                    .clamp(0.0, 1.0);
                 let weight = if tiles || fill > 1.0 { within } else { 0.0 };
-                (OVERSHOOT * weight * (fill.recip() - 1.0)).max(-0.5)
+                (OVERSHOOT * weight * (fill.recip() - 1.0)).clamp(-0.5, 1.0)
             });
             gains.prune(|&gain| gain != 0.0);
             if !mesh.ranks().any(!gains.is_blank()) {

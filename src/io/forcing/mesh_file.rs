@@ -16,6 +16,7 @@ use crate::{Error, Result};
 pub fn read_mesh(
     source: &FileSource,
     cells: Option<Cells>,
+    has_region: bool,
 ) -> Result<Option<(MeshSpec, Vec<String>)>> {
     let read = || {
         let (files, warnings) = (Files::new(source)?, RefCell::default());
@@ -59,8 +60,13 @@ pub fn read_mesh(
             )?,
             None => by_mask(&file, &Variable::along(dimension.clone()), &window, &hints)?,
         };
-        // FESOM's cells under an ice shelf have no area at the surface.
-        sea.iter_mut().zip(spec.area.iter().flatten()).for_each(|(sea, &area)| *sea &= area != 0.0);
+        let areas = || spec.area.iter().flatten();
+        let unknown = sea.iter().zip(areas()).filter(|(sea, area)| **sea && area.is_nan()).count();
+        if unknown > 0 && !has_region {
+            hints.warn(format!("{unknown} cells have no area, and are taken as land. If they lay beyond the region of the run that wrote the file, give that grid.region again"));
+        }
+        // FESOM's cells under an ice shelf have none at the surface.
+        sea.iter_mut().zip(areas()).for_each(|(sea, &area)| *sea &= area != 0.0 && !area.is_nan());
         spec.sea = Some(sea);
         Ok(Some((spec, warnings.take().into_iter().map(|it| format!("grid: {it}")).collect())))
     };

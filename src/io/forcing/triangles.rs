@@ -10,7 +10,7 @@ use super::targets::Targets;
 use crate::io::cf::{Scatter, distance, dot, east_north};
 use crate::mesh::vector::{cross, difference, mean};
 
-/// A target in no triangle takes the nearest value, if that is within `reach` or else its spacing.
+/// A target in no triangle takes the nearest value that is within `reach`, or within its own spacing.
 pub fn locate(points: &Scatter, targets: &Targets, reach: Option<f64>) -> Vec<Option<Stencil>> {
     let used = (0..points.places[0].len()).filter(|&it| points.around(it).next().is_some());
     let tree = Tree::bulk_load(used.map(|it| GeomWithData::new(points.point(it), it)).collect());
@@ -29,10 +29,11 @@ pub fn locate(points: &Scatter, targets: &Targets, reach: Option<f64>) -> Vec<Op
         let near = tree.nearest_neighbor_iter(&point).take(TRIES);
         let mut polygons = near.flat_map(|it| points.around(it.data));
         polygons.find_map(|members| within(members.map(flatten).collect())).or_else(|| {
-            let nearest = tree.nearest_neighbor_iter(&point).next()?;
-            let reach = points.spacing(nearest.data).max(reach.unwrap_or(SNAP));
-            (distance(*nearest.geom(), point) <= reach)
-                .then_some(Stencil { nodes: [[nearest.data, 0]; 4], weights: [1.0, 0.0, 0.0, 0.0] })
+            let reaches = |it: &&GeomWithData<_, usize>| {
+                distance(*it.geom(), point) <= points.spacing(it.data).max(reach.unwrap_or(0.0))
+            };
+            let near = tree.nearest_neighbor_iter(&point).take(TRIES).find(reaches)?;
+            Some(Stencil { nodes: [[near.data, 0]; 4], weights: [1.0, 0.0, 0.0, 0.0] })
         })
     };
     (0..targets.points.len()).map(stencil).collect()

@@ -11,7 +11,7 @@ use super::lattice::{Raw, raw_index};
 use super::layout::{Component, Frame, HostReal, Layout, Points};
 use crate::Result;
 use crate::mesh::unstructured::Polygons;
-use crate::mesh::vector::{along, dot, left, scaled};
+use crate::mesh::vector::{along, dot, left, mean, scaled, unit};
 use crate::mesh::{CellMap, CellsOn, Mesh, Through};
 
 /// What part of a cell a host's point is.
@@ -199,7 +199,13 @@ impl Mesh {
     }
 
     fn position_of(&self, site: Site, (cell, side): (usize, usize)) -> [f64; 2] {
-        if site == Site::Corner { self.ends(cell, side)[0] } else { self.tables().bend(cell, side) }
+        match (site, self.plane().filter(|_| self.tables().cells_on == CellsOn::Elements)) {
+            (Site::Corner, _) => self.ends(cell, side)[0],
+            (_, Some(plane)) => {
+                plane.flatten(unit(mean(&self.ends(cell, side).map(|it| plane.lift(it)))))
+            }
+            _ => self.tables().bend(cell, side),
+        }
     }
 
     fn area_by(&self, site: Site, (cell, side): (usize, usize)) -> f64 {

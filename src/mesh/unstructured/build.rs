@@ -76,6 +76,18 @@ impl Builder<'_> {
         self.plane.as_ref().map_or([point[0], point[1]], |plane| plane.flatten(point))
     }
 
+    /// The centre of an obtuse triangle's circle lies outside it, but not far.
+    fn check_centre(&self, given: &Given, (hub, traced): &Outline) -> Result<()> {
+        let (spec, apart) =
+            (self.elements.spec, distance(self.elements.near(given.centre, *hub), *hub));
+        if spec.centres.is_none() || traced.iter().any(|it| apart <= 2.0 * distance(it.start, *hub))
+        {
+            return Ok(());
+        }
+        let [x, y] = self.given_centre(given.index).unwrap_or_default();
+        Err(spec.fault(CellsOn::Elements, given.index, format!("lies far from its centre, ({x}, {y}). Give the centres in the order of the elements, and in the units of the nodes")))
+    }
+
     /// A cell in the plane, with its area and what it is to the ice.
     fn lay_out(&self, given: &Given, (hub, traced): &Outline) -> (Polygon, Vec<Side>, f64, Kind) {
         let (spec, mut kind) = (self.elements.spec, given.kind);
@@ -255,6 +267,9 @@ impl Mesh {
             ranks.agree(mesh.adopt_areas(&areas))?;
         }
         mesh.fetch(&mesh.patches.kept());
+        let weighted =
+            |cell: usize| [mesh.cell_area(cell) * (mesh.place(cell) as f64 * TAU).fract()];
+        [mesh.tables_mut().weighted_area] = ranks.sum(mesh.sea().map(weighted));
         let has_open_edge = mesh.sides_facing(Beyond::Open).next().is_some();
         mesh.open = ranks.any(has_open_edge);
         mesh.tables_mut().whole =
@@ -296,8 +311,10 @@ impl Builder<'_> {
         while ranks.any(batches.len() > 0) {
             let mut lists = vec![Vec::new(); ranks.count()];
             ranks.agree(batches.next().into_iter().flatten().try_for_each(|it| {
+                let outline = tracer.trace(it.index)?;
+                self.check_centre(it, &outline)?;
                 let ((polygon, sides, area, kind), number) =
-                    (self.lay_out(it, &tracer.trace(it.index)?), numbers[it.index]);
+                    (self.lay_out(it, &outline), numbers[it.index]);
                 if sides.len() > u16::MAX.into() {
                     return Err(spec.fault(spec.cells, it.index, "has over 65535 sides"));
                 }
@@ -341,9 +358,10 @@ impl Builder<'_> {
         let mut mesh =
             Mesh::bare(patches, (Geometry::Polygons(Box::new(all)), lie), (mask, areas), open);
         if !ranks.any(mesh.sea().next().is_some()) {
-            return Err(Error::argument(
-                "the mesh has no elements, or they are too large to be laid out in a plane",
-            ));
+            return Err(Error::argument(match ranks.any(spec.element_count() > 0) {
+                true => "the mesh's elements are too large to be laid out in a plane",
+                false => "the mesh has no elements",
+            }));
         }
         let [low, high] =
             bounding_box(mesh.sea().flat_map(|cell| {

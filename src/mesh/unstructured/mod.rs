@@ -106,6 +106,8 @@ pub struct Polygons {
     pub own: Vec<(u32, u32)>,
     /// A hash of which places adjoin. Restart files hold it.
     pub code: usize,
+    /// A sum of the areas with weights that look random, which tells if any has changed.
+    pub weighted_area: f64,
     pub pole: Pole,
     /// The index of the first node and element, unless cells have global ids.
     first: Option<i64>,

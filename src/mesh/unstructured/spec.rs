@@ -217,7 +217,10 @@ impl MeshSpec {
                 return Err(self.fault(
                     of,
                     index,
-                    format!("lies at ({}, {}), which is no place", x[index], y[index]),
+                    format!(
+                        "lies at ({}, {}), which is no place in degrees or in m",
+                        x[index], y[index]
+                    ),
                 ));
             }
         }

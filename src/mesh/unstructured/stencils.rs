@@ -48,10 +48,15 @@ impl Mesh {
         [(home, 1.0 - best.2), (best.1, best.2), (home, 0.0), (home, 0.0)]
     }
 
-    /// The gradient that best fits the slopes to the `usable` neighbours that this rank holds.
+    /// The gradient that best fits the slopes to the `usable` neighbours that this rank holds. If those
+    /// lie along a line, as in the tip of a bay, their own neighbours count too.
     pub fn least_squares(&self, cell: usize, usable: impl Fn(usize) -> bool) -> Terms {
-        let centre = self.centre(cell);
-        let beside = self.sides(cell).filter_map(|side| Some(self.peek_polygon(cell, side)?.cell));
+        let (centre, usable) = (self.centre(cell), &usable);
+        let beside = |cell: usize| {
+            let all =
+                self.sides(cell).filter_map(move |side| Some(self.peek_polygon(cell, side)?.cell));
+            all.filter(move |&next| self.is_sea(next) && usable(next))
+        };
         let term = |next: usize| {
             let span = self.way(centre, self.centre(next));
             Term {
@@ -60,11 +65,14 @@ impl Mesh {
                 weight: scaled(span, dot(span, span).max(f64::MIN_POSITIVE).recip()),
             }
         };
-        let mut terms: Terms =
-            beside.filter(|&next| self.is_sea(next) && usable(next)).map(term).collect();
         let add = |sum: [f64; 3], &Term { span: [x, y], weight, .. }: &Term| {
             along(sum, 1.0, [x * weight[0], y * weight[1], x * weight[1]])
         };
+        let mut terms: Terms = beside(cell).map(term).collect();
+        let [xx, yy, xy] = terms.iter().fold([0.0; 3], add);
+        if xx * yy - xy * xy <= IN_LINE * (xx + yy).powi(2) {
+            terms.extend(beside(cell).flat_map(beside).filter(|&it| it != cell).map(term));
+        }
         let [xx, yy, xy] = terms.iter().fold([0.0; 3], add);
         let (trace, determinant, scale) = (xx + yy, xx * yy - xy * xy, self.scale(centre));
         for Term { weight, .. } in &mut terms {
@@ -88,7 +96,8 @@ impl Mesh {
             .enumerate()
             .fold(arm(side), |sum, (side, share)| along(sum, -0.5 * share, arm(side)));
         let wet = self.sides(cell).filter(|&side| self.link(cell, side).is_some());
-        for (side, term) in wet.zip(self.least_squares(cell, |_| true)) {
+        let terms = self.least_squares(cell, |it| self.neighbours(cell).any(|next| next == it));
+        for (side, term) in wet.zip(terms) {
             weights[side] = dot(term.weight, upstream) / self.scale(centre);
         }
     }

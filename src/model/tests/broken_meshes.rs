@@ -40,6 +40,11 @@ fn what_goes_with_a_mesh_is_checked() {
         &["24 values for area", "25"],
     );
     assert_refused(MeshSpec { area: Some(vec![100.0; 25]), ..sound.clone() }, &["area", "node"]);
+    let centres = Some([(); 2].map(|()| vec![1e5; sound.element_count()]));
+    assert_refused(
+        MeshSpec { centres, cells: CellsOn::Elements, ..sound.clone() },
+        &["element 0", "far from its centre"],
+    );
     assert_refused(MeshSpec { pole: Some([0.0; 3]), ..sound.clone() }, &["pole"]);
     assert_refused(MeshSpec { is_geographic: true, ..sound.clone() }, &["node 0", "no place"]);
     assert_refused(MeshSpec { sea: Some(vec![false; 25]), ..sound.clone() }, &["no sea"]);

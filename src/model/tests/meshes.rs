@@ -242,3 +242,36 @@ fn waves_move_floes_as_they_do_on_a_grid() {
     assert!(on_grid > 1e3);
     assert_near(on_mesh / on_grid, 1.0, 1e-6);
 }
+
+#[test]
+fn an_even_pack_of_parcels_reads_evenly() {
+    for cells in BOTH {
+        let mut model = model(
+            "ice = { concentration = 0.9, thickness = 1.0 }\nridging = {}",
+            mixed(16, 1e4, cells, false),
+        );
+        model.field("concentration").unwrap().into_iter().for_each(|it| assert_near(it, 0.9, 0.05));
+    }
+}
+
+#[test]
+fn a_plane_has_its_slope_in_the_tip_of_a_bay() {
+    let mesh = mixed(7, 1e4, CellsOn::Elements, false);
+    let model = model("", mesh);
+    let mesh = model.grid();
+    assert!(mesh.sea().any(|cell| mesh.neighbours(cell).count() == 1));
+    for cell in mesh.sea() {
+        let height = |it: usize| [mesh.centre(it)[0] + 2.0 * mesh.centre(it)[1], 0.0];
+        let [[x, y], _] = mesh.velocity_gradient(cell, height, |_| true);
+        assert_near((x - 1.0).hypot(y - 2.0), 0.0, 1e-12);
+    }
+}
+
+#[test]
+fn ice_is_not_taken_to_a_mesh_whose_node_has_moved() {
+    let mut mesh = mixed(6, 1e4, CellsOn::Nodes, false);
+    let snapshot = model("", mesh.clone()).snapshot().unwrap();
+    model("", mesh.clone()).rewind(&snapshot).unwrap();
+    mesh.nodes[0][24] += 10.0;
+    assert!(model("", mesh).rewind(&snapshot).is_err());
+}

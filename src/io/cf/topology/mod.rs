@@ -137,9 +137,7 @@ impl<'d> Topology<'d> {
             CellsOn::Nodes => &["nod_area", "art1", "cell_area"],
             CellsOn::Elements => &["areaCell", "cell_area", "elem_area"],
         };
-        let fits = |it: &&Variable| {
-            it.dimensions.last() == self.dimension(cells) && it.place_of("time").is_none()
-        };
+        let fits = |it: &&Variable| it.dimensions.last() == self.dimension(cells) && it.count() > 0;
         let Some(area) = names.iter().filter_map(|name| self.file.variable(name)).find(fits) else {
             return Ok(None);
         };

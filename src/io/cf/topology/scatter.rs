@@ -105,12 +105,11 @@ impl Scatter {
         self.polygons.of(index).map(|polygon| self.members.of(polygon))
     }
 
-    /// The mean distance to the points that share a polygon with one. NaN if there are none.
+    /// The longest way to the points that share a polygon with one.
     pub fn spacing(&self, index: usize) -> f64 {
         let (here, others) =
             (self.point(index), self.around(index).flatten().filter(|&it| it != index));
         let lengths = others.map(|other| distance(self.offset(here, other), [0.0; 3]));
-        let (sum, count) = lengths.fold((0.0, 0.0), |(sum, count), it| (sum + it, count + 1.0));
-        sum / count
+        lengths.fold(0.0, f64::max)
     }
 }

@@ -115,7 +115,7 @@ fn each_convention_gives_a_mesh_and_a_forcing() {
             if cells == CellsOn::Nodes { on_nodes(slope) } else { on_elements(slope) },
         );
         describe(folder.file("mesh.nc"));
-        let (mesh, _) = read_mesh(&folder.source(""), None).unwrap().unwrap();
+        let (mesh, _) = read_mesh(&folder.source(""), None, false).unwrap().unwrap();
         assert_eq!((mesh.cells, mesh.node_count(), mesh.element_count()), (cells, 5, 4), "{name}");
         let area: f64 = crate::Model::with_mesh(crate::Case::parse("").unwrap(), mesh)
             .unwrap()
