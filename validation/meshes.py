@@ -107,6 +107,7 @@ def crossing(bench: Bench, model: str, mesh: Path) -> None:
         "ice.region=[-180,180,86,90]",
         "forcing.coriolis=0",
     ]
+    keys += ["ice.parcels_per_cell=8"]
     run = on_real(
         bench, f"{model}-crossing", mesh, 20, *keys, f"forcing.current={source(bench)}"
     )

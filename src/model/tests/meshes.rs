@@ -113,10 +113,11 @@ fn a_rotated_mesh_gives_what_the_true_one_does() {
 fn rigid_turning_over_the_pole_keeps_a_host_s_pack_even() {
     let case =
         "ice = { state = 'host', concentration = 0.3, thickness = 0.1 }\nforcing.coriolis = 0.0";
+    // What a coast does to the velocities reaches some twenty cells.
     for flat in [
-        mixed(20, 4e4, CellsOn::Nodes, false),
-        mixed(20, 4e4, CellsOn::Elements, false),
-        hexagons(22, 4e4),
+        mixed(48, 4e4, CellsOn::Nodes, false),
+        mixed(48, 4e4, CellsOn::Elements, false),
+        hexagons(54, 4e4),
     ] {
         let mut model = model(case, on_sphere(flat, [0.0, 90.0]));
         set_current(&mut model, Points::Nodes, over_the_pole(0.3));
@@ -135,9 +136,9 @@ fn rigid_turning_over_the_pole_keeps_a_host_s_pack_even() {
                 dye.iter().enumerate().map(|(cell, it)| it * height(cell)).collect();
             (integral(model, &dye), integral(model, &moments) / integral(model, &dye))
         };
-        let [(before, start), (after, end)] = [12, 36].map(|hours| middle(&mut model, hours));
+        let [(before, start), (after, end)] = [6, 18].map(|hours| middle(&mut model, hours));
         assert_near(after / before, 1.0, 1e-12);
-        assert_near(start - end, 0.3 * 1.5 * DAY, 0.05 * 0.3 * 1.5 * DAY);
+        assert_near(start - end, 0.3 * 0.75 * DAY, 0.05 * 0.3 * 0.75 * DAY);
         for (cover, _) in model
             .field("concentration")
             .unwrap()
@@ -145,7 +146,7 @@ fn rigid_turning_over_the_pole_keeps_a_host_s_pack_even() {
             .zip(&latitude)
             .filter(|it| *it.1 > 88.5)
         {
-            assert_near(cover, 0.3, 0.0015);
+            assert_near(cover, 0.3, 1e-4);
         }
     }
 }
@@ -244,17 +245,6 @@ fn waves_move_floes_as_they_do_on_a_grid() {
 }
 
 #[test]
-fn an_even_pack_of_parcels_reads_evenly() {
-    for cells in BOTH {
-        let mut model = model(
-            "ice = { concentration = 0.9, thickness = 1.0 }\nridging = {}",
-            mixed(16, 1e4, cells, false),
-        );
-        model.field("concentration").unwrap().into_iter().for_each(|it| assert_near(it, 0.9, 0.05));
-    }
-}
-
-#[test]
 fn a_plane_has_its_slope_in_the_tip_of_a_bay() {
     let mesh = mixed(7, 1e4, CellsOn::Elements, false);
     let model = model("", mesh);
@@ -274,4 +264,14 @@ fn ice_is_not_taken_to_a_mesh_whose_node_has_moved() {
     model("", mesh.clone()).rewind(&snapshot).unwrap();
     mesh.nodes[0][24] += 10.0;
     assert!(model("", mesh).rewind(&snapshot).is_err());
+}
+
+#[test]
+fn an_even_pack_of_parcels_reads_evenly() {
+    for cells in BOTH {
+        let case = "ice = { concentration = 0.9, thickness = 1.0 }\nridging = {}";
+        let covers = model(case, mixed(16, 1e4, cells, false)).field("concentration").unwrap();
+        let square = covers.iter().map(|it| (it - 0.9).powi(2)).sum::<f64>() / covers.len() as f64;
+        assert!(square.sqrt() < 0.02, "{cells:?} are out by {} RMS", square.sqrt());
+    }
 }
