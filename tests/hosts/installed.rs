@@ -185,7 +185,7 @@ fn the_ocean_gains_what_the_ice_loses_and_rises_at_the_ice_edge() {
 #[test]
 fn the_whole_programs_and_subroutines_of_the_manual_compile() {
     let site = Site::new(&[]);
-    let pages = ["README.md", "docs/coupling.md", "docs/hosts.md"];
+    let pages = ["README.md", "docs/coupling.md", "docs/hosts.md", "docs/meshes.md"];
     let manual = pages.map(|page| std::fs::read_to_string(root().join(page)).unwrap()).concat();
     let mut compiled = 0;
     for block in manual.split("```").skip(1).step_by(2) {
@@ -197,7 +197,7 @@ fn the_whole_programs_and_subroutines_of_the_manual_compile() {
             // Declarations stand in a host that knows its halos.
             ("fortran", code) => {
                 let head = "use floelink\nimplicit none\ntype(floelink_model) :: ice\n\
-                            integer :: nn_hls\n";
+                            integer :: halo\n";
                 ("snippet.f90", "gfortran", format!("{head}{code}end\n"))
             }
             _ => continue,
