@@ -199,7 +199,9 @@ impl Engine {
         self.refresh_halo();
         self.arrange();
         let old = std::mem::replace(&mut self.walls, walls);
-        self.hold_coast_near_grains();
+        let radii = self.grains.bodies.iter().map(|body| body.radius);
+        let [largest] = self.ranks.max([radii.fold(0.0, f64::max)]);
+        self.hold_coast_near_grains(largest);
         let Pairs::Loose(history) = &mut self.pairs else { unreachable!("just arranged") };
         let (grains, walls, time) = (&self.grains, &self.walls, self.time);
         let margin = 0.1 * grains.bodies.iter().map(|body| body.radius).fold(0.0, f64::max);

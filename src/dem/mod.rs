@@ -2,6 +2,7 @@
 
 mod advance;
 
+mod bounds;
 mod cell;
 pub mod drive;
 mod edit;
@@ -24,6 +25,7 @@ mod tests;
 mod walls;
 
 pub use advance::Break;
+pub use bounds::{Bounds, bounding_box};
 pub use cell::Cell;
 pub use edit::Record;
 pub use grains::{Body, Grain, Tag};

@@ -1,5 +1,7 @@
 //! Arithmetic on short vectors.
 
+pub use crate::dem::bounding_box;
+
 use std::array::from_fn;
 
 #[inline(always)]
@@ -60,11 +62,4 @@ pub fn left(a: [f64; 2]) -> [f64; 2] {
 #[inline(always)]
 pub fn cross3(a: [f64; 3], b: [f64; 3]) -> [f64; 3] {
     [a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]]
-}
-
-/// The lowest and the highest corner of the box around some points.
-pub fn bounding_box(points: impl IntoIterator<Item = [f64; 2]>) -> [[f64; 2]; 2] {
-    points.into_iter().fold([[f64::MAX; 2], [f64::MIN; 2]], |[low, high], [x, y]| {
-        [[low[0].min(x), low[1].min(y)], [high[0].max(x), high[1].max(y)]]
-    })
 }

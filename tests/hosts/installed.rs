@@ -140,7 +140,7 @@ fn every_way_of_passing_a_fortran_array_agrees_or_is_warned_of() {
 
 #[test]
 fn the_adapters_give_known_answers_in_stand_ins_for_their_hosts() {
-    let site = Site::new(&["tests/hosts/checks.sh"]);
+    let site = Site::new(&["tests/hosts/checks.sh", "tests/hosts/check.inc"]);
     for host in ["mitgcm", "cice", "nemo", "fesom"] {
         let printed = site
             .run(&format!("cp -R \"$CHECKOUT/tests/hosts/{host}\" . && cd {host} && sh check.sh"));

@@ -6,8 +6,8 @@ use super::{Partition, Route};
 use crate::dem::grains::{Grain, map_scale};
 use crate::dem::neighbours::WallContact;
 use crate::dem::table::Table;
-use crate::dem::walls::around;
-use crate::dem::{BOUND, Engine, Pairs};
+
+use crate::dem::{BOUND, Bounds, Engine, Pairs, bounding_box};
 
 use crate::parallel::ranks::Message;
 use crate::physics::law::MOST_SLOTS;
@@ -65,22 +65,24 @@ impl Engine {
         self.keep(&staying, staying.len());
         let slots = self.unpack(&self.ranks.deal(messages), &border, rows);
         self.find_routes(&partition, &slots);
-        self.hold_coast_near_grains();
+        self.hold_coast_near_grains(largest);
         let halo = &mut self.halo;
         (halo.partition, halo.margin, halo.travel, halo.is_current) =
             (Some(partition), margin, 0.0, true);
     }
 
-    /// Lets go of the rest of the coast. All ranks call together.
-    pub(in crate::dem) fn hold_coast_near_grains(&mut self) {
+    /// Lets go of the rest of the coast, given the `largest` radius of any rank's grains.
+    /// All ranks call together.
+    pub(in crate::dem) fn hold_coast_near_grains(&mut self, largest: f64) {
         let bodies = &self.grains.bodies;
-        let [largest] = self.ranks.max([bodies.iter().map(|it| it.radius).fold(0.0, f64::max)]);
-        let near = (!bodies.is_empty()).then(|| around(bodies.iter().map(|it| it.position())));
+
+        let near =
+            (!bodies.is_empty()).then(|| bounding_box(bodies.iter().map(|it| it.position())));
         self.walls.hold(&self.ranks, near.as_slice(), Some(largest));
     }
 
     /// Holds the coast near some boxes too, until the grains next move. All ranks call together.
-    pub fn hold_coast(&mut self, near: &[[[f64; 2]; 2]]) {
+    pub fn hold_coast(&mut self, near: &[Bounds]) {
         self.walls.hold(&self.ranks, near, None);
     }
 

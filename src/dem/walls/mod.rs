@@ -11,7 +11,7 @@ use super::grains::{Body, map_scale};
 use crate::physics::Pair;
 use crate::physics::law::FLAT;
 use chain::Chain;
-pub(super) use store::around;
+
 use store::{Directory, Segments};
 
 /// A velocity that changes steadily and then holds.

@@ -9,22 +9,13 @@ use rstar::{AABB, RTree};
 use super::{Bend, Segment, Walls, shore};
 use crate::dem::grains::map_scale;
 
+use crate::dem::{Bounds, bounding_box};
 use crate::parallel::Ranks;
 
 /// So many segments in a row are held or not.
 const RUN: usize = 32;
 const ABSENT: u32 = u32::MAX;
 const EVERYWHERE: Bounds = [[f64::MIN; 2], [f64::MAX; 2]];
-
-pub type Bounds = [[f64; 2]; 2];
-
-/// The box around some points.
-pub fn around(points: impl Iterator<Item = [f64; 2]>) -> Bounds {
-    let grow = |[low, high]: Bounds, it: [f64; 2]| {
-        [[0, 1].map(|k| low[k].min(it[k])), [0, 1].map(|k| high[k].max(it[k]))]
-    };
-    points.fold([EVERYWHERE[1], EVERYWHERE[0]], grow)
-}
 
 #[derive(Clone, Debug, Default)]
 pub struct Segments {
@@ -131,7 +122,7 @@ impl Walls {
             let is_local =
                 range.is_some() && !self.cell.is_periodic() && own.clone().all(|it| it.wall == 0);
             let [[a, b], [c, d]] = if is_local {
-                around(own.chain(joined).flat_map(|it| [it.start, it.end]))
+                bounding_box(own.chain(joined).flat_map(|it| [it.start, it.end]))
             } else {
                 EVERYWHERE
             };

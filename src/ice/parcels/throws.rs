@@ -4,11 +4,9 @@
 use rstar::RTree;
 use rstar::primitives::{GeomWithData, Rectangle};
 
+use crate::dem::{Bounds, bounding_box};
 use crate::ice::Setup;
 use crate::mesh::decomposition::patches::PATCH;
-use crate::mesh::vector::bounding_box;
-
-pub type Bounds = [[f64; 2]; 2];
 
 #[derive(Clone, Copy)]
 pub struct Throw {

@@ -1,6 +1,7 @@
 //! The unstructured mesh of a file.
 
 mod conventions;
+mod horizontal;
 mod scatter;
 
 use rustc_hash::FxHashMap;
