@@ -70,7 +70,7 @@ contains
       if (mesh%ulevels_nod2D(n) > 1) cycle
       cover = ice%data(1)%values(n)
       stress_node_surf(:, n) = stress(n, :) + (1 - cover)*[stress_atmoce_x(n), stress_atmoce_y(n)]
-      ! Only the history and the ice's thermodynamics read these.
+      ! For the history.
       ice%stress_iceoce_x(n) = stress(n, 1)/max(cover, least_cover)
       ice%stress_iceoce_y(n) = stress(n, 2)/max(cover, least_cover)
     end do
