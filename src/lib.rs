@@ -46,12 +46,16 @@ pub mod ffi;
 pub mod rheology;
 
 #[cfg(feature = "cli")]
+mod score;
+
+#[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
 
 pub use config::Case;
 pub use config::fields::{FIELDS, Field};
 pub use diagnostics::budgets::Budget;
+pub use diagnostics::buoys::BuoyStatus;
 pub use error::{Error, ErrorKind, Result};
 pub use mesh::{
     CellsOn, Coordinates, Fold, Frame, GridSpec, HostReal, Indexing, Layout, MeshSpec, Points,
@@ -59,5 +63,5 @@ pub use mesh::{
 };
 #[doc(hidden)]
 pub use model::PROPERTIES;
-pub use model::{Declaration, GrainState, Model, Outlook, Snapshot};
+pub use model::{BuoyState, Declaration, GrainState, Model, Outlook, Snapshot};
 pub use notes::{Level, Note};

@@ -9,6 +9,7 @@ import arctic
 import continuum
 import cyclone
 import following
+import hindcast
 import meshes
 import sample
 import shoal
@@ -18,6 +19,8 @@ import waves
 from runs import Bench
 
 EXPERIMENTS = {
+    "hindcast": hindcast.validate,
+    "preset": hindcast.vary,
     "sample": sample.validate,
     "wave-row": waves.validate_row,
     "wave-sheet": waves.validate_sheet,
@@ -49,7 +52,7 @@ def main() -> int:
         "--data",
         type=Path,
         default=Path("../shared/data"),
-        help="the folder with the Arctic's coast and MITgcm's cyclone",
+        help="the folder with the Arctic's coast and buoys, and MITgcm's cyclone",
     )
     parser.add_argument(
         "--only", nargs="+", choices=EXPERIMENTS, default=list(EXPERIMENTS)

@@ -321,7 +321,7 @@ contains
     inquire (file=case_file, exist=has_case)
     path = case_file(:merge(len(case_file), 0, has_case))
     settings = constants()
-    if (.not. has_case) settings = settings//floelink_setting("bonds.healing_time", "1 d")
+    if (.not. has_case) settings = settings//floelink_setting("preset", "pack-ice")
     if (grid_type == "rectangular" .or. coriolis /= "latitude") settings = settings//even_rotation()
     has_opening = is_open()
     if (get_num_procs() > 1) comm = MPI_COMM_ICE

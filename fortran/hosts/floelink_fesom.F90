@@ -168,7 +168,7 @@ contains
       error stop "floelink: the mesh must lie on the sphere, with a cyclic_length of 360"
     inquire (file=case_file, exist=has_case)
     settings = constants(ice)
-    if (.not. has_case) settings = settings//floelink_setting("bonds.healing_time", "1 d")
+    if (.not. has_case) settings = settings//floelink_setting("preset", "pack-ice")
     if (partit%npes > 1) comm = partit%MPI_COMM_FESOM
     nodes = partit%myDim_nod2D + partit%eDim_nod2D
     call floes%init_mesh(case_file(:merge(len(case_file), 0, has_case)), &

@@ -314,7 +314,7 @@ C     Left unallocated, it is no argument.
       path = case_file(:merge(len(case_file), 0, has_case))
       settings = constants()
       if (.not. has_case) settings = settings
-     &  //floelink_setting('bonds.healing_time', '1 d')
+     &  //floelink_setting('preset', 'pack-ice')
 #ifdef ALLOW_USE_MPI
       if (usingMPI .and. nPx*nPy > 1) comm = MPI_COMM_MODEL
 #endif

@@ -289,7 +289,7 @@ contains
     inquire (file=case_file, exist=has_file)
     path = case_file(:merge(len(case_file), 0, has_file))
     settings = constants()
-    if (.not. has_file) settings = settings//floelink_setting("bonds.healing_time", "1 d")
+    if (.not. has_file) settings = settings//floelink_setting("preset", "pack-ice")
     if (jpni*jpnj > 1) comm = mpi_comm_oce
     if (is_on_sphere()) then
       if (largest(abs(ff_t - 2*omega*sin(rad*gphit))) > even*omega) &

@@ -7,11 +7,11 @@ import warnings
 from collections.abc import Iterable, Mapping
 from operator import index
 from os import PathLike
-from typing import TYPE_CHECKING, Literal, SupportsIndex
+from typing import TYPE_CHECKING, Any, Literal, SupportsIndex
 
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
-from . import _arguments, _mesh, _native
+from . import _arguments, _buoys, _mesh, _native
 from ._arguments import Array, doubles, flat
 from .errors import ArgumentError, FloelinkWarning
 from .fields import FIELDS
@@ -181,6 +181,25 @@ class Model:
     def grains(self) -> dict[str, Array]:
         """Each property of every grain, in the order of their ids."""
         return {name: values for name, *_, values in self._model.grains()}
+
+    def add_buoys(
+        self,
+        x: ArrayLike,
+        y: ArrayLike,
+        *,
+        names: str | Iterable[object] | None = None,
+        time: ArrayLike | None = None,
+    ) -> None:
+        """Puts buoys on the ice at x and y, or at a longitude and a latitude.
+
+        `time` is in seconds since the start, and now by default. Without `names` they are numbered.
+        """
+        when = self.time if time is None else time
+        self._model.add_buoys(_buoys.rows(self._model, x, y, names, when))
+
+    def buoys(self) -> dict[str, NDArray[Any]]:
+        """Each buoy's name, release, status and position. That is NaN unless it is riding."""
+        return _buoys.columns(self._model)
 
     def fields_dataset(self, *fields: str) -> xarray.Dataset:
         """Some outputs, or all, at the centres of cells and along the grid's axes. Land is NaN."""

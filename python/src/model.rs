@@ -6,7 +6,7 @@ use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
-use floelink::{Case, Declaration, Level, PROPERTIES};
+use floelink::{BuoyState, Case, Declaration, Level, PROPERTIES};
 use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1};
 use pyo3::prelude::*;
 
@@ -22,6 +22,9 @@ type Values<'py> = Bound<'py, PyArray1<f64>>;
 
 /// The name, units and meaning of a property, and its value for every grain.
 type Column<'py> = (&'static str, &'static str, &'static str, Values<'py>);
+
+/// Its name, position, time of release and status.
+type Buoy = (String, [f64; 2], f64, String);
 
 /// Empty once it is closed.
 #[pyclass(frozen, module = "floelink._native")]
@@ -208,6 +211,22 @@ impl Model {
             (it.name, it.units, it.meaning, PyArray1::from_iter(py, grains.iter().map(it.of)))
         });
         Ok(columns.collect())
+    }
+
+    fn add_buoys(&self, py: Python<'_>, buoys: Vec<(String, [f64; 2], f64)>) -> PyResult<()> {
+        let buoys: Vec<_> =
+            buoys.iter().map(|(name, at, time)| (name.as_str(), *at, *time)).collect();
+        self.with(py, |model| model.add_buoys(&buoys))
+    }
+
+    /// Whether positions are longitude and latitude, and the buoys.
+    fn buoys(&self, py: Python<'_>) -> PyResult<(bool, Vec<Buoy>)> {
+        let row = |it: BuoyState| {
+            (it.name, it.position, it.release, format!("{:?}", it.status).to_lowercase())
+        };
+        self.with(py, |model| {
+            Ok((model.is_geographic(), model.buoys().into_iter().map(row).collect()))
+        })
     }
 
     fn save(&self, py: Python<'_>, path: PathBuf) -> PyResult<()> {

@@ -185,3 +185,17 @@ def test_the_examples_of_the_manual_run(page, tmp_path):
     blocks = re.findall(r"```python\n(.*?)```", (ROOT / page).read_text(), re.DOTALL)
     assert blocks
     subprocess.run([sys.executable, "-c", "\n".join(blocks)], cwd=tmp_path, check=True)
+
+
+def test_buoys_are_added_and_ride_with_the_ice():
+    with pack(velocity=[0.25, 0]) as ice:
+        ice.set(current_x=0.25)
+        ice.add_buoys([1e4, 2e4], 5e3)
+        ice.add_buoys(3e4, 2e4, names="late", time=1000)
+        assert np.isnan(ice.buoys()["x"][2])
+        ice.step(4000)
+        buoys = ice.buoys()
+        assert list(buoys["name"]) == ["0", "1", "late"]
+        assert buoys["x"] == pytest.approx([11_000, 21_000, 30_750], abs=1)
+        with pytest.raises(floelink.ArgumentError, match="1 names for 2"):
+            ice.add_buoys([1, 2], 3, names=["a"])

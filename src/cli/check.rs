@@ -43,6 +43,9 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     line("grid", format!("{}, {sea} of them sea; {place}; {edges}", grid.describe_size()));
     line("start", format!("{} ({} calendar)", clock.start, clock.calendar.name()));
     model.sources().into_iter().for_each(|(key, text)| line(key, text));
+    if !model.buoys().is_empty() {
+        line("buoys", model.buoys().len().to_string());
+    }
     model.check_span(duration.unwrap_or(0.0))?;
     if !has_ice && duration.is_none() {
         say("The case is valid. It has no ice, so it is for a host that passes its own.");

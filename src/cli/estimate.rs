@@ -30,8 +30,9 @@ pub struct Estimate {
     span: f64,
     /// The seconds that one of those takes, judged from the count of grains and steps alone.
     pub pace: f64,
-    /// Bytes, and the key that sets how often they are written: in NetCDF, and in `series.csv`.
-    output: [(f64, &'static str); 2],
+    /// Bytes, and the key that sets how often they are written: fields and grains, `series.csv`,
+    /// and buoys.
+    output: [(f64, &'static str); 3],
 }
 
 impl Estimate {
@@ -54,13 +55,17 @@ impl Estimate {
         let output = [
             (8.0 * values * records(every), "output.every"),
             (BYTES_PER_BUDGET * budgets * records(series_every.or(every)), series_key),
+            (
+                24.0 * model.buoys().len() as f64 * records(Some(case.buoy_interval())),
+                "buoys.every",
+            ),
         ];
         Ok(Self { outlook, span, pace, output })
     }
 
     /// What it will write, but for bonds and restarts.
     pub fn bytes(&self) -> f64 {
-        self.output[0].0 + self.output[1].0
+        self.output.iter().map(|it| it.0).sum()
     }
 
     pub fn warn(&self, model: &mut Model) {
@@ -86,7 +91,10 @@ impl Estimate {
         else {
             return Ok(());
         };
-        let (_, key) = self.output[usize::from(self.output[1].0 > self.output[0].0)];
+        let (_, key) = self
+            .output
+            .into_iter()
+            .fold(self.output[0], |most, it| if it.0 > most.0 { it } else { most });
         let why = format!(
             "the run would write about {}, and {} has {} free. Write less often, fewer \
              output.fields or no output.grains, or pass --ignore-disk.",

@@ -14,6 +14,7 @@ macro_rules! cases {
 const CASES: &[(&str, &str)] = cases![
     "cyclone",
     "offline",
+    "hindcast",
     "strait",
     "sample-tension",
     "sample-compression",

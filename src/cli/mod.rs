@@ -11,6 +11,7 @@ mod plot;
 mod recorder;
 mod rheology;
 mod run;
+mod score;
 mod time_loop;
 
 use std::ffi::OsString;
@@ -46,6 +47,8 @@ enum Action {
     Run(run::Arguments),
     /// Draw maps, time series and an animation of a run
     Plot(plot::Arguments),
+    /// Compare a run with observed tracks of buoys
+    Score(score::Arguments),
     /// Show what NetCDF files hold, as floelink reads them
     Inspect(inspect::Arguments),
     /// Derive a yield curve, a strength and namelist lines from a case or from a run
@@ -71,6 +74,7 @@ pub fn main_with(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
             run::run(arguments, ranks).unwrap_or_else(report)
         }),
         Action::Plot(arguments) => done(plot::run(arguments)),
+        Action::Score(arguments) => done(score::run(arguments)),
         Action::Inspect(arguments) => done(inspect::run(arguments)),
     };
     outcome.unwrap_or_else(fail)

@@ -4,10 +4,13 @@ use std::fs::File;
 use std::path::{Path, PathBuf};
 
 use crate::config::Input;
-use crate::io::output::{About, BondsFile, FieldsFile, GrainsFile, Variable};
+use crate::diagnostics::buoys::DAY;
+use crate::io::output::{
+    About, BondsFile, BuoysFile, FieldsFile, GrainsFile, Variable, write_trajectories,
+};
 use crate::io::unwritable;
 use crate::model::{PROPERTIES, Property};
-use crate::{Case, FIELDS, Field, Model, Result};
+use crate::{BuoyState, BuoyStatus, Case, FIELDS, Field, Model, Result};
 
 /// The files are open on the first rank alone, but every rank makes every call.
 pub struct Recorder {
@@ -16,6 +19,7 @@ pub struct Recorder {
     fields: Option<FieldsFile>,
     grains: Option<GrainsFile>,
     bonds: Option<BondsFile>,
+    buoys: Option<BuoysFile>,
     series: Option<(csv::Writer<File>, PathBuf)>,
     has_heading: bool,
     /// Spent on finding the fields, apart from writing them.
@@ -26,7 +30,7 @@ pub struct Recorder {
 pub fn chosen_fields(case: &Case) -> Result<Vec<&'static Field>> {
     let outputs = FIELDS.iter().filter(|field| field.is_output());
     let Some(listed) = &case.output.fields else {
-        let grows = case.forcing.has(Input::GrowthRate) || case.forcing.has(Input::AreaRate);
+        let grows = case.forcing.is_thermal();
         let is_telling = |field: &&Field| match field.name.split('_').next() {
             Some("bond" | "contact") => case.has_bonds(),
             Some("applied") => grows || case.is_hosted(),
@@ -76,6 +80,7 @@ impl Recorder {
             fields: None,
             grains: None,
             bonds: None,
+            buoys: None,
             series: None,
             has_heading: false,
             field_seconds: 0.0,
@@ -98,6 +103,16 @@ impl Recorder {
             }
             if case.output.bonds {
                 recorder.bonds = Some(BondsFile::create(&folder.join("bonds.nc"), about)?);
+            }
+            let buoys = model.buoys();
+            if !buoys.is_empty() {
+                let names: Vec<&str> = buoys.iter().map(|buoy| buoy.name.as_str()).collect();
+                recorder.buoys = Some(BuoysFile::create(
+                    &folder.join("buoys.nc"),
+                    about,
+                    &names,
+                    grid.is_geographic(),
+                )?);
             }
             let path = folder.join("series.csv");
             recorder.series =
@@ -136,6 +151,19 @@ impl Recorder {
         ranks.agree(self.fields.as_mut().map_or(Ok(()), |file| file.finish(time, seconds)))
     }
 
+    /// Adds a record to `buoys.nc`.
+    pub fn track(&mut self, model: &Model) -> Result<()> {
+        let row = |buoy: BuoyState| {
+            let [x, y] =
+                if buoy.status == BuoyStatus::Riding { buoy.position } else { [f64::NAN; 2] };
+            [x, y, f64::from(buoy.status as u8)]
+        };
+        let rows = || model.buoys().into_iter().map(row).collect::<Vec<_>>();
+        model
+            .ranks()
+            .agree(self.buoys.as_mut().map_or(Ok(()), |file| file.record(model.time(), &rows())))
+    }
+
     /// Adds a row of budgets to `series.csv`.
     pub fn sample(&mut self, model: &mut Model) -> Result<()> {
         let budgets = model.budgets()?;
@@ -155,5 +183,24 @@ impl Recorder {
             write().map_err(|why| unwritable(path, why))
         });
         model.ranks().agree(written)
+    }
+}
+
+/// Writes the forecasts that have begun since the first start, if there are any. Each goes by the
+/// name of its track and the date of its release.
+pub fn write_forecasts(model: &Model, path: &Path, about: &About) -> Result<()> {
+    let (mut names, mut fixes) = (Vec::new(), Vec::new());
+    for (track, forecast) in model.forecasts() {
+        names.push(format!("{track} {}", about.clock.date(forecast.buoy.release)));
+        fixes.extend(forecast.path.iter().enumerate().map(|(day, &place)| {
+            let [x, y] = model.grid().to_geographic(place);
+            [forecast.buoy.release + day as f64 * DAY, x, y]
+        }));
+    }
+    let names: Vec<&str> = names.iter().map(String::as_str).collect();
+    if names.is_empty() {
+        Ok(())
+    } else {
+        write_trajectories(path, (about, model.time()), &names, model.is_geographic(), &fixes)
     }
 }

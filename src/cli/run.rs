@@ -7,7 +7,7 @@ use std::time::Instant;
 
 use super::estimate::{Estimate, check_grid};
 use super::load::{self, show_notes};
-use super::recorder::{Recorder, chosen_fields};
+use super::recorder::{Recorder, chosen_fields, write_forecasts};
 use super::time_loop::{Cost, SLACK, catch_signals, step_and_write};
 use super::{plot, readable, say, tell};
 use crate::dem::Instructions;
@@ -16,8 +16,8 @@ use crate::io::unwritable;
 use crate::parallel::Ranks;
 use crate::{Error, Model, Result};
 
-/// All that a run may write.
-const FILES: [&str; 7] = [
+/// All that a run or its score may write.
+const FILES: [&str; 11] = [
     "fields.nc",
     "grains.nc",
     "bonds.nc",
@@ -25,6 +25,10 @@ const FILES: [&str; 7] = [
     "restart.nc",
     "overview.png",
     "summary.json",
+    "buoys.nc",
+    "forecasts.nc",
+    "score.json",
+    "score.png",
 ];
 
 #[derive(Clone, Debug, clap::Args)]
@@ -97,6 +101,7 @@ pub fn run(arguments: &Arguments, ranks: &Ranks) -> Result<ExitCode> {
         model.budgets()?.into_iter().map(|budget| (budget.name, budget.value.into())).collect();
     // Last, since it drops the neighbour lists that the budgets use.
     model.save(out.join("restart.nc"))?;
+    on_first(&|| write_forecasts(&model, &out.join("forecasts.nc"), &about))?;
     let mut summary = serde_json::json!({
         "version": env!("CARGO_PKG_VERSION"),
         "complete": is_complete,

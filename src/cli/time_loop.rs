@@ -53,8 +53,10 @@ pub fn step_and_write(
     let bar = styled(bar, "{wide_bar} {msg}, {eta} left");
     recorder.record(model)?;
     recorder.sample(model)?;
+    recorder.track(model)?;
     let (first, mut cost) = (model.time(), Cost::default());
-    let ([mut recorded, mut sampled], mut saving, mut must_save) = ([first; 2], 0.0, false);
+    let ([mut recorded, mut sampled, mut tracked], mut saving, mut must_save) =
+        ([first; 3], 0.0, false);
     recorder.field_seconds = 0.0;
     // The intervals since the last restart, whether there is one, and what they took.
     let (mut unsaved, mut has_saved, mut at_risk) = (Vec::new(), false, 0.0);
@@ -111,6 +113,10 @@ pub fn step_and_write(
         if time > sampled && (is_last || is_due(output.series_every.or(output.every))) {
             recorder.sample(model)?;
             sampled = time;
+        }
+        if time > tracked && (is_last || is_due(Some(model.case().buoy_interval()))) {
+            recorder.track(model)?;
+            tracked = time;
         }
         if is_last {
             break;

@@ -6,12 +6,14 @@ use std::path::{Path, PathBuf};
 use serde::Deserialize;
 use toml::{Table, Value};
 
+use super::buoys::Buoys;
 use super::domain::{Domain, Group, Wall};
 use super::forcing::{Drag, Forcing, Inflow, Seabed, Waves};
 use super::ice::{Ice, Keeper, Kind};
 use super::laws::{Bonds, Contact, ContactLaw, Ridging};
 use super::letter_case;
 use super::origin::Origin;
+use super::preset::Preset;
 use super::rheology::Rheology;
 use super::schedule::{Output, Run, Time};
 use super::text::read_text;
@@ -33,6 +35,7 @@ pub struct Case {
 #[serde(default, deny_unknown_fields)]
 pub struct Keys {
     pub(crate) title: Option<String>,
+    pub(crate) preset: Option<Preset>,
     pub(crate) time: Time,
     pub(crate) grid: Option<Domain>,
     pub(crate) ice: Ice,
@@ -47,6 +50,7 @@ pub struct Keys {
     pub(crate) inflow: Inflow,
     pub(crate) walls: Vec<Wall>,
     pub(crate) groups: Vec<Group>,
+    pub(crate) buoys: Buoys,
     pub(crate) output: Output,
     pub(crate) run: Run,
     pub(crate) rheology: Rheology,
@@ -140,8 +144,22 @@ impl Case {
         for setting in overrides {
             origin.note_override(apply(&mut table, origin.setter, setting.as_ref())?);
         }
-        let mut keys: Keys = letter_case::read(&mut table)
-            .map_err(|error| origin.explain(&error.path().to_string(), error.inner().message()))?;
+        let read = |table: &mut Table| -> Result<Keys> {
+            letter_case::read(table)
+                .map_err(|error| origin.explain(&error.path().to_string(), error.inner().message()))
+        };
+        let mut keys = read(&mut table)?;
+        if let Some(preset) = keys.preset {
+            let given = Self {
+                keys,
+                table: table.clone(),
+                origin: origin.clone(),
+                folder: folder.to_owned(),
+            };
+            given.validate_preset()?;
+            preset.underlay(&mut table);
+            keys = read(&mut table)?;
+        }
         if let Some(grid) = &mut keys.grid {
             grid.take_source(&origin, folder)?;
         }

@@ -60,6 +60,18 @@ impl Case {
         OF_DISKS.into_iter().filter(|key| self.has(key)).collect()
     }
 
+    pub(super) fn validate_preset(&self) -> Result<()> {
+        let asks = (self.ice.element == Some(Element::Disk)).then_some("ice.element = \"disk\"");
+        self.needs_disks().or(asks).map_or(Ok(()), |what| {
+            Err(self.refuse(
+                "preset",
+                format!(
+                    "its constants are for parcels, and this ice is disks, since it has {what}"
+                ),
+            ))
+        })
+    }
+
     pub(super) fn validate_element(&self) -> Result<()> {
         if !self.has_parcels() {
             let cause = match (self.ice.element, self.needs_disks()) {

@@ -84,6 +84,11 @@ impl Forcing {
     pub fn has(&self, input: Input) -> bool {
         self.scalars.contains_key(&input) || self.vectors.contains_key(&input)
     }
+
+    /// Whether it makes ice freeze or melt.
+    pub fn is_thermal(&self) -> bool {
+        self.scalars.keys().any(|input| input.is_thermal())
+    }
 }
 
 impl<'de> Deserialize<'de> for Forcing {
@@ -142,7 +147,7 @@ impl<'de> Visitor<'de> for Forcing {
                 Key::Input(input) if input.is_vector() => {
                     self.vectors.insert(input, keys.next_value::<Finite<_>>()?.0);
                 }
-                Key::Input(input) if input.about().range_in_files[0] < 0.0 => {
+                Key::Input(input) if input.about().range_in_files[0] != 0.0 => {
                     self.scalars.insert(input, keys.next_value::<Finite<_>>()?.0);
                 }
                 Key::Input(input) => {

@@ -1,5 +1,6 @@
 //! The case file.
 
+pub mod buoys;
 mod case;
 pub mod domain;
 pub mod duration;
@@ -12,6 +13,7 @@ pub mod laws;
 mod letter_case;
 pub mod number;
 mod origin;
+mod preset;
 pub mod rheology;
 pub mod schedule;
 pub mod source;

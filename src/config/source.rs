@@ -7,6 +7,7 @@ use serde::de::{DeserializeOwned, Error as _};
 use serde::{Deserialize, Deserializer};
 
 use super::duration::Duration;
+use super::number::finite;
 
 /// Where a field is read from, and what settles the doubts that its files leave.
 #[derive(Clone, Debug, Default, PartialEq, Deserialize)]
@@ -20,6 +21,11 @@ pub struct FileSource {
     pub variable: Vec<String>,
     /// Units, in place of the file's.
     pub units: Option<String>,
+    /// What the values are multiplied by.
+    #[serde(default, deserialize_with = "finite")]
+    pub scale: Option<f64>,
+    /// Of a wind, in m.
+    pub height: Option<f64>,
     /// The vertical level, counted from 0.
     pub level: Option<usize>,
     /// The place along any other dimension, such as an ensemble member, counted from 0.
@@ -134,7 +140,7 @@ impl FileSource {
 }
 
 /// Takes a value or a list of them.
-fn one_or_many<'de, D, T>(deserializer: D) -> Result<Vec<T>, D::Error>
+pub fn one_or_many<'de, D, T>(deserializer: D) -> Result<Vec<T>, D::Error>
 where
     D: Deserializer<'de>,
     T: DeserializeOwned,

@@ -91,8 +91,16 @@ impl Case {
         }
         if grid.vertical {
             let why = "a vertical slice has no such process";
-            let keys =
-                ["coriolis", "ssh", "slope", "growth_rate", "area_rate", "snow_mass", "depth"];
+            let keys = [
+                "coriolis",
+                "ssh",
+                "slope",
+                "growth_rate",
+                "area_rate",
+                "air_temperature",
+                "snow_mass",
+                "depth",
+            ];
             self.forbid("forcing", &keys, why)?;
             self.ensure(!self.is_hosted(), "ice.state", "a vertical slice has no cells of ice")?;
             self.ensure(self.waves.is_none(), "waves", why)?;
@@ -231,6 +239,10 @@ impl Case {
         if self.is_hosted() {
             let why =
                 "with ice.state = \"host\" the ice changes only as it is set, or as its files do";
+            self.forbid("forcing", &["growth_rate", "area_rate", "air_temperature"], why)?;
+        }
+        if forcing.has(Input::AirTemperature) {
+            let why = "give air_temperature or the rates of growth, not both";
             self.forbid("forcing", &["growth_rate", "area_rate"], why)?;
         }
         let slow = forcing.coriolis.is_none_or(|f| f.abs() <= 1.0);
@@ -246,13 +258,21 @@ impl Case {
 
     fn validate_schedule(&self) -> Result<()> {
         let (output, coupling) = (&self.output, self.coupling());
-        for (key, every) in [("every", output.every), ("series_every", output.series_every)] {
+        let intervals = [
+            ("output.every", output.every),
+            ("output.series_every", output.series_every),
+            ("buoys.every", self.buoys.every),
+        ];
+        for (key, every) in intervals {
             let fits = every.is_none_or(|every| times_in(coupling, every.seconds()).is_some());
             let why = format!(
                 "it must be a whole number of coupling intervals, which are {coupling} s long, so \
                  that writing cannot change the run. Change it or time.coupling."
             );
-            self.ensure(fits, &format!("output.{key}"), &why)?;
+            self.ensure(fits, key, &why)?;
+        }
+        if self.table.contains_key("buoys") {
+            self.require("buoys", &["file"], "for any buoys")?;
         }
         if self.time.step.is_some() {
             self.forbid("time", &["step_fraction"], "give step or step_fraction, not both")?;

@@ -123,7 +123,7 @@ fn mixed(mesh: &Mesh, cell: usize, parts: [&Option<Held>; 2], mut sum: [f64; 2])
     sum
 }
 
-/// Refuses a field that lacks those it goes with.
+/// Refuses a field that lacks those it goes with, or has some that it cannot go with.
 fn check_partners(forcing: &Forcing) -> Result<()> {
     let partners = [
         (Input::WaveHeight, Input::WavePeriod, "wave_height needs wave_period"),
@@ -134,8 +134,14 @@ fn check_partners(forcing: &Forcing) -> Result<()> {
             "inflow_concentration needs inflow_thickness",
         ),
     ];
+    let has = |input: Input| forcing.field(input).is_some();
+    if has(Input::AirTemperature) && (has(Input::GrowthRate) || has(Input::AreaRate)) {
+        return Err(Error::argument(
+            "air_temperature is given beside growth_rate or area_rate, and ice can freeze by only one of them",
+        ));
+    }
     for (given, needed, why) in partners {
-        if forcing.field(given).is_some() && forcing.field(needed).is_none() {
+        if has(given) && !has(needed) {
             return Err(Error::argument(format!("{why}. Set it, or give {}.", needed.about().key)));
         }
     }

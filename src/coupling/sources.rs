@@ -10,6 +10,7 @@ use crate::config::number::Numbers;
 use crate::config::{Case, Input};
 use crate::ice::heading;
 use crate::io::Series;
+use crate::physics::drag::to_ten_metres;
 
 use crate::io::time::{Calendar, Clock};
 use crate::mesh::{Formula, Frame, Mesh};
@@ -58,6 +59,16 @@ impl Source {
                 let mut source = source.clone();
                 source.resolve(&case.folder);
                 source.ice_density = Some(case.ice.density);
+                if let Some(height) = source.height {
+                    let factor = to_ten_metres(height, case.drag.air_skin);
+                    if !(input == Input::Wind && (1.0..=100.0).contains(&height) && factor > 0.0) {
+                        let key = format!("{}.height", input.about().key);
+                        return Err(
+                            case.refuse(&key, "it is for a wind, from 1 to 100 m above the ice")
+                        );
+                    }
+                    source.scale = Some(source.scale.unwrap_or(1.0) * factor);
+                }
                 Self::File(Box::new(Series::open(&source, input, input.about().key, mesh)?))
             }
         })

@@ -91,7 +91,7 @@ coast and stop the run. Add a [ridging] table"
             warn(&key, format!("this box holds the centre of no cell. Its sides are in {units}"));
         }
     }
-    if is_share && (case.forcing.has(Input::GrowthRate) || case.forcing.has(Input::AreaRate)) {
+    if is_share && case.forcing.is_thermal() {
         notes.warn(WEAK_DISKS.to_owned());
     }
     let unheeded = case.keys_of_disks();

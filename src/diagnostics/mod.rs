@@ -1,5 +1,6 @@
-//! What is told of the ice, and changes nothing in it: budgets, floes and lists of grains.
+//! What is told of the ice, and changes nothing in it: budgets, buoys, floes and lists of grains.
 
 pub mod budgets;
+pub mod buoys;
 pub mod floes;
 pub mod listing;

@@ -12,6 +12,7 @@ use crate::dem::drive::Drive;
 use crate::mesh::{CachedField, Formula, Mesh, Values};
 use crate::physics::GRAVITY;
 use crate::physics::drag::Fluid;
+use crate::physics::stefan::FREEZING_POINT;
 
 /// Twice the Earth's rate of rotation, in rad/s.
 const POLAR_CORIOLIS: f64 = 2.0 * 7.292_115e-5;
@@ -41,7 +42,7 @@ pub struct Forcing {
     water_spin: Option<CachedField<f64>>,
     /// Of the sea surface, where `ssh` gives it.
     slope: Option<CachedField<[f64; 2]>>,
-    /// For each rate of growth, the slots of this rank's own patches where it is above zero.
+    /// For each thermal input, the slots of this rank's own patches where it freezes.
     freezing: BTreeMap<Input, Vec<usize>>,
     /// What the fields of waves say, if there are any.
     pub waves: Option<Waves>,
@@ -50,8 +51,9 @@ pub struct Forcing {
 /// What the fields give at one place.
 #[derive(Clone, Copy)]
 pub struct Felt {
-    air: [f64; 2],
-    water: [f64; 2],
+    /// The wind, or its stress if that is given.
+    pub air: [f64; 2],
+    pub water: [f64; 2],
     water_spin: f64,
     /// The acceleration down the sea's slope, in m/s², unless that balances the current.
     slope: Option<[f64; 2]>,
@@ -110,9 +112,13 @@ impl Forcing {
 
     /// Takes up how an input is found, or that nobody gives it.
     pub fn set(&mut self, mesh: &Mesh, input: Input, formula: Option<Formula>) {
-        if matches!(input, Input::GrowthRate | Input::AreaRate) {
+        if input.is_thermal() {
+            let is_cold = |value: f64| match input {
+                Input::AirTemperature => value < FREEZING_POINT,
+                _ => value > 0.0,
+            };
             let freezes = |formula: &Formula, slot: usize| {
-                mesh.cells_of(slot).any(|cell| mesh.is_sea(cell) && formula(mesh, cell)[0] > 0.0)
+                mesh.cells_of(slot).any(|cell| mesh.is_sea(cell) && is_cold(formula(mesh, cell)[0]))
             };
             let slots =
                 formula.iter().flat_map(|it| mesh.own_slots().filter(|&slot| freezes(it, slot)));
@@ -198,7 +204,8 @@ impl Forcing {
 
     /// Whether ice can freeze, melt or flow in.
     pub fn changes_ice(&self) -> bool {
-        let inputs = [Input::GrowthRate, Input::AreaRate, Input::InflowConcentration];
+        let inputs =
+            [Input::GrowthRate, Input::AreaRate, Input::AirTemperature, Input::InflowConcentration];
         inputs.iter().any(|&input| self.field(input).is_some())
     }
 

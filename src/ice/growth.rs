@@ -1,4 +1,4 @@
-//! The host's freezing and melting, and ice that flows in by open edges.
+//! Freezing and melting, and ice that flows in by open edges.
 
 use super::Setup;
 use super::birth::{Gains, Inflow};
@@ -7,12 +7,14 @@ use super::ledger::{Line, momentum};
 use super::new_ice::{self, NewIce};
 use super::pack::Stock;
 use crate::config::Input;
+use crate::config::ice::Ice;
 use crate::ice::fluxes::Accounts;
 use crate::ice::ledger::{Ledger, discard};
 use crate::ice::pack::Pack;
 use crate::ice::parcels::uptake::leads;
 use crate::mesh::{CellMap, OpenEdge};
 use crate::parallel::columns::{Columns, columns};
+use crate::physics::stefan::Frost;
 
 /// What is left of a grain or of new ice is nothing below this share.
 const NOTHING: f64 = 1e-9;
@@ -104,7 +106,7 @@ pub fn freeze_and_melt(
     grains: &CellMap<Stock>,
     growth: Growth,
 ) -> Gains {
-    let mesh = &setup.mesh;
+    let (mesh, air) = (&setup.mesh, forcing.field(Input::AirTemperature));
     let leads = pack.has_parcels().then(|| leads(pack, new_ice, setup));
     let gaps =
         |cell: usize| (mesh.cell_area(cell) - grains[cell].area - new_ice[cell].area).max(0.0);
@@ -112,6 +114,12 @@ pub fn freeze_and_melt(
     let change = |cell: usize| {
         let (room, has) = (mesh.cell_area(cell), grains[cell].plus(new_ice[cell].stock(setup)));
         let asked = match growth {
+            Growth::Rates(seconds) if air.is_some() => {
+                let temperature = air.map_or(0.0, |air| air.at(mesh, cell)[0]);
+                let Ice { density, new_thickness, .. } = setup.case.ice;
+                let frost = Frost { temperature, seconds, density, new_thickness };
+                frost.gains([has.area, has.volume], open(cell)).map(Some)
+            }
             Growth::Rates(seconds) => [Input::AreaRate, Input::GrowthRate].map(|input| {
                 forcing.field(input).map(|rate| rate.at(mesh, cell)[0] * seconds * room)
             }),

@@ -25,4 +25,4 @@ pub mod waves;
 pub use forcing::coriolis;
 pub use forcing::{Forcing, heading};
 pub use setup::Setup;
-pub use step::Ice;
+pub use step::{Ice, Riders};

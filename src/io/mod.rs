@@ -5,9 +5,12 @@ mod cf;
 pub mod floes;
 #[cfg(feature = "netcdf")]
 pub mod forcing;
+mod globs;
+mod table;
 #[cfg(test)]
 mod tests;
 pub mod time;
+pub mod tracks;
 mod units;
 
 #[cfg(not(feature = "netcdf"))]

@@ -2,24 +2,26 @@
 
 use crate::config::duration::seconds_in;
 
-/// Powers of mass, length, time and angle.
-pub type Dimension = [i32; 4];
+/// Powers of mass, length, time, angle and temperature.
+pub type Dimension = [i32; 5];
 
-pub const NUMBER: Dimension = [0, 0, 0, 0];
-pub const LENGTH: Dimension = [0, 1, 0, 0];
-pub const AREA: Dimension = [0, 2, 0, 0];
-pub const TIME: Dimension = [0, 0, 1, 0];
-pub const RATE: Dimension = [0, 0, -1, 0];
-pub const SPEED: Dimension = [0, 1, -1, 0];
-pub const STRESS: Dimension = [1, -1, -2, 0];
+pub const NUMBER: Dimension = [0, 0, 0, 0, 0];
+pub const LENGTH: Dimension = [0, 1, 0, 0, 0];
+pub const AREA: Dimension = [0, 2, 0, 0, 0];
+pub const TIME: Dimension = [0, 0, 1, 0, 0];
+pub const RATE: Dimension = [0, 0, -1, 0, 0];
+pub const SPEED: Dimension = [0, 1, -1, 0, 0];
+pub const STRESS: Dimension = [1, -1, -2, 0, 0];
 #[cfg(feature = "netcdf")]
-pub const LOAD: Dimension = [1, -2, 0, 0];
+pub const LOAD: Dimension = [1, -2, 0, 0, 0];
 #[cfg(feature = "netcdf")]
-pub const DENSITY: Dimension = [1, -3, 0, 0];
-pub const ANGLE: Dimension = [0, 0, 0, 1];
-pub const SPIN: Dimension = [0, 0, -1, 1];
-const MASS: Dimension = [1, 0, 0, 0];
-const FORCE: Dimension = [1, 1, -2, 0];
+pub const DENSITY: Dimension = [1, -3, 0, 0, 0];
+pub const ANGLE: Dimension = [0, 0, 0, 1, 0];
+pub const SPIN: Dimension = [0, 0, -1, 1, 0];
+#[cfg(feature = "netcdf")]
+pub const TEMPERATURE: Dimension = [0, 0, 0, 0, 1];
+const MASS: Dimension = [1, 0, 0, 0, 0];
+const FORCE: Dimension = [1, 1, -2, 0, 0];
 
 /// The size of a unit in SI (radians for angles), if it measures the given dimension.
 pub fn factor(text: &str, wanted: Dimension) -> Option<f64> {
@@ -27,6 +29,18 @@ pub fn factor(text: &str, wanted: Dimension) -> Option<f64> {
     let text = text.trim().to_lowercase().replace("ms-1", "m s-1").replace("ms^-1", "m s-1");
     let (size, dimension) = parse(&text)?;
     (dimension == wanted || (wanted == SPIN && dimension == RATE)).then_some(size)
+}
+
+/// What must be added to a temperature in these units to make it kelvin.
+#[cfg(feature = "netcdf")]
+pub fn zero_of_scale(text: &str) -> Option<f64> {
+    let bare = text.to_lowercase().replace(['°', ' ', '_'], "");
+    let name = ["degrees", "degree", "deg"].iter().find_map(|it| bare.strip_prefix(it));
+    match name.unwrap_or(&bare) {
+        "k" | "kelvin" | "kelvins" => Some(0.0),
+        "c" | "celsius" => Some(273.15),
+        _ => None,
+    }
 }
 
 /// Whether the text is a unit of anything.

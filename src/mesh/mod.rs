@@ -330,6 +330,16 @@ impl Mesh {
         (vector::scaled(over_q, inverse), vector::scaled(turn, inverse))
     }
 
+    /// The point that lies at an [offset](Self::offset) from another.
+    pub fn displaced(&self, from: [f64; 2], offset: [f64; 2]) -> [f64; 2] {
+        // With points as complex numbers, (from + offset) / (1 − curvature · conj(from) · offset).
+        let real = 1.0 - self.curvature() * vector::dot(from, offset);
+        let imaginary = -self.curvature() * vector::cross(from, offset);
+        let sum = vector::along(from, 1.0, offset);
+        let product = vector::along(vector::scaled(sum, real), -imaginary, vector::left(sum));
+        vector::scaled(product, (real * real + imaginary * imaginary).recip())
+    }
+
     /// Position in the plane of a longitude and latitude in degrees. The identity on a flat grid.
     pub fn to_plane(&self, longitude: f64, latitude: f64) -> [f64; 2] {
         self.plane().map_or([longitude, latitude], |plane| plane.project(longitude, latitude))

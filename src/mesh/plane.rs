@@ -56,6 +56,14 @@ impl Plane {
         Self { origin: [longitude, latitude], basis: [east, cross3(up, east), up] }
     }
 
+    /// The same map, with its x axis along a unit vector of this one.
+    #[cfg(feature = "cli")]
+    pub fn turned(&self, [cosine, sine]: [f64; 2]) -> Self {
+        let [east, north, up] = self.basis;
+        let x = along(scaled(east, cosine), sine, north);
+        Self { origin: self.origin, basis: [x, cross3(up, x), up] }
+    }
+
     /// The plane for all ranks' sea cells, given the place and the direction of each. All call
     /// together.
     pub fn of_ranks<I: Iterator<Item = (usize, [f64; 3])>>(

@@ -148,7 +148,7 @@ impl Model {
         match field.input {
             None => refuse("it is an output"),
             Some(input) if input.is_state() && is_hosted => Ok((field, input)),
-            Some(Input::GrowthRate | Input::AreaRate) if is_hosted => refuse(
+            Some(input) if input.is_thermal() && is_hosted => refuse(
                 "with ice.state = \"host\", set the concentration and the volume that it leads to",
             ),
             Some(Input::IceVelocity) if self.time() > 0.0 => {
@@ -168,6 +168,7 @@ impl Model {
                 | Input::Slope
                 | Input::GrowthRate
                 | Input::AreaRate
+                | Input::AirTemperature
                 | Input::SnowMass
                 | Input::Depth,
             ) if self.setup.is_slice() => refuse("a vertical slice has no such process"),

@@ -187,9 +187,9 @@ impl Model {
 
     /// How many ids have been given out, and whether there may be more.
     pub(crate) fn ids(&mut self) -> Result<(u64, bool)> {
-        use crate::config::Input::{AreaRate, GrowthRate, InflowConcentration};
-        let grows =
-            [GrowthRate, AreaRate, InflowConcentration].iter().any(|&input| self.inputs.has(input));
+        use crate::config::Input;
+        let adds = |input: &Input| input.is_thermal() || *input == Input::InflowConcentration;
+        let grows = Input::all().filter(adds).any(|input| self.inputs.has(input));
         self.work(|setup, state, _| {
             (state.pack.next_id, grows || setup.case.is_hosted() || state.pack.has_parcels())
         })

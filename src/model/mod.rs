@@ -1,13 +1,20 @@
 //! The calls that every front makes, and snapshots and restarts.
 
+mod buoys;
 mod carry;
+#[cfg(feature = "cli")]
+mod drift;
 mod exchange;
 mod grains;
 mod hosted;
 mod outlook;
 mod properties;
+#[cfg(feature = "cli")]
+mod recorded;
 #[cfg(feature = "netcdf")]
 mod restart;
+#[cfg(feature = "netcdf")]
+mod restart_buoys;
 #[cfg(feature = "netcdf")]
 mod restart_host;
 #[cfg(feature = "netcdf")]
@@ -22,6 +29,9 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
+pub use buoys::BuoyState;
+#[cfg(feature = "cli")]
+pub(crate) use drift::Ambient;
 pub use exchange::Declaration;
 #[cfg(feature = "cli")]
 pub(crate) use grains::CRACK_DIRECTIONS;
@@ -37,11 +47,13 @@ use crate::coupling::outputs::Projections;
 use crate::coupling::sources::Sources;
 use crate::coupling::{domain, initial, warnings};
 use crate::diagnostics::budgets::Budget;
+use crate::diagnostics::buoys::Buoys;
 use crate::ice::fluxes::share_fluxes;
 use crate::ice::host_state::HostState;
 use crate::ice::seed::Plan;
 use crate::ice::{Forcing, Ice, Setup};
 use crate::io::time::Clock;
+use crate::io::tracks::Tracks;
 use crate::mesh::{CellMap, Centres, Coordinates, GridSpec, Mesh, MeshSpec, Points, Tiles};
 use crate::notes::{Note, Notes};
 use crate::parallel::Ranks;
@@ -71,6 +83,9 @@ pub struct Model {
     declarations: BTreeMap<&'static str, Declaration>,
     /// The ice is seeded when it is first needed, so that a host can give it before.
     state: Option<Ice>,
+    buoys: Buoys,
+    /// Those of the case.
+    tracks: Tracks,
     projections: Projections,
     notes: Notes,
     /// Whether the notes have said what grains and step were chosen.
@@ -176,7 +191,18 @@ impl Model {
             ));
         }
         warnings::of_case(&setup, &mut notes);
-        Ok(Self {
+        let tracks =
+            Tracks::read(&setup.case.buoys, &setup.case.folder, setup.mesh.is_geographic());
+        let tracks = ranks.agree(tracks.map_err(|why| why.at("buoys.file")))?;
+        if tracks.missing > 0 {
+            notes.inform(format!(
+                "buoys.file: {} fixes lack a place or a time, and are left out",
+                tracks.missing
+            ));
+        }
+        let mut model = Self {
+            buoys: Buoys::default(),
+            tracks,
             setup,
             inputs: Inputs { sources, held: Hold::new() },
             forcing: Forcing::default(),
@@ -187,7 +213,9 @@ impl Model {
             has_told: false,
             has_read_ice: false,
             tiled: None,
-        })
+        };
+        model.release_buoys();
+        Ok(model)
     }
 
     /// Seeds the ice now if the case gives it, and not when it is first needed.
@@ -306,7 +334,7 @@ impl Model {
 
     /// Advances by one coupling interval, from the host's new `ice` if it has set any.
     fn advance(&mut self, end: f64, is_first: bool, ice: Option<CellMap<[f64; 2]>>) -> Result<()> {
-        let Self { setup, inputs, forcing, notes, state: Some(state), .. } = self else {
+        let Self { setup, inputs, forcing, notes, buoys, state: Some(state), .. } = self else {
             unreachable!("seeded before")
         };
         inputs.update(setup, forcing, 0.5 * (state.pack.engine.time() + end))?;
@@ -317,9 +345,12 @@ impl Model {
         let advanced = setup.enter(|setup| {
             state.host.iter_mut().filter(|_| is_first).for_each(HostState::begin_step);
             ice.iter().for_each(|ice| state.take_ice(setup, forcing, ice));
-            state.advance(setup, forcing, end)
+            state.advance(setup, forcing, buoys, end)
         });
         state.fluxes.are_old = false;
+        if buoys.named.iter().any(|(_, buoy)| buoy.is_lost) {
+            notes.warn("some buoys have no ice under them, and their tracks end there".to_owned());
+        }
         warnings::of_forcing(setup, forcing, notes);
         warnings::of_freezing(setup, state, forcing, notes);
         advanced
@@ -417,6 +448,12 @@ impl Model {
 
     pub(crate) fn grid(&self) -> &Mesh {
         &self.setup.mesh
+    }
+
+    /// On the first rank, the lines of the coast in the plane.
+    #[cfg(feature = "cli")]
+    pub(crate) fn coast(&self) -> &[Vec<[f64; 2]>] {
+        self.setup.coast(crate::config::domain::Coast::Stepped)
     }
 
     /// How many cells of the whole grid can hold ice.

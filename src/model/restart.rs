@@ -6,7 +6,7 @@ use std::collections::HashSet;
 use std::path::Path;
 use std::sync::Arc;
 
-use super::{Model, restart_host, restart_land, upgrade};
+use super::{Model, restart_buoys, restart_host, restart_land, upgrade};
 use crate::config::Input;
 use crate::config::domain::Coast;
 use crate::config::fields::{FIELDS, Field};
@@ -137,6 +137,12 @@ impl Model {
             (restart_land::TABLE, [if restart_land::is_needed(mesh) { mesh.len() } else { 0 }, 2]),
         ];
         shapes.extend(others.map(|(name, shape)| (name.to_owned(), shape)));
+        let buoys = restart_buoys::tables(&self.buoys, self.time());
+        shapes.extend(
+            buoys.iter().map(|(name, columns, values)| {
+                (name.to_string(), [values.len() / columns, *columns])
+            }),
+        );
         shapes.extend(state.host.iter().flat_map(|kept| restart_host::shapes(mesh, kept)));
         shapes.extend(held().map(|(field, held)| {
             (format!("set_{}", field.name), [4 + held.layout.raw_len(mesh, field.component), 1])
@@ -147,6 +153,7 @@ impl Model {
             ("start", clock.start.to_string()),
             ("calendar", clock.calendar.name().to_owned()),
             ("case", setup.case.text()),
+            restart_buoys::names(&self.buoys),
         ];
         let created = (ranks.index() == 0).then(|| Writer::create(path.as_ref(), &texts, &shapes));
         let mut writer = ranks.agree(created.transpose())?;
@@ -205,7 +212,9 @@ impl Model {
             ("ledger", &state.ledger.0),
             ("holders", state.fluxes.holders.as_flattened()),
         ];
-        let written = small.into_iter().try_for_each(|(name, values)| put(name, values));
+        let mut small =
+            small.into_iter().chain(buoys.iter().map(|(name, _, values)| (*name, &values[..])));
+        let written = small.try_for_each(|(name, values)| put(name, values));
         ranks.agree(written.and_then(|()| writer.map_or(Ok(()), Writer::finish)))
     }
 
@@ -236,9 +245,16 @@ impl Model {
                     own.calendar.name()
                 )));
             }
-            Ok((read_state(setup, &file)?, read_held(setup, &file)?, clock, file))
+            Ok((
+                read_state(setup, &file)?,
+                read_held(setup, &file)?,
+                restart_buoys::read(&file)?,
+                clock,
+                file,
+            ))
         });
-        let ((mut state, time, cell, records), held, clock, file) = setup.ranks.agree(read)?;
+        let ((mut state, time, cell, records), held, buoys, clock, file) =
+            setup.ranks.agree(read)?;
         let setup = &mut self.setup;
         let hold = |(field, layout, mut raw): (&Field, Layout, Raw)| {
             layout.send(&setup.mesh, field.component, &mut raw);
@@ -247,7 +263,7 @@ impl Model {
         // What was set at the start of a run of floes is not the ice of today.
         let is_new_to_host = setup.case.is_hosted() && state.host.is_none();
         let is_stale = |field: &Field| {
-            let is_rate = matches!(field.input, Some(Input::GrowthRate | Input::AreaRate));
+            let is_rate = field.input.is_some_and(Input::is_thermal);
             is_new_to_host && (is_rate || field.input.is_some_and(Input::is_state))
         };
         let held: Hold = held.into_iter().filter(|it| !is_stale(it.0)).map(hold).collect();
@@ -276,6 +292,8 @@ impl Model {
             ));
         }
         self.replace(state, held, clock);
+        self.buoys = buoys;
+        self.release_buoys();
         Ok(())
     }
 }

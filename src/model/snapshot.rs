@@ -3,6 +3,7 @@
 use super::Model;
 use crate::coupling::inputs::Hold;
 use crate::dem::Role;
+use crate::diagnostics::buoys::Buoys;
 use crate::ice::seed::Radii;
 use crate::ice::{Ice, Setup, laws};
 use crate::io::time::Clock;
@@ -13,6 +14,7 @@ use crate::{Error, Result};
 #[derive(Clone)]
 pub struct Snapshot {
     state: Ice,
+    buoys: Buoys,
     held: Hold,
     clock: Clock,
     owner: Owner,
@@ -35,7 +37,7 @@ impl Model {
         self.seed()?;
         let state = self.state.clone().expect("just seeded");
         let (held, clock) = (self.inputs.held.clone(), self.clock());
-        Ok(Snapshot { state, held, clock, owner: self.setup.owner() })
+        Ok(Snapshot { state, buoys: self.buoys.clone(), held, clock, owner: self.setup.owner() })
     }
 
     /// Goes back to a snapshot of this model, or of one with the same case and grid. The same calls
@@ -49,6 +51,7 @@ impl Model {
         });
         self.setup.ranks.agree(fits)?;
         self.replace(snapshot.state.clone(), snapshot.held.clone(), snapshot.clock);
+        self.buoys = snapshot.buoys.clone();
         Ok(())
     }
 

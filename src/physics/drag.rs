@@ -19,6 +19,52 @@ impl Fluid {
     }
 }
 
+/// The wind at 10 m over that at a height in m, in the neutral logarithmic layer that has a drag
+/// coefficient at 10 m.
+pub fn to_ten_metres(height: f64, coefficient: f64) -> f64 {
+    const VON_KARMAN: f64 = 0.4;
+    (1.0 + coefficient.sqrt() / VON_KARMAN * (height / 10.0).ln()).recip()
+}
+
+/// The steady velocity through the water at which its drag and the Coriolis force balance a `force`.
+///
+/// `drag` is force over speed squared, `rotation` is mass times f, and `turning` is in radians.
+#[cfg(feature = "cli")]
+pub fn free_drift(
+    force: [f64; 2],
+    drag: f64,
+    least_speed: f64,
+    rotation: f64,
+    turning: f64,
+) -> [f64; 2] {
+    let (size, (sine, cosine)) = (force[0].hypot(force[1]), turning.sin_cos());
+    let sine = if rotation < 0.0 { -sine } else { sine };
+    let resistance = |speed: f64| {
+        let linear = drag * speed.max(least_speed);
+        [linear * cosine, linear * sine + rotation]
+    };
+    // Newton's way down the convex curve of force squared against speed.
+    let mut speed = (size / (drag * cosine)).sqrt().min(1e3);
+    for _ in 0..30 {
+        let [along, across] = resistance(speed);
+        let square = along * along + across * across;
+        let growth =
+            if speed > least_speed { drag * (along * cosine + across * sine) } else { 0.0 };
+        let change =
+            (square * speed * speed - size * size) / (2.0 * speed * (square + speed * growth));
+        if change.is_nan() || change.abs() < 1e-9 * speed {
+            break;
+        }
+        speed -= change;
+    }
+    let [along, across] = resistance(speed);
+    let square = (along * along + across * across).max(f64::MIN_POSITIVE);
+    [
+        (force[0] * along + force[1] * across) / square,
+        (force[1] * along - force[0] * across) / square,
+    ]
+}
+
 /// A grain in moving water.
 #[derive(Clone, Copy, Debug)]
 pub struct Afloat<R> {

@@ -20,6 +20,7 @@ pub mod real;
 pub mod seabed;
 pub mod segment;
 pub mod spring;
+pub mod stefan;
 pub mod thickening;
 pub mod touch;
 

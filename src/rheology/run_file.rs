@@ -4,8 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::record::{Places, Record};
 use crate::io::local;
-use crate::io::output::{CASE, CASE_FOLDER};
-use crate::{Case, Error, Model, Result};
+use crate::{Error, Model, Result};
 
 /// How the `history` of a continuum's file starts.
 pub const CONTINUUM: &str = "floelink rheology";
@@ -106,30 +105,9 @@ impl RunFile {
         self.text("history").is_some_and(|history| history.starts_with(CONTINUUM))
     }
 
-    /// A model of the run's case. Its files are sought where they were, and else from the working
-    /// folder and from that which holds the run.
+    /// A model of the run's case.
     pub fn model(&self) -> Result<Model> {
-        let text =
-            self.text(CASE).ok_or_else(|| self.fault("it does not record a floelink case"))?;
-        let (own, name) = (
-            self.path.parent().unwrap_or(Path::new("")),
-            format!("the case in {}", self.path.display()),
-        );
-        let open = |folder: PathBuf| {
-            Model::new(Case::from_text(&text, &name, &folder, &["run.threads=1"])?)
-        };
-        let recorded = self.text(CASE_FOLDER).map(|folder| own.join(folder));
-        let folders = recorded.into_iter().chain([PathBuf::new(), own.join("..")]);
-        let mut faults = Vec::new();
-        let model =
-            folders.filter_map(|it| open(it).map_err(|fault| faults.push(fault)).ok()).next();
-        let model = model.ok_or_else(|| {
-            let fault = faults[0].to_string();
-            Error::file(format!(
-                "{}. If its files have moved, run this command from their folder",
-                fault.trim_end_matches('.')
-            ))
-        })?;
+        let model = Model::of_output(&self.file, &self.path)?;
         if model.shape() != self.shape()? {
             return Err(self.fault("its case now gives another grid than that of its fields"));
         }

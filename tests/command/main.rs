@@ -12,6 +12,7 @@ mod ranks;
 mod read_back;
 mod real_files;
 mod running;
+mod score;
 mod stopping;
 
 use std::path::{Path, PathBuf};
@@ -91,7 +92,12 @@ fn read(path: &Path, name: &str) -> Vec<f64> {
 fn bits(path: &Path, last_only: bool) -> Vec<(String, Vec<u64>)> {
     let file = netcdf::open(path).unwrap();
     let of = |variable: netcdf::Variable| {
-        let values: Vec<f64> = variable.get_values(..).unwrap();
+        let values: Vec<f64> = match variable.vartype() {
+            netcdf::types::NcVariableType::Char => {
+                variable.get_raw_values(..).unwrap().into_iter().map(f64::from).collect()
+            }
+            _ => variable.get_values(..).unwrap(),
+        };
         let records =
             variable.dimensions().first().filter(|first| last_only && first.name() == "time");
         let skipped = records.map_or(0, |time| values.len() - values.len() / time.len());

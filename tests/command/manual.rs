@@ -155,6 +155,7 @@ fn folders_use_only_those_above_them() {
         "model",
         "ffi",
         "rheology",
+        "score",
         "cli",
     ];
     for (place, name) in order.iter().enumerate() {

@@ -27,7 +27,8 @@ fn compare(
     let set: Vec<&str> = settings.iter().flat_map(|setting| ["--set", setting]).collect();
     let summary = folder.run("serial", &[&set[..], &["--set", &whole]].concat());
     let assert_same = |out: &str, last_only: bool| {
-        for name in ["fields.nc", "grains.nc", "restart.nc"] {
+        let tracks = Some("buoys.nc").filter(|name| folder.path("serial").join(name).exists());
+        for name in ["fields.nc", "grains.nc", "restart.nc"].into_iter().chain(tracks) {
             let [ours, serial] =
                 [out, "serial"].map(|out| bits(&folder.path(out).join(name), last_only));
             let differing = ours.iter().zip(&serial).find(|(ours, serial)| ours != serial);
@@ -161,8 +162,20 @@ fn ice_that_melts_and_pairs_off_along_a_slanting_coast_on_the_sphere_has_the_sam
          ice = { concentration = 1.0, thickness = 0.3 }
          bonds.refreeze_every = '2 h'
          ridging.strength = 5e3
-         forcing = { wind = [20.0, -10.0], area_rate = -1e-5 }",
-    );
+         forcing = { wind = [20.0, -10.0], area_rate = -1e-5 }
+         buoys.file = 'buoys.csv'", );
+    let rows: Vec<String> = (0..60)
+        .map(|k| {
+            format!(
+                "{k},2000-01-01 0{}:10,{},{}",
+                k % 5,
+                0.1 * f64::from(k),
+                70.1 + 0.1 * f64::from(k % 11)
+            )
+        })
+        .collect();
+    std::fs::write(folder.path("buoys.csv"), format!("id,time,lon,lat\n{}", rows.join("\n")))
+        .unwrap();
     let budget = compare(&folder, &[], 24_000.0, [(3, "1"), (2, "2")]);
     assert!(budget("broken_bonds") > 0.0 && budget("force_on_coast_x") > 0.0);
 }

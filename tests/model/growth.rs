@@ -128,3 +128,40 @@ fn the_cells_along_an_edge_read_the_concentration_that_flows_in_by_it() {
         assert_near(model.budget("inflow_volume").unwrap(), 0.5 * 9e4 * 3e4 * cover, 0.005);
     }
 }
+
+/// Ice under a surface resistance obeys h²/2k + h/H = ΔT t / ρL from open water (Leppäranta, 1993).
+#[test]
+fn cold_air_thickens_ice_by_stefans_law_through_a_winter() {
+    let mut model = with(
+        HALF_FROZEN,
+        &[
+            "ice.concentration=1",
+            "ice.thickness=0.2",
+            "ridging={}",
+            "ice.parcels_per_cell=1",
+            "forcing.air_temperature=246.35",
+        ],
+    );
+    let seconds = 120.0 * 86_400.0;
+    model.step(seconds).unwrap();
+    let [volume, area] = budgets(&mut model, ["volume", "area"]);
+    let age = |h: f64| h * h / (2.0 * 2.03) + h / 20.0;
+    assert_near(age(volume / area) - age(0.2), 25.0 * seconds / (900.0 * 3.34e5), 0.01);
+    assert_volume_closes(&mut model, volume, 1e-10);
+}
+
+#[test]
+fn cold_air_closes_leads_and_warm_air_does_nothing() {
+    for element in ["ice.element='parcel'", "ice.element='disk'"] {
+        let mut model = with(HALF_FROZEN, &[element, "forcing.air_temperature=280"]);
+        model.step(3e4).unwrap();
+        assert_near(model.budget("volume").unwrap(), 18e8, 1e-12);
+        model.set("air_temperature", &[261.35; 36]).unwrap();
+        model.step(1e5).unwrap();
+        // 200 W/m² freeze open water, into ice 0.1 m thick.
+        let open = 0.5 * f64::exp(-200.0 * 1e5 / (900.0 * 3.34e5 * 0.1));
+        assert_near(1.0 - model.budget("area").unwrap() / 36e8, open, 0.02);
+        model.set("growth_rate", &[0.0; 36]).unwrap();
+        assert!(model.step(1.0).unwrap_err().to_string().contains("only one"));
+    }
+}

@@ -2,6 +2,8 @@
 
 mod advection;
 mod budgets;
+#[cfg(feature = "netcdf")]
+mod buoys;
 mod carrying;
 mod coast;
 mod doubts;

@@ -301,7 +301,11 @@ impl Run {
         let (roles, forces) = (read("role")?, read("normal_force")?);
         let link = |k: usize| {
             let role = *[Role::Contact, Role::Bond, Role::Broken].get(roles[k] as usize)?;
-            Some(Link { ends: [[x1[k], y1[k]], [x2[k], y2[k]]], role, force: forces[k] })
+            Some(Link {
+                ends: [[x1[k], y1[k]], [x2[k], y2[k]]].map(|end| self.mesh.upright(end)),
+                role,
+                force: forces[k],
+            })
         };
         Ok((0..end - start).filter_map(link).collect())
     }

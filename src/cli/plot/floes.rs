@@ -34,7 +34,11 @@ pub fn disks(run: &Run, record: usize) -> Result<Vec<Disk>> {
     let curvature = if run.mesh.plane.is_some() { 0.25 / EARTH_RADIUS.powi(2) } else { 0.0 };
     let disks = (0..x.len()).map(|grain| {
         let scale = 1.0 + curvature * (x[grain].powi(2) + y[grain].powi(2));
-        Disk { grain, centre: [x[grain], y[grain]], radius: scale * radius[grain] }
+        Disk {
+            grain,
+            centre: run.mesh.upright([x[grain], y[grain]]),
+            radius: scale * radius[grain],
+        }
     });
     Ok(disks.filter(|disk| is_finite(disk.centre) && disk.radius > 0.0).collect())
 }

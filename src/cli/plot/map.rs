@@ -120,7 +120,11 @@ impl Map {
         if run.grains_have("concentration") {
             let [concentration, cracks] =
                 ["concentration", "cracks"].map(|name| run.grain_values(name, record));
-            let parcels = Parcels { concentration: concentration?, cracks: cracks? };
+            let parcels = Parcels {
+                concentration: concentration?,
+                cracks: cracks?,
+                x_axis: run.mesh.upright([1.0, 0.0]),
+            };
             let is_sea = |pixel| self.raster.cell(pixel).is_some_and(|cell| run.mesh.is_sea(cell));
             parcels.draw(canvas, view, &disks, is_sea, colour);
             key.extend(

@@ -9,7 +9,7 @@ use super::files::Records;
 use super::polygons::{Piece, Polygons};
 use super::quads::Quads;
 use crate::Result;
-use crate::mesh::vector::{left, scaled};
+use crate::mesh::vector::{cross, difference, dot, left, length, mean, scaled, unit};
 use crate::mesh::{EARTH_RADIUS, Plane};
 
 enum Shapes {
@@ -24,6 +24,22 @@ pub struct Mesh {
     pub centres: Vec<Point>,
     pub areas: Vec<f64>,
     pub plane: Option<Plane>,
+    /// The direction in the files' plane that points to the right in this one.
+    right: Point,
+}
+
+/// The direction of a grid's rows, if they all have nearly the same one, as in a projection.
+fn rows_direction(centres: &[Point], nx: usize) -> Option<Point> {
+    let steps = centres
+        .chunks(nx)
+        .flat_map(|row| row.windows(2))
+        .map(|pair| unit(difference(pair[1], pair[0])));
+    let steps: Vec<Point> = steps.filter(|&step| is_finite(step)).collect();
+    Some(mean(&steps)).filter(|&mean| length(mean) > 0.9).map(unit)
+}
+
+fn turned(point: Point, right: Point) -> Point {
+    [dot(right, point), cross(right, point)]
 }
 
 impl Mesh {
@@ -44,12 +60,24 @@ impl Mesh {
         };
         let (mask, areas) = (read("mask", nx * ny)?, file.record("cell_area", 0, nx * ny)?);
         let origin = file.number(None, "plane_longitude").zip(file.number(None, "plane_latitude"));
-        let plane = origin.map(|(longitude, latitude)| Plane::new(longitude, latitude));
+        let is_whole_grid = file.cells().is_none() && ny == file.length("y");
+        let right = origin
+            .filter(|_| is_whole_grid)
+            .and_then(|_| rows_direction(&centres, nx))
+            .unwrap_or([1.0, 0.0]);
+        let centres: Vec<Point> = centres.into_iter().map(|it| turned(it, right)).collect();
+        let plane =
+            origin.map(|(longitude, latitude)| Plane::new(longitude, latitude).turned(right));
         let shapes = match file.cells() {
             Some(_) => Shapes::Polygons(Polygons::read(file, &centres, plane.as_ref())?),
             None => Shapes::Quads(Quads::read(file, &centres, areas[0], plane.as_ref())?),
         };
-        Ok(Self { mask, shapes, centres, areas, plane })
+        Ok(Self { mask, shapes, centres, areas, plane, right })
+    }
+
+    /// Where a point of the files' plane lies in this one.
+    pub fn upright(&self, point: Point) -> Point {
+        turned(point, self.right)
     }
 
     fn pieces(&self, cell: usize) -> impl Iterator<Item = Piece> {

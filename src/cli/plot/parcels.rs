@@ -6,6 +6,7 @@ use super::axis::View;
 use super::canvas::{Canvas, Point, Rect, distance};
 use super::colour::{Rgb, WATER, mix};
 use super::floes::Disk;
+use crate::mesh::vector::{cross, difference, dot};
 use crate::model::CRACK_DIRECTIONS;
 
 pub const CRACK: Rgb = [24, 28, 44];
@@ -17,14 +18,16 @@ pub struct Parcels {
     pub concentration: Vec<f64>,
     /// As the property of that name.
     pub cracks: Vec<f64>,
+    /// Where the directions of those count from.
+    pub x_axis: Point,
 }
 
 impl Parcels {
     /// Whether the joint from one parcel to another is broken.
     fn is_cracked(&self, one: &Disk, other: &Disk) -> bool {
         let is_marked = |from: &Disk, to: &Disk| {
-            let turns =
-                f64::atan2(to.centre[1] - from.centre[1], to.centre[0] - from.centre[0]) / TAU;
+            let way = difference(to.centre, from.centre);
+            let turns = f64::atan2(cross(self.x_axis, way), dot(self.x_axis, way)) / TAU;
             let direction =
                 (turns.rem_euclid(1.0) * f64::from(CRACK_DIRECTIONS)) as u32 % CRACK_DIRECTIONS;
             self.cracks[from.grain] as u64 >> direction & 1 == 1

@@ -235,3 +235,26 @@ proptest! {
         prop_assert!(std::fs::read(path).unwrap().starts_with(b"\x89PNG"));
     }
 }
+
+#[test]
+fn a_projected_grid_stands_upright_with_its_grains_and_meridians() {
+    let (dir, (sine, cosine)) = (tempdir().unwrap(), 1f64.sin_cos());
+    let turned = |[x, y]: [f64; 2]| [x * cosine - y * sine, x * sine + y * cosine];
+    let centres = [[0.0, 0.0], [1e5, 0.0], [0.0, 1e5], [1e5, 1e5]];
+    let mut file = create(dir.path().join("fields.nc"), 1, &[("y", 2), ("x", 2)]);
+    file.add_attribute("plane_longitude", 20.0).unwrap();
+    file.add_attribute("plane_latitude", 80.0).unwrap();
+    for (k, name) in ["plane_x", "plane_y"].into_iter().enumerate() {
+        put(&mut file, name, &["y", "x"], &centres.map(|it| turned(it)[k]));
+    }
+    put(&mut file, "mask", &["y", "x"], &[1.0; 4]);
+    put(&mut file, "cell_area", &["time", "y", "x"], &[1e10; 4]);
+    drop(file);
+    add_grain(&dir, &[true]);
+    let run = Run::open(dir.path()).unwrap();
+    let is_near = |a: [f64; 2], b: [f64; 2]| (a[0] - b[0]).hypot(a[1] - b[1]) < 1e-6;
+    assert!(run.mesh.centres.iter().zip(centres).all(|(&found, given)| is_near(found, given)));
+    assert!(is_near(turned(floes::disks(&run, 0).unwrap()[0].centre), [150.0, 50.0]));
+    let pole = turned(run.mesh.plane.as_ref().unwrap().project(0.0, 90.0));
+    assert!(pole[0].abs() < 1e-6 && pole[1] > 1e6);
+}

@@ -131,6 +131,11 @@ impl Input {
         matches!(self, Self::Concentration | Self::Thickness | Self::Volume)
     }
 
+    /// Whether it makes ice freeze or melt.
+    pub fn is_thermal(self) -> bool {
+        matches!(self, Self::GrowthRate | Self::AreaRate | Self::AirTemperature)
+    }
+
     /// The other way to give the same thing.
     pub fn rival(self) -> Option<Self> {
         match self {

@@ -105,4 +105,5 @@ fields! {
     in WaterDrag = scalar!("water_drag_coefficient", "1", "in place of drag.water_skin").within(up_to(1.0, 1.0)).usually(0.1, "thousandths").felt();
     in AirDrag = scalar!("air_drag_coefficient", "1", "in place of drag.air_skin").within(up_to(1.0, 1.0)).usually(0.1, "thousandths").felt();
     out Advection = vector!("advection_velocity", "m s-1", "velocity along ", " with which to advect the ice, mean over the interval");
+    in AirTemperature = scalar!("air_temperature", "K", "temperature of the air, by which ice freezes in place of the rates").cf(&["air_temperature"]).within([[170.0, 340.0]; 2]).key("forcing.air_temperature");
 }

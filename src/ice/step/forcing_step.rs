@@ -1,6 +1,6 @@
 //! One coupling interval: forcing steps, between which the grains meet the grid.
 
-use super::Ice;
+use super::{Ice, Riders};
 use crate::config::Input;
 use crate::dem::drive::Extras;
 use crate::dem::{Limits, Role};
@@ -48,13 +48,19 @@ const MOST_STEPS: f64 = 1e13;
 
 impl Ice {
     /// Advances to the time `end` in steady forcing.
-    pub fn advance(&mut self, setup: &mut Setup, forcing: &mut Forcing, end: f64) -> Result<()> {
+    pub fn advance(
+        &mut self,
+        setup: &mut Setup,
+        forcing: &mut Forcing,
+        riders: &mut dyn Riders,
+        end: f64,
+    ) -> Result<()> {
         while self.pack.engine.time() < end {
             let now = self.pack.engine.time();
             let freezing =
                 next_freezing(setup, now).filter(|&time| time <= end + 1e-9 * (end - now));
             let stop = freezing.map_or(end, |time| time.min(end));
-            self.forcing_step(setup, forcing, stop)?;
+            self.forcing_step(setup, forcing, riders, stop)?;
             if freezing.is_some() && self.pack.engine.time() == stop {
                 match self.pack.has_parcels() {
                     true => heal(
@@ -112,7 +118,13 @@ impl Ice {
     }
 
     /// Samples the forcing, takes steps towards `stop`, and tallies what passed.
-    fn forcing_step(&mut self, setup: &mut Setup, forcing: &mut Forcing, stop: f64) -> Result<()> {
+    fn forcing_step(
+        &mut self,
+        setup: &mut Setup,
+        forcing: &mut Forcing,
+        riders: &mut dyn Riders,
+        stop: f64,
+    ) -> Result<()> {
         let (start, drives) = (self.pack.engine.time(), forcing.drives(setup));
         if self.fluxes.are_old {
             self.fluxes = Fluxes::default();
@@ -157,6 +169,7 @@ impl Ice {
             return Err(Error::unstable(format!("the step is too short to count from {start} s")));
         }
 
+        riders.board(&self.pack, setup, [start, end]);
         self.pack.drop_shares();
         bear_snow(&self.pack, &mut self.ledger, setup, forcing, true);
         let totals = self.pack.engine.advance_unless(end, steps as u64, &limits, || setup.halts());
@@ -164,6 +177,7 @@ impl Ice {
         let (whole, end) = (end - start, self.pack.engine.time());
         let steps = (steps * ((end - start) / whole)).round();
         bear_snow(&self.pack, &mut self.ledger, setup, forcing, false);
+        riders.ride(&self.pack, setup);
         self.steps += steps as u64;
         self.work += steps * self.pack.count() as f64;
         follow(&mut self.pack, &self.new_ice, setup);

@@ -7,6 +7,7 @@ mod life_cycle;
 #[cfg(feature = "netcdf")]
 mod refit;
 
+use super::Setup;
 use super::fluxes::Fluxes;
 use super::host_state::HostState;
 use super::ledger::Ledger;
@@ -15,6 +16,15 @@ use super::pack::Pack;
 use super::waves::Sea;
 use crate::Error;
 use crate::mesh::CellMap;
+
+/// What moves with the grains, and does nothing to them. All ranks call together.
+pub trait Riders: Send {
+    /// Before the grains are stepped through a span of time.
+    fn board(&mut self, pack: &Pack, setup: &Setup, span: [f64; 2]);
+
+    /// After that, and before any is added or removed.
+    fn ride(&mut self, pack: &Pack, setup: &Setup);
+}
 
 /// All that changes as a model runs. What lies in a cell is kept by the rank that owns it.
 #[derive(Clone)]

@@ -170,10 +170,19 @@ impl Dataset {
         Ok(stored.into_iter().map(|stored| packing.number(stored)).collect())
     }
 
-    /// The lines of a table of characters, without their padding.
+    /// The strings of a list, or the lines of a table of characters without their padding.
     pub fn lines(&self, variable: &Variable) -> Result<Vec<String>> {
         let unreadable = |cause| self.fault(format!("{} cannot be read: {cause}.", variable.name));
-        let handle = self.file.variable(&variable.name).filter(|it| {
+        let handle = self.file.variable(&variable.name);
+        if let Some(list) =
+            handle.as_ref().filter(|it| it.vartype() == netcdf::types::NcVariableType::String)
+        {
+            return match list.dimensions() {
+                [] => Ok(vec![list.get_string(..).map_err(unreadable)?]),
+                _ => (0..list.len()).map(|k| list.get_string(k).map_err(unreadable)).collect(),
+            };
+        }
+        let handle = handle.filter(|it| {
             it.vartype() == netcdf::types::NcVariableType::Char && it.len() <= MOST_VALUES
         });
         let bytes = handle

@@ -1,7 +1,7 @@
 //! Which column holds what, and in which units.
 
-use super::table::{Table, is_no_unit};
 use crate::config::floe_file::{Column, Columns, FloeFile};
+use crate::io::table::{Table, is_no_unit};
 use crate::io::units::{self, ANGLE, AREA, Dimension, LENGTH, SPEED, SPIN};
 
 /// A column of numbers.

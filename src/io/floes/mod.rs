@@ -1,21 +1,19 @@
 //! Tables of floes, as people type them or save them from a spreadsheet.
 
 mod columns;
-mod number;
 mod row;
 mod select;
-mod table;
 #[cfg(test)]
 mod tests;
 
 use std::path::Path;
 
+use super::table::{Fault, Table, number};
+use crate::Result;
 use crate::config::floe_file::FloeFile;
 use crate::config::text::read_table;
-use crate::{Error, Result};
 use columns::Layout;
 use select::Filter;
-use table::Table;
 
 /// The floes of a table, in the order of its rows.
 #[derive(Clone, Debug, PartialEq)]
@@ -45,29 +43,26 @@ pub struct Floe {
     pub line: u64,
 }
 
-/// What is wrong, and on which line if on any one.
-pub(super) struct Fault(Option<u64>, String);
-
 /// Reads the rows of a table that the options select.
 pub fn read_floes(path: &Path, options: &FloeFile) -> Result<FloeList> {
     let name = path.display();
-    let mut list = parse(&read_table(path)?, options).map_err(|Fault(line, why)| match line {
-        Some(line) => Error::file(format!("{name}:{line}: {why}")),
-        None => Error::file(format!("{name}: {why}")),
-    })?;
+    let mut list = parse(&read_table(path)?, options).map_err(|fault| fault.in_file(path))?;
     list.warnings.iter_mut().for_each(|warning| *warning = format!("{name}: {warning}"));
     Ok(list)
 }
 
 pub(super) fn parse(text: &str, options: &FloeFile) -> std::result::Result<FloeList, Fault> {
-    let table = Table::find(text, |headings| columns::count_known(headings, &options.columns))?;
+    let mend = "Put a header such as x,y,radius,thickness above the rows, or name the \
+                        file's headings in ice.columns.";
+    let table =
+        Table::find(text, |headings| columns::count_known(headings, &options.columns), mend)?;
     let in_header = |why| Fault(Some(table.header_line), why);
     let mut warnings = Vec::new();
     let layout = Layout::new(&table, options, &mut warnings).map_err(in_header)?;
     let mut filter = Filter::new(&table.headings, &options.select).map_err(in_header)?;
     let mark = match options.columns.decimal {
         Some(mark) => mark,
-        None => number::decimal_mark(&table, &layout.numeric())?,
+        None => number::decimal_mark(&table, &layout.numeric(), "ice.columns.decimal")?,
     };
     let mut floes = Vec::new();
     table.for_each_row(|row| {

@@ -3,9 +3,9 @@
 use std::f64::consts::PI;
 
 use super::columns::{Layout, Numeric, Size};
-use super::table::Row;
 use super::{Floe, number};
 use crate::config::floe_file::DecimalMark;
+use crate::io::table::Row;
 
 /// No floe drifts this fast, in m/s: such a value is a fill value or in other units.
 const FASTEST: f64 = 100.0;

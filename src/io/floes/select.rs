@@ -2,8 +2,8 @@
 
 use super::columns::plain;
 use super::number;
-use super::table::Row;
 use crate::config::floe_file::{DecimalMark, Select};
+use crate::io::table::Row;
 use crate::io::time::DateTime;
 
 /// So many values of a column are remembered for messages.

@@ -10,6 +10,7 @@ use crate::io::cf::{
     Dataset, Datum, Hints, Horizontal, Mask, Packing, Slice, SourceGrid, TimeAxis, Variable,
     Window, is_same_place,
 };
+use crate::io::units::zero_of_scale;
 
 /// How one file stores the variable.
 #[derive(Clone, Debug)]
@@ -20,6 +21,8 @@ pub struct Stored {
     pub packing: Packing,
     /// To SI units.
     pub factor: f64,
+    /// Added after that.
+    offset: f64,
     average: Option<Average>,
 }
 
@@ -88,8 +91,18 @@ impl Field {
                 axis: TimeAxis::new(&file, own, &slice, hints)?,
             });
             let packing = Packing::new(own).with_marks(own, hints.source);
-            let factor = find::unit(&file, own, quantity, hints)?.0;
-            stored.push(Stored { path: path.clone(), axes, slice, packing, factor, average: None });
+            let (factor, units) = find::unit(&file, own, quantity, hints)?;
+            let (factor, offset) =
+                (factor * hints.source.scale.unwrap_or(1.0), zero_of_scale(&units).unwrap_or(-0.0));
+            stored.push(Stored {
+                path: path.clone(),
+                axes,
+                slice,
+                packing,
+                factor,
+                offset,
+                average: None,
+            });
         }
         let timeline = Timeline::new(&times, &variable.name, hints)?;
         Ok(Self { variable: variable.clone(), horizontal, files: stored, timeline, units })
@@ -134,7 +147,7 @@ impl Stored {
         let read = whole.as_ref().unwrap_or(window);
         let stored = file.map(variable, self.axes, &self.slice.record(index), read)?;
         let decode = |stored| match self.packing.decode(stored) {
-            Datum::Value(value) => Datum::Value(value * self.factor),
+            Datum::Value(value) => Datum::Value(value * self.factor + self.offset),
             other => other,
         };
         let map: Vec<Datum> = stored.into_iter().map(decode).collect();

@@ -1,9 +1,10 @@
 //! The files of a source, and what they hold between them.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use crate::config::source::FileSource;
 use crate::io::cf::{Dataset, Variable};
+use crate::io::globs::expand;
 use crate::{Error, Result};
 
 pub struct Files {
@@ -90,25 +91,4 @@ impl Files {
     pub fn fault(&self, why: impl std::fmt::Display) -> Error {
         Error::file(format!("{}: {why}", self.describe()))
     }
-}
-
-/// The files that a path or a glob names, in the order of their names.
-fn expand(pattern: &Path) -> Result<Vec<PathBuf>> {
-    let is_glob = |text: &str| text.contains(['*', '?', '[']);
-    if pattern.exists() || !pattern.to_str().is_some_and(is_glob) {
-        return Ok(vec![pattern.to_owned()]);
-    }
-    // A folder that exists is meant as it is, whatever signs its name has.
-    let folder = pattern.ancestors().find(|folder| folder.is_dir()).unwrap_or("".as_ref());
-    let rest = pattern.strip_prefix(folder).unwrap_or(pattern);
-    let escaped = PathBuf::from(glob::Pattern::escape(&folder.to_string_lossy())).join(rest);
-    let refuse = |why: String| Error::file(format!("{}: {why}.", pattern.display()));
-    let options =
-        glob::MatchOptions { require_literal_leading_dot: true, ..glob::MatchOptions::new() };
-    let found = glob::glob_with(&escaped.to_string_lossy(), options)
-        .map_err(|why| refuse(why.to_string()))?;
-    let mut paths: Vec<PathBuf> =
-        found.collect::<std::result::Result<_, _>>().map_err(|why| refuse(why.to_string()))?;
-    paths.sort();
-    if paths.is_empty() { Err(refuse("no file matches".into())) } else { Ok(paths) }
 }

@@ -6,7 +6,7 @@ use super::quantity::Names;
 use crate::config::ice::Ice;
 use crate::config::source::{Direction, Frame};
 use crate::io::cf::{Dataset, Hints, Variable};
-use crate::io::units::{self, ANGLE, LOAD, NUMBER};
+use crate::io::units::{self, ANGLE, LOAD, NUMBER, TEMPERATURE};
 use crate::{Error, Result};
 
 /// What a set of files holds of a quantity.
@@ -208,14 +208,16 @@ pub fn unit(
         ));
         Some(factor / density)
     };
-    let factor = units::factor(text, dimension).or_else(by_mass).ok_or_else(|| {
-        file.fault(format!(
+    let by_zero = || units::zero_of_scale(text).filter(|_| dimension == TEMPERATURE).map(|_| 1.0);
+    let factor =
+        units::factor(text, dimension).or_else(by_mass).or_else(by_zero).ok_or_else(|| {
+            file.fault(format!(
             "\"{text}\", the units of {name}, cannot be turned into those of {} ({}). Set {key}, \
              or choose another {}.",
             quantity.name(),
             quantity.unit(),
             hints.key("variable")
         ))
-    })?;
+        })?;
     Ok((factor, text.to_owned()))
 }

@@ -96,6 +96,7 @@ impl<'f> Conversion<'f> {
     ) -> Result<Ingredient> {
         let source = FileSource {
             units: None,
+            scale: None,
             missing: hints.source.missing.map(|_| 0.0),
             land_value: Vec::new(),
             missing_value: Vec::new(),

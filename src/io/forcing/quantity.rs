@@ -3,7 +3,9 @@
 /// What a file is read for. The ice beyond an open edge is read as any other ice is.
 pub use crate::config::Input as Quantity;
 use crate::config::source::Frame::{self, Geographic, Grid};
-use crate::io::units::{ANGLE, Dimension, LENGTH, LOAD, NUMBER, RATE, SPEED, STRESS, TIME};
+use crate::io::units::{
+    ANGLE, Dimension, LENGTH, LOAD, NUMBER, RATE, SPEED, STRESS, TEMPERATURE, TIME,
+};
 
 /// The names of a scalar or of the two components of a vector, and the frame that they imply.
 pub(super) type Names = (&'static [&'static str], Option<Frame>);
@@ -54,6 +56,7 @@ impl Quantity {
             "s" => ("s", TIME),
             "kg m-2" => ("kg/m2", LOAD),
             "1" => ("1", NUMBER),
+            "K" => ("K", TEMPERATURE),
             other => unreachable!("no input is in {other}"),
         }
     }
@@ -77,7 +80,7 @@ impl Quantity {
     }
 
     pub(super) fn is_in_air(self) -> bool {
-        matches!(self, Self::Wind | Self::WindStress)
+        matches!(self, Self::Wind | Self::WindStress | Self::AirTemperature)
     }
 
     /// The lowest and highest value that nature allows, in SI units.
@@ -183,6 +186,7 @@ impl Quantity {
                     ]
                 }
             }
+            Self::AirTemperature => const { &[one(&["air_temperature"])] },
             // CF's amount of snow may be per ice area, or on land.
             _ => &[],
         }
@@ -366,6 +370,21 @@ impl Quantity {
             }
             Self::Slope => const { &[grid(&["slope_x", "slope_y"])] },
             Self::SnowMass => const { &[one(&["snow_mass"])] },
+            Self::AirTemperature => {
+                const {
+                    &[
+                        one(&["t2m"]),
+                        one(&["2t"]),
+                        one(&["tas"]),
+                        one(&["air_temperature_2m"]),
+                        one(&["t_10_mod"]),
+                        one(&["t_10"]),
+                        one(&["tair"]),
+                        one(&["exfatemp"]),
+                        one(&["air_temperature"]),
+                    ]
+                }
+            }
             Self::Depth => {
                 const {
                     &[

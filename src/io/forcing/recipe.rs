@@ -216,6 +216,11 @@ fn check(quantity: Quantity, hints: &Hints) -> Result<()> {
     {
         return refuse("pole", "is for vectors, and takes a longitude and a latitude".into());
     }
+    if source.scale.is_some()
+        && matches!(quantity, Quantity::WaveDirection | Quantity::AirTemperature)
+    {
+        return refuse("scale", "is not for a direction or a temperature".into());
+    }
     if source.reach.is_some_and(|reach| reach.is_nan() || reach < 0.0) {
         return refuse("reach", "must be a distance in m".into());
     }

@@ -45,7 +45,8 @@ impl Series {
                 recipe.and_then(|it| it.ok_or_else(|| not_found(&files, quantity, &hints)));
             let recipe = grid.ranks().agree(recipe)?;
             let mut series = Self::new(recipe, Targets::of(grid), &hints)?;
-            series.description = format!("{}: {}", files.describe(), series.description);
+            let scale = source.scale.map_or(String::new(), |it| format!("; times {it:.4}"));
+            series.description = format!("{}: {}{scale}", files.describe(), series.description);
             Ok(series)
         };
         open().map_err(|why: Error| why.at(key))

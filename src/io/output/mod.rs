@@ -1,6 +1,7 @@
 //! The NetCDF files that a run writes, following the CF conventions.
 
 mod bonds;
+mod buoys;
 mod fields;
 mod grains;
 pub mod sample;
@@ -11,6 +12,7 @@ use std::path::{Path, PathBuf};
 use netcdf::{FileMut, Options, VariableMut};
 
 pub use bonds::BondsFile;
+pub use buoys::{BuoysFile, END, write_trajectories};
 pub use fields::FieldsFile;
 pub use grains::GrainsFile;
 
@@ -82,6 +84,28 @@ fn way_to(folder: &Path, file: &Path) -> Option<PathBuf> {
     Some(pathdiff::diff_paths(to?, from?)?.join("."))
 }
 
+fn describe(file: &mut FileMut, about: &About, path: &Path) -> netcdf::Result<()> {
+    file.add_attribute("Conventions", "CF-1.8")?;
+    file.add_attribute("title", about.title.as_str())?;
+    file.add_attribute("source", concat!("floelink ", env!("CARGO_PKG_VERSION")))?;
+    file.add_attribute("floelink_version", env!("CARGO_PKG_VERSION"))?;
+    file.add_attribute("history", about.history.as_str())?;
+    file.add_attribute(CASE, about.case.as_str())?;
+    if let Some(way) = way_to(&about.folder, path) {
+        file.add_attribute(CASE_FOLDER, way.to_string_lossy().as_ref())?;
+    }
+    Ok(())
+}
+
+fn describe_time(file: &mut FileMut, about: &About, dimensions: &[&str]) -> netcdf::Result<()> {
+    let mut time = Variable::new("time", "", "time").cf("time").define(file, dimensions)?;
+    let units = format!("seconds since {}", about.clock.start).replace('T', " ");
+    time.put_attribute("units", units)?;
+    time.put_attribute("calendar", about.clock.calendar.name())?;
+    time.put_attribute("axis", "T")?;
+    Ok(())
+}
+
 /// A file that grows by a record at a time, and can be read after each.
 ///
 /// Files are in the classic format where it will do, since there a record counts only once it is
@@ -101,22 +125,11 @@ impl Records {
     ) -> Result<Self> {
         let create = || {
             let mut file = netcdf::create_with(local(path), options)?;
-            file.add_attribute("Conventions", "CF-1.8")?;
-            file.add_attribute("title", about.title.as_str())?;
-            file.add_attribute("source", concat!("floelink ", env!("CARGO_PKG_VERSION")))?;
-            file.add_attribute("floelink_version", env!("CARGO_PKG_VERSION"))?;
-            file.add_attribute("history", about.history.as_str())?;
-            file.add_attribute(CASE, about.case.as_str())?;
-            if let Some(way) = way_to(&about.folder, path) {
-                file.add_attribute(CASE_FOLDER, way.to_string_lossy().as_ref())?;
-            }
+
+            describe(&mut file, about, path)?;
             file.add_unlimited_dimension("time")?;
-            let mut time =
-                Variable::new("time", "", "time").cf("time").define(&mut file, &["time"])?;
-            let units = format!("seconds since {}", about.clock.start).replace('T', " ");
-            time.put_attribute("units", units)?;
-            time.put_attribute("calendar", about.clock.calendar.name())?;
-            time.put_attribute("axis", "T")?;
+            describe_time(&mut file, about, &["time"])?;
+
             define(&mut file)?;
             file.enddef()?;
             Ok(file)

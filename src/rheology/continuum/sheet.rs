@@ -6,6 +6,7 @@ use super::mesh::{Cover, Mesh};
 use super::momentum::{Motion, Pack, balance};
 use super::strain::Strain;
 use super::weather::Weather;
+use crate::physics::stefan::Frost;
 use crate::rheology::record::Record;
 use crate::{Error, Result};
 
@@ -118,7 +119,17 @@ impl Sheet {
             let (cover, volume) = (self.concentration[at], self.volume[at]);
             let gains = rates.each_ref().map(|rate| Some(rate.as_ref()?[at] * weather.seconds));
             let [more_volume, more_cover] = match gains {
-                [None, None] => return,
+                [None, None] => {
+                    let Some(air) = &weather.air_temperature else { return };
+                    let frost = Frost {
+                        temperature: air[at],
+                        seconds: weather.seconds,
+                        density: weather.ice_density,
+                        new_thickness: *new_thickness,
+                    };
+                    let [area, volume] = frost.gains([cover, volume], 1.0 - cover);
+                    [volume, area]
+                }
                 [Some(growth), Some(area)] => [growth, area],
                 [Some(growth), None] => {
                     [growth, (cover - 1.0) * (-growth.max(0.0) / new_thickness).exp_m1()]

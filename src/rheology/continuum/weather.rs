@@ -44,6 +44,8 @@ pub struct Weather {
     pub seabed: Option<(Keels, Vec<f64>)>,
     /// Of volume and of area, and the thickness of new ice.
     pub growth: ([Option<Vec<f64>>; 2], f64),
+    /// In K.
+    pub air_temperature: Option<Vec<f64>>,
     /// Concentration and thickness beyond open edges, at the cells inside.
     pub inflow: Option<[Vec<f64>; 2]>,
 }
@@ -87,6 +89,7 @@ impl Weather {
         };
         let (snow_mass, depth) = (scalar(Input::SnowMass)?, scalar(Input::Depth)?);
         let rates = [scalar(Input::GrowthRate)?, scalar(Input::AreaRate)?];
+        let air_temperature = scalar(Input::AirTemperature)?;
         let inflow = scalar(Input::InflowConcentration)?.zip(scalar(Input::InflowThickness)?);
         let case = model.case();
         Ok(Self {
@@ -100,6 +103,7 @@ impl Weather {
             snow_mass,
             seabed: depth.map(|depth| (Keels::from(&case.seabed), depth)),
             growth: (rates, case.ice.new_thickness),
+            air_temperature,
             inflow: inflow.map(Into::into),
         })
     }

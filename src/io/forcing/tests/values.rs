@@ -305,3 +305,19 @@ fn land_of_no_depth_makes_no_shallows() {
     let found = folder.read("", Quantity::Depth, &lon_lat_grid(&[0.25, 1.5], &[70.25, 70.75]));
     assert_near(&found[0], &[40.0, 45.0, 40.0, 45.0], 0.01);
 }
+
+#[test]
+fn a_temperature_is_read_in_kelvin_and_another_field_may_be_scaled() {
+    for (units, stored) in [("K", 253.15), ("degC", -20.0), ("degrees_Celsius", -20.0)] {
+        let folder = Folder::new();
+        folder
+            .file("a.nc")
+            .patch()
+            .put("t2m", "lat lon", &format!("units={units}"), &[stored; 6])
+            .put("zos", "lat lon", "units=cm", &[50.0; 6]);
+        assert_near(&folder.read("", Quantity::AirTemperature, &patch())[0], &[253.15; 6], 1e-9);
+        assert_near(&folder.read("scale = -3", Ssh, &patch())[0], &[-1.5; 6], 1e-12);
+        folder.refuses("scale = 2", Quantity::AirTemperature, &patch(), "key.scale");
+        folder.refuses("units = 'degF'", Quantity::AirTemperature, &patch(), "degF");
+    }
+}

@@ -1,10 +1,13 @@
 //! Finding the header and the separator of a table, and walking over its rows.
 
+pub mod number;
+
 use std::borrow::Cow;
+use std::path::Path;
 
 use csv::{ReaderBuilder, StringRecord};
 
-use super::Fault;
+use crate::Error;
 use crate::io::units::is_unit;
 
 /// The header is looked for in this many lines.
@@ -12,6 +15,16 @@ const LONGEST_PREAMBLE: usize = 500;
 
 /// A space stands for any run of white space.
 const SEPARATORS: [u8; 5] = [b',', b';', b'\t', b'|', b' '];
+
+/// What is wrong, and on which line if on any one.
+pub struct Fault(pub Option<u64>, pub String);
+
+impl Fault {
+    pub fn in_file(self, path: &Path) -> Error {
+        let line = self.0.map_or(String::new(), |line| format!(":{line}"));
+        Error::file(format!("{}{line}: {}", path.display(), self.1))
+    }
+}
 
 pub struct Table<'a> {
     pub headings: Vec<String>,
@@ -67,8 +80,13 @@ fn split(line: &str, separator: u8) -> Vec<String> {
 }
 
 impl<'a> Table<'a> {
-    /// Takes as the header the line with the most headings that `count_known` knows.
-    pub fn find(text: &'a str, count_known: impl Fn(&[String]) -> usize) -> Result<Self, Fault> {
+    /// Takes as the header the line with the most headings that `count_known` knows. `mend`
+    /// says what to do if there is none.
+    pub fn find(
+        text: &'a str,
+        count_known: impl Fn(&[String]) -> usize,
+        mend: &str,
+    ) -> Result<Self, Fault> {
         let mut best: Option<(usize, Self)> = None;
         let mut end = 0;
         for (line, number) in text.split_inclusive('\n').take(LONGEST_PREAMBLE).zip(1..) {
@@ -100,8 +118,7 @@ impl<'a> Table<'a> {
             let found = start.map_or("the file is empty".into(), |line| {
                 format!("no line names the columns (it starts with \"{line:.60}\")")
             });
-            let mend = "Put a header such as x,y,radius,thickness above the rows, or name the \
-                        file's headings in ice.columns.";
+
             return Err(Fault(None, format!("{found}. {mend}")));
         };
         table.take_units();

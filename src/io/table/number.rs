@@ -1,7 +1,6 @@
 //! Numbers with either decimal mark, and with separators between thousands.
 
-use super::Fault;
-use super::table::Table;
+use super::{Fault, Table};
 use crate::config::floe_file::DecimalMark::{self, Comma, Point};
 
 /// Whether a cell says that it has no value.
@@ -35,8 +34,8 @@ fn respell(cell: &str, mark: DecimalMark) -> Option<String> {
     (groups.len() == 1 || is_grouped).then(|| format!("{sign}{}{point}{fraction}", groups.concat()))
 }
 
-/// The decimal mark that the numbers of some columns show.
-pub fn decimal_mark(table: &Table, columns: &[usize]) -> Result<DecimalMark, Fault> {
+/// The decimal mark that the numbers of some columns show. `key` settles a doubt.
+pub fn decimal_mark(table: &Table, columns: &[usize], key: &str) -> Result<DecimalMark, Fault> {
     if !table.may_have_commas() {
         return Ok(Point);
     }
@@ -77,7 +76,7 @@ pub fn decimal_mark(table: &Table, columns: &[usize]) -> Result<DecimalMark, Fau
             Some(line),
             format!(
                 "the mark in \"{cell}\" could be a decimal mark or stand between thousands. Set \
-                 ice.columns.decimal to \".\" or \",\"."
+                 {key} to \".\" or \",\"."
             ),
         )),
     }
