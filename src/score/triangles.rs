@@ -76,7 +76,14 @@ fn rates(
     for day in known.chunk_by(|a, b| a.start == b.start) {
         for (first, one) in day.iter().enumerate() {
             let side = |other: &Case, path: usize, day: usize| {
-                mesh.offset(one.paths[path][day], other.paths[path][day]).0
+                let [from, to] = [one, other].map(|it| it.paths[path]);
+                // In a periodic domain a side keeps the image that was nearest at the start.
+                if mesh.period() == [None; 2] {
+                    mesh.offset(from[day], to[day]).0
+                } else {
+                    let laps = difference(difference(to[0], from[0]), mesh.way(from[0], to[0]));
+                    difference(difference(to[day], from[day]), laps)
+                }
             };
             let near = day[first + 1..].iter().filter(|other| length(side(other, 0, 0)) < longest);
             let sides: Vec<_> = near

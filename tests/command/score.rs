@@ -103,7 +103,8 @@ fn tracks_that_are_faster_and_turned_give_their_errors() {
 #[test]
 fn tracks_that_spread_evenly_and_turn_deform_alike_at_every_size() {
     let rate = 0.01 / DAY;
-    let folder = with_tracks(DRIFT, |[x, y], t| {
+    // No triangle may span the periodic side, across which this flow jumps.
+    let folder = with_tracks(&DRIFT.replace("nx = 12", "nx = 20"), |[x, y], t| {
         let (grown, (sine, cosine)) = ((rate * t).exp(), (3.0 * rate * t).sin_cos());
         let [x, y] = [x - 5e5, y - 5e5].map(|it| grown * it);
         [5e5 + x * cosine - y * sine, 6e5 + x * sine + y * cosine]

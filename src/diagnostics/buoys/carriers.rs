@@ -34,29 +34,46 @@ impl Carrier {
     }
 
     /// How far its ice reaches, in m: over its polygon, over the gaps that it stands for, or to its
-    /// rim.
-    fn reach(&self, pack: &Pack) -> f64 {
-        self.radius * if pack.scale.spreads { BOUND } else { 1.0 + 1e-9 }
+    /// rim. Splits and merges leave gaps that soon close, so a buoy that was riding looks twice as
+    /// `far`.
+    fn reach(&self, pack: &Pack, far: bool) -> f64 {
+        self.radius
+            * if pack.scale.spreads { BOUND * if far { 2.0 } else { 1.0 } } else { 1.0 + 1e-9 }
     }
 }
 
 /// If a grain's ice reaches a point, how poor a carrier it is beside others.
-pub fn bears(pack: &Pack, setup: &Setup, grain: &Carrier, point: [f64; 2]) -> Option<f64> {
+pub fn bears(
+    pack: &Pack,
+    setup: &Setup,
+    grain: &Carrier,
+    point: [f64; 2],
+    far: bool,
+) -> Option<f64> {
     let distance = length(setup.mesh.offset(grain.place, point).0);
-    (distance <= grain.reach(pack)).then_some(if pack.has_parcels() {
+    (distance <= grain.reach(pack, far)).then_some(if pack.has_parcels() {
         distance
     } else {
         distance - grain.radius
     })
 }
 
-/// For each point, the grain that will be under it after so many seconds. All ranks call together.
-pub fn under(pack: &Pack, setup: &Setup, points: &[([f64; 2], f64)]) -> Vec<Option<Carrier>> {
+/// A buoy that needs a carrier.
+pub struct Seeker {
+    pub place: [f64; 2],
+    /// The time to its release, in s.
+    pub wait: f64,
+    /// And has not left the domain.
+    pub was_riding: bool,
+}
+
+/// For each buoy, the grain that will be under it at its release. All ranks call together.
+pub fn under(pack: &Pack, setup: &Setup, points: &[Seeker]) -> Vec<Option<Carrier>> {
     if points.is_empty() {
         return Vec::new();
     }
     let (mesh, cell) = (&setup.mesh, pack.engine.cell());
-    let images = points.iter().enumerate().flat_map(|(index, &([x, y], _))| {
+    let images = points.iter().enumerate().flat_map(|(index, &Seeker { place: [x, y], .. })| {
         cell.images().map(move |image| {
             let mut body = cell.wrapped(Body { x, y, ..Body::default() });
             cell.shift(&mut body, image.map(f64::from));
@@ -64,19 +81,21 @@ pub fn under(pack: &Pack, setup: &Setup, points: &[([f64; 2], f64)]) -> Vec<Opti
         })
     });
     let tree = RTree::bulk_load(images.collect());
-    let longest = points.iter().map(|it| it.1).fold(0.0, f64::max);
+    let longest = points.iter().map(|it| it.wait).fold(0.0, f64::max);
     let mut offers = Vec::new();
     for grain in pack.engine.grains().map(|it| Carrier::of(&it)) {
         // The tenth is for the change of the map's scale.
-        let reach =
-            1.1 * mesh.scale(grain.place) * (grain.reach(pack) + longest * length(grain.velocity));
+        let reach = 1.1
+            * mesh.scale(grain.place)
+            * (grain.reach(pack, true) + longest * length(grain.velocity));
         for &GeomWithData { data: index, .. } in
             tree.locate_within_distance(grain.place, reach * reach)
         {
-            let point = along(points[index].0, -points[index].1, grain.velocity);
+            let Seeker { place, wait, was_riding } = points[index];
+            let point = along(place, -wait, grain.velocity);
             let near = along(grain.place, 1.0, mesh.way(grain.place, point));
-            if let Some(rank) =
-                bears(pack, setup, &grain, point).filter(|_| pack.is_clear(grain.place, near))
+            if let Some(rank) = bears(pack, setup, &grain, point, was_riding)
+                .filter(|_| pack.is_clear(grain.place, near))
             {
                 let [id, x, y, u, v, spin, radius] = grain.row();
                 offers.push([index as f64, rank, id, x, y, u, v, spin, radius]);

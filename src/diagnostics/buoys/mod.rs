@@ -11,7 +11,7 @@ use rustc_hash::FxHashMap;
 use crate::ice::pack::Pack;
 use crate::ice::{Riders, Setup};
 use crate::mesh::vector::{along, difference, left, scaled};
-use carriers::{Carrier, bears};
+use carriers::{Carrier, Seeker, bears};
 
 pub const DAY: f64 = 86_400.0;
 
@@ -114,13 +114,19 @@ impl Riders for Buoys {
             let kept = buoy
                 .carrier
                 .and_then(|(id, left_at)| known.get(&id).filter(|it| it.place == left_at));
-            match kept.filter(|it| bears(pack, setup, it, buoy.place).is_some()) {
+            match kept.filter(|it| bears(pack, setup, it, buoy.place, false).is_some()) {
                 Some(&carrier) => self.aboard.1.push((index, carrier)),
                 None => seeking.push((index, buoy)),
             }
         }
-        let places: Vec<_> =
-            seeking.iter().map(|(_, it)| (it.place, (it.release - span[0]).max(0.0))).collect();
+        let places: Vec<_> = seeking
+            .iter()
+            .map(|(_, it)| Seeker {
+                place: it.place,
+                wait: (it.release - span[0]).max(0.0),
+                was_riding: it.carrier.is_some() && setup.mesh.locate(it.place).is_some(),
+            })
+            .collect();
         for ((index, _), found) in seeking.into_iter().zip(carriers::under(pack, setup, &places)) {
             match found {
                 Some(carrier) => self.aboard.1.push((index, carrier)),

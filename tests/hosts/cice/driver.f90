@@ -217,12 +217,13 @@ contains
                abs(sum(taubxU, is_own)/(2*hold*nx_global) + 1) < 0.05d0)
   end subroutine
 
-  !> Winds pull the pack apart, which only bonds resist.
+  !> Winds pull the pack apart with 1.2 kN/m, which only bonds resist. The preset's bear 2/9 of the
+  !> strength in tension, 4.4 kN/m here, and a sudden load counts twice.
   subroutine pull()
     call lay(1d0, 1d0)
     where (abs(column - 8.5) > 6) aice = 0
     vice = aice
-    wind = merge(-0.05d0, 0.05d0, column <= 8)
+    wind = merge(-0.02d0, 0.02d0, column <= 8)
     call run(6)
     call check("only bonds hold", sum(divu, is_own .and. abs(column - 8.5) < 3)*side/ny_global &
                < 0.01d0 .eqv. case == "bonded")
