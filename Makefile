@@ -86,7 +86,7 @@ $(VENV)/bin/pip:
 
 $(VENV)/test: | $(VENV)/bin/pip
 	@scripts/setup.sh cc
-	$(VENV)/bin/pip install --quiet pytest numpy xarray matplotlib veros==1.7.0
+	$(VENV)/bin/pip install --quiet pytest numpy xarray matplotlib shapely veros==1.7.0
 	@touch $@
 
 $(VENV)/lint: | $(VENV)/bin/pip

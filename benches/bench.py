@@ -17,6 +17,7 @@ import numpy as np
 from costs import costs, finer, polar, trade
 from divided import grid
 from hosted import carrying
+from outlines import outlines
 from polygons import meshes
 from runner import Bench, Run, rounds, show
 from workloads import (
@@ -225,7 +226,18 @@ def ticks() -> np.ndarray:
 USUAL = (costs, agreement, small, large, sizes)
 PARTS = {
     it.__name__: it
-    for it in (*USUAL, polar, finer, trade, ranks, grid, carrying, days, meshes)
+    for it in (
+        *USUAL,
+        polar,
+        finer,
+        trade,
+        ranks,
+        grid,
+        carrying,
+        days,
+        meshes,
+        outlines,
+    )
 }
 
 

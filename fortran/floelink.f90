@@ -63,7 +63,7 @@ module floelink
     integer, private :: tiles = 1
   contains
     procedure :: init, init_tiles, declare, field_shape, step, save, restore, take_snapshot, rewind
-    procedure :: init_mesh, time, budget, budgets, get_grains, set_log, finalize
+    procedure :: init_mesh, time, budget, budgets, get_grains, get_floe_sizes, set_log, finalize
     procedure :: exchange_float, exchange_tiles, exchange_tiles_float
     procedure, private :: set_double, set_float, set_double_tiles, set_float_tiles
     procedure, private :: get_double, get_float, get_double_tiles, get_float_tiles
@@ -267,6 +267,28 @@ contains
     allocate (values(total))
     if (code == 0) code = c_get_grains(self%handle, c_text(property), values, total)
     call finish(code, stat)
+  end subroutine
+
+  !> The concentration of the floes in each bin of radius, which the last axis counts. `bounds` has
+  !> one more radius than that, in m. Without it the bins are Icepack's 12, 16 or 24.
+  subroutine get_floe_sizes(self, values, bounds, stat)
+    class(floelink_model), intent(in) :: self
+    real(dp), intent(inout), contiguous :: values(:, :, :)
+    real(dp), intent(in), optional :: bounds(:)
+    integer, intent(out), optional :: stat
+    real(dp), allocatable, target :: radii(:)
+    type(c_ptr) :: given
+    integer(sz) :: bins
+
+    given = c_null_ptr
+    bins = size(values, 3, sz)
+    if (present(bounds)) then
+      allocate (radii(size(bounds) + 1))
+      radii(:) = [bounds, 0.0_dp]
+      given = c_loc(radii)
+      bins = max(size(bounds, 1, sz) - 1, 0_sz)
+    end if
+    call finish(c_get_floe_sizes(self%handle, given, bins, values, size(values, kind=sz)), stat)
   end subroutine
 
   !> Sends the log to a subroutine, beginning with the lines that have waited since init.

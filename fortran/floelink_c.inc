@@ -249,6 +249,14 @@ module floelink_c
       integer(sz), value :: count
     end function
 
+    integer(c_int) function c_get_floe_sizes(model, bounds, bins, values, count) &
+      bind(c, name="floelink_get_floe_sizes")
+      import
+      type(c_ptr), value :: model, bounds
+      real(dp), intent(inout) :: values(*)
+      integer(sz), value :: bins, count
+    end function
+
     integer(c_int) function c_set_log(model, callback, context) bind(c, name="floelink_set_log")
       import
       type(c_ptr), value :: model, context

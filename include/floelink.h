@@ -527,13 +527,22 @@ int floelink_budget_info(struct floelink_model *model,
 int floelink_grain_count(struct floelink_model *model, size_t *count);
 
 // Fills an array with one property of every grain, in the order of their ids: "id", "x", "y",
-// "u", "v", "spin", "radius", "thickness", "area", "floe", "fixed", "kind", "tilt_x" or "tilt_y".
+// "u", "v", "spin", "radius", "thickness", "area", "floe", "fixed", "kind", "tilt_x", "tilt_y" or "heave".
 // On the sphere there are "longitude" and "latitude" too, and u and v are east and north; x and y
 // are then in floelink's own plane, in m.
 int floelink_get_grains(struct floelink_model *model,
                         const char *property,
                         double *values,
                         size_t count);
+
+// Fills `bins` layers, each arranged as `concentration` is declared, with the concentration of the floes
+// in each bin of radius. `bounds` has one more radius than that, in m; the outer bins also hold all floes
+// beyond them. If it is NULL, the bins are Icepack's 12, 16 or 24.
+int floelink_get_floe_sizes(struct floelink_model *model,
+                            const double *bounds,
+                            size_t bins,
+                            double *values,
+                            size_t count);
 
 // Writes a restart file. The path holds either the file that was there or the whole new one.
 int floelink_save(struct floelink_model *model, const char *path);

@@ -6,6 +6,7 @@
 mod error;
 mod memory;
 mod notes;
+mod sets;
 #[cfg(test)]
 mod testing;
 
@@ -54,14 +55,16 @@ pub mod cli;
 
 pub use config::Case;
 pub use config::fields::{FIELDS, Field};
+pub use config::floe_sizes::SizeBins;
 pub use diagnostics::budgets::Budget;
 pub use diagnostics::buoys::BuoyStatus;
 pub use error::{Error, ErrorKind, Result};
+pub use io::outlines::Floe;
 pub use mesh::{
     CellsOn, Coordinates, Fold, Frame, GridSpec, HostReal, Indexing, Layout, MeshSpec, Points,
     Tile, Tiles,
 };
 #[doc(hidden)]
 pub use model::PROPERTIES;
-pub use model::{BuoyState, Declaration, GrainState, Model, Outlook, Snapshot};
+pub use model::{Bond, BuoyState, Declaration, GrainState, Model, Outlook, Push, Snapshot};
 pub use notes::{Level, Note};

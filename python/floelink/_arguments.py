@@ -22,6 +22,16 @@ def doubles(name: str, values: ArrayLike) -> Array:
     return np.asarray(np.ma.filled(array.astype(np.float64), np.nan))
 
 
+def columns(**given: ArrayLike) -> list[list[float]]:
+    """Arrays or numbers, as lists of one length."""
+    arrays = [doubles(name, it) for name, it in given.items()]
+    try:
+        return [it.ravel().tolist() for it in np.broadcast_arrays(*arrays)]
+    except ValueError:
+        shapes = ", ".join(f"{name} {it.shape}" for name, it in zip(given, arrays))
+        raise ArgumentError(f"these shapes do not fit each other: {shapes}") from None
+
+
 def flat(name: str, values: ArrayLike, shape: tuple[int, ...]) -> Array:
     """An array of just that shape, or one number for all of it."""
     array = doubles(name, values)
@@ -33,7 +43,7 @@ def flat(name: str, values: ArrayLike, shape: tuple[int, ...]) -> Array:
     return np.broadcast_to(array, shape).flatten()
 
 
-def _toml(value: object) -> str:
+def toml(value: object) -> str:
     if isinstance(value, bool | np.bool_):
         return "true" if value else "false"
     if isinstance(value, numbers.Integral):
@@ -42,16 +52,15 @@ def _toml(value: object) -> str:
         return repr(float(value))
     if isinstance(value, str | os.PathLike):
         return json.dumps(os.fspath(value), ensure_ascii=False)
+    if hasattr(value, "__geo_interface__"):
+        return toml(value.__geo_interface__)
     if isinstance(value, Mapping):
-        return (
-            "{"
-            + ", ".join(f"{_toml(key)} = {_toml(it)}" for key, it in value.items())
-            + "}"
-        )
+        given = ((key, it) for key, it in value.items() if it is not None)
+        return "{" + ", ".join(f"{toml(key)} = {toml(it)}" for key, it in given) + "}"
     if isinstance(value, np.ndarray):
-        return _toml(value.tolist())
+        return toml(value.tolist())
     if isinstance(value, list | tuple):
-        return "[" + ", ".join(map(_toml, value)) + "]"
+        return "[" + ", ".join(map(toml, value)) + "]"
     raise ArgumentError(f"a setting cannot be {value!r}")
 
 
@@ -61,7 +70,7 @@ def lines(settings: Mapping[str, object]) -> Iterator[str]:
         if isinstance(value, Mapping) and value and "." not in key:
             yield from lines({f"{key}.{inner}": it for inner, it in value.items()})
         else:
-            yield f"{key}={_toml(value)}"
+            yield f"{key}={toml(value)}"
 
 
 def sea(mask: Array) -> NDArray[np.bool_]:

@@ -9,8 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from . import _native
-from ._arguments import doubles
+from . import _arguments, _native
 from .errors import ArgumentError
 
 
@@ -22,12 +21,7 @@ def rows(
     time: ArrayLike,
 ) -> list[tuple[str, list[float], float]]:
     """The name, position and time of each new buoy."""
-    given = [doubles("x", x), doubles("y", y), doubles("time", time)]
-    try:
-        xs, ys, times = (it.ravel().tolist() for it in np.broadcast_arrays(*given))
-    except ValueError:
-        shapes = ", ".join(str(it.shape) for it in given)
-        raise ArgumentError(f"x, y and time have the shapes {shapes}") from None
+    xs, ys, times = _arguments.columns(x=x, y=y, time=time)
     labels: Iterable[str]
     if names is None:
         taken = {name for name, *_ in model.buoys()[1]}

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import logging
-import warnings
 from collections.abc import Iterable, Mapping
 from operator import index
 from os import PathLike
@@ -11,19 +9,18 @@ from typing import TYPE_CHECKING, Any, Literal, SupportsIndex
 
 from numpy.typing import ArrayLike, NDArray
 
-from . import _arguments, _buoys, _mesh, _native
+from . import _arguments, _buoys, _mesh, _native, _picture
 from ._arguments import Array, doubles, flat
-from .errors import ArgumentError, FloelinkWarning
+from ._floes import Floes
+from .errors import ArgumentError
 from .fields import FIELDS
 
 if TYPE_CHECKING:
     import xarray
     from typing_extensions import Self
 
-_LOG = logging.getLogger("floelink")
 
-
-class Model:
+class Model(Floes):
     """Ice on a grid, where arrays have the shape (ny, nx), or on a mesh, where they have one axis.
 
     `case` is the path of a case file, and `settings` override its keys, as in
@@ -83,18 +80,14 @@ class Model:
         self._model = _native.Model(case, lines, grid, arrays)
         self._pass_notes_on()
 
-    def _pass_notes_on(self) -> None:
-        for is_warning, text in self._model.take_notes():
-            if is_warning:
-                warnings.warn(text, FloelinkWarning, stacklevel=3)
-            else:
-                _LOG.info("%s", text)
-
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *_: object) -> None:
         self.close()
+
+    def _repr_svg_(self) -> str:
+        return _picture.svg(self._model)
 
     def close(self) -> None:
         """Frees the model and ends its threads."""

@@ -6,7 +6,7 @@ use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
-use floelink::{BuoyState, Case, Declaration, Level, PROPERTIES};
+use floelink::{Bond, BuoyState, Case, Declaration, Level, PROPERTIES, Push, SizeBins};
 use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1};
 use pyo3::prelude::*;
 
@@ -211,6 +211,49 @@ impl Model {
             (it.name, it.units, it.meaning, PyArray1::from_iter(py, grains.iter().map(it.of)))
         });
         Ok(columns.collect())
+    }
+
+    /// The first id of the new grains, and that after the last.
+    fn add_floes(&self, py: Python<'_>, keys: &str) -> PyResult<(u64, u64)> {
+        self.with(py, |model| model.add_floes(keys)).map(|ids| (ids.start, ids.end))
+    }
+
+    fn remove_floes(&self, py: Python<'_>, ids: Vec<u64>) -> PyResult<()> {
+        self.with(py, |model| model.remove_floes(&ids))
+    }
+
+    fn push_floes(&self, py: Python<'_>, pushes: Vec<(u64, f64, f64, f64)>) -> PyResult<()> {
+        let push = |(floe, x, y, angular_impulse)| Push { floe, impulse: [x, y], angular_impulse };
+        self.with(py, |model| model.push_floes(&pushes.into_iter().map(push).collect::<Vec<_>>()))
+    }
+
+    /// Each as the text of a GeoJSON feature.
+    fn floes(&self, py: Python<'_>) -> PyResult<Vec<String>> {
+        self.with(py, |model| {
+            Ok(model.floes()?.iter().map(|it| it.geojson(model.time())).collect())
+        })
+    }
+
+    /// Four numbers for each: both ids, and the normal and the tangential force.
+    fn bonds<'py>(&self, py: Python<'py>) -> PyResult<Values<'py>> {
+        let row = |it: &Bond| {
+            [it.grains[0] as f64, it.grains[1] as f64, it.normal_force, it.tangential_force]
+        };
+        Ok(PyArray1::from_iter(py, self.with(py, floelink::Model::bonds)?.iter().flat_map(row)))
+    }
+
+    /// For bins that are named, or else lie between some radii: their bounds, and a layer for each.
+    fn floe_sizes<'py>(
+        &self,
+        py: Python<'py>,
+        name: Option<&str>,
+        radii: Vec<f64>,
+    ) -> PyResult<(Vec<f64>, Values<'py>)> {
+        let bins = name.map_or_else(|| SizeBins::new(radii), SizeBins::named).map_err(raised)?;
+        Ok((
+            bins.bounds().to_vec(),
+            self.with(py, |model| model.floe_sizes(&bins))?.concat().into_pyarray(py),
+        ))
     }
 
     fn add_buoys(&self, py: Python<'_>, buoys: Vec<(String, [f64; 2], f64)>) -> PyResult<()> {

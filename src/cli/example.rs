@@ -22,6 +22,8 @@ const CASES: &[(&str, &str)] = cases![
     "two-floes",
     "wave-row",
     "wave-sheet",
+    "wave-band",
+    "eddy",
     "hopkins-hibler",
     "cyclone-rheology"
 ];

@@ -3,7 +3,7 @@
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
-use crate::io::output::sample;
+use crate::io::output::{sample, sample_eddy};
 use crate::parallel::Ranks;
 use crate::{Case, Level, Model, Result};
 
@@ -29,9 +29,18 @@ impl Arguments {
             case.keys.run.threads = case.with(&[format!("run.threads={threads}")])?.run.threads;
         }
         case.keys.run.threads.get_or_insert(if ranks.count() > 1 { 1 } else { super::cores() });
-        let sample = case.run.sample_forcing.as_ref().map(|file| case.folder.join(file));
-        let missing = sample.filter(|path| ranks.index() == 0 && !path.exists());
-        ranks.agree(missing.map_or(Ok(()), |path| sample::write(&path)))?;
+        let files = [&case.run.sample_forcing, &case.run.sample_floes, &case.run.sample_eddy];
+        for (file, write) in files.into_iter().zip([
+            sample::write,
+            sample_eddy::write_floes,
+            sample_eddy::write_eddy,
+        ]) {
+            let missing = file
+                .as_ref()
+                .map(|file| case.folder.join(file))
+                .filter(|path| ranks.index() == 0 && !path.exists());
+            ranks.agree(missing.map_or(Ok(()), |path| write(&path)))?;
+        }
         Ok(case)
     }
 }

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use crate::config::Input;
 use crate::diagnostics::buoys::DAY;
 use crate::io::output::{
-    About, BondsFile, BuoysFile, FieldsFile, GrainsFile, Variable, write_trajectories,
+    About, BondsFile, BuoysFile, FieldsFile, GrainsFile, OutlinesFile, Variable, write_trajectories,
 };
 use crate::io::unwritable;
 use crate::model::{PROPERTIES, Property};
@@ -20,6 +20,7 @@ pub struct Recorder {
     grains: Option<GrainsFile>,
     bonds: Option<BondsFile>,
     buoys: Option<BuoysFile>,
+    outlines: Option<OutlinesFile>,
     series: Option<(csv::Writer<File>, PathBuf)>,
     has_heading: bool,
     /// Spent on finding the fields, apart from writing them.
@@ -61,10 +62,15 @@ pub fn chosen_columns(model: &Model) -> Vec<&'static Property> {
         "id" => false,
         "concentration" => model.has_parcels(),
         "cracks" => model.has_parcels() && model.case().has_bonds(),
+        "heave" => model.case().heaves(),
         "tilt_x" | "tilt_y" => model.case().waves.as_ref().is_some_and(|waves| waves.tilt),
         _ => model.is_geographic() || !property.is_geographic(),
     };
     PROPERTIES.iter().filter(is_written).collect()
+}
+
+fn writes_outlines(case: &Case) -> bool {
+    case.output.outlines.unwrap_or(case.ice.outlines.is_some())
 }
 
 impl Recorder {
@@ -81,6 +87,7 @@ impl Recorder {
             grains: None,
             bonds: None,
             buoys: None,
+            outlines: None,
             series: None,
             has_heading: false,
             field_seconds: 0.0,
@@ -88,7 +95,9 @@ impl Recorder {
         // Unless a host keeps the ice, its transport is found from the grains as they are.
         let is_mean = |field: &Field| case.is_hosted() || !field.name.contains("transport");
         let variables: Vec<Variable> = fields.iter().map(|it| it.variable(is_mean(it))).collect();
-        recorder.fields = FieldsFile::create(&folder.join("fields.nc"), about, grid, &variables)?;
+        let sizes = case.output.floe_sizes.as_ref().map_or(&[][..], |bins| bins.bounds());
+        recorder.fields =
+            FieldsFile::create(&folder.join("fields.nc"), about, grid, &variables, sizes)?;
         let mut open = || {
             if case.output.grains {
                 let describe = |column: &&Property| {
@@ -103,6 +112,9 @@ impl Recorder {
             }
             if case.output.bonds {
                 recorder.bonds = Some(BondsFile::create(&folder.join("bonds.nc"), about)?);
+            }
+            if writes_outlines(case) {
+                recorder.outlines = Some(OutlinesFile::create(&folder.join("outlines.geojson"))?);
             }
             let buoys = model.buoys();
             if !buoys.is_empty() {
@@ -123,7 +135,7 @@ impl Recorder {
         Ok(recorder)
     }
 
-    /// Adds a record to the NetCDF files.
+    /// Adds a record to the fields, grains, bonds and outlines.
     pub fn record(&mut self, model: &mut Model) -> Result<()> {
         let (time, ranks) = (model.time(), model.ranks().clone());
         if model.case().output.grains {
@@ -140,6 +152,14 @@ impl Recorder {
             model
                 .visit_links(|links| self.bonds.as_mut().map_or(Ok(()), |file| file.put(links)))?;
             ranks.agree(self.bonds.as_mut().map_or(Ok(()), |file| file.finish(time)))?;
+        }
+        if writes_outlines(model.case()) {
+            let floes = model.floes()?;
+            ranks.agree(self.outlines.as_mut().map_or(Ok(()), |file| file.record(time, &floes)))?;
+        }
+        if let Some(bins) = model.case().output.floe_sizes.clone() {
+            let sizes = model.floe_sizes(&bins)?;
+            ranks.agree(self.fields.as_mut().map_or(Ok(()), |file| file.put_sizes(sizes)))?;
         }
         for name in &self.names {
             let began = std::time::Instant::now();

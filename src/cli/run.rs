@@ -17,7 +17,7 @@ use crate::parallel::Ranks;
 use crate::{Error, Model, Result};
 
 /// All that a run or its score may write.
-const FILES: [&str; 11] = [
+const FILES: [&str; 12] = [
     "fields.nc",
     "grains.nc",
     "bonds.nc",
@@ -25,6 +25,7 @@ const FILES: [&str; 11] = [
     "restart.nc",
     "overview.png",
     "summary.json",
+    "outlines.geojson",
     "buoys.nc",
     "forecasts.nc",
     "score.json",

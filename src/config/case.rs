@@ -160,6 +160,9 @@ impl Case {
             preset.underlay(&mut table);
             keys = read(&mut table)?;
         }
+        if keys.ice.outlines.is_some() {
+            keys.bonds.get_or_insert_default();
+        }
         if let Some(grid) = &mut keys.grid {
             grid.take_source(&origin, folder)?;
         }

@@ -240,6 +240,8 @@ pub struct Waves {
     #[serde(deserialize_with = "finite")]
     pub direction: Option<Scalar>,
     pub tilt: bool,
+    pub heave: bool,
+    pub attenuation: Attenuation,
     pub current: bool,
     #[serde(deserialize_with = "not_negative")]
     pub ramp: Duration,
@@ -253,9 +255,27 @@ impl Default for Waves {
             period: None,
             direction: None,
             tilt: true,
+            heave: false,
+            attenuation: Attenuation::Observed(false),
             current: true,
             ramp: Duration(0.0),
         }
+    }
+}
+
+/// How fast the energy of waves falls in the ice.
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
+#[serde(untagged, expecting = "it must be true, false, or a rate in 1/m")]
+pub enum Attenuation {
+    /// By the period, or not at all.
+    Observed(bool),
+    /// In 1/m.
+    Rate(f64),
+}
+
+impl super::Case {
+    pub(crate) fn heaves(&self) -> bool {
+        self.waves.as_ref().is_some_and(|waves| waves.heave)
     }
 }
 

@@ -7,6 +7,7 @@ use serde::Deserialize;
 use super::floe_file::{Columns, Select};
 use super::forcing::{Scalar, Vector};
 use super::number::{Region, Span, finite, not_negative, poisson, positive, positive_share, share};
+use super::outlines::{Outlines, any_form};
 
 #[derive(Clone, Debug, Deserialize)]
 #[serde(default, deny_unknown_fields)]
@@ -45,6 +46,8 @@ pub struct Ice {
     pub select: Select,
     pub floes: Vec<Floe>,
     pub blocks: Vec<Block>,
+    #[serde(deserialize_with = "any_form")]
+    pub outlines: Option<Outlines>,
 
     /// Of ice that forms on open water, in m.
     #[serde(deserialize_with = "positive")]
@@ -78,6 +81,7 @@ impl Default for Ice {
             select: Select::default(),
             floes: Vec::new(),
             blocks: Vec::new(),
+            outlines: None,
             new_thickness: 0.1,
             merge_radius: None,
         }
@@ -95,7 +99,10 @@ impl Ice {
 
     /// Whether the grains are given one by one, and not by a concentration.
     pub fn is_listed(&self) -> bool {
-        self.file.is_some() || !self.floes.is_empty() || !self.blocks.is_empty()
+        self.file.is_some()
+            || !self.floes.is_empty()
+            || !self.blocks.is_empty()
+            || self.outlines.is_some()
     }
 }
 

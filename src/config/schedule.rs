@@ -41,6 +41,10 @@ pub struct Output {
     pub bonds: bool,
     /// Whether the energy ledger is kept.
     pub energy: bool,
+    /// Whether the floes' outlines are written; by default, if the case gives any.
+    pub outlines: Option<bool>,
+    #[serde(deserialize_with = "super::floe_sizes::bins")]
+    pub floe_sizes: Option<super::floe_sizes::SizeBins>,
 }
 
 impl Default for Output {
@@ -53,6 +57,8 @@ impl Default for Output {
             grains: true,
             bonds: false,
             energy: false,
+            outlines: None,
+            floe_sizes: None,
         }
     }
 }
@@ -64,6 +70,9 @@ pub struct Run {
     pub threads: Option<usize>,
     /// A small forcing file that the command makes if it is not there.
     pub sample_forcing: Option<std::path::PathBuf>,
+    /// Likewise a labelled image of floes, and an eddy for them.
+    pub sample_floes: Option<std::path::PathBuf>,
+    pub sample_eddy: Option<std::path::PathBuf>,
 }
 
 /// How many times `part` goes into `whole`, if that is a whole number.

@@ -1,6 +1,6 @@
 //! What must hold between the keys of a case.
 
-use super::forcing::{Scalar, SurfaceTilt};
+use super::forcing::{Attenuation, Scalar, SurfaceTilt};
 use super::ice::{Area, Kind, Sizes};
 use super::laws::{ContactLaw, RidgingLaw};
 use super::schedule::times_in;
@@ -119,6 +119,12 @@ impl Case {
         } else if ice.concentration.is_some() && ice.volume.is_none() {
             self.require("ice", &["thickness"], "with ice.concentration, or else ice.volume")?;
         }
+        let is_real = ice.is_listed() || ice.area == Area::Disk;
+        self.ensure(
+            is_real || self.output.outlines != Some(true),
+            "output.outlines",
+            "only floes at their real size have outlines",
+        )?;
         if ice.file.is_none() {
             self.forbid("ice", &["columns", "select"], "this key needs ice.file")?;
         }
@@ -249,6 +255,22 @@ impl Case {
         self.ensure(slow, "forcing.coriolis", "it is f in 1/s, such as 1.46e-4, not a latitude")?;
         if self.inflow.concentration.is_some() {
             self.require("inflow", &["thickness"], "with inflow.concentration")?;
+        }
+        if let Some(waves) = &self.waves {
+            self.ensure(
+                waves.tilt || !waves.heave,
+                "waves.heave",
+                "grains that heave must tilt too",
+            )?;
+            let why =
+                "four-sense contacts bear no vertical shear. Use [bonds] with another contact";
+            self.ensure(
+                !waves.heave || self.contact.law != ContactLaw::FourSense,
+                "waves.heave",
+                why,
+            )?;
+            let is_possible = !matches!(waves.attenuation, Attenuation::Rate(rate) if !(0.0..=1.0).contains(&rate));
+            self.ensure(is_possible, "waves.attenuation", "a rate must be from 0 to 1, in 1/m")?;
         }
         if self.waves.as_ref().is_some_and(|waves| waves.height.is_some()) {
             self.require("waves", &["period", "direction"], "with waves.height")?;

@@ -6,9 +6,12 @@ use std::sync::Arc;
 use super::inputs::Inputs;
 use crate::config::Input;
 use crate::config::floe_file::FloeFile;
+use crate::config::ice::Ice;
 use crate::ice::Setup;
+use crate::ice::seed::listed::{self, List};
 use crate::ice::seed::{Fields, Plan};
 use crate::io::floes::{Floe, read_floes};
+use crate::io::outlines::read_outlines;
 use crate::mesh::{Formula, Values};
 use crate::notes::Notes;
 use crate::{Error, Result};
@@ -23,11 +26,31 @@ pub fn plan(setup: &mut Setup, inputs: &mut Inputs, notes: &mut Notes) -> Result
     if !ice.is_listed() || inputs.is_held(Input::Concentration) {
         return Plan::of_fields(setup, fields(inputs, velocity)?, notes);
     }
-    let path = ice.file.as_ref().map(|file| setup.case.folder.join(file));
-    let floes = setup
-        .ranks
-        .agree(path.as_ref().map_or(Ok(Vec::new()), |path| table(setup, path, notes)))?;
-    Plan::of_floes(setup, &floes, &path.unwrap_or_default(), velocity)
+    let ice = ice.clone();
+    let list = setup.ranks.agree(list(setup, &ice, 0, notes))?;
+    if ice.outlines.is_some() && list.outlines.is_empty() {
+        return Err(setup.case.refuse("ice.outlines", "it holds no floe"));
+    }
+    listed::Plan::new(setup, &list, velocity).map(Plan::Listed)
+}
+
+/// Reads the files of the floes that some keys list.
+pub fn list<'a>(setup: &Setup, ice: &'a Ice, first_id: u64, notes: &mut Notes) -> Result<List<'a>> {
+    let (folder, mesh) = (&setup.case.folder, &setup.mesh);
+    let path = ice.file.as_ref().map(|file| folder.join(file));
+    let floes = path.as_ref().map_or(Ok(Vec::new()), |path| table(setup, ice, path, notes))?;
+    let outlines =
+        ice.outlines.as_ref().map(|keys| read_outlines(keys, folder, mesh.is_geographic()));
+    let outlines = outlines.transpose()?.unwrap_or_default();
+    let mut points = outlines.iter().flat_map(|it| it.shape.iter().flatten());
+    if !mesh.is_geographic()
+        && !outlines.is_empty()
+        && setup.statistics.width > 360.0
+        && points.all(|[x, y]| x.abs() <= 360.0 && y.abs() <= 90.0)
+    {
+        notes.warn("ice.outlines: they are read in metres, and all lie within a cell of the origin. Are they in degrees?".to_owned());
+    }
+    Ok(List { ice, table: (floes, path.unwrap_or_default()), outlines, first_id })
 }
 
 fn fields(inputs: &mut Inputs, velocity: Option<Values>) -> Result<Fields> {
@@ -51,8 +74,7 @@ fn fields(inputs: &mut Inputs, velocity: Option<Values>) -> Result<Fields> {
     Ok(Fields { concentration, depth, per_cell, velocity })
 }
 
-fn table(setup: &Setup, path: &Path, notes: &mut Notes) -> Result<Vec<Floe>> {
-    let ice = &setup.case.ice;
+fn table(setup: &Setup, ice: &Ice, path: &Path, notes: &mut Notes) -> Result<Vec<Floe>> {
     let options = FloeFile {
         columns: ice.columns.clone(),
         select: ice.select.clone(),

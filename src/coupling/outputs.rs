@@ -15,6 +15,7 @@ use crate::diagnostics::floes::clusters;
 use crate::ice::Ice;
 use crate::ice::fluxes::{Driven, Flux};
 use crate::ice::pack::Stock;
+use crate::ice::wide::spin_momentum;
 
 /// Strain is found from cells with more ice than this. A few stray grains have none.
 const STRAINED_COVER: f64 = 0.01;
@@ -71,6 +72,10 @@ impl Projections {
         self.stock.get_or_insert_with(|| {
             let mut all = state.pack.grain_stock(setup);
             all.merge(&state.new_ice, |all, new_ice| all.plus(new_ice.stock(setup)));
+            all.merge(&spin_momentum(&state.pack, setup), |all, more| Stock {
+                momentum: all.momentum.plus(more),
+                ..all
+            });
 
             all
         })

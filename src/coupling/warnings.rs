@@ -9,6 +9,7 @@ use crate::config::laws::{BondLaw, ContactLaw, Ridging};
 use crate::config::{About, Case, Input};
 use crate::ice::{Forcing, Ice, Setup};
 use crate::notes::Notes;
+use crate::physics::wave::followed;
 
 /// The least modulus and the greatest strength of a bond that fit a strength of ridging, as
 /// multiples of it. At that modulus grains overlap by a twentieth of a radius when they ridge.
@@ -198,5 +199,38 @@ mod tests {
             let value = |name: &str| name.starts_with("SLURM").then(|| count.to_owned());
             assert_eq!(several_tasks(&TASKS, value), expected);
         }
+    }
+}
+
+/// Warns of grains that cannot feel their waves, or cannot bend under them, and of a sudden start.
+pub fn of_waves(setup: &Setup, state: &Ice, forcing: &Forcing, notes: &mut Notes) {
+    let (case, scale) = (&setup.case, &state.pack.scale);
+    let Some((waves, [_, period])) = case.waves.as_ref().zip(forcing.periods(setup)) else {
+        return;
+    };
+    if forcing.felt_periods(setup, scale.smallest_radius).is_none() {
+        return notes.warn("the grains are too large to feel the waves, which are shorter than their radius. The waves do nothing".to_owned());
+    }
+    if waves.heave && waves.ramp.seconds() < period {
+        notes.warn(
+            "waves.ramp is under a period, so ice that heaves will ring at up to twice the stress"
+                .to_owned(),
+        );
+    }
+    let beam = crate::ice::laws::beam(case, [0; 2], scale, true)
+        .filter(|_| waves.tilt && !waves.heave && !scale.spreads);
+    let thickest = state.pack.engine.grains().map(|it| it.body.thickness);
+    let Some(beam) = beam else { return };
+    let [thickness] = beam
+        .thickness
+        .map_or_else(|| setup.ranks.max([thickest.fold(0.0, f64::max)]), |[_, most]| [most]);
+    let [row, ice] = followed(
+        beam.young_modulus * thickness.powi(3) / 12.0,
+        scale.mean_radius,
+        period,
+        [case.ice.density, case.drag.water_density],
+    );
+    if row < 0.5 * ice {
+        notes.warn("the grains are too small to bend under the waves as a floating beam would: without heave a sheet of them follows under half as much. Set waves.heave = true".to_owned());
     }
 }

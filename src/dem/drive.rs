@@ -1,9 +1,8 @@
-//! What air, water and waves do to each grain, held steady from one sampling to the next.
+//! What air and water do to each grain, held steady from one sampling to the next.
 
 use super::table::{BATCH, Table};
 use super::{Body, Engine, Grain};
 use crate::physics::Real;
-use crate::physics::wave::{Blend, Wave, righting_stiffness, tilt_inertia};
 
 // Rows of the drive table. The sweep streams through the first thirteen.
 pub const WATER: [usize; 2] = [0, 1];
@@ -27,42 +26,20 @@ const USUAL_ROWS: usize = 20;
 const START: [usize; 2] = [20, 21];
 pub const GROUND: usize = 22;
 pub const SEABED_IMPULSE: [usize; 2] = [23, 24];
-const ROWS: usize = 25;
+const GROUNDED_ROWS: usize = 25;
+/// As [`crate::physics::drag::Afloat::stirring`].
+pub const STIRRING: [usize; 2] = [25, 26];
+pub const AIR_TORQUE: usize = 27;
+/// From the water, in N m s.
+pub const SPIN_IMPULSE: usize = 28;
+/// From the pressure of waves.
+pub const SURGE_IMPULSE: [usize; 2] = [29, 30];
+const ROWS: usize = 31;
 
 /// Where steps are short, the forcing are worked out once in several: so seldom that they
 /// change a velocity by this much, in m/s, or by this share.
 const SLOW_SPEED: f64 = 5e-4;
 const SLOW_SHARE: f64 = 2e-3;
-
-/// Rows of the swell table: three for the grain, then those of each wave. The plain waves come
-/// first, then the blends, in fours.
-pub mod swell {
-    pub const RIGHTING: usize = 0;
-    pub const INVERSE_INERTIA: usize = 1;
-    /// Moment of inertia about the vertical over that about a diameter.
-    pub const GYROSCOPIC: usize = 2;
-    pub const FIRST_WAVE: usize = 3;
-
-    pub const PHASE: usize = 0;
-    pub const WAVENUMBER: [usize; 2] = [1, 2];
-    pub const FREQUENCY: usize = 3;
-    /// Amplitudes, over the wavenumber.
-    pub const SLOPE: usize = 4;
-    pub const CURRENT: usize = 5;
-    /// Of a wave that is part of a blend.
-    pub const WEIGHT: usize = 6;
-    pub const FLOOR: usize = 7;
-    pub const PER_WAVE: usize = 8;
-}
-
-/// What the waves of every grain have in common.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Trains {
-    /// How many are plain.
-    pub plain: usize,
-    /// When the last blend began to give way to the one before it, and how long that takes, in s.
-    pub fade: Option<[f64; 2]>,
-}
 
 /// The forcing of one grain.
 #[derive(Clone, Copy, Debug, Default)]
@@ -87,6 +64,8 @@ pub struct Drive {
     pub load: f64,
     /// The most force that the seabed gives, in N.
     pub ground: f64,
+    /// For a grain that is wider than its cell: its stirring in m²/s², and the air's torque in N m.
+    pub wide: Option<[f64; 2]>,
 }
 
 /// What the engine does for the drives of all ranks beyond the usual.
@@ -96,6 +75,8 @@ pub struct Extras {
     pub tracks: bool,
     /// It heeds [`Drive::ground`].
     pub grounds: bool,
+    /// It heeds [`Drive::wide`].
+    pub spans: bool,
 }
 
 /// What the forcing have given one grain since they were set, in N s.
@@ -104,7 +85,7 @@ pub struct Impulses {
     pub air: [f64; 2],
     pub water: [f64; 2],
     pub coriolis: [f64; 2],
-    /// From the slope of the sea, or from gravity and buoyancy in a vertical slice.
+    /// From the slope of the sea and its waves, or from gravity and buoyancy in a vertical slice.
     pub gravity: [f64; 2],
 }
 
@@ -116,12 +97,16 @@ impl Engine {
         extras: Extras,
         of: impl Fn(&Self, [usize; BATCH]) -> [Drive; BATCH] + Sync,
     ) {
-        let rows = if extras.tracks || extras.grounds { ROWS } else { USUAL_ROWS };
+        let rows = match (extras.spans || self.rules.swell.heave, extras.tracks || extras.grounds) {
+            (true, _) => ROWS,
+            (_, true) => GROUNDED_ROWS,
+            _ => USUAL_ROWS,
+        };
         let mut table = std::mem::take(&mut self.grains.drive);
         if table.rows() != rows {
             table = Table::zeros(rows, self.len());
         }
-        self.grounds = extras.grounds;
+        self.extras = extras;
         table.fill(self.len(), |slots| {
             let (drives, mut rows) = (of(self, slots), [[0.0; BATCH]; ROWS]);
             for (lane, drive) in drives.iter().enumerate() {
@@ -140,6 +125,11 @@ impl Engine {
                 set(MASS, tag.mass + drive.load);
                 set(AREA, drive.area);
                 set(GROUND, drive.ground);
+                if let Some([stirring, torque]) = drive.wide {
+                    set(STIRRING[0], stirring);
+                    set(STIRRING[1], 1.0);
+                    set(AIR_TORQUE, torque);
+                }
                 let is_bare = drive.load == 0.0 || !body.is_free();
                 set(
                     INVERSE_MASS,
@@ -157,7 +147,7 @@ impl Engine {
 
     /// Leaves the grains to each other.
     pub fn clear_drive(&mut self) {
-        (self.grains.drive, self.grounds) = Default::default();
+        (self.grains.drive, self.extras) = Default::default();
     }
 
     /// The mass of what lies on a grain whose forcing are set, in kg.
@@ -173,13 +163,26 @@ impl Engine {
 
     /// Whether the seabed holds any grain of any rank.
     pub fn grounds(&self) -> bool {
-        self.grounds
+        self.extras.grounds
     }
 
     /// What the seabed has given a grain since its forcing were set, in N s.
     #[inline]
     pub fn seabed_impulse(&self, slot: usize) -> [f64; 2] {
-        SEABED_IMPULSE.map(|row| if self.grounds { self.grains.drive.get(slot, row) } else { 0.0 })
+        SEABED_IMPULSE
+            .map(|row| if self.extras.grounds { self.grains.drive.get(slot, row) } else { 0.0 })
+    }
+
+    /// Whether any grain of any rank is wider than its cell.
+    pub fn spans(&self) -> bool {
+        self.extras.spans
+    }
+
+    /// For such a grain, what the air and the water have given its spin in `duration`, in N m s.
+    pub fn spin_impulses(&self, slot: usize, duration: f64) -> Option<[f64; 2]> {
+        let row = |row: usize| self.grains.drive.get(slot, row);
+        (self.extras.spans && row(STIRRING[1]) > 0.0)
+            .then(|| [row(AIR_TORQUE) * duration, row(SPIN_IMPULSE)])
     }
 
     /// The impulses on a grain whose forcing were set `duration` seconds ago.
@@ -192,6 +195,9 @@ impl Engine {
         let vector = |[x, y]: [usize; 2]| [table.get(slot, x), table.get(slot, y)];
         let (air, push) = (vector(AIR), vector(PUSH));
         let mut gravity = [0, 1].map(|axis| (push[axis] - air[axis]) * duration);
+        if self.rules.swell.heave {
+            gravity = [0, 1].map(|axis| gravity[axis] + vector(SURGE_IMPULSE)[axis]);
+        }
         let mut coriolis = vector(CORIOLIS_IMPULSE);
         if self.rules.vertical {
             // A slice does not rotate, and the sweep sums its lift in those rows.
@@ -238,54 +244,9 @@ impl Engine {
             limits[0][k] = u[k].norm(v[k]) + free[k];
             limits[1][k] = Real::max(pushing / SLOW_SPEED, share / SLOW_SHARE);
         }
-        if self.rules.vertical || self.grains.swell.rows() > 0 || self.grounds {
+        if self.rules.vertical || self.grains.swell.rows() > 0 || self.extras.grounds {
             limits[1] = [f64::INFINITY; BATCH];
         }
         limits
-    }
-
-    /// Says what the waves that are about to be set have in common.
-    pub fn set_trains(&mut self, trains: Trains) {
-        self.trains = trains;
-        if self.len() == 0 {
-            self.grains.swell = Table::default();
-        }
-    }
-
-    /// Sets the waves under a grain, as many for every grain, from the densities of ice and water.
-    /// Their phases count from the grain.
-    pub fn set_waves(
-        &mut self,
-        slot: usize,
-        plain: &[Wave],
-        blends: &[Blend],
-        densities: [f64; 2],
-    ) {
-        let grain = self.grain(slot);
-        let rows = swell::FIRST_WAVE + swell::PER_WAVE * (plain.len() + 4 * blends.len());
-        let table = &mut self.grains.swell;
-        if table.rows() != rows {
-            *table = Table::zeros(rows, self.grains.owned);
-        }
-        let radius = grain.body.radius;
-        let inertia = tilt_inertia(grain.disk());
-        table.set(slot, swell::RIGHTING, righting_stiffness(radius, densities[0], densities[1]));
-        table.set(slot, swell::INVERSE_INERTIA, inertia.recip());
-        table.set(slot, swell::GYROSCOPIC, 0.5 * grain.tag.mass * radius * radius / inertia);
-        let parts =
-            blends.iter().flat_map(|it| (0..4).map(|k| (it.waves[k], it.weights[k], it.floor)));
-        let waves = plain.iter().map(|&wave| (wave, 1.0, 0.0)).chain(parts);
-        for (index, (wave, weight, floor)) in waves.enumerate() {
-            let first = swell::FIRST_WAVE + swell::PER_WAVE * index;
-            let k = wave.wavenumber();
-            table.set(slot, first + swell::PHASE, wave.phase_at(self.time));
-            table.set(slot, first + swell::WAVENUMBER[0], k * wave.direction[0]);
-            table.set(slot, first + swell::WAVENUMBER[1], k * wave.direction[1]);
-            table.set(slot, first + swell::FREQUENCY, wave.frequency);
-            table.set(slot, first + swell::SLOPE, wave.slope(radius) / k);
-            table.set(slot, first + swell::CURRENT, wave.current(radius) / k);
-            table.set(slot, first + swell::WEIGHT, weight);
-            table.set(slot, first + swell::FLOOR, floor);
-        }
     }
 }

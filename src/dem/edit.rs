@@ -78,6 +78,50 @@ impl Engine {
         self.grains.tags[slot].cover = cover;
     }
 
+    /// Sets the clock of an engine that has not been stepped.
+    pub fn start_at(&mut self, time: f64) {
+        self.time = time;
+    }
+
+    /// Adds to each grain's angle what its present spin gives in so many seconds.
+    pub fn turn(&mut self, seconds: f64) {
+        let grains = &mut self.grains;
+        grains
+            .tags
+            .iter_mut()
+            .zip(&grains.bodies)
+            .for_each(|(tag, body)| tag.angle += body.spin * seconds);
+    }
+
+    /// Bonds pairs of new grains, free of stress and however far apart they lie. Each has its lower id
+    /// first, and a rank needs those of which it has either. The grains must just have been added.
+    pub fn bond(&mut self, pairs: impl Iterator<Item = [Grain; 2]>) {
+        let mut slots: HashMap<u64, u32> =
+            self.grains.tags.iter().map(|tag| tag.id).zip(0..).collect();
+        for both in pairs {
+            let is_theirs = |class: &super::Class| {
+                class.role == Role::Bond && class.kinds == both.map(|it| it.tag.kind)
+            };
+            let Some(class) = self.rules.classes.iter().position(is_theirs) else { continue };
+            let ends = both.map(|mut grain| {
+                *slots.entry(grain.tag.id).or_insert_with(|| {
+                    [grain.body.x, grain.body.y] =
+                        grain.body.position().map(|it| self.cell.quantum().snap(it));
+                    self.add_copies(&[grain]);
+                    self.grains.len() as u32 - 1
+                })
+            });
+            let [one, mut other] = ends.map(|slot| self.grains.bodies[slot as usize]);
+            let sides = self.cell.towards(one.position(), other.position());
+            self.cell.shift(&mut other, sides);
+            let mut memory = [0.0; MOST_SLOTS];
+            self.rules.classes[class]
+                .law
+                .span_pair(&meet(&one, &other, self.rules.curvature).pair, &mut memory);
+            self.loosen().pairs[class].push(ends, &memory);
+        }
+    }
+
     /// Changes to laws that are the same but for slots of memory added at the end.
     pub fn widen(&mut self, rules: Rules) {
         for (links, class) in self.loosen().pairs.iter_mut().zip(&rules.classes) {

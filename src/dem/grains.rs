@@ -54,6 +54,15 @@ pub fn map_scale<R: Real>(x: R, y: R, curvature: f64) -> R {
 #[repr(C, align(32))]
 pub struct Quad(pub [f64; 4]);
 
+/// A grain's motion out of the plane: its [`Grain::tilt`], and then its [`Grain::heave`].
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[repr(C, align(64))]
+pub struct Bobbing {
+    pub tilt: [f64; 4],
+    /// The last is spare.
+    pub heave: [f64; 4],
+}
+
 /// The rest of a grain, which the sweep does not read.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Tag {
@@ -65,6 +74,8 @@ pub struct Tag {
     pub cover: f64,
     /// For a parcel, the sea that it stands for, open water included, in m².
     pub sea: f64,
+    /// How far a floe at its real size has turned, in rad.
+    pub angle: f64,
     /// How many of its bonds have broken. Those of a parcel count until they heal.
     pub broken: u32,
     /// The group whose motion it follows, counted from 1; zero for none.
@@ -80,13 +91,15 @@ pub struct Grain {
     pub tag: Tag,
     /// Slope along x and y, then the rate of each.
     pub tilt: [f64; 4],
+    /// Its rise in m, the rate of that, and the area of ice that each of its bonds bends for, in m².
+    pub heave: [f64; 3],
 }
 
 impl Grain {
     /// How many numbers it is sent and saved as.
-    pub const NUMBERS: usize = 19;
+    pub const NUMBERS: usize = 23;
 
-    /// The id, the body, most of the tag, the tilt, and the sea.
+    /// The id, the body, most of the tag, the tilt, the sea, the angle and the heave.
     pub fn numbers(&self) -> [f64; Self::NUMBERS] {
         let (tag, [x, y, u, v, spin, radius, thickness, inverse_mass]) =
             (self.tag, self.body.numbers());
@@ -112,18 +125,23 @@ impl Grain {
             c,
             d,
             tag.sea,
+            tag.angle,
+            self.heave[0],
+            self.heave[1],
+            self.heave[2],
         ]
     }
 
     pub fn from_numbers(numbers: &[f64]) -> Self {
-        let [mass, cover, broken, group, kind, tilt @ .., sea]: [f64; 10] =
-            std::array::from_fn(|k| numbers[9 + k]);
+        let [mass, cover, broken, group, kind, tilt @ .., sea, angle, rise, rate, section]: [f64;
+            14] = std::array::from_fn(|k| numbers[9 + k]);
         let (id, broken, group, kind) =
             (numbers[0] as u64, broken as u32, group as u16, kind as u16);
         Self {
             body: Body::from_numbers(&numbers[1..]),
-            tag: Tag { id, mass, cover, sea, broken, group, kind },
+            tag: Tag { id, mass, cover, sea, angle, broken, group, kind },
             tilt,
+            heave: [rise, rate, section],
         }
     }
 
@@ -139,7 +157,7 @@ pub struct Grains {
     pub bodies: Vec<Body>,
     pub tags: Vec<Tag>,
     /// As long as `bodies`, if grains tilt.
-    pub tilts: Option<Vec<Quad>>,
+    pub tilts: Option<Vec<Bobbing>>,
     /// The rows of [`super::drive`]; none where nothing but other grains acts.
     pub drive: Table,
     /// The rows of [`super::drive::swell`]; none without waves.
@@ -156,19 +174,23 @@ impl Grains {
 
     /// How many of a grain's numbers change in a step.
     pub fn moving_numbers(&self) -> usize {
-        if self.tilts.is_some() { 12 } else { 8 }
+        if self.tilts.is_some() { 14 } else { 8 }
     }
 
     #[inline(always)]
     pub fn get(&self, slot: usize) -> Grain {
-        let tilt = self.tilts.as_ref().map_or([0.0; 4], |tilts| tilts[slot].0);
-        Grain { body: self.bodies[slot], tag: self.tags[slot], tilt }
+        let Bobbing { tilt, heave: [heave @ .., _] } =
+            self.tilts.as_ref().map_or_else(Bobbing::default, |tilts| tilts[slot]);
+        Grain { body: self.bodies[slot], tag: self.tags[slot], tilt, heave }
     }
 
     pub fn set(&mut self, slot: usize, grain: &Grain) {
         (self.bodies[slot], self.tags[slot]) = (grain.body, grain.tag);
         if let Some(tilts) = &mut self.tilts {
-            tilts[slot] = Quad(grain.tilt);
+            tilts[slot] = {
+                let [rise, rate, section] = grain.heave;
+                Bobbing { tilt: grain.tilt, heave: [rise, rate, section, 0.0] }
+            };
         }
     }
 
@@ -189,7 +211,7 @@ impl Grains {
     pub fn resize_bodies(&mut self, slots: usize) {
         self.bodies.resize(slots, Body::default());
         if let Some(tilts) = &mut self.tilts {
-            tilts.resize(slots, Quad::default());
+            tilts.resize(slots, Bobbing::default());
         }
     }
 

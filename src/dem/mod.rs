@@ -18,6 +18,7 @@ mod rules;
 mod stability;
 
 mod sweep;
+pub mod swell;
 mod table;
 mod tally;
 #[cfg(test)]
@@ -70,9 +71,8 @@ pub struct Engine {
     instructions: Instructions,
     grains: Grains,
     pairs: Pairs,
-    trains: drive::Trains,
-    /// Whether the seabed holds any grain of any rank.
-    grounds: bool,
+    trains: swell::Trains,
+    extras: drive::Extras,
     time: f64,
     /// The furthest that a grain went in the last step, in m, from which the margin is chosen.
     stride: f64,
@@ -88,8 +88,8 @@ impl Engine {
         Self {
             grains: Grains { tilts: rules.swell.tilt.then(Vec::new), ..Grains::default() },
             pairs: Pairs::Loose(History { pairs, walls: Vec::new() }),
-            trains: drive::Trains::default(),
-            grounds: false,
+            trains: swell::Trains::default(),
+            extras: drive::Extras::default(),
             rules,
             cell,
             walls,

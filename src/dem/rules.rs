@@ -38,6 +38,8 @@ impl Class {
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Swell {
     pub tilt: bool,
+    /// Whether grains also rise and fall, and feel the waves' pressure on their rims.
+    pub heave: bool,
     pub current: bool,
     /// Time over which the waves rise to their height, in s.
     pub ramp: f64,

@@ -7,9 +7,9 @@ use std::array::from_fn;
 
 use rayon::prelude::*;
 
-use super::drive::swell;
 use super::rules::Role;
 use super::sweep::Quanta;
+use super::swell;
 use super::table::BATCH;
 use super::{Body, Engine, widely};
 use crate::parallel::sums::Quantum;
@@ -174,10 +174,11 @@ impl Engine {
         let mut tilting = Restraint::default();
         if self.rules.swell.tilt {
             let table = &self.grains.swell;
-            let righting = if table.rows() > 0 { table.get(slot, swell::RIGHTING) } else { 0.0 };
+            let [righting, buoyancy] = [swell::RIGHTING, swell::BUOYANCY]
+                .map(|row| if table.rows() > 0 { table.get(slot, row) } else { 0.0 });
             let inertia = tilt_inertia(disk);
             tilting = mode(
-                (righting + 12.0 * k.tilting.spring) / inertia,
+                (righting + 12.0 * k.tilting.spring) / inertia + buoyancy / disk.mass,
                 12.0 * k.tilting.dashpot / inertia,
             );
         }

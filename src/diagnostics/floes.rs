@@ -5,6 +5,7 @@ use std::collections::{BTreeMap, HashMap};
 use crate::ice::Setup;
 use crate::ice::pack::Pack;
 use crate::parallel::sums::Quantum;
+use crate::sets::Sets;
 
 /// The cluster that a grain is part of.
 #[derive(Clone, Copy, Debug)]
@@ -13,28 +14,6 @@ pub struct Cluster {
     pub id: u64,
     /// In m².
     pub area: f64,
-}
-
-/// Disjoint sets of the numbers from zero.
-struct Sets(Vec<u32>);
-
-impl Sets {
-    fn new(count: usize) -> Self {
-        Self((0..count as u32).collect())
-    }
-
-    fn root(&mut self, mut item: usize) -> usize {
-        while self.0[item] as usize != item {
-            self.0[item] = self.0[self.0[item] as usize];
-            item = self.0[item] as usize;
-        }
-        item
-    }
-
-    fn join(&mut self, one: usize, other: usize) {
-        let (one, other) = (self.root(one), self.root(other));
-        self.0[one.max(other)] = one.min(other) as u32;
-    }
 }
 
 /// The cluster of each slot's grain. Slots may change.

@@ -4,3 +4,4 @@ pub mod budgets;
 pub mod buoys;
 pub mod floes;
 pub mod listing;
+pub mod outlines;

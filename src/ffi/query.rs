@@ -6,7 +6,7 @@ use std::sync::LazyLock;
 use super::entry::{Handle, Need, Session, call, with_model, with_session};
 use super::pointers::{self, c_text};
 use crate::model::{PROPERTIES, Property};
-use crate::{Error, FIELDS, Model, Result};
+use crate::{Error, FIELDS, Model, Result, SizeBins};
 
 /// What a field is. The host sets `size`; the texts are valid for ever.
 #[repr(C)]
@@ -144,7 +144,7 @@ fn property_named(model: &Model, name: &str) -> Result<&'static Property> {
 }
 
 /// Fills an array with one property of every grain, in the order of their ids: "id", "x", "y",
-/// "u", "v", "spin", "radius", "thickness", "area", "floe", "fixed", "kind", "tilt_x" or "tilt_y".
+/// "u", "v", "spin", "radius", "thickness", "area", "floe", "fixed", "kind", "tilt_x", "tilt_y" or "heave".
 /// On the sphere there are "longitude" and "latitude" too, and u and v are east and north; x and y
 /// are then in floelink's own plane, in m.
 #[unsafe(no_mangle)]
@@ -179,4 +179,38 @@ pub unsafe extern "C" fn floelink_get_grains(
     };
     // SAFETY: by the contract.
     unsafe { with_model(model, fill) }
+}
+
+/// Fills `bins` layers, each arranged as `concentration` is declared, with the concentration of the floes
+/// in each bin of radius. `bounds` has one more radius than that, in m; the outer bins also hold all floes
+/// beyond them. If it is NULL, the bins are Icepack's 12, 16 or 24.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn floelink_get_floe_sizes(
+    model: *mut Handle,
+    bounds: *const f64,
+    bins: usize,
+    values: *mut f64,
+    count: usize,
+) -> c_int {
+    let check = || {
+        pointers::check(values, "values")?;
+        if bins > count || count > isize::MAX as usize / size_of::<f64>() {
+            return Err(Error::argument(format!(
+                "{count} values cannot hold {bins} bins of floe sizes"
+            )));
+        }
+        if bounds.is_null() {
+            return SizeBins::icepack(bins);
+        }
+        pointers::check(bounds, "bounds")?;
+        // SAFETY: checked, and by the contract it has one more than the bins.
+        SizeBins::new(unsafe { std::slice::from_raw_parts(bounds, bins + 1) }.to_vec())
+    };
+    // SAFETY: by the contract, and the array has been checked.
+    unsafe {
+        with_model(model, |model| {
+            let bins = model.ranks().agree(check())?;
+            model.get_floe_sizes(&bins, std::slice::from_raw_parts_mut(values, count))
+        })
+    }
 }

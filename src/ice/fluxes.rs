@@ -114,7 +114,7 @@ fn project_on_host(
     sums
 }
 
-fn enter_driven(fluxes: &mut Fluxes, sums: &CellMap<Driven>) {
+pub fn enter_driven(fluxes: &mut Fluxes, sums: &CellMap<Driven>) {
     fluxes.cells.merge(sums, |had, more| Flux { driven: had.driven.plus(more), ..had });
 }
 

@@ -197,6 +197,7 @@ impl Forcing {
             .iter()
             .any(|&input| self.field(input).is_some())
             || case.is_hosted()
+            || case.heaves()
             || case.forcing.coriolis.is_some_and(|f| f != 0.0)
             || setup.mesh.is_geographic()
             || setup.is_slice()
@@ -286,6 +287,11 @@ impl Forcing {
         }
     }
 
+    /// What the fields give at the point of the sea that is nearest to one of the plane.
+    pub fn felt_at(&self, setup: &Setup, point: [f64; 2]) -> Felt {
+        self.felt(setup, &setup.mesh.stencil(setup.mesh.locate_nearest(point)))
+    }
+
     #[inline(always)]
     pub fn drive(&self, setup: &Setup, grain: &Grain, felt: &Felt, load: Load) -> Drive {
         let (drag, body, mass) = (&setup.case.drag, &grain.body, grain.tag.mass);
@@ -323,13 +329,7 @@ impl Forcing {
             displaced: mass * drag.water_density / density,
             load: snow,
             ground: grain.tag.cover * load.ground,
+            wide: None,
         }
-    }
-
-    /// In s; infinite without waves.
-    pub fn shortest_period(&self, setup: &Setup) -> f64 {
-        let components = setup.case.waves.iter().flat_map(|waves| &waves.components);
-        let periods = self.waves.iter().map(|waves| waves.periods[0]);
-        components.map(|wave| wave.period.seconds()).chain(periods).fold(f64::INFINITY, f64::min)
     }
 }

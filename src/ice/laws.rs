@@ -63,6 +63,7 @@ pub fn rules(case: &Case, curvature: f64, scale: &Scale, forgives: bool) -> Rule
     let waves = case.waves.as_ref();
     let swell = waves.map_or_else(Swell::default, |waves| Swell {
         tilt: waves.tilt,
+        heave: waves.heave,
         current: waves.current,
         ramp: waves.ramp.seconds(),
     });
@@ -317,7 +318,7 @@ fn strengths(table: &Bonds) -> [f64; 3] {
 }
 
 /// The bond between two kinds of disks, if they bond.
-fn beam(case: &Case, kinds: [u16; 2], scale: &Scale, tilts: bool) -> Option<Beam> {
+pub fn beam(case: &Case, kinds: [u16; 2], scale: &Scale, tilts: bool) -> Option<Beam> {
     let table = bonds(case, kinds)?;
     let [tensile_strength, compressive_strength, shear_strength] = strengths(&table);
     Some(Beam {
@@ -338,5 +339,7 @@ fn beam(case: &Case, kinds: [u16; 2], scale: &Scale, tilts: bool) -> Option<Beam
         relaxation_rate: table.relaxation_time.map_or(0.0, |time| time.seconds().recip()),
         on_touch: table.refreeze_on_touch.unwrap_or(false),
         tilts,
+        heaves: case.heaves(),
+        spans: scale.has_outlines,
     })
 }

@@ -107,7 +107,11 @@ pub fn kinetic_energy(grain: &Grain, gyration: f64) -> f64 {
     let (body, [_, _, rate_x, rate_y]) = (&grain.body, grain.tilt);
     let squares = body.u * body.u + body.v * body.v + gyration * (body.spin * body.radius).powi(2);
     let tilting = tilt_inertia(grain.disk()) * (rate_x * rate_x + rate_y * rate_y);
-    if body.is_free() { 0.5 * (grain.tag.mass * squares + tilting) } else { 0.0 }
+    if body.is_free() {
+        0.5 * (grain.tag.mass * (squares + grain.heave[1].powi(2)) + tilting)
+    } else {
+        0.0
+    }
 }
 
 /// Removes the grains in some slots, and returns their volume and momentum over all ranks.

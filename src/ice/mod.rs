@@ -2,6 +2,7 @@
 //!
 //! It knows nothing of hosts, layouts, files or the names of fields.
 
+mod attenuation;
 mod birth;
 pub mod fluxes;
 mod forcing;
@@ -13,6 +14,7 @@ mod loads;
 mod merge;
 mod new_disks;
 pub mod new_ice;
+pub mod outlines;
 pub mod pack;
 pub mod parcels;
 pub mod reach;
@@ -20,6 +22,7 @@ pub mod seed;
 mod setup;
 mod step;
 pub mod waves;
+pub mod wide;
 
 #[cfg(feature = "cli")]
 pub use forcing::coriolis;

@@ -1,10 +1,11 @@
 //! The grains of a model, and what they have in the cells.
 
 use std::f64::consts::PI;
-use std::sync::MutexGuard;
+use std::sync::{Arc, MutexGuard};
 
 use rayon::prelude::*;
 
+use super::outlines::Parent;
 use super::parcels::{SPACING, Size};
 use super::seed::Radii;
 use super::{Setup, laws};
@@ -23,6 +24,8 @@ pub struct Scale {
     pub largest_radius: f64,
     /// Whether grains stand for the gaps around them too, and so are spread over the grid.
     pub spreads: bool,
+    /// Whether any fill the outlines of floes.
+    pub has_outlines: bool,
     /// Their size, if they are parcels and not disks.
     pub parcels: Option<Size>,
     /// The spread of their radii, if they were seeded.
@@ -73,6 +76,8 @@ pub struct Pack {
     /// Whether the cells hold the ice, and the grains only move it.
     pub is_hosted: bool,
     pub next_id: u64,
+    /// The outlines that grains were made to fill, in the order of their ids.
+    pub parents: Vec<Arc<Parent>>,
     pub cached_shares: CachedShares,
 }
 
@@ -89,6 +94,7 @@ impl Pack {
             is_due: false,
             is_hosted: false,
             next_id: 0,
+            parents: Vec::new(),
             cached_shares: CachedShares::default(),
         }
     }
@@ -106,6 +112,13 @@ impl Pack {
             self.engine.widen(laws::rules(&setup.case, setup.mesh.curvature(), &self.scale, true));
         }
         self.engine.begin(Role::Contact, chosen);
+    }
+
+    /// Turns floes at their real size by their present spins, for so many seconds.
+    pub fn turn(&mut self, seconds: f64) {
+        if !self.scale.spreads {
+            self.engine.turn(seconds);
+        }
     }
 
     /// How many grains all ranks have.
@@ -171,7 +184,9 @@ impl Pack {
             false => Footprint::Disk { radius },
         };
         // A host's cells hold their own ice, and need no evening.
-        let evens = self.scale.spreads && !self.is_hosted && !self.is_strained(setup);
+        let evens = (self.scale.spreads || self.scale.has_outlines)
+            && !self.is_hosted
+            && !self.is_strained(setup);
         let evening = Evening { tiles: self.has_parcels(), area: setup.statistics.area };
         self.cached_shares.get((&setup.mesh, &self.engine), footprint, evens.then_some(evening))
     }

@@ -151,7 +151,7 @@ impl Setup {
 
     /// A grain with this area of ice. It is free if the body has any inverse mass.
     pub fn grain(&self, body: Body, tag: Tag, area: f64) -> Grain {
-        let mut grain = Grain { body, tag, tilt: [0.0; 4] };
+        let mut grain = Grain { body, tag, ..Grain::default() };
         self.fill(&mut grain, area, area * body.thickness);
         grain
     }

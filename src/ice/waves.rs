@@ -6,12 +6,15 @@
 use std::f64::consts::{SQRT_2, TAU};
 
 use super::Setup;
+use super::attenuation::Cover;
 use super::forcing::{Forcing, heading};
 use crate::config::Input;
 use crate::config::forcing::WaveComponent;
-use crate::dem::drive::Trains;
+use crate::dem::swell::Trains;
+use crate::dem::{Grain, Unit};
 use crate::ice::pack::Pack;
 use crate::mesh::{CellMap, Place};
+use crate::physics::GRAVITY;
 use crate::physics::wave::{Blend, Wave};
 use crate::{Error, Result};
 
@@ -119,9 +122,44 @@ fn blend(setup: &Setup, place: Place, point: [f64; 2], of: impl Fn(usize) -> Wav
     Blend::new(mesh.stencil(place).map(local), setup.statistics.width)
 }
 
+impl Forcing {
+    /// The shortest and the longest period of any waves, in s.
+    pub fn periods(&self, setup: &Setup) -> Option<[f64; 2]> {
+        let components = setup.case.waves.iter().flat_map(|waves| &waves.components);
+        let all = components
+            .map(|wave| [wave.period.seconds(); 2])
+            .chain(self.waves.iter().map(|waves| waves.periods));
+        all.reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])]).filter(|it| it[0] <= it[1])
+    }
+
+    /// Those periods, unless even the longest waves are shorter than the smallest grain's radius.
+    pub fn felt_periods(&self, setup: &Setup, radius: f64) -> Option<[f64; 2]> {
+        self.periods(setup).filter(|[_, longest]| radius < GRAVITY * longest * longest / TAU)
+    }
+}
+
+/// Shares each grain's ice among its bonds, so that a row or any even lattice bends as that ice would.
+fn set_sections(pack: &mut Pack, setup: &Setup) {
+    let bonds = pack.engine.sum_interactions([Unit::Count], |link| [link.response.bonded]);
+    let section = |(grain, [bonds]): (Grain, [f64; 1])| [setup.area(&grain) * 4.0 / bonds.max(4.0)];
+    pack.engine.set_sections(pack.engine.grains().zip(bonds).map(section).collect());
+}
+
 /// Gives each grain the waves of the case, and those of the fields.
 pub fn sample_waves(pack: &mut Pack, sea: &mut Sea, setup: &Setup, forcing: &Forcing) {
     let Some(table) = &setup.case.waves else { return };
+    let [inverse] = setup.ranks.max([pack
+        .engine
+        .grains()
+        .map(|it| it.body.radius.recip())
+        .fold(0.0, f64::max)]);
+    if forcing.periods(setup).is_some() && forcing.felt_periods(setup, inverse.recip()).is_none() {
+        return pack.engine.calm();
+    }
+    if table.heave && setup.case.bonds.is_some() {
+        set_sections(pack, setup);
+    }
+    let cover = Cover::new(pack, setup);
     let component = |wave: &WaveComponent| Wave {
         amplitude: wave.amplitude,
         frequency: TAU / wave.period.seconds(),
@@ -161,6 +199,10 @@ pub fn sample_waves(pack: &mut Pack, sea: &mut Sea, setup: &Setup, forcing: &For
                 _ => Wave::CALM,
             };
             blends.push(blend(setup, place, point, of_cell));
+        }
+        if let Some(cover) = &cover {
+            cover.damp(point, &mut waves);
+            blends.iter_mut().for_each(|blend| cover.damp(point, &mut blend.waves));
         }
         let densities = [setup.density(&grain), setup.case.drag.water_density];
         pack.engine.set_waves(slot, &waves, &blends, densities);

@@ -6,6 +6,7 @@ pub mod floes;
 #[cfg(feature = "netcdf")]
 pub mod forcing;
 mod globs;
+pub mod outlines;
 mod table;
 #[cfg(test)]
 mod tests;

@@ -15,6 +15,7 @@ pub mod gradient;
 pub mod locate;
 pub mod mask;
 pub mod plane;
+pub mod shape;
 pub mod sides;
 mod spatial_index;
 mod statistics;

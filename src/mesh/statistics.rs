@@ -11,6 +11,8 @@ pub struct Statistics {
     /// The medians of a cell's shorter side, and of the side of a square of its area, in m.
     pub width: f64,
     pub side: f64,
+    /// The shortest side of any, in m.
+    pub narrowest: f64,
     /// A hash of which cells are sea. Restart files hold it.
     pub code: u64,
 }
@@ -48,6 +50,10 @@ impl Statistics {
             area: ranks.sum(mesh.sea().map(|cell| [mesh.cell_area(cell)]))[0],
             width: median(&|cell| mesh.cell_size(cell).into_iter().fold(f64::INFINITY, f64::min)),
             side: median(&|cell| mesh.cell_area(cell).sqrt()),
+            narrowest: -ranks.max([mesh
+                .sea()
+                .flat_map(|cell| mesh.cell_size(cell))
+                .fold(f64::NEG_INFINITY, |most, it| most.max(-it))])[0],
             code: (high as u64) << 32 | low as u64,
         }
     }

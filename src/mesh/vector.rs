@@ -63,3 +63,8 @@ pub fn left(a: [f64; 2]) -> [f64; 2] {
 pub fn cross3(a: [f64; 3], b: [f64; 3]) -> [f64; 3] {
     [a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]]
 }
+
+/// Anticlockwise, by an angle in radians.
+pub fn turned(vector: [f64; 2], angle: f64) -> [f64; 2] {
+    along(scaled(vector, angle.cos()), angle.sin(), left(vector))
+}

@@ -34,7 +34,7 @@ impl Model {
         let (setup, forcing, radius) = (&*setup, &*forcing, state.pack.scale.mean_radius);
         let drag = &setup.case.drag;
         Ok((&setup.mesh, move |point @ [x, y]: [f64; 2]| {
-            let felt = forcing.felt(setup, &setup.mesh.stencil(setup.mesh.locate_nearest(point)));
+            let felt = forcing.felt_at(setup, point);
             let mut velocity = [0.0; 2];
             // A wind that is taken relative to the ice settles in a few rounds.
             for _ in 0..if drag.relative_wind { 6 } else { 1 } {

@@ -279,7 +279,7 @@ impl Model {
         self.inputs.is_steady(input)
     }
 
-    fn cells(
+    pub(super) fn cells(
         &mut self,
         (field, output): (&Field, Output),
         declaration: Declaration,
@@ -287,6 +287,9 @@ impl Model {
         if output == Output::CellArea {
             // A host may ask for this before it has given the ice.
             return Ok(cell_areas(&self.setup));
+        }
+        if output == Output::FloeDiameter && self.work(|_, state, _| state.pack.scale.spreads)? {
+            self.notes.inform(format!("floe_diameter: {}", super::floes::TOO_LARGE));
         }
         let is_given = output == Output::Strength && self.inputs.is_held(Input::Strength);
         if let Some(given) =

@@ -32,6 +32,8 @@ pub struct GrainState {
     pub area: f64,
     /// Its slope along the plane's x and y.
     pub tilt: [f64; 2],
+    /// How far waves have raised it, in m.
+    pub heave: f64,
     /// The lowest id among the grains that it is bonded with.
     pub floe: u64,
     /// Whether its motion is prescribed.
@@ -59,7 +61,8 @@ columns! {
         thickness: f64,
         area: f64,
         tilt: [f64; 2],
-        floe: f64,
+heave: f64,
+floe: f64,
         fixed: f64,
         kind: f64,
 concentration: f64,
@@ -89,6 +92,7 @@ impl Sent {
             thickness: body.thickness,
             area: setup.area(grain),
             tilt: [grain.tilt[0], grain.tilt[1]],
+            heave: grain.heave[0],
             floe: floe as f64,
             fixed: f64::from(!body.is_free()),
             kind: f64::from(grain.tag.kind),
@@ -108,6 +112,7 @@ impl Sent {
             thickness: self.thickness,
             area: self.area,
             tilt: self.tilt,
+            heave: self.heave,
             floe: self.floe as u64,
             fixed: self.fixed > 0.0,
             kind: self.kind as u16,

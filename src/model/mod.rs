@@ -4,7 +4,9 @@ mod buoys;
 mod carry;
 #[cfg(feature = "cli")]
 mod drift;
+mod edit;
 mod exchange;
+mod floes;
 mod grains;
 mod hosted;
 mod outlook;
@@ -19,6 +21,8 @@ mod restart_buoys;
 mod restart_host;
 #[cfg(feature = "netcdf")]
 mod restart_land;
+#[cfg(feature = "netcdf")]
+mod restart_outlines;
 mod snapshot;
 #[cfg(all(test, feature = "netcdf"))]
 mod tests;
@@ -32,7 +36,9 @@ use std::sync::atomic::AtomicBool;
 pub use buoys::BuoyState;
 #[cfg(feature = "cli")]
 pub(crate) use drift::Ambient;
+pub use edit::Push;
 pub use exchange::Declaration;
+pub use floes::Bond;
 #[cfg(feature = "cli")]
 pub(crate) use grains::CRACK_DIRECTIONS;
 pub use grains::GrainState;
@@ -353,6 +359,7 @@ impl Model {
         }
         warnings::of_forcing(setup, forcing, notes);
         warnings::of_freezing(setup, state, forcing, notes);
+        warnings::of_waves(setup, state, forcing, notes);
         advanced
     }
 

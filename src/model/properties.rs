@@ -47,4 +47,5 @@ pub static PROPERTIES: &[Property] = &[
     property("latitude", "degrees_north", "latitude", |grain| grain.coordinates[1]),
     property("concentration", "1", "share of the parcel that is ice", |grain| grain.concentration),
     property("cracks", "1", "a bit for each of 32 directions with a broken joint", |grain| grain.cracks.into()),
+    property("heave", "m", "rise of the grain on the waves", |grain| grain.heave),
 ];

@@ -6,7 +6,7 @@ use std::collections::HashSet;
 use std::path::Path;
 use std::sync::Arc;
 
-use super::{Model, restart_buoys, restart_host, restart_land, upgrade};
+use super::{Model, restart_buoys, restart_host, restart_land, restart_outlines, upgrade};
 use crate::config::Input;
 use crate::config::domain::Coast;
 use crate::config::fields::{FIELDS, Field};
@@ -137,9 +137,10 @@ impl Model {
             (restart_land::TABLE, [if restart_land::is_needed(mesh) { mesh.len() } else { 0 }, 2]),
         ];
         shapes.extend(others.map(|(name, shape)| (name.to_owned(), shape)));
-        let buoys = restart_buoys::tables(&self.buoys, self.time());
+        let mut whole = Vec::from(restart_buoys::tables(&self.buoys, self.time()));
+        whole.push(restart_outlines::table(&state.pack.parents));
         shapes.extend(
-            buoys.iter().map(|(name, columns, values)| {
+            whole.iter().map(|(name, columns, values)| {
                 (name.to_string(), [values.len() / columns, *columns])
             }),
         );
@@ -154,6 +155,7 @@ impl Model {
             ("calendar", clock.calendar.name().to_owned()),
             ("case", setup.case.text()),
             restart_buoys::names(&self.buoys),
+            restart_outlines::names(&state.pack.parents),
         ];
         let created = (ranks.index() == 0).then(|| Writer::create(path.as_ref(), &texts, &shapes));
         let mut writer = ranks.agree(created.transpose())?;
@@ -213,7 +215,7 @@ impl Model {
             ("holders", state.fluxes.holders.as_flattened()),
         ];
         let mut small =
-            small.into_iter().chain(buoys.iter().map(|(name, _, values)| (*name, &values[..])));
+            small.into_iter().chain(whole.iter().map(|(name, _, values)| (*name, &values[..])));
         let written = small.try_for_each(|(name, values)| put(name, values));
         ranks.agree(written.and_then(|()| writer.map_or(Ok(()), Writer::finish)))
     }
@@ -338,7 +340,9 @@ fn read_state(setup: &Setup, file: &Reader) -> Result<(Ice, f64, Cell, Vec<Recor
         cell @ ..,
     ] = header;
     let radii = Radii::of(setup).fitted([mean_radius, smallest_radius, largest_radius]);
+    let parents = restart_outlines::read(file)?;
     let scale = Scale {
+        has_outlines: !parents.is_empty(),
         mean_radius,
         smallest_radius,
         largest_radius,
@@ -356,7 +360,7 @@ fn read_state(setup: &Setup, file: &Reader) -> Result<(Ice, f64, Cell, Vec<Recor
     let mut state = Ice::from(Pack::new(setup, scale, forgives > 0.0, coast));
     (state.pack.next_id, state.steps, state.work, state.fluxes.seconds) =
         (next_id as u64, steps as u64, work, seconds);
-    state.pack.is_due = is_due > 0.0;
+    (state.pack.is_due, state.pack.parents) = (is_due > 0.0, parents);
     state.ledger = Ledger::read(file.whole("ledger")?).ok_or_else(|| odd("ledger"))?;
     state.host = restart_host::read(setup, file)?;
     state.pack.is_hosted = state.host.is_some();
@@ -376,9 +380,9 @@ fn read_state(setup: &Setup, file: &Reader) -> Result<(Ice, f64, Cell, Vec<Recor
     state.sea = Sea { now: waves.next(), before: waves.next(), fade: fade.unwrap_or_default() };
 
     let ([count, numbers], ranks) = (file.shape("grains"), &setup.ranks);
-    // Before version 3 a grain had no sea.
+    // Earlier files lack the last columns, from the sea on.
     let numbers = if count == 0 { Grain::NUMBERS } else { numbers };
-    if numbers != Grain::NUMBERS - usize::from(file.version < 3 && count > 0) {
+    if !(18..=Grain::NUMBERS).contains(&numbers) {
         return Err(odd("grains"));
     }
     let grain = |row: &[f64]| Grain::from_numbers(&padded::<{ Grain::NUMBERS }>(row));

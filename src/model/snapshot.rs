@@ -99,7 +99,11 @@ impl Setup {
             ),
             format!("bonds: {}", case.bonds.is_some()),
             format!("bonds between kinds: {bonded:?}"),
-            format!("tilt: {}", case.waves.as_ref().is_some_and(|waves| waves.tilt)),
+            format!(
+                "tilt: {}{}",
+                case.waves.as_ref().is_some_and(|waves| waves.tilt),
+                if case.heaves() { ", with heave" } else { "" }
+            ),
             format!("ice densities: {:?}", self.densities),
             format!("walls and groups: {} and {}", case.walls.len(), case.groups.len()),
         ];

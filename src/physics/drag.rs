@@ -92,6 +92,9 @@ pub struct Afloat<R> {
     pub coriolis: R,
     /// The most force that the seabed gives, in N, if any grain may be aground.
     pub ground: Option<R>,
+    /// If any grain is wider than its cell: the square of the speed that uneven water adds to this
+    /// one's, and 1 if its own spin counts too.
+    pub stirring: Option<[R; 2]>,
 }
 
 /// What one kick does to a grain afloat.
@@ -103,6 +106,8 @@ pub struct Kick<R> {
     pub spin: R,
     /// Impulse from the water, in N s.
     pub drag: [R; 2],
+    /// Angular impulse from the water, in N m s.
+    pub water_spin: R,
     /// Impulse from the Coriolis force, in N s.
     pub coriolis: [R; 2],
     /// Impulse from the seabed, in N s.
@@ -128,9 +133,15 @@ pub fn kick<R: Real>(
 ) -> Kick<R> {
     let [u, v] = grain.velocity;
     let flow = [grain.water[0] - u, grain.water[1] - v];
-    let speed_squared =
-        (flow[0] * flow[0] + flow[1] * flow[1]).max(R::of(grain.least_speed * grain.least_speed));
-    let linear = grain.drag * speed_squared.sqrt();
+    let (lead, square) = (grain.spin - grain.water_spin, grain.radius * grain.radius);
+    let (mut speed_squared, least) =
+        (flow[0] * flow[0] + flow[1] * flow[1], R::of(grain.least_speed * grain.least_speed));
+    let mut stirred = speed_squared.max(least);
+    if let Some([uneven, spins]) = grain.stirring {
+        speed_squared = speed_squared + uneven;
+        stirred = speed_squared.max(least) + lead * lead * square * spins;
+    }
+    let (speed_squared, linear) = (speed_squared.max(least), grain.drag * stirred.sqrt());
     let sine = R::select(R::zero().above(grain.coriolis), R::of(-turning[1]), R::of(turning[1]));
     let drag = [
         linear * (flow[0] * turning[0] - flow[1] * sine),
@@ -158,8 +169,6 @@ pub fn kick<R: Real>(
         (impulse[1] * inertia - impulse[0] * half) * scale,
     ];
 
-    let lead = grain.spin - grain.water_spin;
-    let square = grain.radius * grain.radius;
     let resistance = spin_resistance(speed_squared, lead * lead * square) * grain.drag * square;
     let (mut twist, mut moment) =
         (torque - resistance * lead, grain.mass * square * grain.gyration + resistance * dt);
@@ -172,6 +181,7 @@ pub fn kick<R: Real>(
     Kick {
         velocity: change,
         spin: spin.when(free),
+        water_spin: -(resistance * (lead + spin.when(free)) * dt),
         drag: [drag[0] * dt - added * change[0], drag[1] * dt - added * change[1]],
         coriolis: [rotation * (v + change[1] * 0.5), -rotation * (u + change[0] * 0.5)],
         seabed,
@@ -185,4 +195,21 @@ pub fn kick<R: Real>(
 #[inline(always)]
 pub fn spin_resistance<R: Real>(speed_squared: R, rim_squared: R) -> R {
     (speed_squared * 0.5625 + rim_squared * 0.16).sqrt()
+}
+
+/// The speeds of a wide grain through the water, as it drifts and at its rim, at which [`kick`]
+/// gives it some force and some torque over its radius. Both are over its drag, and `uneven` is its
+/// stirring.
+pub fn speeds_for([force, torque]: [f64; 2], uneven: f64, least_speed: f64) -> [f64; 2] {
+    let mut speeds = [force.sqrt(), torque.sqrt()];
+    for _ in 0..40 {
+        let [drift, rim] = speeds.map(|it| it * it);
+        let squared = Real::max(drift + uneven, least_speed * least_speed);
+        let resistances = [(squared + rim).sqrt(), spin_resistance(squared, rim)];
+        // The geometric mean with the last guess, since the bare one would swing.
+        speeds = [0, 1].map(|k| {
+            (speeds[k] * [force, torque][k] / Real::max(resistances[k], f64::MIN_POSITIVE)).sqrt()
+        });
+    }
+    speeds
 }

@@ -65,6 +65,7 @@ impl Ridging for FrictionRidging {
             moment: whole.moment.when(intact),
             bend: whole.bend.when(intact),
             twist: whole.twist.when(intact),
+            lift: R::zero(),
             excess: R::zero(),
             relief: R::zero(),
             rafted: area,

@@ -28,6 +28,10 @@ pub struct Pair<R> {
     pub bending: R,
     /// Likewise for the rate of tilt along the tangent, in 1/s.
     pub twisting: R,
+    /// Upward speed of the second rim past the first, in m/s.
+    pub rising: R,
+    /// If grains heave, the area of ice that a bond between them bends for, in m².
+    pub section: R,
     /// Radius of curvature of each rim, in m.
     pub radius: [R; 2],
     /// Length of ice that deforms on each side, in m. A wall mirrors its grain.
@@ -90,6 +94,8 @@ pub struct Response<R> {
     pub bend: R,
     /// Moment that raises the tilt along the tangent, in N m.
     pub twist: R,
+    /// Upward, in N.
+    pub lift: R,
     /// Overlap beyond what the ice can bear, in m.
     pub excess: R,
     /// The elastic energy that is lost for each metre by which a grain shrinks, in N.
@@ -126,6 +132,7 @@ impl<R: Real> Response<R> {
             moment: zero,
             bend: zero,
             twist: zero,
+            lift: zero,
             excess: zero,
             relief: zero,
             rafted: zero,
@@ -237,6 +244,11 @@ pub trait Law: Forces {
 
     /// Fills the memory of a pair that starts out close together, free of stress.
     fn begin(&self, pair: &Pair<f64>, memory: &mut [f64; MOST_SLOTS]);
+
+    /// As [`Law::begin`], for a pair that is to be bonded however far apart it lies.
+    fn span(&self, pair: &Pair<f64>, memory: &mut [f64; MOST_SLOTS]) {
+        self.begin(pair, memory);
+    }
 
     /// The widest gap across which [`Law::begin`] acts, in m.
     fn gap(&self) -> f64;

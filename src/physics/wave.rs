@@ -48,6 +48,19 @@ impl Wave {
     pub fn current(&self, radius: f64) -> f64 {
         self.slope(radius) * self.frequency / self.wavenumber()
     }
+
+    /// The amplitudes of the height and of the slope of the plane that fits the surface best over a
+    /// disk.
+    pub fn over_disk(&self, radius: f64) -> [f64; 2] {
+        let x = self.wavenumber() * radius;
+        [2.0 * libm::j1(x) / x, 8.0 * libm::jn(2, x) / (x * radius)].map(|it| self.amplitude * it)
+    }
+
+    /// The rate at which its energy falls in ice, in 1/m (Meylan, Bennetts and Kohout, 2014).
+    pub fn attenuation(&self) -> f64 {
+        let square = (self.frequency / TAU).powi(2);
+        square * (2.12e-3 + 4.59e-2 * square)
+    }
 }
 
 /// One wave gives way to the next over about this many radians of phase, or a cell if that is less.
@@ -121,6 +134,15 @@ impl Blend {
 /// The moment of buoyancy for each unit of slope against the surface, in N m (Eq. 34).
 pub fn righting_stiffness(radius: f64, ice_density: f64, water_density: f64) -> f64 {
     PI / 8.0 * (ice_density + water_density) * GRAVITY * radius.powi(4)
+}
+
+/// The share of a slow wave's slope that is followed by a bonded row of disks that do not heave,
+/// and by a floating beam. `rigidity` is E h³/12, and the densities are those of ice and water.
+pub fn followed(rigidity: f64, radius: f64, period: f64, [ice, water]: [f64; 2]) -> [f64; 2] {
+    let k = (TAU / period).powi(2) / GRAVITY;
+    let bonds =
+        4.0 * rigidity * (k * radius).sin().powi(2) / righting_stiffness(radius, ice, water);
+    [bonds, rigidity * k.powi(4) / (water * GRAVITY)].map(|it| (1.0 + it).recip())
 }
 
 /// The moment of inertia of a disk about a diameter, in kg m² (Eq. 9).

@@ -185,3 +185,30 @@ fn the_mesh_of_a_file_has_the_same_bits() {
     let budget = compare(&super::meshes::polar("nodes"), &[], 7200.0, [(3, "1"), (2, "1")]);
     assert!(budget("grown_volume") > 0.0);
 }
+
+#[test]
+fn outlines_on_an_eddy_and_a_sheet_that_heaves_have_the_same_bits() {
+    let folder = Folder::of_example("eddy");
+    assert!(
+        compare(
+            &folder,
+            &["output.every=600", "bonds.tensile_strength=5"],
+            1200.0,
+            [(3, "1"), (2, "1")]
+        )("broken_bonds")
+            > 0.0
+    );
+    let [serial, divided] = ["serial", "3x1"]
+        .map(|out| std::fs::read(folder.path(out).join("outlines.geojson")).unwrap());
+    assert!(serial == divided);
+    let sheet = [
+        "ice.blocks=[{position=[100.0, 2.0], columns=60, rows=4, lattice='hexagonal', radius=4.0}]",
+        "waves.ramp=2",
+        "output.every=2",
+    ];
+    assert!(
+        compare(&Folder::of_example("wave-band"), &sheet, 4.0, [(3, "1"), (2, "1")])(
+            "broken_bonds"
+        ) > 0.0
+    );
+}

@@ -117,6 +117,12 @@ program strict
   call ice%get_grains("area", area)
   call ice%get_grains("thickness", thickness)
   call holds(abs(sum(area*thickness)/ice%budget("volume") - 1) < 1e-12_dp, "the grains' volume")
+  out(:, :, 13:) = 0
+  call ice%get_floe_sizes(out(:, :, 13:))
+  call ice%get("concentration", one)
+  call holds(all(abs(sum(out(:, :, 13:), 3) - one) < 1e-12_dp .or. .not. sea), "Icepack's sizes")
+  call ice%get_floe_sizes(out(:, :, :2), [0.0_dp, 1.0_dp, 2.0_dp])
+  call holds(all(abs(out(:, :, 2) - one) < 1e-3_dp .or. .not. sea), "the last bin of floe sizes")
   call ice%budgets(totals)
   call holds(totals(1)%name//totals(1)%units == "times" .and. totals(1)%value == 600, "budgets")
   call floelink_fields(fields)

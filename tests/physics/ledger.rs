@@ -4,19 +4,6 @@ use floelink::Model;
 
 use crate::scene::*;
 
-const WORK: [&str; 5] = ["wind_work", "current_work", "gravity_work", "wave_work", "boundary_work"];
-const LOSSES: [&str; 5] =
-    ["drag_loss", "friction_loss", "damping_loss", "ridging_loss", "fracture_loss"];
-
-/// The energy that is not accounted for, as a share of all that the ice had and was given.
-fn imbalance(model: &mut Model) -> f64 {
-    let sources = [&WORK[..], &["initial_energy", "carried_energy"]].concat();
-    let given: Vec<f64> = sources.iter().map(|name| model.total(name)).collect();
-    let lost: f64 = LOSSES.iter().map(|name| model.total(name)).sum();
-    let gains: f64 = given.iter().map(|work| work.max(0.0)).sum();
-    ((given.iter().sum::<f64>() - lost - model.energy()) / gains).abs()
-}
-
 /// Checks the ledger at the step that the model chooses and at a quarter of it.
 fn closes(what: &str, usual: f64, run: impl Fn(&str) -> Model) -> Result<(), String> {
     let [coarse, fine] = [usual, usual / 4.0]
@@ -74,6 +61,25 @@ fn it_closes_for_every_law_under_wind_current_and_waves() {
         "drag={water_skin=0.02, turning_angle=20.0}",
         "waves={ramp=5.0, components=[{amplitude=0.3, period=7.0, direction=40.0}]}",
     ]);
+}
+
+#[test]
+fn it_closes_for_a_sheet_that_heaves_and_breaks() {
+    let run = |step: &str| {
+        let mut model = scene(
+            &[],
+            &[
+                step,
+                "ice.blocks=[{position=[-80.0, 0.0], columns=30, rows=4, lattice='hexagonal', radius=3.0, thickness=1.0}]",
+                "bonds={young_modulus=1e9, tensile_strength=4e5}",
+                "drag.water_skin=0.005",
+                "waves={heave=true, ramp=10.0, components=[{amplitude=0.4, period=7.0, direction=20.0}]}",
+            ],
+        );
+        assert!(model.run(20.0).total("broken_bonds") > 0.0 && lost_momentum(&mut model) < 1e-9);
+        model
+    };
+    closes("heave", 0.3, run).unwrap();
 }
 
 #[test]

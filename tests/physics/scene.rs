@@ -190,3 +190,39 @@ pub fn seeded(cases: u32) -> Config {
         ..Config::default()
     }
 }
+
+const WORK: [&str; 5] = ["wind_work", "current_work", "gravity_work", "wave_work", "boundary_work"];
+
+const LOSSES: [&str; 5] =
+    ["drag_loss", "friction_loss", "damping_loss", "ridging_loss", "fracture_loss"];
+
+/// The energy that is not accounted for, as a share of all that the ice had and was given.
+pub fn imbalance(model: &mut Model) -> f64 {
+    let sources = [&WORK[..], &["initial_energy", "carried_energy"]].concat();
+    let given: Vec<f64> = sources.iter().map(|name| model.total(name)).collect();
+    let lost: f64 = LOSSES.iter().map(|name| model.total(name)).sum();
+    let gains: f64 = given.iter().map(|work| work.max(0.0)).sum();
+    ((given.iter().sum::<f64>() - lost - model.energy()) / gains).abs()
+}
+
+/// The momentum that is not accounted for, as a share of the largest term.
+pub fn lost_momentum(model: &mut Model) -> f64 {
+    let names = ["air", "ocean", "coriolis", "tilt", "coast", "wall", "held"]
+        .map(|it| format!("{it}_impulse"));
+    let of_axis = |axis: &str| {
+        let all = names.iter().map(String::as_str).chain(["initial_momentum", "carried_momentum"]);
+        let terms: Vec<f64> = all.map(|name| model.total(&format!("{name}_{axis}"))).collect();
+        let largest = terms.iter().fold(1.0, |most, it| it.abs().max(most));
+        (terms.iter().sum::<f64>() - model.total(&format!("momentum_{axis}"))).abs() / largest
+    };
+    ["x", "y"].map(of_axis).into_iter().fold(0.0, f64::max)
+}
+
+/// Sets a vector field, from the place of each cell.
+pub fn set_vectors(model: &mut Model, name: &str, at: impl Fn(f64, f64) -> [f64; 2]) {
+    let [xs, ys] = model.centres();
+    for (k, axis) in ["x", "y"].into_iter().enumerate() {
+        let values: Vec<f64> = xs.iter().zip(&ys).map(|(&x, &y)| at(x, y)[k]).collect();
+        model.set(&format!("{name}_{axis}"), &values).unwrap();
+    }
+}

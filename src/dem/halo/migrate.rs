@@ -244,7 +244,13 @@ impl Engine {
                 let sent: Vec<u32> = wanted.iter().map(|&id| slots[&(id as u64)]).collect();
                 let moving = |&slot: &u32| {
                     let grain = grains.get(slot as usize);
-                    grain.body.numbers().into_iter().chain(grain.tilt).take(grains.moving_numbers())
+                    grain
+                        .body
+                        .numbers()
+                        .into_iter()
+                        .chain(grain.tilt)
+                        .chain(grain.heave)
+                        .take(grains.moving_numbers())
                 };
                 let incoming = vec![0.0; received.len() * grains.moving_numbers()];
                 self.halo.messages.push(Message {

@@ -8,7 +8,7 @@
 mod migrate;
 mod partition;
 
-use super::grains::{Body, Quad};
+use super::grains::Body;
 use super::{Engine, Grain, Limits};
 use crate::parallel::ranks::Message;
 use crate::{Error, Result};
@@ -170,7 +170,9 @@ impl Engine {
             message.outgoing.clear();
             for slot in route.sent.iter().map(|&slot| slot as usize) {
                 message.outgoing.extend(grains.bodies[slot].numbers());
-                message.outgoing.extend(grains.tilts.iter().flat_map(|tilts| tilts[slot].0));
+                if let Some(tilts) = &grains.tilts {
+                    message.outgoing.extend(tilts[slot].tilt.iter().chain(&tilts[slot].heave[..2]));
+                }
             }
         }
         ranks.swap(&mut halo.messages);
@@ -187,7 +189,8 @@ impl Engine {
                 );
                 grains.bodies[slot] = body;
                 if let Some(tilts) = &mut grains.tilts {
-                    tilts[slot] = Quad(std::array::from_fn(|k| numbers[8 + k]));
+                    tilts[slot].tilt.copy_from_slice(&numbers[8..12]);
+                    tilts[slot].heave[..2].copy_from_slice(&numbers[12..]);
                 }
                 fastest = fastest.max(body.u * body.u + body.v * body.v);
             }

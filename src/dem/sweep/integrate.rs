@@ -3,8 +3,9 @@
 use std::ops::Range;
 
 use super::pairs::read_bodies;
+use super::waves::{Orbit, ride_waves, turn_phases};
 use super::{Findings, Slow, Sweep};
-use crate::dem::drive::{self, swell};
+use crate::dem::drive;
 use crate::dem::grains::{Body, Quad, map_scale};
 use crate::dem::lanes::{Lanes, Rows, Vectorised, prefetch};
 use crate::dem::table::BATCH;
@@ -13,7 +14,6 @@ use crate::physics::Memory;
 use crate::physics::buoyancy::{lift, submerged};
 use crate::physics::drag::{Afloat, kick};
 use crate::physics::thickening::shrunk;
-use crate::physics::wave::{Blend, sin_cos};
 
 /// How many grains ahead their forcing are asked for.
 const GRAINS_AHEAD: usize = 128;
@@ -24,7 +24,11 @@ impl Sweep<'_> {
         let whole = slots.end - slots.len() % BATCH;
         let (rules, arrays) = (self.rules, self.arrays);
         let work = Integration { sweep: self, slots: slots.start..whole, findings };
-        if rules.ledger || arrays.swell.rows > 0 || self.grounds {
+        if rules.ledger
+            || arrays.swell.rows > 0
+            || self.grounds
+            || (self.spans && self.tick.slow != Slow::Held)
+        {
             self.instructions.run(work.of::<ANY>());
         } else if arrays.drive.rows > 0 && self.tick.slow != Slow::Held {
             self.instructions.run(work.of::<DRIVEN>());
@@ -38,7 +42,7 @@ impl Sweep<'_> {
 }
 
 /// The usual steps are compiled apart, without the code that they do not need: no air and water to
-/// work out, no waves, seabed or ledger, or anything.
+/// work out, no waves, seabed, wide grains or ledger, or anything.
 const COASTING: u8 = 0;
 const DRIVEN: u8 = 1;
 const ANY: u8 = 2;
@@ -82,9 +86,9 @@ impl<const KIND: u8> Vectorised for OfKind<'_, KIND> {
             }
 
             let before = [body.u, body.v, body.spin];
-            let mut orbital = [V::zero(); 2];
+            let mut orbit = Orbit { current: [V::zero(); 2], surge: None };
             if waves {
-                orbital = ride_waves(sweep, first, &body, tally);
+                orbit = ride_waves(sweep, first, &body, tally);
             }
             let (mut loads, mut inverse_mass) = ([fx, fy, torque], body.inverse_mass);
             if driven && (ledger || tick.slow != Slow::Always) {
@@ -105,7 +109,7 @@ impl<const KIND: u8> Vectorised for OfKind<'_, KIND> {
                     accelerate(&mut body, vector(&rows, drive::HELD), tick.kick);
                 } else {
                     prefetch::<false>(soon, drive::MASS + 1);
-                    let more = (orbital, KIND == ANY && sweep.grounds);
+                    let more = (orbit, [KIND == ANY && sweep.grounds, KIND == ANY && sweep.spans]);
                     drift(sweep, first, &mut body, loads, more, ledger.then_some(tally));
                 }
             }
@@ -160,19 +164,19 @@ impl<const KIND: u8> Vectorised for OfKind<'_, KIND> {
 }
 
 #[inline(always)]
-fn enter<V: Lanes>(tally: &mut Tally, account: Account, joules: V) {
+pub(super) fn enter<V: Lanes>(tally: &mut Tally, account: Account, joules: V) {
     for lane in joules.spill() {
         tally.enter(account, lane);
     }
 }
 
 #[inline(always)]
-fn dot<V: Lanes>(a: [V; 2], b: [V; 2]) -> V {
+pub(super) fn dot<V: Lanes>(a: [V; 2], b: [V; 2]) -> V {
     a[0] * b[0] + a[1] * b[1]
 }
 
 #[inline(always)]
-fn vector<V: Lanes>(rows: &Rows, at: [usize; 2]) -> [V; 2] {
+pub(super) fn vector<V: Lanes>(rows: &Rows, at: [usize; 2]) -> [V; 2] {
     [rows.get(at[0]), rows.get(at[1])]
 }
 
@@ -183,14 +187,14 @@ fn accumulate<V: Lanes>(rows: &mut Rows, at: [usize; 2], terms: [V; 2]) {
     rows.set(at[1], sums[1] + terms[1]);
 }
 
-/// Kicks grains that air and water act on. `orbital` is the current of the waves.
+/// Kicks grains that air and water act on.
 #[inline(always)]
 fn drift<V: Lanes>(
     sweep: &Sweep,
     first: usize,
     body: &mut Body<V>,
-    [fx, fy, torque]: [V; 3],
-    (orbital, grounds): ([V; 2], bool),
+    [fx, fy, mut torque]: [V; 3],
+    (Orbit { current: orbital, surge }, [grounds, spans]): (Orbit<V>, [bool; 2]),
     ledger: Option<&mut Tally>,
 ) {
     let mut rows = unsafe { Rows::at(sweep.arrays.drive, first) };
@@ -214,7 +218,18 @@ fn drift<V: Lanes>(
         least_speed: sweep.rules.least_speed,
         coriolis: rows.get(drive::CORIOLIS),
         ground: if grounds { Some(rows.get(drive::GROUND)) } else { None },
+        stirring: if spans { Some(vector(&rows, drive::STIRRING)) } else { None },
     };
+    let (mut twisting, mut pressure) = (V::zero(), [V::zero(); 2]);
+    if spans {
+        twisting = rows.get(drive::AIR_TORQUE);
+        torque = torque + twisting;
+    }
+    if let Some([x, y]) = surge {
+        pressure = [afloat.mass * x, afloat.mass * y];
+        push = [push[0] + pressure[0], push[1] + pressure[1]];
+        accumulate(&mut rows, drive::SURGE_IMPULSE, [pressure[0] * dt, pressure[1] * dt]);
+    }
     if sweep.rules.vertical {
         let wet = submerged(body.y, body.radius);
         let upward = lift(afloat.mass, rows.get(drive::DISPLACED), wet);
@@ -229,6 +244,11 @@ fn drift<V: Lanes>(
         accumulate(&mut rows, drive::SEABED_IMPULSE, change.seabed);
     }
 
+    if spans {
+        let before: V = rows.get(drive::SPIN_IMPULSE);
+        rows.set(drive::SPIN_IMPULSE, before + change.water_spin);
+    }
+
     if let Some(tally) = ledger {
         let mean = [body.u + change.velocity[0] * 0.5, body.v + change.velocity[1] * 0.5];
         let wind = dot(vector(&rows, drive::AIR), mean) * dt;
@@ -236,8 +256,10 @@ fn drift<V: Lanes>(
             afloat.mass * body.radius * body.radius * change.spin * afloat.gyration - torque * dt;
         let supplied = dot(change.drag, afloat.water) + twist * afloat.water_spin;
         let received = dot(change.drag, mean) + twist * (body.spin + change.spin * 0.5);
-        enter(tally, Account::Wind, wind.when(free));
-        enter(tally, Account::Gravity, (dot(push, mean) * dt - wind).when(free));
+        let (waves, turned) = (dot(pressure, mean) * dt, (body.spin + change.spin * 0.5) * dt);
+        enter(tally, Account::Wind, (wind + twisting * turned).when(free));
+        enter(tally, Account::Waves, waves.when(free));
+        enter(tally, Account::Gravity, (dot(push, mean) * dt - wind - waves).when(free));
         enter(tally, Account::Current, supplied.when(free));
         enter(tally, Account::Friction, -dot(change.seabed, mean).when(free));
         enter(tally, Account::Drag, (supplied - received).when(free));
@@ -256,95 +278,6 @@ fn drift<V: Lanes>(
 #[inline(always)]
 fn accelerate<V: Lanes>(body: &mut Body<V>, [x, y]: [V; 2], seconds: f64) {
     (body.u, body.v) = (body.u + x * seconds, body.v + y * seconds);
-}
-
-/// The slope and the current of all waves under some grains.
-#[inline(always)]
-fn surface<V: Lanes>(sweep: &Sweep, rows: &Rows) -> [[V; 2]; 2] {
-    let count = (sweep.arrays.swell.rows - swell::FIRST_WAVE) / swell::PER_WAVE;
-    let (mut all, mut first) = ([[V::zero(); 2]; 2], 0);
-    while first < count {
-        let is_plain = first < sweep.plain_waves;
-        let end = first + if is_plain { 1 } else { 4 };
-        let (mut slope, mut current, mut phases) = ([V::zero(); 2], [V::zero(); 2], [V::zero(); 2]);
-        for wave in first..end {
-            let wave = swell::FIRST_WAVE + swell::PER_WAVE * wave;
-            let [phase, weight]: [V; 2] = vector(rows, [wave + swell::PHASE, wave + swell::WEIGHT]);
-            let [steep, swift]: [V; 2] = vector(rows, [wave + swell::SLOPE, wave + swell::CURRENT]);
-            let (sine, cosine) = sin_cos(phase);
-            phases = [phases[0] + sine * weight, phases[1] + cosine * weight];
-            for axis in 0..2 {
-                let k: V = rows.get(wave + swell::WAVENUMBER[axis]);
-                slope[axis] = slope[axis] - sine * steep * k;
-                current[axis] = current[axis] + cosine * swift * k;
-            }
-        }
-        let share = match sweep.faded {
-            Some(faded) if end == count => 1.0 - faded,
-            Some(faded) if end + 4 == count => faded,
-            _ => 1.0,
-        };
-        let mut gain = V::of(share * sweep.sea_state);
-        if !is_plain {
-            let floor = rows.get(swell::FIRST_WAVE + swell::PER_WAVE * first + swell::FLOOR);
-            gain = gain * Blend::gain(phases, floor);
-        }
-        for axis in 0..2 {
-            all[0][axis] = all[0][axis] + slope[axis] * gain;
-            all[1][axis] = all[1][axis] + current[axis] * gain;
-        }
-        first = end;
-    }
-    all
-}
-
-/// Tilts grains on the waves, and returns the current of the waves under them.
-#[inline(always)]
-fn ride_waves<V: Lanes>(sweep: &Sweep, first: usize, body: &Body<V>, tally: &mut Tally) -> [V; 2] {
-    let (arrays, tick) = (sweep.arrays, sweep.tick);
-    let rows = unsafe { Rows::at(arrays.swell, first) };
-    let [slope, current] = surface::<V>(sweep, &rows);
-    if sweep.rules.swell.tilt {
-        let at = |lane: usize| arrays.tilts.wrapping_add(first + lane).cast();
-        let load = |lane: usize| arrays.tilt_loads.wrapping_add(first + lane).cast();
-        let [sx, sy, rx, ry] = unsafe { V::read_quads(at) };
-        let [mx, my, ..] = unsafe { V::read_quads(load) };
-        unsafe { V::write_quads([V::zero(); 4], load) };
-
-        let righting: V = rows.get(swell::RIGHTING);
-        let buoyancy = [righting * (slope[0] - sx), righting * (slope[1] - sy)];
-        let free = body.inverse_mass.positive();
-        let gain = (Memory::<V>::get(&rows, swell::INVERSE_INERTIA) * tick.kick).when(free);
-        // A spinning disk's rate of tilt precesses (Herman, Eq. 7).
-        let turn = body.spin * Memory::<V>::get(&rows, swell::GYROSCOPIC) * (0.5 * tick.kick);
-        let ahead = [
-            rx + (mx + buoyancy[0]) * gain - turn * ry,
-            ry + (my + buoyancy[1]) * gain + turn * rx,
-        ];
-        let scale = (turn * turn + 1.0).recip();
-        let rate = [(ahead[0] - turn * ahead[1]) * scale, (ahead[1] + turn * ahead[0]) * scale];
-        let tilt = [sx + rate[0] * tick.drift, sy + rate[1] * tick.drift, rate[0], rate[1]];
-        unsafe { V::write_quads(tilt, at) };
-        if sweep.rules.ledger {
-            let work = dot(buoyancy, [rx + rate[0], ry + rate[1]]) * (0.5 * tick.kick);
-            enter(tally, Account::Waves, work);
-        }
-    }
-    if sweep.rules.swell.current { current } else { [V::zero(); 2] }
-}
-
-/// Carries the phase of each wave on to where and when the grains will be next.
-#[inline(always)]
-fn turn_phases<V: Lanes>(sweep: &Sweep, first: usize, body: &Body<V>) {
-    let table = sweep.arrays.swell;
-    let mut rows = unsafe { Rows::at(table, first) };
-    for wave in (swell::FIRST_WAVE..table.rows).step_by(swell::PER_WAVE) {
-        let k = vector(&rows, [wave + swell::WAVENUMBER[0], wave + swell::WAVENUMBER[1]]);
-        let [phase, frequency]: [V; 2] =
-            vector(&rows, [wave + swell::PHASE, wave + swell::FREQUENCY]);
-        let passing = dot(k, [body.u, body.v]) - frequency;
-        rows.set(wave + swell::PHASE, phase + passing * sweep.tick.drift);
-    }
 }
 
 /// Pairs enter the work of their dashpots at the speeds `before` the kick, but it is done at the

@@ -98,6 +98,8 @@ impl<R: Real> Apart<R> {
             turning,
             bending: R::zero(),
             twisting: R::zero(),
+            rising: R::zero(),
+            section: R::zero(),
             radius,
             length: radius,
             thickness: [a[2], b[2]],

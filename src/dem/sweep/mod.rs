@@ -9,12 +9,13 @@ mod meeting;
 mod pairs;
 mod push;
 mod wall;
+mod waves;
 
 pub use meeting::{Meeting, meet};
 pub use pairs::{Kernel, Sweeper};
 pub use wall::{Touching, touch_wall};
 
-use super::grains::{Body, Grains, Quad};
+use super::grains::{Bobbing, Body, Grains, Quad};
 use super::lanes::Instructions;
 use super::neighbours::{BLOCK, Part};
 use super::pages::filled;
@@ -29,7 +30,7 @@ use crate::parallel::sums::Quantum;
 pub struct Loads {
     /// Force along x and y, torque, and excess overlap.
     pub plane: Vec<Quad>,
-    /// Moments that raise the tilt along x and y, if grains tilt.
+    /// Moments that raise the tilt along x and y, and the upward force, if grains tilt.
     pub tilt: Vec<Quad>,
     /// If the ledger is on: the viscous force along x and y, its torque, and the elastic push of
     /// contacts.
@@ -54,7 +55,7 @@ impl Loads {
 pub struct Arrays<'a> {
     bodies: *mut Body,
     loads: *mut Quad,
-    tilts: *mut Quad,
+    tilts: *mut Bobbing,
     tilt_loads: *mut Quad,
     ledger: *mut Quad,
     drive: RawTable,
@@ -167,6 +168,8 @@ pub struct Sweep<'a> {
     pub plain_waves: usize,
     /// Whether the seabed holds any grain.
     pub grounds: bool,
+    /// Whether any is wider than its cell.
+    pub spans: bool,
     /// How far the last blend of waves has given way to the one before it, if it is doing so.
     pub faded: Option<f64>,
     /// Whether any law shrinks grains.

@@ -33,6 +33,7 @@ pub trait Sweeper: Send + Sync {
 pub trait Kernel: Sweeper {
     fn respond_once(&self, pair: &Pair<f64>, memory: &mut [f64; MOST_SLOTS]) -> Response<f64>;
     fn begin_pair(&self, pair: &Pair<f64>, memory: &mut [f64; MOST_SLOTS]);
+    fn span_pair(&self, pair: &Pair<f64>, memory: &mut [f64; MOST_SLOTS]);
     /// Adds the force of a wall to a grain's loads.
     fn push_wall(
         &self,
@@ -87,6 +88,10 @@ impl<L: Law + Copy> Kernel for L {
 
     fn begin_pair(&self, pair: &Pair<f64>, memory: &mut [f64; MOST_SLOTS]) {
         self.begin(pair, memory);
+    }
+
+    fn span_pair(&self, pair: &Pair<f64>, memory: &mut [f64; MOST_SLOTS]) {
+        self.span(pair, memory);
     }
 
     fn widths(&self) -> (usize, usize) {
@@ -161,6 +166,7 @@ impl<L: Forces + Copy, const LEDGER: bool> Vectorised for WithLedger<'_, L, LEDG
         // Copies, which the compiler knows that the stores below cannot change.
         let (law, arrays, tick, quanta) = (*law, sweep.arrays, sweep.tick, sweep.quanta);
         let (curvature, tilts) = (sweep.rules.curvature, L::TILTS && sweep.rules.swell.tilt);
+        let heaves = tilts && sweep.rules.swell.heave;
         let (memory, all_ends, zero) = (list.memory.raw(), list.ends.as_ptr(), V::zero());
         let [first, end] = [block, block + 1].map(|block| list.stops[block] as usize * BATCH);
         let ahead = list.lead.map(|lead| owned.start + block * BLOCK + lead);
@@ -207,6 +213,16 @@ impl<L: Forces + Copy, const LEDGER: bool> Vectorised for WithLedger<'_, L, LEDG
                 let [.., x2, y2] = unsafe { V::read_quads(|lane| at(1, lane)) };
                 [meeting.pair.bending, meeting.pair.twisting] =
                     meeting.relative([x1, y1], [x2 - x1, y2 - y1]);
+                if heaves {
+                    let [_, first, own, _] =
+                        unsafe { V::read_quads(|lane| at(0, lane).wrapping_add(4)) };
+                    let [_, second, other, _] =
+                        unsafe { V::read_quads(|lane| at(1, lane).wrapping_add(4)) };
+                    let ([nx, ny], arm) = (meeting.normal, meeting.arm);
+                    let tipping = (x1 * nx + y1 * ny) * arm[0] + (x2 * nx + y2 * ny) * arm[1];
+                    (meeting.pair.rising, meeting.pair.section) =
+                        (second - first - tipping, (own + other) * 0.5);
+                }
             }
 
             if pair >= first + delay {
@@ -227,6 +243,11 @@ impl<L: Forces + Copy, const LEDGER: bool> Vectorised for WithLedger<'_, L, LEDG
                 let moment = [response.bend, response.twist];
                 let push = Push::new(&meeting, (moment, quanta.torque), [zero; 2], [zero; 2]);
                 unsafe { push.land(arrays.tilt_loads, slot) };
+                if heaves {
+                    unsafe {
+                        Push::lift(&meeting, response.lift, &quanta).land(arrays.tilt_loads, slot)
+                    };
+                }
             }
             if L::BINDS && V::any(response.failure.positive()) {
                 let ends = &list.ends[pair / BATCH];

@@ -57,6 +57,17 @@ impl<V: Lanes> Push<V> {
         Self::new(meeting, ([-normal, tangential], quanta.force), torque, more)
     }
 
+    /// A force that raises the first rim and lowers the second. It tilts both grains the same way.
+    #[inline(always)]
+    pub fn lift(meeting: &Meeting<V>, force: V, quanta: &Quanta) -> Self {
+        let ([nx, ny], round) = (meeting.normal, quanta.torque);
+        let [first, second] = [meeting.arm[0] * force, -(meeting.arm[1] * force)];
+        let upward = V::couple([quanta.force.round(force), V::zero()]);
+        let gained = V::couple([round.round(first * nx), round.round(first * ny)]);
+        let lost = V::couple([round.round(second * nx), round.round(second * ny)]);
+        Self { shared: [gained, lost], own: [upward; 2] }
+    }
+
     /// Adds it to the sums in the slots that `slot` gives for each side and lane.
     ///
     /// # Safety

@@ -270,7 +270,8 @@ impl Sweep<'_> {
         let Self { arrays, rules, walls, tick, quanta, .. } = self;
         let (slot, times) = (contact.slot as usize, [tick.time, tick.step, tick.elapsed]);
         let body = unsafe { &*arrays.bodies.add(slot) };
-        let tilt = if rules.swell.tilt { unsafe { (*arrays.tilts.add(slot)).0 } } else { [0.0; 4] };
+        let tilt =
+            if rules.swell.tilt { unsafe { (*arrays.tilts.add(slot)).tilt } } else { [0.0; 4] };
         let Touching { meeting, response, is_sunk } = match rules.has_joints {
             true => press_line(contact, approach, walls, law, (body, tilt), times),
             false => press_wall(contact, approach, walls, law, (body, tilt), times),

@@ -22,7 +22,7 @@ fn scattered(seed: u64, count: u64, side: f64, [usual, rare]: [f64; 2]) -> Vec<G
         let [x, y, u, v] = [side, side, 0.1, 0.1].map(|scale| scale * random.random::<f64>());
         let mass = 900.0 * PI * radius * radius;
         let body = Body { x, y, u, v, spin: 0.0, radius, thickness: 1.0, inverse_mass: 1.0 / mass };
-        Grain { body, tag: Tag { id, mass, ..Tag::default() }, tilt: [0.0; 4] }
+        Grain { body, tag: Tag { id, mass, ..Tag::default() }, ..Grain::default() }
     };
     (0..count).map(grain).collect()
 }
@@ -98,6 +98,8 @@ fn a_bond_outlasts_new_lists_though_its_grains_are_not_near() {
         relaxation_rate: 0.0,
         on_touch: true,
         tilts: false,
+        heaves: false,
+        spans: false,
     };
     let class =
         Class { role: Role::Bond, kinds: [0; 2], watches: true, law: Arc::new(beam), joined: None };

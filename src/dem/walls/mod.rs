@@ -102,6 +102,8 @@ impl Approach {
             turning: -body.spin,
             bending: -(tilt[2] * nx + tilt[3] * ny),
             twisting: tilt[2] * ny - tilt[3] * nx,
+            rising: 0.0,
+            section: 0.0,
             radius: [body.radius, FLAT],
             length: [body.radius; 2],
             thickness: [body.thickness; 2],

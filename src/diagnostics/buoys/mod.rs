@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 
 use crate::ice::pack::Pack;
 use crate::ice::{Riders, Setup};
-use crate::mesh::vector::{along, difference, left, scaled};
+use crate::mesh::vector::{along, difference, scaled, turned};
 use carriers::{Carrier, Seeker, bears};
 
 pub const DAY: f64 = 86_400.0;
@@ -153,9 +153,9 @@ impl Riders for Buoys {
             let share = (end - since) / (end - start);
             let first = difference(from, mesh.way(along(before.place, 1.0 - share, moved), from));
             let last = along(first, share, moved);
-            let (sine, cosine) = (0.5 * (before.spin + after.spin) * (end - since)).sin_cos();
+            let angle = 0.5 * (before.spin + after.spin) * (end - since);
             let arm = mesh.carried(mesh.offset(first, from).0, first, last);
-            buoy.place = mesh.displaced(last, along(scaled(arm, cosine), sine, left(arm)));
+            buoy.place = mesh.displaced(last, turned(arm, angle));
             buoy.carrier = Some((after.id, after.place));
             let forecast = index.checked_sub(self.named.len()).map(|it| &mut self.forecasts[it]);
             if let Some(Forecast { buoy, path, .. }) = forecast {

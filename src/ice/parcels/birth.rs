@@ -108,7 +108,7 @@ pub fn bear_parcels(pack: &mut Pack, setup: &Setup, vacancies: Option<Vacancies>
         .new_ids(&born.iter().map(|it| [it.turn, it.point[0], it.point[1]]).collect::<Vec<_>>());
     let parcel = |(Throw { point: [x, y], radius, .. }, id)| {
         let body = Body { x, y, radius, thickness: 1.0, inverse_mass: 1.0, ..Body::default() };
-        Grain { body, tag: Tag { id, ..Tag::default() }, tilt: [0.0; 4] }
+        Grain { body, tag: Tag { id, ..Tag::default() }, ..Grain::default() }
     };
     if !born.is_empty() {
         pack.engine.add(born.into_iter().zip(ids).map(parcel));

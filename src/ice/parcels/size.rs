@@ -68,6 +68,7 @@ impl Size {
             smallest_radius,
             largest_radius,
             spreads: true,
+            has_outlines: false,
             parcels: Some(self),
             radii: Radii::of(setup),
         }

@@ -234,7 +234,7 @@ impl Plan {
         let emit = |[x, y]: [f64; 2], radius: f64| {
             if ((id as f64 / each) as usize).min(ranks.count() - 1) == ranks.index() {
                 let body = Body { x, y, radius, thickness: 1.0, ..Body::default() };
-                disks.push(Grain { body, tag: Tag { id, ..Tag::default() }, tilt: [0.0; 4] });
+                disks.push(Grain { body, tag: Tag { id, ..Tag::default() }, ..Grain::default() });
             }
             id += 1;
         };

@@ -1,15 +1,18 @@
 //! Grains that a table or the case gives one by one.
 
 use std::f64::consts::PI;
-use std::path::Path;
+use std::path::PathBuf;
 
+use super::outlined::Outlined;
 use super::sizes::{Radii, check_count};
 use crate::config::domain::Coast;
-use crate::config::ice::{Block, Lattice, Overlap};
+use crate::config::ice::{Block, Ice as Keys, Lattice, Overlap};
 use crate::dem::{Body, Grain, Role, Tag};
+use crate::ice::laws::rules;
 use crate::ice::pack::{Pack, Scale};
 use crate::ice::{Ice, Setup};
 use crate::io::floes::Floe;
+use crate::io::outlines::Outline;
 use crate::mesh::Values;
 use crate::notes::Notes;
 use crate::remap::Site;
@@ -24,7 +27,19 @@ type Outcome<T> = std::result::Result<T, String>;
 pub struct Plan {
     /// This rank's share.
     grains: Vec<Grain>,
-    count: u64,
+    /// The id after the last.
+    next_id: u64,
+    outlined: Outlined,
+}
+
+/// Floes that are given one by one.
+pub struct List<'a> {
+    /// With those that are typed.
+    pub ice: &'a Keys,
+    /// Those of its file, and the path of that.
+    pub table: (Vec<Floe>, PathBuf),
+    pub outlines: Vec<Outline>,
+    pub first_id: u64,
 }
 
 /// Gets a floe with its id and its place in the plane.
@@ -33,6 +48,8 @@ type Taker<'a> = dyn FnMut(u64, [f64; 2], &Floe) -> Outcome<()> + 'a;
 /// Goes through the floes in the order in which they come.
 struct Lister<'a> {
     setup: &'a Setup,
+    list: &'a List<'a>,
+    outlined: &'a Outlined,
     /// How many there have been.
     count: u64,
     /// How many each rank takes.
@@ -43,18 +60,15 @@ struct Lister<'a> {
 
 impl Plan {
     /// All ranks call together.
-    pub fn new(
-        setup: &mut Setup,
-        table: &[Floe],
-        path: &Path,
-        mut velocity: Option<Values>,
-    ) -> Result<Self> {
-        let (ice, ranks) = (&setup.case.ice, setup.ranks.clone());
+    pub fn new(setup: &mut Setup, list: &List, mut velocity: Option<Values>) -> Result<Self> {
+        let (ice, ranks) = (list.ice, setup.ranks.clone());
         let in_blocks: f64 =
             ice.blocks.iter().map(|block| block.columns as f64 * block.rows as f64).sum();
-        let count = (table.len() + ice.floes.len()) as f64 + in_blocks;
+        let count = (list.table.0.len() + ice.floes.len()) as f64 + in_blocks;
         ranks.agree(check_count(setup, count).map_err(setup.case.blame("ice")))?;
-        let each = (count as u64).div_ceil(ranks.count() as u64);
+        let outlined = ranks.agree(Outlined::new(setup, list, list.first_id + count as u64))?;
+        let count = count as u64 + outlined.disks.len() as u64;
+        let each = count.div_ceil(ranks.count() as u64);
 
         if ranks.count() > 1 {
             let mut sites = Vec::new();
@@ -62,7 +76,8 @@ impl Plan {
                 sites.push(Site { point, distance: 0.0, may_stray: floe.fixed });
                 Ok(())
             };
-            ranks.agree(Lister { setup, count: 0, each, take }.list(table, path))?;
+            ranks
+                .agree(Lister { setup, list, outlined: &outlined, count: 0, each, take }.list())?;
             setup.hold(sites.into_iter());
             velocity.iter_mut().for_each(|velocity| velocity.share(&setup.mesh));
         }
@@ -70,30 +85,59 @@ impl Plan {
         let take = &mut |id, point, floe: &Floe| {
             grain(setup, velocity.as_ref(), (id, point), floe).map(|grain| grains.push(grain))
         };
-        ranks.agree(Lister { setup, count: 0, each, take }.list(table, path))?;
-        Ok(Self { grains, count: count as u64 })
+        ranks.agree(Lister { setup, list, outlined: &outlined, count: 0, each, take }.list())?;
+        Ok(Self { grains, next_id: list.first_id + count, outlined })
     }
 
-    pub fn carry_out(self, setup: &Setup, notes: &mut Notes) -> Result<Ice> {
+    /// All ranks call together.
+    fn scale(&self, setup: &Setup) -> Scale {
         let (ranks, radii) = (&setup.ranks, || self.grains.iter().map(|grain| grain.body.radius));
         let [squares, cubes] = ranks.sum(radii().map(|r| [r * r, r * r * r]));
         let [least, largest_radius] =
             ranks.max(radii().fold([f64::NEG_INFINITY; 2], |[a, b], r| [a.max(-r), b.max(r)]));
-        let scale = Scale {
+        Scale {
             mean_radius: cubes / squares,
             smallest_radius: -least,
             largest_radius,
             spreads: false,
+            has_outlines: !self.outlined.parents.is_empty(),
             parcels: None,
             radii: Radii::of(setup),
-        };
-        let overlap = setup.case.ice.overlap;
-        let mut state =
-            Ice::from(Pack::new(setup, scale, overlap == Overlap::Forgive, Coast::Stepped));
-        state.pack.engine.check_room(largest_radius).map_err(setup.case.blame("grid"))?;
-        state.pack.next_id = self.count;
-        state.pack.engine.add(self.grains);
-        if overlap == Overlap::Auto {
+        }
+    }
+
+    /// A pack that suits these grains, and has none yet. All ranks call together.
+    pub fn pack(&self, setup: &Setup, coast: Coast) -> Pack {
+        let scale = self.scale(setup);
+        Pack::new(
+            setup,
+            scale,
+            scale.has_outlines || setup.case.ice.overlap == Overlap::Forgive,
+            coast,
+        )
+    }
+
+    /// Adds the grains to a pack, with the bonds within their outlines. All ranks call together.
+    pub fn join(self, pack: &mut Pack, setup: &Setup) -> Result<()> {
+        let (new, scale) = (self.scale(setup), &mut pack.scale);
+        pack.engine.check_room(new.largest_radius).map_err(setup.case.blame("grid"))?;
+        scale.smallest_radius = scale.smallest_radius.min(new.smallest_radius);
+        scale.largest_radius = scale.largest_radius.max(new.largest_radius);
+        if new.has_outlines && !std::mem::replace(&mut scale.has_outlines, true) {
+            pack.engine.widen(rules(&setup.case, setup.mesh.curvature(), scale, pack.forgives));
+        }
+        pack.next_id = self.next_id;
+        let pairs = self.outlined.pairs(setup, &self.grains);
+        pack.engine.add(self.grains);
+        pack.engine.bond(pairs.into_iter());
+        pack.parents.extend(self.outlined.parents);
+        Ok(())
+    }
+
+    pub fn carry_out(self, setup: &Setup, notes: &mut Notes) -> Result<Ice> {
+        let mut state = Ice::from(self.pack(setup, Coast::Stepped));
+        self.join(&mut state.pack, setup)?;
+        if setup.case.ice.overlap == Overlap::Auto && !state.pack.forgives {
             let deepest = deepest_overlap(&mut state);
             let percent = 100.0 * deepest;
             // Floes on the sphere have been observed, and their disks only stand for their shapes.
@@ -128,8 +172,8 @@ fn deepest_overlap(state: &mut Ice) -> f64 {
 }
 
 impl Lister<'_> {
-    fn list(mut self, table: &[Floe], path: &Path) -> Result<()> {
-        let (case, ice) = (&self.setup.case, &self.setup.case.ice);
+    fn list(mut self) -> Result<()> {
+        let (case, List { ice, table: (table, path), .. }) = (&self.setup.case, self.list);
         let thickness = ice.plain_thickness();
         for floe in table {
             self.add(floe)
@@ -148,6 +192,7 @@ impl Lister<'_> {
                 kind: typed.kind.clone(),
                 group: typed.group.clone(),
                 line: 0,
+                area: None,
             };
             self.add(&floe).map_err(|why| case.refuse(&key, why))?;
         }
@@ -155,6 +200,11 @@ impl Lister<'_> {
             let key = format!("ice.blocks[{index}]");
             let thickness = block.thickness.or(thickness).ok_or_else(|| needs(&key))?;
             self.add_block(block, thickness).map_err(|why| case.refuse(&key, why))?;
+        }
+        for (point, disk) in &self.outlined.disks {
+            let name = &self.list.outlines[disk.line as usize].name;
+            self.add_at(*point, disk)
+                .map_err(|why| case.refuse("ice.outlines", format!("in {name:?}, {why}")))?;
         }
         Ok(())
     }
@@ -180,6 +230,7 @@ impl Lister<'_> {
             kind,
             group: None,
             line: 0,
+            area: None,
         };
         let is_hexagonal = block.lattice == Lattice::Hexagonal;
         let pitch = if is_hexagonal { 3f64.sqrt() } else { 2.0 };
@@ -195,9 +246,11 @@ impl Lister<'_> {
     }
 
     fn add_at(&mut self, point: [f64; 2], floe: &Floe) -> Outcome<()> {
-        let id = self.count;
+        let (id, is_own) = (
+            self.list.first_id + self.count,
+            (self.count / self.each) as usize == self.setup.ranks.index(),
+        );
         self.count += 1;
-        let is_own = (id / self.each) as usize == self.setup.ranks.index();
         if is_own { (self.take)(id, point, floe) } else { Ok(()) }
     }
 }
@@ -239,7 +292,7 @@ fn grain(
         inverse_mass: if floe.fixed { 0.0 } else { 1.0 },
     };
     let tag = Tag { id, kind: kind.unwrap_or(0), group: group.unwrap_or(0), ..Tag::default() };
-    let mut grain = Grain { body, tag, tilt: [0.0; 4] };
+    let mut grain = Grain { body, tag, ..Grain::default() };
     super::sort(setup, &mut grain, kind.is_some());
-    Ok(setup.grain(grain.body, grain.tag, PI * radius * radius))
+    Ok(setup.grain(grain.body, grain.tag, floe.area.unwrap_or(PI * radius * radius)))
 }

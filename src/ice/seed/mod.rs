@@ -1,11 +1,10 @@
 //! The ice at the start.
 
 mod cover;
-mod listed;
+pub mod listed;
+mod outlined;
 mod relax;
 mod sizes;
-
-use std::path::Path;
 
 use rand::RngExt;
 
@@ -19,7 +18,6 @@ use crate::config::laws::ContactLaw;
 use crate::dem::{Grain, Role};
 use crate::ice::Ice;
 use crate::ice::ledger::open_ledger;
-use crate::io::floes::Floe;
 use crate::mesh::Values;
 use crate::notes::Notes;
 
@@ -30,16 +28,6 @@ pub enum Plan {
 }
 
 impl Plan {
-    /// Floes that the case lists, after those of its table. `velocity` is for those without one.
-    pub fn of_floes(
-        setup: &mut Setup,
-        table: &[Floe],
-        path: &Path,
-        velocity: Option<Values>,
-    ) -> Result<Self> {
-        listed::Plan::new(setup, table, path, velocity).map(Self::Listed)
-    }
-
     pub fn of_fields(setup: &Setup, fields: Fields, notes: &mut Notes) -> Result<Self> {
         cover::Plan::new(setup, fields, notes).map(Self::Cover)
     }
@@ -57,7 +45,7 @@ impl Plan {
         if is_listed {
             state.pack.smooth_coast(setup);
         }
-        if setup.case.bonds.is_some() {
+        if setup.case.bonds.is_some() && !state.pack.scale.has_outlines {
             state.pack.engine.begin(Role::Bond, |_| true);
         }
         let lacks = |chosen: &dyn Fn(&Grain) -> bool| {

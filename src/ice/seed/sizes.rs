@@ -62,7 +62,15 @@ impl Radii {
     pub fn scale(&self, spreads: bool) -> Scale {
         let mean_radius = self.moment(3) / self.moment(2);
         let (smallest_radius, largest_radius) = (self.at(0.0), self.at(1.0));
-        Scale { mean_radius, smallest_radius, largest_radius, spreads, parcels: None, radii: *self }
+        Scale {
+            mean_radius,
+            smallest_radius,
+            largest_radius,
+            spreads,
+            has_outlines: false,
+            parcels: None,
+            radii: *self,
+        }
     }
 
     /// These radii if they have this mean by area, smallest and largest, and else the power law

@@ -9,13 +9,13 @@ use crate::ice::fluxes::{Accounts, Fluxes, share_fluxes, tally};
 use crate::ice::forcing::Forcing;
 use crate::ice::loads::{Burdens, bear_snow};
 
-use crate::ice::loads;
 use crate::ice::new_ice::pass_wind_through;
 use crate::ice::parcels::bonds::heal;
 use crate::ice::parcels::renew_parcels;
 use crate::ice::parcels::strain::dilate;
 use crate::ice::reach::follow;
 use crate::ice::waves::sample_waves;
+use crate::ice::{loads, wide};
 use crate::mesh::CellMap;
 use crate::{Error, Result};
 
@@ -24,6 +24,8 @@ use crate::{Error, Result};
 const SEEDED_FRACTION: f64 = 0.8;
 const PARCEL_FRACTION: f64 = 0.9;
 const LISTED_FRACTION: f64 = 0.15;
+/// Floes of many disks collide slowly, but the bound is for equal disks that touch.
+const OUTLINED_FRACTION: f64 = 0.5;
 
 /// The longest step under drag or the Coriolis force, in s.
 const LONGEST_DRIVEN_STEP: f64 = 120.0;
@@ -84,7 +86,8 @@ impl Ice {
     /// The step that the case gives or the model chooses, in s, before it is fitted to an interval.
     pub fn choose_step(&self, setup: &Setup, forcing: &Forcing, limits: &Limits) -> Result<f64> {
         let case = &setup.case;
-        let period = forcing.shortest_period(setup);
+        let period =
+            forcing.felt_periods(setup, limits.smallest_radius).map_or(f64::INFINITY, |it| it[0]);
         if let Some(given) = case.time.step.map(|step| step.seconds()) {
             let stable = limits.step.min(0.25 * period);
             if given > stable {
@@ -102,6 +105,7 @@ impl Ice {
         let usual = match (self.pack.has_parcels(), self.pack.scale.spreads) {
             (true, _) => PARCEL_FRACTION,
             (false, true) => SEEDED_FRACTION,
+            (false, false) if self.pack.scale.has_outlines => OUTLINED_FRACTION,
             (false, false) => LISTED_FRACTION,
         };
         let fraction = case.time.step_fraction.unwrap_or(usual);
@@ -172,12 +176,14 @@ impl Ice {
         riders.board(&self.pack, setup, [start, end]);
         self.pack.drop_shares();
         bear_snow(&self.pack, &mut self.ledger, setup, forcing, true);
+        self.pack.turn(0.5 * (end - start));
         let totals = self.pack.engine.advance_unless(end, steps as u64, &limits, || setup.halts());
         let totals = totals.inspect_err(|error| self.failure = Some(error.clone()))?;
         let (whole, end) = (end - start, self.pack.engine.time());
         let steps = (steps * ((end - start) / whole)).round();
         bear_snow(&self.pack, &mut self.ledger, setup, forcing, false);
         riders.ride(&self.pack, setup);
+        self.pack.turn(end - start - 0.5 * whole);
         self.steps += steps as u64;
         self.work += steps * self.pack.count() as f64;
         follow(&mut self.pack, &self.new_ice, setup);
@@ -205,6 +211,10 @@ impl Ice {
             &dilations,
             end - start,
         );
+        if self.pack.engine.spans() {
+            forcing.share(setup);
+            wide::give_back(&self.pack, &mut self.fluxes, setup, forcing, end - start);
+        }
         if waits {
             return Ok(());
         }
@@ -254,14 +264,22 @@ impl Ice {
                 forcing,
                 burdens.as_mut(),
             );
-            let extras = Extras { tracks: self.host.is_some(), grounds: loads.grounds };
+            let wide = wide::drives(&self.pack, setup, forcing, &loads);
+            let extras = Extras {
+                tracks: self.host.is_some(),
+                grounds: loads.grounds,
+                spans: wide.is_some(),
+            };
             let shares = self.pack.cached_shares.last();
             self.pack.engine.set_drives(extras, |engine, slots| {
                 let places = slots.map(|slot| shares.place(&setup.mesh, slot, &engine.grain(slot)));
                 let stencils = places.map(|place| setup.mesh.stencil(place));
                 let felt = stencils.each_ref().map(|at| forcing.felt(setup, at));
-                std::array::from_fn(|k| {
-                    forcing.drive(setup, &engine.grain(slots[k]), &felt[k], loads.of(slots[k]))
+                std::array::from_fn(|k| match wide.as_ref().and_then(|all| all[slots[k]]) {
+                    Some(drive) => drive,
+                    None => {
+                        forcing.drive(setup, &engine.grain(slots[k]), &felt[k], loads.of(slots[k]))
+                    }
                 })
             });
         } else {

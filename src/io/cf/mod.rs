@@ -25,7 +25,6 @@ pub use mask::{Mask, is_mask};
 pub use mesh::{Nodes, SourceGrid, Space, Vector, cross, distance, dot, east_north, embed};
 pub use methods::{AreaMean, Methods};
 pub use packing::{Datum, Packing};
-#[cfg(test)]
 pub use projection::Projection;
 pub use quiet::*;
 pub use role::is_unstructured;

@@ -41,6 +41,8 @@ pub struct Floe {
     pub group: Option<String>,
     /// The line of the file, counted from 1.
     pub line: u64,
+    /// The ice that it stands for in m², unless that is its disk.
+    pub area: Option<f64>,
 }
 
 /// Reads the rows of a table that the options select.

@@ -83,7 +83,18 @@ pub fn floe(
         column.map(|column| row.cell(column)).filter(|cell| !cell.is_empty()).map(str::to_owned)
     };
     let (kind, group) = (label(layout.kind), label(layout.group));
-    Ok(Floe { position, radius, thickness, velocity, spin, fixed, kind, group, line: row.line })
+    Ok(Floe {
+        position,
+        radius,
+        thickness,
+        velocity,
+        spin,
+        fixed,
+        kind,
+        group,
+        line: row.line,
+        area: None,
+    })
 }
 
 fn truth(cell: &str, mark: DecimalMark) -> Result<bool, String> {

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use netcdf::{FileMut, Options, VariableMut};
+use netcdf::{Extent, FileMut, Options, VariableMut};
 
 use super::{About, FILL, Records, Variable, ugrid};
 use crate::Result;
@@ -35,6 +35,18 @@ const SPHERE: [Variable; 2] = [
 
 /// From these, other tools find the areas of cells.
 const BOUNDS: [&str; 2] = ["longitude_bounds", "latitude_bounds"];
+
+const SIZES: Variable = Variable::new(
+    "floe_size_distribution",
+    "1",
+    "concentration of the floes in each bin of radius",
+);
+const SIZE: Variable = Variable::new(
+    "floe_size",
+    "m",
+    "radius in the middle of a bin; the outer bins hold all floes beyond them too",
+);
+const SIZE_BOUNDS: &str = "floe_size_bounds";
 
 /// The interval that a record's means are over.
 const TIME_BOUNDS: &str = "time_bounds";
@@ -104,7 +116,7 @@ fn define(
     file: &mut FileMut,
     grid: &Mesh,
     coordinates: &[Coordinate],
-    fields: &[Variable],
+    (fields, sizes): (&[Variable], &[f64]),
 ) -> netcdf::Result<()> {
     let mesh = grid.polygons().and_then(|it| it.whole.as_ref());
     let map = mesh.map_or(vec!["y", "x"], |it| vec![ugrid::dimension(it.cells)]);
@@ -163,6 +175,14 @@ fn define(
         variable.set_fill_value(FILL)?;
         locate(&mut variable)?;
     }
+    if !sizes.is_empty() {
+        file.add_dimension(SIZE.name, sizes.len() - 1)?;
+        SIZE.define(file, &[SIZE.name])?.put_attribute("bounds", SIZE_BOUNDS)?;
+        file.add_variable::<f64>(SIZE_BOUNDS, &[SIZE.name, "ends"])?;
+        let mut variable = SIZES.define(file, &[&["time", SIZE.name], &map[..]].concat())?;
+        variable.set_fill_value(FILL)?;
+        locate(&mut variable)?;
+    }
     Ok(())
 }
 
@@ -187,17 +207,19 @@ fn put_cells<const N: usize>(
 }
 
 impl FieldsFile {
-    /// All ranks call together, and the first gets the file.
+    /// All ranks call together, and the first gets the file. `sizes` are the bounds of any bins of
+    /// floes.
     pub fn create(
         path: &Path,
         about: &About,
         grid: &Mesh,
         fields: &[Variable],
+        sizes: &[f64],
     ) -> Result<Option<Self>> {
         let (ranks, coordinates) = (grid.ranks(), coordinates(grid)?);
         let create = || {
             Records::create(path, Options::_64BIT_OFFSET, about, |it| {
-                define(it, grid, &coordinates, fields)
+                define(it, grid, &coordinates, (fields, sizes))
             })
         };
         let mut records = ranks.agree((ranks.index() == 0).then(create).transpose())?;
@@ -216,6 +238,15 @@ impl FieldsFile {
                 grid.geographic_corners(it).map(|at| at[axis])
             })?;
         }
+        let of_sizes = records.as_mut().filter(|_| !sizes.is_empty()).map_or(Ok(()), |file| {
+            file.put(
+                SIZE.name,
+                &sizes.windows(2).map(|it| 0.5 * (it[0] + it[1])).collect::<Vec<_>>(),
+                ..,
+            )?;
+            file.put(SIZE_BOUNDS, &sizes.windows(2).flatten().copied().collect::<Vec<_>>(), ..)
+        });
+        ranks.agree(of_sizes)?;
         let code =
             |cell| if grid.is_sea(cell) { 1.0 } else { 2.0 * f64::from(!grid.is_land(cell)) };
         put_cells(&mut records, grid, "mask", |cell| [code(cell)])?;
@@ -225,16 +256,27 @@ impl FieldsFile {
 
     /// Writes a field of the record in hand. Only sea cells get values, and a duplicate does not,
     /// so that a sum over the file counts all ice once.
-    pub fn put(&mut self, name: &str, mut values: Vec<f64>) -> Result<()> {
+    pub fn put(&mut self, name: &str, values: Vec<f64>) -> Result<()> {
+        self.put_layer(name, None, values)
+    }
+
+    /// Likewise for the distribution of floe sizes.
+    pub fn put_sizes(&mut self, bins: Vec<Vec<f64>>) -> Result<()> {
+        bins.into_iter()
+            .enumerate()
+            .try_for_each(|(bin, values)| self.put_layer(SIZES.name, Some(bin), values))
+    }
+
+    fn put_layer(&mut self, name: &str, layer: Option<usize>, mut values: Vec<f64>) -> Result<()> {
         values
             .iter_mut()
             .zip(&self.dry)
             .filter(|(_, dry)| **dry)
             .for_each(|(value, _)| *value = FILL);
-        match self.is_on_mesh {
-            true => self.records.put(name, &values, (self.records.finished, ..)),
-            false => self.records.put(name, &values, (self.records.finished, .., ..)),
-        }
+        let map = std::iter::repeat_n(Extent::from(..), if self.is_on_mesh { 1 } else { 2 });
+        let extents: Vec<Extent> =
+            [self.records.finished].into_iter().chain(layer).map(Extent::from).chain(map).collect();
+        self.records.put(name, &values, extents)
     }
 
     /// Ends a record whose means are over the last so many seconds.

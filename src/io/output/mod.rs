@@ -4,7 +4,9 @@ mod bonds;
 mod buoys;
 mod fields;
 mod grains;
+mod outlines;
 pub mod sample;
+pub mod sample_eddy;
 mod ugrid;
 
 use std::path::{Path, PathBuf};
@@ -15,6 +17,7 @@ pub use bonds::BondsFile;
 pub use buoys::{BuoysFile, END, write_trajectories};
 pub use fields::FieldsFile;
 pub use grains::GrainsFile;
+pub use outlines::OutlinesFile;
 
 use super::time::Clock;
 use super::{local, unwritable};

@@ -188,7 +188,7 @@ impl Continuum {
         let variables =
             named.iter().map(|(name, _)| Field::named(name).map(|it| it.variable(false)));
         let variables = variables.collect::<Result<Vec<_>>>()?;
-        let file = FieldsFile::create(path, about, self.model.grid(), &variables)?;
+        let file = FieldsFile::create(path, about, self.model.grid(), &variables, &[])?;
         let mut file = file.expect("the only rank is the first");
         self.march(course, &[law], pool, |index, mesh, sheets| {
             fields(mesh, &sheets[0])
