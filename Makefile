@@ -73,6 +73,12 @@ validate-ranks:
 validate-compilers: build
 	@scripts/compilers.sh $(TARGET)/release/deps $(TARGET)/compilers $(ARGS)
 
+# ARM's vector code beside its scalar form, under an emulator.
+.PHONY: validate-arm
+validate-arm:
+	@scripts/setup.sh cc arm
+	@scripts/arm.sh $(TARGET)/arm
+
 validate-rheology: build $(VENV)/validate
 	$(VENV)/bin/python validation/hopkins_hibler.py --floelink $(FLOELINK) --out $(TARGET)/validation/rheology
 

@@ -14,9 +14,9 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
-from costs import costs, finer, polar, trade
+from costs import costs, finer, hindcast, polar, storm, tenfold, trade
 from divided import grid
-from hosted import carrying
+from hosted import calls, carrying
 from outlines import outlines
 from polygons import meshes
 from runner import Bench, Run, rounds, show
@@ -237,6 +237,10 @@ PARTS = {
         days,
         meshes,
         outlines,
+        calls,
+        storm,
+        hindcast,
+        tenfold,
     )
 }
 

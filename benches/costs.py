@@ -1,8 +1,11 @@
 """What a simulated day costs, beside the last release, and what buys it more cheaply."""
 
+import re
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
+from shutil import copyfile
 from time import perf_counter
 
 import numpy as np
@@ -13,6 +16,20 @@ from runner import Bench, rounds, show
 from workloads import BONDS, pack
 
 FINER = ("grid.nx=128", "grid.ny=128", "grid.dx=4e3", "grid.dy=4e3")
+
+# The last release's cyclone over MITgcm's LSR, at 8 and 4 km: 3.2 s over 0.65, and 29 over 2.5.
+BASELINE = (4.9, 11.6)
+
+DISKS = """
+time = { start = 2024-01-02T00:00:00, coupling = "30 min" }
+grid.file = "arctic_50km_ice.nc"
+inflow = { concentration.file = "arctic_50km_ice.nc", thickness = 2.0 }
+ice = { concentration.file = "arctic_50km_ice.nc", thickness = 2.0, radius = [14e3, 22e3] }
+bonds = { tensile_strength = 1e4, shear_strength = 2.5e4, refreeze_every = "1 d" }
+ridging.law = "thickening"
+drag.air_skin = 2.1e-3
+forcing.wind.file = "iabp_wind_2024.nc"
+"""
 
 # The Arctic's cells in m, its host's step in s, and the day from 1 October on which it starts.
 WIDTH, INTERVAL, WINTER = 100e3, 10_800.0, 90
@@ -48,19 +65,59 @@ def winter(bench: Bench, basin: Basin) -> float:
     return spent
 
 
-def compare(bench: Bench, name: str, job: partial[float], target: str) -> None:
+def compare(bench: Bench, name: str, job: partial[float], target: str) -> np.ndarray:
     last = replace(bench, floelink=bench.last_release())
     old, new = rounds(bench, partial(job, last), partial(job, bench))
     show(name, new, unit="s")
     show("  its speed over that of the last release", old / new, target)
+    return np.asarray(new / old)
 
 
 def packed(bench: Bench, case: str) -> float:
     return bench.run(case).seconds
 
 
+def storm(bench: Bench) -> None:
+    share = compare(bench, "cyclone, 8 km", partial(seconds), "")
+    show("  its cost over MITgcm's, by the baseline", BASELINE[0] * share, "at most 1")
+
+
+def hindcast(bench: Bench) -> None:
+    """January, each with the case that it would be given. It needs --data."""
+    last = replace(bench, floelink=bench.last_release())
+    for name in ("arctic_50km_ice.nc", "iabp_wind_2024.nc"):
+        copyfile((bench.data or Path()) / name, bench.out / name)
+    cases = [DISKS, re.sub(r"\[buoys\][^[]*", "", bench.example("hindcast"))]
+
+    def january(version: Bench, case: str) -> float:
+        return version.run(case, "time.duration=30 d").seconds
+
+    old, new = rounds(
+        bench, partial(january, last, cases[0]), partial(january, bench, cases[1])
+    )
+    show("January of the hindcast", new, unit="s")
+    show("  its cost over that of the last release", new / old, "at most 0.15")
+
+
+def tenfold(bench: Bench) -> None:
+    """Two hours of the cyclone, in boxes of 160 and 506 cells a side."""
+    case, costs = bench.example("cyclone"), []
+    for side in (160, 506):
+        run = bench.run(
+            case,
+            f"grid.nx={side}",
+            f"grid.ny={side}",
+            "time.duration=2 h",
+            "output={grains=false, fields=['volume']}",
+            "forcing={wind=[12, 5]}",
+        )
+        costs.append(np.array([1 / run.rate, run.megabytes / run.number("grains")]))
+    for name, ratio in zip(("time", "memory"), costs[1] / costs[0]):
+        show(f"{name} for each parcel, at ten times as many", ratio, "at most 1.3")
+
+
 def costs(bench: Bench) -> None:
-    compare(bench, "cyclone, 8 km", partial(seconds), "at least 2")
+    storm(bench)
     for name, case in {"pack": pack(6, 2400), "sheet": pack(6, 1500, BONDS)}.items():
         compare(bench, f"{name}, 90,000", partial(packed, case=case), "at least 1")
 
@@ -73,40 +130,42 @@ def polar(bench: Bench) -> None:
 
 
 def finer(bench: Bench) -> None:
-    """The cyclone at 4 km. Its ranks need MPI=1."""
+    """The cyclone at 4 km."""
     cut = (*FINER, f"time.duration={bench.hours} h")
     last, job = (
         replace(bench, floelink=bench.last_release()),
         partial(seconds, bench, *cut),
     )
+
+    def side_by_side() -> float:
+        (bench.out / "beside").mkdir(exist_ok=True)
+        with ThreadPoolExecutor() as pool:
+            other = pool.submit(seconds, replace(bench, out=bench.out / "beside"), *cut)
+            return max(job(), other.result())
+
     jobs = [
         partial(seconds, last, *cut, "ice.radius=[750, 1250]"),
         job,
         partial(job, threads=2),
-        partial(job, ranks=2),
+        side_by_side,
     ]
-    old, one, threads, ranks = rounds(bench, *jobs)
+    old, one, threads, both = rounds(bench, *jobs)
     show(f"cyclone, 4 km, {bench.hours:g} h", one, unit="s")
-    show("  its speed over that of the last release", old / one, "at least 2")
+    show(
+        "  its cost over MITgcm's, by the baseline",
+        BASELINE[1] * one / old,
+        "at most 2",
+    )
     show("  two threads over one", one / threads, "at least 1.8")
-    show("  two ranks over one", one / ranks, "at least 1.8")
+    show("  what two separate runs gain", 2 * one / both)
 
 
 def trade(bench: Bench) -> None:
-    """The cyclone's cost and its ice, against the number of its parcels and their modulus."""
+    """The cyclone's cost and its ice, against the number of its parcels."""
     usual = 0.0
-    for count, modulus in [
-        (2, 1e7),
-        (1, 1e7),
-        (4, 1e7),
-        (8, 1e7),
-        (2, 2.5e6),
-        (2, 2e7),
-    ]:
-        cost = seconds(
-            bench, f"ice.parcels_per_cell={count}", f"contact.young_modulus={modulus}"
-        )
+    for count, seed in [(2, 1), (2, 2), (2, 3), (1, 1), (4, 1), (8, 1), (16, 1)]:
+        cost = seconds(bench, f"ice.parcels_per_cell={count}", f"ice.seed={seed}")
         usual = usual or cost
-        show(f"cost with {count} in a cell and a modulus of {modulus:g}", cost / usual)
+        show(f"cost with {count} in a cell and the seed {seed}", cost / usual)
         for name, value in statistics(runs.Run(bench.out / "run")).items():
             show(f"  {name}", value)

@@ -1,10 +1,11 @@
 """What it costs to keep the ice in the host, and to carry its layers."""
 
+from functools import partial
 from time import perf_counter
 
 import numpy as np
 from library import Ice
-from runner import Bench, show
+from runner import Bench, rounds, show
 
 LAYERS = 100
 INTERVAL = 1800.0
@@ -51,3 +52,25 @@ def carrying(bench: Bench) -> None:
         "under 25",
         "%",
     )
+
+
+def calls(bench: Bench) -> None:
+    """Six hours of the cyclone with a host's ice, exchanged each minute and each hour."""
+    case = bench.out / "calls.toml"
+    case.write_text(bench.example("cyclone").replace("[ice]", '[ice]\nstate = "host"'))
+    case.write_text(case.read_text().replace('coupling = "10 min"', 'coupling = "1 h"'))
+
+    def seconds(interval: float) -> float:
+        ice = Ice(bench.floelink.with_name("libfloelink.so"), case)
+        began = perf_counter()
+        for _ in range(round(6 * 3600 / interval)):
+            ice.set(**{name: ice.get(name) for name in ("concentration", "volume")})
+            ice.step(interval)
+            ice.get("ocean_stress_x")
+        spent = perf_counter() - began
+        ice.finalize()
+        return spent
+
+    often, seldom = rounds(bench, partial(seconds, 60), partial(seconds, 3600))
+    show("a host's call each minute", often, unit="s")
+    show("  over one each hour", often / seldom, "at most 3")

@@ -19,6 +19,10 @@ package() {
         [ -n "${LIBCLANG_PATH:-}" ] || ls /usr/lib*/llvm*/lib/libclang.so >/dev/null 2>&1 ||
             ls /usr/lib*/libclang.so >/dev/null 2>&1 || echo libclang-dev
         ;;
+    arm)
+        { has qemu-aarch64 && has aarch64-linux-gnu-gcc; } ||
+            echo qemu-user gcc-aarch64-linux-gnu libc6-dev-arm64-cross
+        ;;
     python) python3 -c 'import ensurepip' 2>/dev/null || echo python3-venv ;;
     *) echo "setup.sh: unknown need $1" >&2 && exit 2 ;;
     esac

@@ -116,7 +116,7 @@ pub fn run(arguments: &Arguments, ranks: &Ranks) -> Result<ExitCode> {
         "setup_seconds": set_up,
         "stepping_seconds": stepping,
         "field_seconds": field_seconds,
-        "instructions": Instructions::widest().name(),
+        "instructions": Instructions::chosen(!model.case().run.scalar).name(),
         "traffic": {
             "neighbour_messages": traffic[0],
             "neighbour_bytes": traffic[1],

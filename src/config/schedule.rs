@@ -68,6 +68,8 @@ impl Default for Output {
 pub struct Run {
     #[serde(deserialize_with = "positive")]
     pub threads: Option<usize>,
+    /// Whether the sweep is in its scalar form, as a check of the vector one.
+    pub scalar: bool,
     /// A small forcing file that the command makes if it is not there.
     pub sample_forcing: Option<std::path::PathBuf>,
     /// Likewise a labelled image of floes, and an eddy for them.

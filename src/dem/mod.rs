@@ -103,6 +103,11 @@ impl Engine {
         }
     }
 
+    /// Lets it use vector instructions, or not. The bits are the same.
+    pub fn with_vectors(self, vectors: bool) -> Self {
+        Self { instructions: Instructions::chosen(vectors), ..self }
+    }
+
     /// How many grains this rank has.
     pub fn len(&self) -> usize {
         self.grains.owned
@@ -116,7 +121,10 @@ impl Engine {
     }
 
     pub fn grains(&self) -> impl Iterator<Item = Grain> {
-        (0..self.len()).map(|slot| self.grain(slot))
+        (0..self.len()).map(
+            #[inline(always)]
+            |slot| self.grain(slot),
+        )
     }
 
     /// In s.

@@ -30,6 +30,8 @@ pub struct Limits {
     pub top_speed: f64,
     /// The top speed that the present wind and current would give a grain on its own, in m/s.
     pub free_drift: f64,
+    /// The most of its own radii that any grain passes in a second, at its speed or its free drift.
+    pub passing: f64,
     /// The longest time for which air, water and the Coriolis force may act in one kick, in s.
     pub(super) slow_span: f64,
     pub(super) quanta: Quanta,
@@ -43,7 +45,7 @@ fn pace(spring: f64, dashpot: f64) -> f64 {
 }
 
 #[inline(always)]
-fn larger(most: [f64; 7], other: [f64; 7]) -> [f64; 7] {
+fn larger(most: [f64; 8], other: [f64; 8]) -> [f64; 8] {
     from_fn(|k| Real::max(other[k], most[k]))
 }
 
@@ -65,15 +67,15 @@ impl Engine {
     pub fn limits(&self) -> Limits {
         let batches = (0..self.len().div_ceil(BATCH)).into_par_iter().with_min_len(2048 / BATCH);
         let demands = batches.map(|batch| {
-            let mut most = [0.0; 7];
+            let mut most = [0.0; 8];
             widely(
                 #[inline(always)]
                 || most = self.demands(batch * BATCH),
             );
             most
         });
-        let [pace, force, largest, inverse_smallest, speed_squared, slow_pace, free_drift] =
-            self.ranks.max(demands.reduce(|| [0.0; 7], larger));
+        let [pace, force, largest, inverse_smallest, speed_squared, slow_pace, free_drift, passing] =
+            self.ranks.max(demands.reduce(|| [0.0; 8], larger));
         let driven = self.rules.groups.iter().map(|motion| motion.top_speed());
         Limits {
             step: pace.recip(),
@@ -81,6 +83,7 @@ impl Engine {
             largest_radius: largest,
             top_speed: driven.fold(speed_squared.sqrt().max(self.walls.top_speed()), f64::max),
             free_drift,
+            passing,
             slow_span: slow_pace.recip(),
             quanta: Quanta {
                 force: Quantum::for_sums_below(8.0 * force),
@@ -109,7 +112,7 @@ impl Engine {
 
     /// The largest of each demand that [`Self::limits`] heeds, over the batch from a slot on.
     #[inline(always)]
-    fn demands(&self, first: usize) -> [f64; 7] {
+    fn demands(&self, first: usize) -> [f64; 8] {
         let count = BATCH.min(self.len() - first);
         let slots: [usize; BATCH] = from_fn(|lane| first + lane.min(count - 1));
         let bodies = slots.map(|slot| self.grains.bodies[slot]);
@@ -129,10 +132,14 @@ impl Engine {
         }
         let [free, slow] = self.drift_limits(first, &bodies);
         let inverses = bodies.map(|body| body.radius.recip());
-        (0..count).fold([0.0; 7], |most, k| {
+        (0..count).fold([0.0; 8], |most, k| {
             let Body { radius, u, v, .. } = bodies[k];
             let pace = if bodies[k].is_free() { paces[k] } else { 0.0 };
-            larger(most, [pace, forces[k], radius, inverses[k], u * u + v * v, slow[k], free[k]])
+            let passing = Real::max(u.norm(v), free[k]) * inverses[k];
+            larger(
+                most,
+                [pace, forces[k], radius, inverses[k], u * u + v * v, slow[k], free[k], passing],
+            )
         })
     }
 

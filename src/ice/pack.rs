@@ -88,7 +88,8 @@ impl Pack {
         let rules = laws::rules(&setup.case, setup.mesh.curvature(), &scale, forgives);
         let (cell, walls) = (Cell::new(setup.mesh.period()), setup.walls(coast));
         Self {
-            engine: Engine::new(rules, cell, walls, setup.ranks.clone()),
+            engine: Engine::new(rules, cell, walls, setup.ranks.clone())
+                .with_vectors(!setup.case.run.scalar),
             scale,
             forgives,
             is_due: false,

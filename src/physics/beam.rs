@@ -101,9 +101,9 @@ impl Beam {
 
     /// Whether the tensile, the compressive and the shear strength are exceeded (Eq. 19-22).
     ///
-    /// Out-of-plane bending takes the whole thickness as its lever, as the paper does. With heave it
-    /// takes half, and the principal curvature. The first three are stresses for each metre: k_n in the plane
-    /// and out of it, and that of a rise.
+    /// Out-of-plane bending takes the whole thickness as its lever, as the paper does. With heave
+    /// it takes half, and the principal curvature. The first three are stresses for each metre: k_n
+    /// in the plane and out of it, and that of a rise.
     #[inline(always)]
     fn overloads<R: Real>(
         &self,

@@ -29,9 +29,26 @@ impl Shares {
     /// All ranks call together.
     pub(super) fn even_out(&mut self, mesh: &Mesh, Evening { tiles, area }: Evening) {
         let quantum = Quantum::for_sums_below(16.0 * area);
-        for _ in 0..ROUNDS {
-            let mut filled = CellMap::<f64>::default();
-            self.visit(|sea, cell, share| filled[cell] += quantum.round(sea * share));
+        let (cells, places) = self.number_cells();
+        let mut factors = Vec::new();
+        for round in 0..=ROUNDS {
+            let add = |mut sums: Vec<f64>, more: Vec<f64>| {
+                sums.iter_mut().zip(more).for_each(|(sum, more)| *sum += more);
+                sums
+            };
+            let least = (self.batches.len() / rayon::current_num_threads()).max(4);
+            let parts = self.batches.par_iter_mut().zip(&places).with_min_len(least).fold(
+                || vec![0.0; cells.len()],
+                |mut sums, (batch, places)| {
+                    batch.scale_and_fill(places, &factors, (&mut sums, quantum));
+                    sums
+                },
+            );
+            let sums = parts.reduce_with(add).unwrap_or_default();
+            if round == ROUNDS {
+                return;
+            }
+            let mut filled: CellMap<f64> = cells.iter().copied().zip(sums).collect();
             mesh.reach().collect(&mut filled, |own, more| own + more);
             // A mesh has cells smaller than its parcels, and one may get little by chance.
             let mut around = mesh.polygons().filter(|_| tiles).map(|_| filled.clone());
@@ -57,7 +74,7 @@ impl Shares {
                 return;
             }
             mesh.reach().spread(&mut gains);
-            self.batches.par_iter_mut().with_min_len(4).for_each(|batch| batch.scale(&gains));
+            factors = cells.iter().map(|&cell| 1.0 + gains[cell]).collect();
         }
     }
 }

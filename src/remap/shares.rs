@@ -8,6 +8,7 @@ use rayon::prelude::*;
 use super::Evening;
 use crate::dem::{Engine, Grain};
 use crate::mesh::{CellMap, Mesh, Place};
+use crate::parallel::sums::Quantum;
 use crate::remap::Footprint;
 
 /// So many slots are worked out together.
@@ -62,26 +63,37 @@ impl Clone for CachedShares {
 }
 
 impl Batch {
-    /// Raises each share by its cell's gain, and keeps their sum.
-    pub(super) fn scale(&mut self, gains: &CellMap<f64>) {
-        for range in (0..self.grains.len()).map(|index| Self::span(&self.grains, index)) {
-            let (weights, mut sum) = (&mut self.weights[range.clone()], 0.0);
-            for (weight, &cell) in weights.iter_mut().zip(&self.cells[range]) {
-                *weight *= 1.0 + gains[cell as usize];
-                sum += *weight;
+    /// Multiplies each share by its cell's factor, if there are any, and keeps their sum. Then adds
+    /// its sea to what `fills` that cell. The cells go by their [places](Shares::number_cells).
+    pub(super) fn scale_and_fill(
+        &mut self,
+        places: &[u32],
+        factors: &[f64],
+        (fills, quantum): (&mut [f64], Quantum),
+    ) {
+        let mut start = 0;
+        for entry in &self.grains {
+            let range = std::mem::replace(&mut start, entry.end as usize)..entry.end as usize;
+            let (weights, places, mut inverse) =
+                (&mut self.weights[range.clone()], &places[range], 1.0);
+            if !factors.is_empty() {
+                let mut sum = 0.0;
+                for (weight, &place) in weights.iter_mut().zip(places) {
+                    *weight *= factors[place as usize];
+                    sum += *weight;
+                }
+                inverse = sum.recip();
             }
-            let inverse = sum.recip();
-            weights.iter_mut().for_each(|weight| *weight *= inverse);
+            for (weight, &place) in weights.iter_mut().zip(places) {
+                *weight *= inverse;
+                fills[place as usize] += quantum.round(entry.key[3] * *weight);
+            }
         }
     }
 
     #[inline]
     fn range(&self, index: usize) -> Range<usize> {
-        Self::span(&self.grains, index)
-    }
-
-    #[inline]
-    fn span(grains: &[Entry], index: usize) -> Range<usize> {
+        let grains = &self.grains;
         index.checked_sub(1).map_or(0, |before| grains[before].end) as usize
             ..grains[index].end as usize
     }
@@ -92,19 +104,20 @@ impl Shares {
         self.batches.iter().map(|batch| batch.grains.len()).sum()
     }
 
-    /// Calls `each` with a grain's sea, a cell and its share there, for all of them.
-    #[inline]
-    pub(super) fn visit(&self, mut each: impl FnMut(f64, usize, f64)) {
-        for batch in &self.batches {
-            for (index, entry) in batch.grains.iter().enumerate() {
-                let (cells, weights) =
-                    (&batch.cells[batch.range(index)], &batch.weights[batch.range(index)]);
-                cells
-                    .iter()
-                    .zip(weights)
-                    .for_each(|(&cell, &share)| each(entry.key[3], cell as usize, share));
+    /// The cells that have any share, and for each batch the place among those of each of its shares.
+    pub(super) fn number_cells(&self) -> (Vec<usize>, Vec<Vec<u32>>) {
+        let (mut cells, mut known) = (Vec::new(), CellMap::<u32>::filled(u32::MAX));
+        let mut place = |&cell: &u32| {
+            let own = &mut known[cell as usize];
+            if *own == u32::MAX {
+                *own = cells.len() as u32;
+                cells.push(cell as usize);
             }
-        }
+            *own
+        };
+        let places =
+            self.batches.iter().map(|batch| batch.cells.iter().map(&mut place).collect()).collect();
+        (cells, places)
     }
 
     /// The cells that a slot's grain is shared among, and its share in each. One may come twice.

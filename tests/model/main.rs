@@ -20,6 +20,7 @@ mod ridging;
 mod same_bits;
 mod seasons;
 mod seeding;
+mod steps;
 #[cfg(feature = "netcdf")]
 mod stored;
 mod strength;

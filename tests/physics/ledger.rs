@@ -42,6 +42,21 @@ fn for_every_law(around: &[&str]) {
 }
 
 #[test]
+fn every_law_has_the_same_bits_in_the_vector_kernels_as_in_the_scalar_form() {
+    let around = [
+        "grid={nx=4, ny=4, dx=31.0, dy=31.0, origin=[-62.0, -62.0]}",
+        "drag.water_skin=0.02",
+        "forcing={wind=[25.0, 5.0], coriolis=1e-2}",
+        "waves={ramp=5.0, components=[{amplitude=0.3, period=7.0, direction=40.0}]}",
+    ];
+    for law in LAWS {
+        let [vector, scalar] = ["run.scalar=false", "run.scalar=true"]
+            .map(|form| scene(&swarm(), &[&around[..], law, &[form]].concat()).run(10.0).all());
+        assert!(vector == scalar, "{law:?}");
+    }
+}
+
+#[test]
 fn it_closes_for_every_law_in_a_basin() {
     for_every_law(&[]);
 }

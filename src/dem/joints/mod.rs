@@ -10,11 +10,14 @@ use rayon::prelude::*;
 
 use super::neighbours::{Links, Part, WallContact, bucket};
 use super::sweep::meet;
-use super::{Engine, Pairs};
+use super::{Engine, Limits, Pairs};
 use crate::parallel::sums::Quantum;
-use crate::physics::joint::{DISTANCE, FIRST_DISTANCE, PUSH, SLOTS, WEIGHTS, WIDTH};
+use crate::physics::joint::{BOND, DISTANCE, FIRST_DISTANCE, PUSH, SLOTS, SPRING, WEIGHTS, WIDTH};
 use crate::physics::law::MOST_SLOTS;
 use crate::physics::spring::TINY;
+
+/// More than a parcel has, with room for the dashpots.
+const MOST_JOINTS: f64 = 24.0;
 
 /// What lies beyond an edge of a polygon.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -201,6 +204,53 @@ impl Engine {
             sums
         };
         lists.parts.par_iter_mut().map(of_part).collect::<Vec<_>>().concat()
+    }
+
+    /// The slots of each joint between parcels, and its [`BOND`]. Slots may change.
+    pub fn bonds_of_joints(&mut self) -> Vec<([usize; 2], f64)> {
+        self.refresh_halo();
+        let pairs = self.loosen().pairs.iter();
+        pairs
+            .flat_map(|links| {
+                links
+                    .ends
+                    .iter()
+                    .enumerate()
+                    .map(|(link, ends)| (ends.map(|it| it as usize), links.memory(link)[BOND]))
+            })
+            .collect()
+    }
+
+    /// Puts those back, before any slot has changed.
+    pub fn set_bonds_of_joints(&mut self, bonds: &[([usize; 2], f64)]) {
+        let memories =
+            self.loosen().pairs.iter_mut().flat_map(|links| links.values.chunks_mut(SLOTS));
+        memories.zip(bonds).for_each(|(memory, (_, bond))| memory[BOND] = *bond);
+    }
+
+    /// How many times longer a step may be than compact ice allows, since every joint is softened
+    /// by open water. All ranks call together.
+    pub fn slack(&mut self, limits: &Limits) -> f64 {
+        self.prepare();
+        let Pairs::Listed(lists) = &self.pairs else { unreachable!("just prepared") };
+        // The stable step is for six joints, with ω² = 6 (k_n + k_t) / m, and is under 2 / ω. Shear
+        // is at most as stiff as compression.
+        let (bodies, unit) = (&self.grains.bodies, 0.25 * MOST_JOINTS * limits.step * limits.step);
+        let of_part = |part: &'_ Part| {
+            let pairs = part.lists.iter().flat_map(|list| {
+                (0..list.len).map(move |pair| (list.slots(pair), list.memory.get(pair, SPRING)))
+            });
+            let walls =
+                part.wall_contacts.iter().map(|it| ([it.slot as usize; 2], it.memory[SPRING]));
+            let mut shares = pairs.chain(walls).map(|([a, b], spring)| {
+                2.0 * unit * spring * bodies[a].inverse_mass.max(bodies[b].inverse_mass)
+            });
+            shares
+                .try_fold(0.0, |most: f64, it| Some(most.max(it)).filter(|&it| it < 1.0))
+                .unwrap_or(1.0)
+        };
+        let [share] = self.ranks.max([lists.parts.iter().map(of_part).fold(0.0, f64::max)]);
+        share.sqrt().recip()
     }
 
     /// Replaces all joints by those of some edges.

@@ -3,13 +3,16 @@
 //! Each edge is found alone, as the stretch of its line that no other point is nearer to. Its ends
 //! are a least and a greatest of bounds, so they do not depend on the order of the neighbours.
 
+use std::ops::Range;
+
 use rayon::prelude::*;
-use smallvec::SmallVec;
 
 use super::{Across, Edge};
 use crate::dem::grains::map_scale;
+use crate::dem::lanes::{Lanes, Vectorised};
 use crate::dem::neighbours::{Search, bucket, for_each_beside};
 use crate::dem::sweep::meet;
+use crate::dem::table::BATCH;
 use crate::dem::{Body, Engine};
 use crate::physics::Real;
 use crate::physics::joint::SLOTS;
@@ -71,18 +74,58 @@ struct Stretch {
     ends: [f64; 2],
 }
 
-impl Stretch {
-    /// Keeps what is nearer to the parcel than to another point.
-    #[inline]
-    fn clip(&mut self, other: Point) {
-        let (slope, room) =
-            (dot(self.tangent, other), 0.5 * dot(other, other) - dot(self.foot, other));
-        let end = room / slope;
-        self.ends[0] = Real::max(self.ends[0], if slope < 0.0 { end } else { f64::NEG_INFINITY });
-        self.ends[1] = Real::min(self.ends[1], if slope > 0.0 { end } else { f64::INFINITY });
-        if slope == 0.0 && room < 0.0 {
-            self.ends[1] = f64::NEG_INFINITY;
+/// The parcels that one can see.
+#[derive(Default)]
+struct Around {
+    all: Vec<Neighbour>,
+    /// Their x, y and indices, padded to whole batches with the parcel's own point, which cuts nothing.
+    columns: [Vec<f64>; 3],
+}
+
+impl Around {
+    #[inline(always)]
+    fn fill<'a>(&mut self, seen: impl Iterator<Item = &'a Neighbour>) {
+        self.all.clear();
+        self.all.extend(seen);
+        for (k, column) in self.columns.iter_mut().enumerate() {
+            column.clear();
+            column.extend(
+                self.all
+                    .iter()
+                    .zip(0u32..)
+                    .map(|(it, index)| if k < 2 { it.at[k] } else { f64::from(index) }),
+            );
+            column.resize(self.all.len().next_multiple_of(BATCH), 0.0);
         }
+    }
+}
+
+impl Stretch {
+    /// Keeps what is nearer to the parcel than to any point around it, but the one that is `spared`.
+    #[inline(always)]
+    fn clip<V: Lanes>(&mut self, around: &Around, spared: f64) {
+        let ([xs, ys, indices], [mut low, mut high]) =
+            (&around.columns, [V::of(self.ends[0]), V::of(self.ends[1])]);
+        for first in (0..around.all.len().div_ceil(V::WIDTH)).map(|it| it * V::WIDTH) {
+            let (x, y, counts) = (
+                V::read(xs, first),
+                V::read(ys, first),
+                (V::read(indices, first) - spared).abs().positive(),
+            );
+            let slope = x * self.tangent[0] + y * self.tangent[1];
+            let room = (x * x + y * y) * 0.5 - (x * self.foot[0] + y * self.foot[1]);
+            let (end, falls, rises) = (room / slope, (-slope).positive(), slope.positive());
+            low = low.max(V::select(counts & falls, end, low));
+            high = high.min(V::select(counts & rises, end, high));
+            high = V::select(
+                counts & !(falls | rises) & (-room).positive(),
+                V::of(f64::NEG_INFINITY),
+                high,
+            );
+        }
+        let (low, high) = (low.spill(), high.spill());
+        self.ends = (1..V::WIDTH)
+            .fold([low[0], high[0]], |[a, b], k| [Real::max(a, low[k]), Real::min(b, high[k])]);
     }
 
     fn length(&self) -> f64 {
@@ -100,24 +143,45 @@ impl<T> BySlot<T> {
     }
 }
 
+/// Finding the edges of some slots.
+struct Task<'a> {
+    engine: &'a Engine,
+    neighbours: &'a BySlot<Neighbour>,
+    pieces: &'a BySlot<Piece>,
+    slots: Range<usize>,
+    edges: &'a mut Vec<Edge>,
+}
+
+impl Vectorised for Task<'_> {
+    #[inline(always)]
+    fn run<V: Lanes>(self) {
+        let mut around = Around::default();
+        for slot in self.slots {
+            let (near, walls) = (self.neighbours.of(slot), self.pieces.of(slot));
+            around.fill(near.iter().filter(|it| !walls.iter().any(|wall| wall.hides(it.at, 1.0))));
+            self.engine.edges_with_parcels::<V>(slot, &around, walls, self.edges);
+            if !walls.is_empty() {
+                self.engine.edges_with_walls(slot, &around, walls, self.edges);
+            }
+        }
+    }
+}
+
 impl Engine {
     /// Every edge of this rank's parcels, once. The parcels must lie in the cell.
     pub(super) fn find_edges(&self) -> Vec<Edge> {
         let (neighbours, pieces) = (self.neighbours(), self.pieces());
         let count = self.grains.len();
         let task = |task: usize| {
-            let mut edges = Vec::with_capacity(4 * TASK);
-            for slot in task * TASK..count.min((task + 1) * TASK) {
-                let (near, walls) = (neighbours.of(slot), pieces.of(slot));
-                if walls.is_empty() {
-                    self.edges_with_parcels(slot, near, walls, &mut edges);
-                } else {
-                    let is_seen = |it: &Neighbour| !walls.iter().any(|wall| wall.hides(it.at, 1.0));
-                    let seen: SmallVec<[_; 24]> = near.iter().copied().filter(is_seen).collect();
-                    self.edges_with_parcels(slot, &seen, walls, &mut edges);
-                    self.edges_with_walls(slot, &seen, walls, &mut edges);
-                }
-            }
+            let (mut edges, slots) =
+                (Vec::with_capacity(4 * TASK), task * TASK..count.min((task + 1) * TASK));
+            self.instructions.run(Task {
+                engine: self,
+                neighbours: &neighbours,
+                pieces: &pieces,
+                slots,
+                edges: &mut edges,
+            });
             edges
         };
         let tasks: Vec<Vec<Edge>> = (0..count.div_ceil(TASK)).into_par_iter().map(task).collect();
@@ -165,15 +229,16 @@ impl Engine {
     }
 
     /// Adds the edges between a parcel and those with higher ids.
-    fn edges_with_parcels(
+    #[inline(always)]
+    fn edges_with_parcels<V: Lanes>(
         &self,
         slot: usize,
-        near: &[Neighbour],
+        near: &Around,
         walls: &[Piece],
         edges: &mut Vec<Edge>,
     ) {
         let (body, curvature) = (&self.grains.bodies[slot], self.rules.curvature);
-        for (index, &Neighbour { slot: other, at }) in near.iter().enumerate() {
+        for (index, &Neighbour { slot: other, at }) in near.all.iter().enumerate() {
             if self.id(other as usize) < self.id(slot) || slot.min(other as usize) >= self.len() {
                 continue;
             }
@@ -187,10 +252,9 @@ impl Engine {
             }
             let mut line =
                 Stretch { foot, tangent: [-at[1] / length, at[0] / length], ends: [-half, half] };
-            for others in [&near[..index], &near[index + 1..]] {
-                for other in others {
-                    line.clip(other.at);
-                }
+            line.clip::<V>(near, index as f64);
+            if line.length() <= 0.0 {
+                continue;
             }
             for end in walls.iter().filter_map(|wall| wall.crossing(foot, line.tangent)) {
                 let [low, high] = line.ends;
@@ -216,13 +280,7 @@ impl Engine {
         }
     }
 
-    fn edges_with_walls(
-        &self,
-        slot: usize,
-        near: &[Neighbour],
-        walls: &[Piece],
-        edges: &mut Vec<Edge>,
-    ) {
+    fn edges_with_walls(&self, slot: usize, near: &Around, walls: &[Piece], edges: &mut Vec<Edge>) {
         let body = &self.grains.bodies[slot];
         let scale = self.walls.scale(body);
         let bound = BOUND * body.radius * scale;
@@ -238,7 +296,7 @@ impl Engine {
             );
             let ends = [dot(start, tangent).max(-half), dot(end, tangent).min(half)];
             let mut line = Stretch { foot, tangent, ends };
-            near.iter().for_each(|it| line.clip(it.at));
+            line.clip::<f64>(near, -1.0);
             let middle = [0, 1].map(|k| foot[k] + 0.5 * (line.ends[0] + line.ends[1]) * tangent[k]);
             let hides = |wall: &Piece| wall.segment != segment && wall.hides(middle, 1.0 - 1e-6);
             if line.length() <= NARROWEST * bound || walls.iter().any(hides) {

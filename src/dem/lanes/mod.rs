@@ -3,8 +3,15 @@
 //! These wrap `std::arch` directly. The sweep's speed rests on loads and stores that transpose
 //! grains into lanes, which the portable vector crates do not offer.
 
+#[cfg(any(target_arch = "aarch64", target_arch = "x86_64"))]
+#[macro_use]
+mod operators;
+#[cfg(target_arch = "aarch64")]
+mod arm;
 #[cfg(target_arch = "x86_64")]
 mod x86;
+
+use std::sync::LazyLock;
 
 use super::table::{BATCH, RawTable};
 use crate::physics::{Memory, Real};
@@ -148,6 +155,8 @@ pub struct Instructions(Level);
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Level {
     Scalar,
+    #[cfg(target_arch = "aarch64")]
+    Neon,
     #[cfg(target_arch = "x86_64")]
     Avx2,
     #[cfg(target_arch = "x86_64")]
@@ -159,6 +168,8 @@ impl Instructions {
     pub fn available() -> Vec<Self> {
         let levels = [
             (Level::Scalar, true),
+            #[cfg(target_arch = "aarch64")]
+            (Level::Neon, true),
             #[cfg(target_arch = "x86_64")]
             (Level::Avx2, is_x86_feature_detected!("avx2")),
             #[cfg(target_arch = "x86_64")]
@@ -172,13 +183,23 @@ impl Instructions {
         levels.into_iter().filter(|&(_, found)| found).map(|(level, _)| Self(level)).collect()
     }
 
+    #[inline]
     pub fn widest() -> Self {
-        Self::available().pop().unwrap_or(Self(Level::Scalar))
+        static WIDEST: LazyLock<Option<Instructions>> =
+            LazyLock::new(|| Instructions::available().pop());
+        WIDEST.unwrap_or(Self(Level::Scalar))
+    }
+
+    /// The widest, or without `vectors` the scalar form.
+    pub fn chosen(vectors: bool) -> Self {
+        if vectors { Self::widest() } else { Self(Level::Scalar) }
     }
 
     pub fn name(self) -> &'static str {
         match self.0 {
             Level::Scalar => "scalar",
+            #[cfg(target_arch = "aarch64")]
+            Level::Neon => "NEON",
             #[cfg(target_arch = "x86_64")]
             Level::Avx2 => "AVX2",
             #[cfg(target_arch = "x86_64")]
@@ -190,6 +211,8 @@ impl Instructions {
     pub fn run(self, work: impl Vectorised) {
         match self.0 {
             Level::Scalar => work.run::<f64>(),
+            #[cfg(target_arch = "aarch64")]
+            Level::Neon => arm::with_neon(work),
             // SAFETY: a level exists only where `available` has found its instructions.
             #[cfg(target_arch = "x86_64")]
             Level::Avx2 => unsafe { x86::with_avx2(work) },

@@ -30,18 +30,20 @@ impl Links {
     }
 
     /// Keeps a pair, unless its memory is blank.
+    #[inline]
     pub fn push(&mut self, ends: [u32; 2], memory: &[f64]) {
-        self.push_with(ends, |slot| memory[slot]);
+        let memory = &memory[..self.width];
+        if memory.iter().any(|&value| value != 0.0) {
+            self.ends.push(ends);
+            self.values.extend_from_slice(memory);
+        }
     }
 
     /// The same, given a function for each slot of the memory.
     #[inline]
     pub fn push_with(&mut self, ends: [u32; 2], memory: impl Fn(usize) -> f64) {
         let mut remembers = false;
-        for value in (0..self.width).map(memory) {
-            remembers |= value != 0.0;
-            self.values.push(value);
-        }
+        self.values.extend((0..self.width).map(memory).inspect(|&value| remembers |= value != 0.0));
         // Taking a blank pair off again spares a branch that could not be foreseen.
         self.ends.push(ends);
         self.ends.truncate(self.ends.len() - usize::from(!remembers));

@@ -58,6 +58,7 @@ impl Buoy {
 #[derive(Clone, Copy, Debug)]
 pub struct Forecast {
     /// Among the named buoys, that of its track.
+    #[cfg_attr(not(feature = "netcdf"), expect(dead_code, reason = "for files"))]
     pub track: usize,
     pub buoy: Buoy,
     /// Its place at its release and after each day; NaN where it did not get that far.

@@ -1,6 +1,5 @@
 //! The bonds on joints: where there are any, and how broken ones heal.
 
-use crate::dem::{Across, Edge, Network};
 use crate::ice::Setup;
 use crate::ice::laws::joints;
 use crate::ice::ledger::{Ledger, Line};
@@ -8,7 +7,6 @@ use crate::ice::new_ice::NewIce;
 use crate::ice::pack::Pack;
 use crate::ice::reach::follow;
 use crate::mesh::CellMap;
-use crate::physics::joint::BOND;
 
 /// Ice more open than this is separate floes, and has no bonds.
 const CLOSE_PACK: f64 = 0.8;
@@ -26,11 +24,11 @@ pub(super) fn recount_broken(ledger: &mut Ledger, setup: &Setup, change: f64) {
 /// Gives each joint its bond, if it has one, and counts each parcel's broken ones.
 ///
 /// A new joint is bonded if neither parcel has a crack, so a plate stays whole as it is renewed.
-pub(super) fn set_bonds(
+pub(super) fn set_bonds<'a>(
     pack: &mut Pack,
     ledger: &mut Ledger,
     setup: &Setup,
-    network: &mut Network,
+    bonds: impl Iterator<Item = ([usize; 2], &'a mut f64)>,
 ) {
     if setup.case.bonds.is_none() {
         return;
@@ -40,17 +38,15 @@ pub(super) fn set_bonds(
         engine.grains().map(|it| [setup.concentration(&it), it.tag.broken.into()]).collect();
     engine.share(&mut rows);
     let mut broken = vec![0; rows.len()];
-    for Edge { slot, across, memory, .. } in &mut network.edges {
-        let Across::Parcel(other) = *across else { continue };
-        let slots = [*slot as usize, other as usize];
+    for (slots, bond) in bonds {
         let ([a, b], tags) = (slots.map(|it| rows[it]), slots.map(|it| engine.grain(it).tag));
         let Some(on_touch) = laws[engine.rules().joint_class(tags.map(|it| it.kind))].1 else {
             continue;
         };
-        let (was, is_cracked) = (memory[BOND], a[1] + b[1] > 0.0);
+        let (was, is_cracked) = (*bond, a[1] + b[1] > 0.0);
         let is_bonded = was > 0.0 || was <= HEALED || on_touch || (was == 0.0 && !is_cracked);
         let cover = if was > 0.0 { a[0].max(b[0]) } else { a[0].min(b[0]) };
-        memory[BOND] = if is_bonded && cover > CLOSE_PACK {
+        *bond = if is_bonded && cover > CLOSE_PACK {
             1.0
         } else {
             slots.into_iter().for_each(|slot| broken[slot] += 1);
@@ -82,16 +78,14 @@ pub fn heal(
         return;
     }
     follow(pack, new_ice, setup);
-    let mut network = pack.engine.joints();
+    let mut bonds = pack.engine.bonds_of_joints();
     let share = |[ice, water]: [f64; 2]| [if ice > 0.0 { ice / water } else { 0.0 }];
     let mut gains: Vec<_> = pack.sample_cells(setup, &mut frozen).into_iter().map(share).collect();
     pack.engine.share(&mut gains);
-    for Edge { slot, across, memory, .. } in &mut network.edges {
-        if let (Across::Parcel(other), ..=0.0) = (*across, memory[BOND]) {
-            let gain = everywhere + gains[*slot as usize][0].max(gains[other as usize][0]);
-            memory[BOND] = (memory[BOND].min(BROKEN) - gain).max(HEALED);
-        }
+    for ([one, other], bond) in bonds.iter_mut().filter(|it| it.1 <= 0.0) {
+        *bond =
+            (bond.min(BROKEN) - (everywhere + gains[*one][0].max(gains[*other][0]))).max(HEALED);
     }
-    set_bonds(pack, ledger, setup, &mut network);
-    pack.engine.join(&network.edges);
+    set_bonds(pack, ledger, setup, bonds.iter_mut().map(|(slots, bond)| (*slots, bond)));
+    pack.engine.set_bonds_of_joints(&bonds);
 }

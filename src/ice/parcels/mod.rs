@@ -40,6 +40,7 @@ use crate::ice::parcels::strain::weigh_joints;
 use crate::ice::parcels::uptake::{drop_empty, given_strengths, take_up_host, take_up_new_ice};
 use crate::ice::reach::follow;
 use crate::mesh::CellMap;
+use crate::physics::joint::BOND;
 
 /// A cell gets parcels for more ice than this concentration and volume, in m.
 const LEAST_BORN: [f64; 2] = [1e-3, 1e-7];
@@ -105,7 +106,10 @@ pub fn fill_parcels(
         take_up_new_ice(pack, new_ice, ledger, setup, forcing.is_none());
         pack.engine.grains().map(|parcel| setup.concentration(&parcel)).collect()
     };
-    set_bonds(pack, ledger, setup, &mut network);
+    let bonds = network.edges.iter_mut().filter_map(|it| {
+        Some(([it.slot as usize, it.beyond(it.slot as usize)?], &mut it.memory[BOND]))
+    });
+    set_bonds(pack, ledger, setup, bonds);
     let given = forcing.and_then(|forcing| given_strengths(pack, new_ice, host, setup, forcing));
     set_strengths(pack, setup, &mut network, (&concentrations, given));
     weigh_joints(pack, &mut network);

@@ -22,8 +22,9 @@ const ROUNDS: usize = 4;
 const EACH_ROUND: f64 = 0.8;
 /// The most of its sea that a parcel gives away at one time.
 const MOST_GIVEN: f64 = 0.5;
-/// The share of what is left that is taken as strain at one time.
-const AS_STRAIN: f64 = 0.1;
+/// The share of what is left that is taken as strain at one time, and that of an overlap where the ice is
+/// ridging. A crack that closes loads one side of a parcel, so much of its ridging comes this way.
+const AS_STRAIN: [f64; 2] = [0.1, 0.2];
 /// A difference under this share of the sea is rounding.
 const SLIGHT: f64 = 1e-9;
 
@@ -147,7 +148,8 @@ pub(super) fn level_sea(pack: &mut Pack, setup: &Setup, network: &Network, polyg
         let is_ridging = area > (1.0 - 1e-4) * sea * fullest(&parcel);
         let least = if is_ridging { 0.0 } else { area.min(sea) };
         let excess = if parcel.body.is_free() { polygon.excess(sea) } else { 0.0 };
-        parcel.tag.sea = (sea - AS_STRAIN * excess).max(least);
+        parcel.tag.sea =
+            (sea - AS_STRAIN[usize::from(is_ridging && excess > 0.0)] * excess).max(least);
         pack.engine.refill(slot, &parcel);
     }
 }

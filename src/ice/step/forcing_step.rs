@@ -27,8 +27,8 @@ const LISTED_FRACTION: f64 = 0.15;
 /// Floes of many disks collide slowly, but the bound is for equal disks that touch.
 const OUTLINED_FRACTION: f64 = 0.5;
 
-/// The longest step under drag or the Coriolis force, in s.
-const LONGEST_DRIVEN_STEP: f64 = 120.0;
+/// The longest step under drag or the Coriolis force, in s: of disks, and of parcels.
+const LONGEST_DRIVEN_STEP: [f64; 2] = [120.0, 600.0];
 
 const STEPS_IN_A_WAVE: f64 = 20.0;
 
@@ -39,9 +39,14 @@ const LONGEST_STRIDE: f64 = 0.1;
 /// unless it is parcels, which go by their forcing.
 const BRISK_DRIFT: f64 = 1.0;
 
-/// The least speed that is then reckoned with, in m/s, and the longest forcing step, in s.
+/// The least speed that is then reckoned with, in m/s.
 const SLOW_DRIFT: f64 = 0.2;
-const LONGEST_FORCING_STEP: f64 = 3600.0;
+
+/// In s. Where parcels keep the ice, a longer `time.coupling` raises it, up to the second.
+const LONGEST_FORCING_STEP: [f64; 2] = [3600.0, 10_800.0];
+
+/// Parcels read a host's ice or strength at least this often, in s, and not in every shorter call.
+const READ_EVERY: f64 = 600.0;
 
 /// Parcels are renewed before they have moved by this many radii.
 const PARCEL_REACH: f64 = 0.3;
@@ -113,7 +118,11 @@ impl Ice {
         // Wind may speed the ice up within a forcing step.
         let speed = limits.top_speed + if drives { 0.2 * BRISK_DRIFT } else { 0.0 };
         let resolved = [
-            if drives { LONGEST_DRIVEN_STEP } else { f64::INFINITY },
+            if drives {
+                LONGEST_DRIVEN_STEP[usize::from(self.pack.has_parcels())]
+            } else {
+                f64::INFINITY
+            },
             period / STEPS_IN_A_WAVE,
             LONGEST_STRIDE * limits.smallest_radius / speed,
         ];
@@ -134,9 +143,9 @@ impl Ice {
             self.fluxes = Fluxes::default();
         }
         share_fluxes(&self.pack, &mut self.fluxes, setup);
-        if self.pack.has_parcels()
-            && (self.pack.is_due || self.host.is_some() || forcing.field(Input::Strength).is_some())
-        {
+        let reads = (self.host.is_some() || forcing.field(Input::Strength).is_some())
+            && must_read([start, stop], self.pack.scale.smallest_radius);
+        if self.pack.has_parcels() && (reads || (self.pack.is_due && self.host.is_none())) {
             renew_parcels(
                 &mut self.pack,
                 &mut self.new_ice,
@@ -151,7 +160,11 @@ impl Ice {
         let limits = self.pack.engine.limits();
         self.pack.engine.check_room(limits.largest_radius)?;
         let left = stop - start;
-        let all_steps = (left / self.choose_step(setup, forcing, &limits)? - 1e-9).ceil().max(1.0);
+        let is_free = self.pack.has_parcels() && setup.case.time.step.is_none() && drives;
+        let mut allowed = limits;
+        allowed.step *=
+            if is_free && limits.step.is_finite() { self.pack.engine.slack(&limits) } else { 1.0 };
+        let all_steps = (left / self.choose_step(setup, forcing, &allowed)? - 1e-9).ceil().max(1.0);
         if all_steps > MOST_STEPS {
             return Err(Error::unstable(format!(
                 "{left} s would take {all_steps:.1e} steps. Check the stiffness of the ice, and \
@@ -162,10 +175,18 @@ impl Ice {
         let reach = (0.1 * setup.statistics.width).max(0.2 * self.pack.scale.mean_radius);
         let has_new_ice = forcing.changes_ice() || burdens.is_some() || self.host.is_some();
         let longest = if is_local || has_new_ice { reach / BRISK_DRIFT } else { left };
-        let speed = limits.top_speed.max(limits.free_drift).max(SLOW_DRIFT);
-        let reach =
-            if limits.step.is_finite() { PARCEL_REACH * limits.smallest_radius } else { reach };
-        let crossing = self.pack.has_parcels().then(|| (reach / speed).min(LONGEST_FORCING_STEP));
+        let speed = limits.top_speed.max(limits.free_drift);
+        // The small parcels of a strait may be pushed to half the speed of the fastest ice.
+        let passing = limits.passing.max((0.5 * speed).max(SLOW_DRIFT) / limits.smallest_radius);
+        let lasts = if limits.step.is_finite() {
+            PARCEL_REACH / passing
+        } else {
+            reach / speed.max(SLOW_DRIFT)
+        };
+        let asked =
+            setup.case.time.coupling.filter(|_| self.host.is_none()).map_or(0.0, |it| it.seconds());
+        let most = asked.clamp(LONGEST_FORCING_STEP[0], LONGEST_FORCING_STEP[1]);
+        let crossing = self.pack.has_parcels().then(|| lasts.min(most));
         let longest = crossing.unwrap_or(longest);
         let steps = (all_steps / (left / longest - 1e-9).ceil().max(1.0)).ceil();
         let end = if steps == all_steps { stop } else { start + left * (steps / all_steps) };
@@ -294,9 +315,17 @@ impl Ice {
 /// given the time that the ice takes to cross a tenth of a cell. It falls due by the clock, so a
 /// restart cannot shift it.
 fn can_wait([start, end]: [f64; 2], crossing: f64) -> bool {
-    let period = LONGEST_FORCING_STEP / (LONGEST_FORCING_STEP / crossing).ceil();
+    let period = LONGEST_FORCING_STEP[0] / (LONGEST_FORCING_STEP[0] / crossing).ceil();
     let count = |time: f64| (time / period + 1e-9).floor();
     2.0 * (end - start) <= period && count(start) == count(end)
+}
+
+/// Whether parcels of some radius are to read the host's fields before a span of time. That too
+/// goes by the clock.
+fn must_read([start, stop]: [f64; 2], radius: f64) -> bool {
+    let period = READ_EVERY.min(0.1 * radius / BRISK_DRIFT);
+    let count = |time: f64| (time / period - 1e-9).ceil();
+    2.0 * (stop - start) > period || count(start) < count(stop)
 }
 
 /// The first time after `now` at which touching grains freeze together, in s.

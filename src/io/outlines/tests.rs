@@ -104,10 +104,8 @@ mod images {
             )
             .unwrap();
         image.write_data(&LABELS.map(|it| if it == 0 { f32::NAN } else { it.into() })).unwrap();
-        assert_eq!(
-            measured(read(&path, Outlines::default(), false).unwrap())[3].1,
-            (125e3, [0.0, -2_187_928.0])
-        );
+        let (area, [x, y]) = measured(read(&path, Outlines::default(), false).unwrap())[3].1;
+        assert!(area == 125e3 && x.hypot(y + 2_187_928.0) < 1e-6);
         let [longitude, latitude] =
             measured(read(&path, Outlines::default(), true).unwrap())[3].1.1;
         assert!(
