@@ -23,10 +23,13 @@ demo: build
 TESTED := --locked --workspace --features floelink/mpi,floelink-python/python
 export PYO3_BUILD_EXTENSION_MODULE := 1
 
+# Tests that read public files are reported as ignored unless this folder holds them.
+export FLOELINK_DATA ?= $(abspath ../shared/data)
+
 test: $(VENV)/test
 	@scripts/setup.sh $(BUILD_NEEDS) fortran cmake valgrind mpi
 	$(CARGO) build $(TESTED) --all-targets
-	$(CARGO) test $(TESTED)
+	$(CARGO) test $(TESTED) $(if $(wildcard $(FLOELINK_DATA)),-- --include-ignored)
 	rm -rf $(TARGET)/python && mkdir -p $(TARGET)/python && cp -R python/floelink $(TARGET)/python
 	cp $(TARGET)/debug/libfloelink_python.$(SHARED) $(TARGET)/python/floelink/_native.abi3.so
 	PYTHONPATH=$(abspath $(TARGET)/python) $(VENV)/bin/pytest -q -p no:cacheprovider python/tests
@@ -52,6 +55,14 @@ ifneq ($(BUILD),no)
 	$(CARGO) build --profile $(PROFILE) --locked $(addprefix --features ,$(WITH_MPI))
 endif
 	@scripts/install.sh "$(TARGET)/$(PROFILE:dev=debug)"
+
+# A wheel that carries NetCDF and all that it needs. It is tried where there is nothing else.
+.PHONY: wheel
+wheel: $(VENV)/wheel
+	@scripts/setup.sh $(BUILD_NEEDS)
+	rm -rf $(TARGET)/wheels
+	PATH="$(abspath $(VENV))/bin:$$PATH" maturin build --release --auditwheel repair --out $(TARGET)/wheels
+	@scripts/try_wheel.sh $(TARGET)/wheels
 
 # Rewrites the C header and the manual's table of fields from the code.
 header:
@@ -105,4 +116,8 @@ $(VENV)/bench: | $(VENV)/bin/pip
 
 $(VENV)/validate: | $(VENV)/bin/pip
 	$(VENV)/bin/pip install --quiet numpy netCDF4 matplotlib
+	@touch $@
+
+$(VENV)/wheel: | $(VENV)/bin/pip
+	$(VENV)/bin/pip install --quiet "maturin[patchelf]>=1.9.4,<2"
 	@touch $@

@@ -1,6 +1,7 @@
 """What a simulated day costs, beside the last release, and what buys it more cheaply."""
 
 import re
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from functools import partial
@@ -143,7 +144,7 @@ def finer(bench: Bench) -> None:
             other = pool.submit(seconds, replace(bench, out=bench.out / "beside"), *cut)
             return max(job(), other.result())
 
-    jobs = [
+    jobs: list[Callable[[], float]] = [
         partial(seconds, last, *cut, "ice.radius=[750, 1250]"),
         job,
         partial(job, threads=2),

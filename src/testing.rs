@@ -70,3 +70,11 @@ pub fn mangled(samples: &'static [&'static str]) -> impl Strategy<Value = String
         letters.into_iter().collect()
     })
 }
+
+/// One of the public files, which are not part of the project.
+pub fn public_file(name: &str) -> std::path::PathBuf {
+    std::path::Path::new(
+        &std::env::var_os("FLOELINK_DATA").expect("FLOELINK_DATA names their folder"),
+    )
+    .join(name)
+}

@@ -70,7 +70,9 @@ def validate(bench: Bench) -> None:
 def vary(bench: Bench) -> None:
     """January, with one constant changed at a time."""
     for number, change in enumerate(CHANGES):
-        run = hindcast(bench, f"preset-{number}", "time.duration=30 d", "time.coupling=1 h", change)
+        run = hindcast(
+            bench, f"preset-{number}", "time.duration=30 d", "time.coupling=1 h", change
+        )
         if run is None:
             return
         all_ = score(bench, run, "January")

@@ -1,6 +1,7 @@
 """Sea-ice dynamics by discrete elements. The manual is docs/python.md."""
 
-from ._native import VERSION, Snapshot
+from ._native import VERSION
+from ._snapshot import Snapshot
 from .errors import (
     ArgumentError,
     CaseError,

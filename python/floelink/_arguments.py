@@ -4,7 +4,8 @@ import json
 import numbers
 import os
 from collections.abc import Iterator, Mapping
-from typing import Any
+from datetime import date, timedelta
+from typing import Any, SupportsFloat
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -12,11 +13,54 @@ from numpy.typing import ArrayLike, NDArray
 from .errors import ArgumentError
 
 Array = NDArray[np.float64]
+Span = SupportsFloat | timedelta | np.timedelta64
+
+# How the names of axes along x and along y begin.
+_AXES = (
+    "x xc xg xh xq xt xu xi xgrid i ni nx nlon rlon lon longitude west column",
+    "y yc yg yh yq yt yu eta ygrid j nj ny nlat rlat lat latitude south row",
+)
+
+
+def upright(values: Any) -> Any:
+    """A labelled array with y and x as its last axes, if its names tell them. Any other as it is."""
+    names = getattr(values, "dims", ())
+    x, y = (
+        [it for it in names if str(it).lower().split("_")[0] in stems.split()]
+        for stems in _AXES
+    )
+    if len(x) == len(y) == 1 or (len(names) == 2 and len(x + y) == 1):
+        return values.transpose(*(y if not x else ()), ..., *(y + x if x else ()))
+    return values
+
+
+def seconds(times: Any) -> Array:
+    """Numbers as they are, and lengths of time in seconds."""
+    array = np.asanyarray(times)
+    if array.dtype.kind == "O" and all(isinstance(it, timedelta) for it in array.flat):
+        array = array.astype("timedelta64[us]")
+    if array.dtype.kind != "m":
+        return doubles("a time in seconds", array)
+    if np.datetime_data(array.dtype)[0] in ("Y", "M", "generic"):
+        raise ArgumentError(f"{array.dtype} has no fixed length in seconds")
+    return np.asarray(array / np.timedelta64(1, "s"))
+
+
+def span(time: Span) -> float:
+    array = seconds(time)
+    if array.size != 1:
+        raise ArgumentError(f"a step has one length, and not {array.size}")
+    return float(array.item())
+
+
+def typed(name: str, values: Array) -> NDArray[Any]:
+    """A property of the grains. Ids are whole numbers."""
+    return values.astype(np.int64) if name in ("id", "floe") else values
 
 
 def doubles(name: str, values: ArrayLike) -> Array:
     """Masked values become NaN, which is refused over the sea."""
-    array = np.asanyarray(values)
+    array = np.asanyarray(upright(values))
     if array.dtype.kind not in "biuf":
         raise ArgumentError(f"{name} must hold real numbers, not {array.dtype}")
     return np.asarray(np.ma.filled(array.astype(np.float64), np.nan))
@@ -46,6 +90,10 @@ def flat(name: str, values: ArrayLike, shape: tuple[int, ...]) -> Array:
 def toml(value: object) -> str:
     if isinstance(value, bool | np.bool_):
         return "true" if value else "false"
+    if isinstance(value, timedelta | np.timedelta64):
+        return repr(span(value))
+    if isinstance(value, date | np.datetime64):
+        return toml(str(value))
     if isinstance(value, numbers.Integral):
         return str(int(value))
     if isinstance(value, numbers.Real):
@@ -58,7 +106,7 @@ def toml(value: object) -> str:
         given = ((key, it) for key, it in value.items() if it is not None)
         return "{" + ", ".join(f"{toml(key)} = {toml(it)}" for key, it in given) + "}"
     if isinstance(value, np.ndarray):
-        return toml(value.tolist())
+        return toml((seconds(value) if value.dtype.kind == "m" else value).tolist())
     if isinstance(value, list | tuple):
         return "[" + ", ".join(map(toml, value)) + "]"
     raise ArgumentError(f"a setting cannot be {value!r}")
@@ -86,7 +134,7 @@ def grid(given: Mapping[str, Any]) -> dict[str, object] | None:
     """From the keywords of `Model`. None stands for the case's grid."""
     if all(value is None for value in given.values()):
         return None
-    arrays = (given[name] for name in ("x", "longitude", "mask", "area"))
+    arrays = (upright(given[name]) for name in ("x", "longitude", "mask", "area"))
     rows, columns = next((np.shape(it) for it in arrays if np.ndim(it) == 2), (0, 0))
     nx = columns if given["nx"] is None else given["nx"]
     ny = rows if given["ny"] is None else given["ny"]

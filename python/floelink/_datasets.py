@@ -5,6 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from . import _native
+from ._arguments import typed
 from .fields import FIELDS
 
 try:
@@ -44,8 +45,10 @@ def fields(model: _native.Model, names: Iterable[str]) -> xarray.Dataset:
 
 def grains(model: _native.Model) -> xarray.Dataset:
     variables = {
-        name: xarray.Variable("grain", values, {"units": units, "long_name": meaning})
+        name: xarray.Variable(
+            "grain", typed(name, values), {"units": units, "long_name": meaning}
+        )
         for name, units, meaning, values in model.grains()
     }
-    ids = variables.pop("id").astype(np.int64)
+    ids = variables.pop("id")
     return xarray.Dataset(variables, {"grain": ids, **_time(model)})

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
+from functools import partial
 from operator import index
 from os import PathLike
 from typing import TYPE_CHECKING, Any, Literal, SupportsIndex
@@ -12,6 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 from . import _arguments, _buoys, _mesh, _native, _picture
 from ._arguments import Array, doubles, flat
 from ._floes import Floes
+from ._snapshot import Snapshot
 from .errors import ArgumentError
 from .fields import FIELDS
 
@@ -77,7 +79,8 @@ class Model(Floes):
             raise ArgumentError(f"{stray[0]} is for a mesh, so it needs elements")
         else:
             grid = _arguments.grid(given)
-        self._model = _native.Model(case, lines, grid, arrays)
+        self._make = partial(_native.Model, case, lines, grid, arrays)
+        self._model = self._make()
         self._pass_notes_on()
 
     def __enter__(self) -> Self:
@@ -133,10 +136,10 @@ class Model(Floes):
             self._model.set(name, values)
         self._pass_notes_on()
 
-    def step(self, seconds: float) -> None:
+    def step(self, seconds: _arguments.Span) -> None:
         """Advances the ice. After Ctrl-C the model is sound, at the `time` that it reached."""
         try:
-            self._model.step(seconds)
+            self._model.step(_arguments.span(seconds))
         finally:
             self._pass_notes_on()
 
@@ -171,9 +174,16 @@ class Model(Floes):
         """The totals over the domain."""
         return dict(self._model.budgets())
 
-    def grains(self) -> dict[str, Array]:
+    def constants(self) -> str:
+        """Those that are in force, given or chosen, as lines of a case."""
+        return self._model.constants()
+
+    def grains(self) -> dict[str, NDArray[Any]]:
         """Each property of every grain, in the order of their ids."""
-        return {name: values for name, *_, values in self._model.grains()}
+        return {
+            name: _arguments.typed(name, values)
+            for name, *_, values in self._model.grains()
+        }
 
     def add_buoys(
         self,
@@ -187,7 +197,7 @@ class Model(Floes):
 
         `time` is in seconds since the start, and now by default. Without `names` they are numbered.
         """
-        when = self.time if time is None else time
+        when = self.time if time is None else _arguments.seconds(time)
         self._model.add_buoys(_buoys.rows(self._model, x, y, names, when))
 
     def buoys(self) -> dict[str, NDArray[Any]]:
@@ -216,10 +226,10 @@ class Model(Floes):
         self._model.restore(path)
         self._pass_notes_on()
 
-    def snapshot(self) -> _native.Snapshot:
+    def snapshot(self) -> Snapshot:
         """A copy of the model in memory, for `rewind`."""
-        return self._model.snapshot()
+        return Snapshot(self._model.snapshot(), self._make)
 
-    def rewind(self, snapshot: _native.Snapshot) -> None:
+    def rewind(self, snapshot: Snapshot) -> None:
         """Goes back to a snapshot. The same calls then give the same bits."""
-        self._model.rewind(snapshot)
+        snapshot._give_to(self._model)

@@ -1,9 +1,10 @@
 //! The calls on a model. Each lets go of Python's lock, and calls from several threads take turns.
 
+use std::cell::Cell;
 use std::path::PathBuf;
-use std::sync::atomic::Ordering;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{RecvTimeoutError, channel};
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, LockResult, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
 use floelink::{Bond, BuoyState, Case, Declaration, Level, PROPERTIES, Push, SizeBins};
@@ -28,7 +29,26 @@ type Buoy = (String, [f64; 2], f64, String);
 
 /// Empty once it is closed.
 #[pyclass(frozen, module = "floelink._native")]
-pub struct Model(Mutex<Option<floelink::Model>>);
+pub struct Model {
+    model: Mutex<Option<floelink::Model>>,
+    halt: Arc<AtomicBool>,
+    /// The process that has its threads.
+    process: u32,
+}
+
+thread_local! {
+/// The address of the model whose step this thread is waiting for.
+static AWAITED: Cell<usize> = const { Cell::new(0) };
+}
+
+impl Drop for Model {
+    fn drop(&mut self) {
+        // A child of a fork would wait for ever for threads that it has not.
+        if self.process != std::process::id() {
+            std::mem::forget(std::mem::take(&mut self.model));
+        }
+    }
+}
 
 /// A copy of a model in memory.
 #[pyclass(frozen, module = "floelink._native")]
@@ -39,39 +59,65 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 }
 
 impl Model {
+    /// Waits for its turn. A signal's handler that runs during a step ends that first.
+    fn turn(&self) -> PyResult<LockResult<MutexGuard<'_, Option<floelink::Model>>>> {
+        if self.process != std::process::id() {
+            return Err(ArgumentError::new_err(
+                "a model cannot be used after a fork, which leaves its threads behind. Make one in each process, and pass its ice with snapshot() and rewind()",
+            ));
+        }
+        let is_handler = AWAITED.get() == std::ptr::from_ref(self).addr();
+        self.halt.fetch_or(is_handler, Ordering::Relaxed);
+        let turn = self.model.lock();
+        self.halt.fetch_and(!is_handler, Ordering::Relaxed);
+        Ok(turn)
+    }
+
     fn with<T: Send>(
         &self,
         py: Python<'_>,
         job: impl FnOnce(&mut floelink::Model) -> floelink::Result<T> + Send,
     ) -> PyResult<T> {
-        py.detach(|| match self.0.lock().as_deref_mut() {
+        py.detach(|| self.at_once(job))
+    }
+
+    /// The same, for a thread that does not hold Python's lock.
+    fn at_once<T>(
+        &self,
+        job: impl FnOnce(&mut floelink::Model) -> floelink::Result<T>,
+    ) -> PyResult<T> {
+        match self.turn()?.as_deref_mut() {
             Ok(Some(model)) => job(model).map_err(raised),
             Ok(None) => Err(ArgumentError::new_err("the model is closed")),
             Err(_) => Err(ArgumentError::new_err("the model is unsound after a fault in floelink")),
+        }
+    }
+
+    /// Steps on another thread, while this one runs Python's signal handlers. Returns the seconds that are
+    /// left if one of those has used the model. If one raises, the step ends early.
+    fn step_attentively(&self, seconds: f64) -> PyResult<f64> {
+        let ((started, has_started), (sender, receiver)) = (channel::<()>(), channel::<()>());
+        let step = move |model: &mut floelink::Model| {
+            drop(started);
+            let (_until_done, end) = (sender, model.time() + seconds);
+            model.step(seconds).map(|()| end - model.time())
+        };
+        std::thread::scope(|scope| {
+            let stepping = scope.spawn(|| self.at_once(step));
+            has_started.recv().ok();
+            let (outer, mut signals) = (AWAITED.replace(std::ptr::from_ref(self).addr()), Ok(()));
+            while signals.is_ok()
+                && receiver.recv_timeout(ATTENTION) == Err(RecvTimeoutError::Timeout)
+            {
+                signals = Python::attach(|py| py.check_signals());
+            }
+            AWAITED.set(outer);
+            self.halt.fetch_or(signals.is_err(), Ordering::Relaxed);
+            let left = stepping.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
+            self.halt.fetch_and(signals.is_ok(), Ordering::Relaxed);
+            signals.and(left)
         })
     }
-}
-
-/// Steps on another thread, while this one runs Python's signal handlers. If one of those raises,
-/// the step ends early, and its exception is returned.
-fn step_attentively(model: &mut floelink::Model, seconds: f64) -> floelink::Result<PyResult<()>> {
-    let (halt, (sender, receiver)) = (model.interrupter(), channel::<()>());
-    let outcome = std::thread::scope(|scope| {
-        let stepping = scope.spawn(move || {
-            let _until_done = sender;
-            model.step(seconds)
-        });
-        let mut signals = Ok(());
-        while signals.is_ok() && receiver.recv_timeout(ATTENTION) == Err(RecvTimeoutError::Timeout)
-        {
-            signals = Python::attach(|py| py.check_signals());
-        }
-        halt.store(signals.is_err(), Ordering::Relaxed);
-        let stepped = stepping.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
-        stepped.map(|()| signals)
-    });
-    halt.store(false, Ordering::Relaxed);
-    outcome
 }
 
 #[pymethods]
@@ -94,18 +140,22 @@ impl Model {
                 _ => floelink::Model::new(case)?,
             };
             model.start()?;
-            Ok(Self(Mutex::new(Some(model))))
+            Ok(Self {
+                halt: model.interrupter(),
+                model: Mutex::new(Some(model)),
+                process: std::process::id(),
+            })
         };
         py.detach(make).map_err(raised)
     }
 
     fn close(&self, py: Python<'_>) {
-        py.detach(|| drop(lock(&self.0).take()));
+        py.detach(|| drop(self.turn().map(|it| it.unwrap_or_else(PoisonError::into_inner).take())));
     }
 
     /// Whether each is a warning, and its text.
     fn take_notes(&self, py: Python<'_>) -> Vec<(bool, String)> {
-        let notes = py.detach(|| lock(&self.0).as_mut().map(floelink::Model::take_notes));
+        let notes = self.with(py, |model| Ok(model.take_notes()));
         notes.into_iter().flatten().map(|it| (it.level == Level::Warning, it.text)).collect()
     }
 
@@ -170,7 +220,11 @@ impl Model {
     }
 
     fn step(&self, py: Python<'_>, seconds: f64) -> PyResult<()> {
-        self.with(py, |model| step_attentively(model, seconds))?
+        let mut left = py.detach(|| self.step_attentively(seconds))?;
+        while left > 1e-9 * seconds.max(self.time(py)?) {
+            left = py.detach(|| self.step_attentively(left))?;
+        }
+        Ok(())
     }
 
     fn carry<'py>(
@@ -197,6 +251,10 @@ impl Model {
 
     fn time(&self, py: Python<'_>) -> PyResult<f64> {
         self.with(py, |model| Ok(model.time()))
+    }
+
+    fn constants(&self, py: Python<'_>) -> PyResult<String> {
+        self.with(py, |model| Ok(model.constants()))
     }
 
     fn budgets(&self, py: Python<'_>) -> PyResult<Vec<(String, f64)>> {

@@ -62,6 +62,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     line("step", format!("{:.3e} s; stable up to {:.3e} s", outlook.step, outlook.stable_step));
     line("coupling", readable(model.case().coupling()));
     line("memory", format!("about {:.0} MB", outlook.bytes / 1e6));
+    say(&format!("\nThe constants in force:\n{}", model.constants()));
     let Some(duration) = duration.filter(|&duration| duration > 0.0) else { return Ok(()) };
     line(
         "output",

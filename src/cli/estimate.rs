@@ -21,6 +21,12 @@ const LONG: f64 = 86_400.0;
 /// What a run holds for a flat cell without ice.
 const LEAST_BYTES_PER_CELL: f64 = 70.0;
 
+/// What `bonds.nc` has for each grain in a record.
+const NUMBERS_OF_LINKS: f64 = 30.0;
+
+/// The restart, the picture and the coordinates: by themselves, for each grain and for each cell.
+const BYTES_ONCE: [f64; 3] = [3e5, 450.0, 130.0];
+
 /// The text of a number in `series.csv`.
 const BYTES_PER_BUDGET: f64 = 15.0;
 
@@ -47,13 +53,21 @@ impl Estimate {
             2.0 + every.map_or(0.0, |every| span / every.seconds().max(case.coupling()))
         };
         let columns = if case.output.grains { chosen_columns(model).len() } else { 0 };
-        let values =
-            (model.grid().len() * chosen_fields(case)?.len()) as f64 + columns as f64 * grains;
+        let layers = chosen_fields(case)?.len()
+            + case.output.floe_sizes.as_ref().map_or(0, |it| it.bounds().len());
+        // Ice that freezes or flows in may cover anything from its first area to the whole sea.
+        let may_spread = case.forcing.is_thermal() || case.table.contains_key("inflow");
+        let usual =
+            if may_spread { 0.5 * (grains + model.most_grains().max(grains)) } else { grains };
+        let links = if case.output.bonds { NUMBERS_OF_LINKS } else { 0.0 };
+        let values = (model.grid().len() * layers) as f64 + (columns as f64 + links) * usual;
+        let once =
+            BYTES_ONCE[0] + BYTES_ONCE[1] * usual + BYTES_ONCE[2] * model.grid().len() as f64;
         let (every, series_every) = (case.output.every, case.output.series_every);
         let series_key =
             if series_every.is_some() { "output.series_every" } else { "output.every" };
         let output = [
-            (8.0 * values * records(every), "output.every"),
+            (once + 8.0 * values * records(every), "output.every"),
             (BYTES_PER_BUDGET * budgets * records(series_every.or(every)), series_key),
             (
                 24.0 * model.buoys().len() as f64 * records(Some(case.buoy_interval())),
@@ -63,7 +77,7 @@ impl Estimate {
         Ok(Self { outlook, span, pace, output })
     }
 
-    /// What it will write, but for bonds and restarts.
+    /// What it will write.
     pub fn bytes(&self) -> f64 {
         self.output.iter().map(|it| it.0).sum()
     }

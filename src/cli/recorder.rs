@@ -138,6 +138,13 @@ impl Recorder {
     /// Adds a record to the fields, grains, bonds and outlines.
     pub fn record(&mut self, model: &mut Model) -> Result<()> {
         let (time, ranks) = (model.time(), model.ranks().clone());
+        let count = model.budget("grains")? as usize;
+        let room = self.grains.iter().map(|file| file.make_room(count * self.columns.len()));
+        // A grain has up to three contacts, and as many bonds.
+        ranks.agree(
+            room.chain(self.bonds.iter().map(|file| file.make_room(6 * count)))
+                .collect::<Result<()>>(),
+        )?;
         if model.case().output.grains {
             model.visit_grains(|grains| {
                 let Some(file) = &mut self.grains else { return Ok(()) };

@@ -167,7 +167,7 @@ pub enum SurfaceTilt {
     None,
 }
 
-#[derive(Clone, Debug, Deserialize)]
+#[derive(Clone, Debug, Deserialize, serde::Serialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct Drag {
     #[serde(deserialize_with = "not_negative")]
@@ -208,7 +208,7 @@ impl Default for Drag {
 }
 
 /// The constants of [`crate::physics::seabed::Keels`].
-#[derive(Clone, Debug, Deserialize)]
+#[derive(Clone, Debug, Deserialize, serde::Serialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct Seabed {
     #[serde(deserialize_with = "positive")]

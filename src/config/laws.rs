@@ -1,13 +1,13 @@
 //! The `[contact]`, `[bonds]` and `[ridging]` tables.
 
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 
 use super::duration::Duration;
 use super::number::{
     Span, not_negative, poisson, positive, positive_share, power, share, strength,
 };
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum ContactLaw {
     Linear,
@@ -16,7 +16,7 @@ pub enum ContactLaw {
     FourSense,
 }
 
-#[derive(Clone, Debug, Deserialize)]
+#[derive(Clone, Debug, Deserialize, Serialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct Contact {
     pub law: ContactLaw,
@@ -135,14 +135,14 @@ impl ContactLaw {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum ContactArea {
     Disk,
     Sphere,
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize, Serialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct Senses {
     pub normal: Hold,
@@ -151,7 +151,7 @@ pub struct Senses {
     pub roll: Hold,
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize, Serialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum Hold {
     #[default]
@@ -208,7 +208,7 @@ pub struct Bonds {
     pub kinds: Vec<Bonds>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum RidgingLaw {
     Thickening,
@@ -232,7 +232,7 @@ impl RidgingLaw {
     }
 }
 
-#[derive(Clone, Debug, Deserialize)]
+#[derive(Clone, Debug, Deserialize, Serialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct Ridging {
     pub law: RidgingLaw,

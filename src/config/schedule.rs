@@ -70,6 +70,8 @@ pub struct Run {
     pub threads: Option<usize>,
     /// Whether the sweep is in its scalar form, as a check of the vector one.
     pub scalar: bool,
+    /// Whether a restart may have another coast, or other laws.
+    pub refit_restart: bool,
     /// A small forcing file that the command makes if it is not there.
     pub sample_forcing: Option<std::path::PathBuf>,
     /// Likewise a labelled image of floes, and an eddy for them.

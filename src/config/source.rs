@@ -128,6 +128,8 @@ pub enum Beyond {
     Error,
     /// The nearest record holds.
     Hold,
+    /// The records are of whole years, which come round again.
+    Repeat,
 }
 
 impl FileSource {

@@ -179,26 +179,15 @@ pub fn of_forcing(setup: &Setup, forcing: &Forcing, notes: &mut Notes) {
             ));
         }
     }
+    if setup.case.table.contains_key("seabed") && forcing.field(Input::Depth).is_none() {
+        notes.warn("[seabed] does nothing without a depth. Give forcing.depth".to_owned());
+    }
     let wants_ssh = setup.case.forcing.sea_surface_tilt == Some(SurfaceTilt::Ssh);
     if wants_ssh && forcing.field(Input::Ssh).or(forcing.field(Input::Slope)).is_none() {
         notes.warn(
             "forcing.sea_surface_tilt is \"ssh\", but no ssh is given, so the sea is level"
                 .to_owned(),
         );
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::{TASKS, several_tasks};
-
-    #[test]
-    fn only_a_count_above_one_means_several_tasks() {
-        for (count, expected) in [("4", Some("SLURM_STEP_NUM_TASKS")), ("1", None), ("many", None)]
-        {
-            let value = |name: &str| name.starts_with("SLURM").then(|| count.to_owned());
-            assert_eq!(several_tasks(&TASKS, value), expected);
-        }
     }
 }
 
@@ -232,5 +221,19 @@ pub fn of_waves(setup: &Setup, state: &Ice, forcing: &Forcing, notes: &mut Notes
     );
     if row < 0.5 * ice {
         notes.warn("the grains are too small to bend under the waves as a floating beam would: without heave a sheet of them follows under half as much. Set waves.heave = true".to_owned());
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::{TASKS, several_tasks};
+
+    #[test]
+    fn only_a_count_above_one_means_several_tasks() {
+        for (count, expected) in [("4", Some("SLURM_STEP_NUM_TASKS")), ("1", None), ("many", None)]
+        {
+            let value = |name: &str| name.starts_with("SLURM").then(|| count.to_owned());
+            assert_eq!(several_tasks(&TASKS, value), expected);
+        }
     }
 }

@@ -119,5 +119,6 @@ pub fn budgets(state: &mut Ice, setup: &Setup) -> Vec<Budget> {
             put(&format!("{name}_volume"), "m3", volume);
         }
     }
+    put("stranded_volume", "m3", ledger.line(Line::Broken)[1]);
     all
 }

@@ -28,7 +28,8 @@ pub enum Line {
     Volume,
     /// Volume that came in and that which went out by open edges, in m³.
     Edges,
-    /// Broken bonds that were counted on grains which are gone.
+    /// Broken bonds that were counted on grains which are gone, and the volume that was lost to an
+    /// edited coast.
     Broken,
     /// The impulse of the seabed, in N s.
     Seabed,

@@ -2,6 +2,7 @@
 
 mod buoys;
 mod carry;
+mod constants;
 #[cfg(feature = "cli")]
 mod drift;
 mod edit;
@@ -17,6 +18,8 @@ mod recorded;
 mod restart;
 #[cfg(feature = "netcdf")]
 mod restart_buoys;
+#[cfg(feature = "netcdf")]
+mod restart_changes;
 #[cfg(feature = "netcdf")]
 mod restart_host;
 #[cfg(feature = "netcdf")]
@@ -57,6 +60,7 @@ use crate::diagnostics::buoys::Buoys;
 use crate::ice::fluxes::share_fluxes;
 use crate::ice::host_state::HostState;
 use crate::ice::seed::Plan;
+use crate::ice::seed::room::check_room;
 use crate::ice::{Forcing, Ice, Setup};
 use crate::io::time::Clock;
 use crate::io::tracks::Tracks;
@@ -344,6 +348,7 @@ impl Model {
             unreachable!("seeded before")
         };
         inputs.update(setup, forcing, 0.5 * (state.pack.engine.time() + end))?;
+        check_room(&state.pack, setup, forcing, ice.as_ref(), end - state.pack.engine.time())?;
         if ice.is_some() {
             inputs.forget_ice();
         }

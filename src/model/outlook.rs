@@ -31,6 +31,14 @@ impl Model {
         self.state.as_ref().map_or((0, 0.0), |state| (state.steps, state.work))
     }
 
+    /// About how many grains would cover the whole sea.
+    #[cfg(feature = "cli")]
+    pub(crate) fn most_grains(&self) -> f64 {
+        self.state
+            .as_ref()
+            .map_or(0.0, |state| crate::ice::seed::room::most_grains(&state.pack, &self.setup))
+    }
+
     /// The seconds that the fields which are means are over.
     #[cfg(feature = "netcdf")]
     pub(crate) fn interval(&self) -> f64 {
@@ -62,7 +70,14 @@ impl Model {
     #[cfg(feature = "netcdf")]
     pub(crate) fn about(&self, title: String, history: String) -> crate::io::output::About {
         let (case, folder) = (self.case().text(), self.case().folder.clone());
-        crate::io::output::About { title, case, folder, history, clock: self.clock() }
+        crate::io::output::About {
+            title,
+            case,
+            constants: self.constants(),
+            folder,
+            history,
+            clock: self.clock(),
+        }
     }
 
     /// Fails unless the case's files cover the time from now to `end`.

@@ -6,6 +6,7 @@ use std::collections::HashSet;
 use std::path::Path;
 use std::sync::Arc;
 
+use super::restart_changes::Changes;
 use super::{Model, restart_buoys, restart_host, restart_land, restart_outlines, upgrade};
 use crate::config::Input;
 use crate::config::domain::Coast;
@@ -18,7 +19,7 @@ use crate::ice::ledger::{Ledger, resume_ledger};
 use crate::ice::new_ice::NewIce;
 use crate::ice::pack::{Pack, Scale};
 use crate::ice::parcels::Size;
-use crate::ice::seed::Radii;
+use crate::ice::seed::{Radii, check_count};
 use crate::ice::waves::{Crests, Sea};
 use crate::ice::{Ice, Setup};
 use crate::io::restart::{Reader, Writer};
@@ -154,6 +155,7 @@ impl Model {
             ("start", clock.start.to_string()),
             ("calendar", clock.calendar.name().to_owned()),
             ("case", setup.case.text()),
+            ("constants", self.constants()),
             restart_buoys::names(&self.buoys),
             restart_outlines::names(&state.pack.parents),
         ];
@@ -233,7 +235,7 @@ impl Model {
     fn take_up(&mut self, path: &Path) -> Result<()> {
         let setup = &self.setup;
         let read = Reader::open(path).and_then(|file| {
-            check_fit(setup, &file)?;
+            let changes = Changes::of(setup, &file)?;
             let clock =
                 Clock::parse(&file.text("start")?, Calendar::parse(&file.text("calendar")?)?)?;
             let own = self.clock();
@@ -248,14 +250,14 @@ impl Model {
                 )));
             }
             Ok((
-                read_state(setup, &file)?,
+                read_state(setup, &file, &changes)?,
                 read_held(setup, &file)?,
                 restart_buoys::read(&file)?,
                 clock,
-                file,
+                (file, changes),
             ))
         });
-        let ((mut state, time, cell, records), held, buoys, clock, file) =
+        let ((mut state, time, cell, records), held, mut buoys, clock, (file, changes)) =
             setup.ranks.agree(read)?;
         let setup = &mut self.setup;
         let hold = |(field, layout, mut raw): (&Field, Layout, Raw)| {
@@ -270,11 +272,13 @@ impl Model {
         };
         let held: Hold = held.into_iter().filter(|it| !is_stale(it.0)).map(hold).collect();
         let were_disks = !state.pack.has_parcels();
+        changes.move_buoys(setup, &mut buoys);
         let fits = setup.enter(|_| state.pack.engine.resume(time, cell, &records));
         if setup.ranks.tally(usize::from(!fits)) > 0 {
             return Err(file.fault("its contacts and bonds do not fit the laws of this case"));
         }
-        setup.enter(|setup| {
+        let refitted = setup.enter(|setup| {
+            let refitted = changes.fit_ice(setup, &mut state);
             if file.version == 1 {
                 state.pack.smooth_coast(setup);
             }
@@ -283,7 +287,11 @@ impl Model {
             if is_new_to_host {
                 state.hand_over(setup);
             }
+            refitted
         });
+        refitted
+            .into_iter()
+            .for_each(|text| self.notes.warn(format!("{}: {text}", path.display())));
         if were_disks && state.pack.has_parcels() {
             self.notes.inform(format!("{} holds disks, which go on as parcels with the same ice and momentum. ice.element = \"disk\" would keep them", path.display()));
         } else if file.version == 1 && setup.case.has_bonds() {
@@ -300,27 +308,12 @@ impl Model {
     }
 }
 
-fn check_fit(setup: &Setup, file: &Reader) -> Result<()> {
-    let (saved, own) = (file.text("model")?, setup.fingerprint());
-    // Lines are matched by their names, so that a later release may add more.
-    let name = |line: &str| line.split(':').next().map(str::to_owned);
-    let mut pairs = saved.lines().filter_map(|saved| {
-        own.lines().find(|own| name(own) == name(saved)).map(|own| (saved, own))
-    });
-    // Thickening keeps nothing in the memory of a pair, so a run may take it up or leave it off.
-    let is_free = |line: &str| ["ridging law: none", "ridging law: thickening"].contains(&line);
-    match pairs.find(|(saved, own)| saved != own && !(is_free(saved) && is_free(own))) {
-        Some((saved, own)) => {
-            let own = own.split_once(": ").map_or(own, |(_, value)| value);
-            Err(file
-                .fault(format!("it is of another model. It has {saved}, and this one has {own}.")))
-        }
-        None => Ok(()),
-    }
-}
-
 /// The state with this rank's share of the grains, and what its engine has yet to take up.
-fn read_state(setup: &Setup, file: &Reader) -> Result<(Ice, f64, Cell, Vec<Record>)> {
+fn read_state(
+    setup: &Setup,
+    file: &Reader,
+    changes: &Changes,
+) -> Result<(Ice, f64, Cell, Vec<Record>)> {
     let odd = |name: &str| file.fault(format!("its table \"{name}\" has the wrong size"));
     let mut header = file.whole("state")?;
     let more = header.split_off(header.len().min(18));
@@ -385,7 +378,14 @@ fn read_state(setup: &Setup, file: &Reader) -> Result<(Ice, f64, Cell, Vec<Recor
     if !(18..=Grain::NUMBERS).contains(&numbers) {
         return Err(odd("grains"));
     }
-    let grain = |row: &[f64]| Grain::from_numbers(&padded::<{ Grain::NUMBERS }>(row));
+    let finer = Size::given(&setup.case.ice).filter(|_| scale.spreads && setup.case.has_parcels());
+    check_count(
+        setup,
+        count as f64
+            * finer.map_or(1.0, |size| (mean_radius / size.usual_radius(setup)).powi(2).max(1.0)),
+    )?;
+    let grain =
+        |row: &[f64]| changes.moved(setup, Grain::from_numbers(&padded::<{ Grain::NUMBERS }>(row)));
     let own = count * ranks.index() / ranks.count()..count * (ranks.index() + 1) / ranks.count();
     let mut seen = 0;
     file.stream("grains", |values| {
@@ -406,6 +406,10 @@ fn read_state(setup: &Setup, file: &Reader) -> Result<(Ice, f64, Cell, Vec<Recor
     let pairs = state.pack.engine.rules().classes.len();
     for (class, width) in widths.enumerate() {
         let (name, mut record) = (format!("links_{class}"), Record { width, ..Record::default() });
+        if !changes.keeps(state.pack.engine.rules(), class) {
+            records.push(record);
+            continue;
+        }
         let [rows, columns] = file.shape(&name);
         if rows > 0 && columns < 3 {
             return Err(odd(&name));
@@ -438,7 +442,7 @@ fn read_state(setup: &Setup, file: &Reader) -> Result<(Ice, f64, Cell, Vec<Recor
         })?;
     }
     state.pack.engine.add_copies(&copies);
-    if file.version == 1 {
+    if file.version == 1 && !changes.has_other_laws() {
         let radii = state.pack.engine.grains().chain(copies).map(|it| (it.tag.id, it.body.radius));
         upgrade::from_first(setup, &state, &radii.collect(), &mut records);
     }

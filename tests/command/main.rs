@@ -1,6 +1,7 @@
 //! The `floelink` command, as a user runs it.
 #![cfg(feature = "cli")]
 
+mod disk;
 mod manual;
 mod meshes;
 #[cfg(feature = "mpi")]
@@ -107,22 +108,18 @@ fn bits(path: &Path, last_only: bool) -> Vec<(String, Vec<u64>)> {
 }
 
 /// The folder of real files, which is not part of the project.
-fn real_data() -> Option<PathBuf> {
-    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../shared/data");
-    if !folder.is_dir() {
-        eprintln!("skipped: there is no {}", folder.display());
-    }
-    folder.canonicalize().ok()
+fn real_data() -> PathBuf {
+    std::env::var_os("FLOELINK_DATA").expect("FLOELINK_DATA names their folder").into()
 }
 
 /// Ice, coast and current around Svalbard, under a steady wind.
-fn svalbard() -> Option<Folder> {
-    let file = real_data()?.join("arctic20_barents_ice_current.nc");
-    Some(Folder::new(&format!(
+fn svalbard() -> Folder {
+    let file = real_data().join("arctic20_barents_ice_current.nc");
+    Folder::new(&format!(
         "time.duration = '4 d'
          grid = {{ file = {file:?} }}
          ice = {{ concentration = {{ file = {file:?} }}, volume = {{ file = {file:?} }} }}
          ridging.law = 'thickening'
          forcing = {{ wind = [8.0, 5.0], current = {{ file = {file:?} }} }}"
-    )))
+    ))
 }

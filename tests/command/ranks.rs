@@ -70,12 +70,11 @@ fn the_cyclone_has_the_same_bits() {
 }
 
 #[test]
+#[ignore = "it needs the public files in FLOELINK_DATA"]
 fn svalbard_has_the_same_bits() {
-    if let Some(folder) = svalbard() {
-        let budget =
-            compare(&folder, &["forcing.wind=[20.0, 10.0]"], 14_400.0, [(4, "1"), (2, "1")]);
-        assert!(["outflow_volume", "contacts"].into_iter().all(|name| budget(name) > 0.0));
-    }
+    let budget =
+        compare(&svalbard(), &["forcing.wind=[20.0, 10.0]"], 14_400.0, [(4, "1"), (2, "1")]);
+    assert!(["outflow_volume", "contacts"].into_iter().all(|name| budget(name) > 0.0));
 }
 
 #[test]

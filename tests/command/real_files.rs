@@ -3,10 +3,11 @@
 use super::{Folder, read, real_data, svalbard};
 
 #[test]
+#[ignore = "it needs the public files in FLOELINK_DATA"]
 fn svalbard_is_seeded_as_its_file_says_and_keeps_its_volume() {
-    let Some(folder) = svalbard() else { return };
+    let folder = svalbard();
     let summary = folder.run("out", &[]);
-    let file = netcdf::open(real_data().unwrap().join("arctic20_barents_ice_current.nc")).unwrap();
+    let file = netcdf::open(real_data().join("arctic20_barents_ice_current.nc")).unwrap();
     let [cover, volume] = ["aice", "hice"].map(|name| {
         let variable = file.variable(name).unwrap();
         let number =
@@ -37,8 +38,9 @@ fn svalbard_is_seeded_as_its_file_says_and_keeps_its_volume() {
 }
 
 #[test]
+#[ignore = "it needs the public files in FLOELINK_DATA"]
 fn observed_floes_that_overlap_as_disks_start_without_a_burst() {
-    let Some(data) = real_data() else { return };
+    let data = real_data();
     let folder = Folder::new(&format!(
         "time = {{ duration = '1 h' }}
          grid = {{ nx = 40, ny = 40, region = [-25.0, 15.0, 69.0, 85.0] }}

@@ -236,3 +236,33 @@ fn a_fortran_host_s_mesh_gets_the_same_bits_on_any_ranks() {
     assert_near(middle[0], free_drift(10.0, 0.0).0, 0.005);
     assert_near(middle[2], 0.5, 0.005);
 }
+
+/// Runs the commands of a tutorial as a new user would, and checks that they print some words.
+fn follow(name: &str, words: &str) -> Site {
+    let (site, page) = (
+        Site::new(&[]),
+        std::fs::read_to_string(root().join(format!("docs/tutorial-{name}.md"))).unwrap(),
+    );
+    let script: String =
+        page.split("```sh\n").skip(1).filter_map(|rest| rest.split("```").next()).collect();
+    let printed = site.run(&format!("PATH=$PWD/prefix/bin:$PATH\n{script}"));
+    assert!(printed.contains(words), "{printed}");
+    site
+}
+
+#[test]
+fn the_tutorial_of_a_hindcast_runs() {
+    assert!(
+        follow("hindcast", "Error of a day's drift").0.path().join("hindcast/score.png").exists()
+    );
+}
+
+#[test]
+fn the_tutorial_of_a_host_runs() {
+    assert!(follow("host", "Volume is kept").0.path().join("picture/overview.png").exists());
+}
+
+#[test]
+fn the_tutorial_of_a_rheology_runs() {
+    assert!(follow("rheology", "P* (N/m²) =").0.path().join("law/namelists.txt").exists());
+}

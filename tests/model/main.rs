@@ -13,6 +13,8 @@ mod growth;
 mod hosted;
 mod loads;
 mod parcels;
+#[cfg(feature = "netcdf")]
+mod refit;
 mod refusals;
 #[cfg(feature = "netcdf")]
 mod restart;

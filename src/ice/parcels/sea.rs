@@ -22,8 +22,9 @@ const ROUNDS: usize = 4;
 const EACH_ROUND: f64 = 0.8;
 /// The most of its sea that a parcel gives away at one time.
 const MOST_GIVEN: f64 = 0.5;
-/// The share of what is left that is taken as strain at one time, and that of an overlap where the ice is
-/// ridging. A crack that closes loads one side of a parcel, so much of its ridging comes this way.
+/// The share of what is left that is taken as strain at one time, and that of an overlap where the
+/// ice is ridging. A crack that closes loads one side of a parcel, so much of its ridging comes
+/// this way.
 const AS_STRAIN: [f64; 2] = [0.1, 0.2];
 /// A difference under this share of the sea is rounding.
 const SLIGHT: f64 = 1e-9;

@@ -45,6 +45,11 @@ impl Size {
         self.in_area(setup, setup.mesh.whole_area(cell).max(x.max(y).powi(2) / MOST_SLENDER))
     }
 
+    /// That in a typical cell, in m.
+    pub fn usual_radius(self, setup: &Setup) -> f64 {
+        self.in_area(setup, setup.statistics.side.powi(2))
+    }
+
     fn in_area(self, setup: &Setup, area: f64) -> f64 {
         let wanted = match self {
             Self::PerCell(count) => (area / (PI * count)).sqrt(),
@@ -64,7 +69,7 @@ impl Size {
         let ends = radii.fold([f64::NEG_INFINITY, 0.0], |[a, b], it| [a.max(-it), it.max(b)]);
         let [smallest_radius, largest_radius] = setup.ranks.max(ends).map(f64::abs);
         Scale {
-            mean_radius: self.in_area(setup, setup.statistics.side.powi(2)),
+            mean_radius: self.usual_radius(setup),
             smallest_radius,
             largest_radius,
             spreads: true,

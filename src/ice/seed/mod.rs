@@ -4,11 +4,14 @@ mod cover;
 pub mod listed;
 mod outlined;
 mod relax;
+pub mod room;
 mod sizes;
 
 use rand::RngExt;
 
 pub use cover::Fields;
+#[cfg(feature = "netcdf")]
+pub use sizes::check_count;
 pub use sizes::{BYTES_PER_GRAIN, Radii};
 
 use super::Setup;

@@ -88,6 +88,16 @@ impl Ice {
         Ok(())
     }
 
+    /// The chosen step over the longest stable one, unless the case gives that.
+    pub fn usual_fraction(&self) -> f64 {
+        match (self.pack.has_parcels(), self.pack.scale.spreads) {
+            (true, _) => PARCEL_FRACTION,
+            (false, true) => SEEDED_FRACTION,
+            (false, false) if self.pack.scale.has_outlines => OUTLINED_FRACTION,
+            (false, false) => LISTED_FRACTION,
+        }
+    }
+
     /// The step that the case gives or the model chooses, in s, before it is fitted to an interval.
     pub fn choose_step(&self, setup: &Setup, forcing: &Forcing, limits: &Limits) -> Result<f64> {
         let case = &setup.case;
@@ -107,12 +117,7 @@ impl Ice {
             }
             return Ok(given);
         }
-        let usual = match (self.pack.has_parcels(), self.pack.scale.spreads) {
-            (true, _) => PARCEL_FRACTION,
-            (false, true) => SEEDED_FRACTION,
-            (false, false) if self.pack.scale.has_outlines => OUTLINED_FRACTION,
-            (false, false) => LISTED_FRACTION,
-        };
+        let usual = self.usual_fraction();
         let fraction = case.time.step_fraction.unwrap_or(usual);
         let drives = forcing.drives(setup);
         // Wind may speed the ice up within a forcing step.

@@ -1,5 +1,6 @@
 //! Choosing an entry along each dimension that is not horizontal.
 
+use super::forecasts::Forecasts;
 use super::level::{self, coordinate, surface};
 use super::times::time_variable;
 use super::{Dataset, Hints, Variable, role};
@@ -14,6 +15,9 @@ pub struct Slice {
     pub time: Option<usize>,
     /// The indices that were chosen, in words.
     pub chosen: Vec<String>,
+    pub(super) forecasts: Option<Forecasts>,
+    /// The place and the number of ERA5's versions, each of which has some of the records.
+    versions: Option<(usize, usize)>,
 }
 
 impl Slice {
@@ -26,14 +30,30 @@ impl Slice {
         hints: &Hints,
     ) -> Result<Self> {
         let source = hints.source;
-        let along = time_variable(file, field, hints)?.and_then(|it| it.dimensions.first());
+        let variable = time_variable(file, field, hints)?;
+        let forecasts =
+            variable.map_or(Ok(None), |time| Forecasts::of(file, field, time, hints))?;
+        let (along, step) = (
+            variable.and_then(|it| it.dimensions.first()),
+            forecasts.as_ref().and_then(|it| it.step),
+        );
         let time = along.and_then(|(name, _)| field.place_of(name)).or_else(|| {
             let is_free = |name: &String| role::is_time(name) && !source.index.contains_key(name);
             field.dimensions.iter().position(|(name, _)| is_free(name))
         });
-        let mut slice = Self { start: vec![0; field.dimensions.len()], time, chosen: Vec::new() };
+        let mut slice = Self {
+            start: vec![0; field.dimensions.len()],
+            time,
+            chosen: Vec::new(),
+            forecasts,
+            versions: None,
+        };
         for (place, (name, length)) in field.dimensions.iter().enumerate() {
             if horizontal.contains(&place) || time == Some(place) {
+                continue;
+            }
+            if !source.index.contains_key(name) && (step == Some(place) || name == "expver") {
+                slice.versions = slice.versions.or((name == "expver").then_some((place, *length)));
                 continue;
             }
             let coordinate = coordinate(file, name);
@@ -89,15 +109,27 @@ impl Slice {
             given.or_else(|| surface(file, name, *length, false, None).ok()?).unwrap_or(0)
         };
         let start = mask.dimensions.iter().enumerate().map(index).collect();
-        Self { start, time: None, chosen: Vec::new() }
+        Self { start, time: None, chosen: Vec::new(), forecasts: None, versions: None }
     }
 
-    /// The index along each dimension for a record.
-    pub fn record(&self, record: usize) -> Vec<usize> {
-        let mut start = self.start.clone();
-        if let Some(place) = self.time {
-            start[place] = record;
-        }
-        start
+    pub fn records(&self, field: &Variable) -> usize {
+        self.forecasts.as_ref().map_or_else(
+            || self.time.map_or(1, |place| field.dimensions[place].1),
+            |it| it.entries.len(),
+        )
+    }
+
+    /// The index along each dimension, for each map that may hold a record. The first with a value counts.
+    pub fn versions(&self, record: usize) -> impl Iterator<Item = Vec<usize>> {
+        let (place, count) = self.versions.unzip();
+        let ([start, step], steps) =
+            self.forecasts.as_ref().map_or(([record, 0], None), |it| (it.entries[record], it.step));
+        (0..count.unwrap_or(1)).map(move |version| {
+            let mut all = self.start.clone();
+            for (place, index) in [(self.time, start), (steps, step), (place, version)] {
+                place.into_iter().for_each(|place| all[place] = index);
+            }
+            all
+        })
     }
 }

@@ -27,10 +27,10 @@ pub struct Horizontal {
     pub true_up_to: Option<f64>,
 }
 
-struct Search<'a> {
-    file: &'a Dataset,
-    field: &'a Variable,
-    hints: &'a Hints<'a>,
+pub(super) struct Search<'a> {
+    pub file: &'a Dataset,
+    pub field: &'a Variable,
+    pub hints: &'a Hints<'a>,
 }
 
 /// Whether a field lies along the axes that tripolar models label as if they were in degrees.
@@ -95,7 +95,10 @@ impl Horizontal {
         {
             return Ok(found);
         }
-        let mut found = search.on_sphere(2)?;
+        let mut found = if is_given { None } else { search.by_model_grid()? };
+        if found.is_none() {
+            found = search.on_sphere(2)?;
+        }
         if found.is_none() && !is_given {
             found = search.between_centres()?;
         }
@@ -315,7 +318,7 @@ impl<'a> Search<'a> {
     }
 
     /// Reads a pair of coordinates. They give nothing if they do not span a grid.
-    fn read(
+    pub(super) fn read(
         &self,
         pair: [Held; 2],
         rank: usize,

@@ -52,20 +52,41 @@ fn full(variable: &Variable) -> Rule {
     Rule::FullOnLand(if variable.units() == Some("%") { 100.0 } else { 1.0 })
 }
 
-/// The rule that a variable's attributes state.
-fn stated_rule(variable: &Variable) -> Option<Rule> {
+impl Rule {
+    fn is_zero_on_land(&self) -> bool {
+        match self {
+            Self::ZeroOnLand => true,
+            Self::Values(values) => values.contains(&0.0),
+            _ => false,
+        }
+    }
+}
+
+fn rule_of_standard_name(variable: &Variable) -> Option<Rule> {
+    match variable.standard_name().as_str() {
+        "sea_binary_mask" | "sea_area_fraction" => Some(Rule::ZeroOnLand),
+        "land_binary_mask" | "land_area_fraction" => Some(full(variable)),
+        _ => None,
+    }
+}
+
+fn rule_of_name(variable: &Variable) -> Option<Rule> {
+    let name = variable.plain_name();
+    if SEA_MASKS.iter().any(|names| names.contains(&name.as_str())) {
+        return Some(Rule::ZeroOnLand);
+    }
+    LAND_MASKS.contains(&name.as_str()).then(|| full(variable))
+}
+
+/// The rule that a variable's flags or its legend state.
+fn rule_of_legend(variable: &Variable) -> Option<Rule> {
     let land = |attribute| -> Vec<f64> {
         let all = flags(variable, attribute).into_iter();
         all.filter(|(_, meaning)| means_land(meaning)).map(|(flag, _)| flag).collect()
     };
-    let (name, standard) = (variable.plain_name(), variable.standard_name());
-    if ["sea_binary_mask", "sea_area_fraction"].contains(&standard.as_str()) {
-        return Some(Rule::ZeroOnLand);
-    }
-    if ["land_binary_mask", "land_area_fraction"].contains(&standard.as_str()) {
-        return Some(full(variable));
-    }
-    if !["mask", "status", "surface_type"].iter().any(|word| name.contains(word)) {
+    let is_named =
+        ["mask", "status", "surface_type"].iter().any(|word| variable.plain_name().contains(word));
+    if !is_named && rule_of_standard_name(variable).is_none() {
         return None;
     }
     let (values, bits) = (land("flag_values"), land("flag_masks"));
@@ -92,14 +113,25 @@ fn stated_rule(variable: &Variable) -> Option<Rule> {
     }
 }
 
+/// What each kind of evidence says, with its weight. A legend is written for one file, and names
+/// are copied.
+fn evidence(variable: &Variable) -> Vec<(Rule, i32)> {
+    let all = [
+        (rule_of_standard_name(variable), 1),
+        (rule_of_legend(variable), 2),
+        (rule_of_name(variable), 1),
+    ];
+    all.into_iter().filter_map(|(rule, weight)| Some((rule?, weight))).collect()
+}
+
+/// None if there is no evidence, or as much one way as the other.
 fn rule(variable: &Variable) -> Option<Rule> {
-    let name = variable.plain_name();
-    stated_rule(variable).or_else(|| {
-        if SEA_MASKS.iter().any(|names| names.contains(&name.as_str())) {
-            return Some(Rule::ZeroOnLand);
-        }
-        LAND_MASKS.contains(&name.as_str()).then(|| full(variable))
-    })
+    let all = evidence(variable);
+    let lead: i32 = all
+        .iter()
+        .map(|(rule, weight)| if rule.is_zero_on_land() { *weight } else { -weight })
+        .sum();
+    all.into_iter().map(|it| it.0).find(|rule| lead != 0 && rule.is_zero_on_land() == (lead > 0))
 }
 
 /// Whether a variable is a land mask of cell centres.
@@ -108,7 +140,7 @@ pub fn is_mask(variable: &Variable) -> bool {
     let is_staggered = SEA_MASKS[..2].iter().any(|names| names.contains(&name.as_str()));
     variable.is_field()
         && !(is_staggered || name.ends_with("psi") || name == "fmask")
-        && (rule(variable).is_some() || EITHER_WAY.contains(&name.as_str()))
+        && (!evidence(variable).is_empty() || EITHER_WAY.contains(&name.as_str()))
 }
 
 /// A mask that fits a field: its file, itself, and the places of x and y in it.

@@ -31,6 +31,8 @@ pub struct Packing {
     /// Whether values unpack to single precision, as they do when the scale has it.
     single: bool,
     special: Vec<(f64, Datum)>,
+    /// Flags of a packed concentration, as a server that unpacked it has left them.
+    unpacked_flags: Vec<(f64, Datum)>,
     valid_stored: [f64; 2],
     valid_unpacked: [f64; 2],
 }
@@ -76,6 +78,7 @@ impl Packing {
                 && attributes.is_single("scale_factor")
                 && (offset.is_none() || attributes.is_single("add_offset")),
             special: Vec::new(),
+            unpacked_flags: Vec::new(),
             valid_stored: [f64::MIN, f64::MAX],
             valid_unpacked: [f64::MIN, f64::MAX],
         };
@@ -96,6 +99,12 @@ impl Packing {
         for (flag, meaning) in flags(variable, "flag_values") {
             let datum = if means_land(meaning) { Datum::Land } else { Datum::Missing };
             packing.special.insert(0, (packing.as_stored(variable, flag), datum));
+            let (byte, is_float) =
+                (flag.rem_euclid(256.0), !matches!(variable.storage, Storage::Integer { .. }));
+            if is_float && byte > 101.0 && variable.standard_name() == "sea_ice_area_fraction" {
+                let is_percent = matches!(variable.units(), Some("%" | "percent"));
+                packing.unpacked_flags.push((if is_percent { byte } else { 0.01 * byte }, datum));
+            }
         }
         let is_packed = matches!(variable.storage, Storage::Integer { .. })
             && (packing.scale, packing.offset) != (1.0, 0.0);
@@ -155,6 +164,11 @@ impl Packing {
         }
         let stored = self.unsign(stored);
         if let Some((_, datum)) = self.special.iter().find(|(special, _)| *special == stored) {
+            return *datum;
+        }
+        if let Some((_, datum)) =
+            self.unpacked_flags.iter().find(|(flag, _)| (flag - stored).abs() < 1e-4)
+        {
             return *datum;
         }
         let value = match self.single {

@@ -127,11 +127,18 @@ impl Projection {
         if let Some(text) = &hints.source.projection {
             return Self::parse(text).map(Some).map_err(refuse);
         }
-        let mapping = hints.files(file).find_map(|file| mapping(file, field));
+        // ERDDAP moves a grid mapping's attributes to the file's own.
+        let attributes = file.attributes.without_prefix("grid_mapping_");
+        let global =
+            Variable { attributes, ..Variable::along(("in the global attributes".to_owned(), 0)) };
+        let is_map = global.text("grid_mapping_name").is_some_and(|it| it != "latitude_longitude");
+        let mapping =
+            hints.files(file).find_map(|file| mapping(file, field)).or(is_map.then_some(&global));
         let string = (mapping.map(|it| &it.attributes).into_iter())
-            .chain([&field.attributes, &file.attributes])
+            .chain([&field.attributes, &global.attributes])
             .flat_map(|all| {
-                let codes = ["epsg_code", "srid", "crs"].map(|name| all.text(name));
+                let codes =
+                    ["epsg_code", "srid", "crs", "proj_crs_code"].map(|name| all.text(name));
                 STRING_ATTRIBUTES.map(|name| all.text(name)).into_iter().chain(codes).flatten()
             })
             .find_map(|text| Some((text, Self::parse(text).ok()?)));

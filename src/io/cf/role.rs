@@ -59,7 +59,7 @@ pub fn geographic(variable: &Variable) -> Option<usize> {
     (0..2).find(|&axis| {
         let short = ["lon", "lat"][axis];
         let is_named = GEOGRAPHIC_NAMES.iter().any(|names| names[axis] == name)
-            || name.split('_').next() == Some(short);
+            || [name.split('_').next(), name.rsplit('_').next()].contains(&Some(short));
         standard == ["longitude", "latitude"][axis]
             || towards.is_some_and(|it| [["east", "e"], ["north", "n"]][axis].contains(&it))
             || (is_named && (matches!(&*units, "" | "-") || units.starts_with(['d', 'r', '°'])))

@@ -88,6 +88,50 @@ fn count(dates: &[String], calendar: Calendar) -> Result<(Clock, Vec<f64>)> {
     Ok((clock, dates.iter().map(seconds).collect::<Result<_>>()?))
 }
 
+/// What the numbers of a time variable count.
+#[derive(Clone, Copy)]
+struct Count {
+    clock: Clock,
+    /// Seconds, or months of the calendar.
+    unit: f64,
+    is_monthly: bool,
+}
+
+impl Count {
+    /// Months and years are those of the calendar, as CDO writes them.
+    fn new(units: &str, calendar: Calendar) -> Result<Self> {
+        let lower = units.trim().to_lowercase();
+        match lower
+            .split_once(" since ")
+            .map(|(unit, origin)| (unit.trim().trim_end_matches('s'), origin))
+        {
+            Some((unit @ ("month" | "year"), origin)) => Ok(Self {
+                clock: Clock::parse(origin, calendar)?,
+                unit: if unit == "year" { 12.0 } else { 1.0 },
+                is_monthly: true,
+            }),
+            _ => Clock::from_units(units, calendar).map(|(clock, unit)| Self {
+                clock,
+                unit,
+                is_monthly: false,
+            }),
+        }
+    }
+
+    fn seconds(self, number: f64) -> f64 {
+        let count = number * self.unit;
+        match self.is_monthly {
+            false => count,
+            true if count.abs() < 1e6 => {
+                let [from, to] =
+                    [0, 1].map(|more| self.clock.after_months(count.floor() as i32 + more));
+                from + (count - count.floor()) * (to - from)
+            }
+            true => f64::NAN,
+        }
+    }
+}
+
 impl TimeAxis {
     /// The times of a field's records, or `None` if it has none or they are not needed.
     pub fn new(
@@ -96,6 +140,9 @@ impl TimeAxis {
         slice: &Slice,
         hints: &Hints,
     ) -> Result<Option<Self>> {
+        if let Some(forecasts) = &slice.forecasts {
+            return Ok(Some(forecasts.axis.clone()));
+        }
         let source = hints.source;
         let records = slice.time.map_or(1, |place| field.dimensions[place].1);
         let is_optional = (records == 1 || source.record.is_some())
@@ -129,7 +176,12 @@ impl TimeAxis {
         Ok(Self { clock, seconds: ends.to_vec(), bounds, is_mean: Some(is_mean) })
     }
 
-    fn read(file: &Dataset, time: &Variable, field: &Variable, hints: &Hints) -> Result<Self> {
+    pub(super) fn read(
+        file: &Dataset,
+        time: &Variable,
+        field: &Variable,
+        hints: &Hints,
+    ) -> Result<Self> {
         let (source, name, calendar) = (hints.source, &time.name, calendar(file, time, hints)?);
         let refuse = |why| file.fault(format!("{name}: {why}. Set {}.", hints.key("time_units")));
         let units = source.time_units.as_deref().or(time.units()).unwrap_or_default();
@@ -152,8 +204,10 @@ impl TimeAxis {
                 is_mean: Methods::of(field).is_of_interval,
             });
         }
-        let (clock, unit) = Clock::from_units(units, calendar).map_err(refuse)?;
-        let seconds: Vec<f64> = file.numbers(time)?.into_iter().map(|it| it * unit).collect();
+        let count = Count::new(units, calendar).map_err(refuse)?;
+        let clock = count.clock;
+        let seconds: Vec<f64> =
+            file.numbers(time)?.into_iter().map(|it| count.seconds(it)).collect();
         if let Some(record) = seconds.iter().position(|it| it.is_nan() || it.abs() > 1e13) {
             return Err(file.fault(format!(
                 "{name} is missing or impossible in record {record}. Mend the file, or hold one \
@@ -164,10 +218,9 @@ impl TimeAxis {
         let bounds = || {
             let bounds = file.variable(time.text("bounds")?)?;
             let own = bounds.units().filter(|_| source.time_units.is_none());
-            let (origin, unit) =
-                own.and_then(|it| Clock::from_units(it, calendar).ok()).unwrap_or((clock, unit));
-            let (all, offset) = (file.numbers(bounds).ok()?, clock.seconds(origin.start)?);
-            Some(all.into_iter().map(|bound| bound * unit + offset).collect::<Vec<_>>())
+            let count = own.and_then(|it| Count::new(it, calendar).ok()).unwrap_or(count);
+            let (all, offset) = (file.numbers(bounds).ok()?, clock.seconds(count.clock.start)?);
+            Some(all.into_iter().map(|bound| count.seconds(bound) + offset).collect::<Vec<_>>())
         };
         let is_whole = |all: &Vec<f64>| {
             all.len() == 2 * seconds.len() && all.iter().all(|end| end.abs() < 1e13)

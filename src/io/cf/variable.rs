@@ -5,6 +5,9 @@ use std::collections::BTreeMap;
 use netcdf::AttributeValue;
 use netcdf::types::{FloatType, IntType, NcVariableType};
 
+/// The usual names of the height of the ground.
+const RELIEFS: [&str; 5] = ["elevation", "topo", "rose", "altitude", "z"];
+
 /// How numbers are stored.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Storage {
@@ -42,6 +45,15 @@ impl Attributes {
             Some((attribute.name().to_lowercase(), convert(attribute.value().ok()?)))
         };
         Self(attributes.filter_map(entry).collect())
+    }
+
+    /// These, and again those that have a prefix, without it.
+    pub(super) fn without_prefix(&self, prefix: &str) -> Self {
+        let bare = self
+            .0
+            .iter()
+            .filter_map(|(name, it)| Some((name.strip_prefix(prefix)?.to_owned(), it.clone())));
+        Self(self.0.clone().into_iter().chain(bare).collect())
     }
 
     /// Text without its padding, unless it is empty.
@@ -176,6 +188,18 @@ impl Variable {
 
     pub fn is_numeric(&self) -> bool {
         self.storage != Storage::Text
+    }
+
+    /// Whether it is the height of the ground, which is negative at sea, as in GEBCO, ETOPO and SRTM15.
+    pub fn is_relief(&self) -> bool {
+        let standard =
+            ["height_above_mean_sea_level", "height_above_reference_ellipsoid", "bedrock_altitude"];
+        self.dimensions.len() <= 2
+            && (self.text("positive").is_some_and(|it| it.eq_ignore_ascii_case("up"))
+                || standard.contains(&self.standard_name().as_str())
+                || (RELIEFS.contains(&self.plain_name().as_str())
+                    && self.text("positive").is_none()
+                    && !self.description().contains("depth")))
     }
 
     /// Whether it could be a map of something.

@@ -122,11 +122,9 @@ fn optional_columns_are_read_and_unknown_ones_are_named() {
 }
 
 #[test]
+#[ignore = "it needs the public files in FLOELINK_DATA"]
 fn the_fullest_observed_day_has_277_floes() {
-    let path = Path::new("../shared/data/ift_floes_greenland_sea_2020.csv");
-    if !path.exists() {
-        return eprintln!("skipped: {} is absent", path.display());
-    }
+    let path = &crate::testing::public_file("ift_floes_greenland_sea_2020.csv");
     let options = options("area = 'area_km2'", "datetime = 2020-04-25", Some(1.5));
     assert_eq!(read_floes(path, &options).unwrap().floes.len(), 277);
 }

@@ -13,7 +13,7 @@ use crate::config::number::Region;
 use crate::config::source::FileSource;
 use crate::io::cf::{
     Dataset, Datum, Hints, Horizontal, Mask, Nodes, Packing, Slice, SourceGrid, Space, Variable,
-    Window, is_mask,
+    Window, centres_of_supergrid, is_mask,
 };
 use crate::io::units::{self, AREA};
 use crate::mesh::{Coordinates, GridSpec};
@@ -42,6 +42,8 @@ pub fn read_grid(
             doubt_centres(&files, variable, &hints);
         }
         let file = files.holder(variable)?;
+        let centres = centres_of_supergrid(&file).filter(|it| it.count() != variable.count());
+        let variable = centres.as_ref().unwrap_or(variable);
         let too_large = |[nx, ny]: [usize; 2], most: usize| {
             file.fault(format!(
                 "the grid has {nx} by {ny} cells, but at most {most} are allowed. Choose a part \
@@ -67,7 +69,12 @@ pub fn read_grid(
         if horizontal.true_up_to.is_some_and(is_too_far_north) {
             return Err(file.fault(nominal(&hints)));
         }
-        let sea = sea(&file, variable, quantity, (&horizontal, &window), &hints)?;
+        let sea = if centres.is_some() {
+            hints.warn("a supergrid has no land. For that, give the file of its mask or its depth as grid.file, and this one as grid.grid_file".to_owned());
+            vec![true; window.count()]
+        } else {
+            sea(&file, variable, quantity, (&horizontal, &window), &hints)?
+        };
         spec.area = area(&file, variable, (horizontal.axes, &window), &sea)?;
         spec.sea = Some(sea);
         spec.detect_topology();
@@ -78,7 +85,7 @@ pub fn read_grid(
 
 /// A variable that lies at the cell centres.
 fn reference<'f>(files: &'f Files, hints: &Hints) -> Result<(&'f Variable, Option<Quantity>)> {
-    use Quantity::{Concentration, Current, Ssh, Thickness, WaveHeight, Wind};
+    use Quantity::{Concentration, Current, Depth, Ssh, Thickness, WaveHeight, Wind};
     if let Some(name) = hints.source.variable.first() {
         return Ok((files.named(name, &hints.key("variable"))?, None));
     }
@@ -98,7 +105,7 @@ fn reference<'f>(files: &'f Files, hints: &Hints) -> Result<(&'f Variable, Optio
     };
     ([Concentration, Ssh].into_iter().find_map(known))
         .or_else(|| all.iter().find(|it| is_mask(it)).map(|mask| (*mask, None)))
-        .or_else(|| [Current, Thickness, WaveHeight, Wind].into_iter().find_map(known))
+        .or_else(|| [Current, Thickness, WaveHeight, Wind, Depth].into_iter().find_map(known))
         .or_else(|| all.iter().filter(|it| it.count() > 0).find(has_place).map(|it| (*it, None)))
         .or_else(|| {
             all.iter().filter(|it| it.is_field()).max_by_key(|it| it.count()).map(|it| (*it, None))
@@ -218,7 +225,11 @@ pub(super) fn sea(
             hints.key("variable")
         )));
     }
+    let quiet = Hints { warnings: &RefCell::default(), ..*hints };
+    let is_depth = matches!(find(&[variable], Quantity::Depth, &quiet), Ok(Found::Whole(_)));
+    let down = if variable.is_relief() { -1.0 } else { 1.0 };
     let is_sea = |(slot, stored): (usize, f64)| match packing.decode(stored) {
+        Datum::Value(value) if is_depth => down * value > 0.0,
         Datum::Value(_) => true,
         Datum::Land => false,
         Datum::Missing => {

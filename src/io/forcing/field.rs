@@ -24,6 +24,8 @@ pub struct Stored {
     /// Added after that.
     offset: f64,
     average: Option<Average>,
+    /// Whether it is a depth that is stored as the height of the ground.
+    is_relief: bool,
 }
 
 /// How a map is brought from centres to the sides or corners of its cells.
@@ -87,7 +89,7 @@ impl Field {
             let slice = Slice::new(&file, own, axes, quantity.is_in_air(), hints)?;
             times.push(Times {
                 name: path.display().to_string(),
-                count: slice.time.map_or(1, |place| own.dimensions[place].1),
+                count: slice.records(own),
                 axis: TimeAxis::new(&file, own, &slice, hints)?,
             });
             let packing = Packing::new(own).with_marks(own, hints.source);
@@ -102,6 +104,7 @@ impl Field {
                 factor,
                 offset,
                 average: None,
+                is_relief: quantity == Quantity::Depth && own.is_relief() && factor > 0.0,
             });
         }
         let timeline = Timeline::new(&times, &variable.name, hints)?;
@@ -145,12 +148,21 @@ impl Stored {
             variable.ok_or_else(|| file.fault(format!("{name} has changed since the start.")))?;
         let whole = self.average.map(|it| Window::whole(it.shape));
         let read = whole.as_ref().unwrap_or(window);
-        let stored = file.map(variable, self.axes, &self.slice.record(index), read)?;
         let decode = |stored| match self.packing.decode(stored) {
+            Datum::Value(height) if self.is_relief => {
+                Datum::Value((-height * self.factor).max(0.0))
+            }
             Datum::Value(value) => Datum::Value(value * self.factor + self.offset),
             other => other,
         };
-        let map: Vec<Datum> = stored.into_iter().map(decode).collect();
+        let mut map = vec![Datum::Missing; read.count()];
+        for start in self.slice.versions(index) {
+            let stored = file.map(variable, self.axes, &start, read)?;
+            map.iter_mut()
+                .zip(stored)
+                .filter(|(known, _)| **known == Datum::Missing)
+                .for_each(|(known, it)| *known = decode(it));
+        }
         let Some(average) = self.average else { return Ok(map) };
         Ok((0..window.count()).map(|slot| average.at(&map, window.node(slot))).collect())
     }

@@ -43,8 +43,12 @@ fn is_something_else(variable: &Variable, quantity: Quantity) -> bool {
                 name == "ice" && !(words.is_empty() || has("concentration") || has("fraction"))
             }
             Quantity::WaveHeight => has("snow"),
-            // That of a model's levels.
-            Quantity::Depth => standard == "depth" && variable.dimensions.len() > 2,
+            // That of a model's levels, or of the sea's surface.
+            Quantity::Depth => {
+                variable.dimensions.len() > 2
+                    && (standard == "depth"
+                        || ["elevation", "altitude", "z"].contains(&name.as_str()))
+            }
             _ => false,
         }
 }

@@ -183,6 +183,7 @@ impl Quantity {
                         one(&["sea_floor_depth_below_sea_level"]),
                         one(&["sea_floor_depth_below_sea_surface"]),
                         one(&["sea_floor_depth"]),
+                        one(&["bedrock_altitude"]),
                     ]
                 }
             }
@@ -246,6 +247,7 @@ impl Quantity {
                 const {
                     &[
                         east(&["u_eastward", "v_northward"]),
+                        east(&["u_sur_eastward", "v_sur_northward"]),
                         east(&["ssu_east", "ssv_north"]),
                         east(&["urot", "vrot"]),
                         east(&["water_u", "water_v"]),
@@ -261,6 +263,7 @@ impl Quantity {
                         grid(&["uvel", "vvel"]),
                         grid(&["uvelmass", "vvelmass"]),
                         grid(&["uocn", "vocn"]),
+                        grid(&["u_sur", "v_sur"]),
                         grid(&["current_x", "current_y"]),
                         either(&["u", "v"]),
                     ]
@@ -394,6 +397,11 @@ impl Quantity {
                         one(&["bathy_metry"]),
                         one(&["model_depth"]),
                         one(&["depth"]),
+                        one(&["elevation"]),
+                        one(&["topo"]),
+                        one(&["rose"]),
+                        one(&["altitude"]),
+                        one(&["z"]),
                     ]
                 }
             }

@@ -69,7 +69,8 @@ impl Series {
 
     /// The date of the first record, if the files or the case give one. A steady field may too.
     pub fn first_time(&self) -> Option<Clock> {
-        let all = self.streams.iter().filter_map(|stream| stream.timeline.first_time().ok()?);
+        let dated = self.streams.iter().filter(|stream| !stream.timeline.repeats());
+        let all = dated.filter_map(|stream| stream.timeline.first_time().ok()?);
         all.reduce(|latest, other| if other.start > latest.start { other } else { latest })
     }
 

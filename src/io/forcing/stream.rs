@@ -126,7 +126,7 @@ impl Stream {
     }
 
     pub fn check(&self, clock: &Clock, span: [f64; 2]) -> Result<()> {
-        self.timeline.check(&self.timeline.place(clock)?, clock, span)
+        self.timeline.check(&self.timeline.place(clock, span)?, clock, span)
     }
 
     /// What gives the value at a target.
@@ -137,8 +137,14 @@ impl Stream {
         targets: &Targets,
     ) -> Result<impl Fn(usize) -> [f64; 2] + use<>> {
         let placed = match self.placed.take() {
-            Some((known, placed)) if known == *clock => placed,
-            _ => self.timeline.place(clock)?,
+            Some((known, placed))
+                if known == *clock
+                    && (!self.timeline.repeats()
+                        || (placed[0].0..placed[placed.len() - 1].0).contains(&seconds)) =>
+            {
+                placed
+            }
+            _ => self.timeline.place(clock, [seconds; 2])?,
         };
         let (_, placed) = self.placed.insert((*clock, placed));
         let (records, share) = bracket(placed, seconds);
@@ -151,7 +157,7 @@ impl Stream {
                 self.held.push((record, Arc::new(values)));
             }
         }
-        self.held.sort_by_key(|(record, _)| *record);
+        self.held.sort_by_key(|(record, _)| *record != records[0]);
         let (before, after) = (self.held[0].1.clone(), self.held.get(1).map(|(_, it)| it.clone()));
         Ok(move |target: usize| match (before[target], after.as_ref().map(|it| it[target])) {
             (a, Some(b)) => [0, 1].map(|k| a[k] + share * (b[k] - a[k])),

@@ -4,7 +4,7 @@ use super::means::Means;
 use crate::config::duration::Duration;
 use crate::config::source::Beyond;
 use crate::io::cf::{Hints, TimeAxis, full_key};
-use crate::io::time::{Calendar, Clock};
+use crate::io::time::{Calendar, Clock, DateTime};
 use crate::{Error, Result};
 
 /// A step this many times the usual one is a gap.
@@ -142,6 +142,12 @@ impl Timeline {
             let [start, shift] = ["start", "shift"].map(|key| hints.key(key));
             return Err(Error::case(format!("give {start} or {shift}, not both.")));
         }
+        if source.start.is_some() && source.beyond == Beyond::Repeat {
+            return Err(Error::case(format!(
+                "records that repeat keep their days of the year, so leave out {}.",
+                hints.key("start")
+            )));
+        }
         let timeline = Self {
             records,
             origin: reference.map(|it| Clock { start: it.date(first.seconds), ..it }),
@@ -201,7 +207,32 @@ impl Timeline {
         format!("{count} records from {} to {last} ({calendar}){moved}", first.start)
     }
 
-    pub fn place(&self, clock: &Clock) -> Result<Placed> {
+    pub fn repeats(&self) -> bool {
+        self.beyond == Beyond::Repeat && !self.is_steady()
+    }
+
+    /// The records of the years around a span of the run, each on its own day of the year.
+    fn place_again(&self, origin: Clock, clock: &Clock, span: [f64; 2]) -> Placed {
+        let date = |record: &Record| origin.date(record.seconds + self.shift);
+        let [first, last] = [0, self.records.len() - 1].map(|k| date(&self.records[k]));
+        let years = (last.year - first.year
+            + i32::from(DateTime { year: first.year, ..last } > first))
+        .max(1);
+        let [from, to] = span.map(|time| (clock.date(time).year - first.year).div_euclid(years));
+        let mut placed = Placed::new();
+        for round in from - 1..=to + 1 {
+            let moved =
+                |it: DateTime| clock.seconds(DateTime { year: it.year + round * years, ..it });
+            placed.extend(
+                self.records.iter().enumerate().filter_map(|(k, it)| Some((moved(date(it))?, k))),
+            );
+        }
+        placed.dedup_by_key(|it| it.0);
+        placed
+    }
+
+    /// Those that repeat are placed only around a span of the run.
+    pub fn place(&self, clock: &Clock, span: [f64; 2]) -> Result<Placed> {
         let all = self.records.iter().enumerate();
         let Some(origin) = self.origin.filter(|_| !self.is_steady()) else {
             return Ok(vec![(0.0, 0)]);
@@ -213,8 +244,10 @@ impl Timeline {
             return Ok(all.map(|(k, record)| (offset + record.seconds, k)).collect());
         }
         let date = |record: &Record| origin.date(record.seconds + self.shift);
-        let placed: Placed =
-            all.filter_map(|(k, it)| Some((clock.seconds(date(it))?, k))).collect();
+        let placed: Placed = match self.repeats() {
+            true => self.place_again(origin, clock, span),
+            false => all.filter_map(|(k, it)| Some((clock.seconds(date(it))?, k))).collect(),
+        };
         if placed.is_empty() {
             return Err(Error::case(format!(
                 "the run's calendar has none of the dates of the records. Move them with {}.",
@@ -244,7 +277,7 @@ impl Timeline {
             };
             return Err(Error::case(format!(
                 "{held}, but {needed}. Change time.start or time.duration, add a file, move the \
-                 records with {}, or set {} = \"hold\".",
+                 records with {}, or set {} to \"hold\" or \"repeat\".",
                 key("start"),
                 key("beyond")
             )));
@@ -254,7 +287,8 @@ impl Timeline {
         for pair in used.filter(|pair| pair[1].0 > from + SLACK) {
             let [(before, a), (after, b)] = [pair[0], pair[1]];
             // Days that only one of the two calendars has make no gap.
-            let step = (after - before).min(self.records[b].seconds - self.records[a].seconds);
+            let own = self.records[b].seconds - self.records[a].seconds;
+            let step = if b > a { (after - before).min(own) } else { after - before };
             if step > self.longest_step + SLACK {
                 return Err(Error::case(format!(
                     "there is no record between {} and {}. Add the missing file, or set {} = \

@@ -51,6 +51,11 @@ impl BondsFile {
         })
     }
 
+    /// Fails unless the disk has room for a record of so many links.
+    pub fn make_room(&self, links: usize) -> Result<()> {
+        self.records.make_room(links * COLUMNS.len())
+    }
+
     /// Adds links to the record in hand.
     pub fn put(&mut self, links: &[[f64; COLUMNS.len()]]) -> Result<()> {
         let rows = self.written..self.written + links.len();

@@ -8,7 +8,7 @@ use super::{About, FILL, Records, Variable};
 use crate::Result;
 
 /// How many ids lie together on the disk when their number can grow.
-const CHUNK: usize = 4096;
+const CHUNK: usize = 1024;
 
 pub struct GrainsFile {
     records: Records,
@@ -27,15 +27,19 @@ impl GrainsFile {
     ) -> Result<Self> {
         // Only NetCDF-4 lets a second dimension grow, or be empty.
         let grows = may_be_more || count == 0;
-        // Four chunks leave room for a few more.
-        let chunk = if count == 0 { CHUNK } else { (count / 4 + count / 100).clamp(64, CHUNK) };
+
         let is_coordinate = |column: &Variable| column.units.starts_with("degrees_");
         let define = |file: &mut FileMut| {
             file.add_dimension("grain", if grows { 0 } else { count })?;
             if is_slice {
                 file.add_attribute("slice", "vertical")?;
             }
-            Variable::new("grain", "1", "id of the grain").define(file, &["grain"])?;
+            let mut ids =
+                Variable::new("grain", "1", "id of the grain").define(file, &["grain"])?;
+            if grows {
+                ids.set_chunking(&[16 * CHUNK])?;
+                ids.set_compression(1, true)?;
+            }
             for column in columns {
                 let mut variable = column.define(file, &["time", "grain"])?;
                 variable.set_fill_value(FILL)?;
@@ -43,7 +47,9 @@ impl GrainsFile {
                     variable.put_attribute("coordinates", "longitude latitude")?;
                 }
                 if grows {
-                    variable.set_chunking(&[1, chunk])?;
+                    // Ids that are gone then take next to no room.
+                    variable.set_chunking(&[1, CHUNK])?;
+                    variable.set_compression(1, false)?;
                 }
             }
             Ok(())
@@ -68,17 +74,27 @@ impl GrainsFile {
         &mut self,
         name: &str,
         ids: &[usize],
-        values: impl Iterator<Item = f64>,
+        mut values: impl Iterator<Item = f64>,
     ) -> Result<()> {
-        let (Some(&first), Some(&last)) = (ids.first(), ids.last()) else { return Ok(()) };
+        let Some(&last) = ids.last() else { return Ok(()) };
         self.name_up_to(last + 1)?;
         if self.records.finished == 0 && last + 1 < self.named {
             // libnetcdf misreads a variable that is shorter than its second unlimited dimension.
             self.records.put(name, &[FILL], (0, self.named - 1..self.named))?;
         }
-        let mut run = vec![FILL; last + 1 - first];
-        ids.iter().zip(values).for_each(|(id, value)| run[id - first] = value);
-        self.records.put(name, &run, (self.records.finished, first..last + 1))
+        // Chunks without any grain are never written.
+        for near in ids.chunk_by(|a, b| b / CHUNK <= a / CHUNK + 1) {
+            let span = near[0]..near[near.len() - 1] + 1;
+            let mut run = vec![FILL; span.len()];
+            near.iter().zip(&mut values).for_each(|(id, value)| run[id - span.start] = value);
+            self.records.put(name, &run, (self.records.finished, span))?;
+        }
+        Ok(())
+    }
+
+    /// Fails unless the disk has room for a record of so many numbers.
+    pub fn make_room(&self, numbers: usize) -> Result<()> {
+        self.records.make_room(numbers)
     }
 
     pub fn finish(&mut self, time: f64) -> Result<()> {

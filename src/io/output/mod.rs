@@ -5,6 +5,7 @@ mod buoys;
 mod fields;
 mod grains;
 mod outlines;
+mod room;
 pub mod sample;
 pub mod sample_eddy;
 mod ugrid;
@@ -30,11 +31,15 @@ pub const FILL: f64 = 9.969_209_968_386_869e36;
 pub const CASE: &str = "floelink_case";
 pub const CASE_FOLDER: &str = "floelink_case_folder";
 
+pub const CONSTANTS: &str = "floelink_constants";
+
 /// What every file says of the run that made it.
 pub struct About {
     pub title: String,
     /// The case as TOML, overrides included.
     pub case: String,
+    /// Those that are in force, as TOML.
+    pub constants: String,
     /// Where its paths start from.
     pub folder: PathBuf,
     pub history: String,
@@ -94,6 +99,7 @@ fn describe(file: &mut FileMut, about: &About, path: &Path) -> netcdf::Result<()
     file.add_attribute("floelink_version", env!("CARGO_PKG_VERSION"))?;
     file.add_attribute("history", about.history.as_str())?;
     file.add_attribute(CASE, about.case.as_str())?;
+    file.add_attribute(CONSTANTS, about.constants.as_str())?;
     if let Some(way) = way_to(&about.folder, path) {
         file.add_attribute(CASE_FOLDER, way.to_string_lossy().as_ref())?;
     }
@@ -148,6 +154,12 @@ impl Records {
     {
         let mut variable = self.file.variable_mut(name).expect("it was defined");
         variable.put_values(values, extents).map_err(|why| unwritable(&self.path, why))
+    }
+
+    /// A write that fails can spoil all of a NetCDF-4 file, so room for a record is made sure of first.
+    fn make_room(&self, numbers: usize) -> Result<()> {
+        room::check(&self.path, 16 * numbers as u64 + 500_000)
+            .map_err(|why| unwritable(&self.path, why))
     }
 
     /// Gives the record in hand its time, and brings it to the disk.

@@ -52,6 +52,7 @@ pub fn write(path: &Path) -> Result<()> {
         folder: path.with_file_name(""),
         title: "Made-up forcing for floelink's offline example".to_owned(),
         case: String::new(),
+        constants: String::new(),
         history: "written for run.sample_forcing".to_owned(),
         clock: Clock::parse("2020-03-01T00:00:00", Calendar::default())?,
     };

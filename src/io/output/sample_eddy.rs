@@ -79,6 +79,7 @@ pub fn write_eddy(path: &Path) -> Result<()> {
         folder: path.with_file_name(""),
         title: "A made-up eddy for floelink's example".to_owned(),
         case: String::new(),
+        constants: String::new(),
         history: "written for run.sample_eddy".to_owned(),
         clock: Clock::parse("2000-01-01", Calendar::default())?,
     };

@@ -59,6 +59,19 @@ impl Clock {
         Ok((Self::parse(origin, calendar)?, seconds))
     }
 
+    /// The time after so many months: on the same day, or the last before it that the month has.
+    #[cfg(feature = "netcdf")]
+    pub fn after_months(&self, count: i32) -> f64 {
+        let months = 12 * self.start.year + i32::from(self.start.month) - 1 + count;
+        let date = |day: u8| DateTime {
+            year: months.div_euclid(12),
+            month: months.rem_euclid(12) as u8 + 1,
+            day,
+            ..self.start
+        };
+        (1..=self.start.day).rev().find_map(|day| self.seconds(date(day))).unwrap_or(f64::NAN)
+    }
+
     /// The date at a time on this clock.
     pub fn date(&self, seconds: f64) -> DateTime {
         self.calendar.add(self.start, seconds)

@@ -52,8 +52,9 @@ fn the_cell_areas_of_the_file_are_taken() {
 }
 
 #[test]
+#[ignore = "it needs the public files in FLOELINK_DATA"]
 fn the_barents_file_serves_as_everything_with_no_keys() {
-    let Some(source) = real("arctic20_barents_ice_current.nc") else { return };
+    let source = real("arctic20_barents_ice_current.nc");
     let spec = read_grid(&source, Some(Region([18.0, 35.0, 77.0, 80.5])), 1000).unwrap();
     let grid = Mesh::new(spec).unwrap();
     let read =
@@ -67,8 +68,9 @@ fn the_barents_file_serves_as_everything_with_no_keys() {
 }
 
 #[test]
+#[ignore = "it needs the public files in FLOELINK_DATA"]
 fn the_satellite_grid_takes_global_winds_and_currents() {
-    let Some(ice) = real("nsidc_cdr_conc_north.nc") else { return };
+    let ice = real("nsidc_cdr_conc_north.nc");
     let grid = Mesh::new(read_grid(&ice, None, 200_000).unwrap()).unwrap();
     let read =
         |source, quantity| first(&mut Series::open(&source, quantity, "key", &grid).unwrap());
@@ -77,7 +79,7 @@ fn the_satellite_grid_takes_global_winds_and_currents() {
     let sources =
         [("core2_?10_noleap.nc", Wind, 10.0..27.0), ("pop_global_*.nc", Current, 0.3..1.4)];
     for (name, quantity, range) in sources {
-        let vector = read(real(name).unwrap(), quantity);
+        let vector = read(real(name), quantity);
         let fastest =
             vector[0].iter().zip(&vector[1]).map(|(u, v)| u.hypot(*v)).fold(0.0, f64::max);
         assert!(range.contains(&fastest), "{name}: {fastest}");

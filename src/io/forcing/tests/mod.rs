@@ -1,6 +1,7 @@
 //! Each quirk of real files, rebuilt in a small one.
 
 mod domain;
+mod downloads;
 mod meshes;
 mod models;
 mod names;
@@ -8,7 +9,7 @@ mod space;
 mod time;
 mod values;
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use netcdf::{AttributeValue, NcTypeDescriptor};
 
@@ -174,14 +175,8 @@ fn assert_warns(series: &Series, words: &str) {
     assert!(series.warnings().iter().any(|it| it.contains(words)), "{:?}", series.warnings());
 }
 
-/// One of the real files, if they are at hand.
-fn real(name: &str) -> Option<FileSource> {
-    let folder = Path::new("../shared/data");
-    if !folder.exists() {
-        eprintln!("skipped: {} is absent", folder.display());
-        return None;
-    }
-    Some(FileSource { file: vec![folder.join(name)], ..FileSource::default() })
+fn real(name: &str) -> FileSource {
+    FileSource { file: vec![crate::testing::public_file(name)], ..FileSource::default() }
 }
 
 #[test]

@@ -80,7 +80,7 @@ fn one_record_is_steady_with_a_date_or_without() {
     let folder = Folder::new();
     levels(&folder, "one.nc", DAYS, &[3.0], &[1.0]);
     levels(&folder, "many.nc", DAYS, &[2.0, 3.0], &[0.0, 1.0]);
-    levels(&folder, "months.nc", "units=months since 2000-01-01", &[0.0, 1.0], &[0.0, 1.0]);
+    levels(&folder, "months.nc", "units=moons since 2000-01-01", &[0.0, 1.0], &[0.0, 1.0]);
     folder.file("none.nc").patch().put("zos", "lat lon", "units=m", &[1.0; 6]);
     let date = Some("2000-01-04T00:00:00".to_owned());
     let cases = [
