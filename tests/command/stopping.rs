@@ -135,16 +135,17 @@ fn output_that_the_disk_cannot_hold_is_refused_before_any_is_lost() {
     assert_eq!(read(&folder.path("out/fields.nc"), "time"), [0.0, 600.0]);
 }
 
+/// Grains are compressed, so their size is known less well; `disk.rs` has them.
 #[test]
 fn the_size_of_the_output_is_foreseen() {
-    let (folder, often) =
-        (Folder::new(SMALL), ["--set", "output.every=300", "--set", "grid.nx=60"]);
+    let folder = Folder::new(SMALL);
+    let often = ["--set", "output={ every = 300, grains = false }", "--set", "grid.nx=120"];
     let said = folder.succeeds(&[&["check", "case.toml"], &often[..]].concat());
     let line = said.lines().find(|line| line.starts_with("output")).unwrap();
     let foreseen: f64 = line.split(' ').find_map(|word| word.parse().ok()).unwrap();
     folder.run("out", &often);
-    let size = |name: &str| folder.path("out").join(name).metadata().unwrap().len() as f64 / 1e6;
-    let written: f64 = ["fields.nc", "grains.nc", "series.csv"].map(size).iter().sum();
+    let files = folder.path("out").read_dir().unwrap();
+    let written: f64 = files.map(|it| it.unwrap().metadata().unwrap().len() as f64 / 1e6).sum();
     assert!((foreseen / written - 1.0).abs() < 0.1, "{foreseen} and {written} MB");
 }
 

@@ -19,6 +19,10 @@ use crate::physics::spring::TINY;
 /// More than a parcel has, with room for the dashpots.
 const MOST_JOINTS: f64 = 24.0;
 
+/// The most by which soft joints lengthen a step. A restart's joints keep their springs until they
+/// are renewed, and without this a run could seem quick until then, however stiff its case.
+const MOST_SLACK: f64 = 1e3;
+
 /// What lies beyond an edge of a polygon.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Across {
@@ -250,7 +254,7 @@ impl Engine {
                 .unwrap_or(1.0)
         };
         let [share] = self.ranks.max([lists.parts.iter().map(of_part).fold(0.0, f64::max)]);
-        share.sqrt().recip()
+        share.sqrt().recip().min(MOST_SLACK)
     }
 
     /// Replaces all joints by those of some edges.
