@@ -5,7 +5,7 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use super::neighbours::Part;
-use super::sweep::{Meeting, Touching, meet, touch_wall};
+use super::sweep::{Meeting, Touching, join, meet, touch_wall};
 use super::{Engine, Pairs, Role};
 use crate::parallel::sums::Quantum;
 use crate::physics::Response;
@@ -119,7 +119,11 @@ impl Engine {
             for pair in 0..list.len {
                 let slots = list.slots(pair);
                 (0..rows).for_each(|row| memory[row] = list.memory.get(pair, first + row));
-                let at = meet(&bodies[slots[0]], &bodies[slots[1]], self.rules.curvature);
+                let (both, curvature) = (slots.map(|slot| &bodies[slot]), self.rules.curvature);
+                let at = match self.rules.has_joints {
+                    true => join(both[0], both[1], curvature),
+                    false => meet(both[0], both[1], curvature),
+                };
                 if at.pair.overlap <= 0.0 && memory[..rows].iter().all(|&it| it == 0.0) {
                     continue;
                 }

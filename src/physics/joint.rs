@@ -94,6 +94,7 @@ impl Forces for Joint {
     const BINDS: bool = true;
     const SHRINKS: bool = false;
     const TILTS: bool = false;
+    const JOINS: bool = true;
 
     #[inline(always)]
     fn slots(&self) -> usize {

@@ -221,6 +221,8 @@ pub trait Forces: Send + Sync + 'static {
     const SHRINKS: bool;
     /// Whether it may resist the tilt of grains.
     const TILTS: bool = Self::BINDS;
+    /// Whether it acts across the edge between two parcels.
+    const JOINS: bool = false;
 
     /// How many slots of memory a pair needs.
     fn slots(&self) -> usize;

@@ -45,6 +45,27 @@ pub trait Lanes: Real {
         [to[0] - from[0], to[1] - from[1], to[2] - from[2], to[3] - from[3]]
     }
 
+    /// The sums of two adjacent numbers at one address and at another.
+    #[inline(always)]
+    unsafe fn read_sums(
+        one: impl Fn(usize) -> *mut f64,
+        other: impl Fn(usize) -> *mut f64,
+    ) -> [Self; 2] {
+        // SAFETY: the caller's promise covers both.
+        let (one, other) = unsafe { (Self::read_quads(one), Self::read_quads(other)) };
+        [one[0] + other[0], one[1] + other[1]]
+    }
+
+    /// Adds each lane's four numbers, times their signs, to four adjacent ones. Lanes may share those.
+    #[inline(always)]
+    unsafe fn add_quads(values: [Self; 4], signs: [f64; 4], at: impl Fn(usize) -> *mut f64) {
+        let values = [values[0].spill(), values[1].spill(), values[2].spill(), values[3].spill()];
+        for lane in 0..Self::WIDTH {
+            // SAFETY: the caller answers for the sums.
+            (0..4).for_each(|k| unsafe { *at(lane).add(k) += values[k][lane] * signs[k] });
+        }
+    }
+
     /// The numbers of a slice from one of them on.
     #[inline(always)]
     fn read(values: &[f64], at: usize) -> Self {

@@ -219,6 +219,15 @@ macro_rules! transfers {
             }
         }
         #[inline(always)]
+        unsafe fn add_quads(values: [Self; 4], signs: [f64; 4], at: impl Fn(usize) -> *mut f64) {
+            for (lane, quad) in Self::by_lane(values).into_iter().enumerate() {
+                unsafe {
+                    let (sum, term) = (at(lane), _mm256_mul_pd(quad, _mm256_loadu_pd(signs.as_ptr())));
+                    _mm256_storeu_pd(sum, _mm256_add_pd(_mm256_loadu_pd(sum), term))
+                }
+            }
+        }
+        #[inline(always)]
         fn couple([a, b]: [Self; 2]) -> [Self; 2] {
             unsafe { [Self($even(a.0, b.0)), Self($odd(a.0, b.0))] }
         }
@@ -253,6 +262,37 @@ impl Lanes for Four {
                 Self(_mm256_unpacklo_pd(back[0], back[1])),
                 Self(_mm256_unpackhi_pd(back[0], back[1])),
             ]
+        }
+    }
+
+    /// Subtracts first, which halves the shuffles.
+    #[inline(always)]
+    unsafe fn read_differences(
+        from: impl Fn(usize) -> *mut f64,
+        to: impl Fn(usize) -> *mut f64,
+    ) -> [Self; 4] {
+        macro_rules! lane {
+            ($lane:literal) => {
+                unsafe { Self(_mm256_loadu_pd(to($lane))) - Self(_mm256_loadu_pd(from($lane))) }
+            };
+        }
+        let [a, b, c, d] = Self::by_lane([lane!(0), lane!(1), lane!(2), lane!(3)]);
+        [Self(a), Self(b), Self(c), Self(d)]
+    }
+
+    #[inline(always)]
+    unsafe fn read_sums(
+        one: impl Fn(usize) -> *mut f64,
+        other: impl Fn(usize) -> *mut f64,
+    ) -> [Self; 2] {
+        macro_rules! lane {
+            ($lane:literal) => {
+                _mm_add_pd(_mm_loadu_pd(one($lane)), _mm_loadu_pd(other($lane)))
+            };
+        }
+        unsafe {
+            let (even, odd) = (_mm256_set_m128d(lane!(2), lane!(0)), _mm256_set_m128d(lane!(3), lane!(1)));
+            [Self(_mm256_unpacklo_pd(even, odd)), Self(_mm256_unpackhi_pd(even, odd))]
         }
     }
 }

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::pairs::read_bodies;
 use super::waves::{Orbit, ride_waves, turn_phases};
-use super::{Findings, Slow, Sweep};
+use super::{Findings, Slow, Sweep, Tick};
 use crate::dem::drive;
 use crate::dem::grains::{Body, Quad, map_scale};
 use crate::dem::lanes::{Lanes, Rows, Vectorised, prefetch};
@@ -30,6 +30,8 @@ impl Sweep<'_> {
             || (self.spans && self.tick.slow != Slow::Held)
         {
             self.instructions.run(work.of::<ANY>());
+        } else if arrays.drive.rows > 0 && self.tick.slow == Slow::Always && !(rules.vertical || self.shrinks) {
+            self.instructions.run(work.of::<PLAIN>());
         } else if arrays.drive.rows > 0 && self.tick.slow != Slow::Held {
             self.instructions.run(work.of::<DRIVEN>());
         } else {
@@ -42,10 +44,11 @@ impl Sweep<'_> {
 }
 
 /// The usual steps are compiled apart, without the code that they do not need: no air and water to
-/// work out, no waves, seabed, wide grains or ledger, or anything.
+/// work out; those in every step and no more; no waves, seabed, wide grains or ledger; or anything.
 const COASTING: u8 = 0;
-const DRIVEN: u8 = 1;
-const ANY: u8 = 2;
+const PLAIN: u8 = 1;
+const DRIVEN: u8 = 2;
+const ANY: u8 = 3;
 
 struct Integration<'a> {
     sweep: &'a Sweep<'a>,
@@ -67,11 +70,16 @@ impl<const KIND: u8> Vectorised for OfKind<'_, KIND> {
     #[inline(always)]
     fn run<V: Lanes>(self) {
         let Integration { sweep, slots, findings } = self.0;
-        let (arrays, tick, position) = (sweep.arrays, sweep.tick, sweep.quanta.position);
-        let (curvature, shrinks) = (sweep.rules.curvature, sweep.shrinks && tick.drift > 0.0);
+        let (arrays, mut tick, position) = (sweep.arrays, sweep.tick, sweep.quanta.position);
+        if KIND == PLAIN {
+            // Known here, these take checks out of the loop.
+            assert!(arrays.drive.rows > drive::MASS);
+            tick.slow = Slow::Always;
+        }
+        let (curvature, shrinks) = (sweep.rules.curvature, KIND != PLAIN && sweep.shrinks && tick.drift > 0.0);
         let (waves, ledger) =
             (KIND == ANY && arrays.swell.rows > 0, KIND == ANY && sweep.rules.ledger);
-        let driven = KIND == DRIVEN || arrays.drive.rows > 0;
+        let driven = KIND == PLAIN || KIND == DRIVEN || arrays.drive.rows > 0;
         let held = KIND == COASTING || (KIND == ANY && tick.slow == Slow::Held);
         let (tally, gyration) = (&mut findings.tally, sweep.rules.gyration());
         let (mut fastest, mut finite) = (V::zero(), V::zero());
@@ -109,8 +117,10 @@ impl<const KIND: u8> Vectorised for OfKind<'_, KIND> {
                     accelerate(&mut body, vector(&rows, drive::HELD), tick.kick);
                 } else {
                     prefetch::<false>(soon, drive::MASS + 1);
-                    let more = (orbit, [KIND == ANY && sweep.grounds, KIND == ANY && sweep.spans]);
-                    drift(sweep, first, &mut body, loads, more, ledger.then_some(tally));
+                    let rows = (unsafe { Rows::at(arrays.drive, first) }, tick);
+                    let (grounds, spans) = (KIND == ANY && sweep.grounds, KIND == ANY && sweep.spans);
+                    let more = (orbit, [grounds, spans, KIND != PLAIN && sweep.rules.vertical]);
+                    drift(sweep, rows, &mut body, loads, more, ledger.then_some(tally));
                 }
             }
             if waves {
@@ -190,16 +200,12 @@ fn accumulate<V: Lanes>(rows: &mut Rows, at: [usize; 2], terms: [V; 2]) {
 /// Kicks grains that air and water act on.
 #[inline(always)]
 fn drift<V: Lanes>(
-    sweep: &Sweep,
-    first: usize,
-    body: &mut Body<V>,
-    [fx, fy, mut torque]: [V; 3],
-    (Orbit { current: orbital, surge }, [grounds, spans]): (Orbit<V>, [bool; 2]),
+    sweep: &Sweep, (mut rows, tick): (Rows, Tick), body: &mut Body<V>, [fx, fy, mut torque]: [V; 3],
+    (Orbit { current: orbital, surge }, [grounds, spans, vertical]): (Orbit<V>, [bool; 3]),
     ledger: Option<&mut Tally>,
 ) {
-    let mut rows = unsafe { Rows::at(sweep.arrays.drive, first) };
-    let mut dt = sweep.tick.kick;
-    if let Slow::Kick { span, overlap } = sweep.tick.slow {
+    let mut dt = tick.kick;
+    if let Slow::Kick { span, overlap } = tick.slow {
         accelerate(body, vector(&rows, drive::HELD), -overlap[0]);
         dt = span;
     }
@@ -230,7 +236,7 @@ fn drift<V: Lanes>(
         push = [push[0] + pressure[0], push[1] + pressure[1]];
         accumulate(&mut rows, drive::SURGE_IMPULSE, [pressure[0] * dt, pressure[1] * dt]);
     }
-    if sweep.rules.vertical {
+    if vertical {
         let wet = submerged(body.y, body.radius);
         let upward = lift(afloat.mass, rows.get(drive::DISPLACED), wet);
         (push[1], afloat.drag) = (push[1] + upward, afloat.drag * wet);
@@ -267,7 +273,7 @@ fn drift<V: Lanes>(
     body.u = body.u + change.velocity[0];
     body.v = body.v + change.velocity[1];
     body.spin = body.spin + change.spin;
-    if let Slow::Kick { overlap, .. } = sweep.tick.slow {
+    if let Slow::Kick { overlap, .. } = tick.slow {
         let held = [change.velocity[0] * dt.recip(), change.velocity[1] * dt.recip()];
         rows.set(drive::HELD[0], held[0]);
         rows.set(drive::HELD[1], held[1]);

@@ -54,27 +54,22 @@ fn relative<R: Real>(
     [x * nx + y * ny, y * nx - x * ny]
 }
 
-/// Two grains as they are read from memory.
-pub struct Apart<R> {
-    /// Position and velocity of the first; needed only on the sphere.
-    pub first: [R; 4],
-    /// Those of the second less those of the first.
-    pub difference: [R; 4],
-    /// Spin, radius, thickness and inverse mass of each.
-    pub rest: [[R; 4]; 2],
+/// The line between two grains, which follows from their positions alone.
+#[derive(Clone, Copy)]
+pub struct Span<R> {
+    /// In m.
+    pub distance: R,
+    /// As in a [`Meeting`].
+    pub normal: [R; 2],
+    pub bow: Option<[R; 2]>,
 }
 
-impl<R: Real> Apart<R> {
-    /// On the sphere, no turn of the globe changes what this finds, so a rigid floe has no strain
-    /// wherever it drifts.
+impl<R: Real> Span<R> {
+    /// From the first grain's position, which is needed only on the sphere, and the way to the second.
     #[inline(always)]
-    pub fn meet(&self, curvature: f64) -> Meeting<R> {
-        let ([x, y, u, v], [dx, dy, du, dv], [a, b]) = (self.first, self.difference, self.rest);
-        let (spin, radius) = ([a[0], b[0]], [a[1], b[1]]);
+    pub fn new([x, y]: [R; 2], [dx, dy]: [R; 2], curvature: f64) -> Self {
         let mut distance = (dx * dx + dy * dy + TINY).sqrt();
-        let inverse = distance.recip();
-        let normal = [dx * inverse, dy * inverse];
-        let (mut bow, mut turning) = (None, spin[1] - spin[0]);
+        let (inverse, mut bow) = (distance.recip(), None);
         if curvature > 0.0 {
             // With positions as complex numbers, the bow is the argument of 1 + curvature ā b, and
             // the plane's length over its modulus is 2R tan(arc / 2R).
@@ -83,6 +78,21 @@ impl<R: Real> Apart<R> {
             let square = tangent * tangent;
             let cosine = (square * 0.375 - 0.5) * square + 1.0;
             (distance, bow) = (distance * shrink * cosine, Some([cosine, tangent * cosine]));
+        }
+        Self { distance, normal: [dx * inverse, dy * inverse], bow }
+    }
+
+    /// From the first grain's velocity, that of the second less that, and the spin, radius, thickness
+    /// and inverse mass of each.
+    ///
+    /// On the sphere, no turn of the globe changes what this finds, so a rigid floe has no strain
+    /// wherever it drifts.
+    #[inline(always)]
+    pub fn meet(self, [[u, v], [du, dv]]: [[R; 2]; 2], [a, b]: [[R; 4]; 2], curvature: f64) -> Meeting<R> {
+        let Self { distance, normal, bow } = self;
+        let (spin, radius) = ([a[0], b[0]], [a[1], b[1]]);
+        let mut turning = spin[1] - spin[0];
+        if bow.is_some() {
             // A floe that drifts turns about the Earth's centre, so its two sides spin unequally.
             let across = (v * 2.0 + dv) * normal[0] - (u * 2.0 + du) * normal[1];
             turning = turning + across * distance * (2.0 * curvature);
@@ -109,11 +119,28 @@ impl<R: Real> Apart<R> {
         };
         Meeting { pair, normal, arm, bow }
     }
+
+    /// Likewise for two parcels, from the sums of their spins and radii. Their edge lies halfway, so
+    /// they act as two that are alike.
+    #[inline(always)]
+    pub fn join(self, motion: [[R; 2]; 2], [spins, radii]: [R; 2]) -> Meeting<R> {
+        let (mean, arm) = ([R::zero(), radii * 0.5, R::zero(), R::zero()], self.distance * 0.5);
+        let mut meeting = Meeting { arm: [arm; 2], ..self.meet(motion, [mean; 2], 0.0) };
+        meeting.pair.sliding = meeting.relative(motion[0], motion[1])[1] - spins * arm;
+        meeting
+    }
 }
 
 #[inline]
 pub fn meet(a: &Body, b: &Body, curvature: f64) -> Meeting<f64> {
-    let difference = [b.x - a.x, b.y - a.y, b.u - a.u, b.v - a.v];
+    let span = Span::new(a.position(), [b.x - a.x, b.y - a.y], curvature);
     let rest = [a, b].map(|body| [body.spin, body.radius, body.thickness, body.inverse_mass]);
-    Apart { first: [a.x, a.y, a.u, a.v], difference, rest }.meet(curvature)
+    span.meet([[a.u, a.v], [b.u - a.u, b.v - a.v]], rest, curvature)
+}
+
+/// As [`meet`], for two parcels.
+#[inline]
+pub fn join(a: &Body, b: &Body, curvature: f64) -> Meeting<f64> {
+    let span = Span::new(a.position(), [b.x - a.x, b.y - a.y], curvature);
+    span.join([[a.u, a.v], [b.u - a.u, b.v - a.v]], [a.spin + b.spin, a.radius + b.radius])
 }

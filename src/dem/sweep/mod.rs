@@ -5,13 +5,15 @@
 //! they are still in the cache.
 
 mod integrate;
+mod joints;
 mod meeting;
 mod pairs;
 mod push;
+
 mod wall;
 mod waves;
 
-pub use meeting::{Meeting, meet};
+pub use meeting::{Meeting, join, meet};
 pub use pairs::{Kernel, Sweeper};
 pub use wall::{Touching, touch_wall};
 

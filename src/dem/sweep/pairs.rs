@@ -3,7 +3,8 @@
 use std::mem::MaybeUninit;
 use std::ops::Range;
 
-use super::meeting::Apart;
+use super::joints::Joints;
+use super::meeting::Span;
 use super::push::{Push, item};
 use super::{Findings, Snap, Sweep};
 use crate::dem::grains::Body;
@@ -61,8 +62,15 @@ impl<L: Forces + Copy> Sweeper for L {
         findings: &mut Findings,
     ) {
         let work = Pairs { law: self, sweep, list, block, owned, findings };
-        if sweep.rules.ledger {
-            // The ledger takes its terms one at a time, so lanes would gain little.
+        // The ledger takes its terms one at a time, so lanes would gain little.
+        if L::JOINS {
+            match (sweep.rules.curvature > 0.0, sweep.rules.ledger) {
+                (false, false) => sweep.instructions.run(Joints::<L, false, false>(work)),
+                (true, false) => sweep.instructions.run(Joints::<L, true, false>(work)),
+                (false, true) => Joints::<L, false, true>(work).run::<f64>(),
+                (true, true) => Joints::<L, true, true>(work).run::<f64>(),
+            }
+        } else if sweep.rules.ledger {
             WithLedger::<L, true>(work).run::<f64>();
         } else {
             sweep.instructions.run(WithLedger::<L, false>(work));
@@ -139,13 +147,23 @@ pub fn enter_losses(tally: &mut Tally, [friction, damping, ridging, fracture]: [
     tally.enter(Account::Fracture, fracture);
 }
 
-struct Pairs<'a, L> {
-    law: &'a L,
-    sweep: &'a Sweep<'a>,
-    list: &'a mut PairList,
-    block: usize,
-    owned: &'a Range<usize>,
-    findings: &'a mut Findings,
+/// The same for the lanes that are a part's own. A pair that two parts hold is its first grain's.
+#[inline(always)]
+pub fn enter_own_losses<V: Lanes>(response: &Response<V>, is_own: impl Fn(usize) -> bool, findings: &mut Findings) {
+    let lost = [response.friction, response.damping, response.ridging, response.fracture].map(V::spill);
+    for lane in (0..V::WIDTH).filter(|&lane| is_own(lane)) {
+        enter_losses(&mut findings.tally, lost.map(|loss| loss[lane]));
+    }
+}
+
+/// The pairs of one block, and what sweeping them needs.
+pub struct Pairs<'a, L> {
+    pub law: &'a L,
+    pub sweep: &'a Sweep<'a>,
+    pub list: &'a mut PairList,
+    pub block: usize,
+    pub owned: &'a Range<usize>,
+    pub findings: &'a mut Findings,
 }
 
 struct WithLedger<'a, L, const LEDGER: bool>(Pairs<'a, L>);
@@ -201,11 +219,13 @@ impl<L: Forces + Copy, const LEDGER: bool> Vectorised for WithLedger<'_, L, LEDG
                 unsafe { V::read_differences(|lane| body(0, lane), |lane| body(1, lane)) };
             let one = unsafe { V::read_quads(|lane| body(0, lane).wrapping_add(4)) };
             let other = unsafe { V::read_quads(|lane| body(1, lane).wrapping_add(4)) };
-            let mut apart = Apart { first: [zero; 4], difference, rest: [one, other] };
+            let mut own = [zero; 4];
             if curvature > 0.0 {
-                apart.first = unsafe { V::read_quads(|lane| body(0, lane)) };
+                own = unsafe { V::read_quads(|lane| body(0, lane)) };
             }
-            let mut meeting = apart.meet(curvature);
+            let span = Span::new([own[0], own[1]], [difference[0], difference[1]], curvature);
+            let motion = [[own[2], own[3]], [difference[2], difference[3]]];
+            let mut meeting = span.meet(motion, [one, other], curvature);
             (meeting.pair.step, meeting.pair.elapsed) = (tick.step, tick.elapsed);
             if tilts {
                 let at = |side, lane| item(arrays.tilts, slot(side, lane));
@@ -254,15 +274,9 @@ impl<L: Forces + Copy, const LEDGER: bool> Vectorised for WithLedger<'_, L, LEDG
                 note_snaps(&response.failure.spill(), ends, pair % BATCH, &mut findings.snaps);
             }
             if LEDGER {
-                let Response { friction, damping, ridging, fracture, viscous, .. } = response;
-                let lost = [friction.spill(), damping.spill(), ridging.spill(), fracture.spill()];
-                // A pair that two parts both hold is entered by its first grain's.
-                for lane in (0..V::WIDTH).filter(|&lane| owned.contains(&(slot(0, lane) / SPACING)))
-                {
-                    enter_losses(&mut findings.tally, lost.map(|loss| loss[lane]));
-                }
+                enter_own_losses(&response, |lane| owned.contains(&(slot(0, lane) / SPACING)), findings);
                 let pressed = if L::SHRINKS { quanta.force.round(response.relief) } else { zero };
-                let push = Push::of::<L>(&meeting, viscous, [pressed; 2], &quanta);
+                let push = Push::of::<L>(&meeting, response.viscous, [pressed; 2], &quanta);
                 unsafe { push.land(arrays.ledger, slot) };
             }
         }
@@ -273,7 +287,7 @@ impl<L: Forces + Copy, const LEDGER: bool> Vectorised for WithLedger<'_, L, LEDG
 }
 
 #[cold]
-fn note_snaps(codes: &[f64; BATCH], ends: &[[u32; BATCH]; 2], first: usize, snaps: &mut Vec<Snap>) {
+pub fn note_snaps(codes: &[f64; BATCH], ends: &[[u32; BATCH]; 2], first: usize, snaps: &mut Vec<Snap>) {
     for (lane, &code) in codes.iter().enumerate().filter(|&(_, &code)| code > 0.0) {
         snaps.push(Snap {
             slots: ends.map(|end| end[first + lane] / SPACING as u32),
