@@ -1,5 +1,8 @@
 //! What air and water do to each grain, held steady from one sampling to the next.
 
+use rayon::prelude::*;
+
+use super::grains::map_scale;
 use super::table::{BATCH, Table};
 use super::{Body, Engine, Grain};
 use crate::physics::Real;
@@ -21,9 +24,10 @@ pub const HELD: [usize; 2] = [16, 17];
 /// With what lies on it; zero if its motion is prescribed.
 pub const INVERSE_MASS: usize = 18;
 pub const AREA: usize = 19;
-const USUAL_ROWS: usize = 20;
+
 /// Where the grain lay when its forcing were set.
 const START: [usize; 2] = [20, 21];
+const USUAL_ROWS: usize = 22;
 pub const GROUND: usize = 22;
 pub const SEABED_IMPULSE: [usize; 2] = [23, 24];
 const GROUNDED_ROWS: usize = 25;
@@ -71,8 +75,6 @@ pub struct Drive {
 /// What the engine does for the drives of all ranks beyond the usual.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Extras {
-    /// It notes where each grain starts from.
-    pub tracks: bool,
     /// It heeds [`Drive::ground`].
     pub grounds: bool,
     /// It heeds [`Drive::wide`].
@@ -95,9 +97,9 @@ impl Engine {
     pub fn set_drives(
         &mut self,
         extras: Extras,
-        of: impl Fn(&Self, [usize; BATCH]) -> [Drive; BATCH] + Sync,
+        of: impl Fn(&Self, [usize; BATCH], &mut [Drive; BATCH]) + Sync,
     ) {
-        let rows = match (extras.spans || self.rules.swell.heave, extras.tracks || extras.grounds) {
+        let rows = match (extras.spans || self.rules.swell.heave, extras.grounds) {
             (true, _) => ROWS,
             (_, true) => GROUNDED_ROWS,
             _ => USUAL_ROWS,
@@ -107,41 +109,49 @@ impl Engine {
             table = Table::zeros(rows, self.len());
         }
         self.extras = extras;
-        table.fill(self.len(), |slots| {
-            let (drives, mut rows) = (of(self, slots), [[0.0; BATCH]; ROWS]);
-            for (lane, drive) in drives.iter().enumerate() {
-                let Grain { body, tag, .. } = self.grain(slots[lane]);
-                let mut set = |row: usize, value: f64| rows[row][lane] = value;
-                for axis in 0..2 {
-                    set(WATER[axis], drive.water[axis]);
-                    set(PUSH[axis], drive.air[axis] + drive.slope[axis]);
-                    set(AIR[axis], drive.air[axis]);
-                    set(START[axis], body.position()[axis]);
+        table.fill(
+            self.len(),
+            #[inline(always)]
+            |slots, rows| {
+                let mut drives = [Drive::default(); BATCH];
+                of(self, slots, &mut drives);
+                assert!(rows.len() >= USUAL_ROWS);
+                for (lane, drive) in drives.iter().enumerate() {
+                    let Grain { body, tag, .. } = self.grain(slots[lane]);
+                    let mut set = |row: usize, value: f64| rows[row].0[lane] = value;
+                    for axis in 0..2 {
+                        set(WATER[axis], drive.water[axis]);
+                        set(PUSH[axis], drive.air[axis] + drive.slope[axis]);
+                        set(AIR[axis], drive.air[axis]);
+                        set(START[axis], body.position()[axis]);
+                    }
+                    set(WATER_SPIN, drive.water_spin);
+                    set(DRAG, drive.drag);
+                    set(CORIOLIS, drive.coriolis);
+                    set(DISPLACED, drive.displaced);
+                    set(MASS, tag.mass + drive.load);
+                    set(AREA, drive.area);
+                    if extras.grounds {
+                        set(GROUND, drive.ground);
+                    }
+                    if let Some([stirring, torque]) = drive.wide {
+                        set(STIRRING[0], stirring);
+                        set(STIRRING[1], 1.0);
+                        set(AIR_TORQUE, torque);
+                    }
+                    let is_bare = drive.load == 0.0 || !body.is_free();
+                    set(
+                        INVERSE_MASS,
+                        if is_bare { body.inverse_mass } else { (tag.mass + drive.load).recip() },
+                    );
                 }
-                set(WATER_SPIN, drive.water_spin);
-                set(DRAG, drive.drag);
-                set(CORIOLIS, drive.coriolis);
-                set(DISPLACED, drive.displaced);
-                set(MASS, tag.mass + drive.load);
-                set(AREA, drive.area);
-                set(GROUND, drive.ground);
-                if let Some([stirring, torque]) = drive.wide {
-                    set(STIRRING[0], stirring);
-                    set(STIRRING[1], 1.0);
-                    set(AIR_TORQUE, torque);
-                }
-                let is_bare = drive.load == 0.0 || !body.is_free();
-                set(
-                    INVERSE_MASS,
-                    if is_bare { body.inverse_mass } else { (tag.mass + drive.load).recip() },
-                );
-            }
-            rows[FREE_SPEED] = std::array::from_fn(|lane| {
-                let [x, y, drag] = [AIR[0], AIR[1], DRAG].map(|row| rows[row][lane]);
-                (x.norm(y) / drag).sqrt().when(drag > 0.0)
-            });
-            rows
-        });
+                let [x, y, drags] = [rows[AIR[0]].0, rows[AIR[1]].0, rows[DRAG].0];
+                rows[FREE_SPEED].0 = std::array::from_fn(|lane| {
+                    let (x, y, drag) = (x[lane], y[lane], drags[lane]);
+                    (x.norm(y) / drag).sqrt().when(drag > 0.0)
+                });
+            },
+        );
         self.grains.drive = table;
     }
 
@@ -155,10 +165,23 @@ impl Engine {
         self.grains.drive.get(slot, MASS) - self.grains.tags[slot].mass
     }
 
-    /// Where a grain lay when its forcing were set with [`Extras::tracks`].
+    /// Where a grain lay when its forcing were set.
     #[inline]
     pub fn start(&self, slot: usize) -> [f64; 2] {
         START.map(|row| self.grains.drive.get(slot, row))
+    }
+
+    /// The most of its own radii that a grain of any rank has gone since its forcing were set.
+    pub fn furthest_gone(&self) -> f64 {
+        let square = |slot: usize| {
+            let (Body { x, y, radius, .. }, start) = (self.grain(slot).body, self.start(slot));
+            let mut from = Body { x: start[0], y: start[1], ..Body::default() };
+            self.cell.shift(&mut from, self.cell.towards([x, y], start));
+            ((x - from.x).powi(2) + (y - from.y).powi(2))
+                / (radius * map_scale(x, y, self.rules.curvature)).powi(2)
+        };
+        let slots = (0..self.len()).into_par_iter().with_min_len(4096);
+        self.ranks.max([slots.map(square).reduce(|| 0.0, Real::max)])[0].sqrt()
     }
 
     /// Whether the seabed holds any grain of any rank.
@@ -186,13 +209,14 @@ impl Engine {
     }
 
     /// The impulses on a grain whose forcing were set `duration` seconds ago.
-    #[inline]
+    #[inline(always)]
     pub fn impulses(&self, slot: usize, duration: f64) -> Impulses {
         let table = &self.grains.drive;
         if table.rows() == 0 {
             return Impulses::default();
         }
-        let vector = |[x, y]: [usize; 2]| [table.get(slot, x), table.get(slot, y)];
+        let own = table.numbers(slot);
+        let vector = |[x, y]: [usize; 2]| [own(x), own(y)];
         let (air, push) = (vector(AIR), vector(PUSH));
         let mut gravity = [0, 1].map(|axis| (push[axis] - air[axis]) * duration);
         if self.rules.swell.heave {

@@ -2,9 +2,13 @@
 
 use std::collections::{HashMap, HashSet};
 
+use rayon::prelude::*;
+
+use super::grains::Grains;
 use super::neighbours::{GONE, Links, Search, WallContact, wall_contacts};
 use super::sweep::meet;
-use super::{Body, Cell, Engine, Grain, Pairs, Role, Rules, Walls};
+use super::{Body, Cell, Engine, Grain, Pairs, Role, Rules, Tag, Walls};
+use crate::parallel::LEAST_SHARED;
 use crate::physics::law::MOST_SLOTS;
 
 /// What the pairs of one class, or the wall contacts, remember, by id.
@@ -58,24 +62,26 @@ impl Engine {
         self.grains.tags[slot] = grain.tag;
     }
 
-    /// Gives a parcel other ice and motion where it lies. Its joints and the halo still hold.
-    pub fn refill(&mut self, slot: usize, grain: &Grain) {
-        let Body { x, y, .. } = self.grains.bodies[slot];
-        let (now, was) = (grain.body, self.grain(slot).body);
-        // In a cell that deforms, a grain beyond it moves faster than its copy within.
-        let (u, v) = match self.cell.rates != [[0.0; 2]; 2] {
-            true => (
-                self.grains.bodies[slot].u + (now.u - was.u),
-                self.grains.bodies[slot].v + (now.v - was.v),
-            ),
-            false => (now.u, now.v),
+    /// Lets `change` give each grain other ice and motion where it lies, on all threads, and
+    /// returns what it does. No radius may grow. The lists and the halo still hold.
+    #[inline]
+    pub fn refill<T: Send>(&mut self, change: impl Fn(usize, &mut Grain) -> T + Sync) -> Vec<T> {
+        let (cell, Grains { bodies, tags, owned, .. }) = (self.cell, &mut self.grains);
+        let deforms = cell.rates != [[0.0; 2]; 2];
+        let refill = |(slot, (body, tag)): (usize, (&mut Body, &mut Tag))| {
+            let was = cell.wrapped(*body);
+            let mut grain = Grain { body: was, tag: *tag, ..Grain::default() };
+            let (outcome, now) = (change(slot, &mut grain), grain.body);
+            // In a cell that deforms, a grain beyond it moves faster than its copy within.
+            let (u, v) = match deforms {
+                true => (body.u + (now.u - was.u), body.v + (now.v - was.v)),
+                false => (now.u, now.v),
+            };
+            (*body, *tag) = (Body { x: body.x, y: body.y, u, v, ..now }, grain.tag);
+            outcome
         };
-        self.grains.set(slot, &Grain { body: Body { x, y, u, v, ..now }, ..*grain });
-    }
-
-    /// Notes the area of sea that a grain covers, which no force depends on.
-    pub fn set_cover(&mut self, slot: usize, cover: f64) {
-        self.grains.tags[slot].cover = cover;
+        let all = bodies[..*owned].par_iter_mut().zip(&mut tags[..*owned]);
+        all.enumerate().with_min_len(LEAST_SHARED).map(refill).collect()
     }
 
     /// Sets the clock of an engine that has not been stepped.
@@ -170,10 +176,10 @@ impl Engine {
     pub fn remove(&mut self, slots: &[usize]) {
         if !slots.is_empty() {
             self.halo.is_current = false;
-            let gone: HashSet<usize> = slots.iter().copied().collect();
-            let kept = (0..self.grains.len()).filter(|slot| !gone.contains(slot));
-            let kept: Vec<u32> = kept.map(|slot| slot as u32).collect();
-            self.keep(&kept, self.len() - gone.len());
+            let mut stays = vec![true; self.grains.len()];
+            slots.iter().for_each(|&slot| stays[slot] = false);
+            let kept: Vec<u32> = (0..).zip(stays).filter(|it| it.1).map(|it| it.0).collect();
+            self.keep(&kept, self.len() - (self.grains.len() - kept.len()));
         }
     }
 

@@ -179,6 +179,7 @@ impl Engine {
     }
 
     /// The id of the grain in a slot that an [`Interaction`] names.
+    #[inline]
     pub fn id(&self, slot: usize) -> u64 {
         self.grains.tags[slot].id
     }

@@ -30,17 +30,18 @@ pub use bounds::{Bounds, bounding_box};
 pub use cell::Cell;
 pub use edit::Record;
 pub use grains::{Body, Grain, Tag};
-pub use joints::{Across, BOUND, Edge, Network};
+pub use joints::{Across, BOUND, Edge, Network, Past, Side};
 pub use lanes::{Instructions, widely};
 pub use measure::{Interaction, Unit};
 
 pub use rules::{Class, Role, Rules, Swell};
 pub use stability::Limits;
 pub use sweep::{Kernel, Sweeper};
+pub use table::BATCH;
 pub use tally::{ACCOUNTS, Totals};
 pub use walls::{Motion, Walls};
 #[cfg(feature = "cli")]
-pub use {lanes::Lanes, lanes::Vectorised, table::BATCH};
+pub use {lanes::Lanes, lanes::Vectorised};
 
 use crate::parallel::Ranks;
 use grains::Grains;
@@ -118,6 +119,28 @@ impl Engine {
     pub fn grain(&self, slot: usize) -> Grain {
         let grain = self.grains.get(slot);
         Grain { body: self.cell.wrapped(grain.body), ..grain }
+    }
+
+    /// In m.
+    #[inline]
+    pub fn radius(&self, slot: usize) -> f64 {
+        self.grains.bodies[slot].radius
+    }
+
+    /// The class of the joint between two slots, that of the lower id first.
+    #[inline]
+    pub fn joint_class(&self, pair: [usize; 2]) -> usize {
+        match self.rules.classes.len() {
+            1 => 0,
+            _ => self.rules.joint_class(pair.map(|slot| self.grains.tags[slot].kind)),
+        }
+    }
+
+    /// Whether two grains are both free, and of one kind.
+    #[inline]
+    pub fn are_alike(&self, [one, other]: [usize; 2]) -> bool {
+        let Grains { bodies, tags, .. } = &self.grains;
+        bodies[one].is_free() && bodies[other].is_free() && tags[one].kind == tags[other].kind
     }
 
     pub fn grains(&self) -> impl Iterator<Item = Grain> {

@@ -2,6 +2,7 @@
 
 use rayon::prelude::*;
 
+use super::lanes::widely;
 use super::pages::filled;
 
 /// How many items lie side by side: the widest vector's worth.
@@ -9,7 +10,7 @@ pub const BATCH: usize = 8;
 
 #[derive(Clone, Copy, Debug, Default)]
 #[repr(C, align(64))]
-struct Row([f64; BATCH]);
+pub struct Row(pub [f64; BATCH]);
 
 /// `rows` numbers for each item. A batch of items keeps each of its rows in one cache line.
 #[derive(Clone, Debug, Default)]
@@ -21,6 +22,31 @@ pub struct Table {
 impl Table {
     pub fn zeros(rows: usize, items: usize) -> Self {
         Self { rows, data: filled(Row::default(), rows * items.div_ceil(BATCH)) }
+    }
+
+    /// One with the numbers of each item in turn.
+    pub fn of_items<'a>(rows: usize, items: impl ExactSizeIterator<Item = &'a [f64]>) -> Self {
+        let mut table = Self::zeros(rows, items.len());
+        for (item, numbers) in items.enumerate() {
+            let batch = &mut table.data[item / BATCH * rows..][..rows];
+            batch.iter_mut().zip(numbers).for_each(|(row, &number)| row.0[item % BATCH] = number);
+        }
+        table
+    }
+
+    /// What gives each row of an item.
+    #[inline(always)]
+    pub fn numbers(&self, item: usize) -> impl Fn(usize) -> f64 {
+        let rows = &self.data[item / BATCH * self.rows..][..self.rows];
+        move |row| rows[row].0[item % BATCH]
+    }
+
+    /// The numbers of an item.
+    #[inline]
+    pub fn item(&self, item: usize) -> impl Iterator<Item = f64> {
+        self.data[item / BATCH * self.rows..][..self.rows]
+            .iter()
+            .map(move |row| row.0[item % BATCH])
     }
 
     pub fn rows(&self) -> usize {
@@ -47,24 +73,18 @@ impl Table {
         self.data[item / BATCH * self.rows + row].0[item % BATCH] = value;
     }
 
-    /// Sets all rows of the first so many items, on all threads, given those of a batch of them.
-    /// Spare numbers are left out.
-    pub fn fill<const ROWS: usize>(
-        &mut self,
-        items: usize,
-        of: impl Fn([usize; BATCH]) -> [[f64; BATCH]; ROWS] + Sync,
-    ) {
-        assert!(ROWS >= self.rows);
+    /// Clears the rows of each batch of the first so many items, and lets `set` fill them, on all
+    /// threads and with the widest vectors. The last item stands in for any that are spare.
+    pub fn fill(&mut self, items: usize, set: impl Fn([usize; BATCH], &mut [Row]) + Sync) {
         let batches = self.data.par_chunks_mut(self.rows).take(items.div_ceil(BATCH));
         batches.enumerate().with_min_len(128).for_each(|(batch, rows)| {
-            let count = BATCH.min(items - batch * BATCH);
-            let all = of(std::array::from_fn(|lane| batch * BATCH + lane.min(count - 1)));
-            for (row, values) in rows.iter_mut().zip(&all) {
-                match count {
-                    BATCH => row.0 = *values,
-                    _ => row.0[..count].copy_from_slice(&values[..count]),
-                }
-            }
+            widely(
+                #[inline(always)]
+                || {
+                    rows.fill(Row::default());
+                    set(std::array::from_fn(|lane| (batch * BATCH + lane).min(items - 1)), rows);
+                },
+            )
         });
     }
 

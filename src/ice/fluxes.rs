@@ -1,13 +1,11 @@
 //! What a forcing step exchanged, entered in the fluxes and the ledger.
 
-use rayon::prelude::*;
-
 use super::Setup;
 use super::ledger::Line;
 use super::loads::Burdens;
 use crate::config::laws::RidgingLaw;
 use crate::dem::drive::Impulses;
-use crate::dem::{Grain, Totals, Unit};
+use crate::dem::{Engine, Grain, Totals, Unit};
 use crate::ice::host_state::HostState;
 use crate::ice::host_state::passage::note_passage;
 use crate::ice::ledger::Ledger;
@@ -68,19 +66,45 @@ pub struct Fluxes {
     /// Whether a call has begun, so that these give way as soon as the ice has moved.
     pub are_old: bool,
     pub cells: CellMap<Flux>,
-    /// What befell each slot's grain in the last forcing step, until it is
-    /// [shared](share_fluxes) among those cells. An offline run reads few of them.
-    pub unshared: Option<Vec<Driven>>,
+    /// The last forcing step, until what befell its grains is [shared](share_fluxes) among those
+    /// cells. An offline run reads few of them.
+    pub unshared: Option<Tallied>,
     /// Impulse of the ice on the coast, each wall, the fixed grains and each group, in N s.
     pub holders: Vec<[f64; 2]>,
+}
+
+/// What the engine does not itself hold of a forcing step that has just ended.
+#[derive(Clone, Debug)]
+pub struct Tallied {
+    seconds: f64,
+    /// What each slot's grain covered before it, in m², if grains can ridge.
+    covers: Vec<f64>,
+}
+
+impl Tallied {
+    #[inline(always)]
+    fn driven(&self, engine: &Engine, slot: usize, grain: &Grain) -> Driven {
+        let (Impulses { air, water, .. }, seconds) =
+            (engine.impulses(slot, self.seconds), self.seconds);
+        let before = self.covers.get(slot).copied().unwrap_or(grain.tag.cover);
+        Driven {
+            air,
+            ocean: water.map(|part| -part),
+            drag: engine.linear_drag(slot) * seconds,
+            ridged: before - grain.tag.cover,
+            covered: engine.driven_area(slot).unwrap_or(before) * seconds,
+            stirring: (water[0] * water[0] + water[1] * water[1]).sqrt(),
+        }
+    }
 }
 
 fn times(driven: Driven, factor: f64) -> Driven {
     Driven::from_row(driven.row().map(|it| it * factor))
 }
 
-/// The area that each slot's grain covers: its own, less half of what lies on or under others.
-fn covers(pack: &mut Pack, setup: &Setup) -> Vec<f64> {
+/// Gives each grain the area that it covers: its own, less half of what lies on or under others.
+/// Returns what each slot's had.
+fn renew_covers(pack: &mut Pack, setup: &Setup) -> Vec<f64> {
     let rafts = setup.case.ridging.as_ref().is_some_and(|table| table.law == RidgingLaw::Friction);
     let rafted = match rafts {
         true => pack.engine.sum_interactions([Unit::Area], |link| {
@@ -88,11 +112,10 @@ fn covers(pack: &mut Pack, setup: &Setup) -> Vec<f64> {
         }),
         false => Vec::new(),
     };
-    let cover = |slot: usize| {
-        (setup.area(&pack.engine.grain(slot)) - rafted.get(slot).map_or(0.0, |[area]| *area))
-            .max(0.0)
-    };
-    (0..pack.engine.len()).into_par_iter().with_min_len(4096).map(cover).collect()
+    pack.engine.refill(|slot, grain| {
+        let cover = (setup.area(grain) - rafted.get(slot).map_or(0.0, |[area]| *area)).max(0.0);
+        std::mem::replace(&mut grain.tag.cover, cover)
+    })
 }
 
 /// Shares what befell the grains among the cells as the host's ice that they bear is shared.
@@ -121,8 +144,11 @@ pub fn enter_driven(fluxes: &mut Fluxes, sums: &CellMap<Driven>) {
 /// Completes the fluxes of the cells. All ranks call together, before they read those, and
 /// before any grain moves or changes its slot.
 pub fn share_fluxes(pack: &Pack, fluxes: &mut Fluxes, setup: &Setup) {
-    if let Some(driven) = fluxes.unshared.take() {
-        enter_driven(fluxes, &pack.project(setup, |slot, _| driven[slot]));
+    if let Some(step) = fluxes.unshared.take() {
+        enter_driven(
+            fluxes,
+            &pack.project(setup, |slot, grain| step.driven(&pack.engine, slot, grain)),
+        );
     }
 }
 
@@ -153,9 +179,8 @@ pub fn tally(
     ledger.enter_totals(totals, setup.mesh.is_geographic());
 
     let ridges = setup.case.ridging.is_some() || pack.has_parcels();
-    let covers = if ridges { covers(pack, setup) } else { Vec::new() };
-    let slots = (0..if drives { pack.engine.len() } else { 0 }).into_par_iter().with_min_len(4096);
-    let impulses: Vec<Impulses> = slots.map(|slot| pack.engine.impulses(slot, seconds)).collect();
+    let step =
+        Tallied { seconds, covers: if ridges { renew_covers(pack, setup) } else { Vec::new() } };
     let mut burdens = burdens.filter(|_| host.is_some());
     let borne = burdens.as_mut().map_or(Vec::new(), |it| pack.sample_cells(setup, &mut it.borne));
     // Air and water act on the host's area of ice. Disks have felt that, and parcels only their
@@ -164,43 +189,35 @@ pub fn tally(
     let unfelt =
         |slot: usize| borne.get(slot).filter(|_| has_parcels).map_or(0.0, |it| it.max(-1.0));
     if drives || ridges {
-        let driven = |slot: usize, grain: &Grain| {
-            let Impulses { air, water, .. } = impulses.get(slot).copied().unwrap_or_default();
-            Driven {
-                air,
-                ocean: water.map(|part| -part),
-                drag: pack.engine.linear_drag(slot) * seconds,
-                ridged: covers.get(slot).map_or(0.0, |cover| grain.tag.cover - cover),
-                covered: pack.engine.driven_area(slot).unwrap_or(grain.tag.cover) * seconds,
-                stirring: (water[0] * water[0] + water[1] * water[1]).sqrt(),
-            }
-        };
         if let Some(burdens) = burdens {
-            let on_host =
-                |slot: usize, grain: &Grain| times(driven(slot, grain), 1.0 + unfelt(slot));
+            let on_host = |slot: usize, grain: &Grain| {
+                times(step.driven(&pack.engine, slot, grain), 1.0 + unfelt(slot))
+            };
             enter_driven(fluxes, &project_on_host(pack, setup, (&burdens.borne, &borne), on_host));
-            note_passage(pack, host, setup, (&burdens.covers, &covers), dilations, seconds);
+            note_passage(pack, host, setup, (&burdens.covers, &step.covers), dilations, seconds);
         } else {
-            let slots = (0..pack.engine.len()).into_par_iter().with_min_len(4096);
-            let each = slots.map(|slot| driven(slot, &pack.engine.grain(slot)));
-            fluxes.unshared = Some(each.collect());
+            fluxes.unshared = Some(step);
         }
-        covers.iter().enumerate().for_each(|(slot, &cover)| pack.engine.set_cover(slot, cover));
     }
     if pack.engine.grounds() {
         let sums = pack.project(setup, |slot, _| pack.engine.seabed_impulse(slot));
         fluxes.cells.merge(&sums, |had, more| Flux { seabed: had.seabed.plus(more), ..had });
     }
     if drives {
-        let given = pack.total(|slot, grain| {
-            let Impulses { air, water, coriolis, gravity } = impulses[slot];
-            let seabed = pack.engine.seabed_impulse(slot);
-            let all = air.plus(water).plus(coriolis).plus(gravity).plus(seabed);
-            let held = if grain.body.is_free() { [0.0; 2] } else { all.map(|part| -part) };
-            let carried = air.plus(water).map(|part| -part * unfelt(slot));
-            let [air, water] = [air, water].map(|it| it.map(|part| part * (1.0 + unfelt(slot))));
-            Given { air, water, coriolis, gravity, seabed, held, carried }
-        });
+        let given = pack.total(
+            #[inline(always)]
+            |slot, grain| {
+                let Impulses { air, water, coriolis, gravity } =
+                    pack.engine.impulses(slot, seconds);
+                let seabed = pack.engine.seabed_impulse(slot);
+                let all = air.plus(water).plus(coriolis).plus(gravity).plus(seabed);
+                let held = if grain.body.is_free() { [0.0; 2] } else { all.map(|part| -part) };
+                let carried = air.plus(water).map(|part| -part * unfelt(slot));
+                let [air, water] =
+                    [air, water].map(|it| it.map(|part| part * (1.0 + unfelt(slot))));
+                Given { air, water, coriolis, gravity, seabed, held, carried }
+            },
+        );
         ledger.enter(Line::Air, given.air);
         ledger.enter(Line::Ocean, given.water);
         ledger.enter(Line::Coriolis, given.coriolis);

@@ -10,6 +10,7 @@ use crate::config::{Case, Input};
 use crate::dem::Grain;
 use crate::dem::drive::Drive;
 use crate::mesh::{CachedField, Formula, Mesh, Values};
+use crate::parallel::columns::{Columns, columns};
 use crate::physics::GRAVITY;
 use crate::physics::drag::Fluid;
 use crate::physics::stefan::FREEZING_POINT;
@@ -29,6 +30,8 @@ pub fn heading(degrees: f64) -> [f64; 2] {
     [cosine, sine]
 }
 
+const SKINS: [Input; 2] = [Input::AirDrag, Input::WaterDrag];
+
 type Stencil = [(usize, f64); 4];
 
 #[derive(Default)]
@@ -38,27 +41,27 @@ pub struct Forcing {
     /// Of the inputs that grains feel, those that the ranks have given each other, and for which of
     /// their reaches.
     shared: BTreeMap<Input, u64>,
-    /// Half the vorticity of the current.
-    water_spin: Option<CachedField<f64>>,
-    /// Of the sea surface, where `ssh` gives it.
-    slope: Option<CachedField<[f64; 2]>>,
+    /// What a grain would feel at the centre of each cell, and the reach that this is for.
+    cells: Option<(CachedField<Felt>, u64)>,
     /// For each thermal input, the slots of this rank's own patches where it freezes.
     freezing: BTreeMap<Input, Vec<usize>>,
     /// What the fields of waves say, if there are any.
     pub waves: Option<Waves>,
 }
 
-/// What the fields give at one place.
-#[derive(Clone, Copy)]
-pub struct Felt {
-    /// The wind, or its stress if that is given.
-    pub air: [f64; 2],
-    pub water: [f64; 2],
-    water_spin: f64,
-    /// The acceleration down the sea's slope, in m/s², unless that balances the current.
-    slope: Option<[f64; 2]>,
-    /// The skin coefficients of air and water.
-    skins: [f64; 2],
+columns! {
+    /// What the fields give at one place.
+    pub struct Felt {
+        /// The wind, or its stress if that is given.
+        air: [f64; 2],
+        water: [f64; 2],
+        /// The acceleration down the sea's slope, in m/s², unless that balances the current.
+        slope: [f64; 2],
+        /// The skin coefficients of air and water, where fields give them.
+        skins: [f64; 2],
+        /// Half the vorticity of the current.
+        water_spin: f64,
+    }
 }
 
 /// The steady drift of level ice that is too thin to feel the Earth turn.
@@ -88,22 +91,6 @@ impl ThinDrift {
     }
 }
 
-#[inline(always)]
-fn blend(stencil: &Stencil, value: impl Fn(usize) -> [f64; 2]) -> [f64; 2] {
-    let mut sum = [0.0; 2];
-    for &(cell, weight) in stencil {
-        let [x, y] = value(cell);
-        sum = [sum[0] + weight * x, sum[1] + weight * y];
-    }
-    sum
-}
-
-#[inline(always)]
-fn sample(setup: &Setup, field: Option<&Values>, stencil: &Stencil) -> [f64; 2] {
-    let Some(field) = field else { return [0.0; 2] };
-    blend(stencil, |cell| field.at(&setup.mesh, cell))
-}
-
 impl Forcing {
     /// Whether an input has been sampled since it was last forgotten.
     pub fn knows(&self, input: Input) -> bool {
@@ -127,6 +114,7 @@ impl Forcing {
         if matches!(input, Input::WaveHeight | Input::WavePeriod | Input::WaveDirection) {
             self.waves = None;
         }
+        self.cells.take_if(|_| input.about().is_felt);
         self.shared.remove(&input);
         self.fields[input as usize] = Some(formula.map(|formula| Values::new(mesh, formula)));
     }
@@ -138,12 +126,10 @@ impl Forcing {
             let Some(Some(values)) = &mut self.fields[input as usize] else { continue };
             if self.shared.insert(input, reach) != Some(reach) {
                 values.share(mesh);
-                match input {
-                    Input::Current => self.water_spin = Some(CachedField::new(mesh)),
-                    Input::Ssh => self.slope = Some(CachedField::new(mesh)),
-                    _ => {}
-                }
             }
+        }
+        if self.cells.as_ref().is_none_or(|it| it.1 != reach) {
+            self.cells = Some((CachedField::new(mesh), reach));
         }
     }
 
@@ -152,25 +138,11 @@ impl Forcing {
         self.freezing.values().flatten().copied()
     }
 
-    #[inline(always)]
-    fn water_spin(&self, mesh: &Mesh, current: &Values, cell: usize) -> f64 {
-        self.water_spin.as_ref().expect("the current has been shared").at(mesh, cell, |cell| {
-            let g =
-                mesh.velocity_gradient(cell, |it| current.at(mesh, it), |it| current.has(mesh, it));
-            0.5 * (g[1][0] - g[0][1])
-        })
-    }
-
-    fn slope(&self, mesh: &Mesh, ssh: &Values, cell: usize) -> [f64; 2] {
-        self.slope.as_ref().expect("the height has been shared").at(mesh, cell, |cell| {
-            mesh.gradient(cell, |it| ssh.at(mesh, it)[0], |it| ssh.has(mesh, it))
-        })
-    }
-
     /// Has an input sampled again, with the one that it may have displaced.
     pub fn forget(&mut self, input: Input) {
         for input in input.rival().into_iter().chain([input]) {
             self.fields[input as usize] = None;
+            self.cells.take_if(|_| input.about().is_felt);
         }
     }
 
@@ -210,10 +182,18 @@ impl Forcing {
         inputs.iter().any(|&input| self.field(input).is_some())
     }
 
-    /// The wind at a place, or its stress if that is given.
-    #[inline(always)]
-    fn air(&self, setup: &Setup, at: &Stencil) -> [f64; 2] {
-        sample(setup, self.field(Input::WindStress).or(self.field(Input::Wind)), at)
+    /// An input in a cell, or zero if nobody gives it.
+    fn value(&self, mesh: &Mesh, input: Input, cell: usize) -> [f64; 2] {
+        self.field(input).map_or([0.0; 2], |field| field.at(mesh, cell))
+    }
+
+    /// The wind in a cell, or its stress if that is given.
+    fn air(&self, mesh: &Mesh, cell: usize) -> [f64; 2] {
+        self.value(
+            mesh,
+            if self.field(Input::WindStress).is_some() { Input::WindStress } else { Input::Wind },
+            cell,
+        )
     }
 
     /// The stress of that [`Self::air`] on ice that moves at `velocity`, in Pa. `coefficient` is in
@@ -237,21 +217,21 @@ impl Forcing {
         [factor * u, factor * v]
     }
 
+    /// The skin coefficients of air and water, given what any fields of them say.
     #[inline(always)]
-    fn skins(&self, setup: &Setup, at: &Stencil) -> [f64; 2] {
+    fn skins(&self, setup: &Setup, given: [f64; 2]) -> [f64; 2] {
         let drag = &setup.case.drag;
-        [(Input::AirDrag, drag.air_skin), (Input::WaterDrag, drag.water_skin)].map(
-            |(input, skin)| {
-                self.field(input).map_or(skin, |field| sample(setup, Some(field), at)[0])
-            },
-        )
+        [
+            self.field(SKINS[0]).map_or(drag.air_skin, |_| given[0]),
+            self.field(SKINS[1]).map_or(drag.water_skin, |_| given[1]),
+        ]
     }
 
     pub fn thin_drift(&self, setup: &Setup, cell: usize) -> ThinDrift {
-        let (drag, at) = (&setup.case.drag, [(cell, 1.0), (cell, 0.0), (cell, 0.0), (cell, 0.0)]);
-        let water = sample(setup, self.field(Input::Current), &at);
-        let [air, sea] = self.skins(setup, &at);
-        let stress = self.air_stress(setup, self.air(setup, &at), water, drag.air_density * air);
+        let (drag, mesh) = (&setup.case.drag, &setup.mesh);
+        let water = self.value(mesh, Input::Current, cell);
+        let [air, sea] = self.skins(setup, SKINS.map(|it| self.value(mesh, it, cell)[0]));
+        let stress = self.air_stress(setup, self.air(mesh, cell), water, drag.air_density * air);
         let sea = drag.water_density * sea;
         let resistance =
             (stress[0].hypot(stress[1]) * sea).sqrt().max(sea * drag.least_water_speed);
@@ -260,31 +240,48 @@ impl Forcing {
         ThinDrift { stress, resistance, velocity, water, drag: sea }
     }
 
+    /// Whether the sea's slope is that which balances the current.
     #[inline(always)]
-    pub fn felt(&self, setup: &Setup, at: &Stencil) -> Felt {
-        let (mesh, current) = (&setup.mesh, self.field(Input::Current));
-        let given = (self.field(Input::Ssh), self.field(Input::Slope));
-        let slope = match (setup.case.forcing.sea_surface_tilt, given) {
-            (Some(SurfaceTilt::Geostrophic), _) | (None, (None, None)) => None,
-            (Some(SurfaceTilt::Ssh) | None, (Some(ssh), _)) => {
-                Some(blend(at, |cell| self.slope(mesh, ssh, cell)).map(|slope| -GRAVITY * slope))
+    fn is_geostrophic(&self, setup: &Setup) -> bool {
+        match setup.case.forcing.sea_surface_tilt {
+            Some(tilt) => tilt == SurfaceTilt::Geostrophic,
+            None => self.field(Input::Ssh).or(self.field(Input::Slope)).is_none(),
+        }
+    }
+
+    /// What the fields give at the centre of a cell.
+    fn felt_in(&self, setup: &Setup, cell: usize) -> Felt {
+        let mesh = &setup.mesh;
+        let slope = match (setup.case.forcing.sea_surface_tilt, self.field(Input::Ssh)) {
+            (Some(SurfaceTilt::Ssh) | None, Some(ssh)) => {
+                mesh.gradient(cell, |it| ssh.at(mesh, it)[0], |it| ssh.has(mesh, it))
             }
-            (Some(SurfaceTilt::Ssh) | None, (_, slope)) => {
-                Some(sample(setup, slope, at).map(|slope| 0.0 - GRAVITY * slope))
-            }
-            _ => Some([0.0; 2]),
+            (Some(SurfaceTilt::Ssh) | None, None) => self.value(mesh, Input::Slope, cell),
+            _ => [0.0; 2],
         };
-        let water_spin = match current {
-            Some(current) => blend(at, |cell| [self.water_spin(mesh, current, cell), 0.0])[0],
-            None => 0.0,
+        let spin = |current: &Values| {
+            let g =
+                mesh.velocity_gradient(cell, |it| current.at(mesh, it), |it| current.has(mesh, it));
+            0.5 * (g[1][0] - g[0][1])
         };
         Felt {
-            air: self.air(setup, at),
-            water: sample(setup, current, at),
-            water_spin,
-            slope,
-            skins: self.skins(setup, at),
+            air: self.air(mesh, cell),
+            water: self.value(mesh, Input::Current, cell),
+            slope: slope.map(|slope| -GRAVITY * slope),
+            skins: SKINS.map(|it| self.value(mesh, it, cell)[0]),
+            water_spin: self.field(Input::Current).map_or(0.0, spin),
         }
+    }
+
+    #[inline(always)]
+    pub fn felt(&self, setup: &Setup, at: &Stencil) -> Felt {
+        let ((cells, _), mut sum) =
+            (self.cells.as_ref().expect("the fields have been shared"), [0.0; _]);
+        for &(cell, weight) in at {
+            let own = cells.at(&setup.mesh, cell, |cell| self.felt_in(setup, cell)).row();
+            sum = std::array::from_fn(|k| sum[k] + weight * own[k]);
+        }
+        Felt::from_row(sum)
     }
 
     /// What the fields give at the point of the sea that is nearest to one of the plane.
@@ -306,13 +303,15 @@ impl Forcing {
         let new_ice = new_ice - squeezed;
         let area = (setup.area(grain) + new_ice).max(0.0);
         let draft = body.thickness * density / drag.water_density;
-        let air = Fluid { density: drag.air_density, skin: felt.skins[0], form: drag.air_form };
-        let sea = Fluid { density: drag.water_density, skin: felt.skins[1], form: drag.water_form };
+        let skins = self.skins(setup, felt.skins);
+        let air = Fluid { density: drag.air_density, skin: skins[0], form: drag.air_form };
+        let sea = Fluid { density: drag.water_density, skin: skins[1], form: drag.water_form };
         let coefficient = air.coefficient(body.thickness - draft, body.radius);
         let stress = self.air_stress(setup, felt.air, [body.u, body.v], coefficient);
 
         let f = coriolis(&setup.case, &setup.mesh, body.position());
-        let slope = felt.slope.unwrap_or([-f * water[1], f * water[0]]);
+        let slope =
+            if self.is_geostrophic(setup) { [-f * water[1], f * water[0]] } else { felt.slope };
         // A great circle curves in the plane, and turns a velocity as the Coriolis force does.
         let metric = -2.0 * setup.mesh.curvature() * (body.x * body.v - body.y * body.u);
         // The host's ice that it bears turns and slides as its own does.

@@ -6,7 +6,7 @@ use std::sync::{Arc, MutexGuard};
 use rayon::prelude::*;
 
 use super::outlines::Parent;
-use super::parcels::{SPACING, Size};
+use super::parcels::{SPACING, Size, Wear};
 use super::seed::Radii;
 use super::{Setup, laws};
 use crate::config::domain::Coast;
@@ -73,6 +73,7 @@ pub struct Pack {
     pub forgives: bool,
     /// Whether parcels must be renewed before they are stepped again.
     pub is_due: bool,
+    pub wear: Wear,
     /// Whether the cells hold the ice, and the grains only move it.
     pub is_hosted: bool,
     pub next_id: u64,
@@ -93,6 +94,7 @@ impl Pack {
             scale,
             forgives,
             is_due: false,
+            wear: Wear::default(),
             is_hosted: false,
             next_id: 0,
             parents: Vec::new(),

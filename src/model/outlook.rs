@@ -2,6 +2,7 @@
 
 use super::Model;
 use crate::Result;
+use crate::ice::fluxes::share_fluxes;
 use crate::ice::seed::BYTES_PER_GRAIN;
 
 /// What a run will cost.
@@ -95,6 +96,7 @@ impl Model {
         };
         inputs.update(setup, forcing, state.pack.engine.time())?;
         setup.enter(|setup| {
+            share_fluxes(&state.pack, &mut state.fluxes, setup);
             state.sample(setup, forcing);
             let (limits, grains) = (state.pack.engine.limits(), state.pack.count());
             Ok(Outlook {

@@ -18,7 +18,7 @@ use crate::ice::fluxes::{Driven, Flux};
 use crate::ice::ledger::{Ledger, resume_ledger};
 use crate::ice::new_ice::NewIce;
 use crate::ice::pack::{Pack, Scale};
-use crate::ice::parcels::Size;
+use crate::ice::parcels::{Size, Wear};
 use crate::ice::seed::{Radii, check_count};
 use crate::ice::waves::{Crests, Sea};
 use crate::ice::{Ice, Setup};
@@ -72,7 +72,7 @@ fn header(state: &Ice) -> Vec<f64> {
         cell.sides.as_flattened(),
         cell.rates.as_flattened(),
         &size,
-        &[f64::from(state.pack.is_due)],
+        &[f64::from(state.pack.is_due), state.pack.wear.seconds, state.pack.wear.radii],
     ]
     .concat()
 }
@@ -317,7 +317,8 @@ fn read_state(
     let odd = |name: &str| file.fault(format!("its table \"{name}\" has the wrong size"));
     let mut header = file.whole("state")?;
     let more = header.split_off(header.len().min(18));
-    let [per_cell, radius, is_due] = if file.version > 2 { padded(&more) } else { [0.0; 3] };
+    let [per_cell, radius, is_due, worn @ ..] =
+        if file.version > 2 { padded(&more) } else { [0.0; 5] };
     let header: [f64; 18] = header.try_into().map_err(|_| odd("state"))?;
     let [
         time,
@@ -354,6 +355,7 @@ fn read_state(
     (state.pack.next_id, state.steps, state.work, state.fluxes.seconds) =
         (next_id as u64, steps as u64, work, seconds);
     (state.pack.is_due, state.pack.parents) = (is_due > 0.0, parents);
+    state.pack.wear = Wear { seconds: worn[0], radii: worn[1] };
     state.ledger = Ledger::read(file.whole("ledger")?).ok_or_else(|| odd("ledger"))?;
     state.host = restart_host::read(setup, file)?;
     state.pack.is_hosted = state.host.is_some();

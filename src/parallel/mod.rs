@@ -4,6 +4,8 @@ pub mod awake;
 pub mod columns;
 pub mod ranks;
 pub mod sums;
+mod tabulate;
 pub mod thread_pool;
 
 pub use ranks::Ranks;
+pub use tabulate::{LEAST_SHARED, concatenate, tabulate};

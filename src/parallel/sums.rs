@@ -1,5 +1,6 @@
 //! Sums whose bits do not depend on the order of their terms.
 
+use std::array::from_fn;
 use std::ops::{Add, Sub};
 
 /// Rounds terms to multiples of a power of two, so that adding them is exact.
@@ -34,6 +35,9 @@ impl Quantum {
 }
 
 const BINS: usize = 68;
+
+/// So many terms are added at once.
+const MANY: usize = 128;
 
 /// The powers of two within a bin. One product is quicker than a shift of 128 bits.
 static PLACES: [i64; 32] = {
@@ -70,6 +74,61 @@ impl ExactSum {
         let sign = bits as i64 >> 63;
         let signed = (fraction as i64 ^ sign) - sign;
         self.bins[place / 32] += i128::from(signed) * i128::from(PLACES[place % 32]);
+    }
+
+    /// Adds many terms at less cost. Each is split into a coarse part and a fine one, whose plain sums
+    /// are exact, and into a rest that is seldom more than zero.
+    #[inline(always)]
+    fn add_all(&mut self, terms: &[f64; MANY]) {
+        let (terms, mut most) = (terms.as_chunks::<4>().0, [0.0; 4]);
+        for four in terms {
+            most = from_fn(|k| if most[k] > four[k].abs() { most[k] } else { four[k].abs() });
+        }
+        let (bound, mut sums) =
+            (4.0 * MANY as f64 * most.into_iter().fold(0.0, f64::max), [[0.0; 4]; 3]);
+        let coarse = Quantum::for_sums_below(bound);
+        let fine = Quantum::for_sums_below(4.0 * MANY as f64 * coarse.size());
+        let split = |term: f64| {
+            let high = coarse.round(term);
+            let low = fine.round(term - high);
+            [high, low, term - high - low]
+        };
+        for four in terms {
+            let parts: [_; 4] = from_fn(|k| split(four[k]));
+            sums[0] = from_fn(|k| sums[0][k] + parts[k][0]);
+            sums[1] = from_fn(|k| sums[1][k] + parts[k][1]);
+            sums[2] = from_fn(|k| sums[2][k] + parts[k][2].abs());
+        }
+        let [high, low, rest] = sums.map(|four| four.iter().sum::<f64>());
+        if bound > 1e270 || rest.is_nan() {
+            return terms.as_flattened().iter().for_each(|&term| self.add(term));
+        }
+        [high, low].into_iter().for_each(|sum| self.add(sum));
+        if rest > 0.0 {
+            terms.as_flattened().iter().for_each(|&term| self.add(split(term)[2]));
+        }
+    }
+
+    /// The sums of the columns of some rows.
+    #[inline(always)]
+    pub fn of_columns<const N: usize>(mut rows: impl Iterator<Item = [f64; N]>) -> Vec<Self> {
+        let (mut sums, mut columns) = (vec![Self::default(); N], [[0.0; MANY]; N]);
+        loop {
+            let mut count = 0;
+            for row in rows.by_ref().take(MANY) {
+                (0..N).for_each(|k| columns[k][count % MANY] = row[k]);
+                count += 1;
+            }
+            if count < MANY {
+                sums.iter_mut()
+                    .zip(&columns)
+                    .for_each(|(sum, it)| it[..count].iter().for_each(|&it| sum.add(it)));
+                return sums;
+            }
+            for (sum, column) in sums.iter_mut().zip(&columns) {
+                sum.add_all(column);
+            }
+        }
     }
 
     fn absorb(&mut self, other: &Self) {
@@ -122,6 +181,18 @@ mod tests {
 
     proptest! {
         #![proptest_config(crate::testing::seeded(100))]
+        #[test]
+        fn many_terms_at_once_sum_as_they_do_one_by_one(
+            terms in prop::collection::vec((-1.0..1.0f64, 0.0..1.0f64), 100..400),
+            (least, spread) in (-1070..1000, prop::sample::select(vec![0.0, 20.0, 60.0, 900.0])),
+        ) {
+            let size = |share: f64| libm::scalbn(1.0, (least + (spread * share) as i32).min(1000));
+            let terms: Vec<f64> = terms.iter().map(|&(term, share)| term * size(share)).collect();
+            let mut each = ExactSum::default();
+            terms.iter().for_each(|&term| each.add(term));
+            prop_assert_eq!(ExactSum::of_columns(terms.iter().map(|&it| [it]))[0].digits(), each.digits());
+        }
+
         #[test]
         fn sums_do_not_depend_on_order(terms in prop::collection::vec(-1e6..1e6f64, 1..50)) {
             let quantum = Quantum::for_sums_below(5e7);

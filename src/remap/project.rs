@@ -109,11 +109,16 @@ pub fn total<const N: usize, T: Columns<N>>(
     amounts: impl Fn(usize, &Grain) -> T + Sync,
 ) -> T {
     let sum = |slots: Range<usize>| {
-        let mut sums = vec![ExactSum::default(); N];
-        for slot in slots {
-            let terms = amounts(slot, &engine.grain(slot)).row();
-            sums.iter_mut().zip(terms).for_each(|(sum, term)| sum.add(term));
-        }
+        let mut sums = Vec::new();
+        widely(
+            #[inline(always)]
+            || {
+                sums = ExactSum::of_columns(slots.map(
+                    #[inline(always)]
+                    |slot| amounts(slot, &engine.grain(slot)).row(),
+                ))
+            },
+        );
         sums
     };
     let parts: Vec<_> = shares_of_threads(engine.len()).map(sum).collect();

@@ -4,11 +4,11 @@ use std::ops::Range;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use rayon::prelude::*;
+use rustc_hash::FxHashMap;
 
 use super::Evening;
 use crate::dem::{Engine, Grain};
-use crate::mesh::{CellMap, Mesh, Place};
-use crate::parallel::sums::Quantum;
+use crate::mesh::{Mesh, Place};
 use crate::remap::Footprint;
 
 /// So many slots are worked out together.
@@ -22,9 +22,12 @@ const AGROUND: u32 = u32::MAX;
 
 /// What is kept of one slot.
 #[derive(Clone, Copy)]
-struct Entry {
-    /// The position and radius that its shares are for, and its sea if they were evened out.
-    key: [f64; 4],
+pub(super) struct Entry {
+    id: u64,
+    /// The position and radius that its shares are for.
+    key: [f64; 3],
+    /// If they were evened out, the sea that it had then, in m².
+    pub sea: f64,
     /// The cell that its centre lies in.
     home: u32,
     /// Where its shares end.
@@ -33,9 +36,12 @@ struct Entry {
 
 #[derive(Default)]
 pub(super) struct Batch {
-    grains: Vec<Entry>,
-    cells: Vec<u32>,
-    weights: Vec<f64>,
+    pub grains: Vec<Entry>,
+    pub cells: Vec<u32>,
+    /// As each grain's footprint gives them.
+    pub weights: Vec<f64>,
+    /// Those that count instead, unless it is empty.
+    pub evened: Vec<f64>,
 }
 
 #[derive(Default)]
@@ -63,61 +69,22 @@ impl Clone for CachedShares {
 }
 
 impl Batch {
-    /// Multiplies each share by its cell's factor, if there are any, and keeps their sum. Then adds
-    /// its sea to what `fills` that cell. The cells go by their [places](Shares::number_cells).
-    pub(super) fn scale_and_fill(
-        &mut self,
-        places: &[u32],
-        factors: &[f64],
-        (fills, quantum): (&mut [f64], Quantum),
-    ) {
-        let mut start = 0;
-        for entry in &self.grains {
-            let range = std::mem::replace(&mut start, entry.end as usize)..entry.end as usize;
-            let (weights, places, mut inverse) =
-                (&mut self.weights[range.clone()], &places[range], 1.0);
-            if !factors.is_empty() {
-                let mut sum = 0.0;
-                for (weight, &place) in weights.iter_mut().zip(places) {
-                    *weight *= factors[place as usize];
-                    sum += *weight;
-                }
-                inverse = sum.recip();
-            }
-            for (weight, &place) in weights.iter_mut().zip(places) {
-                *weight *= inverse;
-                fills[place as usize] += quantum.round(entry.key[3] * *weight);
-            }
-        }
-    }
-
+    /// Where the shares of one of its grains lie.
     #[inline]
-    fn range(&self, index: usize) -> Range<usize> {
+    pub fn range(&self, index: usize) -> Range<usize> {
         let grains = &self.grains;
         index.checked_sub(1).map_or(0, |before| grains[before].end) as usize
             ..grains[index].end as usize
     }
 }
 
+fn key(Grain { body, .. }: &Grain) -> [f64; 3] {
+    [body.x, body.y, body.radius]
+}
+
 impl Shares {
     pub(super) fn len(&self) -> usize {
         self.batches.iter().map(|batch| batch.grains.len()).sum()
-    }
-
-    /// The cells that have any share, and for each batch the place among those of each of its shares.
-    pub(super) fn number_cells(&self) -> (Vec<usize>, Vec<Vec<u32>>) {
-        let (mut cells, mut known) = (Vec::new(), CellMap::<u32>::filled(u32::MAX));
-        let mut place = |&cell: &u32| {
-            let own = &mut known[cell as usize];
-            if *own == u32::MAX {
-                *own = cells.len() as u32;
-                cells.push(cell as usize);
-            }
-            *own
-        };
-        let places =
-            self.batches.iter().map(|batch| batch.cells.iter().map(&mut place).collect()).collect();
-        (cells, places)
     }
 
     /// The cells that a slot's grain is shared among, and its share in each. One may come twice.
@@ -126,18 +93,66 @@ impl Shares {
         let batch = &self.batches[slot / BATCH];
         let range = batch.range(slot % BATCH);
         let cells = batch.cells[range.clone()].iter().map(|&cell| cell as usize);
-        cells.zip(batch.weights[range].iter().copied())
+        let weights = if batch.evened.is_empty() { &batch.weights } else { &batch.evened };
+        cells.zip(weights[range].iter().copied())
     }
 
-    /// The place in the sea nearest to a slot's grain. It is found anew if the grain has moved.
+    /// The sea cell that a slot's grain is known to lie in, unless it has moved.
     #[inline(always)]
-    pub fn place(&self, mesh: &Mesh, slot: usize, grain: &Grain) -> Place {
-        let point = grain.body.position();
-        let entry = self.batches.get(slot / BATCH).and_then(|it| it.grains.get(slot % BATCH));
-        match entry.filter(|it| self.reach == mesh.holds() && it.key[..2] == point) {
-            Some(&Entry { home, .. }) if home != AGROUND => mesh.locate_in(home as usize, point),
-            _ => mesh.locate_nearest(point),
+    pub fn home(&self, mesh: &Mesh, slot: usize, point: [f64; 2]) -> Option<usize> {
+        let entry = self.batches.get(slot / BATCH)?.grains.get(slot % BATCH)?;
+        (self.reach == mesh.holds() && entry.key[..2] == point && entry.home != AGROUND)
+            .then_some(entry.home as usize)
+    }
+
+    /// The place in the sea nearest to a slot's grain.
+    #[inline(always)]
+    pub fn place(&self, mesh: &Mesh, slot: usize, point: [f64; 2]) -> Place {
+        match self.home(mesh, slot, point) {
+            Some(home) => mesh.locate_in(home, point),
+            None => mesh.locate_nearest(point),
         }
+    }
+
+    /// Finds the shares of all grains, but for those that it has under any slot.
+    fn renew(
+        &mut self,
+        (mesh, engine): (&Mesh, &Engine),
+        about: impl Fn(&Grain) -> (Footprint, f64) + Sync,
+    ) {
+        let (old, count) = (std::mem::take(&mut self.batches), engine.len());
+        let mut known = FxHashMap::default();
+        known.reserve(old.len() * BATCH);
+        known.extend(old.iter().flat_map(|batch| &batch.grains).map(|it| it.id).zip(0usize..));
+        let batch = |number: usize| {
+            let (slots, mut batch) =
+                (number * BATCH..count.min((number + 1) * BATCH), Batch::default());
+            batch.grains.reserve_exact(slots.len());
+            batch.cells.reserve(USUAL_CELLS * slots.len());
+            batch.weights.reserve(USUAL_CELLS * slots.len());
+            for grain in slots.map(|slot| engine.grain(slot)) {
+                let (footprint, sea) = about(&grain);
+                let kept = known.get(&grain.tag.id).map(|slot| (&old[slot / BATCH], slot % BATCH));
+                let home = match kept.filter(|(old, index)| old.grains[*index].key == key(&grain)) {
+                    Some((old, index)) => {
+                        batch.cells.extend_from_slice(&old.cells[old.range(index)]);
+                        batch.weights.extend_from_slice(&old.weights[old.range(index)]);
+                        old.grains[index].home
+                    }
+                    None => share(mesh, &grain, footprint, |cell, weight| {
+                        batch.cells.push(cell as u32);
+                        batch.weights.push(weight);
+                    }),
+                };
+                let end = batch.cells.len() as u32;
+                batch.grains.push(Entry { id: grain.tag.id, key: key(&grain), sea, home, end });
+            }
+            batch.cells.shrink_to_fit();
+            batch.weights.shrink_to_fit();
+            batch
+        };
+        self.batches =
+            (0..count.div_ceil(BATCH)).into_par_iter().with_min_len(2).map(batch).collect();
     }
 }
 
@@ -154,47 +169,21 @@ impl CachedShares {
         if std::mem::replace(&mut shares.reach, mesh.holds()) != mesh.holds() {
             shares.batches.clear();
         }
-        let count = engine.len();
-        let key = |Grain { body, tag, .. }: &Grain| {
-            let sea = evening.map_or(0.0, |it| if it.tiles { tag.sea } else { tag.cover });
-            [body.x, body.y, body.radius, sea]
+        let sea = |Grain { tag, .. }: &Grain| {
+            evening.map_or(0.0, |it| if it.tiles { tag.sea } else { tag.cover })
         };
-        if evening.is_some() {
-            let known = shares.batches.iter().flat_map(|batch| &batch.grains).map(|it| it.key);
-            if !mesh.ranks().any(!engine.grains().map(|it| key(&it)).eq(known)) {
-                return shares;
-            }
-            shares.batches.clear();
+        let holds = |(number, batch): (usize, &Batch)| {
+            (number * BATCH..).zip(&batch.grains).all(|(slot, entry)| {
+                let grain = engine.grain(slot);
+                (entry.key == key(&grain)) & (entry.sea == sea(&grain))
+            })
+        };
+        let is_stale = shares.len() != engine.len()
+            || !shares.batches.par_iter().enumerate().with_min_len(8).all(holds);
+        if is_stale {
+            shares.renew((mesh, engine), |grain| (footprint(grain), sea(grain)));
         }
-        shares.batches.resize_with(count.div_ceil(BATCH), Batch::default);
-        shares.batches.par_iter_mut().enumerate().with_min_len(4).for_each(|(number, batch)| {
-            let slots = number * BATCH..count.min((number + 1) * BATCH);
-            let grains = slots.clone().map(|slot| engine.grain(slot));
-            if !grains.clone().map(|it| key(&it)).eq(batch.grains.iter().map(|it| it.key)) {
-                let old = std::mem::take(batch);
-                batch.grains.reserve_exact(slots.len());
-                batch.cells.reserve(USUAL_CELLS * slots.len());
-                batch.weights.reserve(USUAL_CELLS * slots.len());
-                for (index, grain) in grains.enumerate() {
-                    let kept = old.grains.get(index).filter(|it| it.key == key(&grain));
-                    let home = if let Some(kept) = kept {
-                        batch.cells.extend_from_slice(&old.cells[old.range(index)]);
-                        batch.weights.extend_from_slice(&old.weights[old.range(index)]);
-                        kept.home
-                    } else {
-                        share(mesh, &grain, footprint(&grain), |cell, weight| {
-                            batch.cells.push(cell as u32);
-                            batch.weights.push(weight);
-                        })
-                    };
-                    let end = batch.cells.len() as u32;
-                    batch.grains.push(Entry { key: key(&grain), home, end });
-                }
-                batch.cells.shrink_to_fit();
-                batch.weights.shrink_to_fit();
-            }
-        });
-        if let Some(evening) = evening {
+        if let Some(evening) = evening.filter(|_| mesh.ranks().any(is_stale)) {
             shares.even_out(mesh, evening);
         }
         shares

@@ -2,19 +2,21 @@
 //!
 //! A joint between two ranks' parcels is held by both, which find the same bits for it.
 
+mod compression;
+mod network;
 mod polygons;
 
+pub use network::{Across, Edge, Network, Past, Side};
 pub use polygons::BOUND;
 
 use rayon::prelude::*;
 
-use super::neighbours::{Links, Part, WallContact, bucket};
+use super::neighbours::{Links, Part, WallContact};
 use super::sweep::meet;
 use super::{Engine, Limits, Pairs};
-use crate::parallel::sums::Quantum;
-use crate::physics::joint::{BOND, DISTANCE, FIRST_DISTANCE, PUSH, SLOTS, SPRING, WEIGHTS, WIDTH};
+use crate::parallel::tabulate;
+use crate::physics::joint::{BOND, DISTANCE, SLOTS, SPRING, WIDTH};
 use crate::physics::law::MOST_SLOTS;
-use crate::physics::spring::TINY;
 
 /// More than a parcel has, with room for the dashpots.
 const MOST_JOINTS: f64 = 24.0;
@@ -23,103 +25,10 @@ const MOST_JOINTS: f64 = 24.0;
 /// are renewed, and without this a run could seem quick until then, however stiff its case.
 const MOST_SLACK: f64 = 1e3;
 
-/// What lies beyond an edge of a polygon.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Across {
-    /// By its slot.
-    Parcel(u32),
-    /// By its segment.
-    Wall(u32),
-}
-
-/// One edge, as the parcel with the lower id sees it.
-#[derive(Clone, Copy, Debug)]
-pub struct Edge {
-    pub slot: u32,
-    pub across: Across,
-    /// Outwards.
-    pub normal: [f64; 2],
-    /// To the other point, or to the line of the wall, in m.
-    pub distance: f64,
-    /// In m.
-    pub width: f64,
-    /// Its ends, measured along it from the foot of the normal, in m. Only new polygons have them.
-    pub ends: [f64; 2],
-    /// Whether it ends at open water.
-    pub is_cut: bool,
-    /// That of its joint; all zero for a new one.
-    pub memory: [f64; SLOTS],
-}
-
-impl Edge {
-    /// From a point to the edge, in m.
-    pub fn height(&self) -> f64 {
-        if let Across::Wall(_) = self.across { self.distance } else { 0.5 * self.distance }
-    }
-
-    /// The slot of the parcel beyond it, as seen from one of its own.
-    #[inline]
-    pub fn beyond(&self, slot: usize) -> Option<usize> {
-        match self.across {
-            Across::Parcel(other) if other as usize == slot => Some(self.slot as usize),
-            Across::Parcel(other) => Some(other as usize),
-            Across::Wall(_) => None,
-        }
-    }
-}
-
-/// The edges of this rank's parcels. It holds for as long as no slot changes.
-pub struct Network {
-    pub edges: Vec<Edge>,
-    starts: Vec<u32>,
-    numbers: Vec<u32>,
-}
-
-impl Network {
-    fn new(engine: &Engine, edges: Vec<Edge>) -> Self {
-        let owned = engine.len() as u32;
-        // Walls come after all parcels.
-        let ends = |(edge, number): (&Edge, u32)| {
-            let (other, key) = match edge.across {
-                Across::Parcel(other) => (other, engine.id(other as usize)),
-                Across::Wall(segment) => (owned, u64::MAX - u64::from(segment)),
-            };
-            [(edge.slot, (key, number)), (other, (engine.id(edge.slot as usize), number))]
-        };
-        let ends: Vec<_> = edges.iter().zip(0..).map(ends).collect();
-        let items = || ends.as_flattened().iter().copied().filter(|&(slot, _)| slot < owned);
-        let (starts, mut keyed) = bucket(engine.len(), items);
-        for range in starts.windows(2) {
-            keyed[range[0] as usize..range[1] as usize].sort_unstable_by_key(|it| it.0);
-        }
-        Self { edges, starts, numbers: keyed.into_iter().map(|it| it.1).collect() }
-    }
-
-    /// The places in `edges` of a parcel's own, in an order that is the same on any rank.
-    #[inline]
-    pub fn numbers(&self, slot: usize) -> impl Iterator<Item = usize> + Clone {
-        let range = self.starts[slot] as usize..self.starts[slot + 1] as usize;
-        self.numbers[range].iter().map(|&number| number as usize)
-    }
-
-    #[inline]
-    pub fn of(&self, slot: usize) -> impl Iterator<Item = &Edge> + Clone {
-        self.numbers(slot).map(|number| &self.edges[number])
-    }
-
-    /// Gives an edge its memory, if it is still there.
-    fn remind(&mut self, slot: usize, is_it: impl Fn(&Edge) -> bool, memory: &[f64]) {
-        let found = self.numbers(slot).find(|&number| is_it(&self.edges[number]));
-        if let Some(number) = found {
-            self.edges[number].memory.copy_from_slice(&memory[..SLOTS]);
-        }
-    }
-}
-
 impl Engine {
-    /// The joints as they now lie. Slots may change.
-    pub fn joints(&mut self) -> Network {
-        self.refresh_halo();
+    /// The joints at walls as they now lie, and those between parcels that are `chosen` by their slots
+    /// and their distance at the last step. The halo must be fresh.
+    pub fn joints(&mut self, chosen: impl Fn([usize; 2], f64) -> bool) -> Network {
         self.loosen();
         let Pairs::Loose(history) = &self.pairs else { unreachable!("just loosened") };
         let bodies = &self.grains.bodies;
@@ -131,105 +40,83 @@ impl Engine {
             width: memory[WIDTH],
             ends: [0.0; 2],
             is_cut: false,
-            memory: std::array::from_fn(|k| memory[k]),
         };
-        let mut edges = Vec::with_capacity(3 * self.len() + history.walls.len());
+        let mut edges = Vec::new();
         for links in &history.pairs {
-            for (link, &[one, other]) in links.ends.iter().enumerate() {
-                let (first, mut second) =
-                    (self.cell.wrapped(bodies[one as usize]), bodies[other as usize]);
-                let sides = self.cell.towards(first.position(), second.position());
-                self.cell.shift(&mut second, sides);
-                let at = meet(&first, &second, self.rules.curvature);
-                let lie = (at.normal, at.pair.distance);
-                edges.push(edge(one, Across::Parcel(other), lie, links.memory(link)));
+            for (&[one, other], memory) in links.ends.iter().zip(links.values.chunks_exact(SLOTS)) {
+                if chosen([one as usize, other as usize], memory[DISTANCE]) {
+                    let (first, mut second) =
+                        (self.cell.wrapped(bodies[one as usize]), bodies[other as usize]);
+                    let sides = self.cell.towards(first.position(), second.position());
+                    self.cell.shift(&mut second, sides);
+                    let at = meet(&first, &second, self.rules.curvature);
+                    edges.push(edge(
+                        one,
+                        Across::Parcel(other),
+                        (at.normal, at.pair.distance),
+                        memory,
+                    ));
+                }
             }
         }
-        for &WallContact { slot, segment, ref memory, .. } in &history.walls {
+        let mut walls: Vec<&WallContact> = history.walls.iter().collect();
+        walls.sort_by_key(|it| it.segment);
+        for &WallContact { slot, segment, ref memory, .. } in walls {
             let at = self.walls.facing(segment, &bodies[slot as usize], self.time);
             edges.push(edge(slot, Across::Wall(segment), (at.normal, at.distance), memory));
         }
         Network::new(self, edges)
     }
 
-    /// The edges of the parcels' polygons, each with any joint that it had. Slots may change.
-    pub fn polygons(&mut self) -> Network {
+    /// The edges of the parcels' polygons, those on walls last, and the past of each. Slots may change.
+    pub fn polygons(&mut self) -> (Network, Vec<Past>) {
         self.refresh_halo();
         self.arrange();
-        let mut network = Network::new(self, self.find_edges());
         let Pairs::Loose(history) = &self.pairs else { unreachable!("just arranged") };
-        for links in &history.pairs {
-            for (link, &[one, other]) in links.ends.iter().enumerate() {
-                let is_it = |edge: &Edge| edge.slot == one && edge.across == Across::Parcel(other);
-                network.remind(one.min(other) as usize, is_it, links.memory(link));
-            }
-        }
-        for WallContact { slot, segment, memory, .. } in &history.walls {
-            network.remind(*slot as usize, |edge| edge.across == Across::Wall(*segment), memory);
-        }
-        network
+        let (edges, pasts) = self.find_edges(history);
+        (Network::new(self, edges), pasts)
     }
 
-    /// For each slot, the area that it had at the last call over that which it has, less one. Then the
-    /// pressure that its joints bear, in N/m.
-    ///
-    /// Under any uniform strain the first is the mean over all directions of (old length / new)² − 1.
-    pub fn take_compression(&mut self) -> Vec<[f64; 2]> {
-        self.prepare();
-        let Pairs::Listed(lists) = &mut self.pairs else { unreachable!("just prepared") };
-        let most = [16.0, 1e9];
-        let quanta = most.map(|it| Quantum::for_sums_below(64.0 * it));
-        let of_part = |Part { owned, lists, wall_contacts, .. }: &mut Part| {
-            let mut sums = vec![[0.0; 2]; owned.len()];
-            let mut add = |slot: usize, terms: [f64; 2]| {
-                for k in (0..2).filter(|_| owned.contains(&slot)) {
-                    sums[slot - owned.start][k] +=
-                        quanta[k].round(terms[k].clamp(-most[k], most[k]));
-                }
-            };
-            for list in lists {
-                for pair in 0..list.len {
-                    let [now, first, push, width] = [DISTANCE, FIRST_DISTANCE, PUSH, WIDTH]
-                        .map(|row| list.memory.get(pair, row));
-                    let terms =
-                        [(first - now) * (first + now) / (now * now), push / (width + TINY)];
-                    for (slot, row) in list.slots(pair).into_iter().zip(WEIGHTS) {
-                        add(slot, terms.map(|it| it * list.memory.get(pair, row)));
+    /// Gives each joint between parcels the [`BOND`] that `change` makes of its slots and the one
+    /// that it has. Returns how many of each slot's are then below zero. The halo must be fresh.
+    pub fn change_bonds(&mut self, change: impl Fn([usize; 2], f64) -> f64 + Sync) -> Vec<u32> {
+        let count = self.len();
+        let lists = match &mut self.pairs {
+            Pairs::Listed(lists) => lists,
+            Pairs::Loose(history) => {
+                let mut broken = vec![0; self.grains.len()];
+                for links in &mut history.pairs {
+                    for (ends, memory) in
+                        links.ends.iter().zip(links.values.chunks_exact_mut(SLOTS))
+                    {
+                        let slots = ends.map(|it| it as usize);
+                        memory[BOND] = change(slots, memory[BOND]);
+                        slots
+                            .into_iter()
+                            .for_each(|it| broken[it] += u32::from(memory[BOND] < 0.0));
                     }
-                    list.memory.set(pair, FIRST_DISTANCE, now);
+                }
+                broken.truncate(count);
+                return broken;
+            }
+        };
+        let of_part = |part: &mut Part| {
+            let (mut broken, mut lists) =
+                (vec![0; part.owned.len()], std::mem::take(&mut part.lists));
+            for list in &mut lists {
+                for pair in 0..list.len {
+                    let slots = list.slots(pair);
+                    let bond = change(slots.map(|it| part.source(it)), list.memory.get(pair, BOND));
+                    list.memory.set(pair, BOND, bond);
+                    for slot in slots.into_iter().filter(|it| part.owned.contains(it)) {
+                        broken[slot - part.owned.start] += u32::from(bond < 0.0);
+                    }
                 }
             }
-            for WallContact { slot, memory, .. } in wall_contacts {
-                let [now, first] = [memory[DISTANCE], memory[FIRST_DISTANCE]];
-                let terms = [2.0 * (first - now), first * memory[PUSH] / memory[WIDTH]];
-                add(*slot as usize, terms.map(|it| it * memory[WEIGHTS[0]]));
-                memory[FIRST_DISTANCE] = now;
-            }
-            sums
+            part.lists = lists;
+            broken
         };
         lists.parts.par_iter_mut().map(of_part).collect::<Vec<_>>().concat()
-    }
-
-    /// The slots of each joint between parcels, and its [`BOND`]. Slots may change.
-    pub fn bonds_of_joints(&mut self) -> Vec<([usize; 2], f64)> {
-        self.refresh_halo();
-        let pairs = self.loosen().pairs.iter();
-        pairs
-            .flat_map(|links| {
-                links
-                    .ends
-                    .iter()
-                    .enumerate()
-                    .map(|(link, ends)| (ends.map(|it| it as usize), links.memory(link)[BOND]))
-            })
-            .collect()
-    }
-
-    /// Puts those back, before any slot has changed.
-    pub fn set_bonds_of_joints(&mut self, bonds: &[([usize; 2], f64)]) {
-        let memories =
-            self.loosen().pairs.iter_mut().flat_map(|links| links.values.chunks_mut(SLOTS));
-        memories.zip(bonds).for_each(|(memory, (_, bond))| memory[BOND] = *bond);
     }
 
     /// How many times longer a step may be than compact ice allows, since every joint is softened
@@ -257,29 +144,34 @@ impl Engine {
         share.sqrt().recip().min(MOST_SLACK)
     }
 
-    /// Replaces all joints by those of some edges.
-    pub fn join(&mut self, edges: &[Edge]) {
-        self.loosen();
-        let Pairs::Loose(history) = &mut self.pairs else { unreachable!("just loosened") };
-        let room = edges.len() / history.pairs.len();
-        history.pairs.fill_with(|| Links::with_room(SLOTS, room));
-        history.walls.clear();
-        for &Edge { slot, across, ref memory, .. } in edges {
-            let kind = self.grains.tags[slot as usize].kind;
-            match across {
-                Across::Parcel(other) => {
-                    let class =
-                        self.rules.joint_class([kind, self.grains.tags[other as usize].kind]);
-                    history.pairs[class].push([slot, other], memory);
-                }
-                Across::Wall(_) if memory[WIDTH] == 0.0 => {}
-                Across::Wall(segment) => {
-                    let mut contact =
-                        WallContact { slot, segment, kind, memory: [0.0; MOST_SLOTS] };
-                    contact.memory[..SLOTS].copy_from_slice(memory);
-                    history.walls.push(contact);
-                }
+    /// Replaces all joints by those of some edges, given the memory for the place of each.
+    pub fn join(&mut self, edges: &[Edge], memory: impl Fn(&Self, usize) -> [f64; SLOTS] + Sync) {
+        let all = tabulate(edges.len(), |edge| memory(self, edge));
+        let mut pairs = vec![Links::new(SLOTS); self.rules.classes.len()];
+        let mut walls = Vec::new();
+        let kind = |slot: u32| self.grains.tags[slot as usize].kind;
+        for (&Edge { slot, across, .. }, memory) in edges.iter().zip(&all) {
+            if let Across::Wall(segment) = across
+                && memory[WIDTH] != 0.0
+            {
+                let mut contact =
+                    WallContact { slot, segment, kind: kind(slot), memory: [0.0; MOST_SLOTS] };
+                contact.memory[..SLOTS].copy_from_slice(memory);
+                walls.push(contact);
             }
         }
+        let ends = |edge: &Edge| edge.pair().map(|it| it.map(|slot| slot as u32));
+        if let [links] = pairs.as_mut_slice() {
+            // The edges on walls come last.
+            (links.ends, links.values) =
+                (edges.iter().map_while(ends).collect(), all.into_flattened());
+            links.values.truncate(SLOTS * links.ends.len());
+        } else {
+            for (ends, memory) in edges.iter().map_while(ends).zip(&all) {
+                pairs[self.rules.joint_class(ends.map(kind))].push(ends, memory);
+            }
+        }
+        self.loosen();
+        self.pairs = Pairs::Loose(super::History { pairs, walls });
     }
 }

@@ -7,13 +7,15 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::{Across, Edge};
+use super::{Across, Edge, Past};
+use crate::dem::Engine;
+use crate::dem::cell::Image;
 use crate::dem::grains::map_scale;
 use crate::dem::lanes::{Lanes, Vectorised};
-use crate::dem::neighbours::{Search, bucket, for_each_beside};
-use crate::dem::sweep::meet;
+use crate::dem::neighbours::{History, Search, bucket, for_each_beside};
+use crate::dem::sweep::Span;
 use crate::dem::table::BATCH;
-use crate::dem::{Body, Engine};
+use crate::parallel::{concatenate, tabulate};
 use crate::physics::Real;
 use crate::physics::joint::SLOTS;
 
@@ -38,11 +40,11 @@ fn less(a: Point, b: Point) -> Point {
     [a[0] - b[0], a[1] - b[1]]
 }
 
-/// A parcel near another, and the way to it in the plane.
+/// A parcel near another, and which copy of it.
 #[derive(Clone, Copy, Default)]
 struct Neighbour {
     slot: u32,
-    at: Point,
+    image: Image,
 }
 
 /// A segment near a parcel, with its ends as seen from that.
@@ -67,69 +69,35 @@ impl Piece {
     }
 }
 
-/// What is left of a line through `foot`, along a unit `tangent`.
-struct Stretch {
-    foot: Point,
-    tangent: Point,
-    ends: [f64; 2],
-}
-
 /// The parcels that one can see.
 #[derive(Default)]
 struct Around {
-    all: Vec<Neighbour>,
-    /// Their x, y and indices, padded to whole batches with the parcel's own point, which cuts nothing.
+    /// The way to each in the plane, and half its square.
+    all: Vec<[f64; 3]>,
+    /// Of those that it finds the edge with: their slots, and in whole batches their x, y and radii.
+    slots: Vec<u32>,
     columns: [Vec<f64>; 3],
+    count: usize,
 }
 
 impl Around {
+    /// Of a line along a `tangent`, keeps what is nearer to the parcel than to any point around it.
+    /// The `ends` are so many tangents from its `foot`.
+    ///
+    /// A point leaves its own line whole, if the foot is half the way to it and the tangent is that way
+    /// turned: its bound is then exactly 0 / 0, which loses to any other.
     #[inline(always)]
-    fn fill<'a>(&mut self, seen: impl Iterator<Item = &'a Neighbour>) {
-        self.all.clear();
-        self.all.extend(seen);
-        for (k, column) in self.columns.iter_mut().enumerate() {
-            column.clear();
-            column.extend(
-                self.all
-                    .iter()
-                    .zip(0u32..)
-                    .map(|(it, index)| if k < 2 { it.at[k] } else { f64::from(index) }),
-            );
-            column.resize(self.all.len().next_multiple_of(BATCH), 0.0);
+    fn clip<R: Real>(&self, foot: [R; 2], tangent: [R; 2], [mut low, mut high]: [R; 2]) -> [R; 2] {
+        for &[x, y, half] in &self.all {
+            // Adding zero takes the sign off a zero, so that a line which lies wholly beyond ends
+            // at once.
+            let slope = tangent[0] * x + tangent[1] * y + 0.0;
+            let end = (R::of(half) - (foot[0] * x + foot[1] * y)) / slope;
+            let falls = R::zero().above(slope);
+            low = R::select(falls, end, R::of(f64::NEG_INFINITY)).max(low);
+            high = R::select(falls, R::of(f64::INFINITY), end).min(high);
         }
-    }
-}
-
-impl Stretch {
-    /// Keeps what is nearer to the parcel than to any point around it, but the one that is `spared`.
-    #[inline(always)]
-    fn clip<V: Lanes>(&mut self, around: &Around, spared: f64) {
-        let ([xs, ys, indices], [mut low, mut high]) =
-            (&around.columns, [V::of(self.ends[0]), V::of(self.ends[1])]);
-        for first in (0..around.all.len().div_ceil(V::WIDTH)).map(|it| it * V::WIDTH) {
-            let (x, y, counts) = (
-                V::read(xs, first),
-                V::read(ys, first),
-                (V::read(indices, first) - spared).abs().positive(),
-            );
-            let slope = x * self.tangent[0] + y * self.tangent[1];
-            let room = (x * x + y * y) * 0.5 - (x * self.foot[0] + y * self.foot[1]);
-            let (end, falls, rises) = (room / slope, (-slope).positive(), slope.positive());
-            low = low.max(V::select(counts & falls, end, low));
-            high = high.min(V::select(counts & rises, end, high));
-            high = V::select(
-                counts & !(falls | rises) & (-room).positive(),
-                V::of(f64::NEG_INFINITY),
-                high,
-            );
-        }
-        let (low, high) = (low.spill(), high.spill());
-        self.ends = (1..V::WIDTH)
-            .fold([low[0], high[0]], |[a, b], k| [Real::max(a, low[k]), Real::min(b, high[k])]);
-    }
-
-    fn length(&self) -> f64 {
-        self.ends[1] - self.ends[0]
+        [low, high]
     }
 }
 
@@ -143,38 +111,84 @@ impl<T> BySlot<T> {
     }
 }
 
-/// Finding the edges of some slots.
+/// Finding the edges of some slots: those with parcels, and those on walls.
 struct Task<'a> {
     engine: &'a Engine,
     neighbours: &'a BySlot<Neighbour>,
     pieces: &'a BySlot<Piece>,
     slots: Range<usize>,
-    edges: &'a mut Vec<Edge>,
+    edges: &'a mut [Vec<Edge>; 2],
 }
 
 impl Vectorised for Task<'_> {
     #[inline(always)]
     fn run<V: Lanes>(self) {
-        let mut around = Around::default();
+        let (mut around, [between, on_walls]) = (Around::default(), self.edges);
         for slot in self.slots {
-            let (near, walls) = (self.neighbours.of(slot), self.pieces.of(slot));
-            around.fill(near.iter().filter(|it| !walls.iter().any(|wall| wall.hides(it.at, 1.0))));
-            self.engine.edges_with_parcels::<V>(slot, &around, walls, self.edges);
+            let walls = self.pieces.of(slot);
+            self.engine.look_around(slot, (self.neighbours.of(slot), walls), &mut around);
+            self.engine.edges_with_parcels::<V>(slot, &around, walls, between);
             if !walls.is_empty() {
-                self.engine.edges_with_walls(slot, &around, walls, self.edges);
+                self.engine.edges_with_walls(slot, &around, walls, on_walls);
             }
         }
     }
 }
 
+/// The joints that there were, by the slot of their first parcel.
+struct Earlier<'a> {
+    history: &'a History,
+    /// For each class, the other's slot and the number of the link.
+    pairs: Vec<BySlot<[u32; 2]>>,
+    walls: BySlot<u32>,
+}
+
+impl<'a> Earlier<'a> {
+    fn new(history: &'a History, slots: usize) -> Self {
+        let pairs = history.pairs.iter().map(|links| {
+            let items =
+                || links.ends.iter().zip(0..).map(|(ends, link)| (ends[0], [ends[1], link]));
+            BySlot(bucket(slots, items))
+        });
+        let walls = BySlot(bucket(slots, || history.walls.iter().map(|it| it.slot).zip(0..)));
+        Self { history, pairs: pairs.collect(), walls }
+    }
+
+    #[inline]
+    fn past(&self, edge: &Edge) -> Past {
+        let slot = edge.slot as usize;
+        let found = match edge.across {
+            Across::Parcel(other) => {
+                self.pairs.iter().zip(&self.history.pairs).find_map(|(known, links)| {
+                    let keep =
+                        |found: u32, it: &[u32; 2]| if it[0] == other { it[1] } else { found };
+                    let link = known.of(slot).iter().fold(u32::MAX, keep);
+                    links.values.get(link as usize * SLOTS..)
+                })
+            }
+            Across::Wall(segment) => {
+                let mut own =
+                    self.walls.of(slot).iter().map(|&it| &self.history.walls[it as usize]);
+                own.find(|it| it.segment == segment).map(|it| &it.memory[..])
+            }
+        };
+        found.map_or_else(Past::default, Past::of)
+    }
+}
+
 impl Engine {
-    /// Every edge of this rank's parcels, once. The parcels must lie in the cell.
-    pub(super) fn find_edges(&self) -> Vec<Edge> {
-        let (neighbours, pieces) = (self.neighbours(), self.pieces());
-        let count = self.grains.len();
+    /// Every edge of this rank's parcels, once, and its past. The parcels must lie in the cell.
+    pub(super) fn find_edges(&self, history: &History) -> (Vec<Edge>, Vec<Past>) {
+        let (bodies, count) = (&self.grains.bodies, self.grains.len());
+        let search = || Search::widened(bodies, [BOUND, 0.0], &self.cell, self.rules.curvature);
+        let (search, earlier) = rayon::join(search, || Earlier::new(history, count));
+        let (neighbours, pieces) =
+            rayon::join(|| self.neighbours(&search), || self.pieces(&search));
         let task = |task: usize| {
-            let (mut edges, slots) =
-                (Vec::with_capacity(4 * TASK), task * TASK..count.min((task + 1) * TASK));
+            let (mut edges, slots) = (
+                [Vec::with_capacity(4 * TASK), Vec::new()],
+                task * TASK..count.min((task + 1) * TASK),
+            );
             self.instructions.run(Task {
                 engine: self,
                 neighbours: &neighbours,
@@ -182,39 +196,35 @@ impl Engine {
                 slots,
                 edges: &mut edges,
             });
-            edges
+            edges.into()
         };
-        let tasks: Vec<Vec<Edge>> = (0..count.div_ceil(TASK)).into_par_iter().map(task).collect();
-        tasks.concat()
+        let (mut lists, on_walls): (Vec<_>, Vec<_>) = (0..count.div_ceil(TASK))
+            .into_par_iter()
+            .map(task)
+            .unzip::<Vec<Edge>, Vec<Edge>, _, _>();
+        lists.extend(on_walls);
+        let edges = concatenate(&lists);
+        drop((lists, neighbours));
+        let pasts = tabulate(edges.len(), |edge| earlier.past(&edges[edge]));
+        (edges, pasts)
     }
 
-    fn search(&self, radii: f64) -> Search {
-        let widened = |body: &Body| Body { radius: radii * body.radius, ..*body };
-        let bodies: Vec<Body> = self.grains.bodies.iter().map(widened).collect();
-        Search::new(&bodies, 0.0, &self.cell, self.rules.curvature)
-    }
-
-    fn neighbours(&self) -> BySlot<Neighbour> {
-        let (near, bodies) = (self.search(BOUND).pairs(), &self.grains.bodies);
+    fn neighbours(&self, search: &Search) -> BySlot<Neighbour> {
+        let near = search.pairs();
         let both = || {
             near.iter().flatten().flat_map(|pair| {
-                let mut other = bodies[pair.other as usize];
-                if pair.image != [0; 2] {
-                    self.cell.shift(&mut other, pair.image.map(f64::from));
-                }
-                let at = less(other.position(), bodies[pair.one as usize].position());
-                let back = Neighbour { slot: pair.one, at: at.map(|part| -part) };
-                [(pair.one, Neighbour { slot: pair.other, at }), (pair.other, back)]
+                let back = Neighbour { slot: pair.one, image: pair.image.map(|side| -side) };
+                [(pair.one, Neighbour { slot: pair.other, image: pair.image }), (pair.other, back)]
             })
         };
-        BySlot(bucket(bodies.len(), both))
+        BySlot(bucket(self.grains.len(), both))
     }
 
-    fn pieces(&self) -> BySlot<Piece> {
+    fn pieces(&self, search: &Search) -> BySlot<Piece> {
         let mut found = Vec::new();
         if !self.walls.segments.is_empty() {
             let frames = (&self.walls, &self.cell, self.time);
-            for_each_beside(&self.search(2.0 * BOUND), frames, |slot, segment, ends| {
+            for_each_beside((search, 2.0), frames, |slot, segment, ends| {
                 let point = self.grains.bodies[slot as usize].position();
                 found.push((slot, Piece { segment, ends: ends.map(|end| less(end, point)) }));
             });
@@ -228,7 +238,42 @@ impl Engine {
         BySlot(bucket(self.grains.len(), || found.iter().copied()))
     }
 
-    /// Adds the edges between a parcel and those with higher ids.
+    /// Finds which of the parcels near one it sees past the walls. It finds its edges with those that
+    /// have higher ids.
+    #[inline(always)]
+    fn look_around(
+        &self,
+        slot: usize,
+        (near, walls): (&[Neighbour], &[Piece]),
+        around: &mut Around,
+    ) {
+        let Around { all, slots, columns: [xs, ys, radii], count } = around;
+        let (bodies, id, owned) = (&self.grains.bodies, self.id(slot), self.len());
+        if slots.len() < near.len() + BATCH {
+            slots.resize(near.len() + BATCH, 0);
+            [&mut *xs, ys, radii].into_iter().for_each(|it| it.resize(slots.len(), 1.0));
+        }
+        all.clear();
+        let mut found = 0;
+        for &Neighbour { slot: other, image } in near {
+            let mut body = bodies[other as usize];
+            if image != [0; 2] {
+                self.cell.shift(&mut body, image.map(f64::from));
+            }
+            let at @ [x, y] = less(body.position(), bodies[slot].position());
+            if walls.iter().any(|wall| wall.hides(at, 1.0)) {
+                continue;
+            }
+            all.push([x, y, 0.5 * dot(at, at)]);
+            // Each is written and some are counted, to spare a branch.
+            (slots[found], xs[found], ys[found], radii[found]) = (other, x, y, body.radius);
+            found +=
+                usize::from((self.id(other as usize) > id) & (slot.min(other as usize) < owned));
+        }
+        *count = found;
+    }
+
+    /// Adds the edges between a parcel and those that it has found.
     #[inline(always)]
     fn edges_with_parcels<V: Lanes>(
         &self,
@@ -238,44 +283,58 @@ impl Engine {
         edges: &mut Vec<Edge>,
     ) {
         let (body, curvature) = (&self.grains.bodies[slot], self.rules.curvature);
-        for (index, &Neighbour { slot: other, at }) in near.all.iter().enumerate() {
-            if self.id(other as usize) < self.id(slot) || slot.min(other as usize) >= self.len() {
-                continue;
+        let ([xs, ys, radii], point) = (&near.columns, [V::of(body.x), V::of(body.y)]);
+        for first in (0..near.count).step_by(V::WIDTH) {
+            let (x, y) = (V::read(xs, first), V::read(ys, first));
+            let (foot, square) = ([x * 0.5, y * 0.5], x * x + y * y);
+            let scale = map_scale(point[0] + foot[0], point[1] + foot[1], curvature);
+            let bound = V::read(radii, first).min(V::of(body.radius)) * scale * BOUND;
+            // In lengths of the way to the other. It is no number where the line lies beyond the bound.
+            let half = (bound * bound / square - 0.25).sqrt();
+            let [mut low, mut high] = near.clip(foot, [-y, x], [-half, half]);
+            if !walls.is_empty() {
+                let (mut lows, mut highs) = (low.spill(), high.spill());
+                for lane in 0..V::WIDTH {
+                    let (x, y) = (xs[first + lane], ys[first + lane]);
+                    for end in
+                        walls.iter().filter_map(|it| it.crossing([0.5 * x, 0.5 * y], [-y, x]))
+                    {
+                        match end < 0.0 {
+                            true => lows[lane] = Real::max(end, lows[lane]),
+                            false => highs[lane] = Real::min(end, highs[lane]),
+                        }
+                    }
+                }
+                (low, high) = (V::read(&lows, 0), V::read(&highs, 0));
             }
-            let foot = at.map(|part| 0.5 * part);
-            let scale = map_scale(body.x + foot[0], body.y + foot[1], curvature);
-            let radius = self.grains.bodies[other as usize].radius;
-            let bound = BOUND * body.radius.min(radius) * scale;
-            let (half, length) = ((bound * bound - dot(foot, foot)).sqrt(), dot(at, at).sqrt());
-            if !(half > 0.0 && length > 0.0) {
-                continue;
-            }
-            let mut line =
-                Stretch { foot, tangent: [-at[1] / length, at[0] / length], ends: [-half, half] };
-            line.clip::<V>(near, index as f64);
-            if line.length() <= 0.0 {
-                continue;
-            }
-            for end in walls.iter().filter_map(|wall| wall.crossing(foot, line.tangent)) {
-                let [low, high] = line.ends;
-                line.ends = if end < 0.0 { [low.max(end), high] } else { [low, high.min(end)] };
-            }
-            let second = Body { x: body.x + at[0], y: body.y + at[1], ..*body };
-            // A pair is joined only by its nearest copies.
-            if line.length() > NARROWEST * bound
-                && self.cell.towards(body.position(), second.position()) == [0.0; 2]
-            {
-                let at = meet(body, &second, curvature);
-                edges.push(Edge {
-                    slot: slot as u32,
-                    across: Across::Parcel(other),
-                    normal: at.normal,
-                    distance: at.pair.distance,
-                    width: line.length() / scale,
-                    ends: line.ends.map(|end| end / scale),
-                    is_cut: line.ends[0] == -half || line.ends[1] == half,
-                    memory: [0.0; SLOTS],
-                });
+            let (length, Span { distance, normal, .. }) =
+                (square.sqrt(), Span::new(point, [x, y], curvature));
+            let is_wide = ((high - low) * length).above(bound * NARROWEST) & square.positive();
+            let is_cut = !low.above(-half) | !half.above(high);
+            let (unit, one) = (length / scale, V::of(1.0));
+            let (wide, cut) = (one.when(is_wide).spill(), one.when(is_cut).spill());
+            let (low, high, width) =
+                ((low * unit).spill(), (high * unit).spill(), ((high - low) * unit).spill());
+            let (distance, nx, ny) = (distance.spill(), normal[0].spill(), normal[1].spill());
+            let mut lanes = (0..V::WIDTH).fold(0u32, |bits, lane| {
+                bits | u32::from((wide[lane] > 0.0) & (first + lane < near.count)) << lane
+            });
+            while lanes != 0 {
+                let lane = lanes.trailing_zeros() as usize % BATCH;
+                lanes &= lanes - 1;
+                // A pair is joined only by its nearest copies.
+                let second = [body.x + xs[first + lane], body.y + ys[first + lane]];
+                if self.cell.towards(body.position(), second) == [0.0; 2] {
+                    edges.push(Edge {
+                        slot: slot as u32,
+                        across: Across::Parcel(near.slots[first + lane]),
+                        normal: [nx[lane], ny[lane]],
+                        distance: distance[lane],
+                        width: width[lane],
+                        ends: [low[lane], high[lane]],
+                        is_cut: cut[lane] > 0.0,
+                    });
+                }
             }
         }
     }
@@ -295,17 +354,15 @@ impl Engine {
                 [tangent[1] * height, -tangent[0] * height],
             );
             let ends = [dot(start, tangent).max(-half), dot(end, tangent).min(half)];
-            let mut line = Stretch { foot, tangent, ends };
-            line.clip::<f64>(near, -1.0);
-            let middle = [0, 1].map(|k| foot[k] + 0.5 * (line.ends[0] + line.ends[1]) * tangent[k]);
+            let ends @ [low, high] = near.clip(foot, tangent, ends);
+            let middle = [0, 1].map(|k| foot[k] + 0.5 * (low + high) * tangent[k]);
             let hides = |wall: &Piece| wall.segment != segment && wall.hides(middle, 1.0 - 1e-6);
-            if line.length() <= NARROWEST * bound || walls.iter().any(hides) {
+            if high - low <= NARROWEST * bound || walls.iter().any(hides) {
                 continue;
             }
-            let (width, is_cut) =
-                (line.length() / scale, line.ends[0] == -half || line.ends[1] == half);
+            let (width, is_cut) = ((high - low) / scale, low == -half || high == half);
             let (at, ends) =
-                (self.walls.facing(segment, body, self.time), line.ends.map(|end| end / scale));
+                (self.walls.facing(segment, body, self.time), ends.map(|end| end / scale));
             match edges
                 .last_mut()
                 .filter(|it| it.slot as usize == slot && it.across == Across::Wall(segment))
@@ -323,7 +380,6 @@ impl Engine {
                     width,
                     ends,
                     is_cut,
-                    memory: [0.0; SLOTS],
                 }),
             }
         }

@@ -222,7 +222,8 @@ macro_rules! transfers {
         unsafe fn add_quads(values: [Self; 4], signs: [f64; 4], at: impl Fn(usize) -> *mut f64) {
             for (lane, quad) in Self::by_lane(values).into_iter().enumerate() {
                 unsafe {
-                    let (sum, term) = (at(lane), _mm256_mul_pd(quad, _mm256_loadu_pd(signs.as_ptr())));
+                    let (sum, term) =
+                        (at(lane), _mm256_mul_pd(quad, _mm256_loadu_pd(signs.as_ptr())));
                     _mm256_storeu_pd(sum, _mm256_add_pd(_mm256_loadu_pd(sum), term))
                 }
             }
@@ -291,7 +292,8 @@ impl Lanes for Four {
             };
         }
         unsafe {
-            let (even, odd) = (_mm256_set_m128d(lane!(2), lane!(0)), _mm256_set_m128d(lane!(3), lane!(1)));
+            let (even, odd) =
+                (_mm256_set_m128d(lane!(2), lane!(0)), _mm256_set_m128d(lane!(3), lane!(1)));
             [Self(_mm256_unpacklo_pd(even, odd)), Self(_mm256_unpackhi_pd(even, odd))]
         }
     }

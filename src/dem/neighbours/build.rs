@@ -43,9 +43,10 @@ pub fn sort_into_strips(bodies: &[Body]) -> Vec<u32> {
     keys.into_iter().map(|(_, slot)| slot).collect()
 }
 
-/// Calls `each` with a slot, a segment near its grain, and the ends of that copy of the segment.
+/// Calls `each` with a slot, a segment [beside](Search::beside) its grain, and the ends of that
+/// copy of the segment.
 pub fn for_each_beside(
-    search: &Search,
+    (search, times): (&Search, f64),
     (walls, cell, time): (&Walls, &Cell, f64),
     mut each: impl FnMut(u32, u32, [[f64; 2]; 2]),
 ) {
@@ -56,7 +57,7 @@ pub fn for_each_beside(
             let mut copy = cell.wrapped(start);
             cell.shift(&mut copy, image.map(f64::from));
             let end = [segment.end[0] + copy.x - start.x, segment.end[1] + copy.y - start.y];
-            search.beside(copy.position(), end, |slot| {
+            search.beside([copy.position(), end], times, |slot| {
                 each(slot, index as u32, [copy.position(), end])
             });
         }
@@ -76,7 +77,7 @@ pub fn wall_contacts(
         let blank = |segment: u32| WallContact { slot, segment, kind, memory: [0.0; MOST_SLOTS] };
         contacts.extend(walls.segments[segment as usize].neighbours().map(blank));
     }
-    for_each_beside(search, (walls, cell, time), |slot, segment, _| {
+    for_each_beside((search, 1.0), (walls, cell, time), |slot, segment, _| {
         if (slot as usize) < grains.owned && grains.bodies[slot as usize].is_free() {
             let (kind, memory) = (grains.tags[slot as usize].kind, [0.0; MOST_SLOTS]);
             contacts.push(WallContact { slot, segment, kind, memory });

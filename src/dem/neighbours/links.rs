@@ -50,6 +50,13 @@ impl Links {
         self.values.truncate(self.ends.len() * self.width);
     }
 
+    /// Keeps a pair that is known to remember something.
+    #[inline]
+    pub fn push_all(&mut self, ends: [u32; 2], memory: impl Iterator<Item = f64>) {
+        self.ends.push(ends);
+        self.values.extend(memory);
+    }
+
     fn renumber(&mut self, slots: &[u32]) {
         self.retain(|ends| {
             Some(ends.map(|slot| slots[slot as usize])).filter(|e| !e.contains(&GONE))
@@ -59,16 +66,21 @@ impl Links {
     /// Keeps the pairs to which `change` gives ends.
     #[inline]
     pub fn retain(&mut self, change: impl Fn([u32; 2]) -> Option<[u32; 2]>) {
-        let mut kept = 0;
-        for link in 0..self.ends.len() {
-            if let Some(ends) = change(self.ends[link]) {
+        // The memory of each run of pairs that are kept is moved at once.
+        let (mut kept, mut run) = (0, 0);
+        for link in 0..=self.ends.len() {
+            if let Some(ends) = self.ends.get(link).copied().and_then(&change) {
                 self.ends[kept] = ends;
-                if kept < link {
-                    self.values
-                        .copy_within(link * self.width..(link + 1) * self.width, kept * self.width);
-                }
-                kept += 1;
+                (kept, run) = (kept + 1, run + 1);
+                continue;
             }
+            if kept < link {
+                self.values.copy_within(
+                    (link - run) * self.width..link * self.width,
+                    (kept - run) * self.width,
+                );
+            }
+            run = 0;
         }
         self.ends.truncate(kept);
         self.values.truncate(kept * self.width);

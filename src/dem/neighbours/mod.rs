@@ -158,7 +158,12 @@ impl Lists {
                     let ends = slots.map(|slot| part.source(slot));
                     if part.owned.contains(&slots[0]) || ends[0] >= owned {
                         let ends = ends.map(|slot| slot as u32);
-                        links.push_with(ends, |row| list.memory.get(pair, first + row));
+                        match rules.has_joints {
+                            true => links.push_all(ends, list.memory.item(pair)),
+                            false => {
+                                links.push_with(ends, |row| list.memory.get(pair, first + row))
+                            }
+                        }
                     }
                 }
             }

@@ -92,6 +92,13 @@ impl<'a> Lister<'a> {
     fn sort(&mut self, index: usize, links: &Links, bonds: Option<&mut Sorted>) -> Sorted {
         let (rules, mut linked) = (self.scene.rules, self.linked(links));
         let (class, first) = (&rules.classes[index], self.owned.start);
+        if rules.has_joints {
+            let (starts, linked) =
+                bucket(self.owned.len(), || linked.iter().map(|it| (it.0[0] - first, *it)));
+            let memory =
+                Table::of_items(links.width, linked.iter().map(|it| links.memory(it.1 as usize)));
+            return Sorted { first, starts, pairs: linked.iter().map(|it| it.0).collect(), memory };
+        }
         let mut pairs = match class.watches {
             true => self.watched(class),
             false => linked.iter().map(|&(ends, _)| ends).collect(),

@@ -37,10 +37,21 @@ pub struct Search {
 impl Search {
     /// The bodies must lie in the cell.
     pub fn new(bodies: &[Body], margin: f64, cell: &Cell, curvature: f64) -> Self {
+        Self::widened(bodies, [1.0, margin], cell, curvature)
+    }
+
+    /// The same, as if their radii were so many `times` as large.
+    pub fn widened(
+        bodies: &[Body],
+        [times, margin]: [f64; 2],
+        cell: &Cell,
+        curvature: f64,
+    ) -> Self {
         // The scale differs a little between two neighbours, and changes as they move.
         let slack = if curvature > 0.0 { 1.005 } else { 1.0 };
-        let reach =
-            |body: &Body| (body.radius + margin) * (slack * map_scale(body.x, body.y, curvature));
+        let reach = |body: &Body| {
+            (times * body.radius + margin) * (slack * map_scale(body.x, body.y, curvature))
+        };
         let largest = bodies.iter().map(reach).fold(0.0, f64::max);
         let mut groups: Vec<Vec<Entry>> = Vec::new();
         let (widths, periodic) = (cell.widths(), cell.is_periodic());
@@ -113,8 +124,9 @@ impl Search {
         })
     }
 
-    /// Calls `each` with the slots within their reach, and one margin more, of a line.
-    pub fn beside(&self, start: [f64; 2], end: [f64; 2], mut each: impl FnMut(u32)) {
+    /// Calls `each` with the slots within so many `times` their reach, and one margin more, of a line.
+    /// With a margin that is once, and else at most twice.
+    pub fn beside(&self, [start, end]: [[f64; 2]; 2], times: f64, mut each: impl FnMut(u32)) {
         let along = [end[0] - start[0], end[1] - start[1]];
         let length_squared = along[0] * along[0] + along[1] * along[1];
         for level in &self.levels {
@@ -125,7 +137,8 @@ impl Search {
                 let (x, y) = (entry.x - start[0], entry.y - start[1]);
                 let share = ((x * along[0] + y * along[1]) / length_squared).clamp(0.0, 1.0);
                 let (dx, dy) = (x - share * along[0], y - share * along[1]);
-                let reach = entry.reach + self.margin * map_scale(entry.x, entry.y, self.curvature);
+                let reach =
+                    times * entry.reach + self.margin * map_scale(entry.x, entry.y, self.curvature);
                 if dx * dx + dy * dy < reach * reach {
                     each(entry.slot);
                 }

@@ -30,7 +30,10 @@ impl Sweep<'_> {
             || (self.spans && self.tick.slow != Slow::Held)
         {
             self.instructions.run(work.of::<ANY>());
-        } else if arrays.drive.rows > 0 && self.tick.slow == Slow::Always && !(rules.vertical || self.shrinks) {
+        } else if arrays.drive.rows > 0
+            && self.tick.slow == Slow::Always
+            && !(rules.vertical || self.shrinks)
+        {
             self.instructions.run(work.of::<PLAIN>());
         } else if arrays.drive.rows > 0 && self.tick.slow != Slow::Held {
             self.instructions.run(work.of::<DRIVEN>());
@@ -76,7 +79,8 @@ impl<const KIND: u8> Vectorised for OfKind<'_, KIND> {
             assert!(arrays.drive.rows > drive::MASS);
             tick.slow = Slow::Always;
         }
-        let (curvature, shrinks) = (sweep.rules.curvature, KIND != PLAIN && sweep.shrinks && tick.drift > 0.0);
+        let (curvature, shrinks) =
+            (sweep.rules.curvature, KIND != PLAIN && sweep.shrinks && tick.drift > 0.0);
         let (waves, ledger) =
             (KIND == ANY && arrays.swell.rows > 0, KIND == ANY && sweep.rules.ledger);
         let driven = KIND == PLAIN || KIND == DRIVEN || arrays.drive.rows > 0;
@@ -118,7 +122,8 @@ impl<const KIND: u8> Vectorised for OfKind<'_, KIND> {
                 } else {
                     prefetch::<false>(soon, drive::MASS + 1);
                     let rows = (unsafe { Rows::at(arrays.drive, first) }, tick);
-                    let (grounds, spans) = (KIND == ANY && sweep.grounds, KIND == ANY && sweep.spans);
+                    let (grounds, spans) =
+                        (KIND == ANY && sweep.grounds, KIND == ANY && sweep.spans);
                     let more = (orbit, [grounds, spans, KIND != PLAIN && sweep.rules.vertical]);
                     drift(sweep, rows, &mut body, loads, more, ledger.then_some(tally));
                 }
@@ -200,7 +205,10 @@ fn accumulate<V: Lanes>(rows: &mut Rows, at: [usize; 2], terms: [V; 2]) {
 /// Kicks grains that air and water act on.
 #[inline(always)]
 fn drift<V: Lanes>(
-    sweep: &Sweep, (mut rows, tick): (Rows, Tick), body: &mut Body<V>, [fx, fy, mut torque]: [V; 3],
+    sweep: &Sweep,
+    (mut rows, tick): (Rows, Tick),
+    body: &mut Body<V>,
+    [fx, fy, mut torque]: [V; 3],
     (Orbit { current: orbital, surge }, [grounds, spans, vertical]): (Orbit<V>, [bool; 3]),
     ledger: Option<&mut Tally>,
 ) {

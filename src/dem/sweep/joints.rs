@@ -5,10 +5,10 @@
 
 use std::mem::MaybeUninit;
 
+use super::Quanta;
 use super::meeting::{Meeting, Span};
 use super::pairs::{Pairs, enter_own_losses, note_snaps};
 use super::push::item;
-use super::Quanta;
 use crate::dem::grains::Quad;
 use crate::dem::lanes::{Lanes, Rows, Vectorised, prefetch};
 use crate::dem::neighbours::SPACING;
@@ -35,7 +35,8 @@ unsafe fn land<V: Lanes>(
     sums: *mut Quad,
     slot: impl Fn(usize, usize) -> usize,
 ) {
-    let (both, torque) = (meeting.vectors(-normal, tangential), torque.round(meeting.arm[0] * tangential));
+    let (both, torque) =
+        (meeting.vectors(-normal, tangential), torque.round(meeting.arm[0] * tangential));
     for (side, sign) in [(0, 1.0), (1, -1.0)] {
         let loads = [force.round(both[side][0]), force.round(both[side][1]), torque, V::zero()];
         // SAFETY: the caller answers for the sums.
@@ -45,7 +46,9 @@ unsafe fn land<V: Lanes>(
 
 // SAFETY, for every block here: the list holds only slots of its own part (see `Arrays`). What is kept
 // is read only after it is written.
-impl<L: Forces + Copy, const CURVED: bool, const LEDGER: bool> Vectorised for Joints<'_, L, CURVED, LEDGER> {
+impl<L: Forces + Copy, const CURVED: bool, const LEDGER: bool> Vectorised
+    for Joints<'_, L, CURVED, LEDGER>
+{
     #[inline(always)]
     fn run<V: Lanes>(self) {
         let Pairs { law, sweep, list, block, owned, findings } = self.0;
@@ -57,31 +60,40 @@ impl<L: Forces + Copy, const CURVED: bool, const LEDGER: bool> Vectorised for Jo
         assert!(memory.rows >= law.swept_slots() && CURVED == (curvature > 0.0));
         let [first, end] = [block, block + 1].map(|block| list.stops[block] as usize * BATCH);
         let slot = |pair: usize, side: usize, lane: usize| unsafe {
-            *all_ends.add(pair / BATCH).cast::<u32>().add(side * BATCH + pair % BATCH + lane) as usize
+            *all_ends.add(pair / BATCH).cast::<u32>().add(side * BATCH + pair % BATCH + lane)
+                as usize
         };
-        let (mut lines, mut motions): (Kept<V, 3>, Kept<V, 4>) = ([MaybeUninit::uninit(); RUN], [MaybeUninit::uninit(); RUN]);
-        let (mut curves, mut forces): (Kept<V, 4>, Kept<V, 2>) = ([MaybeUninit::uninit(); RUN], [MaybeUninit::uninit(); RUN]);
+        let (mut lines, mut motions): (Kept<V, 3>, Kept<V, 4>) =
+            ([MaybeUninit::uninit(); RUN], [MaybeUninit::uninit(); RUN]);
+        let (mut curves, mut forces): (Kept<V, 4>, Kept<V, 2>) =
+            ([MaybeUninit::uninit(); RUN], [MaybeUninit::uninit(); RUN]);
         macro_rules! meeting {
             ($index:ident) => {{
                 let [distance, nx, ny] = unsafe { lines[$index].assume_init() };
                 let [du, dv, spins, radii] = unsafe { motions[$index].assume_init() };
-                let [cosine, sine, u, v] = if CURVED { unsafe { curves[$index].assume_init() } } else { [zero; 4] };
-                let span = Span { distance, normal: [nx, ny], bow: CURVED.then_some([cosine, sine]) };
+                let [cosine, sine, u, v] =
+                    if CURVED { unsafe { curves[$index].assume_init() } } else { [zero; 4] };
+                let span =
+                    Span { distance, normal: [nx, ny], bow: CURVED.then_some([cosine, sine]) };
                 span.join([[u, v], [du, dv]], [spins, radii])
             }};
         }
         for start in (first..end).step_by(RUN * V::WIDTH) {
-            let run = (0..RUN.min((end - start) / V::WIDTH)).map(|index| (index, start + index * V::WIDTH));
+            let run = (0..RUN.min((end - start) / V::WIDTH))
+                .map(|index| (index, start + index * V::WIDTH));
             for (index, pair) in run.clone() {
                 // Each vector of a batch asks for its share of the rows.
                 let rows = (law.swept_slots() * V::WIDTH).div_ceil(BATCH);
                 prefetch::<true>(memory.item(pair).wrapping_add(pair % BATCH * (BATCH - 1)), rows);
                 let body = |side, lane| item(arrays.bodies, slot(pair, side, lane));
                 let rest = |side, lane| body(side, lane).wrapping_add(4);
-                let [dx, dy, du, dv] = unsafe { V::read_differences(|it| body(0, it), |it| body(1, it)) };
+                let [dx, dy, du, dv] =
+                    unsafe { V::read_differences(|it| body(0, it), |it| body(1, it)) };
                 let [spins, radii] = unsafe { V::read_sums(|it| rest(0, it), |it| rest(1, it)) };
-                let [x, y, u, v] = if CURVED { unsafe { V::read_quads(|it| body(0, it)) } } else { [zero; 4] };
-                let Span { distance, normal: [nx, ny], bow } = Span::new([x, y], [dx, dy], curvature);
+                let [x, y, u, v] =
+                    if CURVED { unsafe { V::read_quads(|it| body(0, it)) } } else { [zero; 4] };
+                let Span { distance, normal: [nx, ny], bow } =
+                    Span::new([x, y], [dx, dy], curvature);
                 lines[index].write([distance, nx, ny]);
                 motions[index].write([du, dv, spins, radii]);
                 if let Some([cosine, sine]) = bow {
@@ -99,7 +111,11 @@ impl<L: Forces + Copy, const CURVED: bool, const LEDGER: bool> Vectorised for Jo
                 }
                 if LEDGER {
                     let slot = |side, lane| slot(pair, side, lane);
-                    enter_own_losses(&response, |lane| owned.contains(&(slot(0, lane) / SPACING)), findings);
+                    enter_own_losses(
+                        &response,
+                        |lane| owned.contains(&(slot(0, lane) / SPACING)),
+                        findings,
+                    );
                     let [along, across, _] = response.viscous;
                     unsafe { land((&meeting, [along, across]), &quanta, arrays.ledger, slot) };
                 }

@@ -88,7 +88,12 @@ impl<R: Real> Span<R> {
     /// On the sphere, no turn of the globe changes what this finds, so a rigid floe has no strain
     /// wherever it drifts.
     #[inline(always)]
-    pub fn meet(self, [[u, v], [du, dv]]: [[R; 2]; 2], [a, b]: [[R; 4]; 2], curvature: f64) -> Meeting<R> {
+    pub fn meet(
+        self,
+        [[u, v], [du, dv]]: [[R; 2]; 2],
+        [a, b]: [[R; 4]; 2],
+        curvature: f64,
+    ) -> Meeting<R> {
         let Self { distance, normal, bow } = self;
         let (spin, radius) = ([a[0], b[0]], [a[1], b[1]]);
         let mut turning = spin[1] - spin[0];

@@ -13,7 +13,7 @@ mod push;
 mod wall;
 mod waves;
 
-pub use meeting::{Meeting, join, meet};
+pub use meeting::{Meeting, Span, join, meet};
 pub use pairs::{Kernel, Sweeper};
 pub use wall::{Touching, touch_wall};
 

@@ -149,8 +149,13 @@ pub fn enter_losses(tally: &mut Tally, [friction, damping, ridging, fracture]: [
 
 /// The same for the lanes that are a part's own. A pair that two parts hold is its first grain's.
 #[inline(always)]
-pub fn enter_own_losses<V: Lanes>(response: &Response<V>, is_own: impl Fn(usize) -> bool, findings: &mut Findings) {
-    let lost = [response.friction, response.damping, response.ridging, response.fracture].map(V::spill);
+pub fn enter_own_losses<V: Lanes>(
+    response: &Response<V>,
+    is_own: impl Fn(usize) -> bool,
+    findings: &mut Findings,
+) {
+    let lost =
+        [response.friction, response.damping, response.ridging, response.fracture].map(V::spill);
     for lane in (0..V::WIDTH).filter(|&lane| is_own(lane)) {
         enter_losses(&mut findings.tally, lost.map(|loss| loss[lane]));
     }
@@ -274,7 +279,11 @@ impl<L: Forces + Copy, const LEDGER: bool> Vectorised for WithLedger<'_, L, LEDG
                 note_snaps(&response.failure.spill(), ends, pair % BATCH, &mut findings.snaps);
             }
             if LEDGER {
-                enter_own_losses(&response, |lane| owned.contains(&(slot(0, lane) / SPACING)), findings);
+                enter_own_losses(
+                    &response,
+                    |lane| owned.contains(&(slot(0, lane) / SPACING)),
+                    findings,
+                );
                 let pressed = if L::SHRINKS { quanta.force.round(response.relief) } else { zero };
                 let push = Push::of::<L>(&meeting, response.viscous, [pressed; 2], &quanta);
                 unsafe { push.land(arrays.ledger, slot) };
@@ -287,7 +296,12 @@ impl<L: Forces + Copy, const LEDGER: bool> Vectorised for WithLedger<'_, L, LEDG
 }
 
 #[cold]
-pub fn note_snaps(codes: &[f64; BATCH], ends: &[[u32; BATCH]; 2], first: usize, snaps: &mut Vec<Snap>) {
+pub fn note_snaps(
+    codes: &[f64; BATCH],
+    ends: &[[u32; BATCH]; 2],
+    first: usize,
+    snaps: &mut Vec<Snap>,
+) {
     for (lane, &code) in codes.iter().enumerate().filter(|&(_, &code)| code > 0.0) {
         snaps.push(Snap {
             slots: ends.map(|end| end[first + lane] / SPACING as u32),

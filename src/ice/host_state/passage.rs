@@ -66,7 +66,7 @@ fn softness(pack: &Pack, host: &HostState, setup: &Setup) -> CellMap<f64> {
 }
 
 /// Adds a forcing step to the advection step, if a host keeps the ice. `before` is the grains'
-/// cover in each cell at its start, and `covers` that of each slot now, if they can ridge.
+/// cover in each cell at its start, and `covers` that of each slot then, if they can ridge.
 pub fn note_passage(
     pack: &Pack,
     host: Option<&mut HostState>,
@@ -81,7 +81,10 @@ pub fn note_passage(
     let softness = if pack.has_parcels() { pack.sample_cells(setup, &mut soft) } else { vec![] };
     let lever = pack.scale.largest_radius + setup.statistics.side;
     let amounts = |slot: usize, grain: &Grain| {
-        let (cover, area) = (grain.tag.cover, pack.engine.driven_area(slot).unwrap_or(0.0));
+        let (cover, area) = (
+            covers.get(slot).copied().unwrap_or(grain.tag.cover),
+            pack.engine.driven_area(slot).unwrap_or(0.0),
+        );
         let shifted = shift(slot, grain.body.position()).map(|it| it * area);
         Passage {
             shifted,
@@ -92,7 +95,7 @@ pub fn note_passage(
             driven: area * seconds,
             covered: cover * seconds,
             brought: cover,
-            ridged: covers.get(slot).map_or(0.0, |now| cover - now),
+            ridged: cover - grain.tag.cover,
             sea: grain.tag.sea * seconds,
             dilated: dilations.get(slot).map_or(0.0, |it| it * grain.tag.sea / softness[slot]),
         }

@@ -1,5 +1,8 @@
 //! The bonds on joints: where there are any, and how broken ones heal.
 
+use rayon::prelude::*;
+
+use crate::dem::{Network, Past};
 use crate::ice::Setup;
 use crate::ice::laws::joints;
 use crate::ice::ledger::{Ledger, Line};
@@ -7,6 +10,8 @@ use crate::ice::new_ice::NewIce;
 use crate::ice::pack::Pack;
 use crate::ice::reach::follow;
 use crate::mesh::CellMap;
+use crate::parallel::{LEAST_SHARED, tabulate};
+use crate::physics::Real;
 
 /// Ice more open than this is separate floes, and has no bonds.
 const CLOSE_PACK: f64 = 0.8;
@@ -21,45 +26,74 @@ pub(super) fn recount_broken(ledger: &mut Ledger, setup: &Setup, change: f64) {
     ledger.enter(Line::Broken, [-0.5 * all, 0.0]);
 }
 
-/// Gives each joint its bond, if it has one, and counts each parcel's broken ones.
-///
-/// A new joint is bonded if neither parcel has a crack, so a plate stays whole as it is renewed.
-pub(super) fn set_bonds<'a>(
+/// What decides which joints are bonded.
+struct Bonding {
+    /// For each slot: its concentration, its broken bonds and its kind.
+    rows: Vec<[f64; 3]>,
+    /// For each two kinds, if they bond: whether they do so as soon as they touch.
+    laws: Vec<Option<bool>>,
+    kinds: usize,
+}
+
+impl Bonding {
+    /// All ranks call together.
+    fn new(pack: &Pack, setup: &Setup) -> Self {
+        let mut rows = tabulate(pack.engine.len(), |slot| {
+            let it = pack.engine.grain(slot);
+            [setup.concentration(&it), it.tag.broken.into(), it.tag.kind.into()]
+        });
+        pack.engine.share(&mut rows);
+        let laws = joints(&setup.case, &pack.scale).into_iter().map(|it| it.1).collect();
+        Self { rows, laws, kinds: setup.densities.len() }
+    }
+
+    /// The bond of the joint between two slots, from what it `was`. It is below zero if it is broken.
+    ///
+    /// A new joint is bonded if neither parcel has a crack, so a plate stays whole as it is renewed.
+    #[inline]
+    fn bond(&self, [one, other]: [usize; 2], was: f64) -> f64 {
+        let (a, b) = (self.rows[one], self.rows[other]);
+        let class = if self.kinds > 1 { a[2] as usize * self.kinds + b[2] as usize } else { 0 };
+        let Some(on_touch) = self.laws[class] else { return 0.0 };
+        let is_bonded =
+            (was > 0.0) | (was <= HEALED) | on_touch | ((was == 0.0) & (a[1] + b[1] == 0.0));
+        let cover = if was > 0.0 { a[0].max(b[0]) } else { a[0].min(b[0]) };
+        if is_bonded & (cover > CLOSE_PACK) { 1.0 } else { Real::min(was, BROKEN) }
+    }
+}
+
+/// Gives each parcel its count of broken bonds.
+fn set_broken(
     pack: &mut Pack,
     ledger: &mut Ledger,
     setup: &Setup,
-    bonds: impl Iterator<Item = ([usize; 2], &'a mut f64)>,
+    count: impl Fn(usize) -> u32 + Sync,
+) {
+    let changes = pack.engine.refill(|slot, parcel| {
+        let before = std::mem::replace(&mut parcel.tag.broken, count(slot));
+        i64::from(parcel.tag.broken) - i64::from(before)
+    });
+    recount_broken(ledger, setup, changes.iter().sum::<i64>() as f64);
+}
+
+/// Gives each joint its bond, if it has one. All ranks call together.
+pub(super) fn set_bonds(
+    pack: &mut Pack,
+    ledger: &mut Ledger,
+    setup: &Setup,
+    network: &Network,
+    pasts: &mut [Past],
 ) {
     if setup.case.bonds.is_none() {
         return;
     }
-    let (engine, laws) = (&pack.engine, joints(&setup.case, &pack.scale));
-    let mut rows: Vec<_> =
-        engine.grains().map(|it| [setup.concentration(&it), it.tag.broken.into()]).collect();
-    engine.share(&mut rows);
-    let mut broken = vec![0; rows.len()];
-    for (slots, bond) in bonds {
-        let ([a, b], tags) = (slots.map(|it| rows[it]), slots.map(|it| engine.grain(it).tag));
-        let Some(on_touch) = laws[engine.rules().joint_class(tags.map(|it| it.kind))].1 else {
-            continue;
-        };
-        let (was, is_cracked) = (*bond, a[1] + b[1] > 0.0);
-        let is_bonded = was > 0.0 || was <= HEALED || on_touch || (was == 0.0 && !is_cracked);
-        let cover = if was > 0.0 { a[0].max(b[0]) } else { a[0].min(b[0]) };
-        *bond = if is_bonded && cover > CLOSE_PACK {
-            1.0
-        } else {
-            slots.into_iter().for_each(|slot| broken[slot] += 1);
-            if was < 0.0 { was } else { BROKEN }
-        };
-    }
-    let mut change = 0.0;
-    for (slot, broken) in broken.into_iter().enumerate().take(pack.engine.len()) {
-        let mut parcel = pack.engine.grain(slot);
-        change += f64::from(broken) - f64::from(std::mem::replace(&mut parcel.tag.broken, broken));
-        pack.engine.refill(slot, &parcel);
-    }
-    recount_broken(ledger, setup, change);
+    let (bonding, all) = (Bonding::new(pack, setup), pasts.par_iter_mut().zip(&network.edges));
+    all.with_min_len(LEAST_SHARED).for_each(|(past, edge)| {
+        past.bond = edge.pair().map_or(0.0, |pair| bonding.bond(pair, past.bond));
+    });
+    set_broken(pack, ledger, setup, |slot| {
+        network.sides(slot).iter().map(|it| u32::from(pasts[it.edge as usize].bond < 0.0)).sum()
+    });
 }
 
 /// Brings broken joints nearer to a new bond, which they get at 1: by `everywhere`, and by the
@@ -78,14 +112,18 @@ pub fn heal(
         return;
     }
     follow(pack, new_ice, setup);
-    let mut bonds = pack.engine.bonds_of_joints();
+
     let share = |[ice, water]: [f64; 2]| [if ice > 0.0 { ice / water } else { 0.0 }];
-    let mut gains: Vec<_> = pack.sample_cells(setup, &mut frozen).into_iter().map(share).collect();
+    let mut gains: Vec<_> = match setup.ranks.any(!frozen.is_blank()) {
+        true => pack.sample_cells(setup, &mut frozen).into_iter().map(share).collect(),
+        false => vec![[0.0]; pack.engine.len()],
+    };
     pack.engine.share(&mut gains);
-    for ([one, other], bond) in bonds.iter_mut().filter(|it| it.1 <= 0.0) {
-        *bond =
-            (bond.min(BROKEN) - (everywhere + gains[*one][0].max(gains[*other][0]))).max(HEALED);
-    }
-    set_bonds(pack, ledger, setup, bonds.iter_mut().map(|(slots, bond)| (*slots, bond)));
-    pack.engine.set_bonds_of_joints(&bonds);
+    let bonding = Bonding::new(pack, setup);
+    let broken = pack.engine.change_bonds(|pair @ [one, other], bond| {
+        let healed =
+            (bond.min(BROKEN) - (everywhere + gains[one][0].max(gains[other][0]))).max(HEALED);
+        bonding.bond(pair, if bond > 0.0 { bond } else { healed })
+    });
+    set_broken(pack, ledger, setup, |slot| broken[slot]);
 }

@@ -1,13 +1,18 @@
 //! The strength and stiffness of each joint, from the ice on its two sides and nothing else.
 
 use super::SPACING;
+use super::sea::Polygon;
+use super::strain::{fit, weight};
 use crate::config::domain::Slip;
-use crate::dem::{Across, Edge, Network};
+use crate::dem::{Across, Edge, Network, Past};
 use crate::ice::Setup;
 use crate::ice::laws::{joints, strength};
 use crate::ice::pack::Pack;
+use crate::parallel::columns::{Columns, columns};
+use crate::parallel::tabulate;
+use crate::physics::Real;
 use crate::physics::joint::{
-    BOND, COHESION, DISTANCE, FIRST_DISTANCE, LIMIT, PUSH, SHEAR, SPRING, WIDTH,
+    BOND, COHESION, DISTANCE, FIRST_DISTANCE, LIMIT, PUSH, SHEAR, SLOTS, SPRING, WEIGHTS, WIDTH,
 };
 
 /// The perimeter of a regular hexagon of unit area.
@@ -31,30 +36,34 @@ fn passes_cape(pack: &Pack, edge: &Edge) -> bool {
         || walls.clearance(foot) > 0.5 * edge.ends[0].abs().min(edge.ends[1].abs())
 }
 
-/// The share of its stiffness that a joint has for its length. A long one turns its parcels by a
-/// longer lever, and they must ring no faster for that.
-fn for_length(pack: &Pack, edge: &Edge) -> f64 {
-    let (slot, engine) = (edge.slot as usize, &pack.engine);
-    let [a, b] = [slot, edge.beyond(slot).unwrap_or(slot)].map(|it| engine.grain(it).body.radius);
-    let gyration = engine.rules().gyration();
-    ((gyration + 1.0) / (gyration + (edge.height() / a.min(b)).powi(2))).min(1.0)
+columns! {
+    /// What the joints of a parcel take from it.
+    struct Bearing {
+        /// The strength and the stiffness of its ice when compact, for each metre of edge.
+        compact: [f64; 2],
+        /// The share of those that open water leaves.
+        compactness: f64,
+        radius: f64,
+        fit: [f64; 3],
+    }
 }
 
-/// `concentrations` are those that each slot's strength follows, unless it is `given`.
-pub(super) fn set_strengths(
-    pack: &Pack,
+/// Joins the parcels across their edges. `concentrations` are those that each slot's strength follows,
+/// unless it is `given`.
+pub(super) fn join(
+    pack: &mut Pack,
     setup: &Setup,
-    network: &mut Network,
-    (concentrations, given): (&[f64], Option<Vec<f64>>),
+    (mut network, pasts): (Network, Vec<Past>),
+    (polygons, concentrations, given): (&[Polygon], &[f64], Option<Vec<f64>>),
 ) {
-    let (engine, table, laws) = (&pack.engine, setup.case.pack(), joints(&setup.case, &pack.scale));
-    let strength = strength(&setup.case);
-    // The strength and the stiffness of its ice for each metre of edge, and its compactness.
-    let per_width = |(slot, &concentration): (usize, &f64)| {
-        let parcel = engine.grain(slot);
-        let law = laws[engine.rules().joint_class([parcel.tag.kind; 2])].0;
-        let perimeter: f64 = network.of(slot).map(|edge| edge.width).sum();
-        let shared_by = perimeter.max(HEXAGON * SPACING * parcel.body.radius);
+    let on_walls = network.edges.iter_mut().rev().take_while(|it| it.pair().is_none());
+    on_walls.filter(|it| passes_cape(pack, it)).for_each(|it| it.width = 0.0);
+    let (engine, laws, strength) =
+        (&pack.engine, joints(&setup.case, &pack.scale), strength(&setup.case));
+    let mut rows = tabulate(engine.len(), |slot| {
+        let (parcel, concentration) = (engine.grain(slot), concentrations[slot]);
+        let (law, radius) = (&laws[engine.joint_class([slot; 2])].0, parcel.body.radius);
+        let shared_by = Real::max(polygons[slot].perimeter, HEXAGON * SPACING * radius);
         let compact = strength.when_compact(concentration, parcel.body.thickness);
         // Ice that is given less strength than when compact is as much softer.
         let [compact, compactness] = match given.as_ref().map(|given| given[slot]) {
@@ -62,52 +71,47 @@ pub(super) fn set_strengths(
             Some(given) => [given, 1.0],
             None => [compact, strength.compactness(concentration)],
         };
-        [compact, 6.0 * law.spring(parcel.disk()) / shared_by, compactness]
-    };
-    let mut rows: Vec<[f64; 3]> = concentrations.iter().enumerate().map(per_width).collect();
+        let compact = [compact, 6.0 * law.spring(parcel.disk()) / shared_by];
+        Bearing { compact, compactness, radius, fit: fit(network.of(slot), radius) }.row()
+    });
     engine.share(&mut rows);
     let on_coast = match setup.case.grid.as_ref().map(|mesh| mesh.slip).unwrap_or_default() {
         Slip::Friction => 0.0,
         Slip::Free => -1e30,
         Slip::None => 1.0,
     };
-    for edge in &mut network.edges {
-        let (passes, for_length) = (passes_cape(pack, edge), for_length(pack, edge));
-        let Edge { slot, across, distance, width, memory, .. } = edge;
-        if passes {
-            (*memory, *width) = Default::default();
-            continue;
-        }
-        let own = rows[*slot as usize];
-        let ([limit, spring], cohesion) = match *across {
-            Across::Parcel(other) => {
-                let other = rows[other as usize];
+    let (cohesion, gyration) = (setup.case.pack().cohesion, engine.rules().gyration());
+    pack.engine.join(&network.edges, |engine, number| {
+        let (edge, past, mut memory) = (&network.edges[number], pasts[number], [0.0; SLOTS]);
+        let [own, other] =
+            edge.pair().unwrap_or([edge.slot as usize; 2]).map(|it| Bearing::from_row(rows[it]));
+        memory[WEIGHTS[0]] = weight(edge, own.fit, own.radius);
+        let ([limit, spring], cohesion) = match edge.across {
+            Across::Parcel(_) => {
+                memory[WEIGHTS[1]] = weight(edge, other.fit, other.radius);
                 // Water opens in cracks, so a lead beside a plate does not loosen the plate's rim.
-                let loosened = |it: [f64; 3]| {
-                    if memory[BOND] > 0.0 { own[2].max(other[2]) } else { it[2] }
-                };
-                (
-                    [0, 1].map(|k| (own[k] * loosened(own)).min(other[k] * loosened(other))),
-                    table.cohesion,
-                )
+                let closer = Real::max(own.compactness, other.compactness).when(past.bond > 0.0);
+                let loosened =
+                    |it: &Bearing, k: usize| it.compact[k] * Real::max(it.compactness, closer);
+                ([0, 1].map(|k| Real::min(loosened(&own, k), loosened(&other, k))), cohesion)
             }
-            Across::Wall(_) if !engine.grain(*slot as usize).body.is_free() => ([0.0; 2], 0.0),
+            Across::Wall(_) if !engine.grain(edge.slot as usize).body.is_free() => ([0.0; 2], 0.0),
             // Only half as much ice lies between a point and a wall.
             Across::Wall(segment) => {
                 let is_coast = engine.walls().segments[segment as usize].wall == 0;
-                (
-                    [own[0], 2.0 * own[1]].map(|it| it * own[2]),
-                    if is_coast { on_coast } else { 0.0 },
-                )
+                let compact = [own.compact[0], 2.0 * own.compact[1]];
+                (compact.map(|it| it * own.compactness), on_coast.when(is_coast))
             }
         };
-        let spring = spring * for_length;
-        let kept = MOST_RESTRAINED * spring * *width / memory[SPRING];
-        if kept < 1.0 {
-            (memory[PUSH], memory[SHEAR]) = (kept * memory[PUSH], kept * memory[SHEAR]);
-        }
-        (memory[LIMIT], memory[SPRING], memory[COHESION]) =
-            (limit * *width, spring * *width, cohesion);
-        (memory[DISTANCE], memory[FIRST_DISTANCE], memory[WIDTH]) = (*distance, *distance, *width);
-    }
+        // A long joint turns its parcels by a longer lever, and they must ring no faster for that.
+        let lever = edge.height() / Real::min(own.radius, other.radius);
+        let spring =
+            spring * Real::min((gyration + 1.0) / (gyration + lever * lever), 1.0) * edge.width;
+        let kept = Real::min(MOST_RESTRAINED * spring / past.spring, 1.0);
+        [memory[PUSH], memory[SHEAR]] = past.forces.map(|it| kept * it);
+        (memory[BOND], memory[LIMIT], memory[SPRING]) = (past.bond, limit * edge.width, spring);
+        (memory[DISTANCE], memory[FIRST_DISTANCE]) = (edge.distance, edge.distance);
+        (memory[COHESION], memory[WIDTH]) = (cohesion, edge.width);
+        memory
+    });
 }

@@ -17,10 +17,12 @@ mod straits;
 mod tests;
 mod throws;
 pub mod uptake;
+mod wear;
 
 pub use size::{SPACING, Size};
 pub use straits::Straits;
 pub use uptake::packed;
+pub use wear::Wear;
 
 use super::Setup;
 use super::forcing::Forcing;
@@ -32,15 +34,17 @@ use crate::ice::new_ice::NewIce;
 use crate::ice::pack::Pack;
 use crate::ice::parcels::birth::{bear_parcels, vacancies};
 use crate::ice::parcels::bonds::set_bonds;
-use crate::ice::parcels::joints::set_strengths;
+use crate::ice::parcels::joints::join;
 use crate::ice::parcels::remesh::remesh;
 use crate::ice::parcels::sea::{level_sea, measure, take_sea};
-use crate::ice::parcels::size::resize;
-use crate::ice::parcels::strain::weigh_joints;
-use crate::ice::parcels::uptake::{drop_empty, given_strengths, take_up_host, take_up_new_ice};
+use crate::ice::parcels::size::{fitting_radii, resize};
+
+use crate::ice::parcels::uptake::{
+    drop_empty, find_empty, given_strengths, take_up_host, take_up_new_ice,
+};
 use crate::ice::reach::follow;
 use crate::mesh::CellMap;
-use crate::physics::joint::BOND;
+use crate::parallel::tabulate;
 
 /// A cell gets parcels for more ice than this concentration and volume, in m.
 const LEAST_BORN: [f64; 2] = [1e-3, 1e-7];
@@ -68,13 +72,16 @@ pub fn renew_parcels(
     forcing: &Forcing,
 ) {
     let energy = setup.case.output.energy.then(|| mechanical_energy(pack));
+    pack.engine.clear_drive();
     follow(pack, new_ice, setup);
     // Found while the shares of the cells still hold.
     let vacancies = vacancies(pack, new_ice, host, setup);
-    drop_empty(pack, new_ice, host, ledger, setup);
-    remesh(pack, ledger, setup);
+    let radii = fitting_radii(pack, setup);
+    let empty = find_empty(pack, new_ice, host, setup);
+    resize(pack, &radii);
+    drop_empty(pack, host, ledger, setup, &empty);
     follow(pack, new_ice, setup);
-    resize(pack, setup);
+    remesh(pack, ledger, setup);
     follow(pack, new_ice, setup);
     bear_parcels(pack, setup, vacancies);
     fill_parcels(pack, new_ice, host, ledger, setup, Some(forcing));
@@ -95,7 +102,7 @@ pub fn fill_parcels(
     forcing: Option<&Forcing>,
 ) {
     follow(pack, new_ice, setup);
-    let mut network = pack.engine.polygons();
+    let (network, mut pasts) = pack.engine.polygons();
     let polygons = measure(pack, &network);
     let concentrations = if let Some(forcing) = forcing.filter(|_| host.is_some()) {
         take_sea(pack, &polygons, |_| true);
@@ -104,15 +111,10 @@ pub fn fill_parcels(
         take_sea(pack, &polygons, |parcel| parcel.tag.sea == 0.0);
         level_sea(pack, setup, &network, &polygons);
         take_up_new_ice(pack, new_ice, ledger, setup, forcing.is_none());
-        pack.engine.grains().map(|parcel| setup.concentration(&parcel)).collect()
+        tabulate(pack.engine.len(), |slot| setup.concentration(&pack.engine.grain(slot)))
     };
-    let bonds = network.edges.iter_mut().filter_map(|it| {
-        Some(([it.slot as usize, it.beyond(it.slot as usize)?], &mut it.memory[BOND]))
-    });
-    set_bonds(pack, ledger, setup, bonds);
+    set_bonds(pack, ledger, setup, &network, &mut pasts);
     let given = forcing.and_then(|forcing| given_strengths(pack, new_ice, host, setup, forcing));
-    set_strengths(pack, setup, &mut network, (&concentrations, given));
-    weigh_joints(pack, &mut network);
-    pack.engine.join(&network.edges);
+    join(pack, setup, (network, pasts), (&polygons, &concentrations, given));
     pack.is_due = false;
 }

@@ -1,6 +1,6 @@
 //! Parcels keep their size and their distance: they merge, split, and stay off the walls.
 
-use std::collections::{BTreeMap, HashSet};
+use std::collections::{BTreeMap, BTreeSet};
 use std::f64::consts::PI;
 
 use super::SPACING;
@@ -9,6 +9,8 @@ use crate::ice::Setup;
 use crate::ice::ledger::{Ledger, discard, momentum};
 use crate::ice::pack::Pack;
 use crate::ice::parcels::bonds::recount_broken;
+use crate::parallel::tabulate;
+use crate::physics::Real;
 
 /// Two merge within the first of these distances, in spacings. They do so within the second if
 /// together they have no more sea than [`SMALL`] times a usual parcel's.
@@ -35,12 +37,31 @@ fn longest<'a>(edges: impl Iterator<Item = &'a Edge>) -> f64 {
     0.5 * f64::atan2(simple, pure)
 }
 
+fn is_large(parcel: &Grain) -> bool {
+    parcel.body.is_free() && parcel.tag.sea > LARGE * usual_sea(parcel)
+}
+
+/// Whether two parcels are near enough to merge, from the sea and the radius of each.
+#[inline]
+fn are_near([a, b]: [[f64; 2]; 2], distance: f64) -> bool {
+    let radius = Real::min(a[1], b[1]);
+    let is_small = a[0] + b[0] < SMALL * PI * radius * radius;
+    distance < MERGE_WITHIN[usize::from(is_small)] * SPACING * radius
+}
+
+/// The halo must be fresh.
 pub(super) fn remesh(pack: &mut Pack, ledger: &mut Ledger, setup: &Setup) {
-    let network = pack.engine.joints();
-    let pairs = too_near(pack, &network);
+    let mut sizes =
+        tabulate(pack.engine.len(), |it| [pack.engine.grain(it).tag.sea, pack.engine.radius(it)]);
+    pack.engine.share(&mut sizes);
+    let (large, mut splits) = (pack.slots_where(is_large), vec![false; sizes.len()]);
+    large.iter().for_each(|&slot| splits[slot] = true);
+    let network = pack.engine.joints(|pair @ [one, other], distance| {
+        are_near(pair.map(|it| sizes[it]), distance) | splits[one] | splits[other]
+    });
+    let (pairs, paired) = too_near(pack, &network, &sizes);
     keep_off_walls(pack, setup, &network);
-    let paired: HashSet<u64> = pairs.iter().flatten().copied().collect();
-    let halves = split(pack, ledger, setup, &network, &paired);
+    let halves = split(pack, ledger, setup, &network, large.into_iter().filter(|&it| !paired[it]));
     unite(pack, ledger, setup, &pairs, &paired);
     if !halves.is_empty() {
         pack.engine.add(halves);
@@ -48,31 +69,26 @@ pub(super) fn remesh(pack: &mut Pack, ledger: &mut Ledger, setup: &Setup) {
 }
 
 /// The ids of the pairs that are to merge, of which this rank owns one or both. The nearest go
-/// first, and each parcel goes once.
-fn too_near(pack: &Pack, network: &Network) -> Vec<[u64; 2]> {
+/// first, and each parcel goes once. Then whether each slot is among them.
+fn too_near(pack: &Pack, network: &Network, sizes: &[[f64; 2]]) -> (Vec<[u64; 2]>, Vec<bool>) {
     let engine = &pack.engine;
-    let mut seas: Vec<[f64; 1]> = engine.grains().map(|parcel| [parcel.tag.sea]).collect();
-    engine.share(&mut seas);
     let candidate = |edge: &Edge| {
-        let [one, other] = [edge.slot as usize, edge.beyond(edge.slot as usize)?];
-        let [a, b] = [one, other].map(|slot| engine.grain(slot));
-        let apart = edge.distance / (SPACING * a.body.radius.min(b.body.radius));
-        let is_small = seas[one][0] + seas[other][0] < SMALL * usual_sea(&a).min(usual_sea(&b));
-        let are_alike = a.body.is_free() && b.body.is_free() && a.tag.kind == b.tag.kind;
-        (are_alike && apart < MERGE_WITHIN[usize::from(is_small)])
-            .then_some(([apart, a.tag.id as f64, b.tag.id as f64], [one, other]))
+        let pair @ [one, other] = edge.pair()?;
+        let apart = edge.distance / sizes[one][1].min(sizes[other][1]);
+        (engine.are_alike(pair) && are_near(pair.map(|it| sizes[it]), edge.distance))
+            .then_some(([apart, engine.id(one) as f64, engine.id(other) as f64], pair))
     };
     let mut waiting: Vec<_> = network.edges.iter().filter_map(candidate).collect();
     waiting.sort_by(|a, b| a.0.partial_cmp(&b.0).unwrap_or(std::cmp::Ordering::Equal));
-    let mut pairs = Vec::new();
+    let (mut pairs, mut paired) = (Vec::new(), vec![false; sizes.len()]);
     // Two that are each other's first choice would also be paired by going through all in order.
     while engine.ranks().any(!waiting.is_empty()) {
-        let mut choices = vec![[-1.0]; seas.len()];
+        let mut choices = vec![[-1.0]; sizes.len()];
         for &([_, a, b], [one, other]) in waiting.iter().rev() {
             (choices[one], choices[other]) = ([b], [a]);
         }
         engine.share(&mut choices);
-        let mut taken = vec![[0.0]; seas.len()];
+        let mut taken = vec![[0.0]; sizes.len()];
         for &([_, a, b], [one, other]) in &waiting {
             if [choices[one], choices[other]] == [[b], [a]] && taken[one] == [0.0] {
                 pairs.push([a as u64, b as u64]);
@@ -80,15 +96,16 @@ fn too_near(pack: &Pack, network: &Network) -> Vec<[u64; 2]> {
             }
         }
         engine.share(&mut taken);
+        paired.iter_mut().zip(&taken).for_each(|(paired, taken)| *paired |= taken[0] > 0.0);
         waiting.retain(|(_, slots)| slots.iter().all(|&slot| taken[slot] == [0.0]));
     }
-    pairs
+    (pairs, paired)
 }
 
 fn keep_off_walls(pack: &mut Pack, setup: &Setup, network: &Network) {
     let is_wall = |edge: &&Edge| matches!(edge.across, Across::Wall(_));
     let slots = network.edges.iter().filter(is_wall).map(|edge| edge.slot as usize);
-    for slot in slots.collect::<HashSet<usize>>() {
+    for slot in slots.collect::<BTreeSet<usize>>() {
         let (mut parcel, walls, time) =
             (pack.engine.grain(slot), pack.engine.walls(), pack.engine.time());
         let (before, least) = (parcel.body, CLEARANCE * SPACING * parcel.body.radius);
@@ -108,15 +125,14 @@ fn keep_off_walls(pack: &mut Pack, setup: &Setup, network: &Network) {
     }
 }
 
-/// Halves the parcels that are too large, but for the `spared`. Returns the new halves.
+/// Halves the parcels in some slots. Returns the new halves.
 fn split(
     pack: &mut Pack,
     ledger: &mut Ledger,
     setup: &Setup,
     network: &Network,
-    spared: &HashSet<u64>,
+    slots: impl Iterator<Item = usize>,
 ) -> Vec<Grain> {
-    let is_large = |it: &Grain| it.body.is_free() && it.tag.sea > LARGE * usual_sea(it);
     let places = |slot: usize| {
         let (body, angle) = (pack.engine.grain(slot).body, longest(network.of(slot)));
         let (point, spacing) = (body.position(), SPACING * body.radius);
@@ -133,8 +149,8 @@ fn split(
             [0.0, 0.25, -0.25, 0.5].into_iter().map(ends).find(|it| it.iter().all(is_clear));
         Some((slot, found?))
     };
-    let large = pack.slots_where(|it| is_large(it) && !spared.contains(&it.tag.id));
-    let own: Vec<(usize, [[f64; 2]; 2])> = large.into_iter().filter_map(places).collect();
+
+    let own: Vec<(usize, [[f64; 2]; 2])> = slots.filter_map(places).collect();
     let parents: Vec<_> = own.iter().map(|it| [pack.engine.id(it.0) as f64]).collect();
     let ids = pack.new_ids(&parents);
     let halve = |((slot, ends), id): ((usize, [[f64; 2]; 2]), u64)| {
@@ -154,17 +170,11 @@ fn split(
 }
 
 /// Makes one parcel of each pair, at the middle of their sea and with the lower id.
-fn unite(
-    pack: &mut Pack,
-    ledger: &mut Ledger,
-    setup: &Setup,
-    pairs: &[[u64; 2]],
-    paired: &HashSet<u64>,
-) {
+fn unite(pack: &mut Pack, ledger: &mut Ledger, setup: &Setup, pairs: &[[u64; 2]], paired: &[bool]) {
     if !setup.ranks.any(!pairs.is_empty()) {
         return;
     }
-    let mut all = pack.engine.fresh(|slot| paired.contains(&pack.engine.id(slot)));
+    let mut all = pack.engine.fresh(|slot| paired[slot]);
     all.sort_unstable_by_key(|parcel| parcel.tag.id);
     let unite = |ids: &[u64; 2]| {
         let [mut both, mut other] = ids.map(|id| all[all.partition_point(|it| it.tag.id < id)]);
@@ -184,9 +194,12 @@ fn unite(
         (ids[0], both)
     };
     let united: BTreeMap<u64, Grain> = pairs.iter().map(unite).collect();
-    for slot in pack.slots_where(|parcel| united.contains_key(&parcel.tag.id)) {
-        pack.engine.set_grain(slot, united[&pack.engine.id(slot)]);
+    let mut gone = Vec::new();
+    for slot in (0..pack.engine.len()).filter(|&slot| paired[slot]) {
+        match united.get(&pack.engine.id(slot)) {
+            Some(&both) => pack.engine.set_grain(slot, both),
+            None => gone.push(slot),
+        }
     }
-    let is_gone = |it: &Grain| paired.contains(&it.tag.id) && !united.contains_key(&it.tag.id);
-    discard(pack, ledger, setup, &pack.slots_where(is_gone));
+    discard(pack, ledger, setup, &gone);
 }

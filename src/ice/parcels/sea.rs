@@ -6,14 +6,14 @@
 
 use std::f64::consts::{PI, TAU};
 
-use rayon::prelude::*;
-
-use crate::dem::{Across, BOUND, Edge, Grain, Network};
+use crate::dem::{Across, BOUND, Edge, Grain, Network, Side};
 use crate::ice::Setup;
 use crate::ice::ledger::momentum;
 use crate::ice::pack::Pack;
 use crate::ice::parcels::strain::fullest;
 use crate::parallel::columns::{Columns, columns};
+use crate::parallel::tabulate;
+use crate::physics::Real;
 
 /// A polygon is closed if open water takes up less of the view from its point, in rad.
 const CLOSED: f64 = 0.35;
@@ -35,18 +35,22 @@ pub struct Polygon {
     area: f64,
     is_closed: bool,
     /// The sum of its edges, in m.
-    perimeter: f64,
+    pub perimeter: f64,
 }
 
 impl Polygon {
     fn new<'a>(edges: impl Iterator<Item = &'a Edge> + Clone, radius: f64) -> Self {
-        let sum = |of: fn(&Edge) -> f64| edges.clone().map(of).sum::<f64>();
-        let (perimeter, area) = (sum(|it| it.width), sum(|it| 0.5 * it.width * it.height()));
-        let may_be_open = |edge: &Edge| edge.is_cut || matches!(edge.across, Across::Wall(_));
-        let open = match perimeter == 0.0 || edges.clone().any(may_be_open) {
-            true => TAU - sum(|it| it.ends[1].atan2(it.height()) - it.ends[0].atan2(it.height())),
-            false => 0.0,
+        let (mut perimeter, mut area, mut may_be_open) = (0.0, 0.0, false);
+        for edge in edges.clone() {
+            (perimeter, area) = (perimeter + edge.width, area + 0.5 * edge.width * edge.height());
+            may_be_open |= edge.is_cut | matches!(edge.across, Across::Wall(_));
+        }
+        let seen = |it: &Edge| {
+            let ([low, high], height) = (it.ends, it.height());
+            (height * (high - low)).atan2(height * height + low * high)
         };
+        let open =
+            if may_be_open || perimeter == 0.0 { TAU - edges.map(seen).sum::<f64>() } else { 0.0 };
         let sector = 0.5 * open.max(0.0) * (BOUND * radius).powi(2);
         Self { area: area + sector, is_closed: open < CLOSED, perimeter }
     }
@@ -54,8 +58,7 @@ impl Polygon {
     /// The sea that a parcel has beyond its room, in m².
     fn excess(&self, sea: f64) -> f64 {
         let excess = sea - self.area;
-        let counts = excess.abs() > SLIGHT * sea && (self.is_closed || excess > 0.0);
-        if counts { excess } else { 0.0 }
+        excess.when((excess.abs() > SLIGHT * sea) & (self.is_closed | (excess > 0.0)))
     }
 }
 
@@ -70,87 +73,99 @@ columns! {
 }
 
 pub(super) fn measure(pack: &Pack, network: &Network) -> Vec<Polygon> {
-    let slots = (0..pack.engine.len()).into_par_iter().with_min_len(1024);
-    slots.map(|it| Polygon::new(network.of(it), pack.engine.grain(it).body.radius)).collect()
+    tabulate(pack.engine.len(), |it| Polygon::new(network.of(it), pack.engine.radius(it)))
 }
 
 /// Gives the `chosen` parcels the sea of their polygons, or at open water that of a usual one.
-pub(super) fn take_sea(pack: &mut Pack, polygons: &[Polygon], chosen: impl Fn(&Grain) -> bool) {
-    for (slot, polygon) in polygons.iter().enumerate() {
-        let mut parcel = pack.engine.grain(slot);
-        if chosen(&parcel) {
-            let most =
-                if polygon.is_closed { f64::INFINITY } else { PI * parcel.body.radius.powi(2) };
-            parcel.tag.sea = polygon.area.min(most);
-            pack.engine.refill(slot, &parcel);
+pub(super) fn take_sea(
+    pack: &mut Pack,
+    polygons: &[Polygon],
+    chosen: impl Fn(&Grain) -> bool + Sync,
+) {
+    pack.engine.refill(|slot, parcel| {
+        if chosen(parcel) {
+            let Polygon { area, is_closed, .. } = polygons[slot];
+            parcel.tag.sea =
+                if is_closed { area } else { area.min(PI * parcel.body.radius.powi(2)) };
         }
-    }
+    });
 }
 
-/// The sea that should pass each edge from its first parcel to the other, in m².
-fn trades(pack: &Pack, network: &Network, polygons: &[Polygon]) -> Vec<f64> {
-    let (engine, mut flows) = (&pack.engine, vec![0.0; network.edges.len()]);
-    let seas: Vec<f64> = engine.grains().map(|parcel| parcel.tag.sea).collect();
-    let row = |slot: usize, flows: &[f64]| {
-        let out = |it: usize| {
-            if network.edges[it].slot as usize == slot { flows[it] } else { -flows[it] }
+/// Sea passes an edge by its ease times the difference of two parcels' levels.
+struct Trade {
+    /// For each edge. It is zero where they do not trade.
+    eases: Vec<f64>,
+    /// For each slot, in m².
+    levels: Vec<[f64; 1]>,
+}
+
+impl Trade {
+    /// `perimeters` are those of all slots.
+    fn new(pack: &Pack, network: &Network, polygons: &[Polygon], perimeters: &[[f64; 1]]) -> Self {
+        let engine = &pack.engine;
+        let ease = |number: usize| {
+            let edge = &network.edges[number];
+            edge.pair().filter(|&pair| engine.are_alike(pair)).map_or(0.0, |[one, other]| {
+                EACH_ROUND * edge.width / Real::max(perimeters[one][0], perimeters[other][0])
+            })
         };
-        let left = seas[slot] - network.numbers(slot).map(out).sum::<f64>();
-        [polygons[slot].excess(left), polygons[slot].perimeter]
-    };
-    let can_trade = |edge: &Edge| {
-        let [one, other] = [edge.slot as usize, edge.beyond(edge.slot as usize)?];
-        let [a, b] = [one, other].map(|slot| engine.grain(slot));
-        (a.body.is_free() && b.body.is_free() && a.tag.kind == b.tag.kind).then_some([one, other])
-    };
-    let pairs: Vec<Option<[usize; 2]>> = network.edges.iter().map(can_trade).collect();
-    for _ in 0..ROUNDS {
-        let mut rows: Vec<[f64; 2]> = (0..engine.len()).map(|slot| row(slot, &flows)).collect();
-        engine.share(&mut rows);
-        for ((flow, edge), pair) in flows.iter_mut().zip(&network.edges).zip(&pairs) {
-            if let Some([a, b]) = pair.map(|it| it.map(|slot| rows[slot])) {
-                *flow += EACH_ROUND * edge.width * (a[0] - b[0]) / a[1].max(b[1]);
-            }
+        let seas = tabulate(engine.len(), |slot| engine.grain(slot).tag.sea);
+        let levels = tabulate(engine.len(), |slot| [polygons[slot].excess(seas[slot])]);
+        let mut trade = Self { eases: tabulate(network.edges.len(), ease), levels };
+        for _ in 1..ROUNDS {
+            engine.share(&mut trade.levels);
+            trade.levels = tabulate(engine.len(), |slot| {
+                let given: f64 = network.sides(slot).iter().map(|it| trade.flow(slot, it)).sum();
+                [trade.levels[slot][0] + polygons[slot].excess(seas[slot] - given)]
+            });
         }
+        engine.share(&mut trade.levels);
+        trade
     }
-    flows
+
+    /// The sea that a parcel should give by one of its sides, in m².
+    #[inline]
+    fn flow(&self, slot: usize, side: &Side) -> f64 {
+        self.eases[side.edge as usize]
+            * (self.levels[slot][0] - self.levels[side.other as usize][0])
+    }
 }
 
 /// Brings each parcel's sea nearer to its polygon.
 pub(super) fn level_sea(pack: &mut Pack, setup: &Setup, network: &Network, polygons: &[Polygon]) {
-    let (flows, fullest) = (trades(pack, network, polygons), fullest(pack, setup));
-    let cargo = |it: Grain| Cargo {
-        sea: it.tag.sea,
-        area: setup.area(&it),
-        volume: setup.volume(&it),
-        momentum: momentum(&it),
-    };
-    let mut cargoes: Vec<_> = pack.engine.grains().map(|it| cargo(it).row()).collect();
-    let mut perimeters: Vec<_> = polygons.iter().map(|it| [it.perimeter]).collect();
-    pack.engine.share(&mut cargoes);
-    pack.engine.share(&mut perimeters);
-    for (slot, polygon) in polygons.iter().enumerate() {
-        let (mut parcel, mut has) = (pack.engine.grain(slot), cargoes[slot]);
-        for number in network.numbers(slot).filter(|&number| flows[number] != 0.0) {
-            let (edge, flow) = (&network.edges[number], flows[number]);
-            let first = edge.slot as usize;
-            let giver = if flow > 0.0 { first } else { edge.beyond(first).unwrap_or(first) };
-            let share = (flow.abs() / cargoes[giver][0])
-                .min(MOST_GIVEN * edge.width / perimeters[giver][0]);
-            has =
-                has.plus(cargoes[giver].map(|it| it * if giver == slot { -share } else { share }));
+    let (engine, fullest) = (&pack.engine, fullest(pack, setup));
+    let mut perimeters = tabulate(engine.len(), |slot| [polygons[slot].perimeter]);
+    engine.share(&mut perimeters);
+    let trade = Trade::new(pack, network, polygons, &perimeters);
+    let mut cargoes = tabulate(engine.len(), |slot| {
+        let it = engine.grain(slot);
+        let (sea, area, volume) = (it.tag.sea, setup.area(&it), setup.volume(&it));
+        Cargo { sea, area, volume, momentum: momentum(&it) }.row()
+    });
+    engine.share(&mut cargoes);
+    // The share of its cargo that a parcel gives with each m² of sea, and at most by each m of edge.
+    let rates =
+        tabulate(cargoes.len(), |it| [cargoes[it][0].recip(), MOST_GIVEN / perimeters[it][0]]);
+    pack.engine.refill(|slot, parcel| {
+        let mut has = cargoes[slot];
+        for side in network.sides(slot) {
+            let (flow, width) = (trade.flow(slot, side), network.edges[side.edge as usize].width);
+            let giver = std::hint::select_unpredictable(flow > 0.0, slot, side.other as usize);
+            // A flow of zero gives nothing, even from a parcel with no sea.
+            let share =
+                Real::min(flow.abs() * rates[giver][0], width * rates[giver][1]).when(flow != 0.0);
+            has = has.plus(cargoes[giver].map(|it| it * share.copysign(-flow)));
         }
         let Cargo { sea, area, volume, momentum } = Cargo::from_row(has);
         if has != cargoes[slot] && volume > 0.0 {
-            setup.fill(&mut parcel, area, volume);
+            setup.fill(parcel, area, volume);
             [parcel.body.u, parcel.body.v] = momentum.map(|part| part / parcel.tag.mass);
         }
         // Missed strain squeezes out water, but ridges only ice that is ridging anyway.
-        let is_ridging = area > (1.0 - 1e-4) * sea * fullest(&parcel);
+        let is_ridging = area > (1.0 - 1e-4) * sea * fullest(parcel);
         let least = if is_ridging { 0.0 } else { area.min(sea) };
-        let excess = if parcel.body.is_free() { polygon.excess(sea) } else { 0.0 };
+        let excess = if parcel.body.is_free() { polygons[slot].excess(sea) } else { 0.0 };
         parcel.tag.sea =
-            (sea - AS_STRAIN[usize::from(is_ridging && excess > 0.0)] * excess).max(least);
-        pack.engine.refill(slot, &parcel);
-    }
+            (sea - AS_STRAIN[usize::from(is_ridging & (excess > 0.0))] * excess).max(least);
+    });
 }

@@ -10,6 +10,7 @@ use crate::dem::BOUND;
 use crate::ice::Setup;
 use crate::ice::pack::{Pack, Scale};
 use crate::ice::seed::Radii;
+use crate::parallel::tabulate;
 
 /// The side of a square with a parcel's area, over its radius: √π.
 pub const SPACING: f64 = 1.772_453_850_905_516;
@@ -80,14 +81,28 @@ impl Size {
     }
 }
 
-/// Gives each parcel the radius of the place that it has come to.
-pub fn resize(pack: &mut Pack, setup: &Setup) {
-    let Some(size) = pack.scale.parcels.filter(|_| !pack.is_strained(setup)) else { return };
-    for slot in 0..pack.engine.len() {
-        let mut parcel = pack.engine.grain(slot);
-        let radius = size.radius(setup, setup.mesh.locate_nearest(parcel.body.position()).cell);
-        let radius = setup.straits.radius(&setup.mesh, setup.position(&parcel), radius);
-        if std::mem::replace(&mut parcel.body.radius, radius) != radius {
+/// For each slot, the radius of the place that its parcel has come to.
+pub fn fitting_radii(pack: &mut Pack, setup: &Setup) -> Vec<f64> {
+    let Some(size) = pack.scale.parcels.filter(|_| !pack.is_strained(setup)) else {
+        return Vec::new();
+    };
+    let (engine, shares) = (&pack.engine, pack.cached_shares.last());
+    tabulate(engine.len(), |slot| {
+        let parcel = engine.grain(slot);
+        let (mesh, point) = (&setup.mesh, parcel.body.position());
+        let cell =
+            shares.home(mesh, slot, point).unwrap_or_else(|| mesh.locate_nearest(point).cell);
+        let radius = size.radius(setup, cell);
+        setup.straits.radius(&setup.mesh, setup.position(&parcel), radius)
+    })
+}
+
+/// Gives the parcels those.
+pub fn resize(pack: &mut Pack, radii: &[f64]) {
+    for (slot, &radius) in radii.iter().enumerate() {
+        if pack.engine.radius(slot) != radius {
+            let mut parcel = pack.engine.grain(slot);
+            parcel.body.radius = radius;
             pack.engine.set_grain(slot, parcel);
         }
     }

@@ -4,7 +4,7 @@
 //! linear flow. Since only lengths enter, no rigid motion changes it, on the sphere either. The fit is
 //! linear, so it comes down to a weight for each joint, which is found when the joint is made.
 
-use crate::dem::{Across, Edge, Grain, Network};
+use crate::dem::{Across, Edge, Grain};
 use crate::ice::host_state::HostState;
 use crate::ice::laws::{materials, strength};
 use crate::ice::new_ice::NewIce;
@@ -12,7 +12,8 @@ use crate::ice::pack::Pack;
 use crate::ice::parcels::uptake::given_strengths;
 use crate::ice::{Forcing, Setup};
 use crate::mesh::CellMap;
-use crate::physics::joint::WEIGHTS;
+use crate::parallel::columns::Columns;
+use crate::physics::Real;
 
 /// The weight of the guess that there is no strain, beside that of all joints: for a parcel with
 /// joints all round, and for one whose joints lie along a line and tell nothing of the strain across.
@@ -30,48 +31,42 @@ fn terms(&Edge { normal: [x, y], .. }: &Edge) -> [f64; 3] {
 
 /// The first row of the inverse of a parcel's normal equations, in which a joint counts by the area
 /// before it.
-fn fit<'a>(edges: impl Iterator<Item = &'a Edge>, radius: f64) -> [f64; 3] {
-    let mut matrix = [[0.0; 3]; 3];
+#[inline]
+pub(super) fn fit<'a>(edges: impl Iterator<Item = &'a Edge>, radius: f64) -> [f64; 3] {
+    let mut sums = [0.0; 6];
     for edge in edges {
-        let (area, terms) = (edge.width * edge.height().max(NEAREST * radius), terms(edge));
-        for (row, term) in matrix.iter_mut().zip(terms) {
-            (0..3).for_each(|column| row[column] += area * term * terms[column]);
-        }
+        let (area, [_, pure, simple]) =
+            (edge.width * Real::max(edge.height(), NEAREST * radius), terms(edge));
+        let (b, c) = (area * pure, area * simple);
+        sums = sums.plus([area, b, c, b * pure, b * simple, c * simple]);
     }
-    let [[a, b, c], [_, d, e], [_, _, f]] = matrix;
+    let [a, b, c, d, e, f] = sums;
     if a == 0.0 {
         return [0.0; 3];
     }
     let doubt = a * DOUBT[usize::from(b * b + c * c > 0.36 * a * a)];
     let (a, d, f) = (a + doubt, d + doubt, f + doubt);
     let row = [d * f - e * e, c * e - b * f, b * e - c * d];
-    row.map(|cofactor| cofactor / (a * row[0] + b * row[1] + c * row[2]))
+    let inverse = (a * row[0] + b * row[1] + c * row[2]).recip();
+    row.map(|cofactor| cofactor * inverse)
 }
 
 /// The concentration at which a parcel ridges: 1, and the elastic strain at which its joints yield.
-pub(super) fn fullest(pack: &Pack, setup: &Setup) -> impl Fn(&Grain) -> f64 + use<> {
+pub(super) fn fullest(pack: &Pack, setup: &Setup) -> impl Fn(&Grain) -> f64 + Sync + use<> {
     let (strength, least) = (setup.case.pack().strength, pack.scale.smallest_radius);
     let strains: Vec<f64> =
         materials(&setup.case).iter().map(|ice| 2.0 * strength / ice.young_modulus).collect();
     move |it| 1.0 + strains[usize::from(it.tag.kind)] * (least / it.body.radius).max(1.0).powi(2)
 }
 
-/// Gives each joint its [`WEIGHTS`].
-pub(super) fn weigh_joints(pack: &Pack, network: &mut Network) {
-    let radius = |slot: usize| pack.engine.grain(slot).body.radius;
-    let mut fits: Vec<_> =
-        (0..pack.engine.len()).map(|it| fit(network.of(it), radius(it))).collect();
-    pack.engine.share(&mut fits);
-    for edge in network.edges.iter_mut().filter(|edge| edge.width > 0.0) {
-        let [_, pure, simple] = terms(edge);
-        let per_metre = |slot: usize| {
-            edge.width * (fits[slot][0] + fits[slot][1] * pure + fits[slot][2] * simple)
-        };
-        let weight = |slot: usize| per_metre(slot) * edge.height().max(NEAREST * radius(slot));
-        [edge.memory[WEIGHTS[0]], edge.memory[WEIGHTS[1]]] = match edge.across {
-            Across::Parcel(other) => [edge.slot, other].map(|slot| weight(slot as usize)),
-            Across::Wall(_) => [per_metre(edge.slot as usize), 0.0],
-        };
+/// What a joint counts for in the strain of one of its parcels, given that one's [`fit`] and radius.
+#[inline]
+pub(super) fn weight(edge: &Edge, fit: [f64; 3], radius: f64) -> f64 {
+    let [_, pure, simple] = terms(edge);
+    let per_metre = edge.width * (fit[0] + fit[1] * pure + fit[2] * simple);
+    match edge.across {
+        Across::Parcel(_) => per_metre * Real::max(edge.height(), NEAREST * radius),
+        Across::Wall(_) => per_metre,
     }
 }
 
@@ -91,14 +86,14 @@ pub fn dilate(
     let given =
         host.is_none().then(|| given_strengths(pack, new_ice, host, setup, forcing)).flatten();
     let (fullest, strength) = (fullest(pack, setup), strength(&setup.case));
-    let strains = pack.engine.take_compression().into_iter().enumerate();
-    let dilate = |(slot, [compression, pressure]): (usize, [f64; 2])| {
-        let mut parcel = pack.engine.grain(slot);
+    let strains = pack.engine.take_compression();
+    pack.engine.refill(|slot, parcel| {
+        let [compression, pressure] = strains[slot];
         // A point moves too little in a forcing step to change its sea by a factor of two.
         let ratio =
             if parcel.body.is_free() { (1.0 + compression).clamp(0.5, 2.0).recip() } else { 1.0 };
         parcel.tag.sea *= ratio;
-        let needed = setup.area(&parcel) / fullest(&parcel);
+        let needed = setup.area(parcel) / fullest(parcel);
         if needed > parcel.tag.sea {
             let own = || strength.when_compact(1.0, parcel.body.thickness);
             if pressure < RIDGING_PRESSURE * given.as_ref().map_or_else(own, |it| it[slot]) {
@@ -107,8 +102,6 @@ pub fn dilate(
                 parcel.body.thickness *= needed / parcel.tag.sea;
             }
         }
-        pack.engine.shrink_grain(slot, &parcel);
         ratio - 1.0
-    };
-    strains.map(dilate).collect()
+    })
 }

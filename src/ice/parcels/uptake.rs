@@ -11,6 +11,7 @@ use crate::ice::new_ice::{NewIce, has_new_ice, new_ice_cells};
 use crate::ice::pack::{Pack, Stock};
 use crate::mesh::{CellMap, Mesh};
 use crate::parallel::columns::{Columns, columns};
+use crate::parallel::tabulate;
 
 /// A cell lies within the pack if the parcels' sea fills this share of it.
 const WITHIN: f64 = 0.9;
@@ -110,28 +111,23 @@ pub fn leads<'a>(
     }
 }
 
-/// Removes the parcels that have next to no ice. Unless a host keeps it, it stays in their cells.
-pub(super) fn drop_empty(
-    pack: &mut Pack,
+/// The slots of the parcels that have next to no ice. Unless a host keeps it, it goes to their cells.
+pub(super) fn find_empty(
+    pack: &Pack,
     new_ice: &mut CellMap<NewIce>,
     host: Option<&HostState>,
-    ledger: &mut Ledger,
     setup: &Setup,
-) {
+) -> Vec<usize> {
     let ice: Vec<[f64; 2]> = match host {
         Some(host) => pack.sample_cells(setup, &mut host.ice.map(|_, it| it.amounts())),
-        None => pack
-            .engine
-            .grains()
-            .map(|it| [setup.area(&it), setup.volume(&it)].map(|x| x / it.tag.sea))
-            .collect(),
+        None => tabulate(pack.engine.len(), |slot| {
+            let it = pack.engine.grain(slot);
+            [setup.area(&it), setup.volume(&it)].map(|x| x / it.tag.sea)
+        }),
     };
     let is_empty = |slot: usize| !exceeds(ice[slot], LEAST_KEPT);
     let slots: Vec<usize> = (0..ice.len()).filter(|&slot| is_empty(slot)).collect();
-    if !setup.ranks.any(!slots.is_empty()) {
-        return;
-    }
-    if host.is_none() {
+    if host.is_none() && setup.ranks.any(!slots.is_empty()) {
         let left = pack.project(setup, |slot, it| {
             let ice = NewIce {
                 area: setup.area(it),
@@ -143,7 +139,21 @@ pub(super) fn drop_empty(
         });
         setup.mesh.sea_in(left.slots()).for_each(|it| new_ice[it].add(NewIce::from_row(left[it])));
     }
-    let (_, [x, y]) = discard(pack, ledger, setup, &slots);
+    slots
+}
+
+/// Removes those parcels.
+pub(super) fn drop_empty(
+    pack: &mut Pack,
+    host: Option<&HostState>,
+    ledger: &mut Ledger,
+    setup: &Setup,
+    slots: &[usize],
+) {
+    if !setup.ranks.any(!slots.is_empty()) {
+        return;
+    }
+    let (_, [x, y]) = discard(pack, ledger, setup, slots);
     if host.is_some() {
         ledger.enter(Line::Carried, [-x, -y]);
     }
@@ -197,23 +207,22 @@ fn offer(
     }
     new_ice.prune(|new_ice| *new_ice != NewIce::default());
     let offers = pack.sample_cells(setup, &mut offers);
-    let held = setup.ranks.sum(offers.into_iter().enumerate().filter_map(|(slot, offer)| {
-        let mut parcel = pack.engine.grain(slot);
-        let (water, sea, had) = (open_water(setup, &parcel), parcel.tag.sea, momentum(&parcel));
-        let row = offer.per_water.map(|it| it * water).plus(offer.per_sea.map(|it| it * sea));
+    let held = pack.engine.refill(|slot, parcel| {
+        let (water, sea, had) = (open_water(setup, parcel), parcel.tag.sea, momentum(parcel));
+        let Offer { per_water, per_sea } = offers[slot];
+        let row = per_water.map(|it| it * water).plus(per_sea.map(|it| it * sea));
         let gain = Some(NewIce::from_row(row)).filter(|it| it.volume > 0.0)?;
-        let (area, volume) = (setup.area(&parcel), setup.volume(&parcel));
-        setup.fill(&mut parcel, area + gain.area, volume + gain.volume);
+        let (area, volume) = (setup.area(parcel), setup.volume(parcel));
+        setup.fill(parcel, area + gain.area, volume + gain.volume);
         if is_seeding {
             parcel.tag.sea = sea.max(area + gain.area);
         }
         if parcel.body.is_free() {
             [parcel.body.u, parcel.body.v] = had.plus(gain.momentum).map(|it| it / parcel.tag.mass);
         }
-        pack.engine.refill(slot, &parcel);
         (!parcel.body.is_free()).then_some(gain.momentum.map(|part| -part))
-    }));
-    ledger.enter(Line::Carried, held);
+    });
+    ledger.enter(Line::Carried, setup.ranks.sum(held.into_iter().flatten()));
 }
 
 /// The host's ice in this rank's own cells.
@@ -252,20 +261,18 @@ pub(super) fn take_up_host(
             .collect();
         starts = pack.sample_cells(setup, &mut velocities);
     }
-    let carried = setup.ranks.sum(samples.iter().enumerate().map(|(slot, sample)| {
-        let mut parcel = pack.engine.grain(slot);
-        let (before, sea) = (momentum(&parcel), parcel.tag.sea);
+    let carried = pack.engine.refill(|slot, parcel| {
+        let (before, sea, sample) = (momentum(parcel), parcel.tag.sea, samples[slot]);
         if parcel.tag.mass == 0.0 {
             [parcel.body.u, parcel.body.v] = starts[slot];
         }
         // A parcel that has just split or merged may lie a little beyond the ice.
         let [area, volume] =
             [sample.concentration.max(0.1 * LEAST_KEPT[0]), sample.volume.max(0.1 * LEAST_KEPT[1])];
-        setup.fill(&mut parcel, area * sea, volume * sea);
-        pack.engine.refill(slot, &parcel);
-        momentum(&parcel).plus(before.map(|part| -part))
-    }));
-    ledger.enter(Line::Carried, carried);
+        setup.fill(parcel, area * sea, volume * sea);
+        momentum(parcel).plus(before.map(|part| -part))
+    });
+    ledger.enter(Line::Carried, setup.ranks.sum(carried.into_iter()));
     samples
         .iter()
         .map(|it| if it.packed > 0.0 { it.packed / it.concentration } else { 0.0 })

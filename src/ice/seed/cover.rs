@@ -135,12 +135,13 @@ impl Plan {
             None,
         );
         self.velocity.iter_mut().for_each(|velocity| velocity.share(&setup.mesh));
-        for slot in state.pack.slots_where(|parcel| parcel.body.is_free()) {
-            let mut parcel = state.pack.engine.grain(slot);
-            [parcel.body.u, parcel.body.v] =
-                super::velocity_at(setup, self.velocity.as_ref(), parcel.body.position());
-            state.pack.engine.refill(slot, &parcel);
-        }
+        let (setup, velocity) = (&*setup, self.velocity.as_ref());
+        state.pack.engine.refill(|_, parcel| {
+            if parcel.body.is_free() {
+                [parcel.body.u, parcel.body.v] =
+                    super::velocity_at(setup, velocity, parcel.body.position());
+            }
+        });
 
         state
     }

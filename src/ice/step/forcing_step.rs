@@ -3,16 +3,16 @@
 use super::{Ice, Riders};
 use crate::config::Input;
 use crate::dem::drive::Extras;
-use crate::dem::{Limits, Role};
+use crate::dem::{BATCH, Limits, Role};
 use crate::ice::Setup;
 use crate::ice::fluxes::{Accounts, Fluxes, share_fluxes, tally};
-use crate::ice::forcing::Forcing;
+use crate::ice::forcing::{Felt, Forcing};
 use crate::ice::loads::{Burdens, bear_snow};
 
 use crate::ice::new_ice::pass_wind_through;
 use crate::ice::parcels::bonds::heal;
-use crate::ice::parcels::renew_parcels;
 use crate::ice::parcels::strain::dilate;
+use crate::ice::parcels::{Wear, renew_parcels};
 use crate::ice::reach::follow;
 use crate::ice::waves::sample_waves;
 use crate::ice::{loads, wide};
@@ -48,8 +48,6 @@ const LONGEST_FORCING_STEP: [f64; 2] = [3600.0, 10_800.0];
 /// Parcels read a host's ice or strength at least this often, in s, and not in every shorter call.
 const READ_EVERY: f64 = 600.0;
 
-/// Parcels are renewed before they have moved by this many radii.
-const PARCEL_REACH: f64 = 0.3;
 /// More steps than this in one interval would never end.
 const MOST_STEPS: f64 = 1e13;
 
@@ -183,16 +181,18 @@ impl Ice {
         let speed = limits.top_speed.max(limits.free_drift);
         // The small parcels of a strait may be pushed to half the speed of the fastest ice.
         let passing = limits.passing.max((0.5 * speed).max(SLOW_DRIFT) / limits.smallest_radius);
-        let lasts = if limits.step.is_finite() {
-            PARCEL_REACH / passing
+        let passing = if limits.step.is_finite() {
+            passing
         } else {
-            reach / speed.max(SLOW_DRIFT)
+            Wear::passing_for(reach / speed.max(SLOW_DRIFT))
         };
         let asked =
             setup.case.time.coupling.filter(|_| self.host.is_none()).map_or(0.0, |it| it.seconds());
         let most = asked.clamp(LONGEST_FORCING_STEP[0], LONGEST_FORCING_STEP[1]);
-        let crossing = self.pack.has_parcels().then(|| lasts.min(most));
-        let longest = crossing.unwrap_or(longest);
+        let longest = match self.pack.has_parcels() {
+            true => self.pack.wear.left(passing, most).max(left / all_steps),
+            false => longest,
+        };
         let steps = (all_steps / (left / longest - 1e-9).ceil().max(1.0)).ceil();
         let end = if steps == all_steps { stop } else { start + left * (steps / all_steps) };
         if end <= start {
@@ -216,9 +216,16 @@ impl Ice {
         if self.pack.reads_host() {
             burdens = loads::burdens(&self.pack, &self.new_ice, self.host.as_ref(), setup);
         }
-        let waits = !has_new_ice
-            && !self.pack.is_strained(setup)
-            && crossing.is_some_and(|it| can_wait([start, end], it));
+        // Parcels that neither freeze nor melt are not renewed while they would last another such step.
+        let may_wait =
+            self.pack.has_parcels() && drives && !has_new_ice && !self.pack.is_strained(setup);
+        if self.pack.has_parcels() {
+            self.pack.wear.seconds += end - start;
+        }
+        if may_wait {
+            self.pack.wear.radii += self.pack.engine.furthest_gone();
+        }
+        let waits = may_wait && self.pack.wear.left(passing, most) >= (1.0 - 1e-9) * whole;
         let dilations = if self.pack.has_parcels() {
             dilate(&mut self.pack, &self.new_ice, self.host.as_ref(), setup, forcing)
         } else {
@@ -291,38 +298,35 @@ impl Ice {
                 burdens.as_mut(),
             );
             let wide = wide::drives(&self.pack, setup, forcing, &loads);
-            let extras = Extras {
-                tracks: self.host.is_some(),
-                grounds: loads.grounds,
-                spans: wide.is_some(),
-            };
+            let extras = Extras { grounds: loads.grounds, spans: wide.is_some() };
             let shares = self.pack.cached_shares.last();
-            self.pack.engine.set_drives(extras, |engine, slots| {
-                let places = slots.map(|slot| shares.place(&setup.mesh, slot, &engine.grain(slot)));
-                let stencils = places.map(|place| setup.mesh.stencil(place));
-                let felt = stencils.each_ref().map(|at| forcing.felt(setup, at));
-                std::array::from_fn(|k| match wide.as_ref().and_then(|all| all[slots[k]]) {
-                    Some(drive) => drive,
-                    None => {
-                        forcing.drive(setup, &engine.grain(slots[k]), &felt[k], loads.of(slots[k]))
+            self.pack.engine.set_drives(
+                extras,
+                #[inline(always)]
+                |engine, slots, drives| {
+                    let (mut stencils, mut felt) =
+                        ([[(0, 0.0); 4]; BATCH], [Felt::default(); BATCH]);
+                    for (stencil, slot) in stencils.iter_mut().zip(slots) {
+                        let point = engine.grain(slot).body.position();
+                        *stencil = setup.mesh.stencil(shares.place(&setup.mesh, slot, point));
                     }
-                })
-            });
+                    for (felt, stencil) in felt.iter_mut().zip(&stencils) {
+                        *felt = forcing.felt(setup, stencil);
+                    }
+                    for ((drive, felt), slot) in drives.iter_mut().zip(&felt).zip(slots) {
+                        *drive = match wide.as_ref().and_then(|all| all[slot]) {
+                            Some(drive) => drive,
+                            None => forcing.drive(setup, &engine.grain(slot), felt, loads.of(slot)),
+                        };
+                    }
+                },
+            );
         } else {
             self.pack.engine.clear_drive();
         }
         sample_waves(&mut self.pack, &mut self.sea, setup, forcing);
         burdens
     }
-}
-
-/// Whether the renewal of parcels that neither freeze nor melt can wait for a later forcing step,
-/// given the time that the ice takes to cross a tenth of a cell. It falls due by the clock, so a
-/// restart cannot shift it.
-fn can_wait([start, end]: [f64; 2], crossing: f64) -> bool {
-    let period = LONGEST_FORCING_STEP[0] / (LONGEST_FORCING_STEP[0] / crossing).ceil();
-    let count = |time: f64| (time / period + 1e-9).floor();
-    2.0 * (end - start) <= period && count(start) == count(end)
 }
 
 /// Whether parcels of some radius are to read the host's fields before a span of time. That too

@@ -1,7 +1,7 @@
 //! The life of grains between two forcing steps: they leave, grow, melt, merge and are born.
 
 use super::Ice;
-use crate::dem::Grain;
+
 use crate::ice::Setup;
 use crate::ice::birth::Gains;
 use crate::ice::fluxes::Accounts;
@@ -68,13 +68,15 @@ impl Ice {
             carry_new_ice(&self.pack, &mut self.new_ice, &mut self.ledger, setup, forcing, &grains);
         }
         if self.pack.has_parcels() {
+            // That is longer than the last forcing step, if their renewal has waited.
+            let worn = std::mem::take(&mut self.pack.wear).seconds;
             let time = setup.case.bonds.as_ref().and_then(|bonds| bonds.healing_time);
             heal(
                 &mut self.pack,
                 &self.new_ice,
                 &mut self.ledger,
                 setup,
-                time.map_or(0.0, |time| seconds / time.seconds()),
+                time.map_or(0.0, |time| worn / time.seconds()),
                 gains.closed,
             );
             self.pack.is_due = true;
@@ -103,10 +105,14 @@ impl Ice {
             setup.mesh.has_side(cell, crate::mesh::Crossing::Open)
                 || self.pack.engine.walls().clearance(point) > setup.statistics.side
         };
-        let is_out = |grain: &Grain| {
-            setup.mesh.locate(grain.body.position()).is_none() && is_by_edge(grain.body.position())
+        let (engine, shares) = (&self.pack.engine, self.pack.cached_shares.last());
+        let is_out = |slot: usize| {
+            let (mesh, point) = (&setup.mesh, engine.grain(slot).body.position());
+            shares.home(mesh, slot, point).is_none()
+                && mesh.locate(point).is_none()
+                && is_by_edge(point)
         };
-        let slots = self.pack.slots_where(is_out);
+        let slots: Vec<usize> = (0..engine.len()).filter(|&slot| is_out(slot)).collect();
         let (volume, [x, y]) = discard(&mut self.pack, &mut self.ledger, setup, &slots);
         self.ledger.enter(Line::Edges, [0.0, volume]);
         self.ledger.enter(Line::Carried, [-x, -y]);

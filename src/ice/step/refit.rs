@@ -9,7 +9,7 @@ use crate::ice::forcing::Forcing;
 use crate::ice::laws::rules;
 use crate::ice::ledger::{Line, mechanical_energy};
 use crate::ice::parcels::renew_parcels;
-use crate::ice::parcels::size::resize;
+use crate::ice::parcels::size::{fitting_radii, resize};
 use crate::ice::reach::follow;
 
 /// Each round of merging or splitting changes the parcels' number by up to a factor of two.
@@ -33,7 +33,8 @@ impl Ice {
         self.pack.scale = size.scale(setup);
         self.pack.engine.widen(rules(&setup.case, setup.mesh.curvature(), &self.pack.scale, false));
         follow(&mut self.pack, &self.new_ice, setup);
-        resize(&mut self.pack, setup);
+        let radii = fitting_radii(&mut self.pack, setup);
+        resize(&mut self.pack, &radii);
         for _ in 0..ROUNDS {
             renew_parcels(
                 &mut self.pack,

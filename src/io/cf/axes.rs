@@ -119,7 +119,8 @@ impl Slice {
         )
     }
 
-    /// The index along each dimension, for each map that may hold a record. The first with a value counts.
+    /// The index along each dimension, for each map that may hold a record. The first with a value
+    /// counts.
     pub fn versions(&self, record: usize) -> impl Iterator<Item = Vec<usize>> {
         let (place, count) = self.versions.unzip();
         let ([start, step], steps) =

@@ -186,9 +186,7 @@ impl Ranks {
 
     /// The exact sum of each column over the rows of all ranks.
     pub fn sum<const N: usize>(&self, rows: impl Iterator<Item = [f64; N]>) -> [f64; N] {
-        let mut sums = vec![ExactSum::default(); N];
-        rows.for_each(|row| sums.iter_mut().zip(row).for_each(|(sum, term)| sum.add(term)));
-        let totals = self.total(&sums);
+        let totals = self.total(&ExactSum::of_columns(rows));
         std::array::from_fn(|column| totals[column])
     }
 
