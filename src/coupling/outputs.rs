@@ -29,8 +29,10 @@ columns! {
         force: [f64; 2],
         /// Each counted by both its grains.
         bonds: f64,
-        broken: f64,
-    }
+ broken: f64,
+ /// The part of `virial` that is due to bonds.
+ bond_virial: [f64; 3],
+ }
 }
 
 columns! {
@@ -49,7 +51,7 @@ pub struct Projections {
     stock: Option<CellMap<Stock>>,
     drag: Option<CellMap<Driven>>,
     loads: Option<CellMap<Loads>>,
-    bond_virial: Option<CellMap<[f64; 3]>>,
+
     floes: Option<CellMap<Floes>>,
     budgets: Option<Vec<Budget>>,
 }
@@ -107,36 +109,25 @@ impl Projections {
 
     fn loads(&mut self, setup: &Setup, state: &mut Ice) -> &CellMap<Loads> {
         self.loads.get_or_insert_with(|| {
-            let units =
-                [Unit::Moment, Unit::Moment, Unit::Moment, Unit::Force, Unit::Force, Unit::Count];
+            let mut units = [Unit::Moment; 9];
+            units[3..6].copy_from_slice(&[Unit::Force, Unit::Force, Unit::Count]);
             let sums = state.pack.engine.sum_interactions(units, |link| {
                 let force = whole_force(link);
                 let [xx, yy, xy] = link.virial(force);
                 let bond = if link.other.is_some() { link.response.bonded } else { 0.0 };
-                [xx, yy, xy, force[0], force[1], bond]
+                let bonded = link.response.bonded;
+                [xx, yy, xy, force[0], force[1], bond, xx * bonded, yy * bonded, xy * bonded]
             });
             state.pack.project(setup, |slot, grain| {
-                let [xx, yy, xy, x, y, bonds] = sums[slot];
+                let [xx, yy, xy, x, y, bonds, bond_virial @ ..] = sums[slot];
                 Loads {
                     virial: [xx, yy, xy],
                     force: [x, y],
                     bonds,
                     broken: grain.tag.broken.into(),
+                    bond_virial,
                 }
             })
-        })
-    }
-
-    fn bond_virial(&mut self, setup: &Setup, state: &mut Ice) -> &CellMap<[f64; 3]> {
-        self.bond_virial.get_or_insert_with(|| {
-            if !setup.case.has_bonds() {
-                return CellMap::default();
-            }
-            let virial = |link: &Interaction| {
-                link.virial(whole_force(link)).map(|x| x * link.response.bonded)
-            };
-            let sums = state.pack.engine.sum_interactions([Unit::Moment; 3], virial);
-            state.pack.project(setup, |slot, _| sums[slot])
         })
     }
 
@@ -277,13 +268,16 @@ impl Projections {
             }
             Output::Divergence | Output::Shear => Cells::Scalars(self.strain(setup, state, output)),
             Output::Stress => stresses(&self.loads(setup, state).map(|_, it| it.virial), component),
-            Output::BondStress => stresses(self.bond_virial(setup, state), component),
+            Output::BondStress if !setup.case.has_bonds() => {
+                stresses(&CellMap::default(), component)
+            }
+            Output::BondStress => {
+                stresses(&self.loads(setup, state).map(|_, it| it.bond_virial), component)
+            }
             Output::ContactStress => {
-                let mut virial = self.loads(setup, state).map(|_, it| it.virial);
-                virial.merge(self.bond_virial(setup, state), |all, bonds| {
-                    all.plus(bonds.map(|x| -x))
-                });
-                stresses(&virial, component)
+                let bonds = if setup.case.has_bonds() { -1.0 } else { 0.0 };
+                let rest = |_, it: Loads| it.virial.plus(it.bond_virial.map(|part| bonds * part));
+                stresses(&self.loads(setup, state).map(rest), component)
             }
             Output::StressDivergence => {
                 let force = |cell: usize, it: Loads| it.force.map(|part| per_area(cell, part));

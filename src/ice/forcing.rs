@@ -41,6 +41,10 @@ pub struct Forcing {
     /// Of the inputs that grains feel, those that the ranks have given each other, and for which of
     /// their reaches.
     shared: BTreeMap<Input, u64>,
+    /// Half the vorticity of the current.
+    water_spin: Option<CachedField<f64>>,
+    /// Of the sea surface, where `ssh` gives it.
+    slope: Option<CachedField<[f64; 2]>>,
     /// What a grain would feel at the centre of each cell, and the reach that this is for.
     cells: Option<(CachedField<Felt>, u64)>,
     /// For each thermal input, the slots of this rank's own patches where it freezes.
@@ -126,6 +130,11 @@ impl Forcing {
             let Some(Some(values)) = &mut self.fields[input as usize] else { continue };
             if self.shared.insert(input, reach) != Some(reach) {
                 values.share(mesh);
+                match input {
+                    Input::Current => self.water_spin = Some(CachedField::new(mesh)),
+                    Input::Ssh => self.slope = Some(CachedField::new(mesh)),
+                    _ => {}
+                }
             }
         }
         if self.cells.as_ref().is_none_or(|it| it.1 != reach) {
@@ -136,6 +145,21 @@ impl Forcing {
     /// The slots of this rank's own patches where ice can form on open water.
     pub fn freezing(&self) -> impl Iterator<Item = usize> {
         self.freezing.values().flatten().copied()
+    }
+
+    #[inline(always)]
+    fn water_spin(&self, mesh: &Mesh, current: &Values, cell: usize) -> f64 {
+        self.water_spin.as_ref().expect("the current has been shared").at(mesh, cell, |cell| {
+            let g =
+                mesh.velocity_gradient(cell, |it| current.at(mesh, it), |it| current.has(mesh, it));
+            0.5 * (g[1][0] - g[0][1])
+        })
+    }
+
+    fn slope(&self, mesh: &Mesh, ssh: &Values, cell: usize) -> [f64; 2] {
+        self.slope.as_ref().expect("the height has been shared").at(mesh, cell, |cell| {
+            mesh.gradient(cell, |it| ssh.at(mesh, it)[0], |it| ssh.has(mesh, it))
+        })
     }
 
     /// Has an input sampled again, with the one that it may have displaced.
@@ -183,11 +207,13 @@ impl Forcing {
     }
 
     /// An input in a cell, or zero if nobody gives it.
+    #[inline(always)]
     fn value(&self, mesh: &Mesh, input: Input, cell: usize) -> [f64; 2] {
         self.field(input).map_or([0.0; 2], |field| field.at(mesh, cell))
     }
 
     /// The wind in a cell, or its stress if that is given.
+    #[inline(always)]
     fn air(&self, mesh: &Mesh, cell: usize) -> [f64; 2] {
         self.value(
             mesh,
@@ -250,26 +276,23 @@ impl Forcing {
     }
 
     /// What the fields give at the centre of a cell.
+    #[inline(always)]
     fn felt_in(&self, setup: &Setup, cell: usize) -> Felt {
         let mesh = &setup.mesh;
         let slope = match (setup.case.forcing.sea_surface_tilt, self.field(Input::Ssh)) {
-            (Some(SurfaceTilt::Ssh) | None, Some(ssh)) => {
-                mesh.gradient(cell, |it| ssh.at(mesh, it)[0], |it| ssh.has(mesh, it))
-            }
+            (Some(SurfaceTilt::Ssh) | None, Some(ssh)) => self.slope(mesh, ssh, cell),
             (Some(SurfaceTilt::Ssh) | None, None) => self.value(mesh, Input::Slope, cell),
             _ => [0.0; 2],
         };
-        let spin = |current: &Values| {
-            let g =
-                mesh.velocity_gradient(cell, |it| current.at(mesh, it), |it| current.has(mesh, it));
-            0.5 * (g[1][0] - g[0][1])
-        };
+
         Felt {
             air: self.air(mesh, cell),
             water: self.value(mesh, Input::Current, cell),
             slope: slope.map(|slope| -GRAVITY * slope),
-            skins: SKINS.map(|it| self.value(mesh, it, cell)[0]),
-            water_spin: self.field(Input::Current).map_or(0.0, spin),
+            skins: [self.value(mesh, SKINS[0], cell)[0], self.value(mesh, SKINS[1], cell)[0]],
+            water_spin: self
+                .field(Input::Current)
+                .map_or(0.0, |it| self.water_spin(mesh, it, cell)),
         }
     }
 

@@ -33,7 +33,10 @@ impl<T: Copy + Default> CachedField<T> {
     #[cold]
     fn find_page(&self, mesh: &Mesh, slot: usize, find: impl Fn(usize) -> T) -> &[T; PATCH] {
         let value = |cell: usize| if mesh.is_sea(cell) { find(cell) } else { T::default() };
-        self.0[slot].get_or_init(|| Box::new(std::array::from_fn(|k| value(slot * PATCH + k))))
+        self.0[slot].get_or_init(|| {
+            let page: Box<[T]> = (slot * PATCH..(slot + 1) * PATCH).map(value).collect();
+            page.try_into().unwrap_or_else(|_| unreachable!("it has a whole patch"))
+        })
     }
 }
 

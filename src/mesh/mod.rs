@@ -303,11 +303,13 @@ impl Mesh {
     }
 
     /// The vector in the plane from one point to the nearest copy of another.
-    #[inline]
+    #[inline(always)]
     pub fn way(&self, from: [f64; 2], to: [f64; 2]) -> [f64; 2] {
         let mut span = vector::difference(to, from);
-        for (span, period) in span.iter_mut().zip(self.period()) {
-            *span -= period.map_or(0.0, |period| period * (*span / period).round());
+        for (span, lap) in span.iter_mut().zip(self.lie.laps) {
+            if let Some(period) = lap.map(f64::abs).filter(|period| span.abs() > 0.4 * period) {
+                *span -= period * (*span / period).round();
+            }
         }
         span
     }
@@ -320,8 +322,12 @@ impl Mesh {
 
     /// The true vector from one point to another nearby, along the axes at the first. Then the
     /// cosine and sine of the angle by which a direction turns in the plane as it is carried there.
+    #[inline(always)]
     pub fn offset(&self, from: [f64; 2], to: [f64; 2]) -> ([f64; 2], [f64; 2]) {
         let span = self.way(from, to);
+        if !self.is_geographic() {
+            return (span, [1.0, 0.0]);
+        }
         // With points as complex numbers, q = 1 + curvature · conj(from) · to.
         let real = 1.0 + self.curvature() * vector::dot(from, to);
         let imaginary = self.curvature() * vector::cross(from, to);

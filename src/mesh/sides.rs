@@ -138,7 +138,11 @@ impl Mesh {
     }
 
     /// The outward normal of a side in the plane, and its true length in m.
+    #[inline]
     pub fn face(&self, cell: usize, side: usize) -> ([f64; 2], f64) {
+        if self.is_uniform() {
+            return (STEPS[side].map(|step| step as f64), self.cell_size(cell)[side % 2]);
+        }
         let ends = self.ends(cell, side);
         let span = difference(ends[1], ends[0]);
         (scaled(unit(left(span)), -self.lie.handedness), length(span) / self.scale(mean(&ends)))
@@ -151,7 +155,8 @@ impl Mesh {
 
     /// The outward normal of a side in the plane, times its true length. Zero if nothing can pass.
     pub fn opening(&self, cell: usize, side: usize, barriers: Barriers) -> [f64; 2] {
-        if matches!(self.across(cell, side, barriers).0, Beyond::Wall | Beyond::Pole) {
+        let is_clear = barriers.is_none() && self.is_offshore(cell);
+        if !is_clear && matches!(self.across(cell, side, barriers).0, Beyond::Wall | Beyond::Pole) {
             return [0.0; 2];
         }
         let (normal, length) = self.face(cell, side);

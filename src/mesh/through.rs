@@ -131,7 +131,7 @@ impl Mesh {
 
     /// Takes from what leaves by each side what the cell beyond sends back. All ranks call together.
     pub fn net(&self, mut out: Through) -> Through {
-        let mut moves = Vec::new();
+        let mut moves = Vec::with_capacity(out.pages.iter().map(Vec::len).sum());
         for from in self.sea_in(out.slots()) {
             for (side, &amount) in out.of(from).iter().enumerate().filter(|it| *it.1 != 0.0) {
                 let back = |to: super::sides::Link| Move {

@@ -1,6 +1,5 @@
 //! Sums whose bits do not depend on the order of their terms.
 
-use std::array::from_fn;
 use std::ops::{Add, Sub};
 
 /// Rounds terms to multiples of a power of two, so that adding them is exact.
@@ -26,6 +25,12 @@ impl Quantum {
     #[inline(always)]
     pub fn round<R: Add<f64, Output = R> + Sub<f64, Output = R>>(self, term: R) -> R {
         term + self.shift - self.shift
+    }
+
+    /// How many spacings a rounded term has.
+    #[inline(always)]
+    fn count(self, term: f64) -> i64 {
+        (term + self.shift).to_bits().wrapping_sub(self.shift.to_bits()) as i64
     }
 
     /// The multiple of the spacing nearest to a value of any size.
@@ -80,32 +85,25 @@ impl ExactSum {
     /// are exact, and into a rest that is seldom more than zero.
     #[inline(always)]
     fn add_all(&mut self, terms: &[f64; MANY]) {
-        let (terms, mut most) = (terms.as_chunks::<4>().0, [0.0; 4]);
-        for four in terms {
-            most = from_fn(|k| if most[k] > four[k].abs() { most[k] } else { four[k].abs() });
+        // The work is done on bits, whose sums the compiler may reorder.
+        let top = terms.iter().map(|term| (term.abs().to_bits() >> 32) as u32).fold(0, u32::max);
+        let bound = 4.0 * MANY as f64 * f64::from_bits((u64::from(top) + 1) << 32);
+        if !(1e-250..1e270).contains(&bound) {
+            let is_blank = terms.iter().fold(0, |bits, term| bits | term.to_bits()) << 1 == 0;
+            return terms.iter().take_while(|_| !is_blank).for_each(|&term| self.add(term));
         }
-        let (bound, mut sums) =
-            (4.0 * MANY as f64 * most.into_iter().fold(0.0, f64::max), [[0.0; 4]; 3]);
         let coarse = Quantum::for_sums_below(bound);
         let fine = Quantum::for_sums_below(4.0 * MANY as f64 * coarse.size());
-        let split = |term: f64| {
-            let high = coarse.round(term);
-            let low = fine.round(term - high);
-            [high, low, term - high - low]
-        };
-        for four in terms {
-            let parts: [_; 4] = from_fn(|k| split(four[k]));
-            sums[0] = from_fn(|k| sums[0][k] + parts[k][0]);
-            sums[1] = from_fn(|k| sums[1][k] + parts[k][1]);
-            sums[2] = from_fn(|k| sums[2][k] + parts[k][2].abs());
+        let rest = |term: f64| term - coarse.round(term) - fine.round(term - coarse.round(term));
+        let (mut high, mut low, mut left) = (0, 0, 0);
+        for &term in terms {
+            (high, low) = (high + coarse.count(term), low + fine.count(term - coarse.round(term)));
+            left |= rest(term).to_bits() << 1;
         }
-        let [high, low, rest] = sums.map(|four| four.iter().sum::<f64>());
-        if bound > 1e270 || rest.is_nan() {
-            return terms.as_flattened().iter().for_each(|&term| self.add(term));
-        }
-        [high, low].into_iter().for_each(|sum| self.add(sum));
-        if rest > 0.0 {
-            terms.as_flattened().iter().for_each(|&term| self.add(split(term)[2]));
+        self.add(high as f64 * coarse.size());
+        self.add(low as f64 * fine.size());
+        if left != 0 {
+            terms.iter().for_each(|&term| self.add(rest(term)));
         }
     }
 
@@ -115,8 +113,10 @@ impl ExactSum {
         let (mut sums, mut columns) = (vec![Self::default(); N], [[0.0; MANY]; N]);
         loop {
             let mut count = 0;
-            for row in rows.by_ref().take(MANY) {
-                (0..N).for_each(|k| columns[k][count % MANY] = row[k]);
+            while count < MANY
+                && let Some(row) = rows.next()
+            {
+                (0..N).for_each(|k| columns[k][count] = row[k]);
                 count += 1;
             }
             if count < MANY {

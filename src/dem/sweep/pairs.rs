@@ -43,6 +43,8 @@ pub trait Kernel: Sweeper {
         at: Approach,
         found: &mut Findings,
     );
+    /// The same for the joints of parcels, any number at the cost of one call.
+    fn push_joined_walls(&self, sweep: &Sweep, contacts: &mut [WallContact], found: &mut Findings);
     /// Slots of memory, without and with the drawn number.
     fn widths(&self) -> (usize, usize);
     fn reach(&self) -> f64;
@@ -91,7 +93,13 @@ impl<L: Law + Copy> Kernel for L {
         at: Approach,
         found: &mut Findings,
     ) {
-        sweep.push_wall(self, contact, at, found);
+        sweep.push_wall::<false>(self, contact, at, found);
+    }
+
+    fn push_joined_walls(&self, sweep: &Sweep, contacts: &mut [WallContact], found: &mut Findings) {
+        if L::JOINS {
+            sweep.push_joined_walls(self, contacts, found);
+        }
     }
 
     fn begin_pair(&self, pair: &Pair<f64>, memory: &mut [f64; MOST_SLOTS]) {

@@ -233,10 +233,8 @@ impl Sweep<'_> {
             prefetch::<true>(&raw const walls.segments[contact.segment as usize], 2);
         }
         if self.rules.has_joints {
-            for contact in contacts {
-                let body = unsafe { &*arrays.bodies.add(contact.slot as usize) };
-                let approach = walls.facing(contact.segment, body, tick.time);
-                self.rules.wall_law(contact.kind).push_wall(self, contact, approach, findings);
+            for alike in contacts.chunk_by_mut(|a, b| a.kind == b.kind) {
+                self.rules.wall_law(alike[0].kind).push_joined_walls(self, alike, findings);
             }
             return;
         }
@@ -259,7 +257,25 @@ impl Sweep<'_> {
     }
 
     #[inline(always)]
-    pub(super) fn push_wall(
+    pub(super) fn push_joined_walls(
+        &self,
+        law: &impl Kernel,
+        contacts: &mut [WallContact],
+        findings: &mut Findings,
+    ) {
+        for contact in contacts {
+            let body = unsafe { &*self.arrays.bodies.add(contact.slot as usize) };
+            let approach = self.walls.facing(contact.segment, body, self.tick.time);
+            match self.rules.ledger {
+                true => self.push_wall::<false>(law, contact, approach, findings),
+                false => self.push_wall::<true>(law, contact, approach, findings),
+            }
+        }
+    }
+
+    /// It is compiled apart for a `PLAIN` joint, with no ledger.
+    #[inline(always)]
+    pub(super) fn push_wall<const PLAIN: bool>(
         &self,
         law: &impl Kernel,
         contact: &mut WallContact,
@@ -270,9 +286,9 @@ impl Sweep<'_> {
         let Self { arrays, rules, walls, tick, quanta, .. } = self;
         let (slot, times) = (contact.slot as usize, [tick.time, tick.step, tick.elapsed]);
         let body = unsafe { &*arrays.bodies.add(slot) };
-        let tilt =
-            if rules.swell.tilt { unsafe { (*arrays.tilts.add(slot)).tilt } } else { [0.0; 4] };
-        let Touching { meeting, response, is_sunk } = match rules.has_joints {
+        let tilts = !PLAIN && rules.swell.tilt;
+        let tilt = if tilts { unsafe { (*arrays.tilts.add(slot)).tilt } } else { [0.0; 4] };
+        let Touching { meeting, response, is_sunk } = match PLAIN || rules.has_joints {
             true => press_line(contact, approach, walls, law, (body, tilt), times),
             false => press_wall(contact, approach, walls, law, (body, tilt), times),
         };
@@ -285,7 +301,7 @@ impl Sweep<'_> {
         let torque = quanta.torque.round(meeting.arm[0] * response.tangential + response.moment);
         let load = [force[0], force[1], torque, quanta.overlap.round(response.excess)];
         add(unsafe { &mut *arrays.loads.add(slot) }, load);
-        if rules.swell.tilt {
+        if tilts {
             let [[mx, my], _] = meeting.vectors(response.bend, response.twist);
             let moments = [mx, my, 0.0, 0.0].map(|moment| quanta.torque.round(moment));
             add(unsafe { &mut *arrays.tilt_loads.add(slot) }, moments);
@@ -293,7 +309,7 @@ impl Sweep<'_> {
 
         let wall = walls.segments[contact.segment as usize].wall;
         tally.push_wall(wall, force.map(|component| -component * tick.kick));
-        if rules.ledger {
+        if !PLAIN && rules.ledger {
             let [u, v] = walls.motions[wall].velocity(tick.time);
             tally.enter(Account::Boundaries, (force[0] * u + force[1] * v) * tick.kick);
             let Response { friction, damping, ridging, fracture, .. } = response;

@@ -26,6 +26,7 @@ pub struct Motion {
 }
 
 impl Motion {
+    #[inline]
     pub fn velocity(&self, time: f64) -> [f64; 2] {
         let left = if time < self.ramp { 1.0 - time / self.ramp } else { 0.0 };
         [0, 1].map(|axis| self.to[axis] + (self.from[axis] - self.to[axis]) * left)
@@ -91,6 +92,7 @@ impl Approach {
     }
 
     /// The grain and a wall moving at `velocity`, as a law sees them.
+    #[inline]
     pub fn pair(&self, body: &Body, tilt: [f64; 4], velocity: [f64; 2]) -> Pair<f64> {
         let [nx, ny] = self.normal;
         let (du, dv) = (velocity[0] - body.u, velocity[1] - body.v);
@@ -201,10 +203,13 @@ impl Walls {
     }
 
     /// How a parcel faces the whole line that a segment lies on.
-    #[inline]
+    #[inline(always)]
     pub fn facing(&self, segment: u32, body: &Body, time: f64) -> Approach {
-        let segment @ Segment { tangent: [tx, ty], .. } = self.segment(segment as usize, time);
-        let [x, y] = self.past_start(&segment, body);
+        let own @ &Segment { tangent: [tx, ty], .. } = &self.segments[segment as usize];
+        let [x, y] = match own.wall {
+            0 => self.past_start(own, body),
+            _ => self.past_start(&self.segment(segment as usize, time), body),
+        };
         Approach { normal: [ty, -tx], distance: (y * tx - x * ty) / self.scale(body) }
     }
 

@@ -17,6 +17,8 @@ use crate::ice::reach::follow;
 use crate::ice::waves::sample_waves;
 use crate::ice::{loads, wide};
 use crate::mesh::CellMap;
+use crate::parallel::LEAST_SHARED;
+use crate::parallel::awake::Awake;
 use crate::{Error, Result};
 
 /// The chosen step over the longest stable one. Seeded grains stand for a continuum, and need
@@ -60,6 +62,7 @@ impl Ice {
         riders: &mut dyn Riders,
         end: f64,
     ) -> Result<()> {
+        let _awake = (self.pack.engine.len() >= 2 * LEAST_SHARED).then(Awake::new);
         while self.pack.engine.time() < end {
             let now = self.pack.engine.time();
             let freezing =

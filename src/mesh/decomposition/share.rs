@@ -273,6 +273,11 @@ impl Mesh {
 
     /// On the first rank, what the owners make of all cells. On the others, nothing.
     pub fn whole(&self, value: impl Fn(usize) -> f64) -> Vec<f64> {
+        if self.ranks().count() == 1 && self.polygons().is_none() {
+            let mut all = vec![0.0; self.len()];
+            self.cells().for_each(|cell| all[self.place(cell)] = value(cell));
+            return all;
+        }
         let mut all = Vec::with_capacity(if self.ranks().index() == 0 { self.len() } else { 0 });
         let visited = self.visit_rows(
             |cell| [value(cell)],

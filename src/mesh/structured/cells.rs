@@ -1,8 +1,9 @@
 //! The shapes of a grid's cells.
 
+use super::joins;
 use super::quad::Quad;
 use super::spec::Fold;
-use super::{joins, topology};
+use super::topology::CORNERS;
 use crate::mesh::{Crossing, Geometry, Mesh, vector};
 
 /// A cell is a wedge if one side is shorter than this share of the opposite one.
@@ -28,11 +29,10 @@ impl Mesh {
     pub fn quad(&self, cell: usize) -> Quad {
         match &self.geometry {
             Geometry::Uniform { spacing } => {
-                let index = self.patches.index(cell);
-                Quad(
-                    topology::CORNERS
-                        .map(|at| [0, 1].map(|k| (index[k] + at[k]) as f64 * spacing[k])),
-                )
+                let ([i, j], [dx, dy]) = (self.patches.index(cell), *spacing);
+                let at =
+                    |k: usize| [(i + CORNERS[k][0]) as f64 * dx, (j + CORNERS[k][1]) as f64 * dy];
+                Quad([at(0), at(1), at(2), at(3)])
             }
             Geometry::Curvilinear(cells) => cells.quads[cell],
             Geometry::Polygons(_) => unreachable!("only a grid is asked for a quadrilateral"),

@@ -2,6 +2,7 @@
 
 use super::topology::moved;
 use crate::mesh::Mesh;
+use crate::mesh::decomposition::patches::SIDE;
 use crate::mesh::gradient::{Term, Terms};
 use crate::mesh::vector::{cross, difference, dot, left, scaled};
 
@@ -9,11 +10,33 @@ use crate::mesh::vector::{cross, difference, dot, left, scaled};
 type Difference = ([usize; 2], [f64; 2]);
 
 impl Mesh {
+    #[inline]
     pub fn terms_on_grid(&self, cell: usize, usable: impl Fn(usize) -> bool) -> Terms {
-        let pairs = self.differences(cell, usable);
-        let both = pairs.into_iter().zip(self.weights(cell, pairs));
-        both.filter_map(|(pair, weight)| pair.map(|(cells, span)| Term { cells, span, weight }))
-            .collect()
+        let pairs = self.central(cell, &usable).unwrap_or_else(|| self.differences(cell, usable));
+        let (weights, mut terms) = (self.weights(cell, pairs), Terms::new());
+        for (pair, weight) in pairs.into_iter().zip(weights) {
+            if let Some((cells, span)) = pair {
+                terms.push(Term { cells, span, weight });
+            }
+        }
+        terms
+    }
+
+    /// The usual [differences](Self::differences), of a cell amid usable sea of its own patch.
+    #[inline(always)]
+    fn central(
+        &self,
+        cell: usize,
+        usable: impl Fn(usize) -> bool,
+    ) -> Option<[Option<Difference>; 2]> {
+        let is_plain =
+            self.poles.is_empty() && self.is_sea(cell) && self.is_amid_sea(cell) && usable(cell);
+        let across = |step: usize| {
+            let (from, to) = (cell - step, cell + step);
+            (usable(from) && usable(to))
+                .then(|| ([from, to], difference(self.centre(to), self.centre(from))))
+        };
+        is_plain.then(|| Some([Some(across(1)?), Some(across(SIDE)?)]))?
     }
 
     /// The widest difference along each grid axis that the usable neighbours allow.
@@ -38,6 +61,7 @@ impl Mesh {
     }
 
     /// The vectors that turn the two differences into a true gradient.
+    #[inline(always)]
     fn weights(&self, cell: usize, pairs: [Option<Difference>; 2]) -> [[f64; 2]; 2] {
         let scale = self.scale(self.centre(cell));
         match pairs.map(|pair| pair.map(|(_, span)| span)) {
