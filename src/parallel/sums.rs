@@ -107,30 +107,6 @@ impl ExactSum {
         }
     }
 
-    /// The sums of the columns of some rows.
-    #[inline(always)]
-    pub fn of_columns<const N: usize>(mut rows: impl Iterator<Item = [f64; N]>) -> Vec<Self> {
-        let (mut sums, mut columns) = (vec![Self::default(); N], [[0.0; MANY]; N]);
-        loop {
-            let mut count = 0;
-            while count < MANY
-                && let Some(row) = rows.next()
-            {
-                (0..N).for_each(|k| columns[k][count] = row[k]);
-                count += 1;
-            }
-            if count < MANY {
-                sums.iter_mut()
-                    .zip(&columns)
-                    .for_each(|(sum, it)| it[..count].iter().for_each(|&it| sum.add(it)));
-                return sums;
-            }
-            for (sum, column) in sums.iter_mut().zip(&columns) {
-                sum.add_all(column);
-            }
-        }
-    }
-
     fn absorb(&mut self, other: &Self) {
         self.bins.iter_mut().zip(&other.bins).for_each(|(bin, more)| *bin += more);
     }
@@ -166,6 +142,39 @@ impl ExactSum {
     }
 }
 
+/// The exact sums of the columns of many rows.
+pub struct ColumnSums<const N: usize> {
+    sums: Vec<ExactSum>,
+    /// The terms that have yet to be added, and how many each column has.
+    waiting: [[f64; MANY]; N],
+    count: usize,
+}
+
+impl<const N: usize> ColumnSums<N> {
+    #[inline(always)]
+    pub fn new() -> Self {
+        Self { sums: vec![ExactSum::default(); N], waiting: [[0.0; MANY]; N], count: 0 }
+    }
+
+    #[inline(always)]
+    pub fn add(&mut self, row: [f64; N]) {
+        (0..N).for_each(|k| self.waiting[k][self.count % MANY] = row[k]);
+        self.count = (self.count + 1) % MANY;
+        if self.count == 0 {
+            for (sum, terms) in self.sums.iter_mut().zip(&self.waiting) {
+                sum.add_all(terms);
+            }
+        }
+    }
+
+    pub fn finish(mut self) -> Vec<ExactSum> {
+        for (sum, terms) in self.sums.iter_mut().zip(&self.waiting) {
+            terms[..self.count].iter().for_each(|&term| sum.add(term));
+        }
+        self.sums
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use proptest::prelude::*;
@@ -190,7 +199,9 @@ mod tests {
             let terms: Vec<f64> = terms.iter().map(|&(term, share)| term * size(share)).collect();
             let mut each = ExactSum::default();
             terms.iter().for_each(|&term| each.add(term));
-            prop_assert_eq!(ExactSum::of_columns(terms.iter().map(|&it| [it]))[0].digits(), each.digits());
+            let mut many = ColumnSums::new();
+            terms.iter().for_each(|&term| many.add([term]));
+            prop_assert_eq!(many.finish()[0].digits(), each.digits());
         }
 
         #[test]

@@ -8,7 +8,7 @@ use super::Shares;
 use crate::dem::{Engine, Grain, widely};
 use crate::mesh::{CellMap, Mesh};
 use crate::parallel::columns::Columns;
-use crate::parallel::sums::{ExactSum, Quantum};
+use crate::parallel::sums::{ColumnSums, ExactSum, Quantum};
 
 /// Fewer grains than this are not worth another thread's copy of the sums.
 const LEAST_PER_THREAD: usize = 4096;
@@ -109,17 +109,16 @@ pub fn total<const N: usize, T: Columns<N>>(
     amounts: impl Fn(usize, &Grain) -> T + Sync,
 ) -> T {
     let sum = |slots: Range<usize>| {
-        let mut sums = Vec::new();
+        let mut sums = ColumnSums::new();
         widely(
             #[inline(always)]
             || {
-                sums = ExactSum::of_columns(slots.map(
-                    #[inline(always)]
-                    |slot| amounts(slot, &engine.grain(slot)).row(),
-                ))
+                for slot in slots {
+                    sums.add(amounts(slot, &engine.grain(slot)).row());
+                }
             },
         );
-        sums
+        sums.finish()
     };
     let parts: Vec<_> = shares_of_threads(engine.len()).map(sum).collect();
     let totals = engine.ranks().total(&ExactSum::join(parts));

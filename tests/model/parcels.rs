@@ -109,6 +109,30 @@ fn leads_that_freeze_bond_again_and_those_that_stay_open_do_not() {
 }
 
 #[test]
+fn broken_joints_heal_in_their_time_however_often_the_host_calls() {
+    for call in [6.0 * 3600.0, 3600.0, 600.0, 120.0] {
+        let mut model = model(
+            "grid = { nx = 8, ny = 6, dx = 1e4, dy = 1e4, periodic = [true, true] }
+             ice = { concentration = 1.0, thickness = 1.0 }
+             bonds = { tensile_strength = 1e3, shear_strength = 1e3, healing_time = '2 d' }
+             ridging = {}",
+        );
+        let [x, _] = model.centres();
+        let pull: Vec<f64> = x.iter().map(|x| (2.0 * PI * x / 8e4).sin() * 0.2).collect();
+        model.set("wind_stress_x", &pull).unwrap();
+        model.step(3600.0).unwrap();
+        model.set("wind_stress_x", &[0.0; 48]).unwrap();
+        let mut broken_after = |days: f64| {
+            (0..(days * DAY / call) as usize).for_each(|_| model.step(call).unwrap());
+            model.budget("contacts").unwrap()
+        };
+        let [first, early, late] = [0.25, 1.5, 0.75].map(&mut broken_after);
+        assert!(first > 10.0 && early >= 0.9 * first, "{call} s: {early} of {first}");
+        assert!(late < 0.2 * first, "{call} s: {late} of {first}");
+    }
+}
+
+#[test]
 fn the_energy_of_parcels_that_break_ridge_and_merge_is_accounted_for() {
     let mut model = with(super::STORM, &["output.energy=true", "time.step_fraction=0.2"]);
     model.step(4.0 * 3600.0).unwrap();

@@ -4,6 +4,8 @@
 use std::f64::consts::PI;
 
 use rand::RngExt;
+use rand_pcg::Pcg64Mcg;
+use rayon::prelude::*;
 
 use super::remesh::CLEARANCE;
 use super::throws::{Ground, Throw, surroundings};
@@ -15,6 +17,7 @@ use crate::ice::host_state::HostState;
 use crate::ice::new_ice::NewIce;
 use crate::ice::pack::Pack;
 use crate::mesh::CellMap;
+use crate::parallel::LEAST_SHARED;
 
 /// With so many throws for each parcel, and this least distance in spacings, there is about one
 /// parcel in each square spacing.
@@ -85,8 +88,8 @@ pub fn bear_parcels(pack: &mut Pack, setup: &Setup, vacancies: Option<Vacancies>
     let stream = |&cell: &usize| random([seed, 3, mesh.number(cell) as u64]);
     let mut streams: Vec<_> = cells.iter().map(stream).collect();
     for round in 0..THROWS {
-        let mut own = Vec::new();
-        for (&cell, random) in cells.iter().zip(&mut streams) {
+        let throw_in = |(&cell, random): (&usize, &mut Pcg64Mcg)| {
+            let mut own = Vec::new();
             let usual = size.radius(setup, cell);
             let radius = setup.straits.radius(mesh, mesh.centre(cell), usual);
             let count = mesh.cell_area(cell) / (PI * radius * radius) + random.random::<f64>();
@@ -100,7 +103,10 @@ pub fn bear_parcels(pack: &mut Pack, setup: &Setup, vacancies: Option<Vacancies>
                 let throw = Throw { turn: round as f64 + turn, point, apart, radius };
                 own.extend(Some(throw).filter(|it| ground.has_room(it) && is_afloat()));
             }
-        }
+            own
+        };
+        let all = cells.par_iter().zip(&mut streams).with_min_len(LEAST_SHARED / 4);
+        let own = all.flat_map_iter(throw_in).collect();
         born.extend(ground.keep(own));
     }
     born.sort_by(|a, b| a.turn.total_cmp(&b.turn));

@@ -9,7 +9,7 @@ mod threads;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, Mutex, mpsc};
 
-use super::sums::ExactSum;
+use super::sums::{ColumnSums, ExactSum};
 use crate::{Error, ErrorKind, Result};
 
 /// What goes to and comes from one neighbour in a step.
@@ -186,7 +186,9 @@ impl Ranks {
 
     /// The exact sum of each column over the rows of all ranks.
     pub fn sum<const N: usize>(&self, rows: impl Iterator<Item = [f64; N]>) -> [f64; N] {
-        let totals = self.total(&ExactSum::of_columns(rows));
+        let mut sums = ColumnSums::new();
+        rows.for_each(|row| sums.add(row));
+        let totals = self.total(&sums.finish());
         std::array::from_fn(|column| totals[column])
     }
 
