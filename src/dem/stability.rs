@@ -11,7 +11,7 @@ use super::rules::Role;
 use super::sweep::Quanta;
 use super::swell;
 use super::table::BATCH;
-use super::{Body, Engine, widely};
+use super::{Body, Engine, Tag, widely};
 use crate::parallel::sums::Quantum;
 use crate::physics::law::Restraint;
 use crate::physics::wave::tilt_inertia;
@@ -116,8 +116,27 @@ impl Engine {
         let count = BATCH.min(self.len() - first);
         let slots: [usize; BATCH] = from_fn(|lane| first + lane.min(count - 1));
         let bodies = slots.map(|slot| self.grains.bodies[slot]);
-        let disks = slots.map(|slot| self.grains.get(slot).disk());
-        let stiffnesses = self.stiffnesses(&slots, &disks);
+        let [paces, forces] = match self.rules.has_joints {
+            true => self.ringing_of_parcels(&slots),
+            false => self.ringing(&slots, slots.map(|slot| self.grains.get(slot).disk())),
+        };
+        let [free, slow] = self.drift_limits(first, &bodies);
+        let inverses = bodies.map(|body| body.radius.recip());
+        (0..count).fold([0.0; 8], |most, k| {
+            let Body { radius, u, v, .. } = bodies[k];
+            let pace = if bodies[k].is_free() { paces[k] } else { 0.0 };
+            let passing = Real::max(u.norm(v), free[k]) * inverses[k];
+            larger(
+                most,
+                [pace, forces[k], radius, inverses[k], u * u + v * v, slow[k], free[k], passing],
+            )
+        })
+    }
+
+    /// For some slots, the inverse of the longest stable step, and a force that each will not meet.
+    #[inline(always)]
+    fn ringing(&self, slots: &[usize; BATCH], disks: [Disk; BATCH]) -> [[f64; BATCH]; 2] {
+        let stiffnesses = self.stiffnesses(slots, &disks);
         let (mut forces, mut modes) = ([0.0; BATCH], [[[0.0; BATCH]; 2]; 3]);
         for lane in 0..BATCH {
             let (own, force) = self.modes(slots[lane], disks[lane], &stiffnesses[lane]);
@@ -130,17 +149,29 @@ impl Engine {
         for [springs, dashpots] in &modes[..2 + usize::from(self.rules.swell.tilt)] {
             paces = from_fn(|lane| Real::max(pace(springs[lane], dashpots[lane]), paces[lane]));
         }
-        let [free, slow] = self.drift_limits(first, &bodies);
-        let inverses = bodies.map(|body| body.radius.recip());
-        (0..count).fold([0.0; 8], |most, k| {
-            let Body { radius, u, v, .. } = bodies[k];
-            let pace = if bodies[k].is_free() { paces[k] } else { 0.0 };
-            let passing = Real::max(u.norm(v), free[k]) * inverses[k];
-            larger(
-                most,
-                [pace, forces[k], radius, inverses[k], u * u + v * v, slow[k], free[k], passing],
-            )
-        })
+        [paces, forces]
+    }
+
+    /// The same for parcels. Their stiffness follows their mass, so those of one size and kind ring
+    /// alike.
+    #[inline(always)]
+    fn ringing_of_parcels(&self, slots: &[usize; BATCH]) -> [[f64; BATCH]; 2] {
+        let (mut all, mut known, mut unit) = ([[0.0; BATCH]; 2], None, [0.0; 2]);
+        for (lane, &slot) in slots.iter().enumerate() {
+            let (radius, Tag { kind, mass, .. }) = (self.radius(slot), self.grains.tags[slot]);
+            if known.replace((radius, kind)) != Some((radius, kind)) {
+                let disk = Disk { radius, thickness: 1.0, mass: 1.0 };
+                let own = self.rules.classes.iter().filter(|class| class.kinds.contains(&kind));
+                let most = own.fold(Stiffness::default(), |most, it| {
+                    combine(it.law.bound(disk), most, Real::max)
+                });
+                let ([moving, spinning, _], force) = self.modes(slot, disk, &most);
+                let [moving, spinning] = [moving, spinning].map(|it| pace(it.spring, it.dashpot));
+                unit = [Real::max(moving, spinning), force];
+            }
+            (all[0][lane], all[1][lane]) = (unit[0], unit[1] * mass);
+        }
+        all
     }
 
     /// How stiffly a neighbour can hold each grain, by contact and bond together.

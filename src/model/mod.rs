@@ -26,6 +26,8 @@ mod restart_host;
 mod restart_land;
 #[cfg(feature = "netcdf")]
 mod restart_outlines;
+#[cfg(feature = "netcdf")]
+mod restore;
 mod snapshot;
 #[cfg(all(test, feature = "netcdf"))]
 mod tests;

@@ -14,7 +14,7 @@ fn row(&Buoy { release, place: [x, y], is_lost, carrier }: &Buoy) -> [f64; COLUM
 }
 
 fn buoy(row: &[f64]) -> Buoy {
-    let [release, x, y, lost, id, at @ ..]: [f64; COLUMNS[0]] = super::restart::padded(row);
+    let [release, x, y, lost, id, at @ ..]: [f64; COLUMNS[0]] = super::restore::padded(row);
     Buoy {
         release,
         place: [x, y],

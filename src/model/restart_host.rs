@@ -1,6 +1,6 @@
 //! The tables of a restart file that hold a host's ice, and how it moved in the last step.
 
-use super::restart::{padded, read_cells, visit_cells};
+use super::restore::{padded, read_cells, visit_cells};
 use crate::Result;
 use crate::ice::Setup;
 use crate::ice::host_state::{Accounts, HostState, Moved, Seen, Sheet};

@@ -7,7 +7,7 @@
 use std::path::Path;
 
 use super::Model;
-use super::restart::{padded, read_cells};
+use super::restore::{padded, read_cells};
 use crate::Result;
 use crate::io::restart::Reader;
 use crate::mesh::{Centres, Mesh};

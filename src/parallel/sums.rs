@@ -193,7 +193,7 @@ mod tests {
         #[test]
         fn many_terms_at_once_sum_as_they_do_one_by_one(
             terms in prop::collection::vec((-1.0..1.0f64, 0.0..1.0f64), 100..400),
-            (least, spread) in (-1070..1000, prop::sample::select(vec![0.0, 20.0, 60.0, 900.0])),
+            (least, spread) in (-1070..1000i32, prop::sample::select(vec![0.0f64, 20.0, 60.0, 900.0])),
         ) {
             let size = |share: f64| libm::scalbn(1.0, (least + (spread * share) as i32).min(1000));
             let terms: Vec<f64> = terms.iter().map(|&(term, share)| term * size(share)).collect();

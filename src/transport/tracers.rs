@@ -155,12 +155,13 @@ impl TracerAdvection {
                 .sides(cell)
                 .map(|side| (flows[(cell, side)] * per_area / own).clamp(-1.0, 1.0))
                 .collect();
+            let among_polygons = mesh.polygons().map(|_| mesh.second_order(cell, &shares));
             for (side, &flow) in flows.of(cell).iter().enumerate() {
                 if flow > 0.0 && own > LEAST {
                     let start = weights.len();
                     weights.resize(start + shares.len(), 0.0);
-                    match mesh.polygons() {
-                        Some(_) => mesh.second_order(cell, &shares, side, &mut weights[start..]),
+                    match &among_polygons {
+                        Some(second_order) => second_order(side, &mut weights[start..]),
                         None => Mesh::third_order(&shares, side, &mut weights[start..]),
                     }
                     all.ways.push(Way { side, to: across(side), flow, weights: start });

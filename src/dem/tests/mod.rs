@@ -69,7 +69,7 @@ fn every_set_of_vector_instructions_gives_the_same_bits() {
         engine.begin(Role::Contact, |_| true);
         let drive =
             drive::Drive { air: [50.0, 0.0], drag: 1e3, coriolis: 1e-4, ..Default::default() };
-        engine.set_drives(Default::default(), |_, slots| slots.map(|_| drive));
+        engine.set_drives(Default::default(), |_, _, drives| drives.fill(drive));
         engine.advance(5.0, 500, &engine.limits()).unwrap();
         let mut grains: Vec<Grain> = engine.grains().collect();
         grains.sort_by_key(|grain| grain.tag.id);

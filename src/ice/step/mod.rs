@@ -3,6 +3,7 @@
 
 mod forcing_step;
 mod hosting;
+mod lengths;
 mod life_cycle;
 #[cfg(feature = "netcdf")]
 mod refit;

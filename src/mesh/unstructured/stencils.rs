@@ -85,20 +85,22 @@ impl Mesh {
         terms
     }
 
-    /// How the ratio of each neighbour, less the cell's own, adds to that of what leaves by a side,
-    /// given the share of the cell that leaves by each. It is the ratio half a move upstream of the
-    /// side's middle.
-    pub fn second_order(&self, cell: usize, shares: &[f64], side: usize, weights: &mut [f64]) {
+    /// What tells how the ratio of each neighbour, less the cell's own, adds to that of what leaves
+    /// by a side, given the share of the cell that leaves by each. It is the ratio half a move
+    /// upstream of the side's middle.
+    pub fn second_order(&self, cell: usize, shares: &[f64]) -> impl Fn(usize, &mut [f64]) {
         let centre = self.centre(cell);
-        let arm = |side: usize| difference(mean(&self.ends(cell, side)), centre);
-        let upstream = shares
+        let arm = move |side: usize| difference(mean(&self.ends(cell, side)), centre);
+        let back = shares
             .iter()
             .enumerate()
-            .fold(arm(side), |sum, (side, share)| along(sum, -0.5 * share, arm(side)));
-        let wet = self.sides(cell).filter(|&side| self.link(cell, side).is_some());
-        let terms = self.least_squares(cell, |it| self.neighbours(cell).any(|next| next == it));
-        for (side, term) in wet.zip(terms) {
-            weights[side] = dot(term.weight, upstream) / self.scale(centre);
+            .fold([0.0; 2], |sum, (side, share)| along(sum, -0.5 * share, arm(side)));
+        let beside: SmallVec<[usize; 8]> = self.neighbours(cell).collect();
+        let terms = self.least_squares(cell, |it| beside.contains(&it));
+        move |side, weights| {
+            let upstream = scaled(along(back, 1.0, arm(side)), self.scale(centre).recip());
+            let wet = self.sides(cell).filter(|&side| self.link(cell, side).is_some());
+            wet.zip(&terms).for_each(|(side, term)| weights[side] = dot(term.weight, upstream));
         }
     }
 
