@@ -59,10 +59,12 @@ pub trait Lanes: Real {
     /// Adds each lane's four numbers, times their signs, to four adjacent ones. Lanes may share those.
     #[inline(always)]
     unsafe fn add_quads(values: [Self; 4], signs: [f64; 4], at: impl Fn(usize) -> *mut f64) {
-        let values = [values[0].spill(), values[1].spill(), values[2].spill(), values[3].spill()];
+        let [a, b, c, d] = values.map(Self::spill);
         for lane in 0..Self::WIDTH {
-            // SAFETY: the caller answers for the sums.
-            (0..4).for_each(|k| unsafe { *at(lane).add(k) += values[k][lane] * signs[k] });
+            for (k, term) in [a[lane], b[lane], c[lane], d[lane]].into_iter().enumerate() {
+                // SAFETY: the caller answers for the sums.
+                unsafe { *at(lane).add(k) += term * signs[k] };
+            }
         }
     }
 
