@@ -29,7 +29,7 @@ mod config;
 
 mod io;
 
-#[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "parts serve only the command"))]
+#[cfg_attr(not(feature = "netcdf"), expect(dead_code, reason = "parts serve only restarts"))]
 mod ice;
 
 mod diagnostics;

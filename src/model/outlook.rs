@@ -68,7 +68,7 @@ impl Model {
     }
 
     /// What the files of its output say of it.
-    #[cfg(feature = "netcdf")]
+    #[cfg(feature = "cli")]
     pub(crate) fn about(&self, title: String, history: String) -> crate::io::output::About {
         let (case, folder) = (self.case().text(), self.case().folder.clone());
         crate::io::output::About {
