@@ -173,15 +173,28 @@ impl Engine {
 
     /// The most of its own radii that a grain of any rank has gone since its forcing were set.
     pub fn furthest_gone(&self) -> f64 {
-        let square = |slot: usize| {
-            let (Body { x, y, radius, .. }, start) = (self.grain(slot).body, self.start(slot));
-            let mut from = Body { x: start[0], y: start[1], ..Body::default() };
-            self.cell.shift(&mut from, self.cell.towards([x, y], start));
-            ((x - from.x).powi(2) + (y - from.y).powi(2))
-                / (radius * map_scale(x, y, self.rules.curvature)).powi(2)
+        let (table, curvature) = (&self.grains.drive, self.rules.curvature);
+        let of_batch = |(batch, bodies): (usize, &[Body])| {
+            table.look_ahead(batch * BATCH, START[0], 2);
+            let [xs, ys] = START.map(|row| table.batch(batch * BATCH, row));
+            let square = |(body, (&x, &y)): (&Body, (&f64, &f64))| {
+                let mut body = self.cell.wrapped(*body);
+                let reach = body.radius * map_scale(body.x, body.y, curvature);
+                if self.cell.is_periodic() {
+                    let sides = self.cell.towards([x, y], body.position());
+                    self.cell.shift(&mut body, sides);
+                }
+                ((body.x - x).powi(2) + (body.y - y).powi(2)) / (reach * reach)
+            };
+            bodies
+                .iter()
+                .zip(xs.iter().zip(ys))
+                .map(square)
+                .fold(0.0, |most, it| Real::max(it, most))
         };
-        let slots = (0..self.len()).into_par_iter().with_min_len(4096);
-        self.ranks.max([slots.map(square).reduce(|| 0.0, Real::max)])[0].sqrt()
+        let batches = self.grains.bodies[..self.len()].par_chunks(BATCH).enumerate();
+        self.ranks.max([batches.with_min_len(128).map(of_batch).reduce(|| 0.0, Real::max)])[0]
+            .sqrt()
     }
 
     /// Whether the seabed holds any grain of any rank.
@@ -215,6 +228,8 @@ impl Engine {
         if table.rows() == 0 {
             return Impulses::default();
         }
+        // Each grain of a batch asks for its share of the rows.
+        table.look_ahead(slot, slot % BATCH * 3, 3);
         let own = table.numbers(slot);
         let vector = |[x, y]: [usize; 2]| [own(x), own(y)];
         let (air, push) = (vector(AIR), vector(PUSH));

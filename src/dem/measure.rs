@@ -115,7 +115,7 @@ impl Engine {
             self.rules.holders(index).map(move |(list, first)| (class, &part.lists[list], first))
         });
         for (class, list, first) in lists {
-            let rows = class.law.widths().1;
+            let rows = class.law.widths().1.min(list.memory.rows().saturating_sub(first));
             for pair in 0..list.len {
                 let slots = list.slots(pair);
                 (0..rows).for_each(|row| memory[row] = list.memory.get(pair, first + row));

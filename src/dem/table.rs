@@ -1,12 +1,17 @@
 //! Numbers for many grains or pairs, laid out for vector loads.
 
+use std::array::from_fn;
+
 use rayon::prelude::*;
 
-use super::lanes::widely;
-use super::pages::filled;
+use super::lanes::{prefetch, widely};
+use super::pages::{filled, roomy};
 
 /// How many items lie side by side: the widest vector's worth.
 pub const BATCH: usize = 8;
+
+/// In batches.
+const AHEAD: usize = 8;
 
 #[derive(Clone, Copy, Debug, Default)]
 #[repr(C, align(64))]
@@ -24,14 +29,24 @@ impl Table {
         Self { rows, data: filled(Row::default(), rows * items.div_ceil(BATCH)) }
     }
 
-    /// One with the numbers of each item in turn.
-    pub fn of_items<'a>(rows: usize, items: impl ExactSizeIterator<Item = &'a [f64]>) -> Self {
-        let mut table = Self::zeros(rows, items.len());
-        for (item, numbers) in items.enumerate() {
-            let batch = &mut table.data[item / BATCH * rows..][..rows];
-            batch.iter_mut().zip(numbers).for_each(|(row, &number)| row.0[item % BATCH] = number);
+    /// One of the first numbers of each of so many items, and one of the rest.
+    pub fn of_items<'a, const FIRST: usize, const REST: usize>(
+        count: usize,
+        item: impl Fn(usize) -> &'a [f64],
+    ) -> (Self, Self) {
+        let (batches, blank) = (count.div_ceil(BATCH), vec![0.0; FIRST + REST]);
+        let [mut first, mut rest] =
+            [FIRST, REST].map(|rows| Self { rows, data: roomy(rows * batches) });
+        for start in (0..count).step_by(BATCH) {
+            let items: [&[f64]; BATCH] = from_fn(|lane| match start + lane {
+                number if number < count => &item(number)[..FIRST + REST],
+                _ => &blank[..FIRST + REST],
+            });
+            let row = |row: usize| Row(from_fn(|lane| items[lane][row]));
+            first.data.extend((0..FIRST).map(row));
+            rest.data.extend((FIRST..FIRST + REST).map(row));
         }
-        table
+        (first, rest)
     }
 
     /// What gives each row of an item.
@@ -39,6 +54,13 @@ impl Table {
     pub fn numbers(&self, item: usize) -> impl Fn(usize) -> f64 {
         let rows = &self.data[item / BATCH * self.rows..][..self.rows];
         move |row| rows[row].0[item % BATCH]
+    }
+
+    /// Asks for so many rows, from the `first` on, that a pass through all items will soon come to.
+    #[inline(always)]
+    pub fn look_ahead(&self, item: usize, first: usize, count: usize) {
+        let first = (item / BATCH + AHEAD) * self.rows + first;
+        prefetch::<true>(self.data.as_ptr().wrapping_add(first), count);
     }
 
     /// The numbers of an item.
@@ -82,7 +104,7 @@ impl Table {
                 #[inline(always)]
                 || {
                     rows.fill(Row::default());
-                    set(std::array::from_fn(|lane| (batch * BATCH + lane).min(items - 1)), rows);
+                    set(from_fn(|lane| (batch * BATCH + lane).min(items - 1)), rows);
                 },
             )
         });

@@ -28,6 +28,8 @@ pub const WIDTH: usize = 8;
 /// What it counts for in the strain of each parcel. At a wall, that is for each metre of closing.
 pub const WEIGHTS: [usize; 2] = [9, 10];
 pub const SLOTS: usize = 11;
+/// So many of them are read in a step.
+pub const SWEPT: usize = FIRST_DISTANCE;
 
 /// A regular hexagon's side over the distance to its neighbour: 1/√3.
 pub const SIDE_OVER_DISTANCE: f64 = 0.577_350_269_189_625_8;
@@ -103,7 +105,7 @@ impl Forces for Joint {
 
     #[inline(always)]
     fn swept_slots(&self) -> usize {
-        FIRST_DISTANCE
+        SWEPT
     }
 
     #[inline(always)]

@@ -3,24 +3,29 @@
 use rayon::prelude::*;
 
 use crate::dem::grains::Quad;
-use crate::dem::lanes::{Lanes, Rows, Vectorised};
+use crate::dem::lanes::{Lanes, Rows, Vectorised, prefetch};
 use crate::dem::neighbours::{PairList, Part, WallContact};
 use crate::dem::{Engine, Pairs};
 use crate::parallel::sums::Quantum;
-use crate::physics::joint::{DISTANCE, FIRST_DISTANCE, PUSH, SLOTS, WEIGHTS, WIDTH};
+use crate::physics::joint::{DISTANCE, FIRST_DISTANCE, PUSH, SLOTS, SWEPT, WEIGHTS, WIDTH};
 use crate::physics::spring::TINY;
 use crate::physics::{Memory, Real};
 
 /// The most that one joint adds to a compression, and to a pressure in N/m.
 const MOST: [f64; 2] = [16.0, 1e9];
 
+/// How many joints ahead their rows are asked for.
+const AHEAD: usize = 64;
+
 /// The terms of a joint by its weight, rounded so that their sums are exact.
 #[inline(always)]
 fn weighted<R: Real>(terms: [R; 2], weight: R) -> [R; 4] {
-    let term = |k: usize| {
-        Quantum::for_sums_below(64.0 * MOST[k]).round((terms[k] * weight).within(R::of(MOST[k])))
-    };
-    [term(0), term(1), R::zero(), R::zero()]
+    let mut rounded = [R::zero(); 4];
+    for (k, most) in MOST.into_iter().enumerate() {
+        rounded[k] =
+            Quantum::for_sums_below(64.0 * most).round((terms[k] * weight).within(R::of(most)));
+    }
+    rounded
 }
 
 /// The joints of one list, with a sum for each slot of its part from the `first` on, and one for all
@@ -36,21 +41,24 @@ impl Vectorised for Stretch<'_> {
     fn run<V: Lanes>(self) {
         let Self { list, first, sums } = self;
         let (memory, last, sums) = (list.memory.raw(), sums.len() - 1, sums.as_mut_ptr());
-        assert!(memory.rows >= SLOTS || list.len == 0);
+        let idle = list.idle.raw();
+        assert!(memory.rows == SWEPT && idle.rows == SLOTS - SWEPT);
         for pair in (0..list.len).step_by(V::WIDTH) {
-            // SAFETY: the table is filled up to whole batches, and is borrowed here.
-            let mut rows = unsafe { Rows::at(memory, pair) };
+            // SAFETY: the tables are filled up to whole batches, and are borrowed here.
+            let (swept, mut rows) = unsafe { (Rows::at(memory, pair), Rows::at(idle, pair)) };
+            prefetch::<true>(memory.item(pair + AHEAD), PUSH + 1);
+            prefetch::<true>(idle.item(pair + AHEAD), idle.rows);
             let (now, then, width): (V, V, V) =
-                (rows.get(DISTANCE), rows.get(FIRST_DISTANCE), rows.get(WIDTH));
-            let push: V = rows.get(PUSH);
+                (swept.get(DISTANCE), rows.get(FIRST_DISTANCE - SWEPT), rows.get(WIDTH - SWEPT));
+            let push: V = swept.get(PUSH);
             let terms = [(then - now) * (then + now) / (now * now), push / (width + TINY)];
-            rows.set(FIRST_DISTANCE, now);
+            rows.set(FIRST_DISTANCE - SWEPT, now);
             for (side, row) in WEIGHTS.into_iter().enumerate() {
                 let place =
                     |lane: usize| list.slots(pair + lane)[side].wrapping_sub(first).min(last);
                 let sum = |lane: usize| sums.wrapping_add(place(lane)).cast();
                 // SAFETY: no place lies beyond the last.
-                unsafe { V::add_quads(weighted(terms, rows.get(row)), [1.0; 4], sum) };
+                unsafe { V::add_quads(weighted(terms, rows.get(row - SWEPT)), [1.0; 4], sum) };
             }
         }
     }

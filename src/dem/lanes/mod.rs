@@ -194,7 +194,7 @@ impl Instructions {
             #[cfg(target_arch = "aarch64")]
             (Level::Neon, true),
             #[cfg(target_arch = "x86_64")]
-            (Level::Avx2, is_x86_feature_detected!("avx2")),
+            (Level::Avx2, is_x86_feature_detected!("avx2") && is_x86_feature_detected!("fma")),
             #[cfg(target_arch = "x86_64")]
             (
                 Level::Avx512,

@@ -9,7 +9,7 @@ use std::ops::{Add, BitAnd, BitOr, Div, Mul, Neg, Not, Sub};
 use super::{Lanes, Vectorised};
 use crate::physics::Real;
 
-#[target_feature(enable = "avx2")]
+#[target_feature(enable = "avx2,fma")]
 pub fn with_avx2(work: impl Vectorised) {
     work.run::<Four>();
 }
@@ -222,9 +222,9 @@ macro_rules! transfers {
         unsafe fn add_quads(values: [Self; 4], signs: [f64; 4], at: impl Fn(usize) -> *mut f64) {
             for (lane, quad) in Self::by_lane(values).into_iter().enumerate() {
                 unsafe {
-                    let (sum, term) =
-                        (at(lane), _mm256_mul_pd(quad, _mm256_loadu_pd(signs.as_ptr())));
-                    _mm256_storeu_pd(sum, _mm256_add_pd(_mm256_loadu_pd(sum), term))
+                    // A product with a sign is exact, so fusing it changes no bit.
+                    let (sum, signs) = (at(lane), _mm256_loadu_pd(signs.as_ptr()));
+                    _mm256_storeu_pd(sum, _mm256_fmadd_pd(quad, signs, _mm256_loadu_pd(sum)))
                 }
             }
         }
@@ -328,5 +328,22 @@ impl Lanes for Eight {
             };
         }
         unsafe { Self::by_value([lanes!(0, 2), lanes!(1, 3)], [lanes!(4, 6), lanes!(5, 7)]) }
+    }
+
+    #[inline(always)]
+    unsafe fn read_sums(
+        one: impl Fn(usize) -> *mut f64,
+        other: impl Fn(usize) -> *mut f64,
+    ) -> [Self; 2] {
+        macro_rules! lanes {
+            ($at:ident, $first:literal) => {{
+                let low = _mm256_loadu2_m128d($at($first + 2), $at($first));
+                let high = _mm256_loadu2_m128d($at($first + 6), $at($first + 4));
+                Self(_mm512_insertf64x4::<1>(_mm512_castpd256_pd512(low), high))
+            }};
+        }
+        unsafe {
+            Self::couple([lanes!(one, 0) + lanes!(other, 0), lanes!(one, 1) + lanes!(other, 1)])
+        }
     }
 }

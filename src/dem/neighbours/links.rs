@@ -1,6 +1,7 @@
 //! What pairs remember, in a form that outlives any one neighbour list.
 
 use crate::dem::pages::roomy;
+use crate::parallel::concatenate;
 use crate::physics::law::MOST_SLOTS;
 
 /// Stands for a grain that is gone.
@@ -23,6 +24,16 @@ impl Links {
 
     pub fn with_room(width: usize, pairs: usize) -> Self {
         Self { width, ends: roomy(pairs), values: roomy(pairs * width) }
+    }
+
+    /// Those of several lists, one after the other.
+    pub fn joined(width: usize, mut lists: Vec<Self>) -> Self {
+        if lists.len() == 1 {
+            return lists.remove(0);
+        }
+        let (ends, values): (Vec<_>, Vec<_>) =
+            lists.into_iter().map(|it| (it.ends, it.values)).unzip();
+        Self { width, ends: concatenate(&ends), values: concatenate(&values) }
     }
 
     pub fn memory(&self, link: usize) -> &[f64] {

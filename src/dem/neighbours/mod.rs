@@ -44,6 +44,8 @@ pub struct PairList {
     /// batch is filled up with the part's two spare ghosts.
     pub ends: Vec<[[u32; BATCH]; 2]>,
     pub memory: Table,
+    /// Of joints, the rows after those that the sweep reads. Apart, they are not fetched with those.
+    pub idle: Table,
     pub len: usize,
     /// How many batches are done before each block begins, and at the end.
     pub stops: Vec<u32>,
@@ -145,29 +147,29 @@ impl Lists {
     /// What the pairs remember, each pair once. Slots from `owned` on are other ranks' grains.
     pub fn history(&self, rules: &Rules, owned: usize) -> History {
         let links = |(index, class): (usize, &super::rules::Class)| {
-            let lists = || {
-                let of = |part| rules.holders(index).map(move |(list, first)| (part, list, first));
-                self.parts.iter().flat_map(of)
-            };
-            let most = lists().map(|(part, list, _): (&Part, _, _)| part.lists[list].len).sum();
-            let mut links = Links::with_room(class.law.widths().0, most);
-            for (part, list, first) in lists().filter(|_| class.law.widths().0 > 0) {
-                let list = &part.lists[list];
-                for pair in 0..list.len {
-                    let slots = list.slots(pair);
-                    let ends = slots.map(|slot| part.source(slot));
-                    if part.owned.contains(&slots[0]) || ends[0] >= owned {
-                        let ends = ends.map(|slot| slot as u32);
+            let width = class.law.widths().0;
+            let of_part = |part: &Part| {
+                let lists = || rules.holders(index).map(|(list, first)| (&part.lists[list], first));
+                let mut links = Links::with_room(width, lists().map(|it| it.0.len).sum());
+                for (list, first) in lists().filter(|_| width > 0) {
+                    for pair in 0..list.len {
+                        let slots = list.slots(pair);
+                        let ends = slots.map(|slot| part.source(slot) as u32);
+                        if !part.owned.contains(&slots[0]) && (ends[0] as usize) < owned {
+                            continue;
+                        }
                         match rules.has_joints {
-                            true => links.push_all(ends, list.memory.item(pair)),
+                            true => links
+                                .push_all(ends, list.memory.item(pair).chain(list.idle.item(pair))),
                             false => {
                                 links.push_with(ends, |row| list.memory.get(pair, first + row))
                             }
                         }
                     }
                 }
-            }
-            links
+                links
+            };
+            Links::joined(width, self.parts.par_iter().map(of_part).collect())
         };
         let walls = self.parts.iter().flat_map(|part| &part.wall_contacts);
         History {

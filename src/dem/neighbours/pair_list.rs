@@ -10,6 +10,7 @@ use crate::dem::grains::Grains;
 use crate::dem::pages::{filled, roomy};
 use crate::dem::rules::{Class, Rules};
 use crate::dem::table::{BATCH, Table};
+use crate::physics::joint::{SLOTS, SWEPT};
 
 /// Marks a ghost's number within its part, until the part knows where its ghosts lie. The first
 /// two numbers are the spares.
@@ -36,6 +37,7 @@ struct Sorted {
     starts: Vec<u32>,
     pairs: Vec<Ends>,
     memory: Table,
+    idle: Table,
 }
 
 impl Sorted {
@@ -95,9 +97,10 @@ impl<'a> Lister<'a> {
         if rules.has_joints {
             let (starts, linked) =
                 bucket(self.owned.len(), || linked.iter().map(|it| (it.0[0] - first, *it)));
-            let memory =
-                Table::of_items(links.width, linked.iter().map(|it| links.memory(it.1 as usize)));
-            return Sorted { first, starts, pairs: linked.iter().map(|it| it.0).collect(), memory };
+            let item = |pair: usize| links.memory(linked[pair].1 as usize);
+            let (memory, idle) = Table::of_items::<SWEPT, { SLOTS - SWEPT }>(linked.len(), item);
+            let pairs = linked.iter().map(|it| it.0).collect();
+            return Sorted { first, starts, pairs, memory, idle };
         }
         let mut pairs = match class.watches {
             true => self.watched(class),
@@ -112,7 +115,8 @@ impl<'a> Lister<'a> {
             let items = || pairs.iter().map(|&ends| (ends[0] - first, ends));
             let (starts, ordered) = bucket(self.owned.len(), items);
             let memory = Table::zeros(row + class.law.widths().1, ordered.len());
-            let mut sorted = Sorted { first, starts, pairs: ordered, memory };
+            let mut sorted =
+                Sorted { first, starts, pairs: ordered, memory, idle: Table::default() };
             for &(ends, link) in &linked {
                 // Two grains may remember each other and not be near. That takes a second round.
                 if !sorted.remind(ends, links.memory(link as usize), row) {
@@ -191,7 +195,7 @@ impl<'a> Lister<'a> {
 
     fn batches(
         &self,
-        Sorted { starts, pairs: sorted, mut memory, .. }: Sorted,
+        Sorted { starts, pairs: sorted, mut memory, idle, .. }: Sorted,
         class: &Class,
     ) -> PairList {
         let (slots, rows) = class.law.widths();
@@ -223,7 +227,7 @@ impl<'a> Lister<'a> {
         let mut leads: Vec<usize> = blocks.filter_map(lead).collect();
         leads.sort_unstable();
         let lead = leads.get(leads.len() / 2).copied();
-        PairList { ends, memory, len: sorted.len(), stops: stops.collect(), lead }
+        PairList { ends, memory, idle, len: sorted.len(), stops: stops.collect(), lead }
     }
 }
 

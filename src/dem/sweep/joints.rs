@@ -7,11 +7,11 @@ use std::mem::MaybeUninit;
 
 use super::Quanta;
 use super::meeting::{Meeting, Span};
-use super::pairs::{Pairs, enter_own_losses, note_snaps};
+use super::pairs::{Pairs, enter_own_losses, note_snaps, slot_of};
 use super::push::item;
 use crate::dem::grains::Quad;
 use crate::dem::lanes::{Lanes, Rows, Vectorised, prefetch};
-use crate::dem::neighbours::SPACING;
+use crate::dem::neighbours::{BLOCK, SPACING};
 use crate::dem::table::BATCH;
 use crate::physics::Forces;
 
@@ -59,10 +59,8 @@ impl<L: Forces + Copy, const CURVED: bool, const LEDGER: bool> Vectorised
         // Known here, these take checks out of the loops.
         assert!(memory.rows >= law.swept_slots() && CURVED == (curvature > 0.0));
         let [first, end] = [block, block + 1].map(|block| list.stops[block] as usize * BATCH);
-        let slot = |pair: usize, side: usize, lane: usize| unsafe {
-            *all_ends.add(pair / BATCH).cast::<u32>().add(side * BATCH + pair % BATCH + lane)
-                as usize
-        };
+        let ahead = owned.start + block * BLOCK + list.lead.unwrap_or(0);
+        let slot = |pair, side, lane| unsafe { slot_of(all_ends, pair, side, lane) };
         let (mut lines, mut motions): (Kept<V, 3>, Kept<V, 4>) =
             ([MaybeUninit::uninit(); RUN], [MaybeUninit::uninit(); RUN]);
         let (mut curves, mut forces): (Kept<V, 4>, Kept<V, 2>) =
@@ -82,9 +80,6 @@ impl<L: Forces + Copy, const CURVED: bool, const LEDGER: bool> Vectorised
             let run = (0..RUN.min((end - start) / V::WIDTH))
                 .map(|index| (index, start + index * V::WIDTH));
             for (index, pair) in run.clone() {
-                // Each vector of a batch asks for its share of the rows.
-                let rows = (law.swept_slots() * V::WIDTH).div_ceil(BATCH);
-                prefetch::<true>(memory.item(pair).wrapping_add(pair % BATCH * (BATCH - 1)), rows);
                 let body = |side, lane| item(arrays.bodies, slot(pair, side, lane));
                 let rest = |side, lane| body(side, lane).wrapping_add(4);
                 let [dx, dy, du, dv] =
@@ -101,6 +96,12 @@ impl<L: Forces + Copy, const CURVED: bool, const LEDGER: bool> Vectorised
                 }
             }
             for (index, pair) in run.clone() {
+                // The law is all arithmetic, so this is the time to ask for what the next run reads.
+                // Each vector asks for its share of a batch.
+                let (later, rows) =
+                    (pair + RUN * V::WIDTH, (law.swept_slots() * V::WIDTH).div_ceil(BATCH));
+                prefetch::<true>(memory.item(later).wrapping_add(pair % BATCH * (BATCH - 1)), rows);
+                prefetch::<true>(all_ends.wrapping_add(later / BATCH + RUN), 1);
                 let mut meeting = meeting!(index);
                 (meeting.pair.step, meeting.pair.elapsed) = (tick.step, tick.elapsed);
                 let response = law.respond(&meeting.pair, &mut unsafe { Rows::at(memory, pair) });
@@ -121,6 +122,10 @@ impl<L: Forces + Copy, const CURVED: bool, const LEDGER: bool> Vectorised
                 }
             }
             for (index, pair) in run {
+                // The grains that the next block is the first to touch. Each has about three joints.
+                let soon = ahead + (pair - first) / 3;
+                prefetch::<true>(arrays.bodies.wrapping_add(soon), V::WIDTH.div_ceil(3));
+                prefetch::<true>(arrays.loads.wrapping_add(soon), V::WIDTH.div_ceil(6));
                 let push = (&meeting!(index), unsafe { forces[index].assume_init() });
                 unsafe { land(push, &quanta, arrays.loads, |side, lane| slot(pair, side, lane)) };
             }

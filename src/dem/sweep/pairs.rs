@@ -43,8 +43,6 @@ pub trait Kernel: Sweeper {
         at: Approach,
         found: &mut Findings,
     );
-    /// The same for the joints of parcels, any number at the cost of one call.
-    fn push_joined_walls(&self, sweep: &Sweep, contacts: &mut [WallContact], found: &mut Findings);
     /// Slots of memory, without and with the drawn number.
     fn widths(&self) -> (usize, usize);
     fn reach(&self) -> f64;
@@ -93,13 +91,7 @@ impl<L: Law + Copy> Kernel for L {
         at: Approach,
         found: &mut Findings,
     ) {
-        sweep.push_wall::<false>(self, contact, at, found);
-    }
-
-    fn push_joined_walls(&self, sweep: &Sweep, contacts: &mut [WallContact], found: &mut Findings) {
-        if L::JOINS {
-            sweep.push_joined_walls(self, contacts, found);
-        }
+        sweep.push_wall(self, contact, at, found);
     }
 
     fn begin_pair(&self, pair: &Pair<f64>, memory: &mut [f64; MOST_SLOTS]) {
@@ -145,6 +137,23 @@ pub unsafe fn read_bodies<V: Lanes>(at: impl Fn(usize) -> *mut Body) -> Body<V> 
         )
     };
     Body { x, y, u, v, spin, radius, thickness, inverse_mass }
+}
+
+/// One of the [`PairList::ends`], so many lanes on from a pair.
+///
+/// # Safety
+/// The list must have it.
+#[inline(always)]
+pub unsafe fn slot_of(
+    ends: *const [[u32; BATCH]; 2],
+    pair: usize,
+    side: usize,
+    lane: usize,
+) -> usize {
+    let end = ends.wrapping_add(pair / BATCH).cast::<u32>();
+    // Or the compiler would read them all as a vector, and pick that apart at more cost.
+    // SAFETY: the caller answers for it.
+    unsafe { end.add(side * BATCH + pair % BATCH + lane).read_volatile() as usize }
 }
 
 /// Enters the losses of one pair in the ledger.
@@ -201,13 +210,7 @@ impl<L: Forces + Copy, const LEDGER: bool> Vectorised for WithLedger<'_, L, LEDG
         let (memory, all_ends, zero) = (list.memory.raw(), list.ends.as_ptr(), V::zero());
         let [first, end] = [block, block + 1].map(|block| list.stops[block] as usize * BATCH);
         let ahead = list.lead.map(|lead| owned.start + block * BLOCK + lead);
-        let slot = |pair: usize, side: usize, lane: usize| unsafe {
-            all_ends
-                .add(pair / BATCH)
-                .cast::<u32>()
-                .add(side * BATCH + pair % BATCH + lane)
-                .read_volatile() as usize
-        };
+        let slot = |pair, side, lane| unsafe { slot_of(all_ends, pair, side, lane) };
         let mut waiting = MaybeUninit::<[Push<V>; 2 * DELAY]>::uninit();
         let waiting = waiting.as_mut_ptr().cast::<Push<V>>();
         let push_of = |pair: usize| waiting.wrapping_add(pair / V::WIDTH % (2 * DELAY));

@@ -233,8 +233,10 @@ impl Sweep<'_> {
             prefetch::<true>(&raw const walls.segments[contact.segment as usize], 2);
         }
         if self.rules.has_joints {
-            for alike in contacts.chunk_by_mut(|a, b| a.kind == b.kind) {
-                self.rules.wall_law(alike[0].kind).push_joined_walls(self, alike, findings);
+            for contact in contacts {
+                let body = unsafe { &*arrays.bodies.add(contact.slot as usize) };
+                let approach = walls.facing(contact.segment, body, tick.time);
+                self.rules.wall_law(contact.kind).push_wall(self, contact, approach, findings);
             }
             return;
         }
@@ -257,25 +259,7 @@ impl Sweep<'_> {
     }
 
     #[inline(always)]
-    pub(super) fn push_joined_walls(
-        &self,
-        law: &impl Kernel,
-        contacts: &mut [WallContact],
-        findings: &mut Findings,
-    ) {
-        for contact in contacts {
-            let body = unsafe { &*self.arrays.bodies.add(contact.slot as usize) };
-            let approach = self.walls.facing(contact.segment, body, self.tick.time);
-            match self.rules.ledger {
-                true => self.push_wall::<false>(law, contact, approach, findings),
-                false => self.push_wall::<true>(law, contact, approach, findings),
-            }
-        }
-    }
-
-    /// It is compiled apart for a `PLAIN` joint, with no ledger.
-    #[inline(always)]
-    pub(super) fn push_wall<const PLAIN: bool>(
+    pub(super) fn push_wall(
         &self,
         law: &impl Kernel,
         contact: &mut WallContact,
@@ -286,9 +270,9 @@ impl Sweep<'_> {
         let Self { arrays, rules, walls, tick, quanta, .. } = self;
         let (slot, times) = (contact.slot as usize, [tick.time, tick.step, tick.elapsed]);
         let body = unsafe { &*arrays.bodies.add(slot) };
-        let tilts = !PLAIN && rules.swell.tilt;
+        let tilts = rules.swell.tilt;
         let tilt = if tilts { unsafe { (*arrays.tilts.add(slot)).tilt } } else { [0.0; 4] };
-        let Touching { meeting, response, is_sunk } = match PLAIN || rules.has_joints {
+        let Touching { meeting, response, is_sunk } = match rules.has_joints {
             true => press_line(contact, approach, walls, law, (body, tilt), times),
             false => press_wall(contact, approach, walls, law, (body, tilt), times),
         };
@@ -309,7 +293,7 @@ impl Sweep<'_> {
 
         let wall = walls.segments[contact.segment as usize].wall;
         tally.push_wall(wall, force.map(|component| -component * tick.kick));
-        if !PLAIN && rules.ledger {
+        if rules.ledger {
             let [u, v] = walls.motions[wall].velocity(tick.time);
             tally.enter(Account::Boundaries, (force[0] * u + force[1] * v) * tick.kick);
             let Response { friction, damping, ridging, fracture, .. } = response;
