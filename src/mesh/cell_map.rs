@@ -29,7 +29,7 @@ impl<T: Copy, const LEN: usize> CellMap<T, LEN> {
     }
 
     /// The page of a patch, which is made if it was blank.
-    #[inline]
+    #[inline(always)]
     pub fn page_mut(&mut self, slot: usize) -> &mut [T; LEN] {
         if self.page(slot).is_none() {
             self.make(slot);

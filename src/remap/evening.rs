@@ -4,6 +4,8 @@
 //! Shares are scaled in turn to fill each cell and to sum to one for each grain (Sinkhorn's method).
 //! All that a grain has goes by those shares, so totals and ratios are kept.
 
+use std::ops::Range;
+
 use rayon::prelude::*;
 
 use super::shares::{Batch, Shares};
@@ -27,14 +29,26 @@ pub struct Evening {
     pub area: f64,
 }
 
-/// The grains of a batch that have so many shares each. A loop over them has no branch to foresee.
+/// So many grains are shared out together.
+const RUN: usize = 16;
+
+/// A cell in one round.
+#[derive(Clone, Copy)]
+struct Filling {
+    /// Of all weights on it.
+    factor: f64,
+    /// In m².
+    sea: f64,
+}
+
+/// The grains of a batch that have so many shares each, with some that are zero to make up the number.
+/// A loop over them has no branch to foresee.
 #[derive(Default)]
 struct Alike {
     length: usize,
-    /// For each grain: where its shares begin in the batch, its sea, and the sum of its shares.
-    starts: Vec<usize>,
+    /// For each grain: where its shares lie in the batch, and its sea.
+    ranges: Vec<Range<usize>>,
     seas: Vec<f64>,
-    sums: Vec<f64>,
     /// For each share: its cell among the patches that have any, and its weight.
     places: Vec<u32>,
     weights: Vec<f64>,
@@ -43,78 +57,68 @@ struct Alike {
 impl Alike {
     /// `pages` has, for the slot of each patch, its place among those.
     fn of(batch: &Batch, pages: &[u32]) -> Vec<Self> {
-        let mut order: Vec<_> =
-            (0..batch.grains.len()).map(|it| (batch.range(it).len(), it)).collect();
-        order.sort_unstable_by_key(|it| it.0);
-        let alike = |run: &[(usize, usize)]| {
-            let (length, ranges) = (run[0].0, || run.iter().map(|it| batch.range(it.1)));
-            let (mut places, mut weights) =
-                (Vec::with_capacity(length * run.len()), Vec::with_capacity(length * run.len()));
+        let mut all: Vec<Self> = Vec::new();
+        for (index, grain) in batch.grains.iter().enumerate() {
+            let range = batch.range(index);
+            let length = if range.len() <= 9 { 9 } else { range.len().next_multiple_of(4) };
+            let known = all.iter().position(|it| it.length == length).unwrap_or_else(|| {
+                all.push(Self { length, ..Self::default() });
+                all.len() - 1
+            });
+            let (alike, cells) = (&mut all[known], &batch.cells[range.clone()]);
             let place =
                 |&cell: &u32| pages[cell as usize / PATCH] * PATCH as u32 + cell % PATCH as u32;
-            for range in ranges() {
-                places.extend(batch.cells[range.clone()].iter().map(place));
-                weights.extend(batch.weights[range].iter().copied());
-            }
-            let (starts, seas) = (
-                ranges().map(|it| it.start).collect(),
-                run.iter().map(|it| batch.grains[it.1].sea).collect(),
-            );
-            Self { length, starts, seas, sums: vec![0.0; run.len()], places, weights }
-        };
-        order.chunk_by(|a, b| a.0 == b.0).map(alike).collect()
+            alike.seas.push(grain.sea);
+            alike.places.extend(cells.iter().map(place));
+            alike.places.resize(length * alike.seas.len(), place(&cells[0]));
+            alike.weights.extend_from_slice(&batch.weights[range.clone()]);
+            alike.weights.resize(alike.places.len(), 0.0);
+            alike.ranges.push(range);
+        }
+        all
     }
 
-    /// Multiplies each share by its cell's factor. Then adds its part of its grain's sea to what
-    /// `fills` that cell, if that is asked for.
+    /// Shares out each grain's sea by its weights times the cells' factors. `terms` is room for those
+    /// of a run of grains.
     #[inline(always)]
-    fn scale_and_fill(
-        &mut self,
-        length: usize,
-        factors: &[f64],
-        fills: Option<(&mut [f64], Quantum)>,
-    ) {
-        let places = || self.places.chunks_exact(length);
-        for ((weights, places), sum) in
-            self.weights.chunks_exact_mut(length).zip(places()).zip(&mut self.sums)
-        {
-            let scale = |(weight, &place): (&mut f64, &u32)| {
-                *weight *= factors[place as usize];
-                *weight
-            };
-            *sum = weights.iter_mut().zip(places).map(scale).sum();
-        }
-        let Some((fills, quantum)) = fills else { return };
-        let scales = self.seas.iter().zip(&self.sums).map(|(sea, sum)| sea / sum);
-        for ((weights, places), scale) in
-            self.weights.chunks_exact(length).zip(places()).zip(scales)
-        {
-            weights
-                .iter()
-                .zip(places)
-                .for_each(|(it, &place)| fills[place as usize] += quantum.round(scale * it));
+    fn fill_by(&self, length: usize, terms: &mut [f64], cells: &mut [Filling], quantum: Quantum) {
+        let runs = self.places.chunks(RUN * length).zip(self.weights.chunks(RUN * length));
+        // In short loops, so that no addition waits for its own grain's division.
+        for ((places, weights), seas) in runs.zip(self.seas.chunks(RUN)) {
+            for ((term, weight), &place) in terms.iter_mut().zip(weights).zip(places) {
+                *term = weight * cells[place as usize].factor;
+            }
+            for (terms, sea) in terms.chunks_exact_mut(length).zip(seas) {
+                let scale = sea / terms.iter().sum::<f64>();
+                terms.iter_mut().for_each(|term| *term = quantum.round(scale * *term));
+            }
+            terms.iter().zip(places).for_each(|(term, &place)| cells[place as usize].sea += term);
         }
     }
 
     /// The same, compiled apart for the usual lengths.
-    fn round(&mut self, factors: &[f64], fills: Option<(&mut [f64], Quantum)>) {
+    fn fill(&self, cells: &mut [Filling], quantum: Quantum) {
         widely(
             #[inline(always)]
             || match self.length {
-                9 => self.scale_and_fill(9, factors, fills),
-                12 => self.scale_and_fill(12, factors, fills),
-                16 => self.scale_and_fill(16, factors, fills),
-                length => self.scale_and_fill(length, factors, fills),
+                9 => self.fill_by(9, &mut [0.0; 9 * RUN], cells, quantum),
+                12 => self.fill_by(12, &mut [0.0; 12 * RUN], cells, quantum),
+                16 => self.fill_by(16, &mut [0.0; 16 * RUN], cells, quantum),
+                length => self.fill_by(length, &mut vec![0.0; length * RUN], cells, quantum),
             },
         );
     }
 
-    fn hand_back(&self, evened: &mut [f64]) {
-        for ((weights, &start), sum) in
-            self.weights.chunks_exact(self.length).zip(&self.starts).zip(&self.sums)
-        {
+    fn hand_back(&self, factors: &[f64], evened: &mut [f64]) {
+        let shares = self.places.chunks(self.length).zip(self.weights.chunks(self.length));
+        for ((places, weights), range) in shares.zip(&self.ranges) {
+            let (own, mut sum) = (&mut evened[range.clone()], 0.0);
+            for ((evened, weight), &place) in own.iter_mut().zip(weights).zip(places) {
+                *evened = weight * factors[place as usize];
+                sum += *evened;
+            }
             let inverse = sum.recip();
-            evened[start..].iter_mut().zip(weights).for_each(|(evened, it)| *evened = it * inverse);
+            own.iter_mut().for_each(|it| *it *= inverse);
         }
     }
 }
@@ -162,45 +166,43 @@ impl Shares {
     pub(super) fn even_out(&mut self, mesh: &Mesh, Evening { tiles, area }: Evening) {
         let (quantum, (slots, pages)) =
             (Quantum::for_sums_below(16.0 * area), self.number_patches(mesh));
-        let mut all: Vec<Vec<Alike>> =
+        let all: Vec<Vec<Alike>> =
             self.batches.par_iter().with_min_len(2).map(|it| Alike::of(it, &pages)).collect();
         let (mut factors, part) = (
             vec![1.0; slots.len() * PATCH],
             all.len().div_ceil(rayon::current_num_threads()).max(4),
         );
         for _ in 0..ROUNDS {
-            let fill = |batches: &mut [Vec<Alike>]| {
-                let mut fills = vec![0.0; factors.len()];
-                batches
-                    .iter_mut()
-                    .flatten()
-                    .for_each(|it| it.round(&factors, Some((&mut fills, quantum))));
-                fills
+            let fill = |batches: &[Vec<Alike>]| {
+                let mut cells: Vec<_> =
+                    factors.iter().map(|&factor| Filling { factor, sea: 0.0 }).collect();
+                batches.iter().flatten().for_each(|it| it.fill(&mut cells, quantum));
+                cells
             };
             let mut filled = CellMap::<f64>::default();
-            for fills in all.par_chunks_mut(part).map(fill).collect::<Vec<_>>() {
+            for fills in all.par_chunks(part).map(fill).collect::<Vec<_>>() {
                 for (&slot, page) in slots.iter().zip(fills.chunks(PATCH)) {
-                    filled.page_mut(slot).iter_mut().zip(page).for_each(|(sum, more)| *sum += more);
+                    filled
+                        .page_mut(slot)
+                        .iter_mut()
+                        .zip(page)
+                        .for_each(|(sum, more)| *sum += more.sea);
                 }
             }
             let mut gains = gains(mesh, filled, tiles);
-            factors.fill(1.0);
             if !mesh.ranks().any(!gains.is_blank()) {
                 break;
             }
             mesh.reach().spread(&mut gains);
             for (&slot, page) in slots.iter().zip(factors.chunks_mut(PATCH)) {
                 gains.page(slot).into_iter().for_each(|gains| {
-                    page.iter_mut().zip(gains).for_each(|(factor, gain)| *factor += gain)
+                    page.iter_mut().zip(gains).for_each(|(factor, gain)| *factor *= 1.0 + gain)
                 });
             }
         }
         self.batches.par_iter_mut().zip(all).with_min_len(2).for_each(|(batch, all)| {
             batch.evened.resize(batch.weights.len(), 0.0);
-            for mut alike in all {
-                alike.round(&factors, None);
-                alike.hand_back(&mut batch.evened);
-            }
+            all.iter().for_each(|alike| alike.hand_back(&factors, &mut batch.evened));
         });
     }
 }

@@ -7,11 +7,23 @@ use rayon::prelude::*;
 use super::Shares;
 use crate::dem::{Engine, Grain, widely};
 use crate::mesh::{CellMap, Mesh};
-use crate::parallel::columns::Columns;
+use crate::parallel::columns::{Columns, Numbers};
 use crate::parallel::sums::{ColumnSums, ExactSum, Quantum};
+use crate::physics::Real;
 
 /// Fewer grains than this are not worth another thread's copy of the sums.
 const LEAST_PER_THREAD: usize = 4096;
+
+/// The sums of the coarse and of the fine parts in a cell, which no vector straddles a cache line to read.
+#[derive(Clone, Copy)]
+#[repr(align(32))]
+struct Parts<const N: usize>([[f64; N]; 2]);
+
+impl<const N: usize> Numbers for Parts<N> {
+    fn numbers(&mut self) -> &mut [f64] {
+        self.0.as_flattened_mut()
+    }
+}
 
 /// Adds a share of some amounts to the sums of their coarse and fine parts.
 #[inline(always)]
@@ -64,10 +76,26 @@ impl Shares {
         as_seen: impl Fn(usize, T) -> F + Sync,
     ) -> CellMap<T> {
         let ranks = engine.ranks();
-        let larger = |a: [f64; N], b: [f64; N]| std::array::from_fn(|k| a[k].max(b[k].abs()));
-        let slots = (0..engine.len()).into_par_iter().with_min_len(LEAST_PER_THREAD);
-        let each = slots.map(|slot| amounts(slot, &engine.grain(slot)).row());
-        let largest = ranks.max(each.fold(|| [0.0; N], larger).reduce(|| [0.0; N], larger));
+        let larger = |mut most: [f64; N], row: [f64; N]| {
+            (0..N).for_each(|k| most[k] = Real::max(row[k].abs(), most[k]));
+            most
+        };
+        let find = |slots: Range<usize>| {
+            let (mut rows, mut largest) = (Vec::with_capacity(slots.len()), [0.0; N]);
+            widely(
+                #[inline(always)]
+                || {
+                    for slot in slots.clone() {
+                        let row = amounts(slot, &engine.grain(slot)).row();
+                        largest = larger(largest, row);
+                        rows.push(row);
+                    }
+                },
+            );
+            ((slots, rows), largest)
+        };
+        let (parts, largest): (Vec<_>, Vec<_>) = shares_of_threads(engine.len()).map(find).unzip();
+        let largest = ranks.max(largest.into_iter().fold([0.0; N], larger));
         if largest == [0.0; N] {
             return CellMap::default();
         }
@@ -77,29 +105,34 @@ impl Shares {
         let coarse = largest.map(|amount| Quantum::for_sums_below(8.0 * count * amount));
         let fine = coarse.map(|quantum| Quantum::for_sums_below(1e3 * count * quantum.size()));
         let shares = &*shares();
-        let sum_part = |slots: Range<usize>| {
-            let mut sums = CellMap::filled([[0.0; N]; 2]);
+        let sum_part = |(slots, rows): (Range<usize>, Vec<[f64; N]>)| {
+            let mut sums = CellMap::filled(Parts([[0.0; N]; 2]));
             widely(
                 #[inline(always)]
                 || {
-                    for slot in slots {
-                        let amounts = as_seen(slot, amounts(slot, &engine.grain(slot)));
+                    for (slot, row) in slots.zip(rows) {
+                        let amounts = as_seen(slot, T::from_row(row));
                         for (cell, weight) in shares.of(slot) {
-                            add_share(&mut sums[cell], amounts(cell).row(), weight, [coarse, fine]);
+                            add_share(
+                                &mut sums[cell].0,
+                                amounts(cell).row(),
+                                weight,
+                                [coarse, fine],
+                            );
                         }
                     }
                 },
             );
             sums
         };
-        let add = |mut sums: CellMap<[[f64; N]; 2]>, more: CellMap<[[f64; N]; 2]>| {
-            sums.merge(&more, |own, more| [own[0].plus(more[0]), own[1].plus(more[1])]);
+        let add = |mut sums: CellMap<Parts<N>>, more: CellMap<Parts<N>>| {
+            sums.merge(&more, |Parts([a, b]), Parts([c, d])| Parts([a.plus(c), b.plus(d)]));
             sums
         };
-        let sums = shares_of_threads(engine.len()).map(sum_part).reduce_with(add);
+        let sums = parts.into_par_iter().map(sum_part).reduce_with(add);
         let mut sums = sums.expect("there is at least one share");
         mesh.reach().collect(&mut sums, |own, more| own + more);
-        sums.into_map(|[high, low]| T::from_row(high.plus(low)))
+        sums.into_map(|Parts([high, low])| T::from_row(high.plus(low)))
     }
 }
 

@@ -139,10 +139,16 @@ impl Shares {
                         batch.weights.extend_from_slice(&old.weights[old.range(index)]);
                         old.grains[index].home
                     }
-                    None => share(mesh, &grain, footprint, |cell, weight| {
-                        batch.cells.push(cell as u32);
-                        batch.weights.push(weight);
-                    }),
+                    None => share(
+                        mesh,
+                        &grain,
+                        footprint,
+                        #[inline(always)]
+                        |cell, weight| {
+                            batch.cells.push(cell as u32);
+                            batch.weights.push(weight);
+                        },
+                    ),
                 };
                 let end = batch.cells.len() as u32;
                 batch.grains.push(Entry { id: grain.tag.id, key: key(&grain), sea, home, end });
@@ -202,7 +208,12 @@ fn share(
     let home = mesh.locate(point).filter(|place| mesh.is_sea(place.cell));
     let place = home.unwrap_or_else(|| mesh.locate_nearest(point));
     if let Footprint::Spread { .. } = footprint {
-        mesh.footprint(place, footprint, |cell, weight| mesh.pass_on(cell, weight, &mut visit));
+        mesh.footprint(
+            place,
+            footprint,
+            #[inline(always)]
+            |cell, weight| mesh.pass_on(cell, weight, &mut visit),
+        );
     } else {
         mesh.footprint(place, footprint, visit);
     }

@@ -103,6 +103,7 @@ pub fn note_passage(
     let sums = pack.project_with(setup, amounts, |slot, own| {
         let (start, way) =
             (pack.engine.start(slot), own.shifted.map(|it| it * seconds / own.driven.max(1e-300)));
+        #[inline(always)]
         move |cell| {
             let from = along(setup.mesh.offset(start, setup.mesh.centre(cell)).0, -0.5, way);
             let (turned, inertia) = (dot(left(own.shifted), from), own.driven * dot(from, from));

@@ -2,15 +2,12 @@
 
 use smallvec::SmallVec;
 
-use crate::mesh::decomposition::patches::PATCH;
+use super::topology::moved;
 use crate::mesh::vector::distance;
 use crate::mesh::{Mesh, Place};
 
 /// Within this many widths of a pole the grid's lines curve too much for a separable kernel.
 const POLAR_WIDTHS: f64 = 8.0;
-
-/// Lengths that differ by less than this share differ only by rounding.
-const ALIKE: f64 = 1e-9;
 
 /// The part of the spline that falls on one cell of a grid line.
 #[derive(Clone, Copy, Debug)]
@@ -23,25 +20,92 @@ struct Piece {
     pub weight: f64,
 }
 
-type Column = SmallVec<[Piece; 8]>;
+/// Most splines fall on no more cells of a line than this.
+const SHORT: usize = 5;
+
+/// A spline along a line on which it meets no coast.
+#[derive(Default)]
+struct Line {
+    /// For each cell that it falls on: the steps to that, and its share.
+    steps: [isize; SHORT],
+    shares: [f64; SHORT],
+    length: usize,
+}
+
+impl Line {
+    /// `span` gives the length in widths of the cell that lies so many steps away.
+    #[inline(always)]
+    fn new(fraction: f64, span: impl Fn(isize) -> Option<f64>) -> Option<Self> {
+        let (own, mut line) = (span(0)?, Self { length: 1, ..Self::default() });
+        let reaches = [fraction * own, (1.0 - fraction) * own];
+        let tails = [spline_tail(reaches[0]), spline_tail(reaches[1])];
+        line.shares[0] = 1.0 - tails[0] - tails[1];
+        for (way, heading) in [(0, -1), (1, 1)] {
+            let (mut steps, mut near, mut tail) = (heading, reaches[way], tails[way]);
+            while tail > 0.0 {
+                near += span(steps)?;
+                let rest = spline_tail(near);
+                *line.steps.get_mut(line.length)? = steps;
+                line.shares[line.length] = tail - rest;
+                (line.length, steps, tail) = (line.length + 1, steps + heading, rest);
+            }
+        }
+        Some(line)
+    }
+
+    #[inline(always)]
+    fn weights(&self) -> &[f64] {
+        &self.shares[..self.length]
+    }
+}
 
 impl Mesh {
     /// Calls `visit` with sea cells and the shares of a spline about a place in the sea. It is
     /// reflected at coasts and edges.
     #[inline]
     pub fn spread_spline(&self, place: Place, width: f64, mut visit: impl FnMut(usize, f64)) {
-        let mut last = Column::new();
+        if let Some((block, [along, up])) = self.open_block(place, width) {
+            for (column, x_weight) in block.iter().zip(along.weights()) {
+                column
+                    .iter()
+                    .zip(up.weights())
+                    .for_each(|(&it, y_weight)| visit(it, x_weight * y_weight));
+            }
+            return;
+        }
         self.spread_along(0, (place.cell, 0), place.fraction[0], width, |row| {
-            if row.turn != 0 || !self.repeats(&last, row.cell) {
-                last.clear();
-                let from = (row.cell, row.turn);
-                self.spread_along(1, from, place.fraction[1], width, |it| last.push(it));
-            }
-            let shift = row.cell.wrapping_sub(last[0].cell);
-            for piece in &last {
-                visit(piece.cell.wrapping_add(shift), row.weight * piece.weight);
-            }
+            self.spread_along(1, (row.cell, row.turn), place.fraction[1], width, |piece| {
+                visit(piece.cell, row.weight * piece.weight)
+            });
         });
+    }
+
+    /// The cells of a short spline, column by column, and its lines through the place. None if it comes
+    /// near a coast, a seam or a join.
+    #[inline(always)]
+    fn open_block(&self, place: Place, width: f64) -> Option<([[usize; SHORT]; SHORT], [Line; 2])> {
+        let ([i, j], per_width, reach) =
+            (self.patches.index(place.cell), 1.0 / width, SHORT as isize / 2);
+        let is_inner = |way: isize| self.topology.is_inner([i + way, j + way]);
+        if self.has_faces() || !is_inner(-reach) || !is_inner(reach) {
+            return None;
+        }
+        let at = |di: isize, dj: isize| self.patches.find([i + di, j + dj]);
+        let span = |axis: usize, steps: isize| {
+            let [di, dj] = moved([0, 0], axis, steps);
+            let cell = (steps.abs() <= reach).then(|| at(di, dj))??;
+            self.is_sea(cell).then(|| self.cell_size(cell)[axis] * per_width)
+        };
+        let along = Line::new(place.fraction[0], |steps| span(0, steps))?;
+        let up = Line::new(place.fraction[1], |steps| span(1, steps))?;
+        let (mut block, mut is_sea) = ([[0; SHORT]; SHORT], true);
+        for (column, &di) in block.iter_mut().zip(&along.steps[..along.length]) {
+            for (cell, &dj) in column.iter_mut().zip(&up.steps[..up.length]) {
+                *cell = at(di, dj)?;
+                is_sea &= self.is_sea(*cell);
+            }
+        }
+        is_sea.then_some((block, [along, up]))
     }
 
     /// Likewise with the equal parts into which each cell is divided, so many along each axis, and
@@ -70,20 +134,6 @@ impl Mesh {
                 }
             });
         });
-    }
-
-    /// Whether the column through a cell of the same row has the lengths and the coast of one that
-    /// is known, so that the spline falls on it alike.
-    #[inline(always)]
-    fn repeats(&self, known: &Column, cell: usize) -> bool {
-        let Some(first) = known.first().filter(|_| !self.has_faces()) else { return false };
-        known.iter().all(|piece| {
-            let twin = piece.cell.wrapping_sub(first.cell).wrapping_add(cell);
-            let length = |cell: usize| self.cell_size(cell)[1];
-            (piece.turn == 0 && piece.cell / PATCH == first.cell / PATCH)
-                && (self.mask[twin].wet ^ self.mask[piece.cell].wet) & 0b101 == 0
-                && (length(twin) - length(piece.cell)).abs() < ALIKE * length(twin)
-        })
     }
 
     /// Whether there are lines of a grid, straight enough for a spline of this width about a place.

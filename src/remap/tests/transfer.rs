@@ -108,11 +108,15 @@ fn a_large_disk_covers_each_cell_under_it_once() {
 
 #[test]
 fn a_spline_one_cell_wide_gives_the_cubic_weights() {
-    let grid = build(uniform(5, 5, 10.0));
-    let place = Place { cell: grid.at(12), fraction: [0.5, 0.5] };
-    let shares = shares(&grid, place, Footprint::Spread { width: 10.0 });
-    for (cell, expected) in [(12, 16.0), (11, 4.0), (17, 4.0), (18, 1.0), (10, 0.0)] {
-        assert_close(shares[grid.at(cell)], expected / 36.0, 1e-15);
+    // Near the edges of a grid, and in the open where four patches meet.
+    for (side, home) in [(5, 12), (24, 15 * 24 + 15)] {
+        let grid = build(uniform(side, side, 10.0));
+        let place = Place { cell: grid.at(home), fraction: [0.5, 0.5] };
+        let shares = shares(&grid, place, Footprint::Spread { width: 10.0 });
+        let cells = [home, home - 1, home + side, home + side + 1, home - 2];
+        for (cell, expected) in cells.into_iter().zip([16.0, 4.0, 4.0, 1.0, 0.0]) {
+            assert_close(shares[grid.at(cell)], expected / 36.0, 1e-15);
+        }
     }
 }
 
