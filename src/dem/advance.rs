@@ -30,16 +30,17 @@ impl Engine {
     ///
     /// After an error the grains are no longer meaningful.
     pub fn advance(&mut self, end: f64, steps: u64, limits: &Limits) -> Result<Totals> {
-        self.advance_unless(end, steps, limits, || false)
+        self.advance_unless(end, steps, limits, |_, _| false)
     }
 
-    /// The same, but it ends at an earlier step once it `halts`. All ranks must agree on that.
+    /// The same, but it ends at an earlier step once it `halts`, which is told the seconds until it is
+    /// asked again. All ranks must agree on that.
     pub fn advance_unless(
         &mut self,
         end: f64,
         mut steps: u64,
         limits: &Limits,
-        halts: impl Fn() -> bool,
+        mut halts: impl FnMut(&Self, f64) -> bool,
     ) -> Result<Totals> {
         let _awake = (self.len() >= 2 * LEAST_PER_PART).then(Awake::new);
         let (start, step) = (self.time, (end - self.time) / steps as f64);
@@ -50,7 +51,8 @@ impl Engine {
         self.refresh_halo();
         self.stride = self.stride.max(limits.top_speed * step);
         for index in 0u64.. {
-            if index > 0 && index.is_multiple_of(every) && halts() {
+            let ahead = every.min(steps - index) as f64 * step;
+            if (1..steps).contains(&index) && index.is_multiple_of(every) && halts(self, ahead) {
                 steps = index;
             }
             let (tick, closes) =

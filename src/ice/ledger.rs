@@ -122,13 +122,24 @@ pub fn discard(
     setup: &Setup,
     slots: &[usize],
 ) -> (f64, [f64; 2]) {
+    let lost = write_off(pack, ledger, setup, slots);
+    pack.engine.remove(slots);
+    lost
+}
+
+/// The same for grains that are yet to be removed.
+pub fn write_off(
+    pack: &Pack,
+    ledger: &mut Ledger,
+    setup: &Setup,
+    slots: &[usize],
+) -> (f64, [f64; 2]) {
     let [volume, x, y, broken] = pack.engine.ranks().sum(slots.iter().map(|&slot| {
         let grain = pack.engine.grain(slot);
         let [x, y] = momentum(&grain);
         [setup.volume(&grain), x, y, 0.5 * f64::from(grain.tag.broken)]
     }));
     ledger.enter(Line::Broken, [broken, 0.0]);
-    pack.engine.remove(slots);
     (volume, [x, y])
 }
 

@@ -14,6 +14,7 @@ mod loads;
 mod merge;
 mod new_disks;
 pub mod new_ice;
+mod outflow;
 pub mod outlines;
 pub mod pack;
 pub mod parcels;

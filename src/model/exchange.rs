@@ -7,8 +7,9 @@ use crate::config::fields::{FIELDS, Field, Output};
 use crate::config::forcing::SurfaceTilt;
 use crate::config::{Input, ROUNDING};
 use crate::coupling::inputs::Held;
-use crate::coupling::outputs::cell_areas;
+use crate::coupling::outputs::{Projections, cell_areas};
 use crate::ice::reach::follow;
+use crate::ice::{Ice, Setup};
 use crate::mesh::{Cells, Expected, Frame, HostReal, Layout, Points};
 use crate::{Error, Result};
 
@@ -45,6 +46,14 @@ struct Staged(&'static Field, Input, Held);
 fn is_flux(output: Option<Output>) -> bool {
     use Output::{AirStress, OceanDrag, OceanStress, OceanStressMagnitude};
     matches!(output, Some(OceanStress | OceanStressMagnitude | AirStress | OceanDrag))
+}
+
+/// Whether an output can be found without a look at the grains, and so without the model's threads.
+fn lies_in_cells(state: &Ice, output: Output) -> bool {
+    match output {
+        Output::Advection => state.host.is_some(),
+        _ => is_flux(Some(output)) && state.fluxes.unshared.is_none(),
+    }
 }
 
 /// A number that tells which field this is and how its values are read, whatever its halo.
@@ -300,17 +309,29 @@ impl Model {
         }
         let cells = match self.hosted_cells(output)? {
             Some(cells) => cells,
-            None => self.work(|setup, state, projections| {
-                follow(&mut state.pack, &state.new_ice, setup);
-                if output == Output::Advection {
-                    return projections.advection(setup, state, declaration.layout.points);
+            None => {
+                let find = |setup: &mut Setup, state: &mut Ice, projections: &mut Projections| {
+                    if output == Output::Advection {
+                        return projections.advection(setup, state, declaration.layout.points);
+                    }
+                    let cells = projections.cells(setup, state, output, field.indices());
+                    match declaration.per_ice_area && is_flux(Some(output)) {
+                        true => projections.per_ice_area(setup, state, cells),
+                        false => cells,
+                    }
+                };
+                self.seed()?;
+                match &mut self.state {
+                    // To wake the model's thread would cost a small grid more than the field does.
+                    Some(state) if lies_in_cells(state, output) => {
+                        find(&mut self.setup, state, &mut self.projections)
+                    }
+                    _ => self.work(|setup, state, projections| {
+                        follow(&mut state.pack, &state.new_ice, setup);
+                        find(setup, state, projections)
+                    })?,
                 }
-                let cells = projections.cells(setup, state, output, field.indices());
-                match declaration.per_ice_area && is_flux(Some(output)) {
-                    true => projections.per_ice_area(setup, state, cells),
-                    false => cells,
-                }
-            })?,
+            }
         };
         match cells {
             Cells::Sides(flows) => Ok(self.setup.mesh.flows_for(declaration.layout.points, flows)),

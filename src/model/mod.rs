@@ -373,7 +373,10 @@ impl Model {
     /// Brings any ice that a host keeps up to the grains' time, and then replaces it with some.
     fn settle(&mut self, ice: Option<CellMap<[f64; 2]>>) {
         let Self { setup, forcing, state, .. } = self;
-        if let Some(state) = state.as_mut().filter(|it| it.host.is_some() && it.failure.is_none()) {
+        let has_work = |state: &Ice| {
+            state.host.as_ref().is_some_and(|it| it.underway.is_some() || ice.is_some())
+        };
+        if let Some(state) = state.as_mut().filter(|it| it.failure.is_none() && has_work(it)) {
             setup.enter(|setup| {
                 state.end_advection_step(setup, forcing);
                 ice.iter().for_each(|ice| state.take_ice(setup, forcing, ice));

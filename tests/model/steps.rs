@@ -62,6 +62,59 @@ fn a_host_that_calls_each_minute_gets_the_ice_of_one_that_calls_each_hour() {
 }
 
 #[test]
+fn parcels_that_cross_cells_in_one_call_follow_the_current_where_they_come_to() {
+    // Thin ice goes with the water, whose streamlines are y = y₀ + (V / kU) sin kx.
+    let (along, across, wavenumber) = (0.5, 0.1, std::f64::consts::TAU / 16e3);
+    let case = [
+        "grid={nx=16, ny=8, dx=1e3, dy=1e3, periodic=[true, true]}",
+        "ice={concentration=0.3, thickness=0.001}",
+        "forcing.wind=[0.0, 0.0]",
+    ];
+    for state in ["ice.state=floes", "ice.state=host"] {
+        let mut model = with(COARSE, &[&case[..], &[state]].concat());
+        let current = |cell: usize| across * (wavenumber * ((cell % 16) as f64 + 0.5) * 1e3).cos();
+        model.set("current_x", &[along; 128]).unwrap();
+        model.set("current_y", &(0..128).map(current).collect::<Vec<_>>()).unwrap();
+        model.step(7200.0).unwrap();
+        // In its last hour a parcel has gone through 0.7 rad of the pattern.
+        let grains = model.grains().unwrap();
+        let errors = grains
+            .iter()
+            .map(|it| (it.velocity[1] - across * (wavenumber * it.position[0]).cos()).powi(2));
+        let error = (errors.sum::<f64>() / grains.len() as f64).sqrt();
+        assert!(error < 0.08 * across, "{state}: {error}");
+    }
+}
+
+#[test]
+fn coarse_parcels_take_up_what_their_host_sets_at_once() {
+    let case = ["grid.periodic=[false, true]", "ice.state=host", "ice.thickness=4.0"];
+    let free = 10.0 * (1.3 * 1.2e-3 / (1026.0 * 5.5e-3f64)).sqrt();
+    let sheet = |model: &mut floelink::Model, cover: &dyn Fn(usize) -> f64, thickness: f64| {
+        let covers: Vec<f64> = (0..48).map(|cell| cover(cell % 8)).collect();
+        let volumes: Vec<f64> = covers.iter().map(|it| it * thickness).collect();
+        model.set("concentration", &covers).unwrap();
+        model.set("volume", &volumes).unwrap();
+    };
+
+    // A pack that bears the wind loses its strength.
+    let mut model = with(COARSE, &[&case[..], &["ridging.strength=1e5"]].concat());
+    (0..25).for_each(|_| model.step(3600.0).unwrap());
+    assert!(model.field("ice_velocity_x").unwrap()[19].abs() < 0.5 * free);
+    sheet(&mut model, &|_| 0.3, 0.2);
+    model.step(3600.0).unwrap();
+    assert_near(model.field("ice_velocity_x").unwrap()[19], free, 0.01);
+
+    // A pack comes where there were no parcels.
+    let mut model = with(COARSE, &case);
+    sheet(&mut model, &|column| f64::from(column < 2), 1.0);
+    model.step(3600.0).unwrap();
+    sheet(&mut model, &|_| 1.0, 1.0);
+    model.step(3600.0).unwrap();
+    assert_near(model.budget("grains").unwrap(), 2.0 * 48.0, 0.2);
+}
+
+#[test]
 fn parcels_have_the_same_bits_in_the_scalar_form() {
     let [vector, scalar] = ["run.scalar=false", "run.scalar=true"].map(|form| {
         let mut model = with(super::STORM, &[form]);

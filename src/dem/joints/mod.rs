@@ -27,8 +27,8 @@ const MOST_SLACK: f64 = 1e3;
 
 impl Engine {
     /// The joints at walls as they now lie, and those between parcels that are `chosen` by their slots
-    /// and their distance at the last step. The halo must be fresh.
-    pub fn joints(&mut self, chosen: impl Fn([usize; 2], f64) -> bool) -> Network {
+    /// and their distance at the last step. Then the past of each. The halo must be fresh.
+    pub fn joints(&mut self, chosen: impl Fn([usize; 2], f64) -> bool) -> (Network, Vec<Past>) {
         self.loosen();
         let Pairs::Loose(history) = &self.pairs else { unreachable!("just loosened") };
         let bodies = &self.grains.bodies;
@@ -41,7 +41,7 @@ impl Engine {
             ends: [0.0; 2],
             is_cut: false,
         };
-        let mut edges = Vec::new();
+        let (mut edges, mut pasts) = (Vec::new(), Vec::new());
         for links in &history.pairs {
             for (&[one, other], memory) in links.ends.iter().zip(links.values.chunks_exact(SLOTS)) {
                 if chosen([one as usize, other as usize], memory[DISTANCE]) {
@@ -56,6 +56,7 @@ impl Engine {
                         (at.normal, at.pair.distance),
                         memory,
                     ));
+                    pasts.push(Past::of(memory));
                 }
             }
         }
@@ -64,8 +65,9 @@ impl Engine {
         for &WallContact { slot, segment, ref memory, .. } in walls {
             let at = self.walls.facing(segment, &bodies[slot as usize], self.time);
             edges.push(edge(slot, Across::Wall(segment), (at.normal, at.distance), memory));
+            pasts.push(Past::of(memory));
         }
-        Network::new(self, edges)
+        (Network::new(self, edges), pasts)
     }
 
     /// The edges of the parcels' polygons, those on walls last, and the past of each. Slots may change.

@@ -14,6 +14,7 @@ use crate::dem::{Body, Grain, Tag};
 use crate::ice::Setup;
 use crate::ice::birth::random;
 use crate::ice::host_state::HostState;
+use crate::ice::loads::CLOSE_PACK;
 use crate::ice::new_ice::NewIce;
 use crate::ice::pack::Pack;
 use crate::mesh::CellMap;
@@ -25,6 +26,8 @@ const THROWS: u64 = 16;
 const APART: f64 = 0.765;
 /// A cell has room if the parcels' sea fills less than this share of it.
 const FILLED: f64 = 0.8;
+/// With less than this it cannot wait for them.
+const BARE: f64 = 0.25;
 
 /// This rank's own cells that want parcels, and the points of its parcels that reach such cells of
 /// any rank.
@@ -52,6 +55,16 @@ fn bare_cells(
         cells.retain(|&cell| filled[cell] < FILLED * mesh.cell_area(cell));
     }
     cells
+}
+
+/// Whether the host has close ice in a cell of any rank where there are next to no parcels. All ranks
+/// call together.
+pub fn has_bare_pack(pack: &Pack, host: &HostState, setup: &Setup) -> bool {
+    let (mesh, filled) = (&setup.mesh, pack.project(setup, |_, parcel| parcel.tag.sea));
+    let is_bare = |cell: usize| {
+        host.ice[cell].concentration > CLOSE_PACK && filled[cell] < BARE * mesh.cell_area(cell)
+    };
+    setup.ranks.any(mesh.sea_in(host.ice.slots()).any(is_bare))
 }
 
 /// None if no rank's cells want parcels. All ranks call together.

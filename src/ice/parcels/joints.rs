@@ -1,7 +1,6 @@
 //! The strength and stiffness of each joint, from the ice on its two sides and nothing else.
 
 use super::SPACING;
-use super::sea::Polygon;
 use super::strain::{fit, weight};
 use crate::config::domain::Slip;
 use crate::dem::{Across, Edge, Network, Past};
@@ -36,6 +35,12 @@ fn passes_cape(pack: &Pack, edge: &Edge) -> bool {
         || walls.clearance(foot) > 0.5 * edge.ends[0].abs().min(edge.ends[1].abs())
 }
 
+/// Takes the width from such edges of new polygons.
+pub(super) fn free_capes(pack: &Pack, network: &mut Network) {
+    let on_walls = network.edges.iter_mut().rev().take_while(|it| it.pair().is_none());
+    on_walls.filter(|it| passes_cape(pack, it)).for_each(|it| it.width = 0.0);
+}
+
 columns! {
     /// What the joints of a parcel take from it.
     struct Bearing {
@@ -53,17 +58,16 @@ columns! {
 pub(super) fn join(
     pack: &mut Pack,
     setup: &Setup,
-    (mut network, pasts): (Network, Vec<Past>),
-    (polygons, concentrations, given): (&[Polygon], &[f64], Option<Vec<f64>>),
+    (network, pasts): (Network, Vec<Past>),
+    (concentrations, given): (&[f64], Option<Vec<f64>>),
 ) {
-    let on_walls = network.edges.iter_mut().rev().take_while(|it| it.pair().is_none());
-    on_walls.filter(|it| passes_cape(pack, it)).for_each(|it| it.width = 0.0);
     let (engine, laws, strength) =
         (&pack.engine, joints(&setup.case, &pack.scale), strength(&setup.case));
     let mut rows = tabulate(engine.len(), |slot| {
         let (parcel, concentration) = (engine.grain(slot), concentrations[slot]);
         let (law, radius) = (&laws[engine.joint_class([slot; 2])].0, parcel.body.radius);
-        let shared_by = Real::max(polygons[slot].perimeter, HEXAGON * SPACING * radius);
+        let shared_by =
+            Real::max(network.of(slot).map(|it| it.width).sum(), HEXAGON * SPACING * radius);
         let compact = strength.when_compact(concentration, parcel.body.thickness);
         // Ice that is given less strength than when compact is as much softer.
         let [compact, compactness] = match given.as_ref().map(|given| given[slot]) {

@@ -56,7 +56,7 @@ pub(super) fn remesh(pack: &mut Pack, ledger: &mut Ledger, setup: &Setup) {
     pack.engine.share(&mut sizes);
     let (large, mut splits) = (pack.slots_where(is_large), vec![false; sizes.len()]);
     large.iter().for_each(|&slot| splits[slot] = true);
-    let network = pack.engine.joints(|pair @ [one, other], distance| {
+    let (network, _) = pack.engine.joints(|pair @ [one, other], distance| {
         are_near(pair.map(|it| sizes[it]), distance) | splits[one] | splits[other]
     });
     let (pairs, paired) = too_near(pack, &network, &sizes);

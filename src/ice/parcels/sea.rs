@@ -35,7 +35,7 @@ pub struct Polygon {
     area: f64,
     is_closed: bool,
     /// The sum of its edges, in m.
-    pub perimeter: f64,
+    perimeter: f64,
 }
 
 impl Polygon {

@@ -6,7 +6,7 @@ use crate::dem::Grain;
 use crate::ice::Setup;
 use crate::ice::forcing::Forcing;
 use crate::ice::host_state::{HostState, own_ice};
-use crate::ice::ledger::{Ledger, Line, discard, momentum};
+use crate::ice::ledger::{Ledger, Line, momentum, write_off};
 use crate::ice::new_ice::{NewIce, has_new_ice, new_ice_cells};
 use crate::ice::pack::{Pack, Stock};
 use crate::mesh::{CellMap, Mesh};
@@ -112,7 +112,7 @@ pub fn leads<'a>(
 }
 
 /// The slots of the parcels that have next to no ice. Unless a host keeps it, it goes to their cells.
-pub(super) fn find_empty(
+pub(super) fn empty_out(
     pack: &Pack,
     new_ice: &mut CellMap<NewIce>,
     host: Option<&HostState>,
@@ -142,9 +142,9 @@ pub(super) fn find_empty(
     slots
 }
 
-/// Removes those parcels.
-pub(super) fn drop_empty(
-    pack: &mut Pack,
+/// Enters what those parcels take with them, before they are removed.
+pub(super) fn note_empty(
+    pack: &Pack,
     host: Option<&HostState>,
     ledger: &mut Ledger,
     setup: &Setup,
@@ -153,7 +153,7 @@ pub(super) fn drop_empty(
     if !setup.ranks.any(!slots.is_empty()) {
         return;
     }
-    let (_, [x, y]) = discard(pack, ledger, setup, slots);
+    let (_, [x, y]) = write_off(pack, ledger, setup, slots);
     if host.is_some() {
         ledger.enter(Line::Carried, [-x, -y]);
     }

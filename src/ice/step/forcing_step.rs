@@ -13,8 +13,8 @@ use crate::ice::loads::{Burdens, bear_snow};
 use crate::Result;
 use crate::ice::new_ice::pass_wind_through;
 use crate::ice::parcels::bonds::heal;
-use crate::ice::parcels::renew_parcels;
 use crate::ice::parcels::strain::dilate;
+use crate::ice::parcels::{read_host, renew_parcels};
 use crate::ice::reach::follow;
 use crate::ice::waves::sample_waves;
 use crate::ice::{loads, wide};
@@ -35,12 +35,13 @@ impl Ice {
         end: f64,
     ) -> Result<()> {
         let _awake = (self.pack.engine.len() >= 2 * LEAST_SHARED).then(Awake::new);
+        let mut is_worn = false;
         while self.pack.engine.time() < end {
             let now = self.pack.engine.time();
             let freezing =
                 next_freezing(setup, now).filter(|&time| time <= end + 1e-9 * (end - now));
             let stop = freezing.map_or(end, |time| time.min(end));
-            self.forcing_step(setup, forcing, riders, stop)?;
+            is_worn = self.forcing_step(setup, forcing, riders, stop, is_worn)?;
             if freezing.is_some() && self.pack.engine.time() == stop {
                 match self.pack.has_parcels() {
                     true => heal(
@@ -61,30 +62,32 @@ impl Ice {
         Ok(())
     }
 
-    /// Samples the forcing, takes steps towards `stop`, and tallies what passed.
+    /// Samples the forcing, takes steps towards `stop`, and tallies what passed. Returns whether
+    /// parcels had gone as far as they may, as they had in the last one if it `is_worn`.
     fn forcing_step(
         &mut self,
         setup: &mut Setup,
         forcing: &mut Forcing,
         riders: &mut dyn Riders,
         stop: f64,
-    ) -> Result<()> {
+        is_worn: bool,
+    ) -> Result<bool> {
         let (start, drives) = (self.pack.engine.time(), forcing.drives(setup));
         if self.fluxes.are_old {
             self.fluxes = Fluxes::default();
         }
         share_fluxes(&self.pack, &mut self.fluxes, setup);
         let reads = (self.host.is_some() || forcing.field(Input::Strength).is_some())
-            && must_read([start, stop], self.pack.scale.smallest_radius);
-        if self.pack.has_parcels() && (reads || (self.pack.is_due && self.host.is_none())) {
-            renew_parcels(
-                &mut self.pack,
-                &mut self.new_ice,
-                self.host.as_ref(),
-                &mut self.ledger,
-                setup,
-                forcing,
-            );
+            && (is_worn || must_read([start, stop], self.pack.scale.smallest_radius));
+        let Self { pack, new_ice, ledger, .. } = self;
+        match &self.host {
+            Some(host) if pack.has_parcels() && reads => {
+                read_host(pack, new_ice, host, ledger, setup, forcing)
+            }
+            None if pack.has_parcels() && (reads || pack.is_due) => {
+                renew_parcels(pack, new_ice, None, ledger, setup, forcing)
+            }
+            _ => {}
         }
         self.sea.renew(setup, forcing, start);
         let mut burdens = self.sample(setup, forcing);
@@ -98,7 +101,13 @@ impl Ice {
         self.pack.drop_shares();
         bear_snow(&self.pack, &mut self.ledger, setup, forcing, true);
         self.pack.turn(0.5 * (end - start));
-        let totals = self.pack.engine.advance_unless(end, steps as u64, &limits, || setup.halts());
+        let mut watch = passing.map(|passing| self.pack.wear.watch(passing, start));
+        let mut is_worn = false;
+        let totals =
+            self.pack.engine.advance_unless(end, steps as u64, &limits, |engine, ahead| {
+                is_worn = watch.as_mut().is_some_and(|watch| watch(engine, ahead));
+                is_worn || setup.halts()
+            });
         let totals = totals.inspect_err(|error| self.failure = Some(error.clone()))?;
         let (whole, end) = (end - start, self.pack.engine.time());
         let steps = (steps * ((end - start) / whole)).round();
@@ -111,16 +120,17 @@ impl Ice {
         if self.pack.reads_host() {
             burdens = loads::burdens(&self.pack, &self.new_ice, self.host.as_ref(), setup);
         }
-        // Parcels that neither freeze nor melt are not renewed while they would last another such step.
-        let may_wait =
-            self.pack.has_parcels() && drives && !has_new_ice && !self.pack.is_strained(setup);
         if self.pack.has_parcels() {
             self.pack.wear.seconds += end - start;
         }
-        if may_wait {
-            self.pack.wear.radii += self.pack.engine.furthest_gone();
-        }
-        let waits = may_wait && self.pack.wear.left(passing, most) >= (1.0 - 1e-9) * whole;
+        // Parcels that neither freeze nor melt are not renewed while they would last another such step.
+        let waits =
+            passing.filter(|_| !has_new_ice || self.host.is_some()).is_some_and(|passing| {
+                let (gone, wear) = (self.pack.engine.furthest_gone(), &mut self.pack.wear);
+                wear.radii += gone;
+                let left = wear.left((gone / whole).max(0.5 * passing)).min(most - wear.seconds);
+                !has_new_ice && !is_worn && left >= (1.0 - 1e-9) * whole
+            });
         let dilations = if self.pack.has_parcels() {
             dilate(&mut self.pack, &self.new_ice, self.host.as_ref(), setup, forcing)
         } else {
@@ -144,9 +154,9 @@ impl Ice {
             wide::give_back(&self.pack, &mut self.fluxes, setup, forcing, end - start);
         }
         if waits {
-            return Ok(());
+            return Ok(false);
         }
-        if has_new_ice || setup.mesh.is_open() || !self.pack.has_parcels() {
+        if has_new_ice || !self.pack.has_parcels() {
             share_fluxes(&self.pack, &mut self.fluxes, setup);
         }
         if let Some(burdens) = &burdens {
@@ -168,7 +178,7 @@ impl Ice {
         if step.is_some_and(|step| self.pack.has_parcels() || step.is_over(setup)) {
             self.end_advection_step(setup, forcing);
         }
-        Ok(())
+        Ok(is_worn)
     }
 
     /// Gives each grain the air, water and waves where it now lies. Returns the

@@ -4,7 +4,6 @@ use super::Ice;
 use crate::dem::Limits;
 use crate::ice::Setup;
 use crate::ice::forcing::Forcing;
-use crate::ice::parcels::Wear;
 use crate::{Error, Result};
 
 /// The chosen step over the longest stable one. Seeded grains stand for a continuum, and need
@@ -41,8 +40,10 @@ pub(super) struct Plan {
     /// In s.
     pub end: f64,
     pub steps: f64,
-    /// As [`Wear::left`] takes them.
-    pub passing: f64,
+    /// If parcels are watched, so that it ends sooner once they have gone far enough: the most radii
+    /// that any could go in a second.
+    pub passing: Option<f64>,
+    /// The longest that parcels last, in s.
     pub most: f64,
 }
 
@@ -122,16 +123,19 @@ impl Ice {
         let speed = limits.top_speed.max(limits.free_drift);
         // The small parcels of a strait may be pushed to half the speed of the fastest ice.
         let passing = limits.passing.max((0.5 * speed).max(SLOW_DRIFT) / limits.smallest_radius);
-        let passing = if limits.step.is_finite() {
-            passing
-        } else {
-            Wear::passing_for(reach / speed.max(SLOW_DRIFT))
-        };
         let asked =
             setup.case.time.coupling.filter(|_| self.host.is_none()).map_or(0.0, |it| it.seconds());
         let most = asked.clamp(LONGEST_FORCING_STEP[0], LONGEST_FORCING_STEP[1]);
+        // Only those that are driven remember where they began.
+        let is_watched = drives && !self.pack.is_strained(setup);
+        let lasts = match (limits.step.is_finite(), is_watched) {
+            (false, _) => reach / speed.max(SLOW_DRIFT),
+            (true, false) => self.pack.wear.left(passing),
+            (true, true) => f64::INFINITY,
+        };
+        let aged = if self.host.is_some() { 0.0 } else { self.pack.wear.seconds };
         let longest = match self.pack.has_parcels() {
-            true => self.pack.wear.left(passing, most).max(left / all_steps),
+            true => lasts.min(most - aged).max(left / all_steps),
             false => longest,
         };
         let steps = (all_steps / (left / longest - 1e-9).ceil().max(1.0)).ceil();
@@ -139,6 +143,7 @@ impl Ice {
         if end <= start {
             return Err(Error::unstable(format!("the step is too short to count from {start} s")));
         }
+        let passing = (self.pack.has_parcels() && is_watched).then_some(passing);
         Ok(Plan { end, steps, passing, most })
     }
 }

@@ -7,9 +7,10 @@ use crate::ice::birth::Gains;
 use crate::ice::fluxes::Accounts;
 use crate::ice::forcing::Forcing;
 use crate::ice::growth::{Growth, freeze_and_melt};
-use crate::ice::ledger::{Line, discard, mechanical_energy};
+use crate::ice::ledger::{Line, mechanical_energy};
 use crate::ice::merge::renew_disks;
 use crate::ice::new_ice::{carry_new_ice, drift_new_ice, has_new_ice, ridge_new_ice};
+use crate::ice::outflow::{leavers, note_outflow};
 use crate::ice::parcels::bonds::heal;
 use crate::ice::reach::follow;
 use crate::mesh::CellMap;
@@ -34,8 +35,11 @@ impl Ice {
         let shrinks = case.thickening().is_some();
         let alters = shrinks || changes || setup.mesh.is_open() || self.pack.has_parcels();
         let energy = (case.output.energy && alters).then(|| mechanical_energy(&mut self.pack));
-        if setup.mesh.is_open() {
-            self.let_out(setup);
+        // Parcels leave as they are renewed, so that their shares of the cells hold until then.
+        if !self.pack.has_parcels() {
+            let slots = leavers(&mut self.pack, setup);
+            note_outflow(&self.pack, &mut self.ledger, setup, &slots);
+            self.pack.engine.remove(&slots);
         }
         let (mut gains, is_hosted_pack) = (Gains::default(), self.pack.reads_host());
         if (changes && !is_hosted_pack) || has_new_ice(&self.new_ice, setup) {
@@ -69,7 +73,8 @@ impl Ice {
         }
         if self.pack.has_parcels() {
             // That is longer than the last forcing step, if their renewal has waited.
-            let worn = std::mem::take(&mut self.pack.wear).seconds;
+            let worn =
+                if is_hosted_pack { seconds } else { std::mem::take(&mut self.pack.wear).seconds };
             let time = setup.case.bonds.as_ref().and_then(|bonds| bonds.healing_time);
             heal(
                 &mut self.pack,
@@ -95,26 +100,5 @@ impl Ice {
             let change = mechanical_energy(&mut self.pack) - before;
             self.ledger.enter(Line::Energy, [0.0, change]);
         }
-    }
-
-    /// Removes the grains whose centres have crossed an open edge.
-    fn let_out(&mut self, setup: &Setup) {
-        // A smooth coast cuts across land, and the grid may not know where that land lies.
-        let is_by_edge = |point: [f64; 2]| {
-            let cell = setup.mesh.locate_nearest(point).cell;
-            setup.mesh.has_side(cell, crate::mesh::Crossing::Open)
-                || self.pack.engine.walls().clearance(point) > setup.statistics.side
-        };
-        let (engine, shares) = (&self.pack.engine, self.pack.cached_shares.last());
-        let is_out = |slot: usize| {
-            let (mesh, point) = (&setup.mesh, engine.grain(slot).body.position());
-            shares.home(mesh, slot, point).is_none()
-                && mesh.locate(point).is_none()
-                && is_by_edge(point)
-        };
-        let slots: Vec<usize> = (0..engine.len()).filter(|&slot| is_out(slot)).collect();
-        let (volume, [x, y]) = discard(&mut self.pack, &mut self.ledger, setup, &slots);
-        self.ledger.enter(Line::Edges, [0.0, volume]);
-        self.ledger.enter(Line::Carried, [-x, -y]);
     }
 }
