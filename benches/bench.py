@@ -14,7 +14,7 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
-from costs import costs, finer, hindcast, polar, storm, tenfold, trade
+from costs import costs, finer, hindcast, loose, polar, storm, tenfold, trade
 from divided import grid
 from hosted import calls, carrying
 from outlines import outlines
@@ -77,7 +77,7 @@ def small(bench: Bench) -> None:
     lammps, one, two, apart, both, cached = rounds(bench, *jobs)
     show("pack, 90,000: LAMMPS", lammps / 1e6, unit="M/s")
     show("pack, 90,000: floelink", one / 1e6, unit="M/s")
-    show("pack, 90,000: floelink over LAMMPS", one / lammps, "at least 10")
+    show("pack, 90,000: floelink over LAMMPS", one / lammps, "at least 12")
     show("pack, 2,500, which fits the cache, over the same LAMMPS", cached / lammps)
     show("two threads over one", two / one, "at least 1.8")
     show("two separate runs at once over one: the machine's limit", apart / one)
@@ -241,6 +241,7 @@ PARTS = {
         storm,
         hindcast,
         tenfold,
+        loose,
     )
 }
 

@@ -83,6 +83,14 @@ def storm(bench: Bench) -> None:
     show("  its cost over MITgcm's, by the baseline", BASELINE[0] * share, "at most 1")
 
 
+def loose(bench: Bench) -> None:
+    """The cyclone with ice too open to bear stress."""
+    compact, open_ice = rounds(
+        bench, partial(seconds, bench), partial(seconds, bench, "ice.concentration=0.4")
+    )
+    show("cyclone at a concentration of 0.4, over compact", open_ice / compact)
+
+
 def hindcast(bench: Bench) -> None:
     """January, each with the case that it would be given. It needs --data."""
     last = replace(bench, floelink=bench.last_release())
