@@ -29,10 +29,10 @@ columns! {
         force: [f64; 2],
         /// Each counted by both its grains.
         bonds: f64,
- broken: f64,
- /// The part of `virial` that is due to bonds.
- bond_virial: [f64; 3],
- }
+        broken: f64,
+        /// The part of `virial` that is due to bonds.
+        bond_virial: [f64; 3],
+    }
 }
 
 columns! {
@@ -51,7 +51,6 @@ pub struct Projections {
     stock: Option<CellMap<Stock>>,
     drag: Option<CellMap<Driven>>,
     loads: Option<CellMap<Loads>>,
-
     floes: Option<CellMap<Floes>>,
     budgets: Option<Vec<Budget>>,
 }

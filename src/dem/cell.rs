@@ -56,7 +56,7 @@ impl Cell {
     }
 
     /// Moves a grain by whole sides.
-    #[inline]
+    #[inline(always)]
     pub fn shift(&self, body: &mut Body, [i, j]: [f64; 2]) {
         let ([a, b], [da, db]) = (self.sides, self.rates);
         body.x += i * a[0] + j * b[0];
@@ -66,7 +66,7 @@ impl Cell {
     }
 
     /// Whether a point lies in the cell beyond any doubt from rounding. Quicker than its fractions.
-    #[inline]
+    #[inline(always)]
     fn holds_well(&self, [x, y]: [f64; 2]) -> bool {
         let ([a, b], top) = (self.sides, (1.0 - 1e-12) * self.area());
         let holds = |axis: usize, part: f64| !self.periodic[axis] | ((part > 0.0) & (part < top));
@@ -77,30 +77,39 @@ impl Cell {
     #[inline(always)]
     pub fn wrapped(&self, mut body: Body) -> Body {
         if self.is_periodic() && !self.holds_well(body.position()) {
-            let sides = self.way_back(body.position());
-            self.shift(&mut body, sides);
+            let (i, j) = self.way_back(body.x, body.y);
+            self.shift(&mut body, [i, j]);
         }
         body
     }
 
     /// The whole sides by which to move a point into the cell.
+    ///
+    /// An array would be passed by its address, which keeps every caller's grain out of registers.
     #[cold]
-    fn way_back(&self, point: [f64; 2]) -> [f64; 2] {
-        let fractions = self.fractions(point);
+    fn way_back(&self, x: f64, y: f64) -> (f64, f64) {
+        let fractions = self.fractions([x, y]);
         let outside = |axis: usize| self.periodic[axis] && !(0.0..1.0).contains(&fractions[axis]);
-        [0, 1].map(|axis| if outside(axis) { -fractions[axis].floor() } else { 0.0 })
+        [0, 1].map(|axis| if outside(axis) { -fractions[axis].floor() } else { 0.0 }).into()
     }
 
     /// The whole sides by which to move `other` so that it comes nearest to `point`.
-    #[inline]
+    #[inline(always)]
     pub fn towards(&self, point: [f64; 2], other: [f64; 2]) -> [f64; 2] {
         let apart = [point[0] - other[0], point[1] - other[1]];
         let near = |axis: usize| apart[axis].abs() < 0.25 * self.sides[axis][axis];
         if !self.is_periodic() || (near(0) && near(1)) {
             return [0.0; 2];
         }
-        let fractions = self.fractions(apart);
-        [0, 1].map(|axis| if self.periodic[axis] { (fractions[axis] - 0.5).ceil() } else { 0.0 })
+        self.nearest_sides(apart[0], apart[1]).into()
+    }
+
+    #[cold]
+    fn nearest_sides(&self, x: f64, y: f64) -> (f64, f64) {
+        let fractions = self.fractions([x, y]);
+        [0, 1]
+            .map(|axis| if self.periodic[axis] { (fractions[axis] - 0.5).ceil() } else { 0.0 })
+            .into()
     }
 
     /// The cell itself and the copies that touch it.

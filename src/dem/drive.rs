@@ -4,7 +4,7 @@ use rayon::prelude::*;
 
 use super::grains::map_scale;
 use super::table::{BATCH, Table};
-use super::{Body, Engine, Grain};
+use super::{Body, Engine};
 use crate::physics::Real;
 
 // Rows of the drive table. The sweep streams through the first thirteen.
@@ -117,7 +117,7 @@ impl Engine {
                 of(self, slots, &mut drives);
                 assert!(rows.len() >= USUAL_ROWS);
                 for (lane, drive) in drives.iter().enumerate() {
-                    let Grain { body, tag, .. } = self.grain(slots[lane]);
+                    let (body, tag) = (self.body(slots[lane]), &self.grains.tags[slots[lane]]);
                     let mut set = |row: usize, value: f64| rows[row].0[lane] = value;
                     for axis in 0..2 {
                         set(WATER[axis], drive.water[axis]);
@@ -166,7 +166,7 @@ impl Engine {
     }
 
     /// Where a grain lay when its forcing were set.
-    #[inline]
+    #[inline(always)]
     pub fn start(&self, slot: usize) -> [f64; 2] {
         START.map(|row| self.grains.drive.get(slot, row))
     }
@@ -253,7 +253,7 @@ impl Engine {
     }
 
     /// The force of the water on a grain over its present speed through it, in kg/s.
-    #[inline]
+    #[inline(always)]
     pub fn linear_drag(&self, slot: usize) -> f64 {
         let (table, body) = (&self.grains.drive, &self.grains.bodies[slot]);
         if table.rows() == 0 {
@@ -266,7 +266,7 @@ impl Engine {
     /// For a batch of slots: the most speed that wind and current would give each grain on its own,
     /// in m/s, and the inverse of the longest time for which its forcing may act in one kick.
     #[inline(always)]
-    pub(super) fn drift_limits(&self, first: usize, bodies: &[Body; BATCH]) -> [[f64; BATCH]; 2] {
+    pub(super) fn drift_limits(&self, first: usize, bodies: &[&Body; BATCH]) -> [[f64; BATCH]; 2] {
         let table = &self.grains.drive;
         if table.rows() == 0 {
             return [[0.0; BATCH], [f64::INFINITY; BATCH]];

@@ -23,6 +23,7 @@ pub struct Body<R = f64> {
 }
 
 impl Body {
+    #[inline(always)]
     pub fn position(&self) -> [f64; 2] {
         [self.x, self.y]
     }
@@ -38,6 +39,7 @@ impl Body {
         Self { x, y, u, v, spin, radius, thickness, inverse_mass }
     }
 
+    #[inline(always)]
     pub fn is_free(&self) -> bool {
         self.inverse_mass > 0.0
     }
@@ -145,6 +147,7 @@ impl Grain {
         }
     }
 
+    #[inline(always)]
     pub fn disk(&self) -> Disk {
         Disk { radius: self.body.radius, thickness: self.body.thickness, mass: self.tag.mass }
     }
@@ -179,8 +182,10 @@ impl Grains {
 
     #[inline(always)]
     pub fn get(&self, slot: usize) -> Grain {
-        let Bobbing { tilt, heave: [heave @ .., _] } =
-            self.tilts.as_ref().map_or_else(Bobbing::default, |tilts| tilts[slot]);
+        // Read through one address, it costs nothing where it is not used.
+        const LEVEL: &Bobbing = &Bobbing { tilt: [0.0; 4], heave: [0.0; 4] };
+        let &Bobbing { tilt, heave: [heave @ .., _] } =
+            self.tilts.as_ref().and_then(|tilts| tilts.get(slot)).unwrap_or(LEVEL);
         Grain { body: self.bodies[slot], tag: self.tags[slot], tilt, heave }
     }
 

@@ -117,8 +117,13 @@ impl Engine {
     /// A grain, at its place in the periodic cell.
     #[inline(always)]
     pub fn grain(&self, slot: usize) -> Grain {
-        let grain = self.grains.get(slot);
-        Grain { body: self.cell.wrapped(grain.body), ..grain }
+        Grain { body: self.body(slot), ..self.grains.get(slot) }
+    }
+
+    /// Its body alone.
+    #[inline(always)]
+    pub fn body(&self, slot: usize) -> Body {
+        self.cell.wrapped(self.grains.bodies[slot])
     }
 
     /// In m.

@@ -9,9 +9,8 @@ use rayon::prelude::*;
 
 use super::rules::Role;
 use super::sweep::Quanta;
-use super::swell;
 use super::table::BATCH;
-use super::{Body, Engine, Tag, widely};
+use super::{Body, Engine, Tag, drive, swell, widely};
 use crate::parallel::sums::Quantum;
 use crate::physics::law::Restraint;
 use crate::physics::wave::tilt_inertia;
@@ -115,15 +114,16 @@ impl Engine {
     fn demands(&self, first: usize) -> [f64; 8] {
         let count = BATCH.min(self.len() - first);
         let slots: [usize; BATCH] = from_fn(|lane| first + lane.min(count - 1));
-        let bodies = slots.map(|slot| self.grains.bodies[slot]);
+        let bodies = slots.map(|slot| &self.grains.bodies[slot]);
         let [paces, forces] = match self.rules.has_joints {
             true => self.ringing_of_parcels(&slots),
             false => self.ringing(&slots, slots.map(|slot| self.grains.get(slot).disk())),
         };
+        self.grains.drive.look_ahead(first, 0, drive::CORIOLIS + 1);
         let [free, slow] = self.drift_limits(first, &bodies);
         let inverses = bodies.map(|body| body.radius.recip());
         (0..count).fold([0.0; 8], |most, k| {
-            let Body { radius, u, v, .. } = bodies[k];
+            let Body { radius, u, v, .. } = *bodies[k];
             let pace = if bodies[k].is_free() { paces[k] } else { 0.0 };
             let passing = Real::max(u.norm(v), free[k]) * inverses[k];
             larger(

@@ -98,6 +98,7 @@ impl Tallied {
     }
 }
 
+#[inline(always)]
 fn times(driven: Driven, factor: f64) -> Driven {
     Driven::from_row(driven.row().map(|it| it * factor))
 }
@@ -126,9 +127,16 @@ fn project_on_host(
     driven: impl Fn(usize, &Grain) -> Driven + Sync,
 ) -> CellMap<Driven> {
     let is_bare = |slot: usize| 1.0 + burdens[slot] < LEAST_BORNE;
-    let bearing = pack.project(setup, |slot, grain| {
-        times(driven(slot, grain), if is_bare(slot) { 0.0 } else { 1.0 / (1.0 + burdens[slot]) })
-    });
+    let bearing = pack.project(
+        setup,
+        #[inline(always)]
+        |slot, grain| {
+            times(
+                driven(slot, grain),
+                if is_bare(slot) { 0.0 } else { 1.0 / (1.0 + burdens[slot]) },
+            )
+        },
+    );
     let mut sums = bearing.map(|cell, it| times(it, 1.0 + borne[cell]));
     if setup.ranks.any((0..burdens.len()).any(is_bare)) {
         let bare = |slot: usize, it: &Grain| times(driven(slot, it), is_bare(slot).into());
@@ -147,7 +155,11 @@ pub fn share_fluxes(pack: &Pack, fluxes: &mut Fluxes, setup: &Setup) {
     if let Some(step) = fluxes.unshared.take() {
         enter_driven(
             fluxes,
-            &pack.project(setup, |slot, grain| step.driven(&pack.engine, slot, grain)),
+            &pack.project(
+                setup,
+                #[inline(always)]
+                |slot, grain| step.driven(&pack.engine, slot, grain),
+            ),
         );
     }
 }
@@ -190,10 +202,14 @@ pub fn tally(
         |slot: usize| borne.get(slot).filter(|_| has_parcels).map_or(0.0, |it| it.max(-1.0));
     if drives || ridges {
         if let Some(burdens) = burdens {
-            let on_host = |slot: usize, grain: &Grain| {
-                times(step.driven(&pack.engine, slot, grain), 1.0 + unfelt(slot))
-            };
-            enter_driven(fluxes, &project_on_host(pack, setup, (&burdens.borne, &borne), on_host));
+            let sums = project_on_host(
+                pack,
+                setup,
+                (&burdens.borne, &borne),
+                #[inline(always)]
+                |slot, grain| times(step.driven(&pack.engine, slot, grain), 1.0 + unfelt(slot)),
+            );
+            enter_driven(fluxes, &sums);
             note_passage(pack, host, setup, (&burdens.covers, &step.covers), dilations, seconds);
         } else {
             fluxes.unshared = Some(step);

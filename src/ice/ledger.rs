@@ -99,6 +99,7 @@ pub struct Links {
 }
 
 /// The momentum of a grain that is free, in N s.
+#[inline(always)]
 pub fn momentum(grain: &Grain) -> [f64; 2] {
     let mass = if grain.body.is_free() { grain.tag.mass } else { 0.0 };
     [mass * grain.body.u, mass * grain.body.v]

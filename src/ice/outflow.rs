@@ -14,7 +14,7 @@ pub fn leavers(pack: &mut Pack, setup: &Setup) -> Vec<usize> {
             || engine.walls().clearance(point) > setup.statistics.side
     };
     let is_out = |&slot: &usize| {
-        let point = engine.grain(slot).body.position();
+        let point = engine.body(slot).position();
         shares.home(mesh, slot, point).is_none()
             && mesh.locate(point).is_none()
             && is_by_edge(point)

@@ -135,16 +135,19 @@ impl Setup {
     }
 
     /// In kg/m³.
+    #[inline(always)]
     pub fn density(&self, grain: &Grain) -> f64 {
         self.densities[usize::from(grain.tag.kind)]
     }
 
     /// In m³.
+    #[inline(always)]
     pub fn volume(&self, grain: &Grain) -> f64 {
         grain.tag.mass / self.density(grain)
     }
 
     /// The ice that a grain stands for, in m².
+    #[inline(always)]
     pub fn area(&self, grain: &Grain) -> f64 {
         self.volume(grain) / grain.body.thickness
     }
@@ -157,6 +160,7 @@ impl Setup {
     }
 
     /// Gives a grain this much ice. Its radius is left as it is.
+    #[inline(always)]
     pub fn fill(&self, grain: &mut Grain, area: f64, volume: f64) {
         if area * grain.body.thickness != volume {
             grain.body.thickness = volume / area;

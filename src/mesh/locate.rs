@@ -159,7 +159,7 @@ impl Mesh {
     }
 
     /// The place itself if it is in the sea; else the nearest one that is.
-    #[inline]
+    #[inline(always)]
     pub fn afloat(&self, place: Place) -> Place {
         match self.polygons() {
             _ if self.is_sea(place.cell) => place,
@@ -168,15 +168,14 @@ impl Mesh {
         }
     }
 
-    #[inline]
-    pub fn wrap(&self, mut point: [f64; 2]) -> [f64; 2] {
-        for (axis, x) in point.iter_mut().enumerate() {
+    #[inline(always)]
+    pub fn wrap(&self, [x, y]: [f64; 2]) -> [f64; 2] {
+        let wrapped = |axis: usize, x: f64| {
             let (low, high) = (self.lie.bounds[0][axis], self.lie.bounds[1][axis]);
-            if self.lie.laps[axis].is_some() && !(low..high).contains(x) {
-                *x = low + (*x - low).rem_euclid(high - low);
-            }
-        }
-        point
+            let is_beyond = self.lie.laps[axis].is_some() && !(low..high).contains(&x);
+            if is_beyond { low + (x - low).rem_euclid(high - low) } else { x }
+        };
+        [wrapped(0, x), wrapped(1, y)]
     }
 
     #[inline]

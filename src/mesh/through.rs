@@ -37,7 +37,8 @@ impl Through {
     #[cold]
     fn widen(&mut self, slot: usize, count: usize) {
         let mut page = vec![0.0; PATCH * count];
-        for (row, cell) in page.chunks_mut(count).zip(slot * PATCH..) {
+        for (row, cell) in page.chunks_mut(count).zip(slot * PATCH..).take_while(|_| self.has(slot))
+        {
             row[..self.of(cell).len()].copy_from_slice(self.of(cell));
         }
         *self.page_mut(slot) = page;
@@ -131,15 +132,16 @@ impl Mesh {
 
     /// Takes from what leaves by each side what the cell beyond sends back. All ranks call together.
     pub fn net(&self, mut out: Through) -> Through {
-        let mut moves = Vec::with_capacity(out.pages.iter().map(Vec::len).sum());
-        for from in self.sea_in(out.slots()) {
-            for (side, &amount) in out.of(from).iter().enumerate().filter(|it| *it.1 != 0.0) {
-                let back = |to: super::sides::Link| Move {
-                    from,
-                    to: to.cell,
-                    load: [to.side as f64, amount],
-                };
-                moves.extend(self.link(from, side).map(back));
+        let (sent, mut moves) = (out.clone(), Vec::new());
+        for from in self.sea_in(sent.slots()) {
+            for (side, &amount) in sent.of(from).iter().enumerate().filter(|it| *it.1 != 0.0) {
+                match self.link(from, side) {
+                    Some(to) if self.is_own(to.cell) => out[(to.cell, to.side)] -= amount,
+                    Some(to) => {
+                        moves.push(Move { from, to: to.cell, load: [to.side as f64, amount] })
+                    }
+                    None => {}
+                }
             }
         }
         for Move { to, load: [side, amount], .. } in self.deliver(moves) {

@@ -15,7 +15,8 @@ impl Fluid {
     /// Stress over speed squared, in kg/m³, on a grain with `exposed` metres of its edge in the
     /// fluid (Eq. 28-29).
     pub fn coefficient(&self, exposed: f64, radius: f64) -> f64 {
-        self.density * (self.skin + self.form * exposed / radius)
+        self.density
+            * if self.form == 0.0 { self.skin } else { self.skin + self.form * exposed / radius }
     }
 }
 

@@ -70,7 +70,7 @@ impl Clone for CachedShares {
 
 impl Batch {
     /// Where the shares of one of its grains lie.
-    #[inline]
+    #[inline(always)]
     pub fn range(&self, index: usize) -> Range<usize> {
         let grains = &self.grains;
         index.checked_sub(1).map_or(0, |before| grains[before].end) as usize
@@ -88,7 +88,7 @@ impl Shares {
     }
 
     /// The cells that a slot's grain is shared among, and its share in each. One may come twice.
-    #[inline]
+    #[inline(always)]
     pub fn of(&self, slot: usize) -> impl Iterator<Item = (usize, f64)> {
         let batch = &self.batches[slot / BATCH];
         let range = batch.range(slot % BATCH);

@@ -80,39 +80,47 @@ pub fn note_passage(
     let mut soft = softness(pack, host, setup);
     let softness = if pack.has_parcels() { pack.sample_cells(setup, &mut soft) } else { vec![] };
     let lever = pack.scale.largest_radius + setup.statistics.side;
-    let amounts = |slot: usize, grain: &Grain| {
-        let (cover, area) = (
-            covers.get(slot).copied().unwrap_or(grain.tag.cover),
-            pack.engine.driven_area(slot).unwrap_or(0.0),
-        );
-        let shifted = shift(slot, grain.body.position()).map(|it| it * area);
-        Passage {
-            shifted,
-            // The moments depend on the cell. These only tell their size.
-            turned: (shifted[0].abs() + shifted[1].abs()) * lever,
-            arm: [area * seconds * lever; 2],
-            inertia: area * seconds * lever * lever,
-            driven: area * seconds,
-            covered: cover * seconds,
-            brought: cover,
-            ridged: cover - grain.tag.cover,
-            sea: grain.tag.sea * seconds,
-            dilated: dilations.get(slot).map_or(0.0, |it| it * grain.tag.sea / softness[slot]),
-        }
-    };
-    let sums = pack.project_with(setup, amounts, |slot, own| {
-        let (start, way) =
-            (pack.engine.start(slot), own.shifted.map(|it| it * seconds / own.driven.max(1e-300)));
+    let sums = pack.project_with(
+        setup,
         #[inline(always)]
-        move |cell| {
-            let from = along(setup.mesh.offset(start, setup.mesh.centre(cell)).0, -0.5, way);
-            let (turned, inertia) = (dot(left(own.shifted), from), own.driven * dot(from, from));
-            Passage { turned, arm: from.map(|it| -it * own.driven), inertia, ..own }
-        }
-    });
+        |slot: usize, grain: &Grain| {
+            let (cover, area) = (
+                covers.get(slot).copied().unwrap_or(grain.tag.cover),
+                pack.engine.driven_area(slot).unwrap_or(0.0),
+            );
+            let shifted = shift(slot, grain.body.position()).map(|it| it * area);
+            Passage {
+                shifted,
+                // The moments depend on the cell. These only tell their size.
+                turned: (shifted[0].abs() + shifted[1].abs()) * lever,
+                arm: [area * seconds * lever; 2],
+                inertia: area * seconds * lever * lever,
+                driven: area * seconds,
+                covered: cover * seconds,
+                brought: cover,
+                ridged: cover - grain.tag.cover,
+                sea: grain.tag.sea * seconds,
+                dilated: dilations.get(slot).map_or(0.0, |it| it * grain.tag.sea / softness[slot]),
+            }
+        },
+        #[inline(always)]
+        |slot, own| {
+            let (start, way) = (
+                pack.engine.start(slot),
+                own.shifted.map(|it| it * seconds / own.driven.max(1e-300)),
+            );
+            #[inline(always)]
+            move |cell| {
+                let from = along(setup.mesh.offset(start, setup.mesh.centre(cell)).0, -0.5, way);
+                let (turned, inertia) =
+                    (dot(left(own.shifted), from), own.driven * dot(from, from));
+                Passage { turned, arm: from.map(|it| -it * own.driven), inertia, ..own }
+            }
+        },
+    );
     let square = |[x, y]: [f64; 2]| x * x + y * y;
-    let grains = pack.engine.grains().enumerate();
-    let most = grains.map(|(slot, it)| square(shift(slot, it.body.position()))).fold(0.0, f64::max);
+    let gone = |slot: usize| square(shift(slot, pack.engine.body(slot).position()));
+    let most = (0..pack.engine.len()).map(gone).fold(0.0, f64::max);
     let underway = host.underway.get_or_insert_default();
     underway.seconds += seconds;
     underway.travel += setup.ranks.max([most])[0].sqrt();

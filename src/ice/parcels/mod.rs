@@ -58,6 +58,7 @@ fn exceeds(ice: [f64; 2], least: [f64; 2]) -> bool {
 
 impl Setup {
     /// A parcel's own concentration. Under load it is over 1 by the elastic strain.
+    #[inline(always)]
     pub fn concentration(&self, parcel: &Grain) -> f64 {
         self.area(parcel) / parcel.tag.sea
     }

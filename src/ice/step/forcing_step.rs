@@ -212,7 +212,7 @@ impl Ice {
                     let (mut stencils, mut felt) =
                         ([[(0, 0.0); 4]; BATCH], [Felt::default(); BATCH]);
                     for (stencil, slot) in stencils.iter_mut().zip(slots) {
-                        let point = engine.grain(slot).body.position();
+                        let point = engine.body(slot).position();
                         *stencil = setup.mesh.stencil(shares.place(&setup.mesh, slot, point));
                     }
                     for (felt, stencil) in felt.iter_mut().zip(&stencils) {

@@ -20,8 +20,9 @@ struct Piece {
     pub weight: f64,
 }
 
-/// Most splines fall on no more cells of a line than this.
-const SHORT: usize = 5;
+/// Most splines reach no more cells than this each way, and so fall on a short line of them.
+const REACH: isize = 2;
+const SHORT: usize = 2 * REACH as usize + 1;
 
 /// A spline along a line on which it meets no coast.
 #[derive(Default)]
@@ -41,11 +42,15 @@ impl Line {
         let tails = [spline_tail(reaches[0]), spline_tail(reaches[1])];
         line.shares[0] = 1.0 - tails[0] - tails[1];
         for (way, heading) in [(0, -1), (1, 1)] {
-            let (mut steps, mut near, mut tail) = (heading, reaches[way], tails[way]);
+            let (mut steps, mut near, mut tail): (isize, _, _) =
+                (heading, reaches[way], tails[way]);
             while tail > 0.0 {
+                if steps.abs() > REACH {
+                    return None;
+                }
                 near += span(steps)?;
                 let rest = spline_tail(near);
-                *line.steps.get_mut(line.length)? = steps;
+                line.steps[line.length] = steps;
                 line.shares[line.length] = tail - rest;
                 (line.length, steps, tail) = (line.length + 1, steps + heading, rest);
             }
@@ -66,10 +71,9 @@ impl Mesh {
     pub fn spread_spline(&self, place: Place, width: f64, mut visit: impl FnMut(usize, f64)) {
         if let Some((block, [along, up])) = self.open_block(place, width) {
             for (column, x_weight) in block.iter().zip(along.weights()) {
-                column
-                    .iter()
-                    .zip(up.weights())
-                    .for_each(|(&it, y_weight)| visit(it, x_weight * y_weight));
+                for (&cell, y_weight) in column.iter().zip(up.weights()) {
+                    visit(cell, x_weight * y_weight);
+                }
             }
             return;
         }
@@ -78,34 +82,6 @@ impl Mesh {
                 visit(piece.cell, row.weight * piece.weight)
             });
         });
-    }
-
-    /// The cells of a short spline, column by column, and its lines through the place. None if it comes
-    /// near a coast, a seam or a join.
-    #[inline(always)]
-    fn open_block(&self, place: Place, width: f64) -> Option<([[usize; SHORT]; SHORT], [Line; 2])> {
-        let ([i, j], per_width, reach) =
-            (self.patches.index(place.cell), 1.0 / width, SHORT as isize / 2);
-        let is_inner = |way: isize| self.topology.is_inner([i + way, j + way]);
-        if self.has_faces() || !is_inner(-reach) || !is_inner(reach) {
-            return None;
-        }
-        let at = |di: isize, dj: isize| self.patches.find([i + di, j + dj]);
-        let span = |axis: usize, steps: isize| {
-            let [di, dj] = moved([0, 0], axis, steps);
-            let cell = (steps.abs() <= reach).then(|| at(di, dj))??;
-            self.is_sea(cell).then(|| self.cell_size(cell)[axis] * per_width)
-        };
-        let along = Line::new(place.fraction[0], |steps| span(0, steps))?;
-        let up = Line::new(place.fraction[1], |steps| span(1, steps))?;
-        let (mut block, mut is_sea) = ([[0; SHORT]; SHORT], true);
-        for (column, &di) in block.iter_mut().zip(&along.steps[..along.length]) {
-            for (cell, &dj) in column.iter_mut().zip(&up.steps[..up.length]) {
-                *cell = at(di, dj)?;
-                is_sea &= self.is_sea(*cell);
-            }
-        }
-        is_sea.then_some((block, [along, up]))
     }
 
     /// Likewise with the equal parts into which each cell is divided, so many along each axis, and
@@ -134,6 +110,46 @@ impl Mesh {
                 }
             });
         });
+    }
+
+    /// The cells of a short spline, column by column, and its lines through the place. None if it comes
+    /// near a coast, a seam or a join.
+    #[inline(always)]
+    fn open_block(&self, place: Place, width: f64) -> Option<([[usize; SHORT]; SHORT], [Line; 2])> {
+        let ([i, j], per_width) = (self.patches.index(place.cell), 1.0 / width);
+        let is_inner = |way: isize| self.topology.is_inner([i + way, j + way]);
+        if self.has_faces() || !is_inner(-REACH) || !is_inner(REACH) {
+            return None;
+        }
+        let along = self.open_line(([i, j], 0), place.fraction[0], per_width)?;
+        let up = self.open_line(([i, j], 1), place.fraction[1], per_width)?;
+        let (mut block, mut is_sea) = ([[0; SHORT]; SHORT], true);
+        for (column, &di) in block.iter_mut().zip(&along.steps[..along.length]) {
+            for (cell, &dj) in column.iter_mut().zip(&up.steps[..up.length]) {
+                *cell = self.patches.find([i + di, j + dj])?;
+                is_sea &= self.is_sea(*cell);
+            }
+        }
+        is_sea.then_some((block, [along, up]))
+    }
+
+    /// The spline along an axis through the cell at an index, if it is short and all on sea.
+    #[inline(always)]
+    fn open_line(
+        &self,
+        (index, axis): ([isize; 2], usize),
+        fraction: f64,
+        per_width: f64,
+    ) -> Option<Line> {
+        Line::new(
+            fraction,
+            #[inline(always)]
+            |steps| {
+                let cell =
+                    self.patches.find(moved(index, axis, steps)).filter(|&it| self.is_sea(it))?;
+                Some(self.cell_size(cell)[axis] * per_width)
+            },
+        )
     }
 
     /// Whether there are lines of a grid, straight enough for a spline of this width about a place.
