@@ -53,6 +53,8 @@ pub struct Projections {
     loads: Option<CellMap<Loads>>,
     floes: Option<CellMap<Floes>>,
     budgets: Option<Vec<Budget>>,
+    /// Both components, for the points that were last asked for.
+    advection: Option<(Points, Cells)>,
 }
 
 fn ratio(amount: f64, per: f64) -> f64 {
@@ -180,14 +182,18 @@ impl Projections {
     /// The velocity for a host that advects on some points. Only ice that it keeps is tracked
     /// through the interval. Other ice gives the velocity that it has now.
     pub fn advection(&mut self, setup: &Setup, state: &Ice, points: Points) -> Cells {
-        let mesh = &setup.mesh;
-        if let Some(host) = &state.host {
-            return host.velocities(mesh, points);
+        if let Some((_, known)) = self.advection.as_ref().filter(|it| it.0 == points) {
+            return known.clone();
         }
-        let speeds = self
-            .transport(setup, state, None)
-            .map(|cell, side, it| it / mesh.side_length(cell, side));
-        mesh.velocities_for(points, speeds, &[])
+        let mesh = &setup.mesh;
+        let velocities = match &state.host {
+            Some(host) => host.velocities(mesh, points),
+            None => {
+                let speed = |cell: usize, side: usize, it: f64| it / mesh.side_length(cell, side);
+                mesh.velocities_for(points, self.transport(setup, state, None).map(speed), &[])
+            }
+        };
+        self.advection.insert((points, velocities)).1.clone()
     }
 
     /// A field in this rank's own cells, or that component of a tensor. The ranks must hold what

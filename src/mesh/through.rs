@@ -93,7 +93,7 @@ impl Through {
     /// Gives each rank the owners' values in the patches that it wants. All call together.
     pub fn spread(&mut self, routes: &Routes) {
         let pack = |all: &mut Self, slot: usize, list: &mut Vec<f64>| {
-            list.extend(all.pages.get(slot).into_iter().flatten())
+            list.extend_from_slice(all.pages.get(slot).map_or(&[], Vec::as_slice))
         };
         routes.pass(true, self, pack, |all, slot, numbers| numbers.clone_into(all.page_mut(slot)));
     }

@@ -75,31 +75,40 @@ impl Mesh {
         while let Some(&(cell, laps)) = reached.get(shares.len()) {
             let (origin, mut sum) =
                 (self.unwrapped(centre, [-laps[0], -laps[1]]), Sectors::default());
-            self.trace(cell, |side, ends| {
-                let [a, b] = ends.map(|end| difference(end, origin));
-                let Some(within) = chord([a, b], radius) else { return sum.pass(a, b) };
-                let Some(Link { cell, laps: more, .. }) = self.link(cell, side) else {
-                    // What would pass a coast stays in the cell by which it would leave.
-                    let stays = BELL && self.lie.handedness * cross(a, b) > 0.0;
-                    return if stays {
-                        sum.pass(a, b)
-                    } else {
-                        sum.cut::<BELL>([a, b], within, radius)
+            let mut crossed = usize::MAX;
+            self.trace(
+                cell,
+                #[inline(always)]
+                |side, ends| {
+                    let [a, b] = ends.map(|end| difference(end, origin));
+                    let Some(within) = chord([a, b], radius) else { return sum.pass(a, b) };
+                    if side == crossed {
+                        return sum.cut::<BELL>([a, b], within, radius);
+                    }
+                    let Some(Link { cell, laps: more, .. }) = self.link(cell, side) else {
+                        // What would pass a coast stays in the cell by which it would leave.
+                        let stays = BELL && self.lie.handedness * cross(a, b) > 0.0;
+                        return if stays {
+                            sum.pass(a, b)
+                        } else {
+                            sum.cut::<BELL>([a, b], within, radius)
+                        };
                     };
-                };
-                sum.cut::<BELL>([a, b], within, radius);
-                let image = (cell, [laps[0] + more[0], laps[1] + more[1]]);
-                if reached.len() == FEW && reached_later.is_empty() {
-                    reached_later.extend(reached.iter().copied());
-                }
-                if if reached.len() < FEW {
-                    !reached.contains(&image)
-                } else {
-                    reached_later.insert(image)
-                } {
-                    reached.push(image);
-                }
-            });
+                    sum.cut::<BELL>([a, b], within, radius);
+                    crossed = side;
+                    let image = (cell, [laps[0] + more[0], laps[1] + more[1]]);
+                    if reached.len() == FEW && reached_later.is_empty() {
+                        reached_later.extend(reached.iter().copied());
+                    }
+                    if if reached.len() < FEW {
+                        !reached.contains(&image)
+                    } else {
+                        reached_later.insert(image)
+                    } {
+                        reached.push(image);
+                    }
+                },
+            );
             if reached.len() == 1 {
                 return visit(cell, 1.0);
             }
@@ -122,13 +131,17 @@ impl Mesh {
 }
 
 /// The part of a segment within a disk about the origin.
-#[inline]
+#[inline(always)]
 fn chord([a, b]: [[f64; 2]; 2], radius: f64) -> Option<[[f64; 2]; 2]> {
-    let span = difference(b, a);
+    let (span, is_within) = (difference(b, a), [a, b].map(|it| dot(it, it) < radius * radius));
     let squared = dot(span, span);
     let room = radius * radius * squared - cross(a, span).powi(2);
-    if room <= 0.0 {
+    let leads_away = |end: usize, way: f64| !is_within[end] & (way * dot([a, b][end], span) >= 0.0);
+    if (room <= 0.0) | leads_away(0, 1.0) | leads_away(1, -1.0) {
         return None;
+    }
+    if is_within[0] & is_within[1] {
+        return Some([a, b]);
     }
     let (middle, half) = (-dot(a, span) / squared, room.sqrt() / squared);
     let (enter, leave) = (middle - half, middle + half);
@@ -156,7 +169,7 @@ impl Default for Sectors {
 
 impl Sectors {
     /// Adds the sector from one vector to another.
-    #[inline]
+    #[inline(always)]
     fn pass(&mut self, from: [f64; 2], to: [f64; 2]) {
         if from == to {
             return;
@@ -171,7 +184,7 @@ impl Sectors {
     }
 
     /// Adds a piece of which a chord lies within the rim.
-    #[inline]
+    #[inline(always)]
     fn cut<const BELL: bool>(
         &mut self,
         [a, b]: [[f64; 2]; 2],
@@ -181,13 +194,14 @@ impl Sectors {
         self.pass(a, start);
         self.pass(end, b);
         // The mean density within a distance r is (1 − (1 − r²)⁴) / r² times the disk's.
-        let density = |(share, weight): (f64, f64)| {
-            let point = along(start, share, difference(end, start));
-            let s = dot(point, point) * (radius * radius).recip();
-            weight * (4.0 + s * (s * (4.0 - s) - 6.0))
-        };
-        self.triangles +=
-            cross(start, end) * if BELL { GAUSS.map(density).iter().sum() } else { 1.0 };
+        let (span, mut density) = (difference(end, start), 0.0);
+        let [first, slope, bend] = [dot(start, start), 2.0 * dot(start, span), dot(span, span)]
+            .map(|it| it * (radius * radius).recip());
+        for (share, weight) in GAUSS {
+            let s = first + share * (slope + share * bend);
+            density += weight * (4.0 + s * (s * (4.0 - s) - 6.0));
+        }
+        self.triangles += cross(start, end) * if BELL { density } else { 1.0 };
     }
 
     /// As an area of the disk. It is negative if the outline runs clockwise.

@@ -1,6 +1,8 @@
 //! The patches of the grid that a rank must hold, as its grains move and change ranks.
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::BTreeSet;
+
+use rustc_hash::FxHashMap;
 
 use crate::mesh::Mesh;
 
@@ -18,7 +20,7 @@ pub struct Site {
 }
 
 /// For the bins of the plane, and whether their sites may stray, the distance in m.
-type Bins = HashMap<([i64; 2], bool), f64>;
+type Bins = FxHashMap<([i64; 2], bool), f64>;
 
 #[derive(Default)]
 pub struct Reach {
@@ -31,7 +33,7 @@ pub struct Reach {
 impl Reach {
     /// Holds the patches that some sites need, with room for them to move. All ranks call together.
     pub fn hold(&mut self, mesh: &mut Mesh, cell_side: f64, sites: impl Iterator<Item = Site>) {
-        let (side, mut bins, mut last) = (BIN * cell_side, Bins::new(), None);
+        let (side, mut bins, mut last) = (BIN * cell_side, Bins::default(), None);
         for Site { point, distance, may_stray } in sites {
             let bin = (point.map(|x| (x / side).floor() as i64), may_stray);
             if last.is_none_or(|(known, most)| known != bin || most < distance) {
@@ -45,7 +47,7 @@ impl Reach {
         if !mesh.ranks().any(!fits || 2 * bins.len() < *used) {
             return;
         }
-        let mut served = Bins::new();
+        let mut served = Bins::default();
         for (&([i, j], may_stray), distance) in &bins {
             for [di, dj] in (0..9).map(|k| [k % 3 - 1, k / 3 - 1]) {
                 let most = served.entry(([i.saturating_add(di), j.saturating_add(dj)], may_stray));

@@ -24,6 +24,7 @@ pub enum Transfer {
 }
 
 /// A field at cell centres, along the plane's axes.
+#[derive(Clone)]
 pub enum Cells {
     Scalars(CellMap<f64>),
     Vectors(CellMap<[f64; 2]>, Transfer),

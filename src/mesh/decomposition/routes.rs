@@ -109,7 +109,11 @@ impl Routes {
         map: &mut CellMap<T, LEN>,
     ) {
         let pack = |map: &mut CellMap<T, LEN>, slot: usize, list: &mut Vec<f64>| {
-            list.extend(map.page(slot).into_iter().flatten().flat_map(|value| value.row()));
+            let Some(page) = map.page(slot) else { return };
+            let start = list.len();
+            list.resize(start + N * LEN, 0.0);
+            let rows = list[start..].as_chunks_mut().0.iter_mut();
+            rows.zip(page).for_each(|(row, value)| *row = value.row());
         };
         self.pass(true, map, pack, |map, slot, numbers| match numbers {
             [] => drop(map.take(slot)),

@@ -65,6 +65,12 @@ impl Polygons {
     }
 }
 
+/// Whether a piece of outline crosses the ray from the origin along x.
+#[inline(always)]
+fn crosses_ray([a, b]: [[f64; 2]; 2]) -> bool {
+    ((a[1] > 0.0) != (b[1] > 0.0)) & ((cross(a, b) > 0.0) == (b[1] > a[1]))
+}
+
 impl Mesh {
     #[inline]
     pub fn nearest_on_outline(&self, cell: usize, point: [f64; 2]) -> Nearest {
@@ -73,7 +79,7 @@ impl Mesh {
         let (mut side, mut way, mut least, mut is_inside) = (0, [0.0; 2], f64::INFINITY, false);
         self.tables().trace(cell, |this, ends| {
             let [a, b] = ends.map(|end| difference(end, point));
-            is_inside ^= (a[1] > 0.0) != (b[1] > 0.0) && (cross(a, b) > 0.0) == (b[1] > a[1]);
+            is_inside ^= crosses_ray([a, b]);
             let span = difference(b, a);
             let foot = along(
                 a,
@@ -90,9 +96,15 @@ impl Mesh {
 
     #[inline]
     pub fn clamp_to_polygon(&self, cell: usize, point: [f64; 2]) -> Place {
-        let (polygon, Nearest { way, depth, .. }) =
-            (&self.tables().cells[cell], self.nearest_on_outline(cell, point));
-        let offset = along(self.way(polygon.hub, point), f64::from(depth < 0.0), way);
+        let polygon = &self.tables().cells[cell];
+        let (mut offset, mut is_inside) = (self.way(polygon.hub, point), false);
+        let near = along(polygon.hub, 1.0, offset);
+        self.tables().trace(cell, |_, ends| {
+            is_inside ^= crosses_ray(ends.map(|end| difference(end, near)));
+        });
+        if !is_inside {
+            offset = along(offset, 1.0, self.nearest_on_outline(cell, point).way);
+        }
         Place { cell, fraction: along([0.5; 2], 1.0, scaled(offset, polygon.size[1].recip())) }
     }
 
