@@ -125,8 +125,8 @@ impl Mesh {
             correct(potential, &mut corrected);
             for (excess, (demand, faces)) in excesses.iter_mut().zip(faces()) {
                 let flows = faces.iter().map(|(_, length, terms)| {
-                    terms.map(|(cell, side, it)| it * corrected[(cell, side)]).iter().sum::<f64>()
-                        * length
+                    let terms = terms.iter().map(|&(cell, side, it)| it * corrected[(cell, side)]);
+                    terms.sum::<f64>() * length
                 });
                 *excess = flows.sum::<f64>() - demand.outflow;
             }

@@ -105,6 +105,28 @@ fn an_even_pack_stays_even_along_a_coast_of_any_slope() {
 }
 
 #[test]
+fn the_velocity_is_that_of_the_last_step_and_declaration() {
+    let hosts = ALL_POINTS.map(|points| {
+        let mut host =
+            Host::new([8, 8], points, &["forcing.wind_stress=[0.1, 0.03]"], |_, j| j < 5);
+        host.fill(1.0, |i, _| 0.5 + 0.05 * i as f64);
+        give(&mut host.model, &host.ice);
+        host.model.step(HOUR).unwrap();
+        host
+    });
+    let [mut asked, mut others @ ..] = hosts;
+    let (first, mut declaration) = (asked.velocity(), Declaration::default());
+    asked.model.step(HOUR).unwrap();
+    assert_ne!(asked.velocity(), first);
+    for other in &mut others {
+        other.model.step(HOUR).unwrap();
+        declaration.layout.points = other.points;
+        asked.model.declare("advection_velocity", declaration).unwrap();
+        assert_eq!(asked.velocity(), other.velocity(), "{:?}", other.points);
+    }
+}
+
+#[test]
 fn a_plate_that_drifts_and_turns_is_advected_without_strain() {
     for points in ALL_POINTS {
         let mut host =
