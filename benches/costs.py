@@ -170,11 +170,16 @@ def finer(bench: Bench) -> None:
 
 
 def trade(bench: Bench) -> None:
-    """The cyclone's cost and its ice, against the number of its parcels."""
-    usual = 0.0
-    for count, seed in [(2, 1), (2, 2), (2, 3), (1, 1), (4, 1), (8, 1), (16, 1)]:
-        cost = seconds(bench, f"ice.parcels_per_cell={count}", f"ice.seed={seed}")
-        usual = usual or cost
-        show(f"cost with {count} in a cell and the seed {seed}", cost / usual)
-        for name, value in statistics(runs.Run(bench.out / "run")).items():
-            show(f"  {name}", value)
+    """The cyclone's cost and its ice, against the number of its parcels. Each round has a seed."""
+    usual = None
+    for count in (2, 1, 1.5, 4, 8, 16):
+        times, ices = [], []
+        for seed in range(1, bench.repeats + 1):
+            times.append(
+                seconds(bench, f"ice.parcels_per_cell={count}", f"ice.seed={seed}")
+            )
+            ices.append(statistics(runs.Run(bench.out / "run")))
+        usual = usual or np.median(times)
+        show(f"cost with {count} in a cell", np.array(times) / usual)
+        for name in ices[0]:
+            show(f"  {name}", np.array([ice[name] for ice in ices]))
