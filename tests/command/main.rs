@@ -92,6 +92,16 @@ fn read(path: &Path, name: &str) -> Vec<f64> {
 /// The bits of every variable of a file, or only of the last record of those that have records.
 fn bits(path: &Path, last_only: bool) -> Vec<(String, Vec<u64>)> {
     let file = netcdf::open(path).unwrap();
+    let is_on_grains = |variable: &netcdf::Variable| {
+        variable.dimensions().last().is_some_and(|it| it.name() == "grain")
+    };
+    // The ids run to the highest of any record, so the last may end in columns that are empty.
+    let places = file.variable("x").filter(|it| it.dimensions().len() == 2 && is_on_grains(it));
+    let used = places.filter(|_| last_only).map(|x| {
+        let last: Vec<f64> = x.get_values((x.dimensions()[0].len() - 1, ..)).unwrap();
+        let empty = x.fill_value::<f64>().unwrap().unwrap();
+        last.iter().rposition(|&it| it != empty).map_or(0, |id| id + 1)
+    });
     let of = |variable: netcdf::Variable| {
         let values: Vec<f64> = match variable.vartype() {
             netcdf::types::NcVariableType::Char => {
@@ -102,7 +112,8 @@ fn bits(path: &Path, last_only: bool) -> Vec<(String, Vec<u64>)> {
         let records =
             variable.dimensions().first().filter(|first| last_only && first.name() == "time");
         let skipped = records.map_or(0, |time| values.len() - values.len() / time.len());
-        (variable.name(), values[skipped..].iter().map(|value| value.to_bits()).collect())
+        let count = used.filter(|_| is_on_grains(&variable)).unwrap_or(values.len());
+        (variable.name(), values[skipped..].iter().take(count).map(|it| it.to_bits()).collect())
     };
     file.variables().map(of).collect()
 }
