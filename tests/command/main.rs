@@ -113,6 +113,14 @@ fn bits(path: &Path, last_only: bool) -> Vec<(String, Vec<u64>)> {
             variable.dimensions().first().filter(|first| last_only && first.name() == "time");
         let skipped = records.map_or(0, |time| values.len() - values.len() / time.len());
         let count = used.filter(|_| is_on_grains(&variable)).unwrap_or(values.len());
+        if records.is_some() {
+            let empty = || variable.fill_value::<f64>().unwrap().unwrap();
+            assert!(
+                values[skipped..].iter().skip(count).all(|&it| it == empty()),
+                "{}",
+                variable.name()
+            );
+        }
         (variable.name(), values[skipped..].iter().take(count).map(|it| it.to_bits()).collect())
     };
     file.variables().map(of).collect()
