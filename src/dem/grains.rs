@@ -185,7 +185,7 @@ impl Grains {
         // Read through one address, it costs nothing where it is not used.
         const LEVEL: &Bobbing = &Bobbing { tilt: [0.0; 4], heave: [0.0; 4] };
         let &Bobbing { tilt, heave: [heave @ .., _] } =
-            self.tilts.as_ref().and_then(|tilts| tilts.get(slot)).unwrap_or(LEVEL);
+            self.tilts.as_ref().map_or(LEVEL, |tilts| &tilts[slot]);
         Grain { body: self.bodies[slot], tag: self.tags[slot], tilt, heave }
     }
 

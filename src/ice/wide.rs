@@ -174,7 +174,7 @@ fn project<const N: usize, T: Columns<N> + Default + Sync>(
 ) -> CellMap<T> {
     let shares = pack.shares(setup);
     let table = |slot: usize| {
-        let centre = pack.engine.grain(slot).body.position();
+        let centre = pack.engine.body(slot).position();
         let under: Vec<Under> = shares
             .of(slot)
             .map(|(cell, share)| {

@@ -37,9 +37,10 @@ impl Through {
     #[cold]
     fn widen(&mut self, slot: usize, count: usize) {
         let mut page = vec![0.0; PATCH * count];
-        for (row, cell) in page.chunks_mut(count).zip(slot * PATCH..).take_while(|_| self.has(slot))
-        {
-            row[..self.of(cell).len()].copy_from_slice(self.of(cell));
+        if self.has(slot) {
+            for (row, cell) in page.chunks_mut(count).zip(slot * PATCH..) {
+                row[..self.of(cell).len()].copy_from_slice(self.of(cell));
+            }
         }
         *self.page_mut(slot) = page;
     }

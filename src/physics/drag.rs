@@ -15,6 +15,7 @@ impl Fluid {
     /// Stress over speed squared, in kg/m³, on a grain with `exposed` metres of its edge in the
     /// fluid (Eq. 28-29).
     pub fn coefficient(&self, exposed: f64, radius: f64) -> f64 {
+        // Without form drag there is nothing to divide.
         self.density
             * if self.form == 0.0 { self.skin } else { self.skin + self.form * exposed / radius }
     }

@@ -75,14 +75,15 @@ impl Mesh {
         while let Some(&(cell, laps)) = reached.get(shares.len()) {
             let (origin, mut sum) =
                 (self.unwrapped(centre, [-laps[0], -laps[1]]), Sectors::default());
-            let mut crossed = usize::MAX;
+            // A side that bends has two pieces, and the cell beyond is looked up for one.
+            let mut crossed = None;
             self.trace(
                 cell,
                 #[inline(always)]
                 |side, ends| {
                     let [a, b] = ends.map(|end| difference(end, origin));
                     let Some(within) = chord([a, b], radius) else { return sum.pass(a, b) };
-                    if side == crossed {
+                    if crossed == Some(side) {
                         return sum.cut::<BELL>([a, b], within, radius);
                     }
                     let Some(Link { cell, laps: more, .. }) = self.link(cell, side) else {
@@ -95,7 +96,7 @@ impl Mesh {
                         };
                     };
                     sum.cut::<BELL>([a, b], within, radius);
-                    crossed = side;
+                    crossed = Some(side);
                     let image = (cell, [laps[0] + more[0], laps[1] + more[1]]);
                     if reached.len() == FEW && reached_later.is_empty() {
                         reached_later.extend(reached.iter().copied());

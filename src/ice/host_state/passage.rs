@@ -118,9 +118,8 @@ pub fn note_passage(
             }
         },
     );
-    let square = |[x, y]: [f64; 2]| x * x + y * y;
-    let gone = |slot: usize| square(shift(slot, pack.engine.body(slot).position()));
-    let most = (0..pack.engine.len()).map(gone).fold(0.0, f64::max);
+    let gone = |slot: usize| shift(slot, pack.engine.body(slot).position());
+    let most = (0..pack.engine.len()).map(gone).map(|way| dot(way, way)).fold(0.0, f64::max);
     let underway = host.underway.get_or_insert_default();
     underway.seconds += seconds;
     underway.travel += setup.ranks.max([most])[0].sqrt();

@@ -25,7 +25,7 @@ const MOST_RESTRAINED: f64 = 1.1;
 /// its polygon, as a rigid floe would be: that would choke a strait.
 fn passes_cape(pack: &Pack, edge: &Edge) -> bool {
     let (Across::Wall(segment), engine) = (edge.across, &pack.engine) else { return false };
-    let (body, walls) = (engine.grain(edge.slot as usize).body, engine.walls());
+    let (body, walls) = (engine.body(edge.slot as usize), engine.walls());
     if walls.is_abreast(segment, &body, engine.time()) {
         return false;
     }
@@ -99,7 +99,7 @@ pub(super) fn join(
                     |it: &Bearing, k: usize| it.compact[k] * Real::max(it.compactness, closer);
                 ([0, 1].map(|k| Real::min(loosened(&own, k), loosened(&other, k))), cohesion)
             }
-            Across::Wall(_) if !engine.grain(edge.slot as usize).body.is_free() => ([0.0; 2], 0.0),
+            Across::Wall(_) if !engine.body(edge.slot as usize).is_free() => ([0.0; 2], 0.0),
             // Only half as much ice lies between a point and a wall.
             Across::Wall(segment) => {
                 let is_coast = engine.walls().segments[segment as usize].wall == 0;

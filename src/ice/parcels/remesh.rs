@@ -134,7 +134,7 @@ fn split(
     slots: impl Iterator<Item = usize>,
 ) -> Vec<Grain> {
     let places = |slot: usize| {
-        let (body, angle) = (pack.engine.grain(slot).body, longest(network.of(slot)));
+        let (body, angle) = (pack.engine.body(slot), longest(network.of(slot)));
         let (point, spacing) = (body.position(), SPACING * body.radius);
         let reach = HALVES * spacing * setup.mesh.scale(point);
         let ends = |turn: f64| {

@@ -165,7 +165,7 @@ fn deepest_overlap(state: &mut Ice) -> f64 {
     let mut deepest: f64 = 0.0;
     state.pack.engine.interactions(|link| {
         if link.role == Role::Contact {
-            deepest = deepest.max(link.overlap / state.pack.engine.grain(link.slot).body.radius);
+            deepest = deepest.max(link.overlap / state.pack.engine.body(link.slot).radius);
         }
     });
     state.pack.engine.ranks().max([deepest])[0]
