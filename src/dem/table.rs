@@ -63,14 +63,6 @@ impl Table {
         prefetch::<true>(self.data.as_ptr().wrapping_add(first), count);
     }
 
-    /// The numbers of an item.
-    #[inline]
-    pub fn item(&self, item: usize) -> impl Iterator<Item = f64> {
-        self.data[item / BATCH * self.rows..][..self.rows]
-            .iter()
-            .map(move |row| row.0[item % BATCH])
-    }
-
     pub fn rows(&self) -> usize {
         self.rows
     }

@@ -68,9 +68,6 @@ impl Default for ExactSum {
 impl ExactSum {
     #[inline]
     pub fn add(&mut self, term: f64) {
-        if term == 0.0 {
-            return;
-        }
         let bits = term.to_bits();
         let exponent = (bits >> 52 & 0x7ff) as usize;
         let fraction = bits & ((1 << 52) - 1) | u64::from(exponent != 0) << 52;

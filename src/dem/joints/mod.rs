@@ -14,7 +14,7 @@ use rayon::prelude::*;
 use super::neighbours::{Links, Part, WallContact};
 use super::sweep::meet;
 use super::{Engine, Limits, Pairs};
-use crate::parallel::tabulate;
+use crate::parallel::LEAST_SHARED;
 use crate::physics::joint::{BOND, DISTANCE, SLOTS, SPRING, WIDTH};
 use crate::physics::law::MOST_SLOTS;
 
@@ -148,32 +148,31 @@ impl Engine {
 
     /// Replaces all joints by those of some edges, given the memory for the place of each.
     pub fn join(&mut self, edges: &[Edge], memory: impl Fn(&Self, usize) -> [f64; SLOTS] + Sync) {
-        let all = tabulate(edges.len(), |edge| memory(self, edge));
-        let mut pairs = vec![Links::new(SLOTS); self.rules.classes.len()];
-        let mut walls = Vec::new();
+        let ends = edges.iter().map_while(|edge| edge.pair().map(|it| it.map(|slot| slot as u32)));
+        let room = std::mem::take(&mut self.loosen().pairs[0].values);
+        let mut all = Links::over(room, SLOTS, ends.collect());
+        let rows = all.values.as_chunks_mut().0.par_iter_mut().enumerate();
+        rows.with_min_len(LEAST_SHARED).for_each(|(edge, row)| *row = memory(self, edge));
+
         let kind = |slot: u32| self.grains.tags[slot as usize].kind;
-        for (&Edge { slot, across, .. }, memory) in edges.iter().zip(&all) {
-            if let Across::Wall(segment) = across
-                && memory[WIDTH] != 0.0
-            {
-                let mut contact =
-                    WallContact { slot, segment, kind: kind(slot), memory: [0.0; MOST_SLOTS] };
-                contact.memory[..SLOTS].copy_from_slice(memory);
-                walls.push(contact);
-            }
+        // The edges on walls come last.
+        let on_wall = |edge: usize| {
+            let Edge { slot, across: Across::Wall(segment), width, .. } = edges[edge] else {
+                unreachable!("it has no pair")
+            };
+            let mut contact =
+                WallContact { slot, segment, kind: kind(slot), memory: [0.0; MOST_SLOTS] };
+            contact.memory[..SLOTS].copy_from_slice(&memory(self, edge));
+            (width != 0.0).then_some(contact)
+        };
+        let walls = (all.ends.len()..edges.len()).filter_map(on_wall).collect();
+        let mut pairs = vec![Links::new(SLOTS); self.rules.classes.len()];
+        match pairs.as_mut_slice() {
+            [only] => *only = all,
+            classes => all.ends.iter().enumerate().for_each(|(link, &ends)| {
+                classes[self.rules.joint_class(ends.map(kind))].push(ends, all.memory(link))
+            }),
         }
-        let ends = |edge: &Edge| edge.pair().map(|it| it.map(|slot| slot as u32));
-        if let [links] = pairs.as_mut_slice() {
-            // The edges on walls come last.
-            (links.ends, links.values) =
-                (edges.iter().map_while(ends).collect(), all.into_flattened());
-            links.values.truncate(SLOTS * links.ends.len());
-        } else {
-            for (ends, memory) in edges.iter().map_while(ends).zip(&all) {
-                pairs[self.rules.joint_class(ends.map(kind))].push(ends, memory);
-            }
-        }
-        self.loosen();
         self.pairs = Pairs::Loose(super::History { pairs, walls });
     }
 }

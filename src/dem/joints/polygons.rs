@@ -78,6 +78,9 @@ struct Around {
     slots: Vec<u32>,
     columns: [Vec<f64>; 3],
     count: usize,
+    /// Those that are near, seen or not, and room to find them in.
+    near: Vec<(u32, Point)>,
+    found: Vec<u32>,
 }
 
 impl Around {
@@ -114,6 +117,8 @@ impl<T> BySlot<T> {
 /// Finding the edges of some slots: those with parcels, and those on walls.
 struct Task<'a> {
     engine: &'a Engine,
+    search: &'a Search,
+    /// Those of other sizes.
     neighbours: &'a BySlot<Neighbour>,
     pieces: &'a BySlot<Piece>,
     slots: Range<usize>,
@@ -126,7 +131,8 @@ impl Vectorised for Task<'_> {
         let (mut around, [between, on_walls]) = (Around::default(), self.edges);
         for slot in self.slots {
             let walls = self.pieces.of(slot);
-            self.engine.look_around(slot, (self.neighbours.of(slot), walls), &mut around);
+            self.engine.find_near(slot, (self.search, self.neighbours.of(slot)), &mut around);
+            self.engine.look_around(slot, walls, &mut around);
             self.engine.edges_with_parcels::<V>(slot, &around, walls, between);
             if !walls.is_empty() {
                 self.engine.edges_with_walls(slot, &around, walls, on_walls);
@@ -191,6 +197,7 @@ impl Engine {
             );
             self.instructions.run(Task {
                 engine: self,
+                search: &search,
                 neighbours: &neighbours,
                 pieces: &pieces,
                 slots,
@@ -204,13 +211,13 @@ impl Engine {
             .unzip::<Vec<Edge>, Vec<Edge>, _, _>();
         lists.extend(on_walls);
         let edges = concatenate(&lists);
-        drop((lists, neighbours));
+        drop((lists, neighbours, search));
         let pasts = tabulate(edges.len(), |edge| earlier.past(&edges[edge]));
         (edges, pasts)
     }
 
     fn neighbours(&self, search: &Search) -> BySlot<Neighbour> {
-        let near = search.pairs();
+        let near = search.unlike_pairs();
         let both = || {
             near.iter().flatten().flat_map(|pair| {
                 let back = Neighbour { slot: pair.one, image: pair.image.map(|side| -side) };
@@ -238,38 +245,53 @@ impl Engine {
         BySlot(bucket(self.grains.len(), || found.iter().copied()))
     }
 
-    /// Finds which of the parcels near one it sees past the walls. It finds its edges with those that
-    /// have higher ids.
+    /// Finds the parcels near one, and the way to each.
     #[inline(always)]
-    fn look_around(
+    fn find_near(
         &self,
         slot: usize,
-        (near, walls): (&[Neighbour], &[Piece]),
+        (search, unlike): (&Search, &[Neighbour]),
         around: &mut Around,
     ) {
-        let Around { all, slots, columns: [xs, ys, radii], count } = around;
+        let (Around { near, found, .. }, bodies) = (around, &self.grains.bodies);
+        let point = bodies[slot].position();
+        near.clear();
+        search.alike(
+            (slot, point),
+            found,
+            #[inline(always)]
+            |other, at| near.push((other, less(at, point))),
+        );
+        for &Neighbour { slot: other, image } in unlike {
+            let mut body = bodies[other as usize];
+            self.cell.shift(&mut body, image.map(f64::from));
+            near.push((other, less(body.position(), point)));
+        }
+    }
+
+    /// Finds which of those it sees past the walls. It finds its edges with those that have higher ids.
+    #[inline(always)]
+    fn look_around(&self, slot: usize, walls: &[Piece], around: &mut Around) {
+        let Around { all, slots, columns: [xs, ys, radii], count, near, .. } = around;
+        if !walls.is_empty() {
+            near.retain(|&(_, at)| !walls.iter().any(|wall| wall.hides(at, 1.0)));
+        }
         let (bodies, id, owned) = (&self.grains.bodies, self.id(slot), self.len());
         if slots.len() < near.len() + BATCH {
             slots.resize(near.len() + BATCH, 0);
             [&mut *xs, ys, radii].into_iter().for_each(|it| it.resize(slots.len(), 1.0));
         }
         all.clear();
+        let (slots, xs, ys, radii) = (&mut slots[..], &mut xs[..], &mut ys[..], &mut radii[..]);
         let mut found = 0;
-        for &Neighbour { slot: other, image } in near {
-            let mut body = bodies[other as usize];
-            if image != [0; 2] {
-                self.cell.shift(&mut body, image.map(f64::from));
-            }
-            let at @ [x, y] = less(body.position(), bodies[slot].position());
-            if walls.iter().any(|wall| wall.hides(at, 1.0)) {
-                continue;
-            }
-            all.push([x, y, 0.5 * dot(at, at)]);
+        all.extend(near.iter().map(|&(other, at @ [x, y])| {
             // Each is written and some are counted, to spare a branch.
-            (slots[found], xs[found], ys[found], radii[found]) = (other, x, y, body.radius);
+            (slots[found], xs[found], ys[found]) = (other, x, y);
+            radii[found] = bodies[other as usize].radius;
             found +=
                 usize::from((self.id(other as usize) > id) & (slot.min(other as usize) < owned));
-        }
+            [x, y, 0.5 * dot(at, at)]
+        }));
         *count = found;
     }
 

@@ -45,15 +45,17 @@ pub trait Lanes: Real {
         [to[0] - from[0], to[1] - from[1], to[2] - from[2], to[3] - from[3]]
     }
 
-    /// The sums of two adjacent numbers at one address and at another.
+    /// Of the six numbers at each side of a lane: the first four at side 1 less those at side 0, and
+    /// the sums of the last two.
     #[inline(always)]
-    unsafe fn read_sums(
-        one: impl Fn(usize) -> *mut f64,
-        other: impl Fn(usize) -> *mut f64,
-    ) -> [Self; 2] {
-        // SAFETY: the caller's promise covers both.
-        let (one, other) = unsafe { (Self::read_quads(one), Self::read_quads(other)) };
-        [one[0] + other[0], one[1] + other[1]]
+    unsafe fn read_ends(at: impl Fn(usize, usize) -> *mut f64) -> ([Self; 4], [Self; 2]) {
+        // SAFETY: the caller's promise covers two quads at each side.
+        unsafe {
+            let one = Self::read_quads(|lane| at(0, lane).add(4));
+            let other = Self::read_quads(|lane| at(1, lane).add(4));
+            let differences = Self::read_differences(|lane| at(0, lane), |lane| at(1, lane));
+            (differences, [one[0] + other[0], one[1] + other[1]])
+        }
     }
 
     /// Adds each lane's four numbers, times their signs, to four adjacent ones. Lanes may share those.

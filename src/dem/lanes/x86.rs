@@ -191,13 +191,33 @@ impl Eight {
     }
 
     #[inline(always)]
+    fn joined(low: __m256d, high: __m256d) -> __m512d {
+        unsafe { _mm512_insertf64x4::<1>(_mm512_castpd256_pd512(low), high) }
+    }
+
+    #[inline(always)]
     unsafe fn two_quads(low: *const f64, high: *const f64) -> __m512d {
-        unsafe {
-            _mm512_insertf64x4::<1>(
-                _mm512_castpd256_pd512(_mm256_loadu_pd(low)),
-                _mm256_loadu_pd(high),
-            )
-        }
+        unsafe { Self::joined(_mm256_loadu_pd(low), _mm256_loadu_pd(high)) }
+    }
+}
+
+/// For [`Lanes::read_ends`], from the `first` lane on: the differences of each of four lanes, and the
+/// sums of the even ones and of the odd ones. Each address is asked for once.
+#[inline(always)]
+unsafe fn four_ends(
+    at: &impl Fn(usize, usize) -> *mut f64,
+    first: usize,
+) -> ([__m256d; 4], [__m256d; 2]) {
+    macro_rules! lane {
+        ($lane:literal) => {{
+            let (one, other) = (at(0, first + $lane), at(1, first + $lane));
+            let sums = _mm_add_pd(_mm_loadu_pd(one.add(4)), _mm_loadu_pd(other.add(4)));
+            (_mm256_sub_pd(_mm256_loadu_pd(other), _mm256_loadu_pd(one)), sums)
+        }};
+    }
+    unsafe {
+        let (a, b, c, d) = (lane!(0), lane!(1), lane!(2), lane!(3));
+        ([a.0, b.0, c.0, d.0], [_mm256_set_m128d(c.1, a.1), _mm256_set_m128d(d.1, b.1)])
     }
 }
 
@@ -282,19 +302,11 @@ impl Lanes for Four {
     }
 
     #[inline(always)]
-    unsafe fn read_sums(
-        one: impl Fn(usize) -> *mut f64,
-        other: impl Fn(usize) -> *mut f64,
-    ) -> [Self; 2] {
-        macro_rules! lane {
-            ($lane:literal) => {
-                _mm_add_pd(_mm_loadu_pd(one($lane)), _mm_loadu_pd(other($lane)))
-            };
-        }
+    unsafe fn read_ends(at: impl Fn(usize, usize) -> *mut f64) -> ([Self; 4], [Self; 2]) {
         unsafe {
-            let (even, odd) =
-                (_mm256_set_m128d(lane!(2), lane!(0)), _mm256_set_m128d(lane!(3), lane!(1)));
-            [Self(_mm256_unpacklo_pd(even, odd)), Self(_mm256_unpackhi_pd(even, odd))]
+            let ([a, b, c, d], [even, odd]) = four_ends(&at, 0);
+            let [a, b, c, d] = Self::by_lane([Self(a), Self(b), Self(c), Self(d)]);
+            ([Self(a), Self(b), Self(c), Self(d)], Self::couple([Self(even), Self(odd)]))
         }
     }
 }
@@ -331,19 +343,16 @@ impl Lanes for Eight {
     }
 
     #[inline(always)]
-    unsafe fn read_sums(
-        one: impl Fn(usize) -> *mut f64,
-        other: impl Fn(usize) -> *mut f64,
-    ) -> [Self; 2] {
-        macro_rules! lanes {
-            ($at:ident, $first:literal) => {{
-                let low = _mm256_loadu2_m128d($at($first + 2), $at($first));
-                let high = _mm256_loadu2_m128d($at($first + 6), $at($first + 4));
-                Self(_mm512_insertf64x4::<1>(_mm512_castpd256_pd512(low), high))
-            }};
-        }
+    unsafe fn read_ends(at: impl Fn(usize, usize) -> *mut f64) -> ([Self; 4], [Self; 2]) {
         unsafe {
-            Self::couple([lanes!(one, 0) + lanes!(other, 0), lanes!(one, 1) + lanes!(other, 1)])
+            let ([a, b, c, d], low) = four_ends(&at, 0);
+            let ([e, f, g, h], high) = four_ends(&at, 4);
+            let sums = [Self(Self::joined(low[0], high[0])), Self(Self::joined(low[1], high[1]))];
+            let (low, high) = (
+                [Self::joined(a, c), Self::joined(b, d)],
+                [Self::joined(e, g), Self::joined(f, h)],
+            );
+            (Self::by_value(low, high), Self::couple(sums))
         }
     }
 }

@@ -117,7 +117,9 @@ impl Lists {
             .into_par_iter()
             .map(|index| part(&scene, bound(index)..bound(index + 1), &history, &by_walls))
             .collect();
-        drop((near, history));
+        drop(near);
+        let joints = history.pairs.into_iter().next().filter(|_| rules.has_joints);
+        let spare = joints.map_or(Vec::new(), |links| links.values);
 
         let mut slots = grains.len();
         for part in &mut parts {
@@ -136,7 +138,8 @@ impl Lists {
             grains.bodies[part.first_ghost - 2] = spare;
             grains.bodies[part.first_ghost - 1] = Body { x: 10.0, ..spare };
         }
-        Self { parts, loads: Loads::zeros(slots, rules), margin, origins, built: time, travel: 0.0 }
+        let loads = Loads::zeros(slots, rules);
+        Self { parts, loads, margin, origins, built: time, travel: 0.0, spare }
     }
 }
 

@@ -17,6 +17,15 @@ pub struct Entry {
     pub image: Image,
 }
 
+impl Entry {
+    /// Whether it is near a grain at a point that has some reach.
+    #[inline(always)]
+    pub fn is_near(&self, [x, y]: [f64; 2], reach: f64) -> bool {
+        let (dx, dy, both) = (self.x - x, self.y - y, reach + self.reach);
+        dx * dx + dy * dy < both * both
+    }
+}
+
 pub struct Level {
     /// The largest reach.
     pub reach: f64,

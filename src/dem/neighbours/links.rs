@@ -26,6 +26,16 @@ impl Links {
         Self { width, ends: roomy(pairs), values: roomy(pairs * width) }
     }
 
+    /// Pairs whose memory has yet to be written over the numbers in some `room`.
+    pub fn over(mut room: Vec<f64>, width: usize, ends: Vec<[u32; 2]>) -> Self {
+        let length = width * ends.len();
+        if room.capacity() < length {
+            room = roomy(length + length / 16);
+        }
+        room.resize(length, 0.0);
+        Self { width, ends, values: room }
+    }
+
     /// Those of several lists, one after the other.
     pub fn joined(width: usize, mut lists: Vec<Self>) -> Self {
         if lists.len() == 1 {
@@ -59,13 +69,6 @@ impl Links {
         self.ends.push(ends);
         self.ends.truncate(self.ends.len() - usize::from(!remembers));
         self.values.truncate(self.ends.len() * self.width);
-    }
-
-    /// Keeps a pair that is known to remember something.
-    #[inline]
-    pub fn push_all(&mut self, ends: [u32; 2], memory: impl Iterator<Item = f64>) {
-        self.ends.push(ends);
-        self.values.extend(memory);
     }
 
     fn renumber(&mut self, slots: &[u32]) {

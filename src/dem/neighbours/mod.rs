@@ -5,6 +5,7 @@
 //! bits for it. Results do not depend on the margin or on when lists are rebuilt.
 
 mod build;
+mod dealing;
 mod level;
 mod links;
 mod pair_list;
@@ -21,12 +22,14 @@ pub use search::Search;
 
 use super::cell::{Cell, Image};
 use super::grains::{Body, Grains, Quad, map_scale};
-use super::pages::filled;
+use super::pages::{filled, roomy};
 use super::rules::Rules;
 use super::sweep::Loads;
 use super::table::{BATCH, Table};
 use crate::parallel::awake::side_by_side;
+use crate::parallel::concatenate;
 use crate::physics::Real;
+use crate::physics::joint::{SLOTS, SWEPT};
 
 /// How many grains the sweep moves at a time.
 pub const BLOCK: usize = 128;
@@ -37,7 +40,7 @@ const SPARES: usize = 2;
 /// Lists hold slots times this, which the processor can turn into addresses as it loads.
 pub const SPACING: usize = 8;
 
-/// The pairs of one class in one part, sorted by their earlier slot.
+/// The pairs of one class in one part, by the block of their earlier slot.
 #[derive(Clone, Debug, Default)]
 pub struct PairList {
     /// For each batch, the slots of the grains with the lower id, then of the others. The last
@@ -89,6 +92,15 @@ impl Part {
     pub fn source(&self, slot: usize) -> usize {
         slot.checked_sub(self.first_ghost).map_or(slot, |ghost| self.ghosts[ghost].source as usize)
     }
+
+    /// The grains of a pair of a list, unless another part or another copy of the cell answers for it.
+    /// Slots from `owned` on are other ranks' grains.
+    #[inline(always)]
+    fn answers_for(&self, list: &PairList, pair: usize, owned: usize) -> Option<[u32; 2]> {
+        let slots = list.slots(pair);
+        let ends = slots.map(|slot| self.source(slot) as u32);
+        (self.owned.contains(&slots[0]) || ends[0] as usize >= owned).then_some(ends)
+    }
 }
 
 #[derive(Clone, Debug, Default)]
@@ -103,6 +115,9 @@ pub struct Lists {
     pub built: f64,
     /// A bound on how far any grain has moved since, in m.
     pub travel: f64,
+    /// The room that the memory of joints came in, for when it is taken out again. A new array of that
+    /// size would cost more than filling it.
+    pub spare: Vec<f64>,
 }
 
 impl Lists {
@@ -145,7 +160,7 @@ impl Lists {
     }
 
     /// What the pairs remember, each pair once. Slots from `owned` on are other ranks' grains.
-    pub fn history(&self, rules: &Rules, owned: usize) -> History {
+    pub fn history(&mut self, rules: &Rules, owned: usize) -> History {
         let links = |(index, class): (usize, &super::rules::Class)| {
             let width = class.law.widths().0;
             let of_part = |part: &Part| {
@@ -153,17 +168,8 @@ impl Lists {
                 let mut links = Links::with_room(width, lists().map(|it| it.0.len).sum());
                 for (list, first) in lists().filter(|_| width > 0) {
                     for pair in 0..list.len {
-                        let slots = list.slots(pair);
-                        let ends = slots.map(|slot| part.source(slot) as u32);
-                        if !part.owned.contains(&slots[0]) && (ends[0] as usize) < owned {
-                            continue;
-                        }
-                        match rules.has_joints {
-                            true => links
-                                .push_all(ends, list.memory.item(pair).chain(list.idle.item(pair))),
-                            false => {
-                                links.push_with(ends, |row| list.memory.get(pair, first + row))
-                            }
+                        if let Some(ends) = part.answers_for(list, pair, owned) {
+                            links.push_with(ends, |row| list.memory.get(pair, first + row));
                         }
                     }
                 }
@@ -171,11 +177,41 @@ impl Lists {
             };
             Links::joined(width, self.parts.par_iter().map(of_part).collect())
         };
+        let pairs = match rules.has_joints {
+            true => (0..rules.classes.len()).map(|class| self.take_joints(class, owned)).collect(),
+            false => rules.classes.par_iter().enumerate().map(links).collect(),
+        };
         let walls = self.parts.iter().flat_map(|part| &part.wall_contacts);
-        History {
-            pairs: rules.classes.par_iter().enumerate().map(links).collect(),
-            walls: walls.filter(|contact| contact.remembers()).copied().collect(),
-        }
+        History { pairs, walls: walls.filter(|contact| contact.remembers()).copied().collect() }
+    }
+
+    /// The same for a class of joints, which all remember something.
+    fn take_joints(&mut self, class: usize, owned: usize) -> Links {
+        let of_part = |part: &Part| {
+            let list = &part.lists[class];
+            let (mut pairs, mut all_ends) = (roomy::<u32>(list.len), roomy(list.len));
+            dealing::undealt(list.len, &list.stops).for_each(|pair| {
+                if let Some(ends) = part.answers_for(list, pair, owned) {
+                    pairs.push(pair as u32);
+                    all_ends.push(ends);
+                }
+            });
+            (pairs, all_ends)
+        };
+        let (pairs, ends): (Vec<_>, Vec<_>) = self.parts.par_iter().map(of_part).unzip();
+        let mut links = Links::over(std::mem::take(&mut self.spare), SLOTS, concatenate(&ends));
+        let mut rest = links.values.as_chunks_mut::<SLOTS>().0;
+        let rooms: Vec<_> = pairs.iter().map(|own| rest.split_off_mut(..own.len())).collect();
+        rooms.into_par_iter().zip(&pairs).zip(&self.parts).for_each(|((room, pairs), part)| {
+            let PairList { memory, idle, .. } = &part.lists[class];
+            assert!(memory.rows() == SWEPT && idle.rows() == SLOTS - SWEPT);
+            for (values, &pair) in room.expect("there is room for all").iter_mut().zip(pairs) {
+                let (swept, idle) = (memory.numbers(pair as usize), idle.numbers(pair as usize));
+                (0..SWEPT).for_each(|row| values[row] = swept(row));
+                (SWEPT..SLOTS).for_each(|row| values[row] = idle(row - SWEPT));
+            }
+        });
+        links
     }
 }
 

@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 use std::ops::Range;
 
+use super::dealing::dealt;
 use super::search::Near;
 use super::{BLOCK, Ghost, History, Links, PairList, bucket};
 use crate::dem::cell::{Cell, Image};
@@ -97,6 +98,7 @@ impl<'a> Lister<'a> {
         if rules.has_joints {
             let (starts, linked) =
                 bucket(self.owned.len(), || linked.iter().map(|it| (it.0[0] - first, *it)));
+            let linked = dealt(&linked, &stops(&starts));
             let item = |pair: usize| links.memory(linked[pair].1 as usize);
             let (memory, idle) = Table::of_items::<SWEPT, { SLOTS - SWEPT }>(linked.len(), item);
             let pairs = linked.iter().map(|it| it.0).collect();
@@ -218,17 +220,23 @@ impl<'a> Lister<'a> {
 
         let count = self.owned.len();
         let blocks = (0..count).step_by(BLOCK);
-        let stops = blocks.clone().chain([count]).map(|grain| starts[grain].div_ceil(BATCH as u32));
         let lead = |first: usize| {
             let pairs = &sorted[starts[first] as usize..starts[count.min(first + BLOCK)] as usize];
             let furthest = pairs.iter().map(|ends| ends[1]).filter(|&slot| slot < GHOST).max()?;
-            Some((furthest - self.owned.start) as usize - first)
+            ((furthest - self.owned.start) as usize).checked_sub(first)
         };
         let mut leads: Vec<usize> = blocks.filter_map(lead).collect();
         leads.sort_unstable();
         let lead = leads.get(leads.len() / 2).copied();
-        PairList { ends, memory, idle, len: sorted.len(), stops: stops.collect(), lead }
+        PairList { ends, memory, idle, len: sorted.len(), stops: stops(&starts), lead }
     }
+}
+
+/// The [`PairList::stops`], from where the pairs of each slot start.
+fn stops(starts: &[u32]) -> Vec<u32> {
+    let count = starts.len() - 1;
+    let firsts = (0..count).step_by(BLOCK).chain([count]);
+    firsts.map(|grain| starts[grain].div_ceil(BATCH as u32)).collect()
 }
 
 /// A number in [0, 1) that depends only on the seed and on which two grains these are.

@@ -32,6 +32,10 @@ pub struct Search {
     curvature: f64,
     /// Largest grains first.
     levels: Vec<Level>,
+    /// For each slot, its level among all that there could be, and its reach.
+    grains: Vec<(u32, f64)>,
+    /// For each of those levels, its place among the ones that have grains.
+    places: Vec<usize>,
 }
 
 impl Search {
@@ -53,7 +57,7 @@ impl Search {
             (times * body.radius + margin) * (slack * map_scale(body.x, body.y, curvature))
         };
         let largest = bodies.iter().map(reach).fold(0.0, f64::max);
-        let mut groups: Vec<Vec<Entry>> = Vec::new();
+        let (mut groups, mut grains) = (Vec::<Vec<Entry>>::new(), roomy(bodies.len()));
         let (widths, periodic) = (cell.widths(), cell.is_periodic());
         let axes = [[1.0, 0.0], [0.0, 1.0]].map(|unit| cell.fractions(unit));
         for (slot, body) in (0..).zip(bodies) {
@@ -66,6 +70,7 @@ impl Search {
                 groups.resize_with(level + 1, || roomy(bodies.len() + bodies.len() / 8));
             }
             groups[level].push(Entry { x: body.x, y: body.y, reach, slot, image: [0; 2] });
+            grains.push((level as u32, reach));
             if !periodic {
                 continue;
             }
@@ -86,15 +91,55 @@ impl Search {
                 }
             }
         }
+        let filled = |level: usize| groups[..level].iter().filter(|it| !it.is_empty()).count();
+        let places = (0..groups.len()).map(filled).collect();
         let levels = groups.into_iter().filter(|group| !group.is_empty()).map(Level::new).collect();
-        Self { margin, curvature, levels }
+        Self { margin, curvature, levels, grains, places }
     }
 
     /// Each near pair once, in several lists.
     pub fn pairs(&self) -> Vec<Vec<Near>> {
+        self.pairs_apart(0)
+    }
+
+    /// Those of the near pairs that [`Self::alike`] does not find.
+    pub fn unlike_pairs(&self) -> Vec<Vec<Near>> {
+        self.pairs_apart(1)
+    }
+
+    /// Calls `visit` with the slot and the position of each grain or copy near a slot's, which lies at
+    /// a point, and of its level. `found` is room to work in.
+    #[inline(always)]
+    pub fn alike(
+        &self,
+        (slot, [x, y]): (usize, [f64; 2]),
+        found: &mut Vec<u32>,
+        mut visit: impl FnMut(u32, [f64; 2]),
+    ) {
+        let (level, reach) = self.grains[slot];
+        let level = &self.levels[self.places[level as usize]];
+        let (far, mut count) = (reach + level.reach, 0);
+        for run in level.within([x - far, y - far], [x + far, y + far]) {
+            if found.len() < count + run.len() {
+                found.resize(2 * (count + run.len()), 0);
+            }
+            let found = found.as_mut_slice();
+            for (other, entry) in run.clone().zip(&level.entries[run]) {
+                found[count] = other as u32;
+                count += usize::from(entry.is_near([x, y], reach) & (entry.slot != slot as u32));
+            }
+        }
+        for &other in &found[..count] {
+            let Entry { x, y, slot, .. } = level.entries[other as usize];
+            visit(slot, [x, y]);
+        }
+    }
+
+    /// The near pairs whose levels lie at least so far apart.
+    fn pairs_apart(&self, apart: usize) -> Vec<Vec<Near>> {
         let mut tasks = Vec::new();
         for (index, large) in self.levels.iter().enumerate() {
-            for small in &self.levels[index..] {
+            for small in &self.levels[index + apart..] {
                 let height = 2.0 * (large.reach + small.reach);
                 let work =
                     |from: &Level, to: &Level| from.entries.len() as f64 * to.rows_across(height);
@@ -170,9 +215,8 @@ fn look(
             let found = found.as_mut_slice();
             // Every candidate is written and few are counted, to spare a branch.
             for (other, entry) in run.clone().zip(&to.entries[run]) {
-                let (dx, dy, both) = (entry.x - x, entry.y - y, reach + entry.reach);
                 found[count] = [index as u32, other as u32];
-                count += usize::from(dx * dx + dy * dy < both * both);
+                count += usize::from(entry.is_near([x, y], reach));
             }
         }
     }

@@ -1,6 +1,6 @@
 //! Forces across the joints of parcels, many joints at a time.
 //!
-//! A run of joints passes through three short loops. One long loop would leave the processor waiting
+//! A run of joints passes through two short loops. One long loop would leave the processor waiting
 //! for its square root, since it cannot look as far ahead as the next turn.
 
 use std::mem::MaybeUninit;
@@ -63,28 +63,13 @@ impl<L: Forces + Copy, const CURVED: bool, const LEDGER: bool> Vectorised
         let slot = |pair, side, lane| unsafe { slot_of(all_ends, pair, side, lane) };
         let (mut lines, mut motions): (Kept<V, 3>, Kept<V, 4>) =
             ([MaybeUninit::uninit(); RUN], [MaybeUninit::uninit(); RUN]);
-        let (mut curves, mut forces): (Kept<V, 4>, Kept<V, 2>) =
-            ([MaybeUninit::uninit(); RUN], [MaybeUninit::uninit(); RUN]);
-        macro_rules! meeting {
-            ($index:ident) => {{
-                let [distance, nx, ny] = unsafe { lines[$index].assume_init() };
-                let [du, dv, spins, radii] = unsafe { motions[$index].assume_init() };
-                let [cosine, sine, u, v] =
-                    if CURVED { unsafe { curves[$index].assume_init() } } else { [zero; 4] };
-                let span =
-                    Span { distance, normal: [nx, ny], bow: CURVED.then_some([cosine, sine]) };
-                span.join([[u, v], [du, dv]], [spins, radii])
-            }};
-        }
+        let mut curves: Kept<V, 4> = [MaybeUninit::uninit(); RUN];
         for start in (first..end).step_by(RUN * V::WIDTH) {
             let run = (0..RUN.min((end - start) / V::WIDTH))
                 .map(|index| (index, start + index * V::WIDTH));
             for (index, pair) in run.clone() {
                 let body = |side, lane| item(arrays.bodies, slot(pair, side, lane));
-                let rest = |side, lane| body(side, lane).wrapping_add(4);
-                let [dx, dy, du, dv] =
-                    unsafe { V::read_differences(|it| body(0, it), |it| body(1, it)) };
-                let [spins, radii] = unsafe { V::read_sums(|it| rest(0, it), |it| rest(1, it)) };
+                let ([dx, dy, du, dv], [spins, radii]) = unsafe { V::read_ends(body) };
                 let [x, y, u, v] =
                     if CURVED { unsafe { V::read_quads(|it| body(0, it)) } } else { [zero; 4] };
                 let Span { distance, normal: [nx, ny], bow } =
@@ -95,23 +80,34 @@ impl<L: Forces + Copy, const CURVED: bool, const LEDGER: bool> Vectorised
                     curves[index].write([cosine, sine, u, v]);
                 }
             }
-            for (index, pair) in run.clone() {
-                // The law is all arithmetic, so this is the time to ask for what the next run reads.
-                // Each vector asks for its share of a batch.
+            for (index, pair) in run {
+                // Each vector asks for its share of what the next run reads, and of the grains that
+                // the next block is the first to touch. Each of those has about three joints.
                 let (later, rows) =
                     (pair + RUN * V::WIDTH, (law.swept_slots() * V::WIDTH).div_ceil(BATCH));
                 prefetch::<true>(memory.item(later).wrapping_add(pair % BATCH * (BATCH - 1)), rows);
                 prefetch::<true>(all_ends.wrapping_add(later / BATCH + RUN), 1);
-                let mut meeting = meeting!(index);
+                let soon = ahead + (pair - first) / 3;
+                prefetch::<true>(arrays.bodies.wrapping_add(soon), V::WIDTH.div_ceil(3));
+                prefetch::<true>(arrays.loads.wrapping_add(soon), V::WIDTH.div_ceil(6));
+
+                let [distance, nx, ny] = unsafe { lines[index].assume_init() };
+                let [du, dv, spins, radii] = unsafe { motions[index].assume_init() };
+                let [cosine, sine, u, v] =
+                    if CURVED { unsafe { curves[index].assume_init() } } else { [zero; 4] };
+                let span =
+                    Span { distance, normal: [nx, ny], bow: CURVED.then_some([cosine, sine]) };
+                let mut meeting = span.join([[u, v], [du, dv]], [spins, radii]);
                 (meeting.pair.step, meeting.pair.elapsed) = (tick.step, tick.elapsed);
                 let response = law.respond(&meeting.pair, &mut unsafe { Rows::at(memory, pair) });
-                forces[index].write([response.normal, response.tangential]);
+                let slot = |side, lane| slot(pair, side, lane);
+                let push = (&meeting, [response.normal, response.tangential]);
+                unsafe { land(push, &quanta, arrays.loads, slot) };
                 if V::any(response.failure.positive()) {
                     let ends = &list.ends[pair / BATCH];
                     note_snaps(&response.failure.spill(), ends, pair % BATCH, &mut findings.snaps);
                 }
                 if LEDGER {
-                    let slot = |side, lane| slot(pair, side, lane);
                     enter_own_losses(
                         &response,
                         |lane| owned.contains(&(slot(0, lane) / SPACING)),
@@ -120,14 +116,6 @@ impl<L: Forces + Copy, const CURVED: bool, const LEDGER: bool> Vectorised
                     let [along, across, _] = response.viscous;
                     unsafe { land((&meeting, [along, across]), &quanta, arrays.ledger, slot) };
                 }
-            }
-            for (index, pair) in run {
-                // The grains that the next block is the first to touch. Each has about three joints.
-                let soon = ahead + (pair - first) / 3;
-                prefetch::<true>(arrays.bodies.wrapping_add(soon), V::WIDTH.div_ceil(3));
-                prefetch::<true>(arrays.loads.wrapping_add(soon), V::WIDTH.div_ceil(6));
-                let push = (&meeting!(index), unsafe { forces[index].assume_init() });
-                unsafe { land(push, &quanta, arrays.loads, |side, lane| slot(pair, side, lane)) };
             }
         }
     }

@@ -11,6 +11,7 @@ mod pairs;
 mod push;
 
 mod wall;
+mod wall_joints;
 mod waves;
 
 pub use meeting::{Meeting, Span, join, meet};
@@ -202,6 +203,11 @@ impl Sweep<'_> {
     pub fn run(&self, part: &mut Part, findings: &mut Findings) {
         findings.fastest = [0.0; BATCH];
         let mut by_walls = part.wall_contacts.as_mut_slice();
+        if self.rules.has_joints {
+            for alike in std::mem::take(&mut by_walls).chunk_by_mut(|a, b| a.kind == b.kind) {
+                self.rules.wall_law(alike[0].kind).push_wall_joints(self, alike, findings);
+            }
+        }
         let mut anchors = part.anchors.iter().peekable();
         for (block, first) in part.owned.clone().step_by(BLOCK).enumerate() {
             let end = (first + BLOCK).min(part.owned.end);

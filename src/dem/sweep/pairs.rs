@@ -6,6 +6,7 @@ use std::ops::Range;
 use super::joints::Joints;
 use super::meeting::Span;
 use super::push::{Push, item};
+use super::wall_joints::WallJoints;
 use super::{Findings, Snap, Sweep};
 use crate::dem::grains::Body;
 use crate::dem::lanes::{Lanes, Rows, Vectorised, prefetch};
@@ -43,6 +44,8 @@ pub trait Kernel: Sweeper {
         at: Approach,
         found: &mut Findings,
     );
+    /// Likewise for the edges of parcels that lie on walls.
+    fn push_wall_joints(&self, sweep: &Sweep, contacts: &mut [WallContact], found: &mut Findings);
     /// Slots of memory, without and with the drawn number.
     fn widths(&self) -> (usize, usize);
     fn reach(&self) -> f64;
@@ -92,6 +95,22 @@ impl<L: Law + Copy> Kernel for L {
         found: &mut Findings,
     ) {
         sweep.push_wall(self, contact, at, found);
+    }
+
+    fn push_wall_joints(
+        &self,
+        sweep: &Sweep,
+        contacts: &mut [WallContact],
+        findings: &mut Findings,
+    ) {
+        let law = self;
+        assert!(L::JOINS, "only parcels have joints");
+        match sweep.rules.ledger {
+            true => WallJoints::<L, true> { law, sweep, contacts, findings }.run::<f64>(),
+            false => {
+                sweep.instructions.run(WallJoints::<L, false> { law, sweep, contacts, findings })
+            }
+        }
     }
 
     fn begin_pair(&self, pair: &Pair<f64>, memory: &mut [f64; MOST_SLOTS]) {

@@ -232,14 +232,6 @@ impl Sweep<'_> {
         for contact in contacts.iter() {
             prefetch::<true>(&raw const walls.segments[contact.segment as usize], 2);
         }
-        if self.rules.has_joints {
-            for contact in contacts {
-                let body = unsafe { &*arrays.bodies.add(contact.slot as usize) };
-                let approach = walls.facing(contact.segment, body, tick.time);
-                self.rules.wall_law(contact.kind).push_wall(self, contact, approach, findings);
-            }
-            return;
-        }
         let mut holds = SmallVec::<[Hold; 8]>::new();
         for own in contacts.chunk_by_mut(|a, b| a.slot == b.slot) {
             let body = unsafe { &*arrays.bodies.add(own[0].slot as usize) };
@@ -272,10 +264,8 @@ impl Sweep<'_> {
         let body = unsafe { &*arrays.bodies.add(slot) };
         let tilts = rules.swell.tilt;
         let tilt = if tilts { unsafe { (*arrays.tilts.add(slot)).tilt } } else { [0.0; 4] };
-        let Touching { meeting, response, is_sunk } = match rules.has_joints {
-            true => press_line(contact, approach, walls, law, (body, tilt), times),
-            false => press_wall(contact, approach, walls, law, (body, tilt), times),
-        };
+        let Touching { meeting, response, is_sunk } =
+            press_wall(contact, approach, walls, law, (body, tilt), times);
         if is_sunk {
             sunk.push(contact.slot);
         }

@@ -8,8 +8,8 @@ use std::sync::Arc;
 
 use super::cell::Cell;
 use super::grains::{Body, map_scale};
-use crate::physics::Pair;
 use crate::physics::law::FLAT;
+use crate::physics::{Pair, Real};
 use chain::Chain;
 
 use store::{Directory, Segments};
@@ -77,11 +77,11 @@ impl Segment {
 
 /// Where a grain meets a wall.
 #[derive(Clone, Copy, Debug)]
-pub struct Approach {
+pub struct Approach<R = f64> {
     /// From the grain's centre towards the wall.
-    pub normal: [f64; 2],
+    pub normal: [R; 2],
     /// True distance from the centre to the wall, in m; negative from behind it.
-    pub distance: f64,
+    pub distance: R,
 }
 
 impl Approach {
@@ -90,10 +90,12 @@ impl Approach {
         let turn = (self.normal[0] - other.normal[0]).hypot(self.normal[1] - other.normal[1]);
         turn + (self.distance - other.distance).abs() / radius < 1e-6
     }
+}
 
+impl<R: Real> Approach<R> {
     /// The grain and a wall moving at `velocity`, as a law sees them.
-    #[inline]
-    pub fn pair(&self, body: &Body, tilt: [f64; 4], velocity: [f64; 2]) -> Pair<f64> {
+    #[inline(always)]
+    pub fn pair(&self, body: &Body<R>, tilt: [R; 4], velocity: [R; 2]) -> Pair<R> {
         let [nx, ny] = self.normal;
         let (du, dv) = (velocity[0] - body.u, velocity[1] - body.v);
         Pair {
@@ -104,12 +106,12 @@ impl Approach {
             turning: -body.spin,
             bending: -(tilt[2] * nx + tilt[3] * ny),
             twisting: tilt[2] * ny - tilt[3] * nx,
-            rising: 0.0,
-            section: 0.0,
-            radius: [body.radius, FLAT],
+            rising: R::zero(),
+            section: R::zero(),
+            radius: [body.radius, R::of(FLAT)],
             length: [body.radius; 2],
             thickness: [body.thickness; 2],
-            inverse_mass: [body.inverse_mass, 0.0],
+            inverse_mass: [body.inverse_mass, R::zero()],
             step: 0.0,
             elapsed: 0.0,
         }
