@@ -4,12 +4,13 @@
 //! Shares are scaled in turn to fill each cell and to sum to one for each grain (Sinkhorn's method).
 //! All that a grain has goes by those shares, so totals and ratios are kept.
 
+use std::array::from_fn;
 use std::ops::Range;
 
 use rayon::prelude::*;
 
 use super::shares::{Batch, Shares};
-use crate::dem::widely;
+use crate::dem::{BATCH, widely};
 use crate::mesh::decomposition::patches::PATCH;
 use crate::mesh::{CellMap, Mesh};
 use crate::parallel::sums::Quantum;
@@ -29,9 +30,6 @@ pub struct Evening {
     pub area: f64,
 }
 
-/// So many grains are shared out together.
-const RUN: usize = 16;
-
 /// A cell in one round.
 #[derive(Clone, Copy)]
 struct Filling {
@@ -42,83 +40,110 @@ struct Filling {
 }
 
 /// The grains of a batch that have so many shares each, with some that are zero to make up the number.
-/// A loop over them has no branch to foresee.
-#[derive(Default)]
+/// A loop over them has no branch to foresee. They lie in groups, side by side, and those of a group
+/// lie far apart, so that an addition to a cell seldom waits for the last.
 struct Alike {
     length: usize,
-    /// For each grain: where its shares lie in the batch, and its sea.
-    ranges: Vec<Range<usize>>,
-    seas: Vec<f64>,
-    /// For each share: its cell among the patches that have any, and its weight.
-    places: Vec<u32>,
-    weights: Vec<f64>,
+    /// For each group: where the shares of its grains lie in the batch, and their seas.
+    ranges: Vec<[Range<u32>; BATCH]>,
+    seas: Vec<[f64; BATCH]>,
+    /// For each of its shares: their cells among the patches that have any, and their weights.
+    places: Vec<[u32; BATCH]>,
+    weights: Vec<[f64; BATCH]>,
 }
 
 impl Alike {
     /// `pages` has, for the slot of each patch, its place among those.
     fn of(batch: &Batch, pages: &[u32]) -> Vec<Self> {
-        let mut all: Vec<Self> = Vec::new();
-        for (index, grain) in batch.grains.iter().enumerate() {
-            let range = batch.range(index);
-            let length = if range.len() <= 9 { 9 } else { range.len().next_multiple_of(4) };
-            let known = all.iter().position(|it| it.length == length).unwrap_or_else(|| {
-                all.push(Self { length, ..Self::default() });
-                all.len() - 1
-            });
-            let (alike, cells) = (&mut all[known], &batch.cells[range.clone()]);
-            let place =
-                |&cell: &u32| pages[cell as usize / PATCH] * PATCH as u32 + cell % PATCH as u32;
-            alike.seas.push(grain.sea);
-            alike.places.extend(cells.iter().map(place));
-            alike.places.resize(length * alike.seas.len(), place(&cells[0]));
-            alike.weights.extend_from_slice(&batch.weights[range.clone()]);
-            alike.weights.resize(alike.places.len(), 0.0);
-            alike.ranges.push(range);
+        let mut lengths: Vec<(usize, Vec<usize>)> = Vec::new();
+        for index in 0..batch.grains.len() {
+            let count = batch.range(index).len();
+            let length = if count <= 9 { 9 } else { count.next_multiple_of(4) };
+            match lengths.iter_mut().find(|it| it.0 == length) {
+                Some((_, grains)) => grains.push(index),
+                None => lengths.push((length, vec![index])),
+            }
+        }
+        lengths.iter().map(|(length, grains)| Self::new(batch, pages, *length, grains)).collect()
+    }
+
+    fn new(batch: &Batch, pages: &[u32], length: usize, grains: &[usize]) -> Self {
+        let groups = grains.len().div_ceil(BATCH);
+        let mut all = Self {
+            length,
+            ranges: vec![Default::default(); groups],
+            seas: vec![[0.0; BATCH]; groups],
+            places: vec![[0; BATCH]; groups * length],
+            weights: vec![[0.0; BATCH]; groups * length],
+        };
+        let rows = all.places.chunks_mut(length).zip(all.weights.chunks_mut(length));
+        for (group, (places, weights)) in rows.enumerate() {
+            for lane in 0..BATCH {
+                // Shares that are spare go to a cell of their own, where they wait for no other.
+                places
+                    .iter_mut()
+                    .zip(0..)
+                    .for_each(|(it, k)| it[lane] = (k * BATCH + lane) as u32 % PATCH as u32);
+                // A spare lane has no sea, but needs a weight to divide that by.
+                weights[0][lane] = 1.0;
+                let Some(&index) = grains.get(lane * groups + group) else { continue };
+                let range = batch.range(index);
+                all.seas[group][lane] = batch.grains[index].sea;
+                all.ranges[group][lane] = range.start as u32..range.end as u32;
+                let shares = batch.cells[range.clone()].iter().zip(&batch.weights[range]);
+                for ((places, weights), (&cell, &weight)) in
+                    places.iter_mut().zip(&mut *weights).zip(shares)
+                {
+                    places[lane] =
+                        pages[cell as usize / PATCH] * PATCH as u32 + cell % PATCH as u32;
+                    weights[lane] = weight;
+                }
+            }
         }
         all
     }
 
-    /// Shares out each grain's sea by its weights times the cells' factors. `terms` is room for those
-    /// of a run of grains.
+    /// Writes the weights of a group times their cells' factors. Returns the sums of each grain's.
     #[inline(always)]
-    fn fill_by(&self, length: usize, terms: &mut [f64], cells: &mut [Filling], quantum: Quantum) {
-        let runs = self.places.chunks(RUN * length).zip(self.weights.chunks(RUN * length));
-        // In short loops, so that no addition waits for its own grain's division.
-        for ((places, weights), seas) in runs.zip(self.seas.chunks(RUN)) {
-            for ((term, weight), &place) in terms.iter_mut().zip(weights).zip(places) {
-                *term = weight * cells[place as usize].factor;
-            }
-            for (terms, sea) in terms.chunks_exact_mut(length).zip(seas) {
-                let scale = sea / terms.iter().sum::<f64>();
-                terms.iter_mut().for_each(|term| *term = quantum.round(scale * *term));
-            }
-            terms.iter().zip(places).for_each(|(term, &place)| cells[place as usize].sea += term);
+    fn weigh(&self, group: usize, cells: &[Filling], terms: &mut [[f64; BATCH]]) -> [f64; BATCH] {
+        let (first, mut sums) = (group * self.length, [0.0; BATCH]);
+        let shares = self.places[first..].iter().zip(&self.weights[first..]);
+        for (terms, (places, weights)) in terms.iter_mut().zip(shares) {
+            let factors: [f64; BATCH] = from_fn(|lane| cells[places[lane] as usize].factor);
+            *terms = from_fn(|lane| weights[lane] * factors[lane]);
+            sums = from_fn(|lane| sums[lane] + terms[lane]);
         }
+        sums
     }
 
-    /// The same, compiled apart for the usual lengths.
+    /// Shares out each grain's sea by its weights times the cells' factors.
     fn fill(&self, cells: &mut [Filling], quantum: Quantum) {
+        let mut terms = vec![[0.0; BATCH]; self.length];
         widely(
             #[inline(always)]
-            || match self.length {
-                9 => self.fill_by(9, &mut [0.0; 9 * RUN], cells, quantum),
-                12 => self.fill_by(12, &mut [0.0; 12 * RUN], cells, quantum),
-                16 => self.fill_by(16, &mut [0.0; 16 * RUN], cells, quantum),
-                length => self.fill_by(length, &mut vec![0.0; length * RUN], cells, quantum),
+            || {
+                for (group, seas) in self.seas.iter().enumerate() {
+                    let sums = self.weigh(group, cells, &mut terms);
+                    let scales: [f64; BATCH] = from_fn(|lane| seas[lane] / sums[lane]);
+                    for terms in &mut terms {
+                        *terms = from_fn(|lane| quantum.round(scales[lane] * terms[lane]));
+                    }
+                    for (terms, places) in terms.iter().zip(&self.places[group * self.length..]) {
+                        (0..BATCH).for_each(|lane| cells[places[lane] as usize].sea += terms[lane]);
+                    }
+                }
             },
         );
     }
 
-    fn hand_back(&self, factors: &[f64], evened: &mut [f64]) {
-        let shares = self.places.chunks(self.length).zip(self.weights.chunks(self.length));
-        for ((places, weights), range) in shares.zip(&self.ranges) {
-            let (own, mut sum) = (&mut evened[range.clone()], 0.0);
-            for ((evened, weight), &place) in own.iter_mut().zip(weights).zip(places) {
-                *evened = weight * factors[place as usize];
-                sum += *evened;
+    fn hand_back(&self, cells: &[Filling], evened: &mut [f64]) {
+        let mut terms = vec![[0.0; BATCH]; self.length];
+        for (group, ranges) in self.ranges.iter().enumerate() {
+            let inverses = self.weigh(group, cells, &mut terms).map(f64::recip);
+            for (lane, range) in ranges.iter().enumerate() {
+                let own = evened[range.start as usize..range.end as usize].iter_mut();
+                own.zip(&terms).for_each(|(evened, terms)| *evened = terms[lane] * inverses[lane]);
             }
-            let inverse = sum.recip();
-            own.iter_mut().for_each(|it| *it *= inverse);
         }
     }
 }
@@ -168,14 +193,13 @@ impl Shares {
             (Quantum::for_sums_below(16.0 * area), self.number_patches(mesh));
         let all: Vec<Vec<Alike>> =
             self.batches.par_iter().with_min_len(2).map(|it| Alike::of(it, &pages)).collect();
-        let (mut factors, part) = (
-            vec![1.0; slots.len() * PATCH],
+        let (mut empty, part) = (
+            vec![Filling { factor: 1.0, sea: 0.0 }; slots.len() * PATCH],
             all.len().div_ceil(rayon::current_num_threads()).max(4),
         );
         for _ in 0..ROUNDS {
             let fill = |batches: &[Vec<Alike>]| {
-                let mut cells: Vec<_> =
-                    factors.iter().map(|&factor| Filling { factor, sea: 0.0 }).collect();
+                let mut cells = empty.clone();
                 batches.iter().flatten().for_each(|it| it.fill(&mut cells, quantum));
                 cells
             };
@@ -194,15 +218,15 @@ impl Shares {
                 break;
             }
             mesh.reach().spread(&mut gains);
-            for (&slot, page) in slots.iter().zip(factors.chunks_mut(PATCH)) {
+            for (&slot, page) in slots.iter().zip(empty.chunks_mut(PATCH)) {
                 gains.page(slot).into_iter().for_each(|gains| {
-                    page.iter_mut().zip(gains).for_each(|(factor, gain)| *factor *= 1.0 + gain)
+                    page.iter_mut().zip(gains).for_each(|(it, gain)| it.factor *= 1.0 + gain)
                 });
             }
         }
         self.batches.par_iter_mut().zip(all).with_min_len(2).for_each(|(batch, all)| {
             batch.evened.resize(batch.weights.len(), 0.0);
-            all.iter().for_each(|alike| alike.hand_back(&factors, &mut batch.evened));
+            all.iter().for_each(|alike| alike.hand_back(&empty, &mut batch.evened));
         });
     }
 }

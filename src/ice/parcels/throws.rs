@@ -1,12 +1,15 @@
 //! Points that are thrown for new parcels. Each is kept if it is clear of all that were kept before
 //! it, and a rank hears only of those near its own cells.
 
-use rstar::RTree;
 use rstar::primitives::{GeomWithData, Rectangle};
+use rstar::{PointDistance, RTree};
 
 use crate::dem::{Bounds, bounding_box};
 use crate::ice::Setup;
 use crate::mesh::decomposition::patches::PATCH;
+
+/// To look through more points than this is no quicker than to search the tree.
+const MOST_BLOCKERS: usize = 32;
 
 #[derive(Clone, Copy)]
 pub struct Throw {
@@ -47,9 +50,10 @@ pub fn surroundings(setup: &Setup, cells: &[usize], margin: impl Fn(usize) -> f6
     cells.chunk_by(|a, b| a / PATCH == b / PATCH).map(bounds).collect()
 }
 
-fn has_room(tree: &Tree, throw: &Throw) -> bool {
-    tree.locate_within_distance(throw.point, throw.apart * throw.apart)
-        .all(|it| it.data >= throw.turn)
+/// A point that fell before a throw and too near it.
+fn blocker(tree: &Tree, throw: &Throw) -> Option<[f64; 2]> {
+    let mut near = tree.locate_within_distance(throw.point, throw.apart * throw.apart);
+    near.find(|it| it.data < throw.turn).map(|it| *it.geom())
 }
 
 impl<'a> Ground<'a> {
@@ -116,8 +120,14 @@ impl<'a> Ground<'a> {
         self.setup.ranks.send(rows.take_while(|_| self.listeners.size() > 0).flat_map(addressed))
     }
 
-    pub fn has_room(&self, throw: &Throw) -> bool {
-        has_room(&self.kept, throw)
+    /// `blockers` are points that were in the way of earlier throws nearby. Most are stopped by one of
+    /// those.
+    pub fn has_room(&self, throw: &Throw, blockers: &mut Vec<[f64; 2]>) -> bool {
+        let blocks = |it: &[f64; 2]| it.distance_2(&throw.point) <= throw.apart * throw.apart;
+        if blockers.iter().take(MOST_BLOCKERS).any(blocks) {
+            return false;
+        }
+        blocker(&self.kept, throw).inspect(|&point| blockers.push(point)).is_none()
     }
 
     /// Those of this rank's throws that are kept. One waits while another rank's, which falls before
@@ -129,9 +139,9 @@ impl<'a> Ground<'a> {
         while self.setup.ranks.any(!waiting.is_empty()) {
             let (mut doubts, before) = (self.tree(self.tell(waiting.iter().map(row))), kept.len());
             for throw in std::mem::take(&mut waiting) {
-                if self.has_room(&throw) {
+                if blocker(&self.kept, &throw).is_none() {
                     let copies = self.copies(row(&throw));
-                    let (tree, list) = match has_room(&doubts, &throw) {
+                    let (tree, list) = match blocker(&doubts, &throw).is_none() {
                         true => (&mut self.kept, &mut kept),
                         false => (&mut doubts, &mut waiting),
                     };
