@@ -246,8 +246,12 @@ impl Ranks {
         }
     }
 
-    /// Runs a job, which may call on the ranks, in a pool of threads.
+    /// Runs a job, which may call on the ranks, in a pool of threads. The caller stands in for a pool
+    /// of one.
     pub fn serve<T: Send>(&self, pool: &rayon::ThreadPool, job: impl FnOnce() -> T + Send) -> T {
+        if pool.current_num_threads() == 1 && rayon::current_thread_index().is_none() {
+            return super::thread_pool::run_here(job);
+        }
         let Some(world) = self.world.as_deref().filter(|world| world.is_funnelled) else {
             return pool.install(job);
         };
