@@ -78,6 +78,12 @@ impl<T: Copy, const LEN: usize> CellMap<T, LEN> {
         changed
     }
 
+    /// What every value becomes, stored or not.
+    #[inline]
+    pub fn map_all<U: Copy + Default>(&self, change: impl Fn(T) -> U) -> CellMap<U, LEN> {
+        CellMap { blank: change(self.blank), ..self.map(|_, it| change(it)) }
+    }
+
     /// As [`Self::map`], but frees each page as it goes.
     pub fn into_map<U: Copy + Default>(self, change: impl Fn(T) -> U) -> CellMap<U, LEN> {
         let mut changed = CellMap::default();

@@ -154,6 +154,7 @@ impl Mesh {
     }
 
     /// The outward normal of a side in the plane, times its true length. Zero if nothing can pass.
+    #[inline]
     pub fn opening(&self, cell: usize, side: usize, barriers: Barriers) -> [f64; 2] {
         let is_clear = barriers.is_none() && self.is_offshore(cell);
         if !is_clear && matches!(self.across(cell, side, barriers).0, Beyond::Wall | Beyond::Pole) {

@@ -1,6 +1,7 @@
 //! Flows through the sides of cells that have the divergence which they should.
 
-use crate::mesh::{CellMap, Mesh, Through};
+use super::sparse::{Dense, Sparse};
+use crate::mesh::{Mesh, Through};
 
 /// How many rounds a potential is given, and the least eigenvalue that they damp by 97% or more. The
 /// largest is 2. Errors that are smoother than that, over some twenty cells, are no work of a coast.
@@ -18,7 +19,7 @@ pub struct Demand {
 }
 
 impl Mesh {
-    /// The potential whose differences, added to some flows, meet the demands. `excess` gives each
+    /// The potential whose differences, added to some flows, meet the demands. `excess` lists each
     /// cell's outflow less its demand under a potential. No cell's excess answers to the potential
     /// by more than twice its `diagonal`. It is Chebyshev's iteration, which needs no sum over
     /// ranks.
@@ -26,28 +27,31 @@ impl Mesh {
         &self,
         (demands, diagonal): (&[Demand], &[f64]),
         (rounds, least): (usize, f64),
-        mut excess: impl FnMut(&CellMap<f64>, &mut [f64]),
-    ) -> CellMap<f64> {
+        mut excess: impl FnMut(&Dense, &mut Vec<f64>),
+    ) -> Dense {
         let (middle, half) = (1.0 + 0.5 * least, 1.0 - 0.5 * least);
-        let (mut potential, mut ratio) = (CellMap::<f64>::default(), half / middle);
-        let [mut steps, mut excesses] = [(); 2].map(|()| vec![0.0; demands.len()]);
-        let inverses: Vec<f64> =
-            diagonal.iter().map(|&it| if it > 0.0 { it.recip() } else { 0.0 }).collect();
+        let (mut potential, mut ratio) = (Dense::zeros(self, 1), half / middle);
+        let (mut steps, mut excesses) = (vec![0.0; demands.len()], Vec::new());
+        let response = |(demand, &diagonal): (&Demand, &f64)| {
+            let inverse = if diagonal > 0.0 { diagonal.recip() } else { 0.0 };
+            (demand.cell, inverse * demand.firmness, 1.0 - demand.firmness)
+        };
+        let responses: Vec<_> = demands.iter().zip(diagonal).map(response).collect();
         for round in 0..rounds {
             excess(&potential, &mut excesses);
             let next = (2.0 * middle / half - ratio).recip();
             let [kept, gain] =
                 if round == 0 { [0.0, middle.recip()] } else { [next * ratio, 2.0 * next / half] };
-            for ((demand, step), (excess, inverse)) in
-                demands.iter().zip(&mut steps).zip(excesses.iter().zip(&inverses))
+            let numbers = potential.numbers.as_mut_slice();
+            for ((&(cell, firm, soft), step), excess) in
+                responses.iter().zip(&mut steps).zip(&excesses)
             {
-                let own = &mut potential[demand.cell];
-                let lack = inverse * demand.firmness * excess - (1.0 - demand.firmness) * *own;
-                *step = kept * *step + gain * lack;
+                let own = &mut numbers[cell];
+                *step = kept * *step + gain * (firm * excess - soft * *own);
                 *own += *step;
             }
             ratio = if round == 0 { ratio } else { next };
-            self.rim().spread(&mut potential);
+            potential.spread(self);
         }
         potential
     }
@@ -60,48 +64,44 @@ impl Mesh {
         demands: &[Demand],
         is_open: impl Fn(usize, usize) -> bool,
     ) -> Through {
-        let mut faces = Vec::with_capacity(4 * demands.len());
-        let (mut starts, mut diagonal) = (vec![0], Vec::new());
-        for &Demand { cell, .. } in demands {
-            faces.extend(self.sides(cell).map(|side| Face {
-                across: if is_open(cell, side) {
-                    self.crossing(cell, side).cell()
-                } else {
-                    Some(cell)
-                },
-                flow: flows[(cell, side)],
-                conductance: self.conductance(cell, side),
-            }));
-            diagonal.push(faces[starts[diagonal.len()]..].iter().map(|it| it.conductance).sum());
-            starts.push(faces.len());
-        }
-        let faces_of = |index: usize| faces[starts[index]..starts[index + 1]].iter();
-        let potential = self.potential((demands, &diagonal), ON_FACES, |potential, excesses| {
-            for (index, (excess, demand)) in excesses.iter_mut().zip(demands).enumerate() {
-                let own = potential[demand.cell];
-                *excess = faces_of(index).map(|it| it.corrected(own, potential)).sum::<f64>()
-                    - demand.outflow;
+        let (mut faces, mut terms) =
+            (Vec::with_capacity(self.most_sides() * demands.len()), Vec::new());
+        let (mut excesses, mut diagonal) = (Sparse::default(), Vec::with_capacity(demands.len()));
+        for &Demand { cell, outflow, .. } in demands {
+            // The conductance of all its sides, and of those that are open.
+            let (mut all, mut open) = (0.0, 0.0);
+            terms.clear();
+            for side in self.sides(cell) {
+                let conductance = self.conductance(cell, side);
+                let face = match is_open(cell, side) {
+                    true => {
+                        Face { across: self.link(cell, side).map(|it| it.cell as u32), conductance }
+                    }
+                    false => Face { across: Some(cell as u32), conductance: 0.0 },
+                };
+                (all, open) = (all + conductance, open + face.conductance);
+                terms.extend(face.across.map(|it| (it as usize, face.conductance)));
+                faces.push(face);
             }
-        });
+            terms.push((cell, -open));
+            excesses.push(flows.sum(cell) - outflow, &terms);
+            diagonal.push(all);
+        }
+        let excess = |potential: &Dense, all: &mut Vec<f64>| excesses.apply(potential, all);
+        let potential = self.potential((demands, &diagonal), ON_FACES, excess).numbers;
         let mut faces = faces.iter();
-        self.net(self.on_sides(demands.iter().map(|it| it.cell), |cell, _| {
-            let face = faces.next().expect("each side has one");
-            let flow = face.corrected(potential[cell], &potential);
-            if face.across.is_some() { flow.max(0.0) } else { flow }
+        self.net(self.on_sides(demands.iter().map(|it| it.cell), |cell, side| {
+            let Face { across, conductance } = faces.next().expect("each side has one");
+            let beyond = across.map_or(0.0, |it| potential[it as usize]);
+            let flow = flows[(cell, side)] + conductance * (beyond - potential[cell]);
+            if across.is_some() { flow.max(0.0) } else { flow }
         }))
     }
 }
 
+#[derive(Clone, Copy)]
 struct Face {
     /// The cell itself if the side is closed, and none at an open edge.
-    across: Option<usize>,
-    flow: f64,
+    across: Option<u32>,
     conductance: f64,
-}
-
-impl Face {
-    #[inline]
-    fn corrected(&self, own: f64, potential: &CellMap<f64>) -> f64 {
-        self.flow + self.conductance * (self.across.map_or(0.0, |it| potential[it]) - own)
-    }
 }

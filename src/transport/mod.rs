@@ -3,6 +3,7 @@
 mod face_velocities;
 mod layers;
 mod point_velocities;
+mod sparse;
 mod tracers;
 mod upwind;
 

@@ -5,9 +5,10 @@
 //! until the smoothed ones have the divergence that these had.
 
 use super::face_velocities::ON_POINTS;
+use super::sparse::{Dense, Sparse};
 use super::{Demand, Each};
 use crate::mesh::arrays::points::Site;
-use crate::mesh::vector::{along, difference, dot, left, mean, scaled};
+use crate::mesh::vector::{along, dot, left, mean, scaled};
 use crate::mesh::{CellMap, Cells, Crossing, Mesh, Points, Through, Transfer};
 
 /// A closed side counts for this share of an open one in a cell's velocity.
@@ -27,8 +28,9 @@ struct Held {
 }
 
 impl Held {
-    fn corrected(&self, potential: &CellMap<f64>) -> [f64; 2] {
-        self.taps.iter().fold(self.velocity, |sum, &(cell, tap)| along(sum, potential[cell], tap))
+    fn corrected(&self, potential: &Dense) -> [f64; 2] {
+        let add = |sum, &(cell, tap): &(usize, _)| along(sum, potential.numbers[cell], tap);
+        self.taps.iter().fold(self.velocity, add)
     }
 }
 
@@ -92,46 +94,61 @@ impl Mesh {
         }
     }
 
-    fn on_grid(&self, points: Points, speeds: &Through, demands: &[Demand]) -> Through {
-        let describe = |cell: usize| {
-            self.sides(cell).map(move |side| {
-                (
-                    self.crossing(cell, side),
-                    self.side_length(cell, side),
-                    self.seen_from(points, cell, side),
-                )
-            })
-        };
-        let faces: Vec<_> = demands.iter().flat_map(|it| describe(it.cell)).collect();
-        let faces = || demands.iter().zip(faces.chunks(self.most_sides()));
-        let mut corrected = speeds.clone();
-        let correct = |potential: &CellMap<f64>, corrected: &mut Through| {
-            for (&Demand { cell, .. }, faces) in faces() {
-                let (row, own) = (corrected.of_mut(cell, faces.len()), potential[cell]);
-                for (side, (speed, &(way, length, _))) in row.iter_mut().zip(faces).enumerate() {
-                    *speed = match way {
-                        Crossing::Closed => 0.0,
-                        way => {
-                            speeds[(cell, side)]
-                                + (way.cell().map_or(0.0, |it| potential[it]) - own) / length
-                        }
-                    };
-                }
+    /// Changes some `values` by a potential, until they meet the demands. `changed` has a row on the
+    /// potential for each value of each cell with a demand, and `excesses` a row on the values for each
+    /// of those cells.
+    fn correct(
+        &self,
+        values: &mut Dense,
+        (demands, diagonal): (&[Demand], &[f64]),
+        [changed, excesses]: [Sparse; 2],
+    ) {
+        let mut found = Vec::new();
+        let mut correct = |potential: &Dense, values: &mut Dense| {
+            changed.apply(potential, &mut found);
+            for (demand, found) in demands.iter().zip(found.chunks(values.width)) {
+                let own = values.numbers[demand.cell * found.len()..].iter_mut();
+                own.zip(found).for_each(|(value, &found)| *value = found);
             }
-            corrected.spread(self.rim());
+            values.spread(self);
         };
-        let diagonal = vec![self.most_sides() as f64; demands.len()];
-        let potential = self.potential((demands, &diagonal), ON_POINTS, |potential, excesses| {
-            correct(potential, &mut corrected);
-            for (excess, (demand, faces)) in excesses.iter_mut().zip(faces()) {
-                let flows = faces.iter().map(|(_, length, terms)| {
-                    let terms = terms.iter().map(|&(cell, side, it)| it * corrected[(cell, side)]);
-                    terms.sum::<f64>() * length
-                });
-                *excess = flows.sum::<f64>() - demand.outflow;
-            }
+        let potential = self.potential((demands, diagonal), ON_POINTS, |potential, all| {
+            correct(potential, values);
+            excesses.apply(values, all);
         });
-        correct(&potential, &mut corrected);
+        correct(&potential, values);
+    }
+
+    fn on_grid(&self, points: Points, speeds: &Through, demands: &[Demand]) -> Through {
+        let (width, mut terms) = (self.most_sides(), Vec::new());
+        let (mut changed, mut excesses) = (Sparse::default(), Sparse::default());
+        for &Demand { cell, outflow, .. } in demands {
+            terms.clear();
+            for side in self.sides(cell) {
+                let (speed, length) = (speeds[(cell, side)], self.side_length(cell, side));
+                let own = (cell, -length.recip());
+                match self.crossing(cell, side) {
+                    Crossing::Closed => changed.push(0.0, &[]),
+                    Crossing::Open => changed.push(speed, &[own]),
+                    Crossing::Sea { cell: next, .. } => changed.push(speed, &[own, (next, -own.1)]),
+                }
+                let seen = self.seen_from(points, cell, side);
+                terms.extend(seen.map(|(cell, side, it)| (cell * width + side, it * length)));
+            }
+            excesses.push(-outflow, &terms);
+        }
+        let mut values = Dense::zeros(self, width);
+        for cell in self.sea_in(speeds.slots()) {
+            let own = speeds.of(cell);
+            values.numbers[cell * width..][..own.len()].copy_from_slice(own);
+        }
+        let diagonal = vec![width as f64; demands.len()];
+        self.correct(&mut values, (demands, &diagonal), [changed, excesses]);
+        let mut corrected = speeds.clone();
+        for &Demand { cell, .. } in demands {
+            corrected.of_mut(cell, width).copy_from_slice(&values.numbers[cell * width..][..width]);
+        }
+        corrected.spread(self.rim());
         corrected
     }
 
@@ -188,48 +205,44 @@ impl Mesh {
 
     /// For a host that takes the mean of two cells for the side between them.
     fn on_centres(&self, centres: &CellMap<[f64; 2]>, demands: &[Demand]) -> CellMap<[f64; 2]> {
-        let openings =
-            |cell: usize| self.sides(cell).map(move |side| self.opening(cell, side, None));
-        let stiffness = |cell: usize| {
-            stiffest(self.sides(cell).map(|side| self.face(cell, side))) / self.cell_area(cell)
+        let mut stiffnesses = CellMap::<Option<f64>>::default();
+        let mut stiffness = |cell: usize| {
+            *stiffnesses[cell].get_or_insert_with(|| {
+                stiffest(self.sides(cell).map(|side| self.face(cell, side))) / self.cell_area(cell)
+            })
         };
-        let (mut held, mut diagonal, mut faces) = (Vec::new(), Vec::new(), Vec::new());
-        for &Demand { cell, .. } in demands {
+        let (mut changed, mut excesses) = (Sparse::default(), Sparse::default());
+        let (mut diagonal, mut faces, mut terms) = (Vec::new(), Vec::new(), Vec::new());
+        for &Demand { cell, outflow, .. } in demands {
             let next = |side: usize| self.link(cell, side).map_or(cell, |it| it.cell);
-            let own: Each<_> = self.sides(cell).map(next).zip(openings(cell)).collect();
-            let tap = |&(next, opening): &(usize, [f64; 2])| {
-                (next, scaled(opening, 0.5 / self.cell_area(cell)))
+            faces.clear();
+            faces.extend(self.sides(cell).map(|it| (next(it), self.opening(cell, it, None))));
+            let each = |&(next, it): &(usize, [f64; 2])| {
+                0.25 * dot(it, it).sqrt() * (stiffness(cell) + stiffness(next))
             };
-            let mut taps: Each<_> = own.iter().map(tap).collect();
-            taps.push((cell, taps.iter().fold([0.0; 2], |sum, it| difference(sum, it.1))));
-            held.push(Held { velocity: centres[cell], taps });
-            diagonal.push(
-                own.iter()
-                    .map(|&(next, it)| {
-                        0.25 * dot(it, it).sqrt() * (stiffness(cell) + stiffness(next))
-                    })
-                    .sum(),
+            diagonal.push(faces.iter().map(each).sum());
+            let (all, half) = (
+                faces.iter().fold([0.0; 2], |sum, it| along(sum, 1.0, it.1)),
+                0.5 / self.cell_area(cell),
             );
-            faces.push(own);
-        }
-        let mut corrected = centres.clone();
-        let correct = |potential: &CellMap<f64>, corrected: &mut CellMap<[f64; 2]>| {
-            demands
-                .iter()
-                .zip(&held)
-                .for_each(|(it, held)| corrected[it.cell] = held.corrected(potential));
-            self.rim().spread(corrected);
-        };
-        let potential = self.potential((demands, &diagonal), ON_POINTS, |potential, excesses| {
-            correct(potential, &mut corrected);
-            for (excess, (demand, faces)) in excesses.iter_mut().zip(demands.iter().zip(&faces)) {
-                let flow = |&(next, opening): &(usize, [f64; 2])| {
-                    dot(mean(&[corrected[demand.cell], corrected[next]]), opening)
-                };
-                *excess = faces.iter().map(flow).sum::<f64>() - demand.outflow;
+            for k in 0..2 {
+                terms.clear();
+                terms.extend(faces.iter().map(|&(next, opening)| (next, half * opening[k])));
+                terms.push((cell, -half * all[k]));
+                changed.push(centres[cell][k], &terms);
             }
-        });
-        correct(&potential, &mut corrected);
+            let both =
+                |&(next, it): &(usize, [f64; 2])| [0, 1].map(|k| (2 * next + k, 0.5 * it[k]));
+            terms.clear();
+            terms.extend(faces.iter().chain([&(cell, all)]).flat_map(both));
+            excesses.push(-outflow, &terms);
+        }
+        let (mut values, mut corrected) = (Dense::zeros(self, 2), centres.clone());
+        self.sea_in(centres.slots())
+            .for_each(|it| values.numbers.as_chunks_mut().0[it] = centres[it]);
+        self.correct(&mut values, (demands, &diagonal), [changed, excesses]);
+        demands.iter().for_each(|it| corrected[it.cell] = values.numbers.as_chunks().0[it.cell]);
+        self.rim().spread(&mut corrected);
         corrected
     }
 
@@ -262,21 +275,26 @@ impl Mesh {
             }
             (0.0, held)
         };
-        let corners_of = |&Demand { cell, .. }: &Demand| {
-            self.sides(cell).map(|it| (self.corner_opening(cell, it), hold(cell, it))).collect()
-        };
-        let corners: Vec<Vec<_>> = demands.iter().map(corners_of).collect();
-        let diagonal: Vec<f64> =
-            corners.iter().map(|all| all.iter().map(|(_, it)| 0.5 * it.0).sum()).collect();
-        let potential = self.potential((demands, &diagonal), ON_POINTS, |potential, excesses| {
-            for (excess, (demand, corners)) in excesses.iter_mut().zip(demands.iter().zip(&corners))
-            {
-                *excess = corners
-                    .iter()
-                    .map(|(opening, (_, held))| dot(*opening, held.corrected(potential)))
-                    .sum::<f64>()
-                    - demand.outflow;
+        let (mut excesses, mut diagonal) = (Sparse::default(), Vec::new());
+        for &Demand { cell, outflow, .. } in demands {
+            let (mut excess, mut stiffness, mut terms) =
+                (-outflow, 0.0, Each::<(usize, f64)>::new());
+            for corner in self.sides(cell) {
+                let (opening, (own, held)) =
+                    (self.corner_opening(cell, corner), hold(cell, corner));
+                (excess, stiffness) = (excess + dot(opening, held.velocity), stiffness + 0.5 * own);
+                for (cell, tap) in held.taps {
+                    match terms.iter_mut().find(|it| it.0 == cell) {
+                        Some((_, weight)) => *weight += dot(opening, tap),
+                        None => terms.push((cell, dot(opening, tap))),
+                    }
+                }
             }
+            excesses.push(excess, &terms);
+            diagonal.push(stiffness);
+        }
+        let potential = self.potential((demands, &diagonal), ON_POINTS, |potential, all| {
+            excesses.apply(potential, all)
         });
         let mut both = [Through::default(), Through::default()];
         for cell in self.sea_in(centres.slots().collect::<Vec<_>>()) {

@@ -9,8 +9,6 @@ use std::array::from_fn;
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::Each;
-
 use crate::mesh::cell_map::CellMap;
 use crate::mesh::decomposition::share::Move;
 use crate::mesh::{Crossing, Mesh, Through};
@@ -69,31 +67,33 @@ pub struct Balance(Vec<[f64; 2]>);
 /// Less of the medium than this has no ratio, since its inverse would overflow.
 const LEAST: f64 = 1e-200;
 
+/// Of a medium per area, or zero if it has no ratio.
+#[inline(always)]
+fn inverse(medium: f64) -> f64 {
+    if medium > LEAST { medium.recip() } else { 0.0 }
+}
+
 impl TracerAdvection {
-    /// Adds a giver whose ways have just been added, from the place `first` on.
+    /// Adds a giver whose ways have just been added, from the place `first` on. It has so much of its `own`
+    /// of a medium, which has some [`inverse`] in each cell.
+    #[inline(always)]
     fn enlist(
         &mut self,
         (cell, per_area): (usize, f64),
         (first, stays): (usize, Option<f64>),
         beside: impl Iterator<Item = usize>,
-        medium: impl Fn(usize) -> f64,
+        (own, inverses): (f64, &CellMap<f64>),
     ) {
-        let (own, start) = (medium(cell), self.around.len());
-        let beside = beside.map(|next| if medium(next) > LEAST { next } else { cell });
-        self.around.extend(beside.map(|next| (next, medium(next).recip())));
+        let (start, inverse) = (self.around.len(), inverses[cell]);
+        self.around.extend(beside.map(|next| match inverses[next] {
+            0.0 => (cell, inverse),
+            theirs => (next, theirs),
+        }));
         let leaves = self.ways[first..].iter().map(|way| way.flow).sum::<f64>() * per_area;
         let stays = stays.unwrap_or((own - leaves).max(0.0));
         let (around, ways, leeway) =
             (start..self.around.len(), first..self.ways.len(), stays / leaves.max(1e-12 * own));
-        self.givers.push(Giver {
-            cell,
-            around,
-            ways,
-            inverse: own.recip(),
-            per_area,
-            stays,
-            leeway,
-        });
+        self.givers.push(Giver { cell, around, ways, inverse, per_area, stays, leeway });
     }
 
     /// Calls `visit` with the number of each way of a giver and what goes there. Returns what stays per
@@ -146,33 +146,49 @@ impl TracerAdvection {
     /// For a medium of so much per area, and its net flows. No cell may give more than it has.
     pub fn new(mesh: &Mesh, mut medium: CellMap<f64>, flows: &Through) -> Self {
         mesh.rim().spread(&mut medium);
-        let (mut all, mut weights) = (Self::default(), Vec::new());
-        for cell in mesh.sea_in(flows.slots()).filter(|&cell| !flows.is_still(cell)) {
-            let (own, per_area, first) =
-                (medium[cell], mesh.cell_area(cell).recip(), all.ways.len());
-            let across = |side: usize| mesh.link(cell, side).map(|it| it.cell);
-            let shares: Each<f64> = mesh
-                .sides(cell)
-                .map(|side| (flows[(cell, side)] * per_area / own).clamp(-1.0, 1.0))
-                .collect();
-            let among_polygons = mesh.polygons().map(|_| mesh.second_order(cell, &shares));
-            for (side, &flow) in flows.of(cell).iter().enumerate() {
-                if flow > 0.0 && own > LEAST {
+        let inverses = medium.map_all(inverse);
+        let cells: Vec<usize> =
+            mesh.sea_in(flows.slots()).filter(|&it| !flows.is_still(it)).collect();
+        let sides = cells.iter().map(|&cell| mesh.sides(cell).len()).sum();
+        let mut all = Self {
+            givers: Vec::with_capacity(cells.len()),
+            around: Vec::with_capacity(sides),
+            ways: Vec::with_capacity(sides),
+            ..Self::default()
+        };
+        let mut weights = Vec::with_capacity(sides * mesh.most_sides() / 2);
+        let (mut shares, mut beside) =
+            (vec![0.0; mesh.most_sides()], vec![None; mesh.most_sides()]);
+        for cell in cells {
+            let (own, inverse, per_area) =
+                (medium[cell], inverses[cell], mesh.cell_area(cell).recip());
+            let (first, flows, count) = (all.ways.len(), flows.of(cell), mesh.sides(cell).len());
+            let (shares, beside) = (&mut shares[..count], &mut beside[..count]);
+            for side in 0..count {
+                let flow = flows.get(side).copied().unwrap_or(0.0);
+                shares[side] = (flow * per_area * inverse).clamp(-1.0, 1.0);
+                beside[side] = mesh.link(cell, side).map(|it| it.cell);
+            }
+            let among_polygons = mesh.polygons().map(|_| mesh.second_order(cell, shares, beside));
+            for (side, (&flow, &to)) in flows.iter().zip(&*beside).enumerate() {
+                if flow > 0.0 && inverse > 0.0 {
                     let start = weights.len();
-                    weights.resize(start + shares.len(), 0.0);
                     match &among_polygons {
-                        Some(second_order) => second_order(side, &mut weights[start..]),
-                        None => Mesh::third_order(&shares, side, &mut weights[start..]),
+                        Some(second_order) => {
+                            weights.resize(start + count, 0.0);
+                            second_order(side, &mut weights[start..]);
+                        }
+                        None => weights.extend(Mesh::third_order(shares, side)),
                     }
-                    all.ways.push(Way { side, to: across(side), flow, weights: start });
-                } else if flow < 0.0 && mesh.crossing(cell, side) == Crossing::Open {
-                    let inverse = if own > LEAST { own.recip() } else { 0.0 };
+                    all.ways.push(Way { side, to, flow, weights: start });
+                } else if to.is_none() && flow < 0.0 && mesh.crossing(cell, side) == Crossing::Open
+                {
                     all.entries.push(Entry { cell, side, flow, inverse });
                 }
             }
             if all.ways.len() > first {
-                let beside = mesh.sides(cell).map(|side| across(side).unwrap_or(cell));
-                all.enlist((cell, per_area), (first, None), beside, |it| medium[it]);
+                let beside = beside.iter().map(|it| it.unwrap_or(cell));
+                all.enlist((cell, per_area), (first, None), beside, (own, &inverses));
             }
         }
         Self { weights: Arc::new(weights), ..all }
@@ -192,16 +208,16 @@ impl TracerAdvection {
             entries: self.entries.clone(),
             ..Self::default()
         };
-        for giver in self.givers.iter().filter(|giver| amounts[giver.cell][layer] > LEAST) {
+        let inverses = amounts.map_all(|it| inverse(it[layer]));
+        for giver in self.givers.iter().filter(|giver| inverses[giver.cell] > 0.0) {
             let first = all.ways.len();
             let note = |way: usize, load: [f64; L]| {
                 all.ways.push(Way { flow: load[layer].max(0.0), ..self.ways[way] })
             };
             let stays = self.give(giver, amounts, balance, note)[layer];
             let beside = self.around[giver.around.clone()].iter().map(|it| it.0);
-            all.enlist((giver.cell, giver.per_area), (first, Some(stays)), beside, |it| {
-                amounts[it][layer]
-            });
+            let medium = (amounts[giver.cell][layer], &inverses);
+            all.enlist((giver.cell, giver.per_area), (first, Some(stays)), beside, medium);
         }
         all
     }
@@ -224,11 +240,12 @@ impl TracerAdvection {
         amounts: &mut CellMap<[f64; L]>,
     ) -> [Through; L] {
         mesh.rim().spread(amounts);
-        let mut all = from_fn(|_| Through::default());
+        let mut all: [Through; L] = from_fn(|_| Through::default());
         for giver in &self.givers {
             self.give(giver, amounts, None, |way, load| {
-                let at = (giver.cell, self.ways[way].side);
-                all.iter_mut().zip(load).for_each(|(out, it)| out[at] = it);
+                for (out, load) in all.iter_mut().zip(load) {
+                    out.of_mut(giver.cell, giver.around.len())[self.ways[way].side] = load;
+                }
             });
         }
         all

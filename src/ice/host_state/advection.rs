@@ -69,7 +69,8 @@ impl HostState {
             let most = MOST_GIVEN * covers[cell][0] * mesh.cell_area(cell);
             if covers[cell][0] > TRACE { (most / flows.sum(cell)).min(1.0) } else { 0.0 }
         };
-        mesh.net(flows.clone().map(|cell, _, flow| (flow * share(cell)).max(0.0)))
+        let shares: CellMap<f64> = mesh.sea_in(flows.slots()).map(|it| (it, share(it))).collect();
+        mesh.net(flows.map(|cell, _, flow| (flow * shares[cell]).max(0.0)))
     }
 
     /// Moves the ice by these flows of its area, and notes the move.
@@ -83,7 +84,9 @@ impl HostState {
             |cell: usize, _| waiting(mesh, forcing, cell).map(|[_, thick]| [1.0, thick, 0.0]);
         advection.carry(mesh, &mut layers, None, inflow, |cell, side, load| {
             let Sheet { concentration: cover, volume: ice, ridged } = Sheet::from_row(load);
-            (area[(cell, side)], volume[(cell, side)]) = (cover + ridged, ice);
+            let sides = mesh.sides(cell).len();
+            (area.of_mut(cell, sides)[side], volume.of_mut(cell, sides)[side]) =
+                (cover + ridged, ice);
             if setup.has_open_edges && mesh.crossing(cell, side) == Crossing::Open {
                 edges.push([-cover.min(0.0), -ice.min(0.0), cover.max(0.0), ice.max(0.0)]);
             }

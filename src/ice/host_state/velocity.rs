@@ -10,6 +10,7 @@ use crate::ice::{Forcing, Setup};
 use crate::mesh::vector::{along, dot, left};
 use crate::mesh::{Barriers, CellMap, Crossing, Mesh, Move, Through};
 use crate::parallel::columns::{Columns, columns};
+use crate::physics::Real;
 use crate::transport::Demand;
 
 /// Open water beside the ice moves with it, and counts for this share as much.
@@ -122,22 +123,29 @@ pub fn sweep(
     let (mesh, motions) = (&setup.mesh, motions(setup, forcing, step));
     let cells: Vec<usize> =
         mesh.sea_in(motions.slots()).filter(|&cell| motions[cell].weight > 0.0).collect();
-    let mut are_open = Through::default();
-    let out = |cell: usize, side: usize| {
+    let (mut flows, mut are_open) = (Through::default(), Through::default());
+    let densities = motions
+        .map(|cell, it| if it.weight > 0.0 { it.weight / mesh.cell_area(cell) } else { 0.0 });
+    let out = |cell: usize, side: usize, opening: [f64; 2]| {
         // Looser ice that drifts off draws little after it, or it would wear fast ice away.
-        let (next, own) = (mesh.crossing(cell, side).cell(), motions[cell]);
-        let looser =
-            |it: usize| motions[it].weight / mesh.cell_area(it) * mesh.cell_area(cell) / own.weight;
-        let both = next.map_or(own, |next| own.plus(motions[next].times(looser(next).min(1.0))));
-        let opening = mesh.opening(cell, side, barriers);
-        are_open[(cell, side)] = f64::from(opening != [0.0; 2]);
+        let (next, own) = (mesh.link(cell, side).map(|it| it.cell), motions[cell]);
+        let looser = |it: usize| Real::min(densities[it] / densities[cell], 1.0);
+        let both = next.map_or(own, |next| own.plus(motions[next].times(looser(next))));
         let velocity = mesh.skew(cell, side).map_or(both.velocity, |[from, to]| {
             mesh.carried(along(both.velocity, both.spin, left(mesh.offset(from, to).0)), from, to)
         });
         let swept = dot(velocity, opening) * (step.seconds / both.weight);
         if next.is_some() { swept.max(0.0) } else { swept }
     };
-    let flows = mesh.net(mesh.on_sides(cells.iter().copied(), out));
+    for &cell in &cells {
+        let sides = mesh.sides(cell).len();
+        let rows = flows.of_mut(cell, sides).iter_mut().zip(are_open.of_mut(cell, sides));
+        for (side, (flow, is_open)) in rows.enumerate() {
+            let opening = mesh.opening(cell, side, barriers);
+            (*flow, *is_open) = (out(cell, side, opening), f64::from(opening != [0.0; 2]));
+        }
+    }
+    let flows = mesh.net(flows);
 
     let mut covers = ice.map(|_, sheet| sheet.concentration);
     mesh.rim().spread(&mut covers);

@@ -8,11 +8,14 @@ impl Mesh {
     /// given the share of the cell that leaves by each. It is of third order along the flow (Leonard,
     /// 1979), with the drift across it.
     #[inline]
-    pub fn third_order(shares: &[f64], side: usize, weights: &mut [f64]) {
+    pub fn third_order(shares: &[f64], side: usize) -> [f64; 4] {
         let share = shares[side];
-        weights.iter_mut().zip(shares).for_each(|(weight, it)| *weight = -0.5 * it.min(0.0));
-        weights[side] = (1.0 - share) * (2.0 - share) / 6.0;
-        weights[(side + 2) % 4] = (share * share - 1.0) / 6.0;
+        let [ahead, behind] = [(1.0 - share) * (2.0 - share) / 6.0, (share * share - 1.0) / 6.0];
+        std::array::from_fn(|k| match (k + 4 - side) % 4 {
+            0 => ahead,
+            2 => behind,
+            _ => -0.5 * shares[k].min(0.0),
+        })
     }
 
     /// Where a wall of a cell is a step in a flight of stairs: each side by which ice can slide past

@@ -177,11 +177,17 @@ impl Mesh {
 
     /// The cell across a side, whatever it is, if this rank holds it.
     #[inline(always)]
+    fn held_across(&self, side: &Side) -> Option<usize> {
+        let number = side.across()?;
+        Some(self.patches.slot(number / PATCH)? * PATCH + number % PATCH)
+    }
+
+    /// The way into that.
+    #[inline(always)]
     fn peek_polygon(&self, cell: usize, side: usize) -> Option<Link> {
         let it = &self.tables().sides(cell)[side];
-        let number = it.across()?;
         Some(Link {
-            cell: self.patches.slot(number / PATCH)? * PATCH + number % PATCH,
+            cell: self.held_across(it)?,
             side: it.entry.into(),
             laps: it.laps.map(i32::from),
         })

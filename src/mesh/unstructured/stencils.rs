@@ -50,11 +50,11 @@ impl Mesh {
 
     /// The gradient that best fits the slopes to the `usable` neighbours that this rank holds. If those
     /// lie along a line, as in the tip of a bay, their own neighbours count too.
+    #[inline]
     pub fn least_squares(&self, cell: usize, usable: impl Fn(usize) -> bool) -> Terms {
         let (centre, usable) = (self.centre(cell), &usable);
         let beside = |cell: usize| {
-            let all =
-                self.sides(cell).filter_map(move |side| Some(self.peek_polygon(cell, side)?.cell));
+            let all = self.tables().sides(cell).iter().filter_map(|side| self.held_across(side));
             all.filter(move |&next| self.is_sea(next) && usable(next))
         };
         let term = |next: usize| {
@@ -68,12 +68,15 @@ impl Mesh {
         let add = |sum: [f64; 3], &Term { span: [x, y], weight, .. }: &Term| {
             along(sum, 1.0, [x * weight[0], y * weight[1], x * weight[1]])
         };
-        let mut terms: Terms = beside(cell).map(term).collect();
-        let [xx, yy, xy] = terms.iter().fold([0.0; 3], add);
+        let mut terms = Terms::new();
+        for next in beside(cell) {
+            terms.push(term(next));
+        }
+        let [mut xx, mut yy, mut xy] = terms.iter().fold([0.0; 3], add);
         if xx * yy - xy * xy <= IN_LINE * (xx + yy).powi(2) {
             terms.extend(beside(cell).flat_map(beside).filter(|&it| it != cell).map(term));
+            [xx, yy, xy] = terms.iter().fold([0.0; 3], add);
         }
-        let [xx, yy, xy] = terms.iter().fold([0.0; 3], add);
         let (trace, determinant, scale) = (xx + yy, xx * yy - xy * xy, self.scale(centre));
         for Term { weight, .. } in &mut terms {
             let [x, y] = *weight;
@@ -86,26 +89,31 @@ impl Mesh {
     }
 
     /// What tells how the ratio of each neighbour, less the cell's own, adds to that of what leaves
-    /// by a side, given the share of the cell that leaves by each. It is the ratio half a move
-    /// upstream of the side's middle.
-    pub fn second_order(&self, cell: usize, shares: &[f64]) -> impl Fn(usize, &mut [f64]) {
+    /// by a side, given the share of the cell that leaves by each and the sea `beside` each. It is the
+    /// ratio half a move upstream of the side's middle.
+    pub fn second_order(
+        &self,
+        cell: usize,
+        shares: &[f64],
+        beside: &[Option<usize>],
+    ) -> impl Fn(usize, &mut [f64]) {
         let centre = self.centre(cell);
         let arm = move |side: usize| difference(mean(&self.ends(cell, side)), centre);
         let back = shares
             .iter()
             .enumerate()
             .fold([0.0; 2], |sum, (side, share)| along(sum, -0.5 * share, arm(side)));
-        let beside: SmallVec<[usize; 8]> = self.neighbours(cell).collect();
-        let terms = self.least_squares(cell, |it| beside.contains(&it));
+        let terms = self.least_squares(cell, |it| beside.contains(&Some(it)));
         move |side, weights| {
             let upstream = scaled(along(back, 1.0, arm(side)), self.scale(centre).recip());
-            let wet = self.sides(cell).filter(|&side| self.link(cell, side).is_some());
-            wet.zip(&terms).for_each(|(side, term)| weights[side] = dot(term.weight, upstream));
+            let wet = weights.iter_mut().zip(beside).filter(|it| it.1.is_some());
+            wet.zip(&terms).for_each(|((weight, _), term)| *weight = dot(term.weight, upstream));
         }
     }
 
     /// How much passes a side for a unit difference of potential between its cells. On a grid all sides
     /// count alike.
+    #[inline]
     pub fn conductance(&self, cell: usize, side: usize) -> f64 {
         if self.polygons().is_none() {
             return 1.0;
@@ -116,6 +124,7 @@ impl Mesh {
 
     /// The point midway between the centres on both hands of a side, and the middle of that side. On a
     /// grid they count as one.
+    #[inline]
     pub fn skew(&self, cell: usize, side: usize) -> Option<[[f64; 2]; 2]> {
         let (middle, centre) = (mean(&self.polygons()?.ends(cell, side)), self.centre(cell));
         let next = self.link(cell, side).map_or(cell, |it| it.cell);
