@@ -13,7 +13,7 @@ use crate::config::domain::Coast;
 use crate::dem::{Body, Cell, Engine, Grain, Role};
 use crate::mesh::CellMap;
 use crate::parallel::columns::{Columns, columns};
-use crate::remap::{self, CachedShares, Evening, Footprint, Shares, spread_width};
+use crate::remap::{self, CachedShares, Evening, Footprint, Shares, Sharing, spread_width};
 
 /// The sizes that the ice began with, in m.
 #[derive(Clone, Copy, Debug)]
@@ -191,7 +191,12 @@ impl Pack {
             && !self.is_hosted
             && !self.is_strained(setup);
         let evening = Evening { tiles: self.has_parcels(), area: setup.statistics.area };
-        self.cached_shares.get((&setup.mesh, &self.engine), footprint, evens.then_some(evening))
+        let sharing = match (evens, self.reads_host()) {
+            (true, _) => Sharing::Evened(evening),
+            (false, true) => Sharing::Anchored,
+            (false, false) => Sharing::Plain,
+        };
+        self.cached_shares.get((&setup.mesh, &self.engine), footprint, sharing)
     }
 
     /// Frees the memory of the shares, before the grains move.

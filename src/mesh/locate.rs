@@ -40,17 +40,30 @@ impl Mesh {
                 place.filter(|place| self.kind(place.cell) != Kind::Outside)
             }
             _ => {
-                let walk = |start: usize| match self.polygons() {
-                    Some(_) => self.walk_among_polygons(start, point),
-                    None => self.walk_on_grid(start, point),
-                };
-                let cell = self.start(point).and_then(walk).or_else(|| {
+                let cell = self.start(point).and_then(|it| self.walk(it, point)).or_else(|| {
                     let holders =
                         self.candidates(point).filter(|&cell| self.depth(cell, point) >= -ROUNDING);
                     holders.min_by_key(|&cell| (!self.is_sea(cell), self.number(cell)))
                 })?;
                 Some(self.clamp_to_cell(cell, point))
             }
+        }
+    }
+
+    #[inline]
+    fn walk(&self, start: usize, point: [f64; 2]) -> Option<usize> {
+        match self.polygons() {
+            Some(_) => self.walk_among_polygons(start, point),
+            None => self.walk_on_grid(start, point),
+        }
+    }
+
+    /// As [`Self::locate_nearest`], and sooner if the point lies in or beside some sea cell.
+    #[inline(always)]
+    pub fn locate_from(&self, start: usize, point: [f64; 2]) -> Place {
+        match (!self.is_uniform()).then(|| self.walk(start, self.wrap(point))).flatten() {
+            Some(cell) => self.locate_in(cell, point),
+            None => self.locate_nearest(point),
         }
     }
 

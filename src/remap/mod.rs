@@ -17,4 +17,4 @@ pub use footprint::Footprint;
 pub use project::total;
 pub use reach::{Reach, Site};
 pub use scatter::scatter;
-pub use shares::{CachedShares, Shares};
+pub use shares::{CachedShares, Shares, Sharing};

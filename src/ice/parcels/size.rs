@@ -91,7 +91,7 @@ pub fn fitting_radii(pack: &mut Pack, setup: &Setup) -> Vec<f64> {
         let parcel = engine.grain(slot);
         let (mesh, point) = (&setup.mesh, parcel.body.position());
         let cell =
-            shares.home(mesh, slot, point).unwrap_or_else(|| mesh.locate_nearest(point).cell);
+            shares.home(mesh, slot, point).unwrap_or_else(|| shares.place(mesh, slot, point).cell);
         let radius = size.radius(setup, cell);
         setup.straits.radius(&setup.mesh, setup.position(&parcel), radius)
     })

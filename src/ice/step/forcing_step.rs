@@ -98,7 +98,9 @@ impl Ice {
             self.plan(setup, forcing, &limits, stop, has_new_ice)?;
 
         riders.board(&self.pack, setup, [start, end]);
-        self.pack.drop_shares();
+        if !self.pack.reads_host() {
+            self.pack.drop_shares();
+        }
         bear_snow(&self.pack, &mut self.ledger, setup, forcing, true);
         self.pack.turn(0.5 * (end - start));
         let mut watch = passing.map(|passing| self.pack.wear.watch(passing, start));

@@ -1,5 +1,6 @@
 //! Tests of remapping, on the meshes of that folder's tests.
 
+mod anchors;
 mod seeding;
 mod transfer;
 
