@@ -10,6 +10,7 @@ use crate::ice::Setup;
 use crate::ice::host_state::Medium;
 use crate::mesh::{CellMap, Cells, Points, Through, Transfer};
 use crate::parallel::columns::{Columns, columns};
+use crate::parallel::tabulate;
 
 use crate::diagnostics::floes::clusters;
 use crate::ice::Ice;
@@ -154,7 +155,8 @@ impl Projections {
                 mesh.velocity_gradient(cell, |it| stock[it].velocity(), has_ice);
             (cell, if output == Output::Shear { (xx - yy).hypot(xy + yx) } else { xx + yy })
         };
-        mesh.sea_in(stock.slots()).filter(|&it| has_ice(it)).map(strain).collect()
+        let cells: Vec<usize> = mesh.sea_in(stock.slots()).filter(|&it| has_ice(it)).collect();
+        tabulate(cells.len(), |it| strain(cells[it])).into_iter().collect()
     }
 
     /// What the grains now take through each side in a second, of a medium or else of the sea: the

@@ -189,8 +189,11 @@ impl Engine {
         (0..).zip(slots).for_each(|(new, &old)| renumbered[old as usize] = new);
         self.sorted_for = 0;
         self.halo.renumber(&renumbered);
-        self.loosen().renumber(&renumbered);
-        self.grains.pick(slots, owned);
+        self.loosen();
+        let Self { pairs: Pairs::Loose(history), grains, .. } = self else {
+            unreachable!("just loosened")
+        };
+        rayon::join(|| history.renumber(&renumbered), || grains.pick(slots, owned));
     }
 
     /// Starts the contacts or the bonds of grains that lie close together, free of stress, for the

@@ -9,6 +9,7 @@ use super::sweep::{Meeting, Touching, join, meet, touch_wall};
 use super::{Engine, Pairs, Role};
 use crate::parallel::sums::Quantum;
 use crate::physics::Response;
+use crate::physics::joint::BOND;
 use crate::physics::law::MOST_SLOTS;
 
 /// What a sum over contacts measures, which tells how to round it so that its order is free.
@@ -86,6 +87,27 @@ impl Engine {
     /// Nothing may have changed since [`Engine::prepare`].
     pub fn interactions(&self, mut each: impl FnMut(&Interaction)) {
         self.parts().iter().for_each(|part| self.interactions_of(part, &mut each));
+    }
+
+    /// Calls `each` with the slot of a grain of this rank and that of one bonded to it, at least once for
+    /// every bond. Nothing may have changed since [`Engine::prepare`].
+    pub fn bonded_pairs(&self, mut each: impl FnMut(usize, usize)) {
+        if !self.rules.has_joints {
+            return self.interactions(|link| {
+                link.other
+                    .filter(|_| link.response.bonded > 0.0)
+                    .inspect(|&it| each(link.slot, it));
+            });
+        }
+        for (part, list) in
+            self.parts().iter().flat_map(|it| it.lists.iter().map(move |list| (it, list)))
+        {
+            for pair in (0..list.len).filter(|&pair| list.memory.get(pair, BOND) > 0.0) {
+                let [one, other] = list.slots(pair);
+                // Ghosts lie beyond all grains, and a pair has at most one.
+                each(one.min(other), part.source(one.max(other)));
+            }
+        }
     }
 
     /// As [`Engine::interactions`], on all threads. Each has a range of slots, for which `start`

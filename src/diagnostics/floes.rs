@@ -21,10 +21,9 @@ pub fn clusters(pack: &mut Pack, setup: &Setup) -> Vec<Cluster> {
     pack.engine.prepare();
     let (engine, count) = (&pack.engine, pack.engine.len());
     let (mut sets, mut abroad) = (Sets::new(count), Vec::new());
-    engine.interactions(|link| match link.other.filter(|_| link.response.bonded > 0.0) {
-        Some(other) if other < count => sets.join(link.slot, other),
-        Some(other) => abroad.push((link.slot, engine.id(other))),
-        None => {}
+    engine.bonded_pairs(|slot, other| match other < count {
+        true => sets.join(slot, other),
+        false => abroad.push((slot, engine.id(other))),
     });
     let [all] = pack.total(|_, grain| [setup.area(grain)]);
     let quantum = Quantum::for_sums_below(8.0 * all);

@@ -260,11 +260,14 @@ impl Model {
     /// A field on the whole grid, at cell centres and along the grid's axes, whatever was declared.
     pub fn field(&mut self, name: &str) -> Result<Vec<f64>> {
         let (field, output) = self.gettable(name, self.field_length(name)?)?;
-        let (mut cells, mesh) =
-            (self.cells((field, output), Declaration::default())?, &self.setup.mesh);
-        cells.spread(mesh.rim());
+        let mut cells = self.cells((field, output), Declaration::default())?;
+        cells.spread(self.setup.mesh.rim());
         // Of several ranks, only the first gets it.
-        Ok(mesh.whole(|cell| Layout::default().at_centre(mesh, field.component, &cells, cell)))
+        Ok(self.setup.enter(|Setup { mesh, .. }| {
+            mesh.whole_on_threads(|cell| {
+                Layout::default().at_centre(mesh, field.component, &cells, cell)
+            })
+        }))
     }
 
     /// An input at a time, arranged as a [`Self::field`], if anyone gives it. A vector lies along the

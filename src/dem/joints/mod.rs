@@ -11,6 +11,8 @@ pub use polygons::BOUND;
 
 use rayon::prelude::*;
 
+use network::Sides;
+
 use super::neighbours::{Links, Part, WallContact};
 use super::sweep::meet;
 use super::{Engine, Limits, Pairs};
@@ -67,7 +69,7 @@ impl Engine {
             edges.push(edge(slot, Across::Wall(segment), (at.normal, at.distance), memory));
             pasts.push(Past::of(memory));
         }
-        (Network::new(self, edges), pasts)
+        (Network { sides: Sides::new(self, &edges), edges }, pasts)
     }
 
     /// The edges of the parcels' polygons, those on walls last, and the past of each. Slots may change.
@@ -75,8 +77,7 @@ impl Engine {
         self.refresh_halo();
         self.arrange();
         let Pairs::Loose(history) = &self.pairs else { unreachable!("just arranged") };
-        let (edges, pasts) = self.find_edges(history);
-        (Network::new(self, edges), pasts)
+        self.find_edges(history)
     }
 
     /// Gives each joint between parcels the [`BOND`] that `change` makes of its slots and the one

@@ -75,6 +75,11 @@ pub struct Side {
 /// The edges of this rank's parcels. It holds for as long as no slot changes.
 pub struct Network {
     pub edges: Vec<Edge>,
+    pub(super) sides: Sides,
+}
+
+/// The sides of each slot.
+pub(super) struct Sides {
     starts: Vec<u32>,
     sides: Vec<Side>,
 }
@@ -97,8 +102,8 @@ fn sort_few(sides: &mut [Side], key: impl Fn(&Side) -> i64) {
     (0..sides.len()).for_each(|k| sides[places[k]] = loose[k]);
 }
 
-impl Network {
-    pub(super) fn new(engine: &Engine, edges: Vec<Edge>) -> Self {
+impl Sides {
+    pub fn new(engine: &Engine, edges: &[Edge]) -> Self {
         let owned = engine.len();
         // What is not this rank's own goes into a last bucket.
         let both = |(it, edge): (&Edge, u32)| {
@@ -136,13 +141,16 @@ impl Network {
                 },
             )
         });
-        Self { edges, starts, sides }
+        Self { starts, sides }
     }
+}
 
+impl Network {
     /// Those of a parcel, in an order that is the same on any rank.
     #[inline]
     pub fn sides(&self, slot: usize) -> &[Side] {
-        &self.sides[self.starts[slot] as usize..self.starts[slot + 1] as usize]
+        let Sides { starts, sides } = &self.sides;
+        &sides[starts[slot] as usize..starts[slot + 1] as usize]
     }
 
     /// Their edges.

@@ -7,7 +7,8 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::{Across, Edge, Past};
+use super::network::Sides;
+use super::{Across, Edge, Network, Past};
 use crate::dem::Engine;
 use crate::dem::cell::Image;
 use crate::dem::grains::map_scale;
@@ -184,7 +185,7 @@ impl<'a> Earlier<'a> {
 
 impl Engine {
     /// Every edge of this rank's parcels, once, and its past. The parcels must lie in the cell.
-    pub(super) fn find_edges(&self, history: &History) -> (Vec<Edge>, Vec<Past>) {
+    pub(super) fn find_edges(&self, history: &History) -> (Network, Vec<Past>) {
         let (bodies, count) = (&self.grains.bodies, self.grains.len());
         let search = || Search::widened(bodies, [BOUND, 0.0], &self.cell, self.rules.curvature);
         let (search, earlier) = rayon::join(search, || Earlier::new(history, count));
@@ -212,8 +213,9 @@ impl Engine {
         lists.extend(on_walls);
         let edges = concatenate(&lists);
         drop((lists, neighbours, search));
-        let pasts = tabulate(edges.len(), |edge| earlier.past(&edges[edge]));
-        (edges, pasts)
+        let pasts = || tabulate(edges.len(), |edge| earlier.past(&edges[edge]));
+        let (sides, pasts) = rayon::join(|| Sides::new(self, &edges), pasts);
+        (Network { edges, sides }, pasts)
     }
 
     fn neighbours(&self, search: &Search) -> BySlot<Neighbour> {

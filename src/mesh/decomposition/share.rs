@@ -5,7 +5,9 @@
 
 use std::collections::BTreeSet;
 
-use super::patches::{PATCH, Patches};
+use rayon::prelude::*;
+
+use super::patches::{PATCH, Patches, SIDE};
 use super::routes::Routes;
 use super::tiles::Tiles;
 use crate::Result;
@@ -287,6 +289,21 @@ impl Mesh {
             },
         );
         visited.map_or(Vec::new(), |()| all)
+    }
+
+    /// The same, on all threads of the pool that it is called in.
+    pub fn whole_on_threads(&self, value: impl Fn(usize) -> f64 + Sync) -> Vec<f64> {
+        if self.ranks().count() > 1 || self.polygons().is_some() {
+            return self.whole(value);
+        }
+        let mut all = vec![0.0; self.len()];
+        all.par_chunks_mut(self.nx()).enumerate().with_min_len(SIDE).for_each(|(j, row)| {
+            for (values, i) in row.chunks_mut(SIDE).zip((0..).step_by(SIDE)) {
+                let first = self.patches.cell([i, j as isize]);
+                values.iter_mut().zip(first..).for_each(|(it, cell)| *it = value(cell));
+            }
+        });
+        all
     }
 
     /// For each of this rank's own cells, how many of the host's tiles it lies in.
