@@ -5,7 +5,8 @@ use std::ffi::{CString, c_char, c_int};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use super::log::Log;
-use super::{environment, panics, pointers};
+use super::{panics, pointers};
+use crate::parallel::environment;
 use crate::parallel::thread_pool::WORKER;
 use crate::{Error, ErrorKind, Model, Result};
 

@@ -10,7 +10,6 @@
 mod carry;
 mod entry;
 /// cbindgen:ignore
-mod environment;
 mod exchange;
 mod fields;
 mod grid;

@@ -3,7 +3,7 @@
 use super::Model;
 use crate::Result;
 use crate::ice::fluxes::share_fluxes;
-use crate::ice::seed::BYTES_PER_GRAIN;
+use crate::ice::seed::{BYTES_PER_GRAIN, BYTES_PER_PARCEL};
 
 /// What a run will cost.
 #[derive(Clone, Copy, Debug)]
@@ -99,13 +99,14 @@ impl Model {
             share_fluxes(&state.pack, &mut state.fluxes, setup);
             state.sample(setup, forcing);
             let (limits, grains) = (state.pack.engine.limits(), state.pack.count());
+            let each = if state.pack.has_parcels() { BYTES_PER_PARCEL } else { BYTES_PER_GRAIN };
             Ok(Outlook {
                 grains,
                 radii: [limits.smallest_radius, limits.largest_radius],
                 step: state.choose_step(setup, forcing, &limits)?.min(setup.case.coupling()),
                 stable_step: limits.step,
                 bytes: BYTES_AT_LEAST
-                    + BYTES_PER_GRAIN * grains as f64
+                    + each * grains as f64
                     + BYTES_PER_CELL * setup.mesh.len() as f64,
             })
         })

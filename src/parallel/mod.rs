@@ -2,6 +2,7 @@
 
 pub mod awake;
 pub mod columns;
+pub mod environment;
 pub mod ranks;
 pub mod sums;
 mod tabulate;

@@ -5,6 +5,8 @@ use std::thread::{Builder, JoinHandle};
 
 use rayon::{ThreadPoolBuildError, ThreadPoolBuilder};
 
+use super::environment::in_default;
+
 /// The name of each of them.
 pub const WORKER: &str = "floelink";
 
@@ -62,7 +64,8 @@ pub fn run_here<T: Send>(job: impl FnOnce() -> T + Send) -> T {
         std::mem::transmute::<Box<dyn FnOnce() + Send + '_>, Box<dyn FnOnce() + Send>>(work)
     });
     drop(pool);
-    worker.expect("the pool has one").run();
+    let worker = worker.expect("the pool has one");
+    in_default(|| worker.run());
     outcome.expect("a pool does all its work").unwrap_or_else(|panic| resume_unwind(panic))
 }
 
@@ -83,5 +86,23 @@ mod tests {
             assert_eq!(fails.map(|()| 0).unwrap_err().downcast_ref(), Some(&7));
             assert_eq!(rayon::current_thread_index(), None);
         }
+    }
+
+    #[test]
+    #[cfg(target_arch = "x86_64")]
+    fn a_job_rounds_to_nearest_however_its_caller_does() {
+        unsafe extern "C" {
+            safe fn fegetround() -> std::ffi::c_int;
+            fn fesetround(mode: std::ffi::c_int) -> std::ffi::c_int;
+        }
+        const UPWARD: std::ffi::c_int = 0x800;
+        // SAFETY: no arithmetic is done before it is set back.
+        let found = unsafe {
+            fesetround(UPWARD);
+            let found = [run_here(|| fegetround()), fegetround()];
+            fesetround(0);
+            found
+        };
+        assert_eq!(found, [0, UPWARD]);
     }
 }

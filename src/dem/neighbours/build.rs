@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use super::pair_list::{GHOST, Lister, Scene};
 use super::search::Search;
-use super::{History, Lists, Part, SPACING, SPARES, WallContact};
+use super::{History, Lists, Part, SPACING, SPARES, Spare, WallContact};
 use crate::dem::cell::Cell;
 use crate::dem::grains::{Body, Grains};
 use crate::dem::pages::roomy;
@@ -119,7 +119,7 @@ impl Lists {
             .collect();
         drop(near);
         let joints = history.pairs.into_iter().next().filter(|_| rules.has_joints);
-        let spare = joints.map_or(Vec::new(), |links| links.values);
+        let spare = Spare(joints.map_or(Vec::new(), |links| links.values));
 
         let mut slots = grains.len();
         for part in &mut parts {

@@ -115,9 +115,18 @@ pub struct Lists {
     pub built: f64,
     /// A bound on how far any grain has moved since, in m.
     pub travel: f64,
-    /// The room that the memory of joints came in, for when it is taken out again. A new array of that
-    /// size would cost more than filling it.
-    pub spare: Vec<f64>,
+    pub spare: Spare,
+}
+
+/// The room that the memory of joints came in, for when it is taken out again. A new array of that size
+/// would cost more than filling it. A copy of a state starts without it.
+#[derive(Debug, Default)]
+pub struct Spare(Vec<f64>);
+
+impl Clone for Spare {
+    fn clone(&self) -> Self {
+        Self::default()
+    }
 }
 
 impl Lists {
@@ -199,7 +208,7 @@ impl Lists {
             (pairs, all_ends)
         };
         let (pairs, ends): (Vec<_>, Vec<_>) = self.parts.par_iter().map(of_part).unzip();
-        let mut links = Links::over(std::mem::take(&mut self.spare), SLOTS, concatenate(&ends));
+        let mut links = Links::over(std::mem::take(&mut self.spare.0), SLOTS, concatenate(&ends));
         let mut rest = links.values.as_chunks_mut::<SLOTS>().0;
         let rooms: Vec<_> = pairs.iter().map(|own| rest.split_off_mut(..own.len())).collect();
         rooms.into_par_iter().zip(&pairs).zip(&self.parts).for_each(|((room, pairs), part)| {

@@ -12,7 +12,7 @@ use rand::RngExt;
 pub use cover::Fields;
 #[cfg(feature = "netcdf")]
 pub use sizes::check_count;
-pub use sizes::{BYTES_PER_GRAIN, Radii};
+pub use sizes::{BYTES_PER_GRAIN, BYTES_PER_PARCEL, Radii};
 
 use super::Setup;
 use super::birth::random;

@@ -10,6 +10,8 @@ pub const MOST_GRAINS: f64 = 1e8;
 
 /// About what a grain takes at the peak, with its contacts, bonds and drag.
 pub const BYTES_PER_GRAIN: f64 = 700.0;
+/// Likewise a parcel, as its polygon and joints are renewed.
+pub const BYTES_PER_PARCEL: f64 = 1600.0;
 
 /// The least that a grain takes, without bonds or drag.
 const LEAST_BYTES_PER_GRAIN: f64 = 300.0;
