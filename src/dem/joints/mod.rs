@@ -16,7 +16,7 @@ use network::Sides;
 use super::neighbours::{Links, Part, WallContact};
 use super::sweep::meet;
 use super::{Engine, Limits, Pairs};
-use crate::parallel::LEAST_SHARED;
+use crate::parallel::{LEAST_SHARED, tabulate};
 use crate::physics::joint::{BOND, DISTANCE, SLOTS, SPRING, WIDTH};
 use crate::physics::law::MOST_SLOTS;
 
@@ -30,7 +30,10 @@ const MOST_SLACK: f64 = 1e3;
 impl Engine {
     /// The joints at walls as they now lie, and those between parcels that are `chosen` by their slots
     /// and their distance at the last step. Then the past of each. The halo must be fresh.
-    pub fn joints(&mut self, chosen: impl Fn([usize; 2], f64) -> bool) -> (Network, Vec<Past>) {
+    pub fn joints(
+        &mut self,
+        chosen: impl Fn([usize; 2], f64) -> bool + Sync,
+    ) -> (Network, Vec<Past>) {
         self.loosen();
         let Pairs::Loose(history) = &self.pairs else { unreachable!("just loosened") };
         let bodies = &self.grains.bodies;
@@ -45,22 +48,22 @@ impl Engine {
         };
         let (mut edges, mut pasts) = (Vec::new(), Vec::new());
         for links in &history.pairs {
-            for (&[one, other], memory) in links.ends.iter().zip(links.values.chunks_exact(SLOTS)) {
-                if chosen([one as usize, other as usize], memory[DISTANCE]) {
-                    let (first, mut second) =
-                        (self.cell.wrapped(bodies[one as usize]), bodies[other as usize]);
-                    let sides = self.cell.towards(first.position(), second.position());
-                    self.cell.shift(&mut second, sides);
-                    let at = meet(&first, &second, self.rules.curvature);
-                    edges.push(edge(
-                        one,
-                        Across::Parcel(other),
-                        (at.normal, at.pair.distance),
-                        memory,
-                    ));
-                    pasts.push(Past::of(memory));
-                }
-            }
+            let is_chosen = |&link: &usize| {
+                chosen(links.ends[link].map(|it| it as usize), links.memory(link)[DISTANCE])
+            };
+            let all = (0..links.ends.len()).into_par_iter().with_min_len(LEAST_SHARED);
+            let own: Vec<usize> = all.filter(is_chosen).collect();
+            let own = || own.par_iter().with_min_len(LEAST_SHARED);
+            edges.par_extend(own().map(|&link| {
+                let [one, other] = links.ends[link];
+                let (first, mut second) =
+                    (self.cell.wrapped(bodies[one as usize]), bodies[other as usize]);
+                let sides = self.cell.towards(first.position(), second.position());
+                self.cell.shift(&mut second, sides);
+                let at = meet(&first, &second, self.rules.curvature);
+                edge(one, Across::Parcel(other), (at.normal, at.pair.distance), links.memory(link))
+            }));
+            pasts.par_extend(own().map(|&link| Past::of(links.memory(link))));
         }
         let mut walls: Vec<&WallContact> = history.walls.iter().collect();
         walls.sort_by_key(|it| it.segment);
@@ -149,14 +152,16 @@ impl Engine {
 
     /// Replaces all joints by those of some edges, given the memory for the place of each.
     pub fn join(&mut self, edges: &[Edge], memory: impl Fn(&Self, usize) -> [f64; SLOTS] + Sync) {
-        let ends = edges.iter().map_while(|edge| edge.pair().map(|it| it.map(|slot| slot as u32)));
+        // The edges on walls come last.
+        let ends = tabulate(edges.partition_point(|it| it.pair().is_some()), |edge| {
+            edges[edge].pair().expect("it lies before those").map(|slot| slot as u32)
+        });
         let room = std::mem::take(&mut self.loosen().pairs[0].values);
-        let mut all = Links::over(room, SLOTS, ends.collect());
+        let mut all = Links::over(room, SLOTS, ends);
         let rows = all.values.as_chunks_mut().0.par_iter_mut().enumerate();
         rows.with_min_len(LEAST_SHARED).for_each(|(edge, row)| *row = memory(self, edge));
 
         let kind = |slot: u32| self.grains.tags[slot as usize].kind;
-        // The edges on walls come last.
         let on_wall = |edge: usize| {
             let Edge { slot, across: Across::Wall(segment), width, .. } = edges[edge] else {
                 unreachable!("it has no pair")

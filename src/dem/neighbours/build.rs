@@ -15,6 +15,7 @@ use crate::dem::rules::Rules;
 use crate::dem::sweep::Loads;
 use crate::dem::table::BATCH;
 use crate::dem::walls::Walls;
+use crate::parallel::tabulate;
 use crate::physics::law::MOST_SLOTS;
 
 /// Below this many grains for each, another thread costs more than it gives.
@@ -32,13 +33,13 @@ pub fn sort_into_strips(bodies: &[Body]) -> Vec<u32> {
     let (along, across) = if high[0] - low[0] > 1.1 * (high[1] - low[1]) { (1, 0) } else { (0, 1) };
     let strips = bodies.len() as f64 / (3.0 * radii);
     let places = f64::from(u32::MAX) / (high[along] - low[along]).max(f64::MIN_POSITIVE.sqrt());
-    let key = |(slot, body): (usize, &Body)| {
-        let at = body.position();
+    let key = |slot: usize| {
+        let at = bodies[slot].position();
         let strip = ((at[across] - low[across]) * strips) as u32;
         let place = ((at[along] - low[along]) * places) as u32;
         (u64::from(strip) << 32 | u64::from(place), slot as u32)
     };
-    let mut keys: Vec<(u64, u32)> = bodies.iter().enumerate().map(key).collect();
+    let mut keys: Vec<(u64, u32)> = tabulate(bodies.len(), key);
     keys.par_sort_by_key(|&(key, _)| key);
     keys.into_iter().map(|(_, slot)| slot).collect()
 }

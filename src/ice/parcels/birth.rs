@@ -95,13 +95,16 @@ pub fn bear_parcels(pack: &mut Pack, setup: &Setup, vacancies: Option<Vacancies>
         2.0 * length(cell) + SPACING * size.radius(setup, cell)
     }));
     let boxes = surroundings(setup, &cells, |cell| SPACING * size.radius(setup, cell));
-    let mut ground = Ground::new(setup, SPACING * pack.scale.largest_radius, &boxes, &near);
+    let in_plane = |&cell: &usize| size.radius(setup, cell) * mesh.scale(mesh.centre(cell));
+    let widen = |[least, most]: [f64; 2], it: f64| [least.min(it), most.max(it)];
+    let radii = cells.iter().map(in_plane).fold([pack.scale.largest_radius; 2], widen);
+    let mut ground = Ground::new(setup, radii.map(|it| SPACING * it), &boxes, &near);
 
     let (seed, mut born) = (setup.case.ice.seed ^ pack.engine.time().to_bits(), Vec::new());
-    let stream = |&cell: &usize| (random([seed, 3, mesh.number(cell) as u64]), Vec::new());
+    let stream = |&cell: &usize| random([seed, 3, mesh.number(cell) as u64]);
     let mut streams: Vec<_> = cells.iter().map(stream).collect();
     for round in 0..THROWS {
-        let throw_in = |(&cell, (random, blockers)): (&usize, &mut (Pcg64Mcg, Vec<_>))| {
+        let throw_in = |(&cell, random): (&usize, &mut Pcg64Mcg)| {
             let mut own = Vec::new();
             let usual = size.radius(setup, cell);
             let radius = setup.straits.radius(mesh, mesh.centre(cell), usual);
@@ -114,7 +117,7 @@ pub fn bear_parcels(pack: &mut Pack, setup: &Setup, vacancies: Option<Vacancies>
                     || pack.engine.walls().clearance(point) > CLEARANCE * SPACING * radius;
                 let apart = APART * SPACING * radius * mesh.scale(point);
                 let throw = Throw { turn: round as f64 + turn, point, apart, radius };
-                own.extend(Some(throw).filter(|it| ground.has_room(it, blockers) && is_afloat()));
+                own.extend(Some(throw).filter(|it| ground.has_room(it) && is_afloat()));
             }
             own
         };

@@ -7,6 +7,7 @@
 pub mod birth;
 pub mod bonds;
 
+mod fallen;
 mod joints;
 mod remesh;
 mod sea;

@@ -1,15 +1,13 @@
 //! Points that are thrown for new parcels. Each is kept if it is clear of all that were kept before
 //! it, and a rank hears only of those near its own cells.
 
+use rstar::RTree;
 use rstar::primitives::{GeomWithData, Rectangle};
-use rstar::{PointDistance, RTree};
 
+use super::fallen::Fallen;
 use crate::dem::{Bounds, bounding_box};
 use crate::ice::Setup;
 use crate::mesh::decomposition::patches::PATCH;
-
-/// To look through more points than this is no quicker than to search the tree.
-const MOST_BLOCKERS: usize = 32;
 
 #[derive(Clone, Copy)]
 pub struct Throw {
@@ -21,16 +19,20 @@ pub struct Throw {
     pub radius: f64,
 }
 
-/// Points with their turns.
-type Tree = RTree<GeomWithData<[f64; 2], f64>>;
+impl Throw {
+    fn row(&self) -> [f64; 3] {
+        [self.point[0], self.point[1], self.turn]
+    }
+}
 
 pub struct Ground<'a> {
     setup: &'a Setup,
-    /// How far beyond the grid's own period points have copies, in m.
-    margin: f64,
+    /// The least and the largest spacing of parcels in the plane, in m. Points have copies as far as
+    /// the largest beyond the grid's own period.
+    spacings: [f64; 2],
     /// Where each other rank must hear of points.
     listeners: RTree<GeomWithData<Rectangle<[f64; 2]>, usize>>,
-    kept: Tree,
+    kept: Fallen,
 }
 
 /// For each patch that has some of these cells, the box around them and their `margin` in m.
@@ -50,16 +52,10 @@ pub fn surroundings(setup: &Setup, cells: &[usize], margin: impl Fn(usize) -> f6
     cells.chunk_by(|a, b| a / PATCH == b / PATCH).map(bounds).collect()
 }
 
-/// A point that fell before a throw and too near it.
-fn blocker(tree: &Tree, throw: &Throw) -> Option<[f64; 2]> {
-    let mut near = tree.locate_within_distance(throw.point, throw.apart * throw.apart);
-    near.find(|it| it.data < throw.turn).map(|it| *it.geom())
-}
-
 impl<'a> Ground<'a> {
     /// This rank must hear of all points within its `boxes`. It has some that are `there` already. All
     /// ranks call together.
-    pub fn new(setup: &'a Setup, margin: f64, boxes: &[Bounds], there: &[[f64; 2]]) -> Self {
+    pub fn new(setup: &'a Setup, spacings: [f64; 2], boxes: &[Bounds], there: &[[f64; 2]]) -> Self {
         let here = setup.ranks.index() as f64;
         let all =
             setup.ranks.gather(boxes.iter().map(|&[[a, b], [c, d]]| [a, b, c, d, here]).collect());
@@ -68,14 +64,14 @@ impl<'a> Ground<'a> {
                 .then(|| GeomWithData::new(Rectangle::from_corners([a, b], [c, d]), rank as usize))
         };
         let listeners = RTree::bulk_load(all.into_iter().filter_map(listener).collect());
-        let mut ground = Self { setup, margin, listeners, kept: Tree::new() };
+        let mut ground = Self { setup, spacings, listeners, kept: Fallen::new(spacings) };
         let own = || there.iter().map(|&[x, y]| [x, y, -1.0]);
-        ground.kept = ground.tree(own().chain(ground.tell(own())));
+        ground.kept = ground.fallen(own().chain(ground.tell(own())));
         ground
     }
 
-    fn copies(&self, row: [f64; 3]) -> impl Iterator<Item = GeomWithData<[f64; 2], f64>> + use<> {
-        self.within(self.margin, row)
+    fn copies(&self, row: [f64; 3]) -> impl Iterator<Item = [f64; 3]> + use<> {
+        self.within(self.spacings[1], row)
     }
 
     /// A point, and its copies that lie so near the grid's own period.
@@ -83,7 +79,7 @@ impl<'a> Ground<'a> {
         &self,
         margin: f64,
         [x, y, turn]: [f64; 3],
-    ) -> impl Iterator<Item = GeomWithData<[f64; 2], f64>> + use<> {
+    ) -> impl Iterator<Item = [f64; 3]> + use<> {
         let (point, [low, high], periods) =
             ([x, y], self.setup.mesh.bounds(), self.setup.mesh.period());
         let [x, y] = [0, 1].map(|k| {
@@ -96,13 +92,15 @@ impl<'a> Ground<'a> {
                 beyond(point[k] > high[k] - margin, -1.0),
             ]
         });
-        x.into_iter().flatten().flat_map(move |x| {
-            y.into_iter().flatten().map(move |y| GeomWithData::new([x, y], turn))
-        })
+        x.into_iter()
+            .flatten()
+            .flat_map(move |x| y.into_iter().flatten().map(move |y| [x, y, turn]))
     }
 
-    fn tree(&self, rows: impl IntoIterator<Item = [f64; 3]>) -> Tree {
-        Tree::bulk_load(rows.into_iter().flat_map(|it| self.copies(it)).collect())
+    fn fallen(&self, rows: impl IntoIterator<Item = [f64; 3]>) -> Fallen {
+        let mut all = Fallen::new(self.spacings);
+        rows.into_iter().flat_map(|it| self.copies(it)).for_each(|it| all.add(it));
+        all
     }
 
     /// Sends points with their turns to the ranks that must hear of them. Returns those that came.
@@ -110,8 +108,8 @@ impl<'a> Ground<'a> {
         let addressed = |row: [f64; 3]| {
             let mut ranks = Vec::new();
             // The box of a cell on a seam reaches beyond the period.
-            for copy in self.within(f64::INFINITY, row) {
-                ranks.extend(self.listeners.locate_all_at_point(copy.geom()).map(|it| it.data));
+            for [x, y, _] in self.within(f64::INFINITY, row) {
+                ranks.extend(self.listeners.locate_all_at_point(&[x, y]).map(|it| it.data));
             }
             ranks.sort_unstable();
             ranks.dedup();
@@ -120,37 +118,31 @@ impl<'a> Ground<'a> {
         self.setup.ranks.send(rows.take_while(|_| self.listeners.size() > 0).flat_map(addressed))
     }
 
-    /// `blockers` are points that were in the way of earlier throws nearby. Most are stopped by one of
-    /// those.
-    pub fn has_room(&self, throw: &Throw, blockers: &mut Vec<[f64; 2]>) -> bool {
-        let blocks = |it: &[f64; 2]| it.distance_2(&throw.point) <= throw.apart * throw.apart;
-        if blockers.iter().take(MOST_BLOCKERS).any(blocks) {
-            return false;
-        }
-        blocker(&self.kept, throw).inspect(|&point| blockers.push(point)).is_none()
+    pub fn has_room(&self, throw: &Throw) -> bool {
+        !self.kept.is_near(throw.row(), throw.apart)
     }
 
     /// Those of this rank's throws that are kept. One waits while another rank's, which falls before
     /// it and near it, is in doubt. All ranks call together.
     pub fn keep(&mut self, mut waiting: Vec<Throw>) -> Vec<Throw> {
-        let row = |&Throw { point: [x, y], turn, .. }: &Throw| [x, y, turn];
         waiting.sort_by(|a, b| a.turn.total_cmp(&b.turn));
         let mut kept = Vec::new();
         while self.setup.ranks.any(!waiting.is_empty()) {
-            let (mut doubts, before) = (self.tree(self.tell(waiting.iter().map(row))), kept.len());
+            let (mut doubts, before) =
+                (self.fallen(self.tell(waiting.iter().map(Throw::row))), kept.len());
             for throw in std::mem::take(&mut waiting) {
-                if blocker(&self.kept, &throw).is_none() {
-                    let copies = self.copies(row(&throw));
-                    let (tree, list) = match blocker(&doubts, &throw).is_none() {
-                        true => (&mut self.kept, &mut kept),
-                        false => (&mut doubts, &mut waiting),
+                if self.has_room(&throw) {
+                    let copies = self.copies(throw.row());
+                    let (fallen, list) = match doubts.is_near(throw.row(), throw.apart) {
+                        false => (&mut self.kept, &mut kept),
+                        true => (&mut doubts, &mut waiting),
                     };
-                    copies.for_each(|copy| tree.insert(copy));
+                    copies.for_each(|copy| fallen.add(copy));
                     list.push(throw);
                 }
             }
-            for row in self.tell(kept[before..].iter().map(row)) {
-                self.copies(row).for_each(|copy| self.kept.insert(copy));
+            for row in self.tell(kept[before..].iter().map(Throw::row)) {
+                self.copies(row).for_each(|copy| self.kept.add(copy));
             }
         }
         kept
