@@ -110,8 +110,9 @@ def hindcast(bench: Bench) -> None:
 
 def tenfold(bench: Bench) -> None:
     """Two hours of the cyclone, in boxes of 160 and 506 cells a side."""
-    case, costs = bench.example("cyclone"), []
-    for side in (160, 506):
+    case, memory = bench.example("cyclone"), {}
+
+    def cost(side: int) -> float:
         run = bench.run(
             case,
             f"grid.nx={side}",
@@ -120,8 +121,11 @@ def tenfold(bench: Bench) -> None:
             "output={grains=false, fields=['volume']}",
             "forcing={wind=[12, 5]}",
         )
-        costs.append(np.array([1 / run.rate, run.megabytes / run.number("grains")]))
-    for name, ratio in zip(("time", "memory"), costs[1] / costs[0]):
+        memory[side] = run.megabytes / run.number("grains")
+        return 1 / run.rate
+
+    small, large = rounds(bench, partial(cost, 160), partial(cost, 506))
+    for name, ratio in (("time", large / small), ("memory", memory[506] / memory[160])):
         show(f"{name} for each parcel, at ten times as many", ratio, "at most 1.3")
 
 
