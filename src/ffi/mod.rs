@@ -9,7 +9,6 @@
 
 mod carry;
 mod entry;
-/// cbindgen:ignore
 mod exchange;
 mod fields;
 mod grid;
