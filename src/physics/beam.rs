@@ -138,6 +138,12 @@ impl Forces for Beam {
     }
 
     #[inline(always)]
+    fn level(self) -> Self {
+        assert!(!self.tilts && !self.heaves);
+        Self { tilts: false, heaves: false, ..self }
+    }
+
+    #[inline(always)]
     fn respond<R: Real>(&self, pair: &Pair<R>, memory: &mut impl Memory<R>) -> Response<R> {
         let thickness = match self.thickness {
             Some([low, high]) if self.draws() => memory.get(self.slots()) * (high - low) + low,

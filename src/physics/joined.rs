@@ -33,6 +33,11 @@ impl<C: Forces, B: Forces> Forces for Joined<C, B> {
         self.contact.slots() + self.bond.slots()
     }
 
+    #[inline(always)]
+    fn level(self) -> Self {
+        Self { contact: self.contact.level(), bond: self.bond.level() }
+    }
+
     /// Where the bond has broken, this has the very forces of the contact alone.
     #[inline(always)]
     fn respond<R: Real>(&self, pair: &Pair<R>, memory: &mut impl Memory<R>) -> Response<R> {

@@ -233,6 +233,15 @@ pub trait Forces: Send + Sync + 'static {
         self.slots()
     }
 
+    /// The same law, if its grains neither tilt nor heave, in a form that lets the compiler know that.
+    #[inline(always)]
+    fn level(self) -> Self
+    where
+        Self: Sized,
+    {
+        self
+    }
+
     /// The forces between the grains. Brings `memory` up to date.
     fn respond<R: Real>(&self, pair: &Pair<R>, memory: &mut impl Memory<R>) -> Response<R>;
 }

@@ -74,9 +74,11 @@ impl<L: Forces + Copy> Sweeper for L {
                 (true, true) => Joints::<L, true, true>(work).run::<f64>(),
             }
         } else if sweep.rules.ledger {
-            WithLedger::<L, true>(work).run::<f64>();
+            Disks::<L, false, true>(work).run::<f64>();
+        } else if sweep.rules.curvature > 0.0 || (L::TILTS && sweep.rules.swell.tilt) {
+            sweep.instructions.run(Disks::<L, false, false>(work));
         } else {
-            sweep.instructions.run(WithLedger::<L, false>(work));
+            sweep.instructions.run(Disks::<L, true, false>(work));
         }
     }
 }
@@ -207,7 +209,8 @@ pub struct Pairs<'a, L> {
     pub findings: &'a mut Findings,
 }
 
-struct WithLedger<'a, L, const LEDGER: bool>(Pairs<'a, L>);
+/// Pairs of disks, compiled apart for those that lie level on a plane, and for the ledger.
+struct Disks<'a, L, const LEVEL: bool, const LEDGER: bool>(Pairs<'a, L>);
 
 /// How many runs of lanes ahead the ends and the memory of pairs are asked for.
 const PAIRS_AHEAD: usize = 16;
@@ -218,13 +221,17 @@ const DELAY: usize = 2;
 
 // SAFETY, for every block here: the list holds only slots of its own part (see `Arrays`).
 // A push is read only after it is written.
-impl<L: Forces + Copy, const LEDGER: bool> Vectorised for WithLedger<'_, L, LEDGER> {
+impl<L: Forces + Copy, const LEVEL: bool, const LEDGER: bool> Vectorised
+    for Disks<'_, L, LEVEL, LEDGER>
+{
     #[inline(always)]
     fn run<V: Lanes>(self) {
         let Pairs { law, sweep, list, block, owned, findings } = self.0;
         // Copies, which the compiler knows that the stores below cannot change.
-        let (law, arrays, tick, quanta) = (*law, sweep.arrays, sweep.tick, sweep.quanta);
-        let (curvature, tilts) = (sweep.rules.curvature, L::TILTS && sweep.rules.swell.tilt);
+        let (arrays, tick, quanta) = (sweep.arrays, sweep.tick, sweep.quanta);
+        let (law, curvature) =
+            if LEVEL { (law.level(), 0.0) } else { (*law, sweep.rules.curvature) };
+        let tilts = !LEVEL && L::TILTS && sweep.rules.swell.tilt;
         let heaves = tilts && sweep.rules.swell.heave;
         let (memory, all_ends, zero) = (list.memory.raw(), list.ends.as_ptr(), V::zero());
         let [first, end] = [block, block + 1].map(|block| list.stops[block] as usize * BATCH);
