@@ -166,10 +166,12 @@ impl Engine {
             let Edge { slot, across: Across::Wall(segment), width, .. } = edges[edge] else {
                 unreachable!("it has no pair")
             };
-            let mut contact =
-                WallContact { slot, segment, kind: kind(slot), memory: [0.0; MOST_SLOTS] };
-            contact.memory[..SLOTS].copy_from_slice(&memory(self, edge));
-            (width != 0.0).then_some(contact)
+            (width != 0.0).then(|| {
+                let mut contact =
+                    WallContact { slot, segment, kind: kind(slot), memory: [0.0; MOST_SLOTS] };
+                contact.memory[..SLOTS].copy_from_slice(&memory(self, edge));
+                contact
+            })
         };
         let walls = (all.ends.len()..edges.len()).filter_map(on_wall).collect();
         let mut pairs = vec![Links::new(SLOTS); self.rules.classes.len()];

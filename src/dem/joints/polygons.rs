@@ -259,7 +259,7 @@ impl Engine {
         let point = bodies[slot].position();
         near.clear();
         search.alike(
-            (slot, point),
+            (slot, &bodies[slot]),
             found,
             #[inline(always)]
             |other, at| near.push((other, less(at, point))),

@@ -87,6 +87,28 @@ impl Level {
         (height * self.density[1] + 1.0).min(self.shape[1] as f64)
     }
 
+    /// Of a `run` of entries, writes what `item` makes of the places of those that are `wanted` into
+    /// `found`, after the first `count`. Returns how many that then has. The rest of it is room to work in.
+    #[inline(always)]
+    pub fn sift<T: Copy + Default>(
+        &self,
+        run: Range<usize>,
+        (found, mut count): (&mut Vec<T>, usize),
+        item: impl Fn(u32) -> T,
+        wanted: impl Fn(&Entry) -> bool,
+    ) -> usize {
+        if found.len() < count + run.len() {
+            found.resize(2 * (count + run.len()), T::default());
+        }
+        let found = found.as_mut_slice();
+        // Every one is written and few are counted, to spare a branch.
+        for (place, entry) in run.clone().zip(&self.entries[run]) {
+            found[count] = item(place as u32);
+            count += usize::from(wanted(entry));
+        }
+        count
+    }
+
     /// Runs of entries that hold every one whose centre is in a box, from the lowest row up.
     #[inline]
     pub fn within(&self, low: [f64; 2], high: [f64; 2]) -> impl Iterator<Item = Range<usize>> {

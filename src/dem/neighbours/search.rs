@@ -26,15 +26,42 @@ pub struct Near {
     pub image: Image,
 }
 
-/// The grains, ready to be searched. Two are near if their gap is under twice the margin.
-pub struct Search {
+/// How the size of a grain gives its reach and its level.
+#[derive(Clone, Copy)]
+struct Sizing {
+    times: f64,
     margin: f64,
     curvature: f64,
+    /// Of all reaches.
+    largest: f64,
+}
+
+impl Sizing {
+    #[inline(always)]
+    fn reach(&self, body: &Body) -> f64 {
+        // The scale differs a little between two neighbours, and changes as they move.
+        let slack = if self.curvature > 0.0 { 1.005 } else { 1.0 };
+        (self.times * body.radius + self.margin)
+            * (slack * map_scale(body.x, body.y, self.curvature))
+    }
+
+    /// The level of a reach among all that there could be, and the largest reach of that level.
+    #[inline(always)]
+    fn level(&self, reach: f64) -> (usize, f64) {
+        let (mut level, mut top) = (0, self.largest);
+        while reach * LEVEL_RATIO <= top {
+            (level, top) = (level + 1, top * LEVEL_RATIO.recip());
+        }
+        (level, top)
+    }
+}
+
+/// The grains, ready to be searched. Two are near if their gap is under twice the margin.
+pub struct Search {
+    sizing: Sizing,
     /// Largest grains first.
     levels: Vec<Level>,
-    /// For each slot, its level among all that there could be, and its reach.
-    grains: Vec<(u32, f64)>,
-    /// For each of those levels, its place among the ones that have grains.
+    /// For each level that there could be, its place among those.
     places: Vec<usize>,
 }
 
@@ -51,26 +78,18 @@ impl Search {
         cell: &Cell,
         curvature: f64,
     ) -> Self {
-        // The scale differs a little between two neighbours, and changes as they move.
-        let slack = if curvature > 0.0 { 1.005 } else { 1.0 };
-        let reach = |body: &Body| {
-            (times * body.radius + margin) * (slack * map_scale(body.x, body.y, curvature))
-        };
-        let largest = bodies.iter().map(reach).fold(0.0, f64::max);
-        let (mut groups, mut grains) = (Vec::<Vec<Entry>>::new(), roomy(bodies.len()));
+        let mut sizing = Sizing { times, margin, curvature, largest: 0.0 };
+        sizing.largest = bodies.iter().map(|body| sizing.reach(body)).fold(0.0, f64::max);
+        let mut groups = Vec::<Vec<Entry>>::new();
         let (widths, periodic) = (cell.widths(), cell.is_periodic());
         let axes = [[1.0, 0.0], [0.0, 1.0]].map(|unit| cell.fractions(unit));
         for (slot, body) in (0..).zip(bodies) {
-            let reach = reach(body);
-            let (mut level, mut top) = (0, largest);
-            while reach * LEVEL_RATIO <= top {
-                (level, top) = (level + 1, top * LEVEL_RATIO.recip());
-            }
+            let reach = sizing.reach(body);
+            let (level, top) = sizing.level(reach);
             if groups.len() <= level {
                 groups.resize_with(level + 1, || roomy(bodies.len() + bodies.len() / 8));
             }
             groups[level].push(Entry { x: body.x, y: body.y, reach, slot, image: [0; 2] });
-            grains.push((level as u32, reach));
             if !periodic {
                 continue;
             }
@@ -94,7 +113,7 @@ impl Search {
         let filled = |level: usize| groups[..level].iter().filter(|it| !it.is_empty()).count();
         let places = (0..groups.len()).map(filled).collect();
         let levels = groups.into_iter().filter(|group| !group.is_empty()).map(Level::new).collect();
-        Self { margin, curvature, levels, grains, places }
+        Self { sizing, levels, places }
     }
 
     /// Each near pair once, in several lists.
@@ -107,27 +126,21 @@ impl Search {
         self.pairs_apart(1)
     }
 
-    /// Calls `visit` with the slot and the position of each grain or copy near a slot's, which lies at
-    /// a point, and of its level. `found` is room to work in.
+    /// Calls `visit` with the slot and the position of each grain or copy that is near a slot's body,
+    /// and of its level. `found` is room to work in.
     #[inline(always)]
     pub fn alike(
         &self,
-        (slot, [x, y]): (usize, [f64; 2]),
+        (slot, body): (usize, &Body),
         found: &mut Vec<u32>,
         mut visit: impl FnMut(u32, [f64; 2]),
     ) {
-        let (level, reach) = self.grains[slot];
-        let level = &self.levels[self.places[level as usize]];
+        let ([x, y], reach) = (body.position(), self.sizing.reach(body));
+        let level = &self.levels[self.places[self.sizing.level(reach).0]];
         let (far, mut count) = (reach + level.reach, 0);
         for run in level.within([x - far, y - far], [x + far, y + far]) {
-            if found.len() < count + run.len() {
-                found.resize(2 * (count + run.len()), 0);
-            }
-            let found = found.as_mut_slice();
-            for (other, entry) in run.clone().zip(&level.entries[run]) {
-                found[count] = other as u32;
-                count += usize::from(entry.is_near([x, y], reach) & (entry.slot != slot as u32));
-            }
+            let is_near = |it: &Entry| it.is_near([x, y], reach) & (it.slot != slot as u32);
+            count = level.sift(run, (found, count), |other| other, is_near);
         }
         for &other in &found[..count] {
             let Entry { x, y, slot, .. } = level.entries[other as usize];
@@ -172,6 +185,7 @@ impl Search {
     /// Calls `each` with the slots within so many `times` their reach, and one margin more, of a line.
     /// With a margin that is once, and else at most twice.
     pub fn beside(&self, [start, end]: [[f64; 2]; 2], times: f64, mut each: impl FnMut(u32)) {
+        let Sizing { margin, curvature, .. } = self.sizing;
         let along = [end[0] - start[0], end[1] - start[1]];
         let length_squared = along[0] * along[0] + along[1] * along[1];
         for level in &self.levels {
@@ -182,8 +196,7 @@ impl Search {
                 let (x, y) = (entry.x - start[0], entry.y - start[1]);
                 let share = ((x * along[0] + y * along[1]) / length_squared).clamp(0.0, 1.0);
                 let (dx, dy) = (x - share * along[0], y - share * along[1]);
-                let reach =
-                    times * entry.reach + self.margin * map_scale(entry.x, entry.y, self.curvature);
+                let reach = times * entry.reach + margin * map_scale(entry.x, entry.y, curvature);
                 if dx * dx + dy * dy < reach * reach {
                     each(entry.slot);
                 }
@@ -209,15 +222,8 @@ fn look(
         let (bottom, least) = if is_same { (y, index + 1) } else { (y - far, 0) };
         for run in to.within([x - far, bottom], [x + far, y + far]) {
             let run = run.start.max(least)..run.end.max(least);
-            if found.len() < count + run.len() {
-                found.resize(2 * (count + run.len()), [0; 2]);
-            }
-            let found = found.as_mut_slice();
-            // Every candidate is written and few are counted, to spare a branch.
-            for (other, entry) in run.clone().zip(&to.entries[run]) {
-                found[count] = [index as u32, other as u32];
-                count += usize::from(entry.is_near([x, y], reach));
-            }
+            let is_near = |it: &Entry| it.is_near([x, y], reach);
+            count = to.sift(run, (found, count), |other| [index as u32, other], is_near);
         }
     }
 

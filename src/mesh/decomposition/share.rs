@@ -275,11 +275,6 @@ impl Mesh {
 
     /// On the first rank, what the owners make of all cells. On the others, nothing.
     pub fn whole(&self, value: impl Fn(usize) -> f64) -> Vec<f64> {
-        if self.ranks().count() == 1 && self.polygons().is_none() {
-            let mut all = vec![0.0; self.len()];
-            self.cells().for_each(|cell| all[self.place(cell)] = value(cell));
-            return all;
-        }
         let mut all = Vec::with_capacity(if self.ranks().index() == 0 { self.len() } else { 0 });
         let visited = self.visit_rows(
             |cell| [value(cell)],
@@ -291,7 +286,7 @@ impl Mesh {
         visited.map_or(Vec::new(), |()| all)
     }
 
-    /// The same, on all threads of the pool that it is called in.
+    /// The same, and sooner for a grid on one rank. It must be called in a pool, whose threads it uses.
     pub fn whole_on_threads(&self, value: impl Fn(usize) -> f64 + Sync) -> Vec<f64> {
         if self.ranks().count() > 1 || self.polygons().is_some() {
             return self.whole(value);
