@@ -67,6 +67,19 @@ def validate(bench: Bench) -> None:
     )
 
 
+def january(bench: Bench, run: Run) -> str:
+    """The main figures of its score."""
+    all_ = score(bench, run, "January")
+    model = all_["deformation"][1]
+    return (
+        f"error {100 * all_['velocity_error']:.2f} cm/s, "
+        f"speed {all_['speed_ratio']:.2f}, "
+        f"at rest {all_['near_coast']['share_at_rest']:.2f}, "
+        f"exponent {model['length_exponent']:.2f}, "
+        f"top tenth {model['bins'][0]['top_tenth_share']:.2f}"
+    )
+
+
 def vary(bench: Bench) -> None:
     """January, with one constant changed at a time."""
     for number, change in enumerate(CHANGES):
@@ -75,12 +88,17 @@ def vary(bench: Bench) -> None:
         )
         if run is None:
             return
-        all_ = score(bench, run, "January")
-        model = all_["deformation"][1]
-        bench.note(
-            f"{change}: error {100 * all_['velocity_error']:.2f} cm/s, "
-            f"speed {all_['speed_ratio']:.2f}, "
-            f"at rest {all_['near_coast']['share_at_rest']:.2f}, "
-            f"exponent {model['length_exponent']:.2f}, "
-            f"top tenth {model['bins'][0]['top_tenth_share']:.2f}"
-        )
+        bench.note(f"{change}: {january(bench, run)}")
+
+
+def refine(bench: Bench) -> None:
+    """January's cost and score, against the number of parcels in a cell."""
+    usual = None
+    for count in (2, 1, 1.5, 4, 8, 16):
+        settings = ("time.duration=30 d", f"ice.parcels_per_cell={count}")
+        if (run := hindcast(bench, f"refined-{count}", *settings)) is None:
+            return
+        summary = json.loads((run.folder / "summary.json").read_text())
+        usual = usual or summary["stepping_seconds"]
+        cost = summary["stepping_seconds"] / usual
+        bench.note(f"{count} in a cell: cost {cost:.2f}, {january(bench, run)}")

@@ -21,6 +21,7 @@ from runs import Bench
 EXPERIMENTS = {
     "hindcast": hindcast.validate,
     "preset": hindcast.vary,
+    "refined": hindcast.refine,
     "sample": sample.validate,
     "wave-row": waves.validate_row,
     "wave-sheet": waves.validate_sheet,
