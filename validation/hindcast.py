@@ -10,6 +10,7 @@ from runs import CASES, Bench, Run
 FILES = ["arctic_50km_ice.nc", "iabp_buoys_2024.csv", "iabp_wind_2024.nc"]
 MONTHS = {"January": ["--to", "2024-02-01"], "February": ["--from", "2024-02-01"]}
 CHANGES = [
+    "ice.seed=1",
     "ice.seed=2",
     "ridging.strength=27500",
     "contact.friction=0.3",
